@@ -1,0 +1,35 @@
+//! Chooses which strikes to try together. Any choice gives the same answer; a good one saves runs.
+
+use super::overlay::Strikes;
+use crate::rules::Net;
+use crate::sim::{Circuit, Time};
+use std::cmp::Reverse;
+
+pub struct Grouping {
+    /// For each net, the first net with several readers that its X must pass.
+    funnel: Vec<Net>,
+    /// Strikes this far apart in time have little to do with each other.
+    reach: Time,
+}
+
+impl Grouping {
+    pub fn new(circuit: &Circuit) -> Self {
+        let only_reader = |&net: &Net| match circuit.readers(net) {
+            [only] => Some(only.gate),
+            _ => None,
+        };
+        let funnel =
+            circuit.nets().map(|net| std::iter::successors(Some(net), only_reader).take(32).last().unwrap_or(net));
+        let delays: i128 = circuit.delay.iter().flatten().map(|&delay| i128::from(delay)).sum();
+        let reach = std::env::var("R").map_or(8, |v| v.parse().unwrap());
+        Self { funnel: funnel.collect(), reach: (delays * reach / (2 * circuit.len().max(1) as i128)).max(1) as Time }
+    }
+
+    /// Sorts `strikes` into groups, latest first. Faults that share a funnel start the same wave.
+    pub fn groups<'s>(&self, strikes: &'s mut [Strikes]) -> impl Iterator<Item = &'s [Strikes]> {
+        let key = |strikes: &Strikes| (Reverse(strikes.span.end / self.reach), self.funnel[strikes.net as usize]);
+        strikes.sort_by_cached_key(|strikes| (key(strikes), Reverse(strikes.span.end)));
+        let g: usize = std::env::var("G").map_or(64, |v| v.parse().unwrap());
+        strikes.chunk_by(move |a, b| key(a) == key(b)).flat_map(move |c| c.chunks(g))
+    }
+}

@@ -1,0 +1,92 @@
+//! A set of times, as disjoint intervals that do not touch.
+
+use crate::sim::Time;
+use std::ops::Range;
+
+/// Stored latest first, because the sweep works from late to early.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Intervals(Vec<Range<Time>>);
+
+impl Intervals {
+    /// Earliest first.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Range<Time>> {
+        self.0.iter().rev().cloned()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The index of the first interval that starts at or before `time`.
+    fn position(&self, time: Time) -> usize {
+        match self.0.last() {
+            Some(earliest) if earliest.start > time => self.0.len(),
+            _ => self.0.partition_point(|interval| interval.start > time),
+        }
+    }
+
+    /// The interval that holds `time`.
+    pub fn around(&self, time: Time) -> Option<Range<Time>> {
+        self.0.get(self.position(time)).filter(|interval| time < interval.end).cloned()
+    }
+
+    pub fn contains(&self, time: Time) -> bool {
+        self.around(time).is_some()
+    }
+
+    /// The parts of `range` that are in the set, latest first.
+    pub fn within(&self, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
+        let overlapping = self.0[self.position(range.end - 1)..].iter();
+        overlapping.map(move |i| i.start.max(range.start)..i.end.min(range.end)).take_while(|part| !part.is_empty())
+    }
+
+    /// The parts of `range` that are not in the set, latest first.
+    pub fn gaps(&self, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
+        let mut end = range.end;
+        let bounds = self.within(range.clone()).chain([range.start..range.start]);
+        bounds.map(move |part| part.end..std::mem::replace(&mut end, part.start)).filter(|gap| !gap.is_empty())
+    }
+
+    pub fn insert(&mut self, range: Range<Time>) {
+        if range.is_empty() {
+            return;
+        }
+        let first = self.position(range.end);
+        let touching = self.0[first..].iter().take_while(|interval| interval.end >= range.start).count();
+        if touching == 0 {
+            self.0.insert(first, range);
+        } else {
+            self.0[first] = range.start.min(self.0[first + touching - 1].start)..range.end.max(self.0[first].end);
+            self.0.drain(first + 1..first + touching);
+        }
+    }
+}
+
+/// Fastest when the intervals come latest first.
+impl Extend<Range<Time>> for Intervals {
+    fn extend<I: IntoIterator<Item = Range<Time>>>(&mut self, ranges: I) {
+        ranges.into_iter().for_each(|range| self.insert(range));
+    }
+}
+
+impl FromIterator<Range<Time>> for Intervals {
+    fn from_iter<I: IntoIterator<Item = Range<Time>>>(ranges: I) -> Self {
+        let mut set = Self::default();
+        set.extend(ranges);
+        set
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merges_what_touches_and_lists_the_gaps() {
+        let set: Intervals = [10..12, 0..2, 4..6, 20..30, 2..4, 11..20, 7..8].into_iter().collect();
+        assert_eq!(set.iter().collect::<Vec<_>>(), [0..6, 7..8, 10..30]);
+        assert_eq!(set.gaps(5..40).collect::<Vec<_>>(), [30..40, 8..10, 6..7]);
+        assert_eq!(set.within(5..11).collect::<Vec<_>>(), [10..11, 7..8, 5..6]);
+        assert!(set.contains(5) && !set.contains(6));
+    }
+}

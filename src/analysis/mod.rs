@@ -1,0 +1,85 @@
+//! The verdict of every strike: by exhaustive injection, which is the definition, or by the sweep.
+
+mod doom;
+mod exhaustive;
+mod grouping;
+mod inject;
+mod intervals;
+mod overlay;
+mod path;
+#[cfg(test)]
+mod properties;
+mod sample;
+mod search;
+mod sweep;
+mod timeline;
+
+pub use exhaustive::exhaustive;
+pub use intervals::Intervals;
+pub use path::{Step, Story, follow};
+pub use sample::{Tally, sample};
+pub use sweep::sweep;
+
+use crate::rules::Net;
+use crate::sim::{Circuit, Time, Trace};
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// The victim's readers see X for `width`, while its driver carries on.
+    Pulse { width: Time },
+    /// The victim's gate loses its state.
+    Upset,
+}
+
+impl Fault {
+    pub const GLITCH: Self = Self::Pulse { width: 0 };
+
+    /// An input has no gate to upset, so it is struck as by a pulse.
+    fn on(self, circuit: &Circuit, victim: Net) -> Self {
+        if self == Self::Upset && !circuit.is_driven(victim) { Self::GLITCH } else { self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Masked,
+    Latent,
+    Susceptible,
+}
+
+/// Which strikes to judge, on which fault-free run.
+#[derive(Clone)]
+pub struct Campaign<'a> {
+    pub circuit: &'a Circuit,
+    pub trace: &'a Trace,
+    pub monitored: &'a [bool],
+    pub victims: &'a [Net],
+    pub fault: Fault,
+    /// Strikes fall on the odd times in here.
+    pub span: Range<Time>,
+    /// The last instant of every run.
+    pub end: Time,
+}
+
+/// The strikes on one victim that are not masked.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Windows {
+    pub susceptible: Intervals,
+    pub latent: Intervals,
+}
+
+/// Is told, from any thread, of each further share of the work that is done.
+pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+
+/// Cuts `span` into at most `parts` stretches of whole ticks, in order.
+pub fn slices(span: &Range<Time>, parts: usize) -> Vec<Range<Time>> {
+    (0..parts).map(|part| slice(span, part, parts)).filter(|slice| !slice.is_empty()).collect()
+}
+
+/// One of `parts` nearly equal stretches of `span`. It may be empty.
+pub fn slice(span: &Range<Time>, part: usize, parts: usize) -> Range<Time> {
+    let ticks = i128::from((span.end - span.start) / 2);
+    let cut = |part: usize| span.start + 2 * (ticks * part as i128 / parts as i128) as Time;
+    cut(part)..cut(part + 1)
+}

@@ -1,0 +1,341 @@
+//! A faulty run as an overlay: the fault-free run with some stretches turned to X. Only gates next
+//! to an X are evaluated, and the run ends when the last X heals.
+
+use super::timeline::Timelines;
+use super::{Campaign, Fault, Verdict};
+use crate::rules::{Net, Trit};
+use crate::sim::{Guards, NEVER, Time};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+/// All strikes on a net in a stretch of whole ticks.
+#[derive(Clone, Debug)]
+pub struct Strikes {
+    pub net: Net,
+    pub span: Range<Time>,
+}
+
+pub struct Outcome {
+    pub verdict: Verdict,
+    /// Whether the verdict bounds those of milder and harsher faults. It does unless an input
+    /// interrupted a guard within one instant, which spoils an action only if it is due just then.
+    pub monotone: bool,
+    /// The stretch around the first strike in which nothing that it read changes.
+    pub region: Range<Time>,
+}
+
+/// Says whether a gate that is X at a time, with no action under way, is known to end badly.
+pub trait Foresight {
+    fn verdict(&self, gate: Net, time: Time) -> Option<Verdict>;
+}
+
+impl Foresight for () {
+    fn verdict(&self, _: Net, _: Time) -> Option<Verdict> {
+        None
+    }
+}
+
+#[derive(Clone)]
+struct Node {
+    /// The gate's timeline entry when it was last looked at.
+    cursor: usize,
+    /// When its action is due, if it has diverged and has one.
+    due: Time,
+    /// When it must be looked at again.
+    wake: Time,
+    /// The pins that see X; for a gate without a table, how many of its inputs are X.
+    pins: u16,
+    /// How many faults hold its wire, or for an upset its state, at X.
+    holds: u16,
+    guards: Guards,
+    drive: Option<bool>,
+    /// X, and not as in the fault-free run.
+    diverged: bool,
+    /// Whether its readers have been told that it is X.
+    shown: bool,
+    /// In `Overlay::work`, `Overlay::seen` and `Overlay::touched`.
+    queued: bool,
+    seen: bool,
+    touched: bool,
+    reads_input: bool,
+    monitored: bool,
+}
+
+pub struct Overlay<'a> {
+    campaign: &'a Campaign<'a>,
+    timelines: &'a Timelines<'a>,
+    nodes: Vec<Node>,
+    wakes: BinaryHeap<Reverse<(Time, Net)>>,
+    /// Starts and then ends of faults, latest first.
+    edges: Vec<(Time, bool, Net)>,
+    /// Gates to evaluate, gates evaluated in this instant, and gates to reset after the run.
+    work: Vec<Net>,
+    seen: Vec<Net>,
+    touched: Vec<Net>,
+    decided: Vec<(Net, bool)>,
+    shown: usize,
+    /// Whether this run has a single fault.
+    alone: bool,
+    outcome: Outcome,
+}
+
+impl<'a> Overlay<'a> {
+    /// Runs are quickest near the time `near`, and near the run before.
+    pub fn new(campaign: &'a Campaign, timelines: &'a Timelines, near: Time) -> Self {
+        let circuit = campaign.circuit;
+        let node = |gate: Net| Node {
+            cursor: timelines.find(gate, near),
+            due: NEVER,
+            wake: NEVER,
+            pins: 0,
+            holds: 0,
+            guards: Guards::default(),
+            drive: None,
+            diverged: false,
+            shown: false,
+            queued: false,
+            seen: false,
+            touched: false,
+            reads_input: circuit.inputs(gate).iter().any(|&net| !circuit.is_driven(net)),
+            monitored: campaign.monitored[gate as usize],
+        };
+        Self {
+            campaign,
+            timelines,
+            nodes: circuit.nets().map(node).collect(),
+            wakes: BinaryHeap::new(),
+            edges: Vec::new(),
+            work: Vec::new(),
+            seen: Vec::new(),
+            touched: Vec::new(),
+            decided: Vec::new(),
+            shown: 0,
+            alone: true,
+            outcome: Outcome::start(),
+        }
+    }
+
+    /// Runs all `strikes` at once, each net held from its first strike to the end of its last.
+    /// For one strike that is its exact verdict, and for more it is at least as bad as any of theirs.
+    pub fn run(&mut self, strikes: &[Strikes], foresight: &impl Foresight) -> Outcome {
+        self.reset();
+        self.alone = strikes.len() == 1;
+        for Strikes { net, span } in strikes {
+            let width = if let Fault::Pulse { width } = self.campaign.fault { width } else { 0 };
+            self.edges.extend([(span.start + 1, false, *net), (span.end - 1 + width, true, *net)]);
+        }
+        self.edges.sort_unstable_by(|a, b| b.cmp(a));
+        let mut first = true;
+        while self.outcome.verdict == Verdict::Masked && (self.shown > 0 || !self.edges.is_empty()) {
+            let now =
+                self.wakes.peek().map_or(NEVER, |next| next.0.0).min(self.edges.last().map_or(NEVER, |edge| edge.0));
+            if now > self.campaign.end {
+                let differs =
+                    |&net: &Net| self.nodes[net as usize].shown && self.campaign.trace.last[net as usize] != Trit::X;
+                self.outcome.verdict = if self.touched.iter().any(differs) { Verdict::Latent } else { Verdict::Masked };
+                break;
+            }
+            self.instant(now, foresight);
+            if std::mem::take(&mut first) {
+                for span in self.touched.iter().map(|&gate| self.timelines.span(self.nodes[gate as usize].cursor)) {
+                    let region = &mut self.outcome.region;
+                    *region = region.start.max(span.start)..region.end.min(span.end);
+                }
+            }
+        }
+        std::mem::replace(&mut self.outcome, Outcome::start())
+    }
+
+    /// The monitored nets that were X when the last run ended.
+    pub fn reached(&self) -> impl Iterator<Item = Net> {
+        self.touched
+            .iter()
+            .copied()
+            .filter(|&net| self.nodes[net as usize].monitored && self.nodes[net as usize].diverged)
+    }
+
+    fn reset(&mut self) {
+        for gate in self.touched.drain(..) {
+            let node = &mut self.nodes[gate as usize];
+            (node.due, node.wake, node.pins, node.holds, node.drive) = (NEVER, NEVER, 0, 0, None);
+            (node.diverged, node.shown, node.touched) = (false, false, false);
+        }
+        self.wakes.clear();
+        self.edges.clear();
+        self.shown = 0;
+    }
+
+    fn instant(&mut self, now: Time, foresight: &impl Foresight) {
+        while let Some(&Reverse((_, gate))) = self.wakes.peek().filter(|next| next.0.0 == now) {
+            self.wakes.pop();
+            if self.nodes[gate as usize].wake == now {
+                self.nodes[gate as usize].wake = NEVER;
+                self.enqueue(gate);
+                self.decide(gate, now);
+            }
+        }
+        while let Some((gate, diverged)) = self.decided.pop() {
+            self.set_diverged(gate, diverged);
+        }
+        while let Some((_, _, net)) = self.edges.pop_if(|edge| edge.0 == now && !edge.1) {
+            self.nodes[net as usize].holds += 1;
+            self.enqueue(net);
+            let upset = self.upsets(net);
+            self.set_diverged(net, upset || self.nodes[net as usize].diverged);
+        }
+        if let Some(&(_, _, net)) = self.edges.last().filter(|edge| edge.0 == now) {
+            // In a group, what reaches this gate may come from another fault, so it is not spared.
+            self.spread(now, Some(net).filter(|_| self.alone));
+            self.drop_lost_actions();
+            while let Some((_, _, net)) = self.edges.pop_if(|edge| edge.0 == now) {
+                self.nodes[net as usize].holds -= 1;
+                self.show(net);
+                self.enqueue(net);
+            }
+        }
+        self.spread(now, None);
+        self.schedule(now, foresight);
+    }
+
+    /// Whether faults on `net` hit its gate's state rather than its wire.
+    fn upsets(&self, net: Net) -> bool {
+        self.campaign.fault.on(self.campaign.circuit, net) == Fault::Upset
+    }
+
+    /// Step 2 of an instant, before any net has changed in it.
+    fn decide(&mut self, gate: Net, now: Time) {
+        let node = &self.nodes[gate as usize];
+        if node.reads_input && now % 2 == 0 {
+            self.decide_after_inputs(gate, now);
+        } else if node.due == now {
+            self.decided.push((gate, false));
+        }
+    }
+
+    /// Inputs change before actions are decided, so they can spoil one that gates could not.
+    fn decide_after_inputs(&mut self, gate: Net, now: Time) {
+        let (circuit, timelines, node) = (self.campaign.circuit, self.timelines, &self.nodes[gate as usize]);
+        let (before, after) = (timelines.seek(node.cursor, now - 1), timelines.seek(node.cursor, now));
+        let (before, after) = (timelines.entries[before], timelines.entries[after]);
+        let was_due = after.value() != before.value() || self.campaign.trace.spoilt.contains(&(now, gate));
+        let action = if node.diverged { node.drive } else { timelines.drive(gate, before).filter(|_| was_due) };
+        let Some(value) = action else { return };
+        let guard = if after.time() < now {
+            Trit::One
+        } else {
+            let seen = |net: Net| timelines.value(net, now - Time::from(circuit.is_driven(net)));
+            circuit.guards(gate, |net| if self.nodes[net as usize].shown { Trit::X } else { seen(net) }).toward(value)
+        };
+        self.outcome.monotone &= guard == Trit::One || timelines.drive(gate, after) != Some(value);
+        let fired = after.value() == value.into() || self.campaign.trace.spoilt.contains(&(now, gate));
+        if node.due == now {
+            self.decided.push((gate, guard != Trit::One));
+            self.nodes[gate as usize].drive = None;
+        } else if !node.diverged && guard == Trit::X && fired && after.value() != Trit::X {
+            self.decided.push((gate, true));
+        }
+    }
+
+    /// Step 3. The `spared` gate, whose pulse is ending, turns X only by losing an action.
+    fn spread(&mut self, now: Time, spared: Option<Net>) {
+        let timelines = self.timelines;
+        while let Some(gate) = self.work.pop() {
+            let node = &self.nodes[gate as usize];
+            let cursor = timelines.seek(node.cursor, now);
+            let entry = timelines.entries[cursor];
+            let guards = timelines.guards(gate, entry, node.pins, |net| self.nodes[net as usize].shown);
+            let node = &mut self.nodes[gate as usize];
+            (node.cursor, node.guards, node.queued) = (cursor, guards, false);
+            if !node.diverged
+                && timelines.diverges(gate, entry, guards)
+                && (spared != Some(gate)
+                    || timelines.drive(gate, entry).is_some_and(|value| entry.value() != value.into()))
+            {
+                self.set_diverged(gate, true);
+            }
+        }
+    }
+
+    /// Before a pulse ends: the actions that it interrupted must start anew.
+    fn drop_lost_actions(&mut self) {
+        for &gate in &self.seen {
+            let node = &mut self.nodes[gate as usize];
+            if node.guards.drive() != node.drive {
+                (node.drive, node.due) = (None, NEVER);
+            }
+        }
+    }
+
+    /// Step 4, and when to look at each gate again.
+    fn schedule(&mut self, now: Time, foresight: &impl Foresight) {
+        while let Some(gate) = self.seen.pop() {
+            let held = self.nodes[gate as usize].holds > 0 && self.upsets(gate);
+            let node = &mut self.nodes[gate as usize];
+            node.seen = false;
+            if node.diverged {
+                let drive = node.guards.drive().filter(|_| !held);
+                if drive.is_none() || drive != node.drive {
+                    let delay = self.campaign.circuit.delay[gate as usize];
+                    (node.drive, node.due) = (drive, drive.map_or(NEVER, |value| now + delay[usize::from(value)]));
+                    self.outcome.verdict =
+                        self.outcome.verdict.max(foresight.verdict(gate, now).unwrap_or(Verdict::Masked));
+                }
+            }
+            let wake = if node.diverged || node.pins != 0 {
+                self.timelines.span(node.cursor).end.min(node.due)
+            } else {
+                NEVER
+            };
+            if std::mem::replace(&mut node.wake, wake) != wake && wake != NEVER {
+                self.wakes.push(Reverse((wake, gate)));
+            }
+        }
+    }
+
+    fn set_diverged(&mut self, gate: Net, diverged: bool) {
+        let node = &mut self.nodes[gate as usize];
+        if node.diverged != diverged {
+            (node.diverged, node.drive, node.due) = (diverged, None, NEVER);
+        }
+        if diverged && node.monitored {
+            self.outcome.verdict = Verdict::Susceptible;
+        }
+        self.show(gate);
+    }
+
+    /// Brings the readers of `net` up to date with whether it is X.
+    fn show(&mut self, net: Net) {
+        let node = &mut self.nodes[net as usize];
+        let shown = node.diverged || node.holds > 0;
+        if std::mem::replace(&mut node.shown, shown) == shown {
+            return;
+        }
+        self.shown = if shown { self.shown + 1 } else { self.shown - 1 };
+        for reader in self.campaign.circuit.readers(net) {
+            let (pins, step) = (&mut self.nodes[reader.gate as usize].pins, reader.pins.max(1));
+            *pins = if shown { pins.wrapping_add(step) } else { pins.wrapping_sub(step) };
+            self.enqueue(reader.gate);
+        }
+    }
+
+    fn enqueue(&mut self, gate: Net) {
+        let node = &mut self.nodes[gate as usize];
+        for (flag, list) in [
+            (&mut node.queued, &mut self.work),
+            (&mut node.seen, &mut self.seen),
+            (&mut node.touched, &mut self.touched),
+        ] {
+            if std::mem::replace(flag, true) {
+                break;
+            }
+            list.push(gate);
+        }
+    }
+}
+
+impl Outcome {
+    fn start() -> Self {
+        Self { verdict: Verdict::Masked, monotone: true, region: 0..NEVER }
+    }
+}

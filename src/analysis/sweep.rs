@@ -1,0 +1,108 @@
+//! The fast analysis. It gives the same windows as exhaustive injection; `docs/algorithm.md` says why.
+
+use super::doom::Doom;
+use super::grouping::Grouping;
+use super::overlay::{Overlay, Strikes};
+use super::search::Search;
+use super::timeline::Timelines;
+use super::{Campaign, Fault, Intervals, Progress, Windows, exhaustive, slices};
+use crate::rules::Net;
+use crate::sim::Time;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Enough slices to keep all threads busy to the end, and to bound the open strikes held at once.
+const SLICES_PER_THREAD: usize = 8;
+
+pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
+    if campaign.trace.restarted.is_some() {
+        // A fault could make that gate switch earlier, so faulty runs are no overlays.
+        return exhaustive(campaign, progress);
+    }
+    let timelines = Timelines::new(campaign);
+    let sweep = Sweep { campaign, timelines: &timelines, grouping: Grouping::new(campaign.circuit) };
+    let slices = slices(&campaign.span, SLICES_PER_THREAD * rayon::current_num_threads());
+    let failure = Doom::of_failure(campaign, &timelines);
+    let find_susceptible = |slice: &Range<Time>| {
+        let found = sweep.search(&failure, slice, |net| sweep.exposed(net, slice));
+        progress(1.0 / slices.len() as f64);
+        found
+    };
+    let (susceptible, lasting): (Vec<_>, Vec<_>) = slices.par_iter().with_max_len(1).map(find_susceptible).unzip();
+
+    let first = lasting.iter().flatten().filter_map(|set: &Intervals| set.iter().next()).map(|span| span.start).min();
+    let latent: Vec<Vec<Intervals>> = first.map_or(Vec::new(), |first| {
+        let doom = Doom::of_lasting(campaign, &failure, first);
+        let find_latent = |(slice, lasting): (&Range<Time>, &Vec<Intervals>)| {
+            let (found, _) = sweep.search(&doom, slice, |net| lasting[net as usize].clone());
+            let both = |(found, lasting): (&Intervals, &Intervals)| {
+                lasting.iter().rev().flat_map(|span| found.within(span)).collect()
+            };
+            found.iter().zip(lasting).map(both).collect()
+        };
+        slices.par_iter().zip(&lasting).with_max_len(1).map(find_latent).collect()
+    });
+
+    let join = |parts: &[Vec<Intervals>], net: Net| {
+        parts.iter().rev().flat_map(|part| part[net as usize].iter().rev()).collect()
+    };
+    campaign
+        .victims
+        .par_iter()
+        .map(|&net| Windows { susceptible: join(&susceptible, net), latent: join(&latent, net) })
+        .collect()
+}
+
+struct Sweep<'a> {
+    campaign: &'a Campaign<'a>,
+    timelines: &'a Timelines<'a>,
+    grouping: Grouping,
+}
+
+impl Sweep<'_> {
+    /// Settles each victim's `candidates`. For each net, returns the strikes that are as bad as the
+    /// doom's verdict, and those that are not but may be latent.
+    fn search(
+        &self,
+        doom: &Doom,
+        slice: &Range<Time>,
+        candidates: impl Fn(Net) -> Intervals,
+    ) -> (Vec<Intervals>, Vec<Intervals>) {
+        let campaign = self.campaign;
+        let mut search = Search::new(campaign, Overlay::new(campaign, self.timelines, slice.end), doom, slice.clone());
+        let mut open = Vec::new();
+        for &net in campaign.victims {
+            for span in candidates(net).iter() {
+                open.extend(search.open(&Strikes { net, span }));
+            }
+        }
+        self.grouping.groups(&mut open).for_each(|group| search.settle(group));
+        let mut lasting = vec![Intervals::default(); campaign.circuit.len()];
+        search.lasting.drain(..).for_each(|strikes| lasting[strikes.net as usize].insert(strikes.span));
+        (campaign.circuit.nets().map(|net| search.found(net)).collect(), lasting)
+    }
+
+    /// The strikes on `net` that can do anything: a pulse must make some reader diverge, or outlast the run.
+    fn exposed(&self, net: Net, slice: &Range<Time>) -> Intervals {
+        let Fault::Pulse { width } = self.campaign.fault.on(self.campaign.circuit, net) else {
+            return [slice.clone()].into_iter().collect();
+        };
+        let mut exposed = Intervals::default();
+        let mut add =
+            |span: Range<Time>| exposed.insert((span.start - width).max(slice.start)..span.end.min(slice.end));
+        let covered = slice.start..slice.end + width;
+        add(self.campaign.end..covered.end);
+        for reader in self.campaign.circuit.readers(net) {
+            let index = self.timelines.find(reader.gate, covered.end - 1);
+            self.timelines.exposed(net, reader.gate, reader.pins, index, &covered, &mut add);
+            if width > 0 {
+                // An input can spoil an action in the very instant at which it changes.
+                let inputs = self.campaign.circuit.inputs(reader.gate);
+                if inputs.iter().any(|&input| !self.campaign.circuit.is_driven(input)) {
+                    add(covered.clone());
+                }
+            }
+        }
+        exposed
+    }
+}

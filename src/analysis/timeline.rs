@@ -1,0 +1,159 @@
+//! The fault-free run as each gate sees it: its own value and its inputs', from change to change.
+
+use super::Campaign;
+use crate::rules::{Net, Trit};
+use crate::sim::{Circuit, Guards, NEVER, Time};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// A gate's state from some time on: the time, its value and its packed inputs.
+#[derive(Clone, Copy, Default)]
+pub struct Entry(u64);
+
+impl Entry {
+    const OWN: u32 = 14;
+
+    fn new(time: Time, state: u16) -> Self {
+        Self((time as u64) << 16 | u64::from(state))
+    }
+
+    pub fn time(self) -> Time {
+        (self.0 >> 16) as Time
+    }
+
+    pub fn value(self) -> Trit {
+        Trit::unpack(self.0 >> Self::OWN)
+    }
+
+    pub fn inputs(self) -> usize {
+        (self.0 & ((1 << Self::OWN) - 1)) as usize
+    }
+}
+
+pub struct Timelines<'a> {
+    pub circuit: &'a Circuit,
+    /// Gate after gate, each from time 0 to a last entry at `NEVER`.
+    pub entries: Vec<Entry>,
+    starts: Vec<usize>,
+}
+
+impl<'a> Timelines<'a> {
+    pub fn new(campaign: &Campaign<'a>) -> Self {
+        let (circuit, trace) = (campaign.circuit, campaign.trace);
+        // Room for the worst case, in which no two of a gate's nets change together.
+        let mut changes = vec![0; circuit.len()];
+        trace.instants().flat_map(|instant| instant.1).for_each(|(net, _)| changes[net as usize] += 1);
+        let mut starts = vec![0];
+        for gate in circuit.nets() {
+            let seen: usize = circuit.inputs(gate).iter().chain([&gate]).map(|&net| changes[net as usize]).sum();
+            starts.push(starts[gate as usize] + seen + 2);
+        }
+        let mut entries = vec![Entry::new(NEVER, 0); starts[circuit.len()]];
+        let mut rest = &mut entries[..];
+        let share = circuit.len().div_ceil(rayon::current_num_threads()).max(1);
+        let parts = (0..circuit.len()).step_by(share).map(|first| {
+            let gates = first..(first + share).min(circuit.len());
+            let part = rest.split_off_mut(..starts[gates.end] - starts[first]).unwrap_or_default();
+            (gates, part)
+        });
+        parts.collect::<Vec<_>>().into_par_iter().for_each(|(gates, part)| fill(campaign, &starts, gates, part));
+        Self { circuit, entries, starts }
+    }
+
+    /// The index of the entry of `gate` that is in force at `time`.
+    pub fn find(&self, gate: Net, time: Time) -> usize {
+        let (start, end) = (self.starts[gate as usize], self.starts[gate as usize + 1]);
+        start + self.entries[start + 1..end].partition_point(|entry| entry.time() <= time)
+    }
+
+    /// As `find`, quickly, from the index of an entry that is near in time.
+    pub fn seek(&self, mut index: usize, time: Time) -> usize {
+        while self.entries[index + 1].time() <= time {
+            index += 1;
+        }
+        while self.entries[index].time() > time {
+            index -= 1;
+        }
+        index
+    }
+
+    /// When the entry at `index` is in force.
+    pub fn span(&self, index: usize) -> Range<Time> {
+        self.entries[index].time()..self.entries[index + 1].time()
+    }
+
+    pub fn value(&self, net: Net, time: Time) -> Trit {
+        self.entries[self.find(net, time)].value()
+    }
+
+    /// The guards of `gate` at `entry`, with X on some inputs: given as `pins` if the gate has a
+    /// table, and by `is_x` if not.
+    pub fn guards(&self, gate: Net, entry: Entry, pins: u16, is_x: impl Fn(Net) -> bool) -> Guards {
+        match self.circuit.table(gate) {
+            Some(table) => table[entry.inputs() | usize::from(pins)],
+            None => self.circuit.guards(gate, |net| if is_x(net) { Trit::X } else { self.value(net, entry.time()) }),
+        }
+    }
+
+    /// The value that `gate` is driven to at `entry`, without a fault.
+    pub fn drive(&self, gate: Net, entry: Entry) -> Option<bool> {
+        self.guards(gate, entry, 0, |_| false).drive()
+    }
+
+    /// Whether a gate that has followed the fault-free run leaves it, given its faulty `guards`.
+    /// It does by turning X, or, if it is X anyway, by losing the guard that would have healed it.
+    pub fn diverges(&self, gate: Net, entry: Entry, guards: Guards) -> bool {
+        match entry.value() {
+            Trit::X => guards.drive().is_none() && self.drive(gate, entry).is_some(),
+            value => guards.upsets(value),
+        }
+    }
+
+    /// Calls `found`, latest first, with the stretches of `range` in which X on `net` alone makes
+    /// `gate` diverge. `index` is the gate's entry at the end of `range`.
+    pub fn exposed(
+        &self,
+        net: Net,
+        gate: Net,
+        pins: u16,
+        mut index: usize,
+        range: &Range<Time>,
+        mut found: impl FnMut(Range<Time>),
+    ) {
+        let mut end = None;
+        loop {
+            let (entry, span) = (self.entries[index], self.span(index));
+            if self.diverges(gate, entry, self.guards(gate, entry, pins, |input| input == net)) {
+                end = end.or(Some(span.end.min(range.end)));
+            } else if let Some(end) = end.take() {
+                found(span.end..end);
+            }
+            if span.start <= range.start {
+                return end.into_iter().for_each(|end| found(range.start..end));
+            }
+            index -= 1;
+        }
+    }
+}
+
+/// Replays the trace into the entries of `gates`.
+fn fill(campaign: &Campaign, starts: &[usize], gates: Range<usize>, entries: &mut [Entry]) {
+    let (circuit, trace) = (campaign.circuit, campaign.trace);
+    let mut last: Vec<usize> = starts[gates.clone()].iter().map(|start| start - starts[gates.start]).collect();
+    let mut state = vec![0_u16; gates.len()];
+    let mut change = |time: Time, net: Net, value: Trit| {
+        let readers = circuit.readers(net).iter().map(|reader| (reader.gate, reader.pins));
+        for (gate, pins) in readers.chain([(net, 0b11 << Entry::OWN)]) {
+            let index = (gate as usize).wrapping_sub(gates.start);
+            if let (Some(state), Some(last)) = (state.get_mut(index), last.get_mut(index)) {
+                *state = *state & !pins | (value as u16 * 0x5555) & pins;
+                *last += usize::from(entries[*last].time() < time);
+                entries[*last] = Entry::new(time, *state);
+            }
+        }
+    };
+    circuit.nets().for_each(|net| change(0, net, trace.start[net as usize]));
+    for (time, changes) in trace.instants() {
+        changes.for_each(|(net, value)| change(time, net, value));
+    }
+}

@@ -1,0 +1,101 @@
+//! Named errors and warnings, each with a place and a remedy.
+
+use super::source::{Location, Sources, Span};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use std::fmt;
+
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
+/// An error or a warning. It displays with its file, line, excerpt and remedy.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Parts>);
+
+#[derive(Clone, Debug)]
+struct Parts {
+    code: &'static str,
+    message: String,
+    help: Option<String>,
+    span: Option<Span>,
+    location: Option<Location>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(code: &'static str, message: impl Into<String>) -> Self {
+        Self(Box::new(Parts { code, message: message.into(), help: None, span: None, location: None }))
+    }
+
+    /// Points at `span`, unless it points somewhere already: the innermost place is the most useful.
+    pub(crate) fn at(mut self, span: impl Into<Option<Span>>) -> Self {
+        self.0.span = self.0.span.or(span.into());
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Suggests the known name nearest to `given`, or else gives the `otherwise` remedy.
+    pub(crate) fn suggest<S: AsRef<str>>(
+        self,
+        given: &str,
+        known: impl IntoIterator<Item = S>,
+        otherwise: impl Into<String>,
+    ) -> Self {
+        let given = given.to_lowercase();
+        let reach = (given.len() / 3).clamp(1, 4);
+        let nearest = known
+            .into_iter()
+            .filter(|name| name.as_ref().len().abs_diff(given.len()) <= reach && given.len() < 500)
+            .map(|name| (strsim::osa_distance(&given, &name.as_ref().to_lowercase()), name.as_ref().to_string()))
+            .filter(|(distance, _)| *distance <= reach)
+            .min();
+        match nearest {
+            Some((_, name)) => self.help(format!("did you mean `{name}`? Otherwise, {}", otherwise.into())),
+            None => self.help(otherwise),
+        }
+    }
+
+    /// Copies the excerpt out of `sources`, so that the diagnostic can outlive them.
+    pub(crate) fn located(mut self, sources: &Sources) -> Self {
+        if let Some(span) = self.0.span.take() {
+            self.0.location = Some(sources.locate(span));
+        }
+        self
+    }
+
+    /// The stable name of this kind of problem, such as `unknown-cell`.
+    pub fn code(&self) -> &'static str {
+        self.0.code
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub(crate) fn render(&self, level: Level<'_>, colour: bool) -> String {
+        let mut group = Group::with_title(level.primary_title(self.message()).id(self.code()));
+        match &self.0.location {
+            Some(at) if at.excerpt.is_empty() => group = group.element(Origin::path(&at.path).line(at.line)),
+            Some(at) => {
+                let snippet = Snippet::source(&at.excerpt).line_start(at.line).path(&at.path);
+                group = group.element(snippet.annotation(AnnotationKind::Primary.span(at.marked.clone())));
+            }
+            None => {}
+        }
+        if let Some(help) = &self.0.help {
+            group = group.element(Level::HELP.message(help));
+        }
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group])
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(Level::ERROR, false))
+    }
+}
+
+impl std::error::Error for Diagnostic {}

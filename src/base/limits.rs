@@ -1,0 +1,55 @@
+//! The stated limits. Each is far above what real designs need; `docs/limits.md` lists them.
+
+use super::{Diagnostic, Result};
+
+pub struct Limit {
+    what: &'static str,
+    pub most: usize,
+}
+
+pub const FILE_BYTES: Limit = Limit { what: "bytes in one file", most: 500_000_000 };
+pub const TOKENS: Limit = Limit { what: "Verilog tokens after macro expansion", most: 16_000_000 };
+pub const NESTING: Limit = Limit { what: "levels of nesting", most: 200 };
+pub const TERMS: Limit = Limit { what: "operators in one expression", most: 10_000 };
+pub const ITEM_TOKENS: Limit = Limit { what: "tokens in one behavioural or generate block", most: 20_000 };
+pub const INCLUDE_DEPTH: Limit = Limit { what: "levels of included files", most: 64 };
+pub const INCLUDES: Limit = Limit { what: "included files", most: 50_000 };
+pub const MACRO_DEPTH: Limit = Limit { what: "levels of macro expansion", most: 64 };
+pub const WIDTH: Limit = Limit { what: "bits in one bus or expression", most: 65_536 };
+pub const ITERATIONS: Limit = Limit { what: "loop iterations and function calls", most: 1_000_000 };
+pub const INSTANCES: Limit = Limit { what: "instances", most: 2_000_000 };
+pub const WIRES: Limit = Limit { what: "declared net bits", most: 20_000_000 };
+pub const LOGIC: Limit = Limit { what: "one-bit operations in expressions", most: 20_000_000 };
+pub const TABLE_INPUTS: Limit = Limit { what: "inputs to a gate whose function needs a truth table", most: 12 };
+pub const GUARD_SIZE: Limit = Limit { what: "terms in one guard", most: 100_000 };
+pub const YAML_NODES: Limit = Limit { what: "values in one YAML file", most: 5_000_000 };
+pub const EVENTS: Limit = Limit { what: "events in the fault-free run", most: 50_000_000 };
+pub const TICKS: Limit = Limit { what: "ticks in a time or delay", most: 1 << 44 };
+pub const SECONDS: Limit = Limit { what: "seconds in a time or delay", most: 1_000 };
+pub const SWEEP_POINTS: Limit = Limit { what: "points in a sweep", most: 100_000 };
+
+/// Further warnings with the same name are not kept.
+pub const WARNINGS_OF_A_KIND: usize = 20;
+
+/// The stack of the thread that reads files: enough for sv-parser at `NESTING` and `ITEM_TOKENS`.
+pub const STACK_BYTES: usize = 512 << 20;
+
+impl Limit {
+    pub fn check(&self, amount: usize) -> Result<()> {
+        if amount > self.most { Err(self.passed()) } else { Ok(()) }
+    }
+
+    /// As `check`, where there is a file or a design to name but no line.
+    pub fn check_in(&self, amount: usize, place: impl std::fmt::Display) -> Result<()> {
+        if amount > self.most { Err(self.error(&format!("`{place}` has "))) } else { Ok(()) }
+    }
+
+    pub fn passed(&self) -> Diagnostic {
+        self.error("there are ")
+    }
+
+    fn error(&self, subject: &str) -> Diagnostic {
+        Diagnostic::new("limit", format!("{subject}more than the limit of {} {}", self.most, self.what))
+            .help("split or shrink this part, or look for an endless repetition; docs/limits.md lists the limits")
+    }
+}

@@ -1,0 +1,58 @@
+//! What every layer needs: source text, diagnostics, limits, physical time and YAML.
+
+pub mod diagnostic;
+pub mod limits;
+pub mod peg;
+pub mod random;
+pub mod source;
+pub mod time;
+pub mod yaml;
+
+pub use diagnostic::{Diagnostic, Result};
+pub use source::{Sources, Span, Text};
+pub use time::{Femtos, Unit};
+
+/// An interned or shared identifier.
+pub type Name = std::sync::Arc<str>;
+pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
+pub type Set<K> = rustc_hash::FxHashSet<K>;
+
+/// The files that a job has read and the warnings that it has gathered.
+#[derive(Default)]
+pub struct Context {
+    pub sources: Sources,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Context {
+    /// Adds a warning, unless the same one is there already.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        let repeats = self.warnings.iter().filter(|old| old.code() == warning.code());
+        let known = repeats.clone().any(|old| old.message() == warning.message());
+        if !known && repeats.count() < limits::WARNINGS_OF_A_KIND {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+/// `3 gates`, `1 gate`.
+pub fn count(n: usize, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}
+
+/// The first few distinct items, and how many more there are.
+pub fn some_of<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    const SHOWN: usize = 8;
+    let items: indexmap::IndexSet<String> = items.into_iter().map(|item| item.to_string()).collect();
+    let shown = items.iter().take(SHOWN).map(String::as_str).collect::<Vec<_>>().join(", ");
+    match items.len().saturating_sub(SHOWN) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// Whether `name` is `pattern`, in which `*` is any text and `?` any one character.
+pub fn matcher(pattern: &str) -> impl Fn(&str) -> bool + use<> {
+    let pattern = wildmatch::WildMatch::new(pattern);
+    move |name| pattern.matches(name)
+}

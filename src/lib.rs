@@ -1,0 +1,4 @@
+mod analysis;
+mod base;
+mod rules;
+mod sim;

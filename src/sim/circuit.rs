@@ -1,0 +1,187 @@
+//! A rule set in flat arrays, with whole-number delays and table-driven guards.
+
+use crate::base::{Femtos, Map, Result, limits};
+use crate::rules::{Function, Net, PerEdge, Rival, RuleSet, Trit};
+use std::sync::Arc;
+
+/// Time in half ticks. The fault-free run uses even times, and faults strike at odd ones.
+pub type Time = i64;
+pub const NEVER: Time = (1 << 47) - 1;
+
+/// Gates with at most this many inputs are evaluated by lookup, on two bits per input.
+pub const TABLE_INPUTS: usize = 7;
+
+/// Converts between physical time and the engine's.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    pub tick: Femtos,
+}
+
+impl Clock {
+    /// The longest tick that divides all `times`.
+    pub fn dividing(times: impl IntoIterator<Item = Femtos>) -> Self {
+        Self { tick: times.into_iter().fold(0, num_integer::gcd).max(1) }
+    }
+
+    pub fn time(self, femtos: Femtos) -> Result<Time> {
+        limits::TICKS.check((femtos / self.tick) as usize)?;
+        Ok(femtos / self.tick * 2)
+    }
+
+    pub fn femtos(self, time: Time) -> Femtos {
+        (time / 2).saturating_mul(self.tick).saturating_add(time % 2 * self.tick / 2)
+    }
+}
+
+/// The values of a gate's two guards, packed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Guards(u8);
+
+impl Guards {
+    const DOWN: u8 = Trit::One as u8 | (Trit::Zero as u8) << 2;
+    const UP: u8 = Trit::Zero as u8 | (Trit::One as u8) << 2;
+
+    fn pack([down, up]: PerEdge<Trit>) -> Self {
+        Self(down as u8 | (up as u8) << 2)
+    }
+
+    /// The guard of the rule that leads to `value`.
+    pub fn toward(self, value: bool) -> Trit {
+        Trit::unpack((self.0 >> (2 * u8::from(value))).into())
+    }
+
+    /// The value whose guard is 1.
+    pub fn drive(self) -> Option<bool> {
+        (self.0 == Self::DOWN || self.0 == Self::UP).then_some(self.0 == Self::UP)
+    }
+
+    /// Whether a rule that would change the known `value` has an X guard.
+    pub fn upsets(self, value: Trit) -> bool {
+        value != Trit::X && self.toward(value == Trit::Zero) == Trit::X
+    }
+
+    pub fn fight(self) -> bool {
+        self == Self::pack([Trit::One; 2])
+    }
+}
+
+pub struct Circuit {
+    pub clock: Clock,
+    /// Whether an action whose guard turns 0 is dropped without X, as by an inertial simulator.
+    pub filter: bool,
+    pub delay: Vec<PerEdge<Time>>,
+    pub rivals: Map<Net, Rival>,
+    functions: Vec<Option<Arc<Function>>>,
+    /// Where each gate's table starts in `tables`, if it has one.
+    table_of: Vec<Option<u32>>,
+    tables: Vec<Guards>,
+    inputs: Lists<Net>,
+    readers: Lists<Reader>,
+}
+
+/// A gate that reads a net.
+#[derive(Clone, Copy)]
+pub struct Reader {
+    pub gate: Net,
+    /// The net's bits in the gate's packed inputs, or 0 if the gate has no table.
+    pub pins: u16,
+}
+
+/// One list for each net, stored end to end.
+struct Lists<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Lists<T> {
+    fn new(lists: impl Iterator<Item = impl IntoIterator<Item = T>>) -> Self {
+        let mut all = Self { starts: vec![0], items: Vec::new() };
+        for list in lists {
+            all.items.extend(list);
+            all.starts.push(all.items.len() as u32);
+        }
+        all
+    }
+
+    fn of(&self, net: Net) -> &[T] {
+        &self.items[self.starts[net as usize] as usize..self.starts[net as usize + 1] as usize]
+    }
+}
+
+impl Circuit {
+    pub fn new(rules: &RuleSet, clock: Clock, filter: bool) -> Result<Self> {
+        let mut tables = Vec::new();
+        let mut starts: Map<&Function, u32> = Map::default();
+        let (mut delay, mut table_of) = (Vec::new(), Vec::new());
+        for gate in rules {
+            let [fall, rise] = gate.as_ref().map_or([0; 2], |gate| gate.delay);
+            delay.push([clock.time(fall)?, clock.time(rise)?]);
+            let small = gate.as_ref().map(|gate| &*gate.function).filter(|function| function.arity <= TABLE_INPUTS);
+            table_of.push(small.map(|function| {
+                *starts.entry(function).or_insert_with(|| {
+                    let start = tables.len() as u32;
+                    let row = |word: u64| Guards::pack(function.eval(&|pin| Trit::unpack(word >> (2 * pin))));
+                    tables.extend((0..1 << (2 * function.arity)).map(row));
+                    start
+                })
+            }));
+        }
+        let inputs = Lists::new(rules.iter().map(|gate| gate.iter().flat_map(|gate| gate.inputs.iter().copied())));
+        let reader =
+            |net, gate| Reader { gate, pins: table_of[gate as usize].map_or(0, |_| pin_bits(inputs.of(gate), net)) };
+        let reading = (0..).zip(crate::rules::readers(rules));
+        let readers = Lists::new(reading.map(|(net, gates)| gates.into_iter().map(move |gate| reader(net, gate))));
+        let rivals = (0..).zip(rules).filter_map(|(net, gate)| Some((net, gate.as_ref()?.rival?))).collect();
+        let functions = rules.iter().map(|gate| gate.as_ref().map(|gate| gate.function.clone())).collect();
+        Ok(Self { clock, filter, delay, rivals, functions, table_of, tables, inputs, readers })
+    }
+
+    pub fn len(&self) -> usize {
+        self.delay.len()
+    }
+
+    pub fn nets(&self) -> std::ops::Range<Net> {
+        0..self.len() as Net
+    }
+
+    pub fn is_driven(&self, net: Net) -> bool {
+        self.delay[net as usize][0] > 0
+    }
+
+    pub fn holds_state(&self, net: Net) -> bool {
+        self.functions[net as usize].as_ref().is_some_and(|function| function.holds_state)
+    }
+
+    pub fn inputs(&self, gate: Net) -> &[Net] {
+        self.inputs.of(gate)
+    }
+
+    /// Each input of `gate`, with the bits of all the pins that it is on.
+    pub fn pins(&self, gate: Net) -> impl Iterator<Item = (Net, u16)> {
+        let small = self.table_of[gate as usize].is_some();
+        self.inputs(gate).iter().map(move |&net| (net, if small { pin_bits(self.inputs(gate), net) } else { 0 }))
+    }
+
+    pub fn readers(&self, net: Net) -> &[Reader] {
+        self.readers.of(net)
+    }
+
+    /// The guards of `gate` by packed inputs, if it is small enough to have a table.
+    pub fn table(&self, gate: Net) -> Option<&[Guards]> {
+        self.table_of[gate as usize].map(|start| &self.tables[start as usize..])
+    }
+
+    /// The guards of `gate` when each net has the given value. Both are 0 for an input.
+    pub fn guards(&self, gate: Net, value: impl Fn(Net) -> Trit) -> Guards {
+        let inputs = self.inputs(gate);
+        match (self.table(gate), &self.functions[gate as usize]) {
+            (Some(table), _) => table[inputs.iter().rev().fold(0, |word, &net| word << 2 | value(net) as usize)],
+            (None, Some(function)) => Guards::pack(function.eval(&|pin| value(inputs[pin]))),
+            (None, None) => Guards::pack([Trit::Zero; 2]),
+        }
+    }
+}
+
+fn pin_bits(inputs: &[Net], net: Net) -> u16 {
+    inputs.iter().rev().fold(0, |bits, &input| bits << 2 | if input == net { 0b11 } else { 0 })
+}

@@ -1,0 +1,15 @@
+//! Three-valued event-driven simulation: the start, the environment and the fault-free run.
+
+mod channel;
+mod circuit;
+mod run;
+mod simulator;
+mod start;
+mod trace;
+
+pub use channel::{Channel, Digit, Lane, Problem, Role, Token, Tokens, Waiting};
+pub use circuit::{Circuit, Clock, Guards, NEVER, TABLE_INPUTS, Time};
+pub use run::{Environment, Failure, Hazard, Run};
+pub use simulator::{Onset, Simulator};
+pub use start::{Start, settle};
+pub use trace::{Trace, Waveform};

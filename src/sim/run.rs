@@ -1,0 +1,194 @@
+//! The fault-free run: the circuit with its environment, recorded and checked.
+
+use super::channel::Player;
+use super::{Channel, Circuit, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle};
+use crate::base::{Map, limits};
+use crate::rules::{Net, Trit};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// Everything outside the circuit.
+#[derive(Clone, Default)]
+pub struct Environment {
+    pub start: Start,
+    /// Changes of inputs, in order of time.
+    pub timed: Vec<(Time, Net, Trit)>,
+    pub channels: Vec<Channel>,
+    /// For each net, whether X on it is a failure.
+    pub monitored: Vec<bool>,
+}
+
+/// A pending transition whose guard was withdrawn.
+#[derive(Clone, Copy, Debug)]
+pub struct Hazard {
+    pub time: Time,
+    pub net: Net,
+    pub rising: bool,
+    /// The input whose change withdrew it.
+    pub input: Option<Net>,
+}
+
+/// Why a fault-free run is already wrong.
+#[derive(Clone, Copy, Debug)]
+pub enum Failure {
+    Unknown(Net),
+    Fight(Net),
+    Channel(usize, Problem),
+    TooLong,
+}
+
+pub struct Run<'a> {
+    environment: &'a Environment,
+    circuit: &'a Circuit,
+    simulator: Simulator<'a>,
+    /// Each lane, with the number of its channel.
+    players: Vec<(usize, Player<'a>)>,
+    watchers: Map<Net, Vec<usize>>,
+    moves: BinaryHeap<Reverse<(Time, usize)>>,
+    next_timed: usize,
+    instants: usize,
+    /// The time of the last instant.
+    pub now: Time,
+    pub trace: Trace,
+    /// The first hazard of each gate that has one, in order of time.
+    pub hazards: indexmap::IndexMap<Net, Hazard>,
+    pub hazard_count: usize,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(circuit: &'a Circuit, environment: &'a Environment) -> Self {
+        let start = settle(circuit, &environment.start);
+        let lanes = |(index, channel): (usize, &'a Channel)| {
+            channel.lanes.iter().map(move |lane| (index, Player::new(channel, lane)))
+        };
+        let players: Vec<_> = environment.channels.iter().enumerate().flat_map(lanes).collect();
+        let mut watchers: Map<Net, Vec<usize>> = Map::default();
+        for (index, (_, player)) in players.iter().enumerate() {
+            for net in player.channel.reads(player.lane) {
+                watchers.entry(net).or_default().push(index);
+            }
+        }
+        Self {
+            environment,
+            circuit,
+            simulator: Simulator::new(circuit, start.clone()),
+            players,
+            watchers,
+            moves: BinaryHeap::new(),
+            next_timed: 0,
+            instants: 0,
+            now: 0,
+            trace: Trace::new(start),
+            hazards: Default::default(),
+            hazard_count: 0,
+        }
+    }
+
+    /// When something next happens, or `NEVER`.
+    pub fn next_time(&self) -> Time {
+        let timed = self.environment.timed.get(self.next_timed).map_or(NEVER, |change| change.0);
+        let played = self.moves.peek().map_or(NEVER, |next| next.0.0);
+        if self.instants == 0 { 0 } else { self.simulator.next_time().min(timed).min(played) }
+    }
+
+    /// Runs up to and including the instant `end`, or until `enough` says so.
+    pub fn advance(&mut self, end: Time, enough: impl Fn(&Self) -> bool) -> Result<(), Failure> {
+        let (mut inputs, mut looking) = (Vec::new(), Vec::new());
+        while self.next_time() <= end {
+            self.now = self.next_time();
+            self.gather_inputs(&mut inputs, &mut looking);
+            self.simulator.step(self.now, inputs.drain(..));
+            self.trace.record(self.now, &self.simulator);
+            self.note_hazards();
+            self.check()?;
+            let seen = self.simulator.changed.iter().filter(|&&net| self.environment.monitored[net as usize]);
+            looking.extend(seen.filter_map(|net| self.watchers.get(net)).flatten());
+            looking.dedup();
+            for index in looking.drain(..) {
+                let (channel, player) = &mut self.players[index];
+                if player.look(self.now, &self.simulator).map_err(|problem| Failure::Channel(*channel, problem))? {
+                    self.moves.push(Reverse((player.due, index)));
+                }
+            }
+            self.instants += 1;
+            if enough(self) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The input changes of this instant, and the lanes that must look again after it.
+    fn gather_inputs(&mut self, inputs: &mut Vec<(Net, Trit)>, looking: &mut Vec<usize>) {
+        while let Some(&(_, net, value)) = self.environment.timed.get(self.next_timed).filter(|c| c.0 == self.now) {
+            inputs.push((net, value));
+            self.next_timed += 1;
+        }
+        while let Some(&Reverse((_, index))) = self.moves.peek().filter(|next| next.0.0 == self.now) {
+            self.moves.pop();
+            self.players[index].1.play(inputs);
+            looking.push(index);
+        }
+        if self.instants == 0 {
+            looking.extend(0..self.players.len());
+        }
+    }
+
+    fn note_hazards(&mut self) {
+        let simulator = &self.simulator;
+        let spoilt = simulator.onsets.iter().filter(|onset| onset.withdrawn).map(|onset| (onset.net, onset.was));
+        for (net, was) in spoilt.chain(simulator.swallowed.iter().map(|&net| (net, simulator.value(net)))) {
+            self.hazard_count += 1;
+            self.hazards.entry(net).or_insert_with(|| {
+                let input = simulator.changed.iter().copied().find(|input| self.circuit.inputs(net).contains(input));
+                Hazard { time: self.now, net, rising: was == Trit::Zero, input }
+            });
+        }
+    }
+
+    fn check(&self) -> Result<(), Failure> {
+        let fails = |net: &Net| self.environment.monitored[*net as usize] && self.simulator.value(*net) == Trit::X;
+        let at_start = if self.instants == 0 { self.circuit.nets() } else { 0..0 };
+        if let Some(net) = self.simulator.fight {
+            Err(Failure::Fight(net))
+        } else if let Some(net) = self.simulator.changed.iter().copied().chain(at_start).find(fails) {
+            Err(Failure::Unknown(net))
+        } else if self.trace.events().max(self.instants) > limits::EVENTS.most {
+            Err(Failure::TooLong)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn lanes(&self, channel: usize) -> impl Iterator<Item = &Player<'a>> {
+        self.players.iter().filter(move |(index, _)| *index == channel).map(|(_, player)| player)
+    }
+
+    /// How many tokens have passed on every lane of a channel.
+    pub fn passed(&self, channel: usize) -> usize {
+        self.lanes(channel).map(|player| player.times.len()).min().unwrap_or_default()
+    }
+
+    /// When the token numbered `index` was whole, and its digits. It must have passed.
+    pub fn token(&self, channel: usize, index: usize) -> (Time, Vec<u32>) {
+        let time = self.lanes(channel).map(|player| player.times[index]).max().unwrap_or_default();
+        let digits =
+            |player: &Player| player.digits[index * player.lane.digits.len()..][..player.lane.digits.len()].to_vec();
+        (time, self.lanes(channel).flat_map(digits).collect())
+    }
+
+    /// When any lane of a channel last passed a token.
+    pub fn last_token_time(&self, channel: usize) -> Time {
+        self.lanes(channel).filter_map(|player| player.times.last().copied()).max().unwrap_or_default()
+    }
+
+    /// What a channel is waiting for.
+    pub fn waiting(&self, channel: usize) -> Option<Waiting> {
+        self.lanes(channel).filter(|player| player.due == NEVER).find_map(|player| player.waiting(&self.simulator))
+    }
+
+    /// The value of a net now.
+    pub fn value(&self, net: Net) -> Trit {
+        self.simulator.value(net)
+    }
+}

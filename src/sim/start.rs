@@ -1,0 +1,44 @@
+//! The values before time 0.
+
+use super::Circuit;
+use crate::rules::{Net, Trit};
+
+#[derive(Clone, Default)]
+pub struct Start {
+    /// Nets that have a value and keep it while the others settle. A later entry wins.
+    pub pinned: Vec<(Net, bool)>,
+    /// The value of state-holding nets that settling leaves at X.
+    pub default: Option<bool>,
+}
+
+/// Inputs start at 0 and gates at X. Gates then follow their true guards, in no time.
+pub fn settle(circuit: &Circuit, start: &Start) -> Vec<Trit> {
+    let mut values: Vec<Trit> =
+        circuit.nets().map(|net| if circuit.is_driven(net) { Trit::X } else { Trit::Zero }).collect();
+    for &(net, value) in &start.pinned {
+        values[net as usize] = value.into();
+    }
+    follow_guards(circuit, &mut values);
+    if let Some(default) = start.default {
+        for net in circuit.nets().filter(|&net| circuit.holds_state(net)) {
+            if values[net as usize] == Trit::X {
+                values[net as usize] = default.into();
+            }
+        }
+        follow_guards(circuit, &mut values);
+    }
+    values
+}
+
+/// A true guard stays true as other nets leave X, so each net changes at most once.
+fn follow_guards(circuit: &Circuit, values: &mut [Trit]) {
+    let mut work: Vec<Net> = circuit.nets().rev().collect();
+    while let Some(net) = work.pop() {
+        if values[net as usize] == Trit::X
+            && let Some(value) = circuit.guards(net, |input| values[input as usize]).drive()
+        {
+            values[net as usize] = value.into();
+            work.extend(circuit.readers(net).iter().map(|reader| reader.gate));
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The record of a run: the values before time 0, and every change since.
+
+use super::{Simulator, Time};
+use crate::base::Set;
+use crate::rules::{Net, Trit};
+
+/// A net's value from each time on, starting at time 0.
+pub type Waveform = Vec<(Time, Trit)>;
+
+#[derive(Clone)]
+pub struct Trace {
+    pub start: Vec<Trit>,
+    /// The values after the last instant.
+    pub last: Vec<Trit>,
+    /// The actions that an input spoilt just as they were due.
+    pub spoilt: Set<(Time, Net)>,
+    /// A gate that started such an action again in the same instant.
+    pub restarted: Option<(Time, Net)>,
+    /// Each instant's time, and where its changes end.
+    instants: Vec<(Time, u32)>,
+    /// The net, above two bits of value.
+    changes: Vec<u32>,
+}
+
+impl Trace {
+    pub fn new(start: Vec<Trit>) -> Self {
+        Self {
+            last: start.clone(),
+            start,
+            spoilt: Set::default(),
+            restarted: None,
+            instants: Vec::new(),
+            changes: Vec::new(),
+        }
+    }
+
+    /// Adds the instant that `simulator` has just finished.
+    pub fn record(&mut self, now: Time, simulator: &Simulator) {
+        self.spoilt.extend(simulator.spoilt.iter().map(|&(net, _)| (now, net)));
+        let again = simulator.spoilt.iter().find(|&&(net, value)| simulator.heading(net) == Some(value));
+        self.restarted = self.restarted.or(again.map(|&(net, _)| (now, net)));
+        let before = self.changes.len();
+        for &net in &simulator.changed {
+            let value = simulator.value(net);
+            if std::mem::replace(&mut self.last[net as usize], value) != value {
+                self.changes.push(net << 2 | value as u32);
+            }
+        }
+        if self.changes.len() > before {
+            self.instants.push((now, self.changes.len() as u32));
+        }
+    }
+
+    pub fn events(&self) -> usize {
+        self.changes.len()
+    }
+
+    pub fn last_time(&self) -> Time {
+        self.instants.last().map_or(0, |instant| instant.0)
+    }
+
+    /// Each instant at which something changed, with the new values.
+    pub fn instants(&self) -> impl Iterator<Item = (Time, impl Iterator<Item = (Net, Trit)> + Clone)> {
+        let mut start = 0;
+        self.instants.iter().map(move |&(time, end)| {
+            let changes = &self.changes[std::mem::replace(&mut start, end as usize)..end as usize];
+            (time, changes.iter().map(|&change| (change >> 2, Trit::unpack(change.into()))))
+        })
+    }
+
+    /// The waveforms of `nets` up to `end`, in their order.
+    pub fn waveforms(&self, nets: &[Net], end: Time) -> Vec<Waveform> {
+        let mut all: Vec<Waveform> = vec![Vec::new(); self.start.len()];
+        for &net in nets {
+            all[net as usize] = vec![(0, self.start[net as usize])];
+        }
+        for (time, changes) in self.instants().take_while(|instant| instant.0 <= end) {
+            for (net, value) in changes {
+                match &mut all[net as usize][..] {
+                    [] => {}
+                    [first] if time == 0 => first.1 = value,
+                    _ => all[net as usize].push((time, value)),
+                }
+            }
+        }
+        nets.iter().map(|&net| all[net as usize].clone()).collect()
+    }
+}

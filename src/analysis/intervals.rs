@@ -13,10 +13,6 @@ impl Intervals {
         self.0.iter().rev().cloned()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// The index of the first interval that starts at or before `time`.
     fn position(&self, time: Time) -> usize {
         match self.0.last() {

@@ -17,7 +17,7 @@ mod timeline;
 pub use exhaustive::exhaustive;
 pub use intervals::Intervals;
 pub use path::{Step, Story, follow};
-pub use sample::{Tally, sample};
+pub use sample::sample;
 pub use sweep::sweep;
 
 use crate::rules::Net;

@@ -103,7 +103,7 @@ impl<'a> Search<'a> {
             let bad = outcome.verdict >= self.doom.verdict;
             if !outcome.monotone {
                 // This strike says nothing of its neighbours, so the later ones need settling too.
-                (tick + 2..high).step_by(2).for_each(|tick| drop(self.probe(net, tick, &(tick..tick + 2))));
+                (tick + 2..high).step_by(2).for_each(|tick| _ = self.probe(net, tick, &(tick..tick + 2)));
                 return (span.start..tick, bad);
             }
             (low, high) = if bad { (low, tick) } else { (tick + 2, high) };

@@ -15,12 +15,14 @@ pub const ITEM_TOKENS: Limit = Limit { what: "tokens in one behavioural or gener
 pub const INCLUDE_DEPTH: Limit = Limit { what: "levels of included files", most: 64 };
 pub const INCLUDES: Limit = Limit { what: "included files", most: 50_000 };
 pub const MACRO_DEPTH: Limit = Limit { what: "levels of macro expansion", most: 64 };
+pub const NAME_BYTES: Limit = Limit { what: "bytes in a name that a macro builds", most: 4_096 };
 pub const WIDTH: Limit = Limit { what: "bits in one bus or expression", most: 65_536 };
 pub const ITERATIONS: Limit = Limit { what: "loop iterations and function calls", most: 1_000_000 };
 pub const INSTANCES: Limit = Limit { what: "instances", most: 2_000_000 };
 pub const WIRES: Limit = Limit { what: "declared net bits", most: 20_000_000 };
 pub const LOGIC: Limit = Limit { what: "one-bit operations in expressions", most: 20_000_000 };
 pub const TABLE_INPUTS: Limit = Limit { what: "inputs to a gate whose function needs a truth table", most: 12 };
+pub const PINS: Limit = Limit { what: "pins on a library cell", most: 1_000 };
 pub const GUARD_SIZE: Limit = Limit { what: "terms in one guard", most: 100_000 };
 pub const YAML_NODES: Limit = Limit { what: "values in one YAML file", most: 5_000_000 };
 pub const EVENTS: Limit = Limit { what: "events in the fault-free run", most: 50_000_000 };
@@ -32,7 +34,7 @@ pub const SWEEP_POINTS: Limit = Limit { what: "points in a sweep", most: 100_000
 pub const WARNINGS_OF_A_KIND: usize = 20;
 
 /// The stack of the thread that reads files: enough for sv-parser at `NESTING` and `ITEM_TOKENS`.
-pub const STACK_BYTES: usize = 512 << 20;
+pub const STACK_BYTES: usize = 256 << 20;
 
 impl Limit {
     pub fn check(&self, amount: usize) -> Result<()> {

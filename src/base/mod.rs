@@ -56,3 +56,9 @@ pub fn matcher(pattern: &str) -> impl Fn(&str) -> bool + use<> {
     let pattern = wildmatch::WildMatch::new(pattern);
     move |name| pattern.matches(name)
 }
+
+/// `text` with each backslash replaced by the character after it.
+pub fn unescape(text: &str) -> String {
+    let mut chars = text.chars();
+    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect()
+}

@@ -1,6 +1,6 @@
 //! Runs a pest grammar on part of a file, with a guard on nesting and with our diagnostics.
 
-use super::{Diagnostic, Result, Span, limits};
+use super::{Diagnostic, Result, Span, Text, limits};
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pair;
 use pest::{Parser, RuleType};
@@ -31,6 +31,36 @@ pub fn parse<'t, P: Parser<R>, R: RuleType>(
             };
             Err(syntax(format!("{wanted}{found}"), at.min(input.trim_end().len())))
         }
+    }
+}
+
+/// Reads a file piece by piece, so that memory holds the parse tree of one piece only.
+pub struct Pieces<'t> {
+    pub text: &'t Text,
+    help: &'static str,
+    /// Where the last piece starts, and the next.
+    base: usize,
+    next: usize,
+}
+
+impl<'t> Pieces<'t> {
+    pub fn new(text: &'t Text, help: &'static str) -> Result<Self> {
+        check_nesting(text, |at| text.span(at..at + 1))?;
+        Ok(Self { text, help, base: 0, next: 0 })
+    }
+
+    /// The only child of the next piece, which is a `rule`.
+    pub fn next<P: Parser<R>, R: RuleType>(&mut self, rule: R) -> Result<Pair<'t, R>> {
+        let (text, base): (&'t Text, usize) = (self.text, self.next);
+        let piece = parse::<P, R>(rule, &text[base..], |at| text.span(base + at..base + at), self.help)?;
+        (self.base, self.next) = (base, base + piece.as_span().end());
+        Ok(piece.clone().into_inner().next().unwrap_or(piece))
+    }
+
+    /// The span of a part of the last piece.
+    pub fn span<R: RuleType>(&self, pair: &Pair<R>) -> Span {
+        let start = self.base + pair.as_span().start();
+        self.text.span(start..start + pair.as_str().trim_end().len())
     }
 }
 

@@ -184,6 +184,36 @@ impl Node {
         Self { span: None, value: Value::Map(entries.into_iter().map(|(key, value)| (key.into(), value)).collect()) }
     }
 
+    /// This node as if it were not from a file.
+    pub fn unplaced(&self) -> Self {
+        let value = match &self.value {
+            Value::Scalar(_) => self.value.clone(),
+            Value::List(items) => Value::List(items.iter().map(Self::unplaced).collect()),
+            Value::Map(entries) => {
+                Value::Map(entries.iter().map(|(key, value)| (key.unplaced(), value.unplaced())).collect())
+            }
+        };
+        Self { span: None, value }
+    }
+
+    /// The entry of a map, which is made if it is missing, or the item of a list that `key` numbers.
+    pub fn child_mut(&mut self, key: &str) -> Result<&mut Node> {
+        if self.is_blank() {
+            self.value = Value::Map(Vec::new());
+        }
+        let missing = Diagnostic::new("unknown-key", format!("there is no `{key}` to set here")).at(self.span);
+        match &mut self.value {
+            Value::Map(entries) => {
+                let place = entries.iter().position(|entry| entry.0.is(key)).unwrap_or(entries.len());
+                entries.extend((place == entries.len()).then(|| (key.into(), "".into())));
+                Some(&mut entries[place].1)
+            }
+            Value::List(items) => key.parse().ok().and_then(|place: usize| items.get_mut(place)),
+            Value::Scalar(_) => None,
+        }
+        .ok_or(missing.help("the items of a list are numbered from 0"))
+    }
+
     /// An error that says what belongs here.
     pub fn expected(&self, what: &str) -> Diagnostic {
         let found = match &self.value {

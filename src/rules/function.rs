@@ -2,7 +2,7 @@
 
 use super::primes::sum_of_primes;
 use super::{Guard, PerEdge, Trit};
-use crate::base::{Map, Result, limits};
+use crate::base::{Diagnostic, Map, Name, Result, limits};
 
 /// What a gate does for one combination of binary inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +22,27 @@ impl Drive {
             (Some(value), Some(_)) => Some(Self::To(value)),
             _ => Some(Self::Undefined),
         }
+    }
+
+    /// The table of an output that shows one bit of state, and whether it shows it inverted.
+    /// `step` gives the next state and the output, for a row of inputs and a state.
+    /// `None` if the state oscillates, or if the output does not always show it.
+    pub fn table_with_state(inputs: usize, step: impl Fn(usize, bool) -> [Trit; 2]) -> Option<(Vec<Self>, bool)> {
+        let (mut table, mut seen) = (Vec::new(), [false; 2]);
+        for row in 0..1 << inputs {
+            let [[next0, out0], [next1, out1]] = [false, true].map(|state| step(row, state));
+            let mut shown = |state: bool| {
+                let value = if state { out1 } else { out0 }.known()?;
+                seen[usize::from(value != state)] = true;
+                Some(value)
+            };
+            table.push(match Self::of_next(next0, next1)? {
+                Self::To(state) => shown(state).map_or(Self::Undefined, Self::To),
+                Self::Hold if shown(false).zip(shown(true)).is_some() => Self::Hold,
+                _ => Self::Undefined,
+            });
+        }
+        (seen != [true; 2] || !table.contains(&Self::Hold)).then_some((table, seen[1]))
     }
 }
 
@@ -104,10 +125,13 @@ impl Function {
         (0..1 << self.arity).map(|row| self.drive(row)).collect()
     }
 
-    /// A row in which both guards are true. Wider functions are checked as they run instead.
-    pub fn overlap(&self) -> Option<usize> {
+    /// An error if both guards can be true. Functions too wide for a table are checked as they run.
+    pub fn refuse_overlap(&self, output: &str, inputs: &[Name]) -> Result<()> {
         let rows = if self.arity <= limits::TABLE_INPUTS.most { 1 << self.arity } else { 0 };
-        (0..rows).find(|&row| self.guards.iter().all(|guard| guard.holds(row)))
+        let Some(row) = (0..rows).find(|&row| self.guards.iter().all(|guard| guard.holds(row))) else { return Ok(()) };
+        let message = format!("`{output}` is pulled both up and down when {}", assignment(inputs, row));
+        Err(Diagnostic::new("overlapping-guards", message)
+            .help("add to one guard what makes the other false, such as `& !R`"))
     }
 
     /// Both guards. A true guard counts as X while the opposite one is X, as they may be fighting.
@@ -147,4 +171,9 @@ impl Function {
     pub fn is_buffer(&self) -> bool {
         self.arity == 1 && self.guards == [Guard::Is(0, false), Guard::Is(0, true)]
     }
+}
+
+/// `A = 1, B = 0`, for the bits of `row`.
+pub fn assignment(inputs: &[impl std::fmt::Display], row: usize) -> String {
+    inputs.iter().enumerate().map(|(i, name)| format!("{name} = {}", row >> i & 1)).collect::<Vec<_>>().join(", ")
 }

@@ -5,7 +5,7 @@ mod guard;
 mod primes;
 mod trit;
 
-pub use function::{Drive, Function};
+pub use function::{Drive, Function, assignment};
 pub use guard::Guard;
 pub use trit::Trit;
 

@@ -9,7 +9,7 @@ pub type Time = i64;
 pub const NEVER: Time = (1 << 47) - 1;
 
 /// Gates with at most this many inputs are evaluated by lookup, on two bits per input.
-pub const TABLE_INPUTS: usize = 7;
+const TABLE_INPUTS: usize = 7;
 
 /// Converts between physical time and the engine's.
 #[derive(Clone, Copy, Debug)]
@@ -134,6 +134,15 @@ impl Circuit {
         let rivals = (0..).zip(rules).filter_map(|(net, gate)| Some((net, gate.as_ref()?.rival?))).collect();
         let functions = rules.iter().map(|gate| gate.as_ref().map(|gate| gate.function.clone())).collect();
         Ok(Self { clock, filter, delay, rivals, functions, table_of, tables, inputs, readers })
+    }
+
+    /// Changes to a clock whose tick divides the present one.
+    pub fn refine(&mut self, clock: Clock) -> Result<()> {
+        for delay in self.delay.iter_mut().flatten() {
+            *delay = clock.time(self.clock.femtos(*delay))?;
+        }
+        self.clock = clock;
+        Ok(())
     }
 
     pub fn len(&self) -> usize {

@@ -18,6 +18,16 @@ pub struct Environment {
     pub monitored: Vec<bool>,
 }
 
+impl Environment {
+    /// Every time and delay in it.
+    pub fn times(&mut self) -> impl Iterator<Item = &mut Time> {
+        self.timed
+            .iter_mut()
+            .map(|change| &mut change.0)
+            .chain(self.channels.iter_mut().map(|channel| &mut channel.delay))
+    }
+}
+
 /// A pending transition whose guard was withdrawn.
 #[derive(Clone, Copy, Debug)]
 pub struct Hazard {

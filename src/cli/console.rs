@@ -1,0 +1,55 @@
+//! Standard error: diagnostics, notes and the progress bar.
+
+use crate::analysis::Progress;
+use crate::base::{Context, Diagnostic};
+use annotate_snippets::Level;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::{IsTerminal, Write};
+
+pub struct Console<'c> {
+    pub context: &'c mut Context,
+    /// How many of the context's warnings have been shown.
+    shown: usize,
+}
+
+fn in_colour() -> bool {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || std::io::stderr().is_terminal())
+}
+
+/// A line on standard error. If that is closed, there is nowhere to say so.
+pub fn note(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+pub fn show_error(error: &Diagnostic) {
+    note(&error.render(Level::ERROR, in_colour()));
+}
+
+impl<'c> Console<'c> {
+    pub fn new(context: &'c mut Context) -> Self {
+        Self { context, shown: 0 }
+    }
+
+    pub fn show_warnings(&mut self) {
+        for warning in &self.context.warnings[self.shown..] {
+            note(&(warning.clone().located(&self.context.sources).render(Level::WARNING, in_colour()) + "\n"));
+        }
+        self.shown = self.context.warnings.len();
+    }
+
+    /// Runs `work` under a progress bar, which shows only on a terminal.
+    pub fn with_progress<T>(&mut self, doing: &'static str, work: impl FnOnce(Progress) -> T) -> T {
+        const STEPS: f64 = 1e9;
+        self.show_warnings();
+        let style = ProgressStyle::with_template("{msg} [{bar:40}] {percent}% {elapsed}")
+            .unwrap_or(ProgressStyle::default_bar());
+        let bar = ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> ")).with_message(doing);
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(std::time::Duration::from_millis(250));
+        }
+        let result = work(&|share| bar.inc((share * STEPS) as u64));
+        bar.finish_and_clear();
+        result
+    }
+}

@@ -1,0 +1,134 @@
+//! The commands that describe a design or one run: `simulate`, `explain`, `inspect`, `rules`, `init`.
+
+use super::args::{Explain, Format, Init, Inspect, Rules, Simulate};
+use super::console::{Console, note};
+use super::{figures, output, usage};
+use crate::analysis::follow;
+use crate::base::Result;
+use crate::base::yaml::Node;
+use crate::job::{Loaded, Study};
+use crate::recognize::{Known, recognize};
+use crate::report::explain::Explanation;
+use crate::report::inspect::Inspection;
+use crate::report::rules;
+use crate::report::simulate::Simulation;
+use crate::setup::template;
+use std::path::Path;
+
+const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format::Svg];
+
+pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
+    let targets = args.output.targets(&WITH_WAVES)?;
+    let study = Study::new(Loaded::new(&args.input.job(), console.context)?, console.context)?;
+    console.show_warnings();
+    let simulation = Simulation {
+        top: &study.design.top,
+        unit: study.setup.unit,
+        end: study.circuit.clock.femtos(study.end),
+        events: study.trace.events(),
+        period: study.period(),
+        assumptions: &study.plan.assumptions,
+        channels: &study.channels,
+    };
+    targets.write(&console.context.sources, |format| match format {
+        Format::Text => Ok(simulation.text(args.output.rows)),
+        Format::Json => Ok(simulation.json()),
+        _ => figures::of_simulation(&study, &args.view, format),
+    })
+}
+
+pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
+    let targets = args.output.targets(&WITH_WAVES)?;
+    let study = Study::with_victims(Loaded::new(&args.input.job(), console.context)?, console.context)?;
+    console.show_warnings();
+    let (design, sources) = (&study.design, &console.context.sources);
+    let victim = match design.find(&args.net)?[..] {
+        [net] if design.can_be_struck(net) && !study.plan.environment.monitored[net as usize] => net,
+        [_] => {
+            return Err(usage(
+                format!("`{}` is not a victim", args.net),
+                "monitored nets, constants, folded nets and nodes inside cells are not struck",
+            ));
+        }
+        ref bus => {
+            return Err(usage(
+                format!("`{}` is a bus", args.net),
+                format!("name one of its bits, such as `{}`", design.name(bus[0])),
+            ));
+        }
+    };
+    let tick = study.tick_at(study.setup.unit.time(&args.at)?)?;
+    let story = follow(&study.campaign(study.span.clone()), victim, tick + 1);
+    let explanation = Explanation {
+        design,
+        sources,
+        unit: study.setup.unit,
+        clock: study.circuit.clock,
+        fault: study.fault_name(),
+        victim,
+        tick,
+        story: &story,
+    };
+    targets.write(sources, |format| match format {
+        Format::Text => Ok(explanation.text()),
+        Format::Json => Ok(explanation.json()),
+        _ => figures::of_strike(&study, &story, (victim, tick + 1), explanation.headline(), &args.view, format),
+    })
+}
+
+pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
+    let targets = args.output.targets(&WITH_WAVES[..2])?;
+    let loaded = Loaded::new(&args.input.job(), console.context)?;
+    // The structure is worth seeing even where the channels cannot be told.
+    let (known, assumptions) = match loaded.plan(console.context) {
+        Ok((_, plan)) => (plan.known, plan.assumptions),
+        Err(error) if error.code() == "cannot-infer" => (console.context.warn(error), (Known::default(), Vec::new())).1,
+        Err(error) => return Err(error),
+    };
+    console.show_warnings();
+    let structure = recognize(&loaded.design, &known);
+    let inspection = Inspection {
+        design: &loaded.design,
+        structure: &structure,
+        coverage: loaded.coverage.as_ref(),
+        assumptions: &assumptions,
+    };
+    targets.write(&console.context.sources, |format| {
+        Ok(if format == Format::Json { inspection.json() } else { inspection.text(args.output.rows, args.nets) })
+    })
+}
+
+pub fn rules(args: &Rules, console: &mut Console) -> Result<()> {
+    let targets = args.output.targets(&[Format::Text, Format::Prs])?;
+    let Loaded { setup, design, .. } = Loaded::new(&args.input.job(), console.context)?;
+    console.show_warnings();
+    let sources = &console.context.sources;
+    targets.write(sources, |format| {
+        Ok(if format == Format::Prs { rules::act } else { rules::text }(&design, setup.unit, sources))
+    })
+}
+
+pub fn init(args: &Init, console: &mut Console) -> Result<()> {
+    let path = args.output.as_deref();
+    if let Some(path) = path.filter(|path| path.is_file()) {
+        return Err(usage(format!("`{}` exists already", path.display()), "remove it, or write to another file"));
+    }
+    let loaded = Loaded::new(&args.input.job(), console.context)?;
+    let (circuit, plan) = loaded.plan(console.context)?;
+    let unit = loaded.setup.unit;
+    let length = Node::from(unit.number(loaded.natural_length(circuit, &plan)?).to_string().as_str());
+    let mut extra = vec![("top", Node::from(&*loaded.design.top)), ("time_unit", unit.to_string().as_str().into())];
+    extra.extend(
+        ["until", "lookahead"]
+            .into_iter()
+            .filter(|key| loaded.setup.get(key).is_none())
+            .map(|key| (key, length.clone())),
+    );
+    let text = template(&loaded.setup, &plan, &extra, path.and_then(Path::parent).unwrap_or(Path::new("")))?;
+    console.show_warnings();
+    output::write(path, text.as_bytes())?;
+    path.into_iter().for_each(|path| {
+        note(&format!("Wrote {}. Check it, then pass it to `qdiscope analyze` with --setup.", path.display()))
+    });
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! The command line: arguments, progress and exit status. Nothing else prints.
+
+mod analyze;
+mod args;
+mod console;
+mod describe;
+mod figures;
+mod output;
+mod slurm;
+mod sweep;
+mod tools;
+
+use crate::base::{Diagnostic, Result};
+use crate::job::with_context;
+use args::{Cli, Command};
+use clap::Parser;
+use console::Console;
+use std::process::ExitCode;
+
+/// How a command that did its job ended.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Done = 0,
+    ThresholdCrossed = 1,
+}
+
+/// Runs the `qdiscope` command.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    output::clean_up_on_interrupt();
+    let outcome = with_context(|context| {
+        let threads =
+            cli.jobs.map(usize::from).or(std::thread::available_parallelism().ok().map(usize::from)).unwrap_or(1);
+        let no_threads = |error| {
+            Diagnostic::new("limit", format!("cannot start {threads} threads: {error}")).help("use fewer with --jobs")
+        };
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global().map_err(no_threads)?;
+        let mut console = Console::new(context);
+        let outcome = run(&cli.command, &mut console);
+        console.show_warnings();
+        outcome
+    });
+    ExitCode::from(outcome.map_or_else(|error| (console::show_error(&error), 2).1, |outcome| outcome as u8))
+}
+
+fn run(command: &Command, console: &mut Console) -> Result<Outcome> {
+    match command {
+        Command::Analyze(args) => return analyze::analyze(args, console),
+        Command::Merge(args) => return analyze::merge(args, console),
+        Command::Diff(args) => return analyze::diff(args, console),
+        Command::Slurm(args) => return slurm::run(args, console),
+        Command::Sweep(args) => sweep::run(args, console),
+        Command::Simulate(args) => describe::simulate(args, console),
+        Command::Explain(args) => describe::explain(args, console),
+        Command::Inspect(args) => describe::inspect(args, console),
+        Command::Rules(args) => describe::rules(args, console),
+        Command::Init(args) => describe::init(args, console),
+        Command::Library(args) => tools::library(args, console),
+        Command::Plugin(args) => tools::plugin(args),
+        Command::Schema { kind } => tools::schema(*kind),
+        Command::Completions { shell } => tools::completions(*shell),
+    }
+    .map(|()| Outcome::Done)
+}
+
+fn usage(message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::new("usage", message).help(help)
+}

@@ -1,0 +1,78 @@
+//! Everything that a design may instantiate, and which module is its top.
+
+use crate::base::{Diagnostic, Name, Result, Sources, some_of};
+use crate::hdl::Definition;
+use crate::library::Library;
+use indexmap::IndexMap;
+use petgraph::Direction::{Incoming, Outgoing};
+use petgraph::graphmap::DiGraphMap;
+
+#[derive(Default)]
+pub struct Catalog {
+    pub definitions: IndexMap<Name, Definition>,
+    pub library: Library,
+    /// For cells that have no other definition.
+    pub builtin: Library,
+}
+
+impl Catalog {
+    /// The netlist's own module goes before a library's, and of two in libraries the first counts.
+    pub fn add(&mut self, definitions: Vec<Definition>, sources: &Sources) -> Result<()> {
+        for definition in definitions {
+            match self.definitions.get(&definition.name) {
+                Some(old) if old.is_black_box() && !definition.is_black_box() => {}
+                Some(_) if definition.library => continue,
+                Some(old) if !old.library && sources.place(old.span) != sources.place(definition.span) => {
+                    let message = format!("`{}` is defined twice: here, and at {}", old.name, sources.place(old.span));
+                    return Err(Diagnostic::new("duplicate", message)
+                        .at(definition.span)
+                        .help("leave out one of the two"));
+                }
+                _ => {}
+            }
+            self.definitions.insert(definition.name.clone(), definition);
+        }
+        Ok(())
+    }
+
+    /// The names that are used, but not defined.
+    pub fn undefined(&self) -> Vec<Name> {
+        let used = self.definitions.values().flat_map(|definition| &definition.uses);
+        used.filter(|name| self.definitions.get(*name).is_none_or(Definition::is_black_box)).cloned().collect()
+    }
+
+    /// The module called `name`, or else the one that the others are parts of.
+    pub fn top(&self, name: Option<&str>) -> Result<&Definition> {
+        let own: Vec<&Definition> =
+            self.definitions.values().filter(|d| !d.library && !d.testbench && d.is_module).collect();
+        let list = |modules: &[&Definition]| some_of(modules.iter().map(|module| &module.name));
+        if let Some(name) = name {
+            let error = || Diagnostic::new("no-top", format!("there is no module `{name}`"));
+            let unknown = || error().suggest(name, self.definitions.keys(), format!("choose from: {}", list(&own)));
+            return self.definitions.get(name).ok_or_else(unknown);
+        }
+        let mut uses = DiGraphMap::<&str, ()>::new();
+        for module in &own {
+            uses.add_node(&module.name);
+            uses.extend(module.uses.iter().filter(|used| **used != module.name).map(|used| (&*module.name, &**used)));
+        }
+        let has = |module: &Definition, direction| uses.neighbors_directed(&module.name, direction).next().is_some();
+        let mut tops = own.clone();
+        // Unused cells are common in a netlist's own files, so a root that has parts goes first.
+        let preferences: [&dyn Fn(&Definition) -> bool; 3] =
+            [&|m| m.top, &|m| !has(m, Incoming), &|m| has(m, Outgoing) || m.has_gates];
+        for prefer in preferences {
+            if tops.iter().any(|module| prefer(module)) {
+                tops.retain(|module| prefer(module));
+            }
+        }
+        match tops[..] {
+            [top] => Ok(top),
+            [] => Err(Diagnostic::new("no-top", "the netlist has no module to analyze")
+                .help("give the netlist as FILE, and its libraries with --cells")),
+            _ => Err(Diagnostic::new("no-top", format!("any of these modules could be the top: {}", list(&tops)))
+                .at(tops[0].span)
+                .help("choose one with --top")),
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Constant expressions: parameters, indices and delays.
+
+use super::Elaborator;
+use super::logic::Bit;
+use super::operator::{number, resize, word};
+use super::scope::Symbol;
+use crate::base::time::bounded;
+use crate::base::{Diagnostic, Femtos, Result, Unit};
+use crate::hdl::{Base, Expr, Kind, Timescale, Type};
+use crate::netlist::Shape;
+use crate::rules::PerEdge;
+use std::rc::Rc;
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    /// With its layout, and whether it is signed.
+    Bits(Rc<[Bit]>, Rc<Shape>, bool),
+    Real(f64),
+}
+
+impl Value {
+    pub fn integer(value: i64) -> Self {
+        Self::Bits(word(value.into(), 32).into(), Shape::vector(32), true)
+    }
+}
+
+impl Elaborator<'_> {
+    pub fn not_constant(&self, expr: &Expr) -> Diagnostic {
+        Diagnostic::new("not-constant", "this must be a constant number")
+            .at(expr.span)
+            .help("use numbers, parameters and genvars only")
+    }
+
+    /// An index, a count or a bound.
+    pub fn integer(&mut self, expr: &Expr) -> Result<i64> {
+        let value = match expr.kind {
+            Kind::Int(value) => Some(value.into()),
+            _ => self.own_bits(expr).map(|(bits, signed)| number(&bits, signed))?,
+        };
+        // Far enough from overflow for sums of indices, and far beyond every limit.
+        Ok(value.ok_or_else(|| self.not_constant(expr))?.clamp(-1 << 50, 1 << 50) as i64)
+    }
+
+    pub fn constant(&mut self, expr: &Expr) -> Result<Value> {
+        if let Some(real) = self.real(expr)? {
+            return Ok(Value::Real(real));
+        }
+        let (bits, signed) = self.own_bits(expr)?;
+        if !bits.iter().all(|bit| matches!(bit, Bit::Const(_))) {
+            return Err(self.not_constant(expr));
+        }
+        Ok(Value::Bits(bits[..].into(), Shape::vector(bits.len()), signed))
+    }
+
+    /// The value of a parameter of type `ty`.
+    pub fn convert(&mut self, value: Value, ty: &Type) -> Result<Value> {
+        let (shape, signed) = self.shape(ty)?;
+        Ok(match (&ty.base, value) {
+            (Base::Real, Value::Bits(bits, _, signed)) => {
+                Value::Real(number(&bits, signed).map_or(f64::NAN, |value| value as f64))
+            }
+            (Base::Real, real) => real,
+            (Base::Implicit, Value::Bits(bits, shape, own)) if ty.dimensions.is_empty() => {
+                Value::Bits(bits, shape, own || signed)
+            }
+            (Base::Implicit, real) if ty.dimensions.is_empty() => real,
+            (_, Value::Real(real)) => Value::Bits(word(real.round() as i128, shape.width()).into(), shape, signed),
+            (_, Value::Bits(bits, _, own)) => {
+                Value::Bits(resize(bits.to_vec(), shape.width(), own).into(), shape, signed)
+            }
+        })
+    }
+
+    fn timescale(&self) -> Timescale {
+        self.directives().timescale.unwrap_or(Timescale { unit: self.options.unit, precision: Unit(1) })
+    }
+
+    /// The value of `expr` if it is a real number, as it is if any operand is. Times are in the module's unit.
+    pub fn real(&mut self, expr: &Expr) -> Result<Option<f64>> {
+        Ok(match &expr.kind {
+            Kind::Real(real) => Some(*real),
+            Kind::Time(femtos) => Some(self.timescale().unit.number(*femtos)),
+            Kind::Name(name) => match self.lookup(name) {
+                Some(Symbol::Constant(Value::Real(real))) => Some(*real),
+                _ => None,
+            },
+            Kind::Corners(parts) => self.real(&parts[self.options.corner as usize])?,
+            Kind::Choice(parts) => match self.truth(&parts[0])?.known() {
+                Some(condition) => self.real(&parts[1 + usize::from(!condition)])?,
+                None => None,
+            },
+            Kind::Unary(sign @ ("-" | "+"), operand) => {
+                self.real(operand)?.map(|real| if *sign == "-" { -real } else { real })
+            }
+            Kind::Binary(operator @ ("+" | "-" | "*" | "/" | "**"), parts) => {
+                let (a, b) = match (self.real(&parts[0])?, self.real(&parts[1])?) {
+                    (None, None) => return Ok(None),
+                    (a, b) => (self.or_integer(a, &parts[0])?, self.or_integer(b, &parts[1])?),
+                };
+                Some(match *operator {
+                    "+" => a + b,
+                    "-" => a - b,
+                    "*" => a * b,
+                    "/" => a / b,
+                    _ => a.powf(b),
+                })
+            }
+            _ => None,
+        })
+    }
+
+    fn or_integer(&mut self, real: Option<f64>, expr: &Expr) -> Result<f64> {
+        real.map_or_else(|| Ok(self.integer(expr)? as f64), Ok)
+    }
+
+    /// The delays of `#(rise, fall, ...)`, rounded to the precision of the timescale as IEEE 1364 asks.
+    pub fn delays<'e>(&mut self, delays: impl IntoIterator<Item = &'e Expr>) -> Result<PerEdge<Option<Femtos>>> {
+        let mut delays = delays.into_iter().map(|delay| self.delay(delay).map_err(|error| error.at(delay.span)));
+        let (rise, fall) = (delays.next().transpose()?, delays.next().transpose()?);
+        Ok([fall.or(rise), rise])
+    }
+
+    fn delay(&mut self, expr: &Expr) -> Result<Femtos> {
+        let Timescale { unit, precision } = self.timescale();
+        let femtos = match self.real(expr)? {
+            // Through decimal text, so that 0.15 is halfway between 0.1 and 0.2.
+            Some(real) => unit.scale(&format!("{real:e}")).ok_or_else(|| self.not_constant(expr))??.0,
+            None => bounded(i128::from(self.integer(expr)?) * i128::from(unit.0))?,
+        };
+        if femtos < 0 {
+            return Err(Diagnostic::new("bad-time", "this delay is negative").help("write a delay above zero"));
+        }
+        let rounded = (femtos + precision.0 / 2) / precision.0 * precision.0;
+        if rounded != femtos {
+            let message =
+                format!("a delay of {} is rounded to {} by the timescale", unit.show(femtos), unit.show(rounded));
+            self.context.warn(
+                Diagnostic::new("rounded-delay", message)
+                    .at(expr.span)
+                    .help("use a finer precision, as in `timescale 1ns/1ps"),
+            );
+        }
+        Ok(rounded)
+    }
+}

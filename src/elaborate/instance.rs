@@ -1,0 +1,230 @@
+//! Instances: what each one is, and how its pins meet the wires around it.
+
+use super::Elaborator;
+use super::cell::Target;
+use super::logic::Bit;
+use crate::base::{Diagnostic, Femtos, Name, Result, Span, count, limits};
+use crate::hdl::{Connection, Direction, Expr, Instance, Kind};
+use crate::library::{Cell, Model, Origin, Pin};
+use crate::netlist::{self, Gate, Wire};
+use crate::rules::PerEdge;
+use std::borrow::Cow;
+use std::rc::Rc;
+
+/// One element of an array of instances, or the only one.
+#[derive(Clone, Copy)]
+pub struct Element {
+    /// Counted from the right-hand end.
+    place: usize,
+    count: usize,
+}
+
+/// Whether a pin that a model lacks can be left out. Its name is all that there is to go by.
+pub fn is_power_pin(name: &str) -> bool {
+    let name = name.to_ascii_uppercase();
+    ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND"].iter().any(|supply| name.starts_with(supply))
+        || ["VNB", "VPB", "VNW", "VPW", "VBP", "VBN", "KAPWR"].contains(&name.as_str())
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn instance(&mut self, instance: &'a Instance) -> Result<()> {
+        let target = self.resolve(instance)?;
+        let range = instance
+            .array
+            .as_ref()
+            .map(|range| Ok::<_, Diagnostic>((self.integer(&range.0)?, self.integer(&range.1)?)))
+            .transpose()?;
+        let count = range.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1);
+        self.instances += count;
+        limits::INSTANCES.check(self.instances)?;
+        for place in 0..count {
+            let name = match range {
+                Some((left, right)) => {
+                    format!("{}[{}]", instance.name, right + (left - right).signum() * place as i64).into()
+                }
+                None => instance.name.clone(),
+            };
+            let element = Element { place, count };
+            match &target {
+                Target::Nothing => {}
+                Target::Primitive => self.primitive(instance, name, element)?,
+                Target::Cell { cell, order, delay } => {
+                    self.place_cell(instance, name, element, cell, *order, *delay)?
+                }
+                Target::Module { definition, module, overrides, hidden } => {
+                    let scope = self.add_scope(&name, Some(&definition.name), *hidden);
+                    let outer_paths = std::mem::take(&mut self.paths);
+                    let ports = self.module(definition, module, overrides, scope)?;
+                    self.refuse_paths(definition)?;
+                    self.paths = outer_paths;
+                    let pin = |port: &super::module::Port| Pin {
+                        name: port.name.clone(),
+                        width: port.signal.shape.width(),
+                        output: port.direction != Direction::Input,
+                    };
+                    let outside = self.connect(instance, element, &ports.iter().map(pin).collect::<Vec<_>>(), None)?;
+                    for (inner, outer) in ports.iter().flat_map(|port| port.signal.wires()).zip(outside) {
+                        outer.into_iter().for_each(|outer| _ = self.netlist.join(inner, outer));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn place_cell(
+        &mut self,
+        instance: &Instance,
+        name: Name,
+        element: Element,
+        cell: &Rc<Cell>,
+        order: Option<&[(Name, Span)]>,
+        delay: PerEdge<Option<Femtos>>,
+    ) -> Result<()> {
+        let outside = self.connect(instance, element, &cell.pins, order)?;
+        let mut wires = Vec::with_capacity(outside.len());
+        for wire in outside {
+            wires.push(wire.map_or_else(|| self.netlist.names.add_wires(1), Ok)?);
+        }
+        let record = self.record(name, instance.cell.clone(), instance.span);
+        let module = instance.within.clone().unwrap_or(record.module);
+        let index = self.netlist.add_instance(netlist::Instance { module, pins: Some(cell.clone()), ..record })?;
+        for output in &cell.outputs {
+            let model = if instance.instant {
+                Model::bare(output.model.function.clone(), Origin::Instant)
+            } else {
+                output.model.clone()
+            };
+            let inputs = output.inputs.iter().map(|&bit| wires[bit]).collect();
+            self.netlist.gates.push(Gate {
+                instance: index,
+                model,
+                output: wires[output.bit],
+                inputs,
+                delay,
+                rival: output.rival,
+            });
+            self.netlist.starts.extend(output.start.map(|value| (wires[output.bit], value)));
+        }
+        self.netlist
+            .supplies
+            .extend(cell.supplies.iter().filter_map(|&(bit, level)| Some((wires[bit], level?, instance.span))));
+        Ok(())
+    }
+
+    /// The wire on each bit of each pin. `order` names the pins by position, if their own order does not.
+    fn connect(
+        &mut self,
+        instance: &Instance,
+        element: Element,
+        pins: &[Pin],
+        order: Option<&[(Name, Span)]>,
+    ) -> Result<Vec<Option<Wire>>> {
+        let given = self.match_pins(instance, pins, order)?;
+        let mut wires = Vec::with_capacity(pins.len());
+        for (pin, given) in pins.iter().zip(given) {
+            let end = wires.len() + pin.width;
+            if let Some(expr) = given {
+                wires.extend(self.pin_wires(instance, element, pin, &expr)?.into_iter().map(Some));
+            }
+            wires.resize(end, None);
+        }
+        Ok(wires)
+    }
+
+    fn match_pins<'i>(
+        &mut self,
+        instance: &'i Instance,
+        pins: &[Pin],
+        order: Option<&[(Name, Span)]>,
+    ) -> Result<Vec<Option<Cow<'i, Expr>>>> {
+        let mut given: Vec<Option<&Connection>> = vec![None; pins.len()];
+        let bad = |message: String, span: Span| Diagnostic::new("bad-connection", message).at(span);
+        let listed = || crate::base::some_of(pins.iter().map(|pin| &pin.name));
+        for (position, connection) in instance.connections.iter().enumerate() {
+            let name = connection.name.as_ref().or_else(|| Some(&order?.get(position)?.0));
+            let place = match name {
+                Some(name) if pins.get(position).is_some_and(|pin| pin.name == *name) => Some(position),
+                Some(name) => pins.iter().position(|pin| pin.name == *name),
+                None => Some(position).filter(|&position| position < pins.len() && order.is_none()),
+            };
+            match (place, name) {
+                (Some(place), _) if given[place].replace(connection).is_none() => {}
+                (Some(place), _) => {
+                    return Err(
+                        bad(format!("`{}` is connected twice", pins[place].name), connection.span).help("keep one")
+                    );
+                }
+                (None, Some(name)) if is_power_pin(name) => self.notes.power_pins.push((name.clone(), connection.span)),
+                (None, Some(name)) => {
+                    let error = Diagnostic::new("unknown-pin", format!("`{}` has no pin `{name}`", instance.cell))
+                        .at(connection.span);
+                    return Err(error.suggest(
+                        name,
+                        pins.iter().map(|pin| &pin.name),
+                        format!("use one of: {}", listed()),
+                    ));
+                }
+                (None, None) => {
+                    let message = format!("`{}` has only {}", instance.cell, count(pins.len(), "pin"));
+                    return Err(bad(message, connection.span).help(format!("connect these: {}", listed())));
+                }
+            }
+        }
+        let expr = |(pin, given): (&Pin, Option<&'i Connection>)| match given {
+            Some(connection) => connection.value.as_ref().map(Cow::Borrowed),
+            None => instance.wildcard.then(|| Cow::Owned(Expr::new(instance.span, Kind::Name(pin.name.clone())))),
+        };
+        Ok(pins.iter().zip(given).map(expr).collect())
+    }
+
+    /// The wires that `expr` puts on a pin. An output may get fewer than it has bits.
+    pub fn pin_wires(&mut self, instance: &Instance, element: Element, pin: &Pin, expr: &Expr) -> Result<Vec<Wire>> {
+        let (mut bits, width) = if pin.output {
+            let wires = self.target(expr)?;
+            (wires.iter().map(|&wire| Bit::Wire(wire)).collect(), wires.len())
+        } else if let Some(place) = self.place(expr)?.filter(|place| place.shape.width() == pin.width) {
+            (self.read(&place), pin.width)
+        } else {
+            let width = self.size(expr)?.0;
+            (self.assigned(expr, width.max(pin.width))?, width)
+        };
+        if width == pin.width * element.count {
+            bits.drain(..pin.width * element.place);
+        } else if width != pin.width && !bits.iter().all(|bit| matches!(bit, Bit::Const(_))) {
+            let message = format!(
+                "the pin `{}` of `{}` has {}, and is given {width}",
+                pin.name,
+                instance.cell,
+                count(pin.width, "bit")
+            );
+            let mismatch = Diagnostic::new("width-mismatch", message).at(expr.span).help("make the widths equal");
+            if element.count > 1 {
+                return Err(mismatch);
+            }
+            self.context.warn(mismatch);
+            for bit in bits.iter().skip(pin.width).filter(|_| pin.output) {
+                self.netlist.ties.extend(if let Bit::Wire(wire) = bit {
+                    Some((*wire, false, expr.span))
+                } else {
+                    None
+                });
+            }
+        }
+        bits.truncate(pin.width);
+        bits.into_iter().map(|bit| self.wire_for(bit, expr.span)).collect()
+    }
+
+    /// A wire that carries `bit`. An expression on a pin is logic that takes no time.
+    fn wire_for(&mut self, bit: Bit, span: Span) -> Result<Wire> {
+        if let Bit::Wire(wire) = bit {
+            return Ok(wire);
+        }
+        let wire = self.netlist.names.add_wires(1)?;
+        match bit {
+            Bit::Const(_) => self.drive(wire, bit, [None; 2], span)?,
+            _ => self.add_logic(wire, bit, [None; 2], Origin::Instant, span)?,
+        }
+        Ok(wire)
+    }
+}

@@ -1,0 +1,208 @@
+//! One-bit logic over wires, with constants folded as it is built.
+
+use crate::base::{Map, Result, limits};
+use crate::hdl::no_rule_form;
+use crate::library::with_state;
+use crate::netlist::Wire;
+use crate::rules::{Drive, Function, Guard, Trit};
+use indexmap::IndexSet;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bit {
+    Const(Trit),
+    Wire(Wire),
+    Node(u32),
+}
+
+pub const ZERO: Bit = Bit::Const(Trit::Zero);
+pub const ONE: Bit = Bit::Const(Trit::One);
+pub const X: Bit = Bit::Const(Trit::X);
+
+impl From<bool> for Bit {
+    fn from(value: bool) -> Self {
+        Self::Const(value.into())
+    }
+}
+
+impl Bit {
+    pub fn known(self) -> Option<bool> {
+        if let Self::Const(value) = self { value.known() } else { None }
+    }
+}
+
+#[derive(Default)]
+pub struct Logic {
+    /// Each node is a choice: a condition, the value if it is 1, and the value if it is 0.
+    nodes: Vec<[Bit; 3]>,
+    /// How many choices have been asked for, also those that folded away.
+    work: usize,
+    functions: Map<Vec<Drive>, (Arc<Function>, Vec<usize>)>,
+}
+
+/// The wires and nodes that a bit depends on. Nodes come after those that they use.
+struct Cone {
+    wires: IndexSet<Wire>,
+    nodes: Vec<u32>,
+}
+
+impl Logic {
+    pub fn choose(&mut self, condition: Bit, high: Bit, low: Bit) -> Bit {
+        self.work += 1;
+        match (condition, high, low) {
+            _ if high == low => high,
+            (ONE, ..) => high,
+            (ZERO, ..) => low,
+            (_, ONE, ZERO) => condition,
+            (X, Bit::Const(_), Bit::Const(_)) => X,
+            _ => {
+                self.nodes.push([condition, high, low]);
+                Bit::Node(self.nodes.len() as u32 - 1)
+            }
+        }
+    }
+
+    pub fn not(&mut self, a: Bit) -> Bit {
+        self.choose(a, ZERO, ONE)
+    }
+
+    pub fn and(&mut self, a: Bit, b: Bit) -> Bit {
+        self.choose(a, b, ZERO)
+    }
+
+    pub fn or(&mut self, a: Bit, b: Bit) -> Bit {
+        self.choose(a, ONE, b)
+    }
+
+    pub fn xor(&mut self, a: Bit, b: Bit) -> Bit {
+        let inverted = self.not(b);
+        self.choose(a, inverted, b)
+    }
+
+    /// Combines `bits` as a balanced tree.
+    pub fn reduce(&mut self, bits: &[Bit], empty: Bit, combine: fn(&mut Self, Bit, Bit) -> Bit) -> Bit {
+        if bits.len() < 2 {
+            return bits.first().copied().unwrap_or(empty);
+        }
+        let (low, high) = bits.split_at(bits.len() / 2);
+        let (low, high) = (self.reduce(low, empty, combine), self.reduce(high, empty, combine));
+        combine(self, low, high)
+    }
+
+    /// Checks that `more` operations would stay within the limit.
+    pub fn afford(&self, more: usize) -> Result<()> {
+        limits::LOGIC.check(self.work.saturating_add(more))
+    }
+
+    /// Counts work that builds no node, such as copying wide words, toward the limit.
+    pub fn spend(&mut self, work: usize) -> Result<()> {
+        self.work += work;
+        self.afford(0)
+    }
+
+    fn cone(&self, bit: Bit) -> Cone {
+        let (mut wires, mut nodes, mut stack) = (IndexSet::new(), IndexSet::new(), vec![bit]);
+        while let Some(bit) = stack.pop() {
+            match bit {
+                Bit::Wire(wire) => _ = wires.insert(wire),
+                Bit::Node(node) if nodes.insert(node) => stack.extend(self.nodes[node as usize].iter().rev()),
+                _ => {}
+            }
+        }
+        nodes.sort_unstable();
+        Cone { wires, nodes: nodes.into_iter().collect() }
+    }
+
+    /// Evaluates a cone from its wires up.
+    fn evaluate<T: Clone>(
+        &self,
+        bit: Bit,
+        cone: &Cone,
+        leaf: impl Fn(Bit) -> Result<T>,
+        mut choose: impl FnMut([Bit; 3], [T; 3]) -> Result<T>,
+    ) -> Result<T> {
+        let mut values: Vec<T> = Vec::with_capacity(cone.nodes.len());
+        let value = |bit: Bit, values: &[T]| match bit {
+            Bit::Node(node) => Ok(values[cone.nodes.partition_point(|&other| other < node)].clone()),
+            _ => leaf(bit),
+        };
+        for &node in &cone.nodes {
+            let parts = self.nodes[node as usize];
+            values.push(choose(
+                parts,
+                [value(parts[0], &values)?, value(parts[1], &values)?, value(parts[2], &values)?],
+            )?);
+        }
+        value(bit, &values)
+    }
+
+    /// The gate that drives `own` to `bit`, and its inputs. If `bit` reads `own`, that is its state.
+    pub fn gate(&mut self, bit: Bit, own: Wire) -> Result<(Arc<Function>, Vec<Wire>)> {
+        let mut cone = self.cone(bit);
+        let reads_itself = cone.wires.shift_remove(&own);
+        let inputs = cone.wires.len();
+        cone.wires.insert(own);
+        let (function, used) = if inputs > limits::TABLE_INPUTS.most {
+            let (function, used) = with_state(inputs + 1, &self.guard(bit, &cone)?, inputs).trimmed();
+            (Arc::new(function.derived()?), used)
+        } else {
+            self.spend((cone.nodes.len() << inputs) / 16)?;
+            let rows = (0..1 << (inputs + usize::from(reads_itself)))
+                .map(|row| self.value(bit, &cone, row))
+                .collect::<Result<Vec<_>>>()?;
+            let with_state =
+                (0..1 << inputs).map(|row| Drive::of_next(rows[row], rows[row + rows.len() - (1 << inputs)]));
+            // A gate that inverts its own output is an oscillator, whose loop is a real wire.
+            let feedback = || rows.iter().map(|value| value.known().map_or(Drive::Undefined, Drive::To)).collect();
+            let table: Vec<Drive> = with_state.collect::<Option<_>>().unwrap_or_else(feedback);
+            let derive = |table: &Vec<Drive>| {
+                let (function, used) = Function::from_table(table).trimmed();
+                (Arc::new(function), used)
+            };
+            self.functions.entry(table).or_insert_with_key(derive).clone()
+        };
+        Ok((function, used.into_iter().map(|variable| cone.wires[variable]).collect()))
+    }
+
+    fn value(&self, bit: Bit, cone: &Cone, row: usize) -> Result<Trit> {
+        let leaf = |bit| match bit {
+            Bit::Wire(wire) => {
+                Ok(cone.wires.get_index_of(&wire).map_or(Trit::X, |variable| (row >> variable & 1 == 1).into()))
+            }
+            Bit::Const(value) => Ok(value),
+            Bit::Node(_) => Ok(Trit::X),
+        };
+        self.evaluate(bit, cone, leaf, |_, [condition, high, low]| Ok(condition & high | !condition & low | high & low))
+    }
+
+    fn guard(&self, bit: Bit, cone: &Cone) -> Result<Guard> {
+        // Sizes first: shared nodes are copied, which can take more memory than there is.
+        let mut copied = 0;
+        self.evaluate(
+            bit,
+            cone,
+            |_| Ok(1),
+            |parts, [a, b, c]| {
+                let size = a + c + if self.inverts(parts[1], parts[2]) { 0 } else { b };
+                copied += size;
+                limits::GUARD_SIZE.check(size).and(limits::LOGIC.check(copied)).map(|()| size)
+            },
+        )?;
+        let leaf = |bit| match bit {
+            Bit::Wire(wire) => Ok(cone.wires.get_index_of(&wire).map_or(Guard::Const(false), Guard::var)),
+            _ => bit.known().map(Guard::Const).ok_or_else(|| no_rule_form("a wide expression with an x in it")),
+        };
+        self.evaluate(bit, cone, leaf, |parts, [condition, high, low]| {
+            Ok(match (high, low) {
+                (Guard::Const(true), other) => Guard::any([condition, other]),
+                (other, Guard::Const(true)) => Guard::any([!condition, other]),
+                (_, low) if self.inverts(parts[1], parts[2]) => Guard::parity(vec![condition, low]),
+                (high, low) => Guard::any([Guard::all([condition.clone(), high]), Guard::all([!condition, low])]),
+            })
+        })
+    }
+
+    fn inverts(&self, a: Bit, b: Bit) -> bool {
+        matches!(a, Bit::Node(node) if self.nodes[node as usize] == [b, ZERO, ONE])
+    }
+}

@@ -1,0 +1,140 @@
+//! From module definitions and libraries to a flat netlist.
+
+mod catalog;
+mod cell;
+mod constant;
+mod expression;
+mod instance;
+mod logic;
+mod module;
+mod operator;
+mod place;
+mod primitive;
+mod procedure;
+mod reduce;
+mod rule_file;
+mod scope;
+
+pub use catalog::Catalog;
+pub use rule_file::from_rules;
+
+use crate::base::time::Corner;
+use crate::base::{Context, Diagnostic, Map, Name, Result, Span, Unit, count, limits, some_of};
+use crate::hdl::{Connection, Definition};
+use crate::library::{Cell, Model};
+use crate::netlist::{Netlist, Shape};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub struct Options {
+    pub corner: Corner,
+    /// The unit of delays in modules that have no timescale.
+    pub unit: Unit,
+    /// Values for the top module's parameters.
+    pub parameters: Vec<Connection>,
+    /// Patterns of modules that are cells, or that are not, whatever they look like.
+    pub forced: Vec<(String, bool)>,
+}
+
+pub fn elaborate(catalog: &Catalog, top: &Definition, options: &Options, context: &mut Context) -> Result<Netlist> {
+    let mut elaborator = Elaborator {
+        catalog,
+        options,
+        context,
+        netlist: Netlist::new(top.name.clone()),
+        logic: Default::default(),
+        frames: Vec::new(),
+        frame: 0,
+        values: Default::default(),
+        paths: Vec::new(),
+        cells: Map::default(),
+        primitives: Map::default(),
+        open: Vec::new(),
+        iterations: 0,
+        instances: 0,
+        bit: Rc::new(Shape::Bit),
+        notes: Notes::default(),
+    };
+    elaborator.top(top)?;
+    elaborator.notes.report(elaborator.context);
+    Ok(elaborator.netlist)
+}
+
+struct Elaborator<'a> {
+    catalog: &'a Catalog,
+    options: &'a Options,
+    context: &'a mut Context,
+    /// The design, or the inside of the cell that is being derived.
+    netlist: Netlist,
+    logic: logic::Logic,
+    frames: Vec<scope::Frame<'a>>,
+    /// The frame in which names are looked up.
+    frame: usize,
+    /// What the procedure that is being run has assigned so far.
+    values: procedure::Values,
+    /// The path delays of the module that is being elaborated.
+    paths: Vec<reduce::Path>,
+    /// By name and parameters. `None` for a module that is not one cell.
+    cells: Map<(Name, String), Option<Rc<Cell>>>,
+    primitives: Map<(Name, usize), Arc<Model>>,
+    /// The modules that are being elaborated, with their parameters, outermost first.
+    open: Vec<(Name, String)>,
+    iterations: usize,
+    instances: usize,
+    bit: Rc<Shape>,
+    notes: Notes,
+}
+
+impl Elaborator<'_> {
+    fn count_iteration(&mut self, span: Span) -> Result<()> {
+        self.iterations += 1;
+        limits::ITERATIONS.check(self.iterations).map_err(|error| error.at(span))
+    }
+}
+
+/// What was assumed or left out, to be reported once for each kind.
+#[derive(Default)]
+struct Notes {
+    builtin: Vec<(Name, Span)>,
+    fillers: Vec<(Name, Span)>,
+    power_pins: Vec<(Name, Span)>,
+    skipped: indexmap::IndexSet<Span>,
+}
+
+impl Notes {
+    fn report(&self, context: &mut Context) {
+        for (code, list, what, help) in [
+            (
+                "builtin-cell",
+                &self.builtin,
+                "these cells have no definition, so the built-in ones are used",
+                "check them with `qdiscope library`, or define them with --cells",
+            ),
+            (
+                "filler-cell",
+                &self.fillers,
+                "these cells have no model and only power pins, so they are left out",
+                "no change is needed if they are fill, tap or decap cells",
+            ),
+            (
+                "power-pin",
+                &self.power_pins,
+                "these power pins are not in their cells' models, so they are left out",
+                "no change is needed; a macro such as USE_POWER_PINS may add them",
+            ),
+        ] {
+            if let Some(first) = list.first() {
+                let message = format!("{what}: {}", some_of(list.iter().map(|entry| &entry.0)));
+                context.warn(Diagnostic::new(code, message).at(first.1).help(help));
+            }
+        }
+        if let Some(&first) = self.skipped.first() {
+            let message = format!("{} for testbenches only skipped", count(self.skipped.len(), "statement"));
+            context.warn(
+                Diagnostic::new("testbench-code", message)
+                    .at(first)
+                    .help("give stimulus in the setup file, or as a VCD"),
+            );
+        }
+    }
+}

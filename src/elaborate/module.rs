@@ -1,0 +1,366 @@
+//! One module: first its declarations and generate blocks, then its gates.
+
+use super::Elaborator;
+use super::constant::Value;
+use super::logic::{Bit, ONE, X};
+use super::reduce::Path;
+use super::scope::{Declared, Frame, Symbol};
+use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span, limits};
+use crate::hdl::{
+    self, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind, Module, Storage, no_rule_form,
+};
+use crate::library::{Model, Origin};
+use crate::netlist::{Gate, Instance, Source, Wire};
+use crate::rules::PerEdge;
+
+/// Values for a module's parameters, by name.
+pub type Overrides = Vec<(Name, Value)>;
+
+pub struct Port {
+    pub name: Name,
+    pub direction: Direction,
+    pub signal: Declared,
+}
+
+/// The items that are left once generate blocks are expanded, each with its frame.
+type Expanded<'a> = Vec<(usize, &'a Item)>;
+
+impl<'a> Elaborator<'a> {
+    pub fn top(&mut self, definition: &'a Definition) -> Result<()> {
+        let Body::Module(module) = definition.body()? else {
+            return Err(Diagnostic::new("no-top", "the top is a primitive")
+                .at(definition.span)
+                .help("choose a module with --top"));
+        };
+        self.frames.push(Frame { parent: None, symbols: Map::default(), scope: 0, directives: module.directives });
+        let overrides = self.overrides(definition, module, &self.options.parameters)?;
+        self.alone(definition, module, &overrides)?;
+        self.refuse_paths(definition)
+    }
+
+    /// Elaborates a module as the top of the present netlist, which must be empty.
+    pub fn alone(
+        &mut self,
+        definition: &'a Definition,
+        module: &'a Module,
+        overrides: &Overrides,
+    ) -> Result<Vec<Port>> {
+        let ports = self.module(definition, module, overrides, 0)?;
+        self.netlist.ports = ports.iter().filter_map(|port| Some((port.signal.index?, port.direction))).collect();
+        // A variable that only has an initial value is a constant.
+        if !self.netlist.initialized.is_empty() {
+            let sources: Map<Wire, Source> = self.netlist.sources(|span| self.context.sources.place(span))?;
+            let constants = self
+                .netlist
+                .initialized
+                .iter()
+                .filter(|variable| !sources.contains_key(&self.netlist.root(variable.0)));
+            self.netlist.ties.extend(constants.copied().collect::<Vec<_>>());
+        }
+        Ok(ports)
+    }
+
+    /// Path delays belong to cells. On a module of several gates they would be lost.
+    pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
+        match std::mem::take(&mut self.paths).iter().any(|path| path.delay.iter().any(|delay| *delay > Some(0))) {
+            true => Err(no_rule_form(&format!(
+                "`{}`, which has path delays but is not one gate for each output,",
+                definition.name
+            ))
+            .at(definition.span)),
+            false => Ok(()),
+        }
+    }
+
+    pub fn overrides(&mut self, definition: &Definition, module: &Module, given: &[Connection]) -> Result<Overrides> {
+        let open = || {
+            module
+                .items
+                .iter()
+                .filter_map(|item| if let Item::Parameter(p) = item { (!p.local).then_some(&p.name) } else { None })
+        };
+        let mut overrides = Vec::new();
+        for (place, connection) in given.iter().enumerate() {
+            let found = connection.name.as_ref().map_or(open().nth(place), |name| open().find(|known| *known == name));
+            let Some(name) = found else {
+                let name =
+                    connection.name.as_deref().map_or(format!("number {}", place + 1), |name| format!("`{name}`"));
+                let error =
+                    Diagnostic::new("unknown-parameter", format!("`{}` has no parameter {name}", definition.name))
+                        .at(connection.span);
+                return Err(error.suggest(
+                    connection.name.as_deref().unwrap_or_default(),
+                    open(),
+                    "remove it; `#` on a module sets parameters, not delays",
+                ));
+            };
+            if let Some(value) = &connection.value {
+                overrides.push((name.clone(), self.constant(value)?));
+            }
+        }
+        Ok(overrides)
+    }
+
+    /// Elaborates a module into `scope`, and returns its ports.
+    pub fn module(
+        &mut self,
+        definition: &'a Definition,
+        module: &'a Module,
+        overrides: &Overrides,
+        scope: u32,
+    ) -> Result<Vec<Port>> {
+        let key = (definition.name.clone(), describe(overrides));
+        if let Some(first) = self.open.iter().position(|open| *open == key) {
+            let chain: Vec<&str> = self.open[first..].iter().chain([&key]).map(|open| &*open.0).collect();
+            let message = format!("`{}` contains itself: {}", definition.name, chain.join(" -> "));
+            return Err(Diagnostic::new("recursive-module", message)
+                .help("remove this instance, or end the recursion with a generate `if`"));
+        }
+        limits::NESTING.check(self.open.len())?;
+        self.open.push(key);
+        let (caller, frames) = (self.frame, self.frames.len());
+        self.frames.push(Frame { parent: None, symbols: Map::default(), scope, directives: module.directives });
+        self.frame = frames;
+        let mut items = Vec::new();
+        if !module.outer.is_empty() {
+            self.expand(&module.outer, &Vec::new(), &mut items)?;
+            self.enter(scope);
+        }
+        self.expand(&module.items, overrides, &mut items)?;
+        let ports = module.ports.iter().map(|(name, span)| self.port(name, *span)).collect::<Result<_>>()?;
+        for (frame, item) in items {
+            self.frame = frame;
+            self.item(item)?;
+        }
+        self.frames.truncate(frames);
+        self.frame = caller;
+        self.open.pop();
+        Ok(ports)
+    }
+
+    fn port(&mut self, name: &Name, span: Span) -> Result<Port> {
+        let Some(Symbol::Signal(signal @ Declared { direction: Some(direction), index: Some(index), .. })) =
+            self.lookup(name).cloned()
+        else {
+            let error = Diagnostic::new("undeclared", format!("the port `{name}` has no direction"));
+            return Err(error.at(span).help("declare it as `input` or `output`"));
+        };
+        let named = &mut self.netlist.names.signals[index];
+        (named.port, named.output) = (true, direction == Direction::Output);
+        Ok(Port { name: name.clone(), direction, signal })
+    }
+
+    fn expand(&mut self, items: &'a [Item], overrides: &Overrides, expanded: &mut Expanded<'a>) -> Result<()> {
+        for item in items {
+            if let Item::Function(function) = item {
+                self.bind(&format!("{}()", function.name).into(), Symbol::Function(function));
+            }
+        }
+        for item in items {
+            match item {
+                Item::Parameter(parameter) => {
+                    let given =
+                        overrides.iter().find(|given| given.0 == parameter.name).map(|given| Ok(given.1.clone()));
+                    let value = given.unwrap_or_else(|| self.constant(&parameter.value))?;
+                    let value = self.convert(value, &parameter.ty)?;
+                    self.bind(&parameter.name, Symbol::Constant(value));
+                }
+                Item::Typedef(name, ty) => {
+                    let (shape, signed) = self.shape(ty)?;
+                    self.bind(name, Symbol::Type(shape, signed));
+                }
+                Item::Declare(declaration) => {
+                    self.declare(declaration, true)?;
+                    expanded.push((self.frame, item));
+                }
+                Item::For(..) | Item::Choose(..) | Item::Function(_) => {}
+                _ => expanded.push((self.frame, item)),
+            }
+        }
+        let constructs = items.iter().filter(|item| matches!(item, Item::For(..) | Item::Choose(..)));
+        (1..).zip(constructs).try_for_each(|(number, item)| self.generate(item, number, expanded))
+    }
+
+    /// Expands the generate construct that is the `number`th of its scope.
+    fn generate(&mut self, item: &'a Item, number: usize, expanded: &mut Expanded<'a>) -> Result<()> {
+        let name = |block: &Block| block.name.as_deref().map_or(format!("genblk{number}"), String::from);
+        match item {
+            Item::For(header, block) => {
+                let outer = self.enter(self.scope());
+                self.repeat(header, |this, value| {
+                    let index = (&header.variable, Value::integer(value));
+                    this.expand_block(format!("{}[{value}]", name(block)), outer, Some(index), block, expanded)
+                })?;
+                self.frame = outer;
+            }
+            Item::Choose(subject, arms) => {
+                let conditions = self.case_conditions(subject, b"", arms)?;
+                match conditions.into_iter().zip(arms).find(|(condition, _)| condition.known() != Some(false)) {
+                    None => {}
+                    Some((ONE, (_, block))) => match &block.items[..] {
+                        [nested @ Item::Choose(..)] if block.name.is_none() => {
+                            self.generate(nested, number, expanded)?
+                        }
+                        _ => self.expand_block(name(block), self.frame, None, block, expanded)?,
+                    },
+                    Some(_) => return Err(self.not_constant(subject)),
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn expand_block(
+        &mut self,
+        name: String,
+        owner: usize,
+        index: Option<(&Name, Value)>,
+        block: &'a Block,
+        expanded: &mut Expanded<'a>,
+    ) -> Result<()> {
+        let scope = self.add_scope(&name, None, false);
+        let outer = self.enter(scope);
+        self.frames[owner].symbols.insert(name.into(), Symbol::Block(self.frame));
+        index.into_iter().for_each(|(variable, value)| self.bind(variable, Symbol::Constant(value)));
+        self.expand(&block.items, &Vec::new(), expanded)?;
+        self.frame = outer;
+        limits::INSTANCES.check(expanded.len() / 2)
+    }
+
+    fn item(&mut self, item: &'a Item) -> Result<()> {
+        match item {
+            Item::Declare(declaration) => self.initialize(declaration)?,
+            Item::Assign(assign) => self.assign(&assign.target, &assign.value, &assign.delay)?,
+            Item::Instance(instance) => self.instance(instance).map_err(|error| error.at(instance.span))?,
+            Item::Always(sensitivity, body, span) => {
+                self.always(sensitivity.as_deref(), body, *span).map_err(|error| error.at(*span))?
+            }
+            Item::Initial(body, span) => self.initial(body, *span)?,
+            Item::Start(target, value) => self.start_all(target, value, None)?,
+            Item::Path(path) => self.path(path)?,
+            Item::Skipped(span) => _ = self.notes.skipped.insert(*span),
+            Item::Refused(error) => return Err(error.clone()),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn initialize(&mut self, declaration: &Declaration) -> Result<()> {
+        for net in &declaration.names {
+            let name = || Expr::new(net.span, Kind::Name(net.name.clone()));
+            match &net.value {
+                Some(value) if declaration.storage == Storage::Variable => {
+                    self.start_all(&name(), value, Some(net.span))?
+                }
+                Some(value) => self.assign(&name(), value, &declaration.delay)?,
+                None if declaration.delay.is_empty() => {}
+                None => {
+                    let error = Diagnostic::new("unsupported", "a delay on a net is not supported").at(net.span);
+                    return Err(error.help("move it to the net's driver, or write `assign #d late = early;`"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn start_all(&mut self, target: &Expr, value: &Expr, variable: Option<Span>) -> Result<()> {
+        let wires = self.target(target)?;
+        for (wire, bit) in wires.iter().zip(self.assigned(value, wires.len())?) {
+            if !matches!(bit, Bit::Const(_)) {
+                return Err(self
+                    .not_constant(value)
+                    .help("a variable's initializer is its start value; use `assign` for logic"));
+            }
+            self.start(*wire, bit, variable);
+        }
+        Ok(())
+    }
+
+    /// Gives a wire its start value. A `variable` keeps it if nothing drives it.
+    pub fn start(&mut self, wire: Wire, bit: Bit, variable: Option<Span>) {
+        if let Some(value) = bit.known() {
+            self.netlist.starts.push((wire, value));
+            self.netlist.initialized.extend(variable.map(|span| (wire, value, span)));
+        }
+    }
+
+    fn assign(&mut self, target: &Expr, value: &Expr, delay: &[Expr]) -> Result<()> {
+        let (wires, delay) = (self.target(target)?, self.delays(delay)?);
+        let bits = self.assigned(value, wires.len())?;
+        wires.into_iter().zip(bits).try_for_each(|(wire, bit)| self.drive(wire, bit, delay, target.span))
+    }
+
+    /// Makes `wire` follow `bit`: as an alias, a constant or a gate.
+    pub fn drive(&mut self, wire: Wire, bit: Bit, delay: PerEdge<Option<Femtos>>, span: Span) -> Result<()> {
+        match bit {
+            X => {}
+            Bit::Const(value) => self.netlist.ties.push((wire, value.known() == Some(true), span)),
+            Bit::Wire(other) if delay.iter().all(|delay| *delay <= Some(0)) => _ = self.netlist.join(wire, other),
+            _ => self.add_logic(wire, bit, delay, Origin::Verilog, span)?,
+        }
+        Ok(())
+    }
+
+    pub fn add_logic(
+        &mut self,
+        output: Wire,
+        bit: Bit,
+        delay: PerEdge<Option<Femtos>>,
+        origin: Origin,
+        span: Span,
+    ) -> Result<()> {
+        let (function, inputs) = self.logic.gate(bit, output).map_err(|error| error.at(span))?;
+        let instance = self.netlist.add_instance(self.record(Name::default(), Name::default(), span))?;
+        self.netlist.gates.push(Gate {
+            instance,
+            model: Model::bare(function, origin),
+            output,
+            inputs,
+            delay,
+            rival: None,
+        });
+        Ok(())
+    }
+
+    /// The record of an instance in the present scope.
+    pub fn record(&self, name: Name, cell: Name, span: Span) -> Instance {
+        let scope = self.scope();
+        Instance {
+            scope,
+            name,
+            cell,
+            module: self.netlist.names.scopes[scope as usize].module.clone(),
+            span,
+            pins: None,
+        }
+    }
+
+    fn path(&mut self, path: &hdl::Path) -> Result<()> {
+        let mut wires = |ends: &[Expr]| {
+            Ok::<_, Diagnostic>(ends.iter().map(|end| self.target(end)).collect::<Result<Vec<_>>>()?.concat())
+        };
+        let (inputs, outputs) = (wires(&path.from)?, wires(&path.to)?);
+        let delay = self.delays(&path.delay)?;
+        self.logic.spend(inputs.len() * outputs.len())?;
+        for (place, &from) in inputs.iter().enumerate() {
+            let reached =
+                outputs.iter().enumerate().filter(|(other, _)| path.full || inputs.len() == 1 || *other == place);
+            self.paths.extend(reached.map(|(_, &to)| Path { from, edge: path.edge, to, delay }));
+        }
+        Ok(())
+    }
+}
+
+/// Text that is equal for equal parameter values.
+pub fn describe(overrides: &Overrides) -> String {
+    let value = |value: &Value| match value {
+        Value::Real(real) => format!("{real}r"),
+        Value::Bits(bits, _, signed) => bits
+            .iter()
+            .map(|bit| bit.known().map_or('x', |one| if one { '1' } else { '0' }))
+            .chain(signed.then_some('s'))
+            .collect(),
+    };
+    overrides.iter().map(|(name, given)| format!("{name}={} ", value(given))).collect()
+}

@@ -1,0 +1,229 @@
+//! Reduces the gates inside a cell to one pair of rules for each output. A loop becomes state.
+
+use crate::base::{Femtos, Map, Name, limits};
+use crate::hdl::Direction;
+use crate::library::{Cell, Delays, Library, Origin, Output, Pin};
+use crate::netlist::{Gate, Netlist, Source, Wire};
+use crate::rules::{Drive, Function, PerEdge, Trit};
+use petgraph::algo::toposort;
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::{Dfs, EdgeFiltered, Reversed, Walker};
+
+/// A path delay between two port wires.
+pub struct Path {
+    pub from: Wire,
+    pub edge: Option<bool>,
+    pub to: Wire,
+    pub delay: PerEdge<Option<Femtos>>,
+}
+
+pub struct Inside<'a> {
+    pub netlist: &'a Netlist,
+    pub sources: Map<Wire, Source>,
+    pub paths: &'a [Path],
+    pub library: &'a Library,
+}
+
+/// What one output depends on.
+struct Cone<'a> {
+    inside: &'a Inside<'a>,
+    output: Wire,
+    /// The root wires that come from pins.
+    inputs: Vec<Wire>,
+    /// The wire that holds the state, if there is any.
+    state: Option<Wire>,
+    /// Each after those that it reads, once the state's readers are cut from it.
+    gates: Vec<&'a Gate>,
+}
+
+impl Inside<'_> {
+    /// `None` if some output has more than one bit of state behind it, or too many inputs.
+    pub fn cell(&self) -> Option<Cell> {
+        let netlist = self.netlist;
+        let (mut pins, mut wires, mut names) = (Vec::new(), Vec::new(), Vec::<Name>::new());
+        for &(index, direction) in &netlist.ports {
+            let signal = &netlist.names.signals[index];
+            let output = direction == Direction::Output
+                || direction == Direction::Inout && self.gate(netlist.root(signal.first)).is_some();
+            pins.push(Pin { name: signal.name.clone(), width: signal.shape.width(), output });
+            wires.extend(signal.wires().map(|wire| (wire, output)));
+            names.extend(signal.wires().map(|wire| netlist.names.bit_name(signal, wire).into()));
+        }
+        let pin_of: Map<Wire, usize> = wires
+            .iter()
+            .enumerate()
+            .filter(|(_, wire)| !wire.1)
+            .map(|(bit, wire)| (netlist.root(wire.0), bit))
+            .collect();
+        let mut supplies: Vec<_> = netlist
+            .supplies
+            .iter()
+            .filter_map(|&(wire, level, _)| Some((*pin_of.get(&netlist.root(wire))?, Some(level))))
+            .collect();
+        let mut reads = DiGraphMap::<Wire, ()>::new();
+        for gate in &netlist.gates {
+            reads.extend(gate.inputs.iter().map(|&input| (netlist.root(input), netlist.root(gate.output))));
+        }
+        let mut outputs = Vec::new();
+        for (bit, &(wire, _)) in
+            wires.iter().enumerate().filter(|(_, wire)| wire.1 && self.sources.contains_key(&netlist.root(wire.0)))
+        {
+            reads.add_node(netlist.root(wire));
+            let cone = self.cone(&reads, netlist.root(wire), &pin_of)?;
+            let (mut table, inverted) = Drive::table_with_state(cone.inputs.len(), |row, state| cone.step(row, state))?;
+            let variables: Vec<usize> = cone.inputs.iter().map(|input| pin_of[input]).collect();
+            supplies.extend(
+                take_supplies(&mut table).into_iter().map(|(variable, level)| (variables[variable], Some(level))),
+            );
+            let mut delays = cone.delays();
+            for path in self.paths.iter().filter(|path| path.to == wire) {
+                let variable = cone.inputs.iter().position(|&input| input == netlist.root(path.from));
+                variable.into_iter().for_each(|variable| delays.add(variable, path.edge, path.delay));
+            }
+            let start = netlist.starts.iter().rev().find_map(|&(started, value)| match Some(netlist.root(started)) {
+                root if root == Some(cone.output) => Some(value),
+                root => (root == cone.state).then_some(value != inverted),
+            });
+            let origin = if cone.gates.iter().any(|gate| gate.model.origin == Origin::Library) {
+                Origin::Library
+            } else {
+                Origin::Verilog
+            };
+            outputs.push(Output {
+                start,
+                ..Output::new(bit, &Function::from_table(&table), &variables, &names, &delays, origin)
+            });
+        }
+        Some(Cell { pins, ordered: true, outputs, supplies })
+    }
+
+    fn gate(&self, root: Wire) -> Option<&Gate> {
+        if let Source::Gate(gate) = self.sources.get(&root)? { Some(&self.netlist.gates[*gate]) } else { None }
+    }
+
+    fn cone(&self, reads: &DiGraphMap<Wire, ()>, output: Wire, pin_of: &Map<Wire, usize>) -> Option<Cone<'_>> {
+        let wires: Vec<Wire> = Dfs::new(Reversed(reads), output).iter(Reversed(reads)).collect();
+        let from_pin =
+            |wire: &Wire| matches!(self.sources.get(wire), Some(Source::Port(_))) && pin_of.contains_key(wire);
+        let mut inputs: Vec<Wire> = wires.iter().copied().filter(from_pin).collect();
+        inputs.sort_by_key(|input| pin_of[input]);
+        let gates = || wires.iter().filter_map(|&wire| Some((wire, self.gate(wire)?)));
+        // A wire that nothing drives is reported where the cell is expanded.
+        let floats = wires.iter().any(|wire| !self.sources.contains_key(wire));
+        if inputs.len() > limits::TABLE_INPUTS.most
+            || wires.len() > 500
+            || floats
+            || gates().any(|(_, gate)| gate.rival.is_some())
+        {
+            return None;
+        }
+        let holding: Vec<Option<Wire>> =
+            gates().filter(|(_, gate)| gate.model.function.holds_state).map(|(wire, _)| Some(wire)).collect();
+        let candidates = match holding.len() {
+            0 => [None].into_iter().chain(gates().map(|(wire, _)| Some(wire))).collect(),
+            1 => holding,
+            _ => return None,
+        };
+        candidates.into_iter().find_map(|state| {
+            let cut = EdgeFiltered::from_fn(reads, |(from, to, _)| Some(from) != state && wires.contains(&to));
+            let order = toposort(&cut, None).ok()?.into_iter().filter(|wire| wires.contains(wire));
+            Some(Cone {
+                inside: self,
+                output,
+                inputs: inputs.clone(),
+                state,
+                gates: order.filter_map(|wire| self.gate(wire)).collect(),
+            })
+        })
+    }
+}
+
+impl Cone<'_> {
+    fn root(&self, wire: Wire) -> Wire {
+        self.inside.netlist.root(wire)
+    }
+
+    /// The next state and the output.
+    fn step(&self, row: usize, state: bool) -> [Trit; 2] {
+        let mut values: Map<Wire, Trit> =
+            self.inputs.iter().enumerate().map(|(v, &wire)| (wire, (row >> v & 1 == 1).into())).collect();
+        values.extend(self.state.map(|wire| (wire, Trit::from(state))));
+        let read = |values: &Map<Wire, Trit>, wire: Wire| match self.inside.sources.get(&wire) {
+            Some(Source::Tie(tie)) => self.inside.netlist.ties[*tie].1.into(),
+            _ => values.get(&wire).copied().unwrap_or(Trit::X),
+        };
+        let mut next = Trit::Zero;
+        for gate in &self.gates {
+            let (function, output) = (&gate.model.function, self.root(gate.output));
+            let input = |pin: usize| read(&values, self.root(gate.inputs[pin]));
+            let [down, up] = function.eval(&input);
+            let value = if function.undefined.eval(&input) == Trit::Zero {
+                up | !down & Trit::from(state && function.holds_state)
+            } else {
+                Trit::X
+            };
+            if self.state == Some(output) { next = value } else { _ = values.insert(output, value) }
+        }
+        [next, read(&values, self.output)]
+    }
+
+    /// For each edge of each input, the slowest way through the gates to each edge of the output.
+    fn delays(&self) -> Delays {
+        let layers = |gate: &Gate| {
+            let entry = self.inside.library.timing(&self.inside.netlist.instance_of(gate).cell);
+            [entry.map(|entry| entry.delays(&gate.model)).unwrap_or_default(), gate.stated().into_owned()]
+        };
+        let gates: Vec<_> = self.gates.iter().map(|gate| (gate, gate.model.function.causes(), layers(gate))).collect();
+        let mut delays = Delays::default();
+        for (variable, edge) in (0..self.inputs.len()).flat_map(|variable| [(variable, false), (variable, true)]) {
+            // The time of each edge of each wire: `None` if it cannot happen, `Some(None)` if no delay is stated.
+            let mut arrivals: Map<Wire, PerEdge<Option<Option<Femtos>>>> = Map::default();
+            arrivals.insert(self.inputs[variable], [!edge, edge].map(|happens| happens.then_some(None)));
+            // The first pass reaches the state, and the second goes on from there.
+            for pass in 0..2 {
+                let mut next_state = None;
+                for (gate, causes, layers) in &gates {
+                    let arrival = [0, 1].map(|output| {
+                        let through = |pin: usize, input: usize| {
+                            let before = arrivals.get(&self.root(gate.inputs[pin]))?[input]
+                                .filter(|_| causes[pin][input][output])?;
+                            let own = layers.iter().find_map(|layer| layer.get(pin, input, output));
+                            Some(
+                                before
+                                    .or(own)
+                                    .map(|_| before.unwrap_or(0).saturating_add(own.unwrap_or(0)).min(1 << 60)),
+                            )
+                        };
+                        (0..gate.inputs.len()).flat_map(|pin| [through(pin, 0), through(pin, 1)]).max().flatten()
+                    });
+                    match self.root(gate.output) {
+                        wire if self.state == Some(wire) => next_state = Some((wire, arrival)),
+                        wire => _ = arrivals.insert(wire, arrival),
+                    }
+                }
+                arrivals.extend(next_state.filter(|_| pass == 0));
+            }
+            delays.add(
+                variable,
+                Some(edge),
+                arrivals.get(&self.output).copied().unwrap_or_default().map(Option::flatten),
+            );
+        }
+        delays
+    }
+}
+
+/// Finds the inputs that must have one level for the output to be anything but x: its power pins.
+/// The table then no longer depends on them.
+fn take_supplies(table: &mut [Drive]) -> Vec<(usize, bool)> {
+    let mut supplies = Vec::new();
+    for variable in 0..table.len().trailing_zeros() as usize {
+        let at = |level: bool| (0..table.len()).filter(move |row| (row >> variable & 1 == 1) == level);
+        let dead = [false, true].map(|level| at(level).all(|row| table[row] == Drive::Undefined));
+        if dead[0] != dead[1] {
+            at(dead[1]).collect::<Vec<_>>().into_iter().for_each(|row| table[row] = table[row ^ 1 << variable]);
+            supplies.push((variable, dead[0]));
+        }
+    }
+    supplies
+}

@@ -1,0 +1,130 @@
+//! From a rule file to a netlist: the rules of each net become its gate.
+
+use crate::base::{Context, Diagnostic, Map, Name, Result, Set, count};
+use crate::hdl::Direction;
+use crate::library::{Model, Origin};
+use crate::netlist::{Gate, Instance, Netlist, Shape, Wire};
+use crate::prs::{Rule, RuleFile};
+use crate::rules::{Function, Guard};
+use indexmap::{IndexMap, IndexSet};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// `name` is for a file that does not name its circuit. Each net's wire is its place in the file.
+pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<Netlist> {
+    let mut netlist = Netlist::new(file.name.clone().unwrap_or(name.into()));
+    let bit = Rc::new(Shape::Bit);
+    for (name, &span) in &file.nets {
+        netlist.names.add_signal(0, name.clone(), bit.clone(), span)?;
+    }
+    file.aliases.iter().for_each(|&(a, b)| _ = netlist.join(a as Wire, b as Wire));
+    let mut by_net: IndexMap<Wire, Vec<&Rule>> = IndexMap::new();
+    file.rules.iter().for_each(|rule| by_net.entry(netlist.root(rule.net as Wire)).or_default().push(rule));
+    let root = |netlist: &Netlist, net: usize| netlist.root(net as Wire);
+    let rivals = file.mutexes.iter().flat_map(|&(a, b)| {
+        [(root(&netlist, a), (root(&netlist, b), false)), (root(&netlist, b), (root(&netlist, a), true))]
+    });
+    let (rivals, mut models): (Map<_, _>, _) = (rivals.collect(), Map::default());
+    for (&net, rules) in &by_net {
+        add_gate(&mut netlist, net, rules, rivals.get(&net).copied(), &mut models, context)?;
+    }
+    for (name, level) in [("Vdd", true), ("GND", false)] {
+        if let Some((net, _, &span)) =
+            file.nets.get_full(name).filter(|supply| !by_net.contains_key(&root(&netlist, supply.0)))
+        {
+            netlist.ties.push((net as Wire, level, span));
+        }
+    }
+    add_ports(&mut netlist, file);
+    netlist.starts = file.starts.iter().map(|&(net, value)| (net as Wire, value)).collect();
+    netlist.hidden = file.hidden.iter().map(|&net| net as Wire).collect();
+    if let Some(&first) = file.skipped.first() {
+        let message = format!(
+            "{} skipped: weak rules, which only hold a value, and directives for checkers",
+            count(file.skipped.len(), "statement")
+        );
+        context.warn(
+            Diagnostic::new("testbench-code", message)
+                .at(first)
+                .help("no change is needed if these are keepers and checks"),
+        );
+    }
+    Ok(netlist)
+}
+
+fn add_gate(
+    netlist: &mut Netlist,
+    output: Wire,
+    rules: &[&Rule],
+    rival: Option<(Wire, bool)>,
+    models: &mut Map<Function, Arc<Model>>,
+    context: &mut Context,
+) -> Result<()> {
+    let read = rules.iter().flat_map(|rule| rule.guard.literals()).map(|(net, _)| netlist.root(net as Wire));
+    let inputs: IndexSet<Wire> = read.chain(rival.map(|rival| rival.0)).collect();
+    let variable = |wire: Wire| inputs.get_index_of(&netlist.root(wire)).unwrap_or_default();
+    let to = |value: bool| rules.iter().filter(move |rule| rule.value == value);
+    let mut delay = [None; 2];
+    for value in [false, true] {
+        delay[usize::from(value)] = to(value).next().and_then(|first| first.delay);
+        if let Some(other) = to(value).find(|rule| rule.delay != delay[usize::from(value)]) {
+            let message = format!("the rules that pull `{}` this way have different delays", netlist.net_name(output));
+            return Err(Diagnostic::new("two-drivers", message)
+                .at(other.span)
+                .help("give them one delay, or join their guards with `|`"));
+        }
+    }
+    let [down, up] = [false, true]
+        .map(|value| Guard::any(to(value).map(|rule| rule.guard.substitute(&|net| Guard::var(variable(net as Wire))))));
+    let rival = rival.map(|(wire, wins_ties)| (variable(wire), wins_ties));
+    let lacks_rival = rival.filter(|rival| !up.literals().contains(&(rival.0, Some(false))));
+    let up = Guard::all([up].into_iter().chain(lacks_rival.map(|rival| Guard::Is(rival.0, false))));
+    let (function, span) = (Function::written(inputs.len(), down, up), rules[0].span);
+    // Handwritten rules often overlap in states that never occur, so the fault-free run decides.
+    let name = |wire: Wire| netlist.names.signals[wire as usize].name.clone();
+    if let Err(overlap) =
+        function.refuse_overlap(&name(rules[0].net as Wire), &inputs.iter().map(|&wire| name(wire)).collect::<Vec<_>>())
+    {
+        context.warn(overlap.at(span).help("that is an error only if it happens in the fault-free run"));
+    }
+    let model = models
+        .entry(function)
+        .or_insert_with_key(|function| Model::bare(Arc::new(function.clone()), Origin::Library))
+        .clone();
+    let instance = netlist.add_instance(Instance {
+        scope: 0,
+        name: Name::default(),
+        cell: Name::default(),
+        module: netlist.top.clone(),
+        span,
+        pins: None,
+    })?;
+    netlist.gates.push(Gate { instance, model, output, inputs: inputs.into_iter().collect(), delay, rival });
+    Ok(())
+}
+
+fn add_ports(netlist: &mut Netlist, file: &RuleFile) {
+    let mut ports = file.ports.clone();
+    if ports.is_empty() {
+        let ties = netlist.ties.iter().map(|tie| netlist.root(tie.0));
+        let driven: Set<Wire> = netlist.gates.iter().map(|gate| gate.output).chain(ties).collect();
+        let read: Set<Wire> = netlist.gates.iter().flat_map(|gate| gate.inputs.iter().copied()).collect();
+        let best = netlist.names.best(file.nets.len(), |wire| Some(netlist.root(wire) as usize));
+        for (root, (_, wire)) in (0..).zip(best).filter_map(|(root, best)| Some((root, best?))) {
+            if driven.contains(&root) != read.contains(&root)
+                && !netlist.ties.iter().any(|tie| netlist.root(tie.0) == root)
+            {
+                ports.push((
+                    wire as usize,
+                    if read.contains(&root) { Direction::Input } else { Direction::Output },
+                    None,
+                ));
+            }
+        }
+    }
+    for (net, direction, hint) in ports {
+        netlist.names.signals[net].port = true;
+        netlist.ports.push((net, direction));
+        netlist.hints.extend(hint.map(|hint| (net as Wire, hint)));
+    }
+}

@@ -1,0 +1,186 @@
+//! Names in scope: signals, parameters, types, functions and generate blocks.
+
+use super::Elaborator;
+use super::constant::Value;
+use crate::base::{Diagnostic, Map, Name, Result, Span, limits};
+use crate::hdl::{Base, Declaration, Declarator, Dimension, Direction, Directives, Function, Storage, Type};
+use crate::netlist::{Scope, Shape, Wire};
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub enum Symbol<'a> {
+    Signal(Declared),
+    Constant(Value),
+    Type(Rc<Shape>, bool),
+    Function(&'a Function),
+    /// A generate block, by its frame.
+    Block(usize),
+}
+
+#[derive(Clone)]
+pub struct Declared {
+    pub first: Wire,
+    pub shape: Rc<Shape>,
+    pub signed: bool,
+    pub direction: Option<Direction>,
+    /// Its place among the netlist's signals. The variables of a function have none.
+    pub index: Option<usize>,
+}
+
+pub struct Frame<'a> {
+    pub parent: Option<usize>,
+    pub symbols: Map<Name, Symbol<'a>>,
+    /// Where its signals and instances go.
+    pub scope: u32,
+    pub directives: Directives,
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn scope(&self) -> u32 {
+        self.frames[self.frame].scope
+    }
+
+    pub fn directives(&self) -> Directives {
+        self.frames[self.frame].directives
+    }
+
+    /// Makes a scope called `name` inside the present one.
+    pub fn add_scope(&mut self, name: &str, module: Option<&Name>, hidden: bool) -> u32 {
+        let outer = &self.netlist.names.scopes[self.scope() as usize];
+        let module = module.unwrap_or(&outer.module).clone();
+        let scope = Scope { prefix: format!("{}{name}.", outer.prefix), module, hidden: hidden || outer.hidden };
+        self.netlist.names.scopes.push(scope);
+        self.netlist.names.scopes.len() as u32 - 1
+    }
+
+    /// Enters a new frame inside the present one, and returns the present one.
+    pub fn enter(&mut self, scope: u32) -> usize {
+        self.frames.push(Frame {
+            parent: Some(self.frame),
+            symbols: Map::default(),
+            scope,
+            directives: self.directives(),
+        });
+        std::mem::replace(&mut self.frame, self.frames.len() - 1)
+    }
+
+    pub fn visible(&self) -> impl Iterator<Item = &Frame<'a>> {
+        std::iter::successors(Some(&self.frames[self.frame]), |frame| Some(&self.frames[frame.parent?]))
+    }
+
+    pub fn lookup(&self, name: &str) -> Option<&Symbol<'a>> {
+        self.visible().find_map(|frame| frame.symbols.get(name))
+    }
+
+    pub fn unknown(&self, name: &str, span: Span) -> Diagnostic {
+        let known = self.visible().flat_map(|frame| frame.symbols.keys());
+        Diagnostic::new("undeclared", format!("`{name}` is not declared")).at(span).suggest(
+            name,
+            known,
+            "declare it in this module",
+        )
+    }
+
+    pub fn bind(&mut self, name: &Name, symbol: Symbol<'a>) {
+        self.frames[self.frame].symbols.insert(name.clone(), symbol);
+    }
+
+    /// A type's layout, and whether it is signed.
+    pub fn shape(&mut self, ty: &Type) -> Result<(Rc<Shape>, bool)> {
+        let (base, signed) = match &ty.base {
+            Base::Implicit | Base::Real => (self.bit.clone(), false),
+            Base::Named(name, span) => match (self.lookup(name), &**name) {
+                (Some(Symbol::Type(shape, signed)), _) => (shape.clone(), *signed),
+                (_, "logic" | "bit") => (self.bit.clone(), false),
+                (_, "integer" | "int") => (Shape::vector(32), true),
+                (_, "time") => (Shape::vector(64), false),
+                _ => {
+                    return Err(self
+                        .unknown(name, *span)
+                        .help("declare it as a packed type, or add the missing `(...)` if it is a cell"));
+                }
+            },
+            Base::Struct(members) => {
+                let members = members.iter().rev().map(|(name, ty)| Ok((name.clone(), self.shape(ty)?.0)));
+                let shape = Shape::Struct(members.collect::<Result<_>>()?);
+                limits::WIDTH.check(shape.width().wrapping_sub(1))?;
+                (Rc::new(shape), false)
+            }
+        };
+        Ok((self.array(base, &ty.dimensions, &limits::WIDTH)?, signed || ty.signed))
+    }
+
+    fn array(&mut self, element: Rc<Shape>, dimensions: &[Dimension], limit: &limits::Limit) -> Result<Rc<Shape>> {
+        dimensions.iter().rev().try_fold(element, |element, (left, right)| {
+            let shape = Shape::Array { left: self.integer(left)?, right: self.integer(right)?, element };
+            limits::NESTING
+                .check(dimensions.len())
+                .and(limit.check(shape.width()))
+                .map_err(|error| error.at(left.span))?;
+            Ok(Rc::new(shape))
+        })
+    }
+
+    pub fn declare(&mut self, declaration: &Declaration, named: bool) -> Result<()> {
+        let span = declaration.names.first().map(|net| net.span);
+        let (base, signed) = self.shape(&declaration.ty).map_err(|error| error.at(span))?;
+        for net in &declaration.names {
+            let shape = self.array(base.clone(), &net.dimensions, &limits::WIRES)?;
+            let declared = self.declare_one(net, shape, signed, declaration.direction, named)?;
+            if let Storage::Supply(level) = declaration.storage {
+                for wire in declared.wires() {
+                    self.netlist.ties.push((wire, level, net.span));
+                    self.netlist.supply_nets.insert(wire);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_one(
+        &mut self,
+        net: &Declarator,
+        shape: Rc<Shape>,
+        signed: bool,
+        direction: Option<Direction>,
+        named: bool,
+    ) -> Result<Declared> {
+        let (scope, names) = (self.scope(), &mut self.netlist.names);
+        let declared = match self.frames[self.frame].symbols.get(&net.name) {
+            // A port is declared once for its direction, and may be again for its kind.
+            Some(Symbol::Signal(old))
+                if old.shape == shape && old.direction.and(direction).is_none()
+                    || *shape == Shape::Bit && direction.is_none() =>
+            {
+                Declared { signed: signed || old.signed, direction: direction.or(old.direction), ..old.clone() }
+            }
+            Some(_) => {
+                let error =
+                    Diagnostic::new("duplicate", format!("`{}` is declared twice, in different ways", net.name));
+                return Err(error.at(net.span).help("keep one declaration, or give both the same range"));
+            }
+            None if named => {
+                let index = names.add_signal(scope, net.name.clone(), shape.clone(), net.span)?;
+                Declared { first: names.signals[index].first, shape, signed, direction, index: Some(index) }
+            }
+            None => Declared { first: names.add_wires(shape.width())?, shape, signed, direction, index: None },
+        };
+        self.bind(&net.name, Symbol::Signal(declared.clone()));
+        Ok(declared)
+    }
+
+    /// Declares a one-bit net that is used without a declaration.
+    pub fn declare_implicit(&mut self, name: &Name, span: Span) -> Result<Declared> {
+        if self.directives().no_implicit_nets {
+            return Err(self.unknown(name, span));
+        }
+        let net = Declarator { name: name.clone(), span, dimensions: Vec::new(), value: None };
+        self.declare_one(&net, self.bit.clone(), false, None, true)
+    }
+}
+
+impl Declared {
+    pub fn wires(&self) -> std::ops::Range<Wire> {
+        self.first..self.first + self.shape.width() as Wire
+    }
+}

@@ -1,0 +1,329 @@
+//! Modules as written, before elaboration. The Verilog and Yosys readers both produce these.
+
+use crate::base::{Diagnostic, Femtos, Name, Result, Span, Unit};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+/// A module or UDP, parsed only if the design uses it.
+pub struct Definition {
+    pub name: Name,
+    pub span: Span,
+    /// Whether it is a module rather than a UDP.
+    pub is_module: bool,
+    /// Whether it has more than one gate primitive.
+    pub has_gates: bool,
+    /// Whether it comes from a library file rather than from the netlist.
+    pub library: bool,
+    /// A module without ports that has procedural code.
+    pub testbench: bool,
+    /// Whether its file marks it as the top.
+    pub top: bool,
+    /// Names that it may instantiate.
+    pub uses: Vec<Name>,
+    pub parse: Box<dyn Fn() -> Result<Body>>,
+    pub parsed: OnceCell<Result<Body>>,
+}
+
+impl Definition {
+    pub fn body(&self) -> Result<&Body> {
+        self.parsed.get_or_init(&self.parse).as_ref().map_err(Clone::clone)
+    }
+
+    /// Whether it declares outputs and says nothing about them.
+    pub fn is_black_box(&self) -> bool {
+        let Ok(Body::Module(module)) = self.body() else { return false };
+        let is_output =
+            |item: &Item| matches!(item, Item::Declare(ports) if ports.direction == Some(Direction::Output));
+        let says_nothing = |item: &Item| match item {
+            Item::Declare(nets) => {
+                !matches!(nets.storage, Storage::Supply(_)) && nets.names.iter().all(|net| net.value.is_none())
+            }
+            other => matches!(other, Item::Parameter(_) | Item::Start(..) | Item::Path(_)),
+        };
+        module.items.iter().all(says_nothing) && module.items.iter().any(is_output)
+    }
+}
+
+pub enum Body {
+    Module(Module),
+    Udp(Udp),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Timescale {
+    pub unit: Unit,
+    pub precision: Unit,
+}
+
+/// The compiler directives in force where a module starts.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Directives {
+    pub timescale: Option<Timescale>,
+    pub cell: bool,
+    pub no_implicit_nets: bool,
+}
+
+#[derive(Default)]
+pub struct Module {
+    pub ports: Vec<(Name, Span)>,
+    pub items: Vec<Item>,
+    /// Types and parameters declared outside modules, or in packages.
+    pub outer: Rc<Vec<Item>>,
+    pub directives: Directives,
+}
+
+pub struct Udp {
+    /// The output, then the inputs.
+    pub ports: Vec<Name>,
+    pub start: Option<bool>,
+    pub rows: Vec<UdpRow>,
+}
+
+/// Each symbol is the set of binary values that it matches: bit 0 for 0, bit 1 for 1.
+pub struct UdpRow {
+    pub span: Span,
+    /// For the input with an edge, the values after it.
+    pub inputs: Vec<u8>,
+    /// That input's place, and the values before the edge.
+    pub edge: Option<(usize, u8)>,
+    pub state: u8,
+    /// `0`, `1`, `x` or `-`.
+    pub next: u8,
+}
+
+pub enum Item {
+    Declare(Declaration),
+    Parameter(Parameter),
+    Typedef(Name, Type),
+    Assign(Assign),
+    Instance(Instance),
+    /// The sensitivity list is `None` for `@*`.
+    Always(Option<Vec<Expr>>, Statement, Span),
+    Initial(Statement, Span),
+    Function(Function),
+    Path(Path),
+    /// A net's value at the start.
+    Start(Expr, Expr),
+    For(Box<Loop>, Block),
+    /// A generate `if` or `case`: the first arm with a label equal to the subject, or with none.
+    Choose(Expr, Vec<(Vec<Expr>, Block)>),
+    /// Something for testbenches only.
+    Skipped(Span),
+    /// An error, if elaboration gets here.
+    Refused(Diagnostic),
+}
+
+pub struct Block {
+    pub name: Option<Name>,
+    pub items: Vec<Item>,
+}
+
+pub struct Loop {
+    pub variable: Name,
+    pub first: Expr,
+    pub condition: Expr,
+    pub next: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Input,
+    Output,
+    Inout,
+}
+
+/// What a rule file says about a port: its role, and its channel.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Hint {
+    Reset,
+    Data(String),
+    Ack(String),
+}
+
+pub type Dimension = (Expr, Expr);
+
+#[derive(Clone, Default)]
+pub struct Type {
+    pub base: Base,
+    pub signed: bool,
+    pub dimensions: Vec<Dimension>,
+}
+
+#[derive(Clone, Default)]
+pub enum Base {
+    #[default]
+    Implicit,
+    Real,
+    Named(Name, Span),
+    Struct(Vec<(Name, Type)>),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Storage {
+    #[default]
+    Wire,
+    /// A `reg` or `logic`, whose initializer is a start value rather than an assignment.
+    Variable,
+    Supply(bool),
+}
+
+#[derive(Default)]
+pub struct Declaration {
+    pub direction: Option<Direction>,
+    pub storage: Storage,
+    pub ty: Type,
+    pub delay: Vec<Expr>,
+    pub names: Vec<Declarator>,
+}
+
+pub struct Declarator {
+    pub name: Name,
+    pub span: Span,
+    pub dimensions: Vec<Dimension>,
+    pub value: Option<Box<Expr>>,
+}
+
+pub struct Parameter {
+    pub name: Name,
+    pub local: bool,
+    pub ty: Type,
+    pub value: Expr,
+}
+
+pub struct Assign {
+    pub target: Expr,
+    pub value: Expr,
+    /// Rise, then fall, or one for both.
+    pub delay: Vec<Expr>,
+}
+
+pub struct Instance {
+    pub cell: Name,
+    /// Whether `cell` is a keyword such as `nand`.
+    pub primitive: bool,
+    /// Empty if it has none.
+    pub name: Name,
+    pub span: Span,
+    pub array: Option<Box<Dimension>>,
+    /// Parameters, or for a primitive or UDP its delays.
+    pub parameters: Vec<Connection>,
+    pub connections: Vec<Connection>,
+    /// Whether it has `.*`.
+    pub wildcard: bool,
+    /// Whether a comment says that it has no delay.
+    pub instant: bool,
+    /// The module that it was in before a tool flattened the design.
+    pub within: Option<Name>,
+}
+
+#[derive(Clone)]
+pub struct Connection {
+    pub name: Option<Name>,
+    pub span: Span,
+    pub value: Option<Expr>,
+}
+
+/// A path delay in a `specify` block.
+pub struct Path {
+    pub from: Vec<Expr>,
+    pub edge: Option<bool>,
+    pub to: Vec<Expr>,
+    /// Whether each input bit reaches every output bit, rather than the one beside it.
+    pub full: bool,
+    pub delay: Vec<Expr>,
+}
+
+pub struct Function {
+    pub name: Name,
+    /// The result, named as the function is, then the arguments and locals.
+    pub declarations: Vec<Declaration>,
+    pub body: Statement,
+}
+
+pub enum Statement {
+    Block(Vec<Statement>),
+    /// The first arm whose condition holds, or that has none.
+    If(Vec<(Option<Expr>, Statement)>),
+    /// The subject, the digits that match anything in labels, and the arms.
+    Case(Expr, &'static [u8], Vec<(Vec<Expr>, Statement)>),
+    For(Box<Loop>, Box<Statement>),
+    Assign {
+        assign: Assign,
+        blocking: bool,
+    },
+    Delayed(Vec<Expr>, Box<Statement>),
+    Skipped(Span),
+    Refused(Diagnostic),
+}
+
+#[derive(Clone)]
+pub struct Expr {
+    pub span: Span,
+    pub kind: Kind,
+}
+
+#[derive(Clone)]
+pub enum Kind {
+    Name(Name),
+    /// A plain decimal number.
+    Int(i64),
+    Number(Box<Number>),
+    Real(f64),
+    Time(Femtos),
+    Index(Box<[Expr; 2]>),
+    /// The base, and the two numbers of `[a:b]`, `[a+:b]` or `[a-:b]`.
+    Range(&'static str, Box<[Expr; 3]>),
+    Member(Box<(Expr, Name)>),
+    Concat(Vec<Expr>),
+    Repeat(Box<[Expr; 2]>),
+    Unary(&'static str, Box<Expr>),
+    Binary(&'static str, Box<[Expr; 2]>),
+    Choice(Box<[Expr; 3]>),
+    Corners(Box<[Expr; 3]>),
+    Call(Box<(Name, Vec<Expr>)>),
+}
+
+#[derive(Clone)]
+pub struct Number {
+    /// `0`, `1`, `x` or `z`, least significant first.
+    pub digits: Vec<u8>,
+    pub signed: bool,
+    /// Whether it is `'0` or `'1`, which fills any width.
+    pub fills: bool,
+}
+
+impl Expr {
+    pub fn new(span: Span, kind: Kind) -> Self {
+        Self { span, kind }
+    }
+
+    pub fn digits(span: Span, digits: Vec<u8>) -> Self {
+        Self::new(span, Kind::Number(Box::new(Number { digits, signed: false, fills: false })))
+    }
+}
+
+/// The refusal of something clocked.
+pub fn flip_flop(what: &str) -> Diagnostic {
+    Diagnostic::new("flip-flop", format!("{what} is a flip-flop: production rules react to levels, not to edges"))
+        .help("leave clocked logic outside the top module, or give its cell `up` and `down` guards in a YAML library")
+}
+
+/// The refusal of something else that pull-up and pull-down rules cannot describe.
+pub fn no_rule_form(what: &str) -> Diagnostic {
+    Diagnostic::new("no-rule-form", format!("{what} has no form as production rules"))
+        .help("describe the cell that holds it with `up` and `down` in a YAML library, and pass that with --cells")
+}
+
+/// Why a Yosys cell that has no model here is refused. `None` if `name` is not one of Yosys's.
+pub fn refuse_internal_cell(name: &str) -> Option<Diagnostic> {
+    let kind = name.strip_prefix('$')?.to_lowercase();
+    let what = format!("the Yosys cell `{name}`");
+    Some(if kind.contains("ff") {
+        flip_flop(&what)
+    } else if kind.contains("tribuf") || kind.contains("tbuf") || kind.starts_with("mem") {
+        no_rule_form(&what)
+    } else {
+        Diagnostic::new("unknown-cell", format!("{what} is not supported"))
+            .help("run `techmap` first, to break it into gates")
+    })
+}

@@ -1,0 +1,246 @@
+//! What is wrong with a fault-free run, in the user's terms.
+
+use crate::base::{Context, Diagnostic, Result, count, limits, some_of};
+use crate::netlist::Design;
+use crate::rules::{Net, Trit};
+use crate::setup::{Plan, Setup};
+use crate::sim::{Circuit, Failure, Hazard, NEVER, Problem, Role, Run, Time};
+
+/// Points an error that has no line of its own at the design.
+pub fn in_design(error: Diagnostic, design: &Design) -> Diagnostic {
+    error.at(design.nets.iter().find_map(|net| net.span))
+}
+
+pub struct Checker<'a> {
+    pub setup: &'a Setup,
+    pub design: &'a Design,
+    pub plan: &'a Plan,
+    pub circuit: &'a Circuit,
+}
+
+impl Checker<'_> {
+    pub fn judge(&self, run: &Run, outcome: Result<(), Failure>, end: Time, context: &mut Context) -> Result<()> {
+        outcome.map_err(|failure| self.failure(run, failure))?;
+        let unknown = self.unknown_at_start(run);
+        if let Some(&first) = unknown.first() {
+            let message = format!(
+                "{} at X: {}",
+                count(unknown.len(), "net") + if unknown.len() == 1 { " starts" } else { " start" },
+                self.names(&unknown)
+            );
+            context.warn(
+                self.at(first, "starts-unknown", message)
+                    .help("give state-holding nets a value with `reset`, `init` or `init_default`"),
+            );
+        }
+        self.hazards(run, context);
+        if let Some((time, net)) = run.trace.restarted {
+            let message = format!(
+                "an input interrupts the guard of `{}` just as it is due, at {}, so every tick is injected",
+                self.name(net),
+                self.show(time)
+            );
+            context.warn(
+                self.at(net, "input-race", message)
+                    .help("move that input change by a tick, for the fast analysis to apply"),
+            );
+        }
+        self.progress(run, end, context);
+        Ok(())
+    }
+
+    fn show(&self, time: Time) -> String {
+        self.setup.unit.show(self.circuit.clock.femtos(time))
+    }
+
+    fn name(&self, net: Net) -> &str {
+        self.design.name(self.design.undelayed(net))
+    }
+
+    fn names(&self, nets: &[Net]) -> String {
+        some_of(nets.iter().map(|&net| self.name(net)))
+    }
+
+    fn at(&self, net: Net, code: &'static str, message: String) -> Diagnostic {
+        Diagnostic::new(code, message).at(self.design.net(net).span)
+    }
+
+    /// Those that hold state come first: the others follow from them.
+    fn unknown_at_start(&self, run: &Run) -> Vec<Net> {
+        let mut nets: Vec<Net> = self
+            .design
+            .all()
+            .filter(|&net| run.trace.start[net as usize] == Trit::X && self.design.undelayed(net) == net)
+            .collect();
+        nets.sort_by_key(|&net| !self.circuit.holds_state(net));
+        nets
+    }
+
+    fn describe(&self, hazard: &Hazard) -> String {
+        let gate = Some(self.design.gate_name(hazard.net))
+            .filter(|gate| !gate.is_empty())
+            .map_or(String::new(), |gate| format!(", driven by {gate},"));
+        let what = match self.design.net(hazard.net).driver {
+            crate::netlist::Driver::Delay { net, reader } => {
+                format!("the pin on `{}` of the gate that drives `{}`", self.name(net), self.name(reader))
+            }
+            _ => format!("`{}`{gate}", self.name(hazard.net)),
+        };
+        let cause = hazard.input.map_or("an input".into(), |input| format!("`{}`", self.name(input)));
+        format!(
+            "at {}, {what} was about to {} when {cause} changed",
+            self.show(hazard.time),
+            if hazard.rising { "rise" } else { "fall" }
+        )
+    }
+
+    fn hazards(&self, run: &Run, context: &mut Context) {
+        const SHOWN: usize = 5;
+        let total = format!("{} at {}", count(run.hazard_count, "hazard"), count(run.hazards.len(), "gate"));
+        for hazard in run.hazards.values().take(if self.circuit.filter { 1 } else { SHOWN }) {
+            context.warn(if self.circuit.filter {
+                let message = format!("the filter swallowed {total}; the first: {}", self.describe(hazard));
+                self.at(hazard.net, "hazard", message).help("no change is needed if these glitches are harmless")
+            } else {
+                let help =
+                    format!("the net turns X, and the run has {total}; if they are harmless, pass --hazards filter");
+                self.at(hazard.net, "hazard", format!("hazard in the fault-free run: {}", self.describe(hazard)))
+                    .help(help)
+            });
+        }
+    }
+
+    fn failure(&self, run: &Run, failure: Failure) -> Diagnostic {
+        let now = self.show(run.now);
+        match failure {
+            Failure::Unknown(net) => {
+                let message = format!("the monitored net `{}` is X at {now}, with no fault", self.name(net));
+                match self.origin(run, net) {
+                    Some(hazard) => {
+                        let help =
+                            "fix the circuit or its stimulus, or pass --hazards filter if this glitch is harmless";
+                        self.at(
+                            hazard.net,
+                            "unknown-output",
+                            format!("{message}, after a hazard: {}", self.describe(hazard)),
+                        )
+                        .help(help)
+                    }
+                    None => {
+                        let help = format!(
+                            "give `reset`, `init` or `init_default` in the setup file; these nets start at X: {}",
+                            self.names(&self.unknown_at_start(run))
+                        );
+                        self.at(net, "unknown-output", message).help(help)
+                    }
+                }
+            }
+            Failure::Fight(net) => self
+                .at(net, "overlapping-guards", format!("`{}` is pulled both up and down at {now}", self.name(net)))
+                .help("make its two guards exclude each other"),
+            Failure::TooLong => {
+                let error =
+                    limits::EVENTS.passed().at(["until", "lookahead"].iter().find_map(|key| self.setup.get(key)?.span));
+                in_design(error, self.design)
+                    .help(format!("that many are reached at {now}: lower `until` or `lookahead`"))
+            }
+            Failure::Channel(_, Problem::TwoRails(a, b)) => {
+                let message = format!(
+                    "`{}` and `{}`, two rails of one digit, are both high at {now}",
+                    self.name(a),
+                    self.name(b)
+                );
+                self.at(b, "two-rails", message).help("check the sink's rails and acknowledge, and the start values")
+            }
+            Failure::Channel(number, Problem::WrongToken { index, place }) => {
+                let (channel, fields) = (&self.plan.environment.channels[number], &self.plan.fields[number]);
+                let field = |digits: Vec<u32>| fields.values(&digits).swap_remove(fields.of_digit(place));
+                let wanted =
+                    field((0..channel.digits.len()).map(|place| channel.digit(index, place).unwrap_or(0)).collect());
+                let got = if run.passed(number) > index {
+                    format!("is {}", field(run.token(number, index).1).1)
+                } else {
+                    format!("differs in digit {place}")
+                };
+                let message =
+                    format!("token {} of `{}` {got} at {now}, and {} is expected", index + 1, wanted.0, wanted.1);
+                let expect = self
+                    .setup
+                    .items("channels")
+                    .get(number)
+                    .and_then(|node| node.entries().ok()?.iter().find(|entry| entry.0.is("expect")));
+                let span = expect.and_then(|(_, list)| list.items().get(index % list.items().len())?.span);
+                Diagnostic::new("wrong-token", message)
+                    .at(span)
+                    .help("check `expect`, and that rails are listed by value: false, then true")
+            }
+        }
+    }
+
+    /// The hazard nearest to `net` through nets that are X now, or else the first if no net starts at X.
+    fn origin<'r>(&self, run: &'r Run, net: Net) -> Option<&'r Hazard> {
+        let (mut cone, mut next) = (indexmap::IndexSet::from([net]), 0);
+        while let Some(&net) = cone.get_index(next) {
+            cone.extend(self.circuit.inputs(net).iter().filter(|&&input| run.value(input) == Trit::X));
+            next += 1;
+        }
+        let first = || run.hazards.values().next().filter(|_| self.unknown_at_start(run).is_empty());
+        cone.iter().find_map(|net| run.hazards.get(net)).or_else(first).filter(|_| !self.circuit.filter)
+    }
+
+    fn progress(&self, run: &Run, end: Time, context: &mut Context) {
+        let channels = &self.plan.environment.channels;
+        let resting = run.next_time() == NEVER;
+        // Something else may go on switching, so a long silence counts as well.
+        let stopped = |&index: &usize| {
+            resting || run.passed(index) == 0 || run.passed(index) > 2 && run.last_token_time(index) < end / 4
+        };
+        let waits = |index: usize| {
+            let (net, value) = run.waiting(index)?;
+            let role = if channels[index].role == Role::Source { "source" } else { "sink" };
+            let rail = if role == "sink" && value { ", or another rail of its digit," } else { "" };
+            let passed = count(run.passed(index), "token");
+            Some((
+                net,
+                format!(
+                    "after {passed} the {role} `{}` waits for `{}`{rail} to be {}",
+                    self.plan.fields[index].name(),
+                    self.name(net),
+                    u8::from(value)
+                ),
+            ))
+        };
+        let waiting: Vec<(Net, String)> = (0..channels.len()).filter(stopped).filter_map(waits).collect();
+        let switched = run.trace.instants().flat_map(|instant| instant.1).any(|(net, _)| self.circuit.is_driven(net));
+        if let Some(&(net, _)) = waiting.first() {
+            let when = if resting {
+                format!("stops handshaking at {}", self.show(run.trace.last_time()))
+            } else {
+                format!("is not handshaking at {}", self.show(end))
+            };
+            let message = format!(
+                "the circuit {when}: {}",
+                waiting.iter().map(|wait| wait.1.as_str()).collect::<Vec<_>>().join("; ")
+            );
+            context.warn(
+                self.at(net, "stalled", message)
+                    .help("check `ack_active`, the reset and the start values, or simulate for longer"),
+            );
+        } else if !switched {
+            let inputs: Vec<Net> = self
+                .design
+                .ports
+                .iter()
+                .filter(|port| port.input && self.design.net(port.net).read)
+                .map(|port| port.net)
+                .collect();
+            let awaited = if inputs.is_empty() {
+                "it starts in a stable state".into()
+            } else {
+                format!("it waits for its inputs: {}", self.names(&inputs))
+            };
+            let warning = Diagnostic::new("stalled", format!("the circuit never switches; {awaited}"));
+            context.warn(warning.help("give `channels`, `inputs`, a `stimulus` or start values under `init`"));
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Reads a job's files into a design.
+
+use super::Job;
+use super::format::{self, Format};
+use crate::base::yaml::Node;
+use crate::base::{Context, Diagnostic, Map, Result, Text};
+use crate::elaborate::{self, Catalog};
+use crate::hdl::Connection;
+use crate::library::{self, Library};
+use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, Timer, lower};
+use crate::setup::{CORNERS, DELAY_MODELS, Setup};
+use crate::{prs, sdf, verilog, yosys};
+use std::path::{Path, PathBuf};
+
+pub struct Loaded {
+    pub setup: Setup,
+    pub design: Design,
+    pub coverage: Option<Coverage>,
+}
+
+struct Loader<'a> {
+    setup: &'a Setup,
+    context: &'a mut Context,
+    verilog: verilog::Reader,
+    catalog: Catalog,
+    /// The files in library folders, by the module that each is named after.
+    on_demand: Map<String, PathBuf>,
+}
+
+impl Loaded {
+    pub fn new(job: &Job, context: &mut Context) -> Result<Self> {
+        let setup = job.read_setup(context)?;
+        let mut loader = Loader::new(&setup, context, !job.no_fast_lane)?;
+        let netlist = loader.netlist()?;
+        let library = loader.catalog.library;
+        let corner = setup.choice("corner", &CORNERS, 1)?.1;
+        let mut files = Vec::new();
+        for node in setup.items("sdf") {
+            let (file, scope) = setup.scoped_file(node)?;
+            let scope = scope.or(setup.get("sdf_scope")).map_or(Ok(""), Node::text)?;
+            files.push((sdf::read(&load(&setup, file, context)?, corner)?, scope.to_string()));
+        }
+        let annotation = Annotation::new(&netlist, &library, &files, context)?;
+        let delay = |(pattern, value): &(Node, Node)| {
+            Ok((pattern.text()?.into(), pattern.span, library::edge_delays(value, setup.unit)?))
+        };
+        let overrides: Vec<Override> = setup.entries("delays")?.iter().map(delay).collect::<Result<_>>()?;
+        let model = setup.choice("delay_model", &DELAY_MODELS, 0)?.1;
+        let timer =
+            Timer { library: &library, annotation: &annotation, overrides: &overrides, model, unit: setup.unit };
+        let design = lower(netlist, &timer, context)?;
+        Ok(Self { setup, design, coverage: annotation.coverage })
+    }
+}
+
+/// The cells of the setup's YAML, Liberty and genlib files, or the built-in ones if there are none.
+pub fn read_libraries(job: &Job, context: &mut Context) -> Result<Library> {
+    let setup = job.read_setup(context)?;
+    let mut loader = Loader::new(&setup, context, true)?;
+    loader.libraries()?;
+    Ok(if setup.items("cells").is_empty() { loader.catalog.builtin } else { loader.catalog.library })
+}
+
+fn load(setup: &Setup, node: &Node, context: &mut Context) -> Result<Text> {
+    context.sources.load(&setup.path(node)?).map_err(|error| error.at(node.span))
+}
+
+impl<'a> Loader<'a> {
+    fn new(setup: &'a Setup, context: &'a mut Context, fast_lane: bool) -> Result<Self> {
+        let include = setup.items("include").iter().map(|node| setup.path(node)).collect::<Result<Vec<_>>>()?;
+        let defines =
+            setup.items("define").iter().map(|node| Ok(node.text()?.to_string())).collect::<Result<Vec<_>>>()?;
+        let verilog = verilog::Reader::new(&mut context.sources, &include, &defines, fast_lane)?;
+        let catalog = Catalog { builtin: Library::builtin(&mut context.sources)?, ..Catalog::default() };
+        Ok(Self { setup, context, verilog, catalog, on_demand: Map::default() })
+    }
+
+    fn netlist(&mut self) -> Result<Netlist> {
+        let setup = self.setup;
+        let texts =
+            setup.items("netlist").iter().map(|node| load(setup, node, self.context)).collect::<Result<Vec<_>>>()?;
+        match &texts[..] {
+            [] => {
+                return Err(Diagnostic::new("no-top", "no netlist is given")
+                    .help("name a netlist file, or a setup file with --setup"));
+            }
+            [text] if matches!(format::of(text), Format::Act | Format::Pypr) => {
+                let read = if format::of(text) == Format::Act { prs::read_act } else { prs::read_pypr };
+                let name = self
+                    .context
+                    .sources
+                    .path(text.span(0..0))
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned();
+                return elaborate::from_rules(&read(text, setup.unit)?, &name, self.context);
+            }
+            _ => texts.iter().try_for_each(|text| self.add(text, false))?,
+        }
+        self.libraries()?;
+        self.add_missing()?;
+        let parameter = |(name, value): &(Node, Node)| {
+            let text = self.context.sources.add(format!("<parameter {}>", name.text()?), value.text()?);
+            Ok(Connection {
+                name: Some(name.text()?.into()),
+                span: name.span.unwrap_or(text.span(0..0)),
+                value: Some(verilog::constant(&text)?),
+            })
+        };
+        let parameters = setup.entries("parameters")?.iter().map(parameter).collect::<Result<_>>()?;
+        let forced = |(key, cell)| setup.items(key).iter().map(move |pattern| Ok((pattern.text()?.to_string(), cell)));
+        let forced = [("as_cells", true), ("as_modules", false)].into_iter().flat_map(forced).collect::<Result<_>>()?;
+        let options =
+            elaborate::Options { corner: setup.choice("corner", &CORNERS, 1)?.1, unit: setup.unit, parameters, forced };
+        let name = setup.get("top");
+        let top = self.catalog.top(name.map(Node::text).transpose()?);
+        let top = top.map_err(|error| error.at(name.map_or(Some(texts[0].span(0..0)), |name| name.span)))?;
+        elaborate::elaborate(&self.catalog, top, &options, self.context)
+    }
+
+    fn libraries(&mut self) -> Result<()> {
+        for node in self.setup.items("cells") {
+            let path = self.setup.path(node)?;
+            if node.is("builtin") && !path.exists() {
+                // The user's own entries go first, wherever the word stands.
+                for (name, cell) in &self.catalog.builtin.written {
+                    self.catalog.library.derived.entry(name.clone()).or_insert_with(|| cell.clone());
+                }
+            } else if path.is_dir() {
+                self.index_folder(&path, 0);
+            } else {
+                let text = load(self.setup, node, self.context)?;
+                self.add(&text, true)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, text: &Text, library: bool) -> Result<()> {
+        let (sources, cells, unit) = (&mut self.context.sources, &mut self.catalog.library, self.setup.unit);
+        let misplaced = |what: &str, help: &str| {
+            Err(Diagnostic::new("wrong-format", format!("this is {what}")).at(text.span(0..0)).help(help))
+        };
+        let definitions = match format::of(text) {
+            Format::Verilog => self.verilog.read(sources, text, library)?,
+            Format::YosysJson => yosys::read(text, sources, library)?,
+            Format::Yaml if library => return cells.read_yaml(text, unit),
+            Format::Liberty => return cells.read_liberty(text),
+            Format::Genlib => return cells.read_genlib(text, unit),
+            Format::Yaml => {
+                return misplaced("YAML, not a netlist", "pass a setup file with --setup, and a library with --cells");
+            }
+            Format::Sdf => return misplaced("SDF", "pass it with --sdf"),
+            Format::Act | Format::Pypr => {
+                return misplaced(
+                    "a rule file, which must be the only netlist",
+                    "join the rule files into one, and give it alone",
+                );
+            }
+        };
+        self.catalog.add(definitions, sources)
+    }
+
+    fn index_folder(&mut self, folder: &Path, depth: usize) {
+        let mut paths: Vec<PathBuf> =
+            folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+        paths.sort();
+        for path in paths {
+            if path.is_dir() && depth < 4 {
+                self.index_folder(&path, depth + 1);
+            } else if path.extension().is_some_and(|extension| extension == "v" || extension == "sv") {
+                self.on_demand.entry(path.file_stem().unwrap_or_default().to_string_lossy().into()).or_insert(path);
+            }
+        }
+    }
+
+    /// Reads what the design uses from the library folders, and Yosys's cells if it uses those.
+    fn add_missing(&mut self) -> Result<()> {
+        if self.catalog.undefined().iter().any(|name| name.starts_with('$')) {
+            let text = self.context.sources.add("<yosys cells>", yosys::CELLS);
+            self.add(&text, true)?;
+        }
+        while !self.on_demand.is_empty() {
+            let files: Vec<PathBuf> =
+                self.catalog.undefined().iter().filter_map(|name| self.on_demand.remove(&**name)).collect();
+            if files.is_empty() {
+                break;
+            }
+            for file in files {
+                let text = self.context.sources.load(&file)?;
+                self.add(&text, true)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,192 @@
+//! A design with its environment, its times and its checked fault-free run.
+
+use super::{Loaded, check};
+use crate::analysis::Fault;
+use crate::base::{Context, Diagnostic, Femtos, Result};
+use crate::netlist::{Coverage, Design};
+use crate::report::{ChannelLog, Scale};
+use crate::rules::{Net, Trit};
+use crate::setup::{Plan, Setup};
+use crate::sim::{Circuit, Clock, Environment, NEVER, Role, Run, Time, Tokens, Trace};
+use std::ops::Range;
+
+pub struct Study {
+    pub setup: Setup,
+    pub design: Design,
+    pub coverage: Option<Coverage>,
+    pub plan: Plan,
+    pub circuit: Circuit,
+    pub fault: Fault,
+    /// From `from` to `until`.
+    pub span: Range<Time>,
+    pub end: Time,
+    pub trace: Trace,
+    pub channels: Vec<ChannelLog>,
+    /// Empty unless the study was made `with_victims`.
+    pub victims: Vec<Net>,
+}
+
+impl Loaded {
+    /// The circuit, on the clock of its own delays, and the setup bound to it.
+    pub fn plan(&self, context: &mut Context) -> Result<(Circuit, Plan)> {
+        let filter = self.setup.choice("hazards", &[("report", false), ("filter", true)], 0)?.1;
+        let clock = Clock::dividing(self.design.rules.iter().flatten().flat_map(|gate| gate.delay));
+        let circuit =
+            Circuit::new(&self.design.rules, clock, filter).map_err(|error| check::in_design(error, &self.design))?;
+        let plan = Plan::new(&self.setup, &self.design, &circuit, context)?;
+        Ok((circuit, plan))
+    }
+
+    /// Puts the circuit and its environment on one clock, which also divides the `other` times.
+    fn synchronize(
+        &self,
+        circuit: &mut Circuit,
+        environment: &mut Environment,
+        other: impl Iterator<Item = Femtos>,
+    ) -> Result<Clock> {
+        let own = self.design.rules.iter().flatten().next().map(|_| circuit.clock.tick);
+        let clock = Clock::dividing(environment.times().map(|time| *time).chain(other).chain(own));
+        let retimed = environment.times().try_for_each(|time| clock.time(*time).map(|ticks| *time = ticks));
+        retimed.and(circuit.refine(clock)).map_err(|error| check::in_design(error, &self.design))?;
+        Ok(clock)
+    }
+
+    /// The default of `until` and of `lookahead`.
+    pub fn natural_length(&self, mut circuit: Circuit, plan: &Plan) -> Result<Femtos> {
+        let mut environment = plan.environment.clone();
+        let clock = self.synchronize(&mut circuit, &mut environment, std::iter::empty())?;
+        Ok(clock.femtos(natural_length(&circuit, &environment).0))
+    }
+}
+
+impl Study {
+    pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
+        let (mut circuit, mut plan) = loaded.plan(context)?;
+        let keys = ["from", "until", "lookahead", "pulse_width"];
+        let given = keys.iter().map(|key| loaded.setup.time(key)).collect::<Result<Vec<Option<Femtos>>>>()?;
+        let clock = loaded.synchronize(&mut circuit, &mut plan.environment, given.iter().flatten().copied())?;
+        let Loaded { setup, design, coverage } = loaded;
+        let time = |place: usize| {
+            given[place]
+                .map(|femtos| clock.time(femtos))
+                .transpose()
+                .map_err(|error| error.at(setup.get(keys[place]).and_then(|node| node.span)))
+        };
+        let (from, until, lookahead, width) = (time(0)?.unwrap_or(0), time(1)?, time(2)?, time(3)?.unwrap_or(0));
+        let bad = |key: &str, message: &str, help: &str| {
+            Diagnostic::new("bad-value", message).at(setup.get(key).and_then(|node| node.span)).help(help)
+        };
+        if until.is_some_and(|until| until <= from) {
+            return Err(bad("until", "`until` is not after `from`", "make `until` larger"));
+        }
+        let fault = setup.choice("fault", &[("pulse", Fault::Pulse { width }), ("upset", Fault::Upset)], 0)?.1;
+        if fault == Fault::Upset && width > 0 {
+            return Err(bad(
+                "pulse_width",
+                "an upset has no width",
+                "leave out `pulse_width`, or choose the fault `pulse`",
+            ));
+        }
+
+        let checker = check::Checker { setup: &setup, design: &design, plan: &plan, circuit: &circuit };
+        let mut stretch = 0;
+        let mut chosen = Vec::new();
+        if until.is_none() || lookahead.is_none() {
+            let (length, why) = natural_length(&circuit, &plan.environment);
+            stretch = length;
+            let show = |time| setup.unit.show(clock.femtos(time));
+            chosen.extend(until.is_none().then(|| format!("until: {}, {why}", show(from + length))));
+            chosen.extend(lookahead.is_none().then(|| format!("lookahead: {}, {why}", show(length))));
+        }
+        let until = until.unwrap_or(from + stretch);
+        let end = until + lookahead.unwrap_or(stretch);
+        let mut run = Run::new(&circuit, &plan.environment);
+        let outcome = run.advance(end, |_| false);
+        checker.judge(&run, outcome, end, context)?;
+        let log = |(index, fields): (usize, &crate::setup::Fields)| ChannelLog {
+            name: fields.name(),
+            sink: plan.environment.channels[index].role == Role::Sink,
+            checked: matches!(&plan.environment.channels[index].tokens, Tokens::Listed(tokens) if !tokens.is_empty()),
+            tokens: (0..run.passed(index))
+                .map(|token| run.token(index, token))
+                .map(|(time, digits)| (clock.femtos(time), fields.values(&digits)))
+                .collect(),
+        };
+        let (channels, trace) = (plan.fields.iter().enumerate().map(log).collect(), run.trace);
+        plan.assumptions.append(&mut chosen);
+        Ok(Self {
+            setup,
+            design,
+            coverage,
+            plan,
+            circuit,
+            fault,
+            span: from..until,
+            end,
+            trace,
+            channels,
+            victims: Vec::new(),
+        })
+    }
+
+    /// A study that is ready for faults.
+    pub fn with_victims(loaded: Loaded, context: &mut Context) -> Result<Self> {
+        let study = Self::new(loaded, context)?;
+        if study.plan.monitored.is_empty() {
+            let error = Diagnostic::new("no-monitors", format!("`{}` has no output to watch", study.design.top));
+            return Err(
+                check::in_design(error, &study.design).help("name the nets on which X is a failure with --monitor")
+            );
+        }
+        Ok(Self { victims: study.plan.victims(&study.setup, &study.design)?, ..study })
+    }
+
+    pub fn scale(&self) -> Scale {
+        Scale { tick: self.circuit.clock.tick, unit: self.setup.unit.0, span: self.span.clone() }
+    }
+
+    /// The mean time between tokens at the first sink, or without one between rises of a monitored
+    /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole run.
+    pub fn period(&self) -> Option<f64> {
+        let clock = self.circuit.clock;
+        let times: Vec<Femtos> = match self.channels.iter().find(|channel| channel.sink) {
+            Some(sink) => sink.tokens.iter().map(|token| token.0).collect(),
+            None => {
+                let rises = |wave: &crate::sim::Waveform| -> Vec<Femtos> {
+                    wave.iter().skip(1).filter(|step| step.1 == Trit::One).map(|step| clock.femtos(step.0)).collect()
+                };
+                self.trace.waveforms(&self.plan.monitored, self.end).iter().map(rises).find(|times| times.len() > 1)?
+            }
+        };
+        let within: Vec<Femtos> = times
+            .iter()
+            .copied()
+            .filter(|time| (clock.femtos(self.span.start)..=clock.femtos(self.span.end)).contains(time))
+            .collect();
+        let times = [within, times].into_iter().find(|times| times.len() > 1)?;
+        Some(self.setup.unit.number(times[times.len() - 1] - times[0]) / (times.len() - 1) as f64)
+    }
+}
+
+/// How long the circuit takes to show its behaviour, and what that is.
+fn natural_length(circuit: &Circuit, environment: &Environment) -> (Time, String) {
+    let listed = environment
+        .channels
+        .iter()
+        .map(|channel| if let Tokens::Listed(tokens) = &channel.tokens { tokens.len() } else { 0 });
+    let tokens = listed.max().unwrap_or(0).clamp(8, 64);
+    let sinks: Vec<usize> =
+        (0..environment.channels.len()).filter(|&index| environment.channels[index].role == Role::Sink).collect();
+    let last_input = environment.timed.last().map_or(0, |change| change.0);
+    let busy = circuit.len() * if sinks.is_empty() { 16 } else { 2000 };
+    let delivered = |run: &Run| !sinks.is_empty() && sinks.iter().all(|&sink| run.passed(sink) >= tokens);
+    let mut run = Run::new(circuit, environment);
+    // A failure is reported by the real run, which goes at least as far.
+    let _ = run.advance(NEVER / 8, |run| run.now > last_input && (run.trace.events() >= busy || delivered(run)));
+    let slowest = circuit.delay.iter().flatten().copied().max().unwrap_or(0).max(2);
+    match run.next_time() {
+        NEVER => (run.now + slowest, "the time until the circuit is at rest".into()),
+        _ if delivered(&run) => (run.now, format!("the time for {tokens} tokens")),
+        _ => (run.now.max(slowest), "the time for some cycles".into()),
+    }
+}

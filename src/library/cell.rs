@@ -1,0 +1,144 @@
+//! A cell, whatever described it: pins, and one pair of rules for each output.
+
+use crate::base::{Femtos, Name};
+use crate::rules::{Function, Guard, PerEdge};
+use std::sync::Arc;
+
+pub struct Cell {
+    pub pins: Vec<Pin>,
+    /// Whether the order of `pins` is stated, so that connections may go by position.
+    pub ordered: bool,
+    pub outputs: Vec<Output>,
+    /// The pin bits that are supplies, with the level that each needs if it needs one.
+    pub supplies: Vec<(usize, Option<bool>)>,
+}
+
+#[derive(Clone)]
+pub struct Pin {
+    pub name: Name,
+    pub width: usize,
+    pub output: bool,
+}
+
+/// Pins are given by their place among all the cell's pin bits.
+pub struct Output {
+    pub bit: usize,
+    pub inputs: Vec<usize>,
+    pub model: Arc<Model>,
+    pub start: Option<bool>,
+    /// For a grant of a mutex: the input that is the other grant, and whether that one wins ties.
+    pub rival: Option<(usize, bool)>,
+}
+
+/// What all instances of one output of one cell have in common.
+pub struct Model {
+    pub function: Arc<Function>,
+    pub output: Name,
+    /// The pin of each variable. Empty for gates whose pins have no names.
+    pub inputs: Vec<Name>,
+    pub delays: Delays,
+    pub origin: Origin,
+}
+
+/// What it means for a gate to have no delay.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// That it takes no time, as in Verilog.
+    Verilog,
+    /// That a delay is missing.
+    Library,
+    /// That it takes no time, even in a netlist that runs on unit delays.
+    Instant,
+}
+
+/// One pin's delays, by its edge and then by the output's.
+pub type Arcs = PerEdge<PerEdge<Option<Femtos>>>;
+
+#[derive(Clone, Default)]
+pub struct Delays {
+    /// For the pins that have no arc of their own.
+    pub whole: PerEdge<Option<Femtos>>,
+    /// By variable. May be shorter than the list of variables.
+    pub arcs: Vec<Arcs>,
+}
+
+impl Delays {
+    pub fn get(&self, pin: usize, input: usize, output: usize) -> Option<Femtos> {
+        self.arcs.get(pin).and_then(|arcs| arcs[input][output]).or(self.whole[output])
+    }
+
+    pub fn arcs_mut(&mut self, pin: usize) -> &mut Arcs {
+        self.arcs.resize(self.arcs.len().max(pin + 1), Arcs::default());
+        &mut self.arcs[pin]
+    }
+
+    /// Adds an arc for one edge of a pin, or for both. Of several, the slowest counts.
+    pub fn add(&mut self, pin: usize, edge: Option<bool>, delay: PerEdge<Option<Femtos>>) {
+        for input in [false, true].into_iter().filter(|&input| edge != Some(!input)) {
+            let arcs = &mut self.arcs_mut(pin)[usize::from(input)];
+            *arcs = [0, 1].map(|output| arcs[output].max(delay[output]));
+        }
+    }
+
+    /// The slowest delay to each edge of the output.
+    pub fn slowest(&self) -> PerEdge<Option<Femtos>> {
+        [0, 1]
+            .map(|output| self.arcs.iter().flatten().fold(self.whole[output], |slowest, arc| slowest.max(arc[output])))
+    }
+}
+
+impl Model {
+    /// A gate with no pin names and no delays of its own.
+    pub fn bare(function: Arc<Function>, origin: Origin) -> Arc<Self> {
+        Arc::new(Self { function, output: Name::default(), inputs: Vec::new(), delays: Delays::default(), origin })
+    }
+}
+
+impl Output {
+    /// The output on `bit`, from a function and delays whose variables stand for the pin bits
+    /// `variables`. Only the pins that the function uses are kept.
+    pub fn new(
+        bit: usize,
+        function: &Function,
+        variables: &[usize],
+        names: &[Name],
+        delays: &Delays,
+        origin: Origin,
+    ) -> Self {
+        let (function, used) = function.trimmed();
+        let arcs = used.iter().map(|&variable| delays.arcs.get(variable).copied().unwrap_or_default()).collect();
+        let inputs: Vec<usize> = used.iter().map(|&variable| variables[variable]).collect();
+        let model = Model {
+            function: Arc::new(function),
+            output: names[bit].clone(),
+            inputs: inputs.iter().map(|&input| names[input].clone()).collect(),
+            delays: Delays { whole: delays.whole, arcs },
+            origin,
+        };
+        Self { bit, inputs, model: Arc::new(model), start: None, rival: None }
+    }
+
+    /// As `new`, for a library cell whose variables are its pins.
+    pub fn of_pins(bit: usize, function: &Function, names: &[Name], delays: &Delays) -> Self {
+        Self::new(bit, function, &(0..names.len()).collect::<Vec<_>>(), names, delays, Origin::Library)
+    }
+}
+
+impl Cell {
+    /// A cell whose pins are all one bit wide.
+    pub fn of_scalars(names: &[Name], ordered: bool, outputs: Vec<Output>) -> Self {
+        let pin = |(bit, name): (usize, &Name)| Pin {
+            name: name.clone(),
+            width: 1,
+            output: outputs.iter().any(|o| o.bit == bit),
+        };
+        Self { pins: names.iter().enumerate().map(pin).collect(), ordered, outputs, supplies: Vec::new() }
+    }
+}
+
+/// The guards of an output whose next value is `next`, in which the variable `own` is its state.
+pub fn with_state(arity: usize, next: &Guard, own: usize) -> Function {
+    let given =
+        |state| next.substitute(&|variable| if variable == own { Guard::Const(state) } else { Guard::var(variable) });
+    Function::written(arity, !given(true), given(false))
+}

@@ -1,0 +1,60 @@
+//! Cell libraries in YAML, Liberty and genlib, and the form that all cells share.
+
+mod cell;
+mod expression;
+mod genlib;
+mod liberty;
+mod liberty_syntax;
+mod yaml;
+
+pub use cell::{Cell, Delays, Model, Origin, Output, Pin, with_state};
+pub use yaml::{CellTiming, edge_delays};
+
+use crate::base::{Name, Result, Sources, Text, Unit};
+use indexmap::IndexMap;
+use std::rc::Rc;
+
+pub const BUILTIN: &str = include_str!("builtin.yaml");
+
+/// A cell that has no rule form is an error only if a design uses it.
+pub type Cells = IndexMap<Name, Result<Rc<Cell>>>;
+
+#[derive(Default)]
+pub struct Library {
+    /// From YAML. These replace any other definition of the same name.
+    pub written: Cells,
+    /// From Liberty and genlib.
+    pub derived: Cells,
+    /// Delays from YAML. A later entry wins.
+    pub timings: Vec<CellTiming>,
+}
+
+impl Library {
+    pub fn builtin(sources: &mut Sources) -> Result<Self> {
+        let mut library = Self::default();
+        library.read_yaml(&sources.add("<builtin>", BUILTIN), Unit::default())?;
+        Ok(library)
+    }
+
+    /// Times without a unit are in the file's `time_unit`, or else in `unit`.
+    pub fn read_yaml(&mut self, text: &Text, unit: Unit) -> Result<()> {
+        yaml::read(text, unit, self)
+    }
+
+    pub fn read_liberty(&mut self, text: &Text) -> Result<()> {
+        self.derived.extend(liberty::read(text)?);
+        Ok(())
+    }
+
+    /// genlib's delays have no unit, and are taken to be in `unit`.
+    pub fn read_genlib(&mut self, text: &Text, unit: Unit) -> Result<()> {
+        self.derived.extend(genlib::read(text, unit)?);
+        Ok(())
+    }
+
+    /// The entry that times the cell named `cell`. Its own name goes before a pattern.
+    pub fn timing(&self, cell: &str) -> Option<&CellTiming> {
+        let latest = || self.timings.iter().rev();
+        latest().find(|timing| timing.name == cell).or_else(|| latest().find(|timing| timing.matches(cell)))
+    }
+}

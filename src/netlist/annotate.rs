@@ -1,0 +1,440 @@
+//! Puts the entries of SDF files on the gates and pins of a netlist.
+
+use super::{Netlist, Wire};
+use crate::base::time::bounded;
+use crate::base::{Context, Diagnostic, Femtos, Map, Result, Span, count, some_of};
+use crate::library::{Delays, Library};
+use crate::rules::PerEdge;
+use crate::sdf::{self, Path, Target};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Coverage {
+    pub annotated: usize,
+    pub not_annotated: usize,
+    pub unmatched_entries: usize,
+}
+
+#[derive(Default)]
+pub struct Annotation {
+    arcs: Map<usize, Delays>,
+    wires: Map<usize, Vec<PerEdge<Femtos>>>,
+    /// Wire delays on the way to the top module's outputs.
+    pub outputs: BTreeMap<Wire, PerEdge<Femtos>>,
+    /// `None` without SDF.
+    pub coverage: Option<Coverage>,
+}
+
+/// One number that an entry can set. The last field is the edge that the delay leads to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Slot {
+    /// A gate, its pin, and that pin's edge.
+    Arc(usize, usize, usize, usize),
+    Pin(usize, usize, usize),
+    Output(Wire, usize),
+}
+
+/// What a port in an entry stands for.
+enum End {
+    /// A pin of this cell instance.
+    Pin(usize),
+    /// These wires of the module instance with this prefix.
+    Port(String, Vec<Wire>),
+}
+
+struct Annotator<'a> {
+    netlist: &'a Netlist,
+    library: &'a Library,
+    instances: Map<String, usize>,
+    modules: Map<&'a str, &'a str>,
+    gates_of: Vec<Range<usize>>,
+    /// The gates and pins that read each root wire.
+    readers: Map<Wire, Vec<(usize, usize)>>,
+    /// Each with the number of the file that set it.
+    values: Map<Slot, (Femtos, usize)>,
+    several: Vec<Span>,
+    negative: Vec<Span>,
+    unmatched: Vec<(String, Span)>,
+}
+
+fn mismatch(message: String) -> Diagnostic {
+    Diagnostic::new("sdf-mismatch", message)
+        .help("use the SDF that was written for this netlist, or place it under an instance with --sdf-scope")
+}
+
+impl Annotation {
+    /// Applies `files` in order, each under the instance that is given with it.
+    pub fn new(
+        netlist: &Netlist,
+        library: &Library,
+        files: &[(sdf::File, String)],
+        context: &mut Context,
+    ) -> Result<Self> {
+        if files.is_empty() {
+            return Ok(Self::default());
+        }
+        let mut annotator = Annotator::new(netlist, library);
+        for (number, (file, scope)) in files.iter().enumerate() {
+            annotator.file(
+                number,
+                file,
+                &if scope.is_empty() { String::new() } else { format!("{}.", scope.replace('/', ".")) },
+            )?;
+        }
+        let mut annotation = Self::default();
+        for (&slot, &(value, _)) in &annotator.values {
+            match slot {
+                Slot::Arc(gate, pin, input, edge) => {
+                    annotation.arcs.entry(gate).or_default().arcs_mut(pin)[input][edge] = Some(value)
+                }
+                Slot::Pin(gate, pin, edge) => {
+                    annotation.wires.entry(gate).or_insert_with(|| vec![[0; 2]; netlist.gates[gate].inputs.len()])
+                        [pin][edge] = value
+                }
+                Slot::Output(wire, edge) => annotation.outputs.entry(wire).or_default()[edge] = value,
+            }
+        }
+        let other_corner: Vec<Span> = files.iter().flat_map(|(file, _)| file.other_corner.iter().copied()).collect();
+        annotation.coverage = Some(annotator.report(&annotation, &other_corner, context));
+        Ok(annotation)
+    }
+
+    pub fn delays(&self, gate: usize) -> Option<&Delays> {
+        self.arcs.get(&gate)
+    }
+
+    /// By pin, and by that pin's edge.
+    pub fn wires(&self, gate: usize) -> &[PerEdge<Femtos>] {
+        self.wires.get(&gate).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl<'a> Annotator<'a> {
+    fn new(netlist: &'a Netlist, library: &'a Library) -> Self {
+        let (mut gates_of, mut readers) = (vec![0..0; netlist.instances.len()], Map::<_, Vec<_>>::default());
+        for (index, gate) in netlist.gates.iter().enumerate() {
+            let range = &mut gates_of[gate.instance as usize];
+            *range = index - range.len()..index + 1;
+            gate.inputs
+                .iter()
+                .enumerate()
+                .for_each(|(pin, &wire)| readers.entry(netlist.root(wire)).or_default().push((index, pin)));
+        }
+        let named = netlist.instances.iter().enumerate().filter(|(_, instance)| !instance.name.is_empty());
+        Self {
+            netlist,
+            library,
+            instances: named.map(|(index, instance)| (netlist.path(instance), index)).collect(),
+            modules: netlist.names.scopes.iter().map(|scope| (scope.prefix.as_str(), &*scope.module)).collect(),
+            gates_of,
+            readers,
+            values: Map::default(),
+            several: Vec::new(),
+            negative: Vec::new(),
+            unmatched: Vec::new(),
+        }
+    }
+
+    fn file(&mut self, number: usize, file: &sdf::File, scope: &str) -> Result<()> {
+        let (mut matched, first_unmatched) = (false, self.unmatched.len());
+        let mut wrong_module = None;
+        for cell in &file.cells {
+            let prefixes = self.prefixes(cell, scope, &mut wrong_module).map_err(|error| error.at(cell.span))?;
+            for block in &cell.blocks {
+                // Conditions are alternatives, so within a block the slowest counts, even of increments.
+                let mut slowest: Map<Slot, (Femtos, Span)> = Map::default();
+                for entry in &block.entries {
+                    let slots =
+                        prefixes.iter().map(|prefix| self.slots(prefix, &entry.target)).collect::<Result<Vec<_>>>();
+                    let slots: Vec<Vec<[Slot; 2]>> =
+                        slots.map_err(|error| error.at(entry.span))?.into_iter().flatten().collect();
+                    matched |= !slots.is_empty();
+                    if slots.is_empty() {
+                        self.unmatched.push((describe(cell, &entry.target), entry.span));
+                    }
+                    let mut repeats = false;
+                    for (slot, value) in
+                        slots.into_iter().flatten().flat_map(|slots| slots.into_iter().zip(entry.delay))
+                    {
+                        let Some(value) = value else { continue };
+                        let old = slowest.entry(slot).and_modify(|_| repeats = true).or_insert((value, entry.span));
+                        old.0 = old.0.max(value);
+                    }
+                    self.several.extend(repeats.then_some(entry.span));
+                }
+                slowest
+                    .into_iter()
+                    .try_for_each(|(slot, (value, span))| self.set(slot, value, block.increment, number, span))?;
+            }
+        }
+        match (matched, wrong_module) {
+            (false, _) => Err(self.matches_nothing(file, first_unmatched)),
+            (true, error) => error.map_or(Ok(()), Err),
+        }
+    }
+
+    fn set(&mut self, slot: Slot, value: Femtos, increment: bool, file: usize, span: Span) -> Result<()> {
+        let value = match (self.values.get(&slot), slot) {
+            (Some(&(old, _)), _) if increment => old + value,
+            (None, Slot::Arc(gate, pin, input, edge)) if increment => {
+                let gate = &self.netlist.gates[gate];
+                let entry = self.library.timing(&self.netlist.instance_of(gate).cell);
+                let old = entry
+                    .and_then(|entry| entry.delays(&gate.model).get(pin, input, edge))
+                    .or(gate.stated().get(pin, input, edge));
+                old.unwrap_or(0) + value
+            }
+            (Some(&(old, from)), _) if from == file => old.max(value),
+            _ => value,
+        };
+        if value < 0 && self.negative.last() != Some(&span) {
+            self.negative.push(span);
+        }
+        self.values.insert(slot, (bounded(value.max(0).into()).map_err(|error| error.at(span))?, file));
+        Ok(())
+    }
+
+    /// The prefix of each instance that a `CELL` is about. A module of another type than the file
+    /// says goes into `wrong_module`, since a wrong scope is then the likelier cause.
+    fn prefixes(&self, cell: &sdf::Cell, scope: &str, wrong_module: &mut Option<Diagnostic>) -> Result<Vec<String>> {
+        let Some(path) = &cell.instance else {
+            let cells =
+                self.instances.iter().filter(|(_, index)| *self.netlist.instances[**index].cell == *cell.cell_type);
+            let modules = self
+                .modules
+                .iter()
+                .filter(|(_, module)| **module == cell.cell_type)
+                .map(|(prefix, _)| prefix.to_string());
+            return Ok(cells
+                .map(|(path, _)| format!("{path}."))
+                .chain(modules)
+                .filter(|prefix| prefix.starts_with(scope))
+                .collect());
+        };
+        let prefix = if path.is_empty() { scope.to_string() } else { format!("{scope}{path}.") };
+        let path = prefix.strip_suffix('.').unwrap_or("the top module");
+        let differs = |actual: &str| {
+            (actual != cell.cell_type).then(|| {
+                mismatch(format!("`{path}` is a `{actual}` in the netlist, and a `{}` here", cell.cell_type))
+                    .at(cell.span)
+            })
+        };
+        if let Some(error) = self.instances.get(path).and_then(|&index| differs(&self.netlist.instances[index].cell)) {
+            return Err(error);
+        }
+        *wrong_module = wrong_module.take().or_else(|| differs(self.modules.get(prefix.as_str())?));
+        Ok(vec![prefix])
+    }
+
+    fn end(&self, prefix: &str, path: &Path) -> Result<Option<End>> {
+        let prefix = format!("{prefix}{}", path.prefix);
+        if let Some(&index) = prefix.strip_suffix('.').and_then(|path| self.instances.get(path)) {
+            let instance = &self.netlist.instances[index];
+            let has_pin = instance.pins.iter().flat_map(|cell| &cell.pins).any(|pin| *pin.name == *path.name);
+            let error = || mismatch(format!("the cell `{}` has no pin `{}`", instance.cell, path.name));
+            return if has_pin { Ok(Some(End::Pin(index))) } else { Err(error()) };
+        }
+        let names = &self.netlist.names;
+        let Some(signal) = names.signal(&format!("{prefix}{}", path.name)) else { return Ok(None) };
+        let wires: Vec<Wire> =
+            signal.wires().filter(|&wire| path.covers(&names.bit_name(signal, wire)[prefix.len()..])).collect();
+        Ok((!wires.is_empty()).then_some(End::Port(prefix, wires)))
+    }
+
+    /// The gates of an instance that drive the pin `output`, or all of them.
+    fn gates(&self, instance: usize, output: Option<&Path>) -> impl Iterator<Item = usize> {
+        self.gates_of[instance]
+            .clone()
+            .filter(move |&gate| output.is_none_or(|path| path.covers(&self.netlist.gates[gate].model.output)))
+    }
+
+    /// The variables of a gate that are on the pin `input`, or all of them.
+    fn pins(&self, gate: usize, input: Option<&Path>) -> impl Iterator<Item = (usize, usize)> {
+        let model = &self.netlist.gates[gate].model;
+        let named =
+            move |&pin: &usize| input.is_none_or(|path| model.inputs.get(pin).is_some_and(|name| path.covers(name)));
+        (0..model.function.arity).filter(named).map(move |pin| (gate, pin))
+    }
+
+    /// The root wires that a pin drives, or that a port is.
+    fn driven(&self, end: End, path: &Path) -> Vec<Wire> {
+        let wires = match end {
+            End::Pin(instance) => {
+                self.gates(instance, Some(path)).map(|gate| self.netlist.gates[gate].output).collect()
+            }
+            End::Port(_, wires) => wires,
+        };
+        wires.into_iter().map(|wire| self.netlist.root(wire)).collect()
+    }
+
+    /// What an entry sets, for a fall and for a rise. `None` if it matches nothing, and an empty
+    /// list if it is about a pin that the cell's function does not use.
+    fn slots(&self, prefix: &str, target: &Target) -> Result<Option<Vec<[Slot; 2]>>> {
+        let arcs = |instance: usize, from: Option<&Path>, edge: Option<bool>, to: Option<&Path>| {
+            let pins = self.gates(instance, to).flat_map(|gate| self.pins(gate, from));
+            let edges = |(gate, pin)| {
+                (0..2)
+                    .filter(move |&input| edge != Some(input == 0))
+                    .map(move |input| [0, 1].map(|edge| Slot::Arc(gate, pin, input, edge)))
+            };
+            pins.flat_map(edges).collect()
+        };
+        Ok(match target {
+            Target::Arc(from, edge, to) => match (self.end(prefix, from)?, self.end(prefix, to)?) {
+                (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => Some(arcs(a, Some(from), *edge, Some(to))),
+                _ => None,
+            },
+            Target::Device(None) => {
+                self.instances.get(prefix.trim_end_matches('.')).map(|&instance| arcs(instance, None, None, None))
+            }
+            Target::Device(Some(to)) => match self.end(prefix, to)? {
+                Some(End::Pin(instance)) => Some(arcs(instance, None, None, Some(to))),
+                _ => None,
+            },
+            Target::Net(net) => self.end(prefix, net)?.map(|end| self.loads(&self.driven(end, net), |_| true, true)),
+            Target::Wire(from, to) => {
+                let source = from
+                    .as_ref()
+                    .map(|from| Ok::<_, Diagnostic>(self.end(prefix, from)?.map(|end| self.driven(end, from))));
+                match (source.transpose()?, self.end(prefix, to)?) {
+                    (Some(None), _) | (_, None) => None,
+                    (source, Some(end)) => Some(self.wire_slots(source.flatten().unwrap_or_default(), end, to)?),
+                }
+            }
+        })
+    }
+
+    fn wire_slots(&self, source: Vec<Wire>, end: End, to: &Path) -> Result<Vec<[Slot; 2]>> {
+        let netlist = self.netlist;
+        let (nets, slots): (Vec<Wire>, _) = match end {
+            End::Pin(instance) => {
+                let pins = self.gates(instance, None).flat_map(|gate| self.pins(gate, Some(to)));
+                pins.map(|(gate, pin)| {
+                    (netlist.root(netlist.gates[gate].inputs[pin]), [0, 1].map(|edge| Slot::Pin(gate, pin, edge)))
+                })
+                .unzip()
+            }
+            End::Port(prefix, wires) => {
+                // Past a module's input lie the readers inside it, and past its output those outside.
+                let nets: Vec<Wire> = wires.iter().map(|&wire| netlist.root(wire)).collect();
+                let inside = |gate: usize| {
+                    netlist.names.scopes[netlist.instance_of(&netlist.gates[gate]).scope as usize]
+                        .prefix
+                        .starts_with(&prefix)
+                };
+                let is_output = netlist.names.signal_of(wires[0]).is_some_and(|signal| signal.output);
+                let slots = self.loads(&nets, |gate| inside(gate) != is_output, is_output);
+                (nets, slots)
+            }
+        };
+        match nets.iter().find(|net| !source.is_empty() && !source.contains(net)) {
+            Some(&net) => Err(mismatch(format!(
+                "`{to}` is on the net `{}`, which this wire's source does not drive",
+                netlist.net_name(net)
+            ))),
+            None => Ok(slots),
+        }
+    }
+
+    /// The wires into the chosen readers of `nets`, and with `ports` those to the top module's outputs.
+    fn loads(&self, nets: &[Wire], chosen: impl Fn(usize) -> bool, ports: bool) -> Vec<[Slot; 2]> {
+        let pins = nets.iter().filter_map(|net| self.readers.get(net)).flatten().filter(|reader| chosen(reader.0));
+        let outputs = nets.iter().filter(|_| ports).map(|&net| [0, 1].map(|edge| Slot::Output(net, edge)));
+        pins.map(|&(gate, pin)| [0, 1].map(|edge| Slot::Pin(gate, pin, edge))).chain(outputs).collect()
+    }
+
+    fn matches_nothing(&self, file: &sdf::File, first_unmatched: usize) -> Diagnostic {
+        let example = file
+            .cells
+            .iter()
+            .filter_map(|cell| cell.instance.as_deref())
+            .find(|path| !path.is_empty())
+            .unwrap_or_default();
+        let dotted = example.replace('/', ".");
+        let help = if let Some(scope) =
+            self.instances.keys().filter_map(|path| path.strip_suffix(&format!(".{dotted}"))).min()
+        {
+            format!("`{example}` is inside `{scope}`: pass --sdf-scope {scope}")
+        } else if self.instances.contains_key(&dotted) && dotted != example {
+            "the paths use `/`: put `(DIVIDER /)` in the file's header".into()
+        } else {
+            "check the file's DIVIDER, and that it is for this top module; --sdf-scope places it under an instance"
+                .into()
+        };
+        let span = self.unmatched.get(first_unmatched).map_or(file.span, |entry| entry.1);
+        Diagnostic::new("sdf-mismatch", "no delay in this SDF file matches the netlist").at(span).help(help)
+    }
+
+    fn report(&self, annotation: &Annotation, other_corner: &[Span], context: &mut Context) -> Coverage {
+        let netlist = self.netlist;
+        let timed = |&(index, instance): &(usize, &super::Instance)| {
+            !instance.cell.is_empty()
+                && self.gates(index, None).any(|gate| netlist.gates[gate].model.function.arity > 0)
+        };
+        let annotated =
+            |(index, _): &(usize, _)| self.gates(*index, None).any(|gate| annotation.delays(gate).is_some());
+        let (annotated, missed): (Vec<_>, Vec<_>) =
+            netlist.instances.iter().enumerate().filter(timed).partition(annotated);
+        let mut warn = |code, spans: Vec<Span>, noun: &str, what: String, help: &str| {
+            if let Some(&first) = spans.first() {
+                context
+                    .warn(Diagnostic::new(code, format!("{} {what}", count(spans.len(), noun))).at(first).help(help));
+            }
+        };
+        let fine = "no change is needed if that is what you want";
+        warn(
+            "sdf-corner",
+            other_corner.to_vec(),
+            "SDF value",
+            "without the chosen corner took the nearest one".into(),
+            "choose a corner with --corner",
+        );
+        warn(
+            "sdf-several-arcs",
+            self.several.clone(),
+            "SDF arc",
+            "repeated a pin and edge; the slowest counts".into(),
+            fine,
+        );
+        warn("sdf-negative", self.negative.clone(), "negative SDF delay", "counted as zero".into(), fine);
+        let (names, spans): (Vec<_>, _) = self.unmatched.iter().map(|entry| (&entry.0, entry.1)).unzip();
+        warn(
+            "sdf-unmatched",
+            spans,
+            "SDF delay",
+            format!("matched nothing: {}", some_of(names)),
+            "check that the SDF is for this netlist",
+        );
+        let (names, spans): (Vec<_>, _) =
+            missed.iter().map(|(_, instance)| (netlist.path(instance), instance.span)).unzip();
+        warn(
+            "sdf-not-annotated",
+            spans,
+            "instance",
+            format!("got no delay from the SDF: {}", some_of(names)),
+            "these keep the delays of the library or the Verilog",
+        );
+        Coverage { annotated: annotated.len(), not_annotated: missed.len(), unmatched_entries: self.unmatched.len() }
+    }
+}
+
+fn describe(cell: &sdf::Cell, target: &Target) -> String {
+    match (cell.instance.as_deref(), target) {
+        (Some(""), Target::Wire(_, path) | Target::Net(path) | Target::Arc(_, _, path)) => path.to_string(),
+        (instance, _) => instance.unwrap_or(&cell.cell_type).into(),
+    }
+}
+
+impl std::fmt::Display for Coverage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { annotated, not_annotated, unmatched_entries } = self;
+        write!(
+            f,
+            "{} annotated, {not_annotated} not; {} matched nothing",
+            count(*annotated, "instance"),
+            count(*unmatched_entries, "delay")
+        )
+    }
+}

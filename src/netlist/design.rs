@@ -1,0 +1,156 @@
+//! A rule set, with everything that ties it to the user's files.
+
+use super::{Instance, Names, Wire};
+use crate::base::{Diagnostic, Map, Name, Result, Span};
+use crate::hdl::Hint;
+use crate::rules::{Net, RuleSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Driver {
+    Input,
+    Constant(bool),
+    /// The gate of this instance.
+    Gate(u32),
+    /// A hidden buffer, which delays the `net` on its way to the gate of `reader`.
+    Delay {
+        net: Net,
+        reader: Net,
+    },
+    /// Zero-delay logic, which is now part of the gates that read it.
+    Folded,
+    Nothing,
+}
+
+pub struct NetInfo {
+    pub name: String,
+    pub driver: Driver,
+    /// The driver's place, or else the declaration's.
+    pub span: Option<Span>,
+    /// Whether it is a node inside a cell.
+    pub hidden: bool,
+    /// Whether a gate has it on a pin.
+    pub read: bool,
+}
+
+/// One bit of a port of the top module.
+pub struct Port {
+    pub name: String,
+    pub net: Net,
+    pub input: bool,
+    pub hint: Option<Hint>,
+}
+
+pub struct Design {
+    pub top: Name,
+    pub rules: RuleSet,
+    pub nets: Vec<NetInfo>,
+    pub ports: Vec<Port>,
+    pub instances: Vec<Instance>,
+    pub names: Names,
+    /// The values that the netlist itself gives for the start.
+    pub starts: Vec<(Net, bool)>,
+    /// Outputs with a wire delay, and the hidden net that the environment sees instead.
+    pub delayed_outputs: Map<Net, Net>,
+    pub(super) net_of: Vec<Option<Net>>,
+}
+
+impl Design {
+    pub fn all(&self) -> std::ops::Range<Net> {
+        0..self.nets.len() as Net
+    }
+
+    pub fn net(&self, net: Net) -> &NetInfo {
+        &self.nets[net as usize]
+    }
+
+    pub fn name(&self, net: Net) -> &str {
+        &self.net(net).name
+    }
+
+    /// The user's net that a hidden buffer carries, or else `net` itself.
+    pub fn undelayed(&self, net: Net) -> Net {
+        match self.net(net).driver {
+            Driver::Delay { net, .. } => net,
+            _ => net,
+        }
+    }
+
+    pub fn instance(&self, net: Net) -> Option<&Instance> {
+        match self.net(net).driver {
+            Driver::Gate(instance) => Some(&self.instances[instance as usize]),
+            Driver::Delay { reader, .. } if reader != net => self.instance(reader),
+            _ => None,
+        }
+    }
+
+    /// `stage1.u3 (C2)`, or as much of that as there is.
+    pub fn gate_name(&self, net: Net) -> String {
+        let Some(instance) = self.instance(net) else { return String::new() };
+        match (&*instance.name, &*instance.cell) {
+            ("", cell) => cell.into(),
+            (name, cell) => format!("{}{name} ({cell})", self.names.scopes[instance.scope as usize].prefix),
+        }
+    }
+
+    pub fn module(&self, net: Net) -> &str {
+        self.instance(net).map_or(&self.top, |instance| &instance.module)
+    }
+
+    /// Whether it takes part in simulation.
+    pub fn has_value(&self, net: Net) -> bool {
+        !matches!(self.net(net).driver, Driver::Folded | Driver::Nothing)
+    }
+
+    /// Whether faults can strike it, if it is not monitored.
+    pub fn can_be_struck(&self, net: Net) -> bool {
+        let info = self.net(net);
+        !info.hidden && (matches!(info.driver, Driver::Gate(_)) || info.driver == Driver::Input && info.read)
+    }
+
+    pub fn net_of(&self, wire: Wire) -> Option<Net> {
+        self.net_of[wire as usize]
+    }
+
+    /// The nets with this name, or with an alias that this pattern matches.
+    pub fn matching(&self, pattern: &str) -> Result<Vec<Net>> {
+        if !pattern.contains(['*', '?']) {
+            return self.find(pattern);
+        }
+        let matches = crate::base::matcher(pattern);
+        let nets: indexmap::IndexSet<Net> =
+            self.aliases().filter(|(name, _)| matches(name)).map(|(_, net)| net).collect();
+        let error = Diagnostic::new("unknown-net", format!("no net of `{}` matches `{pattern}`", self.top));
+        if nets.is_empty() {
+            Err(error.help("`qdiscope inspect --nets` lists the nets"))
+        } else {
+            Ok(nets.into_iter().collect())
+        }
+    }
+
+    /// Every alias of every net.
+    fn aliases(&self) -> impl Iterator<Item = (String, Net)> {
+        self.names.all().filter_map(|(name, wire)| Some((name, self.net_of[wire as usize]?)))
+    }
+
+    /// The nets of a name, least significant first. Any alias will do, and so will a bus.
+    pub fn find(&self, name: &str) -> Result<Vec<Net>> {
+        let below_top = name.strip_prefix(&format!("{}.", self.top)).unwrap_or(name);
+        let Some(wires) =
+            [name, below_top].into_iter().map(|name| self.names.find(name)).find(|wires| !wires.is_empty())
+        else {
+            let known = self
+                .names
+                .signals
+                .iter()
+                .map(|signal| self.names.path(signal))
+                .chain(self.nets.iter().map(|net| net.name.clone()));
+            let error = Diagnostic::new("unknown-net", format!("`{}` has no net `{name}`", self.top));
+            return Err(error.suggest(name, known, "`qdiscope inspect --nets` lists the nets"));
+        };
+        let unused = || {
+            Diagnostic::new("unknown-net", format!("`{name}` is connected to nothing"))
+                .help("name a net that a gate drives or reads")
+        };
+        wires.into_iter().map(|wire| self.net_of(wire).ok_or_else(unused)).collect()
+    }
+}

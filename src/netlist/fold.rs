@@ -1,0 +1,98 @@
+//! Folds constants and zero-delay logic into the guards of the gates that read them.
+
+use super::{Design, Driver};
+use crate::base::{Context, Diagnostic, Femtos, Map, Result, Unit, limits, some_of};
+use crate::rules::{Function, Gate, Guard, Net};
+use indexmap::IndexSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use std::sync::Arc;
+
+pub fn fold(design: &mut Design, smallest: Femtos, unit: Unit, context: &mut Context) -> Result<()> {
+    let instant: Vec<bool> =
+        design.rules.iter().map(|gate| gate.as_ref().is_some_and(|gate| gate.delay == [0; 2])).collect();
+    let order = in_order(design, &instant)?;
+    let mut derived = Map::default();
+    for net in order.iter().copied().chain(design.all().filter(|&net| !instant[net as usize])) {
+        let folds = |&input: &Net| instant[input as usize] || matches!(design.net(input).driver, Driver::Constant(_));
+        if let Some(gate) = design.rules[net as usize].as_ref().filter(|gate| gate.inputs.iter().any(folds)) {
+            let gate = absorb(design, gate, &instant, &mut derived).map_err(|error| error.at(design.net(net).span))?;
+            design.rules[net as usize] = Some(gate);
+        }
+    }
+    // An output has no reader to fold into, so its logic stays a gate.
+    let outputs: IndexSet<Net> =
+        design.ports.iter().map(|port| port.net).filter(|&net| instant[net as usize]).collect();
+    for net in order {
+        match &mut design.rules[net as usize] {
+            Some(gate) if outputs.contains(&net) => gate.delay = [smallest; 2],
+            rule => (*rule, design.nets[net as usize].driver) = (None, Driver::Folded),
+        }
+    }
+    if let Some(&first) = outputs.first() {
+        let names = some_of(outputs.iter().map(|&net| design.name(net)));
+        let message = format!(
+            "the zero-delay logic of these outputs took the design's smallest delay, {}: {names}",
+            unit.show(smallest)
+        );
+        context.warn(
+            Diagnostic::new("zero-delay", message)
+                .at(design.net(first).span)
+                .help("give it a delay, as in `assign #1`"),
+        );
+    }
+    Ok(())
+}
+
+/// The zero-delay gates, each after those that it reads.
+fn in_order(design: &Design, instant: &[bool]) -> Result<Vec<Net>> {
+    let mut reads = DiGraphMap::<Net, ()>::new();
+    for net in design.all().filter(|&net| instant[net as usize]) {
+        reads.add_node(net);
+        let inputs = design.rules[net as usize].iter().flat_map(|gate| &gate.inputs);
+        reads.extend(inputs.filter(|&&input| instant[input as usize]).map(|&input| (net, input)));
+    }
+    let components = kosaraju_scc(&reads);
+    match components.iter().find(|nets| nets.len() > 1 || reads.contains_edge(nets[0], nets[0])) {
+        None => Ok(components.concat()),
+        Some(nets) => {
+            let names = some_of(nets.iter().map(|&net| design.name(net)).filter(|name| !name.is_empty()));
+            let error = Diagnostic::new("zero-delay-loop", format!("these nets form a loop with no delay: {names}"));
+            Err(error
+                .at(design.net(nets[0]).span)
+                .help("give one gate of the loop a delay, or move the loop into a cell"))
+        }
+    }
+}
+
+fn absorb(design: &Design, gate: &Gate, instant: &[bool], derived: &mut Map<Function, Arc<Function>>) -> Result<Gate> {
+    let mut inputs = IndexSet::new();
+    let (mut parts, mut undefined) = (Vec::new(), Vec::new());
+    for &input in &gate.inputs {
+        parts.push(match (&design.rules[input as usize], design.net(input).driver) {
+            (_, Driver::Constant(value)) => Guard::Const(value),
+            (Some(logic), _) if instant[input as usize] => {
+                let places: Vec<usize> = logic.inputs.iter().map(|&net| inputs.insert_full(net).0).collect();
+                undefined.push(logic.function.undefined.substitute(&|variable| Guard::var(places[variable])));
+                logic.function.guards[1].substitute(&|variable| Guard::var(places[variable]))
+            }
+            _ => Guard::var(inputs.insert_full(input).0),
+        });
+    }
+    let sizes: Vec<usize> = parts.iter().map(|part| part.literals().len()).collect();
+    limits::GUARD_SIZE
+        .check(gate.function.guards.iter().flat_map(Guard::literals).map(|(variable, _)| sizes[variable]).sum())?;
+    let mut function = gate.function.substitute(inputs.len(), &|variable| parts[variable].clone());
+    function.undefined = Guard::any(undefined.into_iter().chain([function.undefined]));
+    // Too wide for a table, the pieces are evaluated one after the other, as zero-delay gates would be.
+    let function = derived.entry(function).or_insert_with_key(|function| {
+        Arc::new(if function.written {
+            function.clone()
+        } else {
+            function.clone().derived().unwrap_or_else(|_| function.clone())
+        })
+    });
+    let (trimmed, used) = function.trimmed();
+    let function = if used.len() == function.arity { function.clone() } else { Arc::new(trimmed) };
+    Ok(Gate { function, inputs: used.into_iter().map(|variable| inputs[variable]).collect(), ..gate.clone() })
+}

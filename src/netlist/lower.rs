@@ -1,0 +1,257 @@
+//! From a timed netlist to a design: one net for each set of aliases, and one gate for each net.
+
+use super::timing::Timing;
+use super::{Design, Driver, NetInfo, Netlist, Port, Source, Timer, Wire, fold};
+use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
+use crate::hdl::Direction;
+use crate::rules::{Function, Gate, Guard, Net, PerEdge, Rival};
+use std::sync::Arc;
+
+pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Result<Design> {
+    let sources = netlist.sources(|span| context.sources.place(span))?;
+    let timings = timer.time(&netlist, context)?;
+    // A buffer with no delay is a wire.
+    let mut is_wire = vec![false; netlist.gates.len()];
+    let sources: Vec<(Wire, Source)> = sources.into_iter().collect();
+    for (index, timing) in timings.iter().enumerate() {
+        let gate = &netlist.gates[index];
+        if timing.delay == [0; 2] && timing.pins.is_empty() && gate.model.function.is_buffer() {
+            is_wire[index] = netlist.join(gate.output, gate.inputs[0]);
+        }
+    }
+    let mut design = number_nets(&netlist);
+    for (wire, source) in sources {
+        let Some(net) = design.net_of[wire as usize] else { continue };
+        let driver = match source {
+            Source::Gate(gate) if is_wire[gate] => continue,
+            Source::Gate(gate) => netlist.gates[gate]
+                .model
+                .function
+                .constant()
+                .map_or(Driver::Gate(netlist.gates[gate].instance), Driver::Constant),
+            Source::Tie(tie) => Driver::Constant(netlist.ties[tie].1),
+            Source::Port(_) => Driver::Input,
+        };
+        let info = &mut design.nets[net as usize];
+        (info.driver, info.span) = (driver, Some(netlist.span(source)));
+    }
+    add_ports(&mut design, &netlist);
+    let smallest = timings
+        .iter()
+        .flat_map(|t| t.pins.iter().chain([&t.delay]))
+        .flatten()
+        .copied()
+        .filter(|&delay| delay > 0)
+        .min();
+    let mut builder = Builder {
+        design: &mut design,
+        buffer: Arc::new(Function::buffer()),
+        smallest: smallest.unwrap_or(timer.unit.0),
+    };
+    for (index, (gate, timing)) in netlist.gates.iter().zip(&timings).enumerate() {
+        if !is_wire[index] && gate.model.function.constant().is_none() {
+            builder.add_gate(gate, timing);
+        }
+    }
+    for (&wire, &delay) in &timer.annotation.outputs {
+        builder.delay_output(wire, delay);
+    }
+    let smallest = builder.smallest;
+    check_supplies(&design, &netlist)?;
+    design.starts =
+        netlist.starts.iter().filter_map(|&(wire, value)| Some((design.net_of[wire as usize]?, value))).collect();
+    (design.names, design.instances) = (netlist.names, netlist.instances);
+    fold::fold(&mut design, smallest, timer.unit, context)?;
+    check_drivers(&design, context)?;
+    Ok(design)
+}
+
+fn number_nets(netlist: &Netlist) -> Design {
+    let mut net_of: Vec<Option<Net>> = vec![None; netlist.names.wires as usize];
+    let ports = netlist.ports.iter().flat_map(|port| netlist.names.signals[port.0].wires());
+    let pins = netlist.gates.iter().flat_map(|gate| [&gate.output].into_iter().chain(&gate.inputs)).copied();
+    let mut count = 0;
+    for wire in ports.chain(pins).chain(netlist.ties.iter().map(|tie| tie.0)) {
+        net_of[netlist.root(wire) as usize].get_or_insert_with(|| (count, count += 1).0);
+    }
+    for wire in 0..netlist.names.wires {
+        net_of[wire as usize] = net_of[netlist.root(wire) as usize];
+    }
+    let names = &netlist.names;
+    let info = |best: Option<(&super::Signal, Wire)>| NetInfo {
+        name: best.map_or(String::new(), |(signal, wire)| {
+            let name = names.bit_name(signal, wire);
+            if names.is_ambiguous(signal) { format!("\\{name}") } else { name }
+        }),
+        driver: Driver::Nothing,
+        span: best.map(|(signal, _)| signal.span),
+        hidden: best.is_none_or(|(signal, _)| names.scopes[signal.scope as usize].hidden),
+        read: false,
+    };
+    let mut nets: Vec<NetInfo> = names
+        .best(count as usize, |wire| net_of[wire as usize].map(|net| net as usize))
+        .into_iter()
+        .map(info)
+        .collect();
+    netlist.hidden.iter().filter_map(|&wire| net_of[wire as usize]).for_each(|net| nets[net as usize].hidden = true);
+    Design {
+        top: netlist.top.clone(),
+        rules: vec![None; nets.len()],
+        nets,
+        ports: Vec::new(),
+        instances: Vec::new(),
+        names: Default::default(),
+        starts: Vec::new(),
+        delayed_outputs: Default::default(),
+        net_of,
+    }
+}
+
+fn add_ports(design: &mut Design, netlist: &Netlist) {
+    for &(signal, direction) in &netlist.ports {
+        let signal = &netlist.names.signals[signal];
+        for (wire, net) in signal.wires().filter_map(|wire| Some((wire, design.net_of[wire as usize]?))) {
+            let input = direction != Direction::Output && design.nets[net as usize].driver == Driver::Input;
+            if input || direction != Direction::Input {
+                design.ports.push(Port {
+                    name: netlist.names.bit_name(signal, wire),
+                    net,
+                    input,
+                    hint: netlist.hints.get(&wire).cloned(),
+                });
+            }
+        }
+    }
+}
+
+struct Builder<'a> {
+    design: &'a mut Design,
+    buffer: Arc<Function>,
+    /// The smallest delay in the design.
+    smallest: Femtos,
+}
+
+impl Builder<'_> {
+    fn net(&self, wire: Wire) -> Net {
+        self.design.net_of[wire as usize].unwrap_or_default()
+    }
+
+    fn add_gate(&mut self, gate: &super::Gate, timing: &Timing) {
+        let output = self.net(gate.output);
+        let mut inputs: Vec<Net> = gate.inputs.iter().map(|&wire| self.net(wire)).collect();
+        inputs.iter().for_each(|&net| self.design.nets[net as usize].read = true);
+        let rival = gate.rival.map(|(pin, wins_ties)| Rival { net: inputs[pin], wins_ties });
+        for (pin, &delay) in timing.pins.iter().enumerate() {
+            if delay != [0; 2] && !matches!(self.design.net(inputs[pin]).driver, Driver::Constant(_) | Driver::Nothing)
+            {
+                let name = gate.model.inputs.get(pin).map_or(pin.to_string(), |name| name.to_string());
+                inputs[pin] = self.delay_pin(inputs[pin], output, &name, delay);
+            }
+        }
+        self.design.rules[output as usize] =
+            Some(Gate { function: gate.model.function.clone(), inputs, delay: timing.delay, rival });
+    }
+
+    /// A rule needs a delay on both edges. Where one edge has none, the pin sees the net beside its
+    /// delayed copy: their OR rises at once and falls late, and their AND does the opposite.
+    fn delay_pin(&mut self, net: Net, reader: Net, pin: &str, delay: PerEdge<Femtos>) -> Net {
+        let name = format!("{}<{pin}", self.design.name(reader));
+        let both = delay.map(|delay| if delay == 0 { self.smallest } else { delay });
+        let delayed = self.add_hidden(
+            name,
+            net,
+            reader,
+            Gate { function: self.buffer.clone(), inputs: vec![net], delay: both, rival: None },
+        );
+        let pair = [0, 1].map(Guard::var);
+        let guard = match delay {
+            [_, 0] => Guard::any(pair),
+            [0, _] => Guard::all(pair),
+            _ => return delayed,
+        };
+        let function = Arc::new(Function::combinational(2, guard));
+        self.add_hidden(
+            String::new(),
+            net,
+            reader,
+            Gate { function, inputs: vec![net, delayed], delay: [0; 2], rival: None },
+        )
+    }
+
+    /// The environment cannot read a pair of nets, so an edge without a wire delay takes the other's.
+    fn delay_output(&mut self, wire: Wire, delay: PerEdge<Femtos>) {
+        let Some(net) = self.design.net_of[wire as usize].filter(|_| delay != [0; 2]) else { return };
+        if matches!(self.design.net(net).driver, Driver::Gate(_))
+            && self.design.ports.iter().any(|port| port.net == net)
+        {
+            let delay = [0, 1].map(|edge| if delay[edge] == 0 { delay[1 - edge] } else { delay[edge] });
+            let gate = Gate { function: self.buffer.clone(), inputs: vec![net], delay, rival: None };
+            let delayed = self.add_hidden(format!("{}<port", self.design.name(net)), net, net, gate);
+            self.design.delayed_outputs.insert(net, delayed);
+        }
+    }
+
+    fn add_hidden(&mut self, name: String, net: Net, reader: Net, gate: Gate) -> Net {
+        let span = self.design.net(reader).span;
+        self.design.nets.push(NetInfo { name, driver: Driver::Delay { net, reader }, span, hidden: true, read: true });
+        self.design.rules.push(Some(gate));
+        self.design.nets.len() as Net - 1
+    }
+}
+
+/// Power pins are taken to be at their working level, which a gate or a wrong tie would belie.
+fn check_supplies(design: &Design, netlist: &Netlist) -> Result<()> {
+    for &(wire, level, span) in &netlist.supplies {
+        let Some(info) = design.net_of[wire as usize].map(|net| design.net(net)) else { continue };
+        if matches!(info.driver, Driver::Gate(_)) || info.driver == Driver::Constant(!level) {
+            let message = format!("this cell's model gives x unless its pin on `{}` is {}", info.name, u8::from(level));
+            return Err(Diagnostic::new("undefined-output", message)
+                .at(span)
+                .help("connect that pin to a supply; power gating is not modelled"));
+        }
+    }
+    Ok(())
+}
+
+fn check_drivers(design: &Design, context: &mut Context) -> Result<()> {
+    let floats = |net: &Net| design.net(*net).driver == Driver::Nothing;
+    for (net, gate) in design.all().zip(&design.rules).filter_map(|(net, gate)| Some((net, gate.as_ref()?))) {
+        let span = design.net(net).span;
+        if let Some(input) = gate.inputs.iter().copied().find(floats) {
+            let error = |what: &str| {
+                Diagnostic::new("floating-input", format!("the gate that drives `{}` reads {what}", design.name(net)))
+                    .at(span)
+            };
+            let driven = design.nets.iter().filter(|info| info.driver != Driver::Nothing).map(|info| &info.name);
+            return Err(match design.name(input) {
+                "" => error("a pin that is not connected").help("connect every pin that the cell's function uses"),
+                name => error(&format!("`{name}`, which nothing drives")).suggest(
+                    name,
+                    driven,
+                    "drive it, tie it to a constant, or make it an input",
+                ),
+            });
+        }
+        if gate.function.undefined != Guard::Const(false) {
+            let names: Vec<&str> = gate.inputs.iter().map(|&input| design.name(design.undelayed(input))).collect();
+            let row = (0..1 << names.len().min(20)).find(|&row| gate.function.undefined.holds(row)).unwrap_or_default();
+            let message =
+                format!("the model makes `{}` x when {}", design.name(net), crate::rules::assignment(&names, row));
+            let help = "give the model a value for every binary input, or describe the cell in a YAML library";
+            return Err(Diagnostic::new("undefined-output", message).at(span).help(help));
+        }
+    }
+    let undriven: Vec<&Port> = design.ports.iter().filter(|port| floats(&port.net)).collect();
+    if let Some(first) = undriven.first() {
+        let message = format!(
+            "nothing drives these outputs, so they are not monitored: {}",
+            some_of(undriven.iter().map(|port| &port.name))
+        );
+        context.warn(
+            Diagnostic::new("undriven-output", message)
+                .at(design.net(first.net).span)
+                .help("drive them, or remove them"),
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,162 @@
+//! A flat netlist of gates, and its way to a rule set: timing, folding and recognition.
+
+mod annotate;
+mod design;
+mod fold;
+mod lower;
+mod names;
+mod timing;
+
+pub use annotate::{Annotation, Coverage};
+pub use design::{Design, Driver, NetInfo, Port};
+pub use lower::lower;
+pub use names::{Names, Scope, Shape, Signal, Wire, split_index};
+pub use timing::{DelayModel, Override, Timer};
+
+use crate::base::{Diagnostic, Femtos, Map, Name, Result, Set, Span, limits};
+use crate::hdl::{Direction, Hint};
+use crate::library::Model;
+use crate::rules::PerEdge;
+use petgraph::unionfind::UnionFind;
+use std::sync::Arc;
+
+/// A cell, a primitive or an assignment.
+pub struct Instance {
+    pub scope: u32,
+    /// Empty if it has none.
+    pub name: Name,
+    /// Empty for an assignment or a rule.
+    pub cell: Name,
+    /// The module that it is written in.
+    pub module: Name,
+    pub span: Span,
+    /// The cell's pins, for telling those that time nothing from those that do not exist.
+    pub pins: Option<std::rc::Rc<crate::library::Cell>>,
+}
+
+/// One output of an instance.
+pub struct Gate {
+    pub instance: u32,
+    pub model: Arc<Model>,
+    pub output: Wire,
+    pub inputs: Vec<Wire>,
+    /// The instance's own `#` delay.
+    pub delay: PerEdge<Option<Femtos>>,
+    /// For a grant of a mutex: the input that is the other grant, and whether that one wins ties.
+    pub rival: Option<(usize, bool)>,
+}
+
+#[derive(Default)]
+pub struct Netlist {
+    pub top: Name,
+    pub names: Names,
+    aliases: UnionFind<Wire>,
+    /// The top module's ports, as places in `names.signals`.
+    pub ports: Vec<(usize, Direction)>,
+    pub instances: Vec<Instance>,
+    pub gates: Vec<Gate>,
+    pub ties: Vec<(Wire, bool, Span)>,
+    /// The tied wires that are declared `supply0` or `supply1`.
+    pub supply_nets: Set<Wire>,
+    pub starts: Vec<(Wire, bool)>,
+    /// The start values of variables, which are constants if nothing drives them.
+    pub initialized: Vec<(Wire, bool, Span)>,
+    /// Wires on power pins, with the level that each needs.
+    pub supplies: Vec<(Wire, bool, Span)>,
+    pub hints: Map<Wire, Hint>,
+    /// Wires that are no victims, although they have a name.
+    pub hidden: Vec<Wire>,
+}
+
+/// What gives a net its value.
+#[derive(Clone, Copy)]
+pub enum Source {
+    Port(usize),
+    Tie(usize),
+    Gate(usize),
+}
+
+impl Netlist {
+    pub fn new(top: Name) -> Self {
+        let mut netlist = Self { top: top.clone(), ..Self::default() };
+        netlist.names.scopes.push(Scope { prefix: String::new(), module: top, hidden: false });
+        netlist
+    }
+
+    /// Makes two wires aliases. False if they were already.
+    pub fn join(&mut self, a: Wire, b: Wire) -> bool {
+        while self.aliases.len() <= a.max(b) as usize {
+            self.aliases.new_set();
+        }
+        self.aliases.union(a, b)
+    }
+
+    /// The one wire that stands for all aliases of `wire`.
+    pub fn root(&self, wire: Wire) -> Wire {
+        self.aliases.try_find(wire).unwrap_or(wire)
+    }
+
+    pub fn add_instance(&mut self, instance: Instance) -> Result<u32> {
+        limits::INSTANCES.check(self.instances.len()).map_err(|error| error.at(instance.span))?;
+        self.instances.push(instance);
+        Ok(self.instances.len() as u32 - 1)
+    }
+
+    pub fn instance_of(&self, gate: &Gate) -> &Instance {
+        &self.instances[gate.instance as usize]
+    }
+
+    pub fn path(&self, instance: &Instance) -> String {
+        [self.names.scopes[instance.scope as usize].prefix.as_str(), &instance.name].concat()
+    }
+
+    /// The shown name of the net of `wire`. Slow: for messages.
+    pub fn net_name(&self, wire: Wire) -> String {
+        let best = self.names.best(1, |other| (self.root(other) == self.root(wire)).then_some(0));
+        best[0].map_or("(unnamed)".into(), |(signal, wire)| self.names.bit_name(signal, wire))
+    }
+
+    pub fn span(&self, source: Source) -> Span {
+        match source {
+            Source::Port(signal) => self.names.signals[signal].span,
+            Source::Tie(tie) => self.ties[tie].2,
+            Source::Gate(gate) => self.instance_of(&self.gates[gate]).span,
+        }
+    }
+
+    /// The source of each root wire that has one. An `inout` port is an input unless it is driven.
+    pub fn sources(&self, place: impl Fn(Span) -> String) -> Result<Map<Wire, Source>> {
+        let ports = |wanted| {
+            let signals = self.ports.iter().filter(move |port| port.1 == wanted);
+            signals.flat_map(|&(signal, _)| {
+                self.names.signals[signal].wires().map(move |wire| (wire, Source::Port(signal)))
+            })
+        };
+        let ties = self.ties.iter().enumerate().map(|(index, tie)| (tie.0, Source::Tie(index)));
+        let gates = self.gates.iter().enumerate().map(|(index, gate)| (gate.output, Source::Gate(index)));
+        let mut sources = Map::default();
+        for (wire, source) in ports(Direction::Input).chain(ties).chain(gates) {
+            match (sources.insert(self.root(wire), source), source) {
+                (None, _) => {}
+                (Some(Source::Tie(a)), Source::Tie(b)) if self.ties[a].1 == self.ties[b].1 => {}
+                // A power port is often declared a supply too.
+                (Some(Source::Port(_)), Source::Tie(_)) if self.supply_nets.contains(&wire) => {}
+                (Some(other), _) => {
+                    let first = if let Source::Port(_) = other { "the input port" } else { "the driver" };
+                    let message = format!(
+                        "`{}` has two drivers: this one, and {first} at {}",
+                        self.net_name(wire),
+                        place(self.span(other))
+                    );
+                    return Err(Diagnostic::new("two-drivers", message)
+                        .at(self.span(source))
+                        .help("remove one, or combine them in a gate"));
+                }
+            }
+        }
+        for (wire, source) in ports(Direction::Inout) {
+            sources.entry(self.root(wire)).or_insert(source);
+        }
+        Ok(sources)
+    }
+}

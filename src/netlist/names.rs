@@ -1,0 +1,210 @@
+//! The names of wires. Every declared bit is a wire; connected wires are aliases of one net.
+
+use crate::base::{Map, Name, Result, Span, limits};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+pub type Wire = u32;
+
+/// How a signal's bits are laid out, least significant first.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Shape {
+    Bit,
+    Array {
+        left: i64,
+        right: i64,
+        element: Rc<Shape>,
+    },
+    /// Members from the least significant one.
+    Struct(Vec<(Name, Rc<Shape>)>),
+}
+
+impl Shape {
+    pub fn vector(width: usize) -> Rc<Self> {
+        Rc::new(Self::Array { left: width as i64 - 1, right: 0, element: Rc::new(Self::Bit) })
+    }
+
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Bit => 1,
+            Self::Array { left, right, element } => {
+                (left.abs_diff(*right) as usize).saturating_add(1).saturating_mul(element.width())
+            }
+            Self::Struct(members) => members.iter().map(|(_, shape)| shape.width()).sum(),
+        }
+    }
+
+    /// Appends what follows the signal's name for the bit at `offset`, such as `[3].rail0`.
+    fn suffix(&self, mut offset: usize, name: &mut String) {
+        match self {
+            Self::Bit => {}
+            Self::Array { left, right, element } => {
+                let place = (offset / element.width()) as i64;
+                *name += &format!("[{}]", if left >= right { right + place } else { right - place });
+                element.suffix(offset % element.width(), name);
+            }
+            Self::Struct(members) => {
+                for (member, shape) in members {
+                    if offset < shape.width() {
+                        *name += &format!(".{member}");
+                        return shape.suffix(offset, name);
+                    }
+                    offset -= shape.width();
+                }
+            }
+        }
+    }
+}
+
+/// A module instance or a generate block.
+pub struct Scope {
+    /// Empty for the top, and otherwise ending in a dot.
+    pub prefix: String,
+    pub module: Name,
+    /// Inside a cell, where nodes are not victims.
+    pub hidden: bool,
+}
+
+pub struct Signal {
+    pub scope: u32,
+    pub name: Name,
+    pub shape: Rc<Shape>,
+    pub first: Wire,
+    pub span: Span,
+    pub port: bool,
+    /// Whether it is an output port of its module.
+    pub output: bool,
+}
+
+impl Signal {
+    pub fn wires(&self) -> std::ops::Range<Wire> {
+        self.first..self.first + self.shape.width() as Wire
+    }
+
+    /// Whether a tool made the name up, as Yosys does with `_012_` and `$and$1`.
+    fn generated(&self) -> bool {
+        let last = self.name.rsplit('.').next().unwrap_or_default();
+        self.name.starts_with('$') || last.starts_with('_') && last.bytes().all(|b| b == b'_' || b.is_ascii_digit())
+    }
+}
+
+#[derive(Default)]
+pub struct Names {
+    pub scopes: Vec<Scope>,
+    pub signals: Vec<Signal>,
+    pub wires: Wire,
+    by_path: OnceCell<Map<String, usize>>,
+    by_stem: OnceCell<Map<String, Vec<(i64, Wire)>>>,
+}
+
+impl Names {
+    /// Makes wires that have no name, and returns the first.
+    pub fn add_wires(&mut self, count: usize) -> Result<Wire> {
+        limits::WIRES.check(count.saturating_add(self.wires as usize))?;
+        self.wires += count as Wire;
+        Ok(self.wires - count as Wire)
+    }
+
+    pub fn add_signal(&mut self, scope: u32, name: Name, shape: Rc<Shape>, span: Span) -> Result<usize> {
+        let first = self.add_wires(shape.width()).map_err(|error| error.at(span))?;
+        self.signals.push(Signal { scope, name, shape, first, span, port: false, output: false });
+        Ok(self.signals.len() - 1)
+    }
+
+    pub fn path(&self, signal: &Signal) -> String {
+        [self.scopes[signal.scope as usize].prefix.as_str(), &signal.name].concat()
+    }
+
+    pub fn bit_name(&self, signal: &Signal, wire: Wire) -> String {
+        let mut name = self.path(signal);
+        signal.shape.suffix((wire - signal.first) as usize, &mut name);
+        name
+    }
+
+    pub fn signal_of(&self, wire: Wire) -> Option<&Signal> {
+        self.signals[..self.signals.partition_point(|signal| signal.first <= wire)]
+            .last()
+            .filter(|signal| signal.wires().contains(&wire))
+    }
+
+    /// Every named wire.
+    pub fn all(&self) -> impl Iterator<Item = (String, Wire)> {
+        self.signals.iter().flat_map(move |signal| signal.wires().map(move |wire| (self.bit_name(signal, wire), wire)))
+    }
+
+    /// For each of `count` nets, the alias that is shown: the highest in the hierarchy, a port first.
+    pub fn best(&self, count: usize, net_of: impl Fn(Wire) -> Option<usize>) -> Vec<Option<(&Signal, Wire)>> {
+        let mut best: Vec<Option<(_, &Signal, Wire)>> = vec![None; count];
+        let dots = |text: &str| text.bytes().filter(|&byte| byte == b'.').count();
+        for signal in &self.signals {
+            let scope = &self.scopes[signal.scope as usize];
+            let rank = (scope.hidden, signal.generated(), dots(&scope.prefix) + dots(&signal.name), !signal.port);
+            for (wire, net) in signal.wires().filter_map(|wire| Some((wire, net_of(wire)?))) {
+                let beats = |&(old, other, bit): &_| {
+                    rank < old || rank == old && self.bit_name(signal, wire) < self.bit_name(other, bit)
+                };
+                if best[net].as_ref().is_none_or(beats) {
+                    best[net] = Some((rank, signal, wire));
+                }
+            }
+        }
+        best.into_iter().map(|best| best.map(|(_, signal, wire)| (signal, wire))).collect()
+    }
+
+    /// Whether a scalar such as `\a[7] ` would be mistaken for a bit of a bus.
+    pub fn is_ambiguous(&self, signal: &Signal) -> bool {
+        let bus = || self.signal(self.path(signal).rsplit_once('[')?.0);
+        signal.name.ends_with(']') && bus().is_some()
+    }
+
+    /// The signal with exactly this path.
+    pub fn signal(&self, path: &str) -> Option<&Signal> {
+        let by_path = self
+            .by_path
+            .get_or_init(|| self.signals.iter().enumerate().map(|(i, signal)| (self.path(signal), i)).collect());
+        by_path.get(path).map(|&index| &self.signals[index])
+    }
+
+    /// The wires that `name` stands for, least significant first: a signal, a part of one, or the
+    /// wires whose names differ from it only by an index, as `a[0]` or `a(1).T` do from `a` or `a.T`.
+    pub fn find(&self, name: &str) -> Vec<Wire> {
+        let escaped = name.strip_prefix('\\').and_then(|name| self.signal(name.trim_end()));
+        let own = self.signal(name);
+        // Beside a bus `a`, `a[7]` is its bit and `\a[7]` is a scalar with that name.
+        if let Some(signal) = escaped.or(own.filter(|_| !name.ends_with(']'))) {
+            return signal.wires().collect();
+        }
+        for signal in name.rmatch_indices(['[', '.']).filter_map(|(at, _)| self.signal(&name[..at])) {
+            let is_part = |&wire: &Wire| {
+                self.bit_name(signal, wire)
+                    .strip_prefix(name)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with(['[', '.']))
+            };
+            let wires: Vec<Wire> = signal.wires().filter(is_part).collect();
+            if !wires.is_empty() {
+                return wires;
+            }
+        }
+        if let Some(signal) = own {
+            return signal.wires().collect();
+        }
+        let by_stem = self.by_stem.get_or_init(|| {
+            let mut stems: Map<String, Vec<(i64, Wire)>> = Map::default();
+            for (stem, index, wire) in
+                self.all().filter_map(|(name, wire)| split_index(&name).map(|(stem, index)| (stem, index, wire)))
+            {
+                stems.entry(stem).or_default().push((index, wire));
+            }
+            stems.values_mut().for_each(|bits| bits.sort_unstable());
+            stems
+        });
+        by_stem.get(name).into_iter().flatten().map(|bit| bit.1).collect()
+    }
+}
+
+/// A name without its last `[n]` or `(n)`, and that number.
+pub fn split_index(name: &str) -> Option<(String, i64)> {
+    let close = name.rfind([']', ')'])?;
+    let open = name[..close].rfind(['[', '('])?;
+    Some(([&name[..open], &name[close + 1..]].concat(), name[open + 1..close].parse().ok()?))
+}

@@ -1,0 +1,157 @@
+//! What was recognized in a design, without simulating it.
+
+use super::table::table;
+use super::text::{labelled, more};
+use crate::base::{count, some_of};
+use crate::netlist::{Coverage, Design, Driver};
+use crate::recognize::{Detector, Structure};
+use crate::rules::Net;
+use serde_json::{Value, json};
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Inspection<'a> {
+    pub design: &'a Design,
+    pub structure: &'a Structure,
+    pub coverage: Option<&'a Coverage>,
+    pub assumptions: &'a [String],
+}
+
+impl Inspection<'_> {
+    fn nets(&self) -> Vec<Net> {
+        let is_shown = |&net: &Net| !self.design.net(net).hidden && self.design.has_value(net);
+        self.design.all().filter(is_shown).collect()
+    }
+
+    fn sorted_nets(&self) -> Vec<Net> {
+        let mut nets = self.nets();
+        nets.sort_by_key(|&net| self.design.name(net));
+        nets
+    }
+
+    fn kind(&self, net: Net) -> &str {
+        match (&self.structure.nodes[net as usize], self.design.net(net).driver) {
+            (Some(node), _) => &node.class.label,
+            (None, Driver::Input) => "input",
+            _ => "constant",
+        }
+    }
+
+    fn names(&self, nets: &[Net]) -> Vec<&str> {
+        nets.iter().map(|&net| self.design.name(net)).collect()
+    }
+
+    /// For each kind of gate, how many there are and which cells they are.
+    fn kinds(&self) -> BTreeMap<String, (usize, BTreeSet<&str>)> {
+        let mut built = vec![None; self.design.nets.len()];
+        for (output, parts) in &self.structure.composites {
+            built[*output as usize] = Some(true);
+            parts.iter().for_each(|&part| built[part as usize] = Some(false));
+        }
+        let mut kinds: BTreeMap<(&str, bool), (usize, BTreeSet<&str>)> = BTreeMap::new();
+        for net in self
+            .design
+            .all()
+            .filter(|&net| self.structure.nodes[net as usize].is_some() && built[net as usize] != Some(false))
+        {
+            let kind = kinds.entry((self.kind(net), built[net as usize].is_some())).or_default();
+            kind.0 += 1;
+            kind.1.extend(self.design.instance(net).map(|instance| &*instance.cell).filter(|cell| !cell.is_empty()));
+        }
+        kinds
+            .into_iter()
+            .map(|((kind, built), entry)| {
+                (format!("{kind}{}", if built { ", from cells with feedback" } else { "" }), entry)
+            })
+            .collect()
+    }
+
+    fn roles(&self) -> BTreeMap<&'static str, usize> {
+        let mut roles = BTreeMap::new();
+        self.nets()
+            .into_iter()
+            .for_each(|net| *roles.entry(self.structure.roles[net as usize].name()).or_default() += 1);
+        roles
+    }
+
+    fn gates(&self) -> usize {
+        self.structure.nodes.iter().flatten().count()
+    }
+
+    /// Lists at most `rows` detectors, and with `nets` every net.
+    pub fn text(&self, rows: usize, nets: bool) -> String {
+        let (design, structure) = (self.design, self.structure);
+        let ports = |input: bool| {
+            some_of(
+                design
+                    .ports
+                    .iter()
+                    .filter(|port| port.input == input)
+                    .map(|port| port.name.split(['[', '(']).next().unwrap_or_default()),
+            )
+        };
+        let size = format!(
+            "{}, {}, {}",
+            count(design.instances.len(), "instance"),
+            count(self.gates(), "gate"),
+            count(structure.digits.len(), "multi-rail digit")
+        );
+        let mut text = labelled(
+            [("Design", design.top.to_string()), ("Size", size), ("Inputs", ports(true)), ("Outputs", ports(false))]
+                .into_iter()
+                .filter(|line| !line.1.is_empty()),
+        );
+        text += &labelled(self.coverage.map(|coverage| ("SDF", coverage.to_string())));
+        text += &labelled(self.assumptions.iter().map(|assumption| ("Assumed", assumption.clone())));
+        let kind =
+            |(kind, (gates, cells)): (String, (usize, BTreeSet<&str>))| vec![kind, gates.to_string(), some_of(cells)];
+        text += &format!("\n{}", table(&["function", ">gates", "cells"], self.kinds().into_iter().map(kind)));
+        text += &format!(
+            "\n{}",
+            table(&["role", ">nets"], self.roles().into_iter().map(|(role, nets)| vec![role.into(), nets.to_string()]))
+        );
+        let mut detectors: Vec<&Detector> = structure.detectors.iter().collect();
+        detectors.sort_by_key(|detector| (std::cmp::Reverse(detector.digits.len()), design.name(detector.output)));
+        if !detectors.is_empty() {
+            let row = |detector: &&Detector| {
+                let rails = some_of(detector.digits.iter().map(|rails| self.names(rails).join("/")));
+                vec![
+                    design.name(detector.output).into(),
+                    detector.gates.to_string(),
+                    detector.digits.len().to_string(),
+                    rails,
+                ]
+            };
+            text += &format!(
+                "\n{}",
+                table(&["completion detector", ">gates", ">digits", "rails"], detectors.iter().take(rows).map(row))
+            );
+            text += &more(detectors.len(), rows, "detector");
+        }
+        if nets {
+            let row = |net: Net| {
+                vec![
+                    design.name(net).into(),
+                    structure.roles[net as usize].name().into(),
+                    self.kind(net).into(),
+                    design.gate_name(net),
+                ]
+            };
+            text +=
+                &format!("\n{}", table(&["net", "role", "function", "gate"], self.sorted_nets().into_iter().map(row)));
+        }
+        text
+    }
+
+    pub fn json(&self) -> String {
+        let (design, structure) = (self.design, self.structure);
+        let digits = |digits: &[Vec<Net>]| digits.iter().map(|rails| json!(self.names(rails))).collect::<Value>();
+        let detector = |detector: &Detector| json!({"output": design.name(detector.output), "gates": detector.gates, "digits": digits(&detector.digits)});
+        let net = |net: Net| json!({"name": design.name(net), "role": structure.roles[net as usize].name(), "function": self.kind(net), "module": design.module(net)});
+        super::json::write(&json!({
+            "format": super::FORMAT, "top": &*design.top, "instances": design.instances.len(), "gates": self.gates(), "sdf": self.coverage,
+            "assumptions": self.assumptions, "functions": self.kinds().into_iter().map(|(kind, entry)| (kind, entry.0)).collect::<Value>(),
+            "roles": self.roles(), "digits": digits(&structure.digits), "detectors": structure.detectors.iter().map(detector).collect::<Value>(),
+            "nets": self.sorted_nets().into_iter().map(net).collect::<Value>(),
+        }))
+    }
+}

@@ -1,0 +1,116 @@
+//! JSON with one key, or one item of a long list, to a line, so that reports diff well.
+
+use super::{FORMAT, Report};
+use crate::base::{Diagnostic, Result, Text};
+use rayon::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::ser::{CompactFormatter, Formatter, Serializer};
+use std::io::{self, Write};
+
+/// Breaks lines in the outermost object, and in the arrays directly inside it.
+struct Layout {
+    depth: usize,
+    /// Whether the array that was opened last has an item.
+    filled: bool,
+}
+
+impl Layout {
+    fn separate<W: ?Sized + Write>(&self, writer: &mut W, first: bool, line: Option<&[u8]>) -> io::Result<()> {
+        writer.write_all(if first { b"" } else { b"," })?;
+        writer.write_all(line.unwrap_or(if first { b"" } else { b" " }))
+    }
+}
+
+impl Formatter for Layout {
+    fn write_f64<W: ?Sized + Write>(&mut self, writer: &mut W, value: f64) -> io::Result<()> {
+        let whole = value as i64;
+        if whole as f64 == value && whole.abs() < 1 << 53 {
+            CompactFormatter.write_i64(writer, whole)
+        } else {
+            CompactFormatter.write_f64(writer, value)
+        }
+    }
+
+    fn begin_array<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        (self.depth, self.filled) = (self.depth + 1, false);
+        writer.write_all(b"[")
+    }
+
+    fn begin_array_value<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+        self.separate(writer, first, (self.depth == 2).then_some(b"\n    "))
+    }
+
+    fn end_array_value<W: ?Sized + Write>(&mut self, _: &mut W) -> io::Result<()> {
+        self.filled = true;
+        Ok(())
+    }
+
+    fn end_array<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        writer.write_all(if self.depth == 1 && self.filled { b"\n  ]" } else { b"]" })
+    }
+
+    fn begin_object<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth += 1;
+        writer.write_all(b"{")
+    }
+
+    fn begin_object_key<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+        self.separate(writer, first, (self.depth == 1).then_some(b"\n  "))
+    }
+
+    fn begin_object_value<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        writer.write_all(b": ")
+    }
+
+    fn end_object<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        writer.write_all(if self.depth == 0 { b"\n}\n" } else { b"}" })
+    }
+}
+
+fn at_depth(value: &impl Serialize, depth: usize) -> String {
+    let mut bytes = Vec::new();
+    // Neither can fail: the writer is memory, the keys are strings, and the output is UTF-8.
+    let _ = value.serialize(&mut Serializer::with_formatter(&mut bytes, Layout { depth, filled: false }));
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
+pub fn write(value: &impl Serialize) -> String {
+    at_depth(value, 0)
+}
+
+/// As `write`, with the nets, which are nearly all of it, written on all threads.
+pub fn report(report: &Report) -> String {
+    let head = write(&report.without_nets());
+    let Some(head) = head.strip_suffix("]\n}\n").filter(|_| !report.nets.is_empty()) else { return head };
+    let nets: Vec<String> = report.nets.par_iter().map(|net| at_depth(net, 2)).collect();
+    let mut text = String::with_capacity(head.len() + nets.iter().map(|net| net.len() + 6).sum::<usize>() + 8);
+    text += head;
+    for (place, net) in nets.iter().enumerate() {
+        text.extend([if place == 0 { "\n    " } else { ",\n    " }, net]);
+    }
+    text + "\n  ]\n}\n"
+}
+
+/// Reads a file that this or an earlier release wrote. `what` says which kind.
+pub fn read<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
+    #[derive(serde::Deserialize)]
+    struct Version {
+        format: u32,
+    }
+    let unreadable = |error: serde_json::Error| {
+        let message =
+            format!("this is not {what}: {}", error.to_string().split(" at line ").next().unwrap_or_default());
+        Diagnostic::new("wrong-format", message)
+            .at(text.span_at(error.line(), error.column()))
+            .help(format!("give {what}, whole and unedited"))
+    };
+    match serde_json::from_str::<Version>(text).map_err(unreadable)?.format {
+        FORMAT => serde_json::from_str(text).map_err(unreadable),
+        other => Err(Diagnostic::new("wrong-format", format!("this file has format {other}"))
+            .at(text.span(0..0))
+            .help("upgrade qdiscope to read it")),
+    }
+}

@@ -1,0 +1,211 @@
+//! The report, and each form that it is written in.
+
+mod complete;
+pub mod csv;
+pub mod diff;
+pub mod explain;
+pub mod html;
+pub mod inspect;
+pub mod json;
+pub mod models;
+pub mod plot;
+pub mod rules;
+pub mod shard;
+pub mod simulate;
+pub mod svg;
+mod table;
+pub mod text;
+pub mod vcd;
+mod xml;
+
+pub use complete::Scale;
+pub use simulate::ChannelLog;
+
+use crate::base::Femtos;
+use crate::netlist::Coverage;
+use crate::rules::Trit;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// The version of the report and shard formats.
+pub const FORMAT: u32 = 1;
+
+/// The result of an analysis. Times are in `time_unit`. It serializes to the JSON report, which has
+/// further keys; `docs/reports.md` describes them.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub(crate) format: u32,
+    /// The top module's name.
+    pub top: String,
+    /// Such as `ns` or `10ps`.
+    pub time_unit: String,
+    /// The first time at which faults strike.
+    pub from: f64,
+    /// Faults strike before this time.
+    pub until: f64,
+    /// How long each run goes on after `until`.
+    pub lookahead: f64,
+    pub(crate) fault: String,
+    #[serde(default)]
+    pub(crate) pulse_width: f64,
+    #[serde(default)]
+    pub(crate) delay_model: String,
+    #[serde(default)]
+    pub(crate) corner: String,
+    #[serde(default)]
+    pub(crate) hazards: String,
+    /// The nets on which X is a failure.
+    pub monitored: Vec<String>,
+    /// The share of strikes that reach a monitored net.
+    pub p_fail: f64,
+    /// The share of strikes that do not, but leave the circuit changed at the end of the run.
+    pub p_latent: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) estimate: Option<Estimate>,
+    /// `weights` or `rates`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) weighting: Option<String>,
+    /// The mean time for one token.
+    #[serde(default)]
+    pub(crate) period: Option<f64>,
+    #[serde(default)]
+    pub(crate) risk: Risk,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) sdf: Option<Coverage>,
+    /// What was inferred, or left to a default.
+    #[serde(default)]
+    pub assumptions: Vec<String>,
+    /// Each warning's name and message.
+    pub warnings: Vec<String>,
+    #[serde(default)]
+    pub(crate) roles: Vec<Group>,
+    #[serde(default)]
+    pub(crate) modules: Vec<Group>,
+    /// The victims, sorted by name.
+    pub nets: Vec<NetReport>,
+}
+
+/// What strikes on one net do.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NetReport {
+    /// Its hierarchical name.
+    pub name: String,
+    #[serde(default)]
+    pub(crate) role: String,
+    #[serde(default)]
+    pub(crate) module: String,
+    #[serde(default)]
+    pub(crate) cell: String,
+    #[serde(default)]
+    pub(crate) source: String,
+    /// The share of the analyzed time that `windows` cover.
+    pub p_fail: f64,
+    /// The share that `latent` covers.
+    #[serde(default)]
+    pub p_latent: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) weight: Option<f64>,
+    /// Its share of all failures.
+    #[serde(default)]
+    pub(crate) contribution: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) reach: Option<Reach>,
+    /// The intervals `[start, end)` in which a strike reaches a monitored net.
+    pub windows: Vec<[f64; 2]>,
+    /// The intervals in which a strike is latent.
+    pub latent: Vec<[f64; 2]>,
+}
+
+/// What the weights make of the windows. Without weights, each is 1.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Risk {
+    pub p_fail: f64,
+    pub p_latent: f64,
+    /// The susceptible time of all nets for each token, weighted.
+    pub exposure_per_token: Option<f64>,
+    /// With rates: failures in 10^9 hours, and for each token.
+    pub fit: Option<f64>,
+    pub failures_per_token: Option<f64>,
+    /// The fewest nets that carry half of the failures, worst first.
+    pub half: Vec<String>,
+}
+
+/// The victims of one role, or of one module.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Group {
+    pub name: String,
+    pub nets: usize,
+    pub p_fail: f64,
+    pub p_latent: f64,
+    pub contribution: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Estimate {
+    pub samples: usize,
+    pub seed: u64,
+    pub victims: usize,
+    pub confidence: f64,
+    pub p_fail: [f64; 2],
+    pub p_latent: [f64; 2],
+}
+
+/// Which monitored nets a net's failures reach first.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Reach {
+    pub strikes: usize,
+    /// Whether those are all its susceptible ticks.
+    pub exact: bool,
+    pub shares: BTreeMap<String, f64>,
+}
+
+/// A net's values over time, for drawing.
+pub struct Wave {
+    pub name: String,
+    pub monitored: bool,
+    /// The value from each time on, starting at 0.
+    pub steps: Vec<(Femtos, Trit)>,
+    /// For a victim: the susceptible intervals, then the latent ones.
+    pub windows: Option<[Vec<Range<Femtos>>; 2]>,
+}
+
+impl Report {
+    /// The report as `qdiscope analyze --format json` writes it.
+    pub fn to_json(&self) -> String {
+        json::report(self)
+    }
+
+    pub(crate) fn without_nets(&self) -> Self {
+        let Self { top, time_unit, fault, delay_model, corner, hazards, monitored, estimate, weighting, .. } = self;
+        let Self { risk, sdf, assumptions, warnings, roles, modules, .. } = self;
+        Self {
+            top: top.clone(),
+            time_unit: time_unit.clone(),
+            fault: fault.clone(),
+            delay_model: delay_model.clone(),
+            corner: corner.clone(),
+            hazards: hazards.clone(),
+            monitored: monitored.clone(),
+            estimate: estimate.clone(),
+            weighting: weighting.clone(),
+            risk: risk.clone(),
+            sdf: sdf.clone(),
+            assumptions: assumptions.clone(),
+            warnings: warnings.clone(),
+            roles: roles.clone(),
+            modules: modules.clone(),
+            nets: Vec::new(),
+            ..*self
+        }
+    }
+
+    /// The victims, worst first.
+    pub(crate) fn ranked(&self) -> Vec<&NetReport> {
+        let mut ranked: Vec<&NetReport> = self.nets.iter().collect();
+        ranked.sort_by(|a, b| b.contribution.total_cmp(&a.contribution).then(b.p_latent.total_cmp(&a.p_latent)));
+        ranked
+    }
+}

@@ -1,0 +1,112 @@
+"use strict";
+// Draws waveforms and the time axis. Times are in ticks.
+
+/** @typedef {{start: number, end: number}} Span */
+/** @typedef {Span & {kind: "susceptible" | "latent"}} Window_ */
+/** @typedef {{times: number[], values: number[], windows: Window_[]}} Wave */
+
+/**
+ * Unpacks a row's differences.
+ * @param {{steps: number[], spans?: number[][]}} row
+ * @returns {Wave}
+ */
+function decode(row) {
+  /** @type {(gaps: number[]) => number[]} */
+  const sums = (gaps) => {
+    let time = 0;
+    return gaps.map((gap) => (time += gap));
+  };
+  /** @type {Window_[]} */
+  const windows = [];
+  (row.spans ?? []).forEach((gaps, kind) => {
+    const edges = sums(gaps);
+    for (let i = 0; i < edges.length; i += 2) {
+      windows.push({ start: edges[i], end: edges[i + 1], kind: kind ? "latent" : "susceptible" });
+    }
+  });
+  windows.sort((a, b) => a.start - b.start);
+  return { times: sums(row.steps.map((step) => Math.floor(step / 4))), values: row.steps.map((step) => step % 4), windows };
+}
+
+/**
+ * Sizes a canvas to its box, and clears it.
+ * @param {HTMLCanvasElement} canvas
+ * @param {number} width
+ * @returns {CanvasRenderingContext2D}
+ */
+function prepare(canvas, width) {
+  canvas.width = width * devicePixelRatio;
+  canvas.height = 26 * devicePixelRatio;
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return pen;
+}
+
+/** @returns {HTMLCanvasElement} */
+function hatchTile() {
+  const tile = document.createElement("canvas");
+  tile.width = tile.height = 5;
+  const pen = /** @type {CanvasRenderingContext2D} */ (tile.getContext("2d"));
+  pen.fillStyle = "#fff6df";
+  pen.fillRect(0, 0, 5, 5);
+  pen.fillStyle = "#d99000";
+  for (let i = 0; i < 5; i++) pen.fillRect(i, 4 - i, 1.4, 1);
+  return tile;
+}
+const HATCH = hatchTile();
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} width
+ * @param {Span} view
+ * @param {Wave} wave
+ * @param {string} colour
+ * @param {Span | null} chosen
+ */
+function drawWave(pen, width, view, wave, colour, chosen) {
+  /** @type {(time: number) => number} */
+  const x = (time) => Math.min(width + 2, Math.max(-2, ((time - view.start) / (view.end - view.start)) * width));
+  const fills = { susceptible: "#f4b3b0", latent: pen.createPattern(HATCH, "repeat") ?? "#d99000" };
+  for (const span of wave.windows) {
+    if (span.end < view.start || span.start > view.end) continue;
+    pen.fillStyle = fills[span.kind];
+    pen.fillRect(x(span.start), 1, x(span.end) - x(span.start), 24);
+  }
+  pen.beginPath();
+  pen.fillStyle = "#59636f";
+  wave.times.forEach((start, i) => {
+    const end = wave.times[i + 1] ?? Infinity;
+    if (end < view.start || start > view.end) return;
+    const y = [0, 20.5, 5.5, 13][wave.values[i]];
+    if (wave.values[i] === 3) pen.fillRect(x(start), 5, x(end) - x(start), 16);
+    pen.lineTo(x(start), y);
+    pen.lineTo(x(end), y);
+  });
+  pen.strokeStyle = colour;
+  pen.stroke();
+  if (chosen) {
+    pen.lineWidth = 2;
+    pen.strokeStyle = "#1f66b5";
+    pen.strokeRect(x(chosen.start), 1, x(chosen.end) - x(chosen.start), 24);
+  }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} width
+ * @param {Span} view In the report's unit.
+ */
+function drawAxis(pen, width, view) {
+  const rough = ((view.end - view.start) / width) * 90;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
+  pen.font = "12px system-ui, sans-serif";
+  pen.fillStyle = "#5b6675";
+  for (let i = Math.ceil(view.start / step); i * step <= view.end; i++) {
+    const x = ((i * step - view.start) / (view.end - view.start)) * width;
+    const label = String(Number((i * step).toPrecision(12)));
+    const half = pen.measureText(label).width / 2;
+    pen.fillRect(Math.min(x, width - 1), 20, 1, 6);
+    pen.fillText(label, Math.max(0, Math.min(x - half, width - 2 * half)), 16);
+  }
+}

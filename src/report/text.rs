@@ -1,0 +1,165 @@
+//! The report for reading in a terminal.
+
+use super::table::{percent, printable, rounded, table};
+use super::{Group, NetReport, Report};
+use crate::base::{count, some_of};
+
+/// What was analyzed, as labels and text.
+pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
+    let unit = &report.time_unit;
+    let fault =
+        if report.pulse_width > 0.0 { format!("pulse of {} {unit}", report.pulse_width) } else { report.fault.clone() };
+    let victims = report.estimate.as_ref().map_or(report.nets.len(), |estimate| estimate.victims);
+    let mut lines = vec![
+        (
+            "Faults",
+            format!(
+                "{fault} on {}, from {} to {} {unit}, lookahead {} {unit}",
+                count(victims, "net"),
+                report.from,
+                report.until,
+                report.lookahead
+            ),
+        ),
+        ("Monitored", some_of(&report.monitored)),
+        ("Model", format!("{} delays, corner {}, hazards: {}", report.delay_model, report.corner, report.hazards)),
+    ];
+    lines.extend(report.sdf.as_ref().map(|sdf| ("SDF", sdf.to_string())));
+    lines.extend(report.assumptions.iter().map(|assumption| ("Assumed", assumption.clone())));
+    lines
+}
+
+/// The figures after P(fail) and P(latent).
+pub fn figures(report: &Report) -> Vec<(&'static str, String)> {
+    let (risk, unit) = (&report.risk, &report.time_unit);
+    let mut lines = Vec::new();
+    lines.extend(
+        report
+            .weighting
+            .as_ref()
+            .map(|_| ("Weighted", format!("P(fail) {:.5}, P(latent) {:.5}", risk.p_fail, risk.p_latent))),
+    );
+    lines.extend(report.period.map(|period| ("Throughput", format!("one token every {} {unit}", rounded(period)))));
+    lines.extend(risk.fit.map(|fit| ("Failure rate", format!("{} FIT", rounded(fit)))));
+    let exposure = || {
+        risk.exposure_per_token
+            .map(|exposure| format!("{} {unit} of susceptible time, summed over the nets", rounded(exposure)))
+    };
+    lines.extend(
+        risk.failures_per_token
+            .map(|failures| format!("{} failures", rounded(failures)))
+            .or_else(exposure)
+            .map(|text| ("Per token", text)),
+    );
+    lines.extend(
+        (!risk.half.is_empty())
+            .then(|| ("Half the risk", format!("{}: {}", count(risk.half.len(), "net"), some_of(&risk.half)))),
+    );
+    lines
+}
+
+pub fn labelled(lines: impl IntoIterator<Item = (&'static str, String)>) -> String {
+    lines.into_iter().map(|(label, text)| format!("{label:<14} {}\n", printable(&text))).collect()
+}
+
+/// Lists at most `rows` nets and modules.
+pub fn write(report: &Report, rows: usize) -> String {
+    let headline = |label, value: f64, interval: Option<[f64; 2]>| {
+        (
+            label,
+            interval.map_or(format!("{value:.5}"), |[low, high]| {
+                format!("about {value:.3} (95% confidence: {low:.4} to {high:.4})")
+            }),
+        )
+    };
+    let estimate = report.estimate.as_ref();
+    let mut text = labelled([("Design", report.top.clone())].into_iter().chain(conditions(report))) + "\n";
+    text += &labelled(estimate.map(|estimate| {
+        ("ESTIMATE", format!("from {}, seed {}", count(estimate.samples, "random strike"), estimate.seed))
+    }));
+    text += &labelled([
+        headline("P(fail)", report.p_fail, estimate.map(|e| e.p_fail)),
+        headline("P(latent)", report.p_latent, estimate.map(|e| e.p_latent)),
+    ]);
+    text += &labelled(figures(report));
+    if report.p_latent > 0.0 {
+        text += "\nLatent faults have reached no monitored net by the end of the run, and have not healed.\nA longer lookahead, or more activity, may turn them into failures.\n";
+    }
+    if report.nets.is_empty() {
+        return text;
+    }
+    text += &groups("role", &report.roles, usize::MAX);
+    if report.modules.len() > 1 {
+        text += &groups("module", &report.modules, rows);
+    }
+    let ranked = report.ranked();
+    let row = |net: &&NetReport| {
+        vec![
+            net.name.clone(),
+            net.role.clone(),
+            format!("{:.5}", net.p_fail),
+            format!("{:.5}", net.p_latent),
+            percent(net.contribution),
+            windows(net),
+        ]
+    };
+    let heading = format!("windows ({})", report.time_unit);
+    text += &format!(
+        "\n{}",
+        table(&["net", "role", ">P(fail)", ">P(latent)", ">share", &heading], ranked.iter().take(rows).map(row))
+    );
+    text += &more(ranked.len(), rows, "net");
+    if ranked.iter().any(|net| net.reach.is_some()) {
+        text += &format!(
+            "\n{}",
+            table(
+                &["net", "from", "monitored net reached first"],
+                ranked.iter().take(rows).filter_map(|net| reach(net))
+            )
+        );
+    }
+    text
+}
+
+pub fn more(all: usize, rows: usize, noun: &str) -> String {
+    if all > rows {
+        format!("... and {}; --rows 0 lists all\n", count(all - rows, &format!("more {noun}")))
+    } else {
+        String::new()
+    }
+}
+
+fn groups(heading: &str, groups: &[Group], rows: usize) -> String {
+    let row = |group: &Group| {
+        vec![
+            group.name.clone(),
+            group.nets.to_string(),
+            format!("{:.5}", group.p_fail),
+            format!("{:.5}", group.p_latent),
+            percent(group.contribution),
+        ]
+    };
+    let table = table(&[heading, ">nets", ">P(fail)", ">P(latent)", ">share"], groups.iter().take(rows).map(row));
+    format!("\n{table}{}", more(groups.len(), rows, heading))
+}
+
+fn windows(net: &NetReport) -> String {
+    const SHOWN: usize = 3;
+    let first = net.windows.iter().take(SHOWN).map(|[start, end]| format!("[{start}, {end})"));
+    first
+        .chain((net.windows.len() > SHOWN).then(|| format!("+{} more", net.windows.len() - SHOWN)))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn reach(net: &NetReport) -> Option<Vec<String>> {
+    let reach = net.reach.as_ref().filter(|reach| reach.strikes > 0)?;
+    let mut shares: Vec<_> = reach.shares.iter().collect();
+    shares.sort_by(|a, b| b.1.total_cmp(a.1));
+    let basis = if reach.exact { "every tick".into() } else { count(reach.strikes, "sample") };
+    Some(vec![
+        net.name.clone(),
+        basis,
+        some_of(shares.into_iter().map(|(name, &share)| format!("{name} {}", percent(share)))),
+    ])
+}

@@ -1,0 +1,179 @@
+//! Reads the delays of an SDF file, at one corner.
+
+mod path;
+
+pub use path::Path;
+
+use crate::base::peg::Pieces;
+use crate::base::time::Corner;
+use crate::base::{Diagnostic, Femtos, Result, Span, Text, Unit};
+use pest::iterators::Pair;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammar/sdf.pest"]
+struct Grammar;
+
+pub struct File {
+    pub span: Span,
+    pub cells: Vec<Cell>,
+    /// The values that lack the chosen corner.
+    pub other_corner: Vec<Span>,
+}
+
+pub struct Cell {
+    pub span: Span,
+    pub cell_type: String,
+    /// With dots between its parts. `None` for every instance of the type.
+    pub instance: Option<String>,
+    pub blocks: Vec<Block>,
+}
+
+pub struct Block {
+    pub increment: bool,
+    pub entries: Vec<Entry>,
+}
+
+pub struct Entry {
+    pub span: Span,
+    pub target: Target,
+    /// Fall, then rise. `None` for `()`.
+    pub delay: [Option<Femtos>; 2],
+}
+
+pub enum Target {
+    /// From one edge of a pin, or both, to an output.
+    Arc(Path, Option<bool>, Path),
+    /// Every arc to an output, or to all outputs.
+    Device(Option<Path>),
+    /// The wire into a pin or port, from a given driver or from any.
+    Wire(Option<Path>, Path),
+    /// The wires into everything that reads a net.
+    Net(Path),
+}
+
+struct Reader<'t> {
+    pieces: Pieces<'t>,
+    corner: Corner,
+    divider: char,
+    unit: Unit,
+    file: File,
+}
+
+pub fn read(text: &Text, corner: Corner) -> Result<File> {
+    let pieces = Pieces::new(text, "check that the file is whole SDF 2.1 or 3.0; docs/delays.md lists what is read")?;
+    let file = File { span: text.span(0..0), cells: Vec::new(), other_corner: Vec::new() };
+    let mut reader = Reader { pieces, corner, divider: '.', unit: Unit::default(), file };
+    reader.next(Rule::start)?;
+    while let Some(piece) = reader.inside(Rule::in_file)? {
+        let (span, mut parts) = (reader.pieces.span(&piece), piece.clone().into_inner());
+        match piece.as_rule() {
+            Rule::divider => reader.divider = if parts.as_str() == "/" { '/' } else { '.' },
+            Rule::timescale => reader.unit = Unit::parse(&parts.concat()).map_err(|error| error.at(span))?,
+            Rule::cell => {
+                let cell_type = parts.next().map_or("", |name| name.as_str().trim_matches('"'));
+                reader.cell(cell_type, parts.filter(|part| part.as_rule() == Rule::instance).collect())?;
+            }
+            _ => {}
+        }
+    }
+    reader.next(Rule::end)?;
+    Ok(reader.file)
+}
+
+impl<'t> Reader<'t> {
+    fn next(&mut self, rule: Rule) -> Result<Pair<'t, Rule>> {
+        self.pieces.next::<Grammar, _>(rule)
+    }
+
+    /// The next piece of a level, or `None` at its closing parenthesis.
+    fn inside(&mut self, level: Rule) -> Result<Option<Pair<'t, Rule>>> {
+        Ok(Some(self.next(level)?).filter(|piece| piece.as_rule() != Rule::close))
+    }
+
+    /// SDF 2.1 may give a path as several `INSTANCE` entries.
+    fn cell(&mut self, cell_type: &str, instances: Vec<Pair<Rule>>) -> Result<()> {
+        let span = instances.first().map_or(self.file.span, |first| self.pieces.span(first));
+        let steps = instances.into_iter().flat_map(Pair::into_inner);
+        let steps: Option<Vec<String>> =
+            steps.map(|step| (step.as_rule() == Rule::path).then(|| self.path(&step).to_string())).collect();
+        let mut cell = Cell {
+            span,
+            cell_type: crate::base::unescape(cell_type),
+            instance: steps.map(|steps| steps.join(".")),
+            blocks: Vec::new(),
+        };
+        while let Some(piece) = self.inside(Rule::in_cell)? {
+            match piece.as_rule() {
+                Rule::delay => self.blocks(&mut cell.blocks)?,
+                Rule::checks => while self.inside(Rule::in_other)?.is_some() {},
+                _ => {
+                    let error = Diagnostic::new("unsupported", "SDF labels, which set specparams, are not supported");
+                    return Err(error.at(self.pieces.span(&piece)).help("write the SDF with IOPATH entries"));
+                }
+            }
+        }
+        self.file.cells.push(cell);
+        Ok(())
+    }
+
+    fn blocks(&mut self, blocks: &mut Vec<Block>) -> Result<()> {
+        while let Some(piece) = self.inside(Rule::in_delay)? {
+            if piece.as_rule() != Rule::pulse_limit {
+                let mut entries = Vec::new();
+                while let Some(entry) = self.inside(Rule::in_block)? {
+                    entries.extend(self.entry(entry)?);
+                }
+                entries.shrink_to_fit();
+                blocks.push(Block { increment: piece.as_rule() == Rule::increment, entries });
+            }
+        }
+        Ok(())
+    }
+
+    fn path(&self, pair: &Pair<Rule>) -> Path {
+        Path::parse(pair.as_str(), self.divider)
+    }
+
+    /// `None` for an arc that starts with an edge to or from high impedance, which no net has here.
+    fn entry(&mut self, entry: Pair<Rule>) -> Result<Option<Entry>> {
+        let (rule, span) = (entry.as_rule(), self.pieces.span(&entry));
+        let (mut paths, mut edge, mut delay) = (Vec::new(), None, [None; 2]);
+        for part in entry.into_inner() {
+            match part.as_rule() {
+                Rule::iopath => return self.entry(part),
+                Rule::path => paths.push(self.path(&part)),
+                Rule::edge if part.as_str().contains(['z', 'Z']) => return Ok(None),
+                Rule::edge => edge = Some(part.as_str().starts_with(['p', 'P', '0'])),
+                Rule::values => {
+                    let mut values =
+                        part.into_inner().filter(|value| value.as_rule() == Rule::value).map(|value| self.value(value));
+                    let rise = values.next().transpose()?.flatten();
+                    delay = [values.next().transpose()?.unwrap_or(rise), rise];
+                }
+                _ => {}
+            }
+        }
+        let target = match (rule, paths.pop(), paths.pop()) {
+            (Rule::iopath, Some(to), Some(from)) => Target::Arc(from, edge, to),
+            (Rule::interconnect | Rule::port_delay, Some(to), from) => Target::Wire(from, to),
+            (Rule::net_delay, Some(net), _) => Target::Net(net),
+            (_, output, _) => Target::Device(output),
+        };
+        Ok(Some(Entry { span, target, delay }))
+    }
+
+    /// The chosen corner of a triple, or else the nearest that is there: of two as near, the slower.
+    fn value(&mut self, value: Pair<Rule>) -> Result<Option<Femtos>> {
+        let (span, mut triple, mut colons) = (self.pieces.span(&value), [None; 3], 0);
+        for part in value.into_inner() {
+            if part.as_rule() == Rule::colon { colons += 1 } else { triple[colons] = Some(part.as_str()) }
+        }
+        let order = [[0, 1, 2], [1, 2, 0], [2, 1, 0]][self.corner as usize];
+        let Some(number) = order.into_iter().find_map(|corner| triple[corner]) else { return Ok(None) };
+        if colons > 0 && triple[order[0]].is_none() {
+            self.file.other_corner.push(span);
+        }
+        let femtos = self.unit.scale(number).unwrap_or_else(|| Err(crate::base::limits::SECONDS.passed()));
+        Ok(Some(femtos.map_err(|error| error.at(span))?.0))
+    }
+}

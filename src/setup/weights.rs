@@ -1,0 +1,76 @@
+//! The `weights` and `rates` keys: how often each net is struck.
+
+use super::{Setup, misfit};
+use crate::base::yaml::{Node, Value};
+use crate::base::{Diagnostic, Result, matcher};
+use crate::netlist::Design;
+use crate::rules::Net;
+
+pub struct Weights {
+    /// One for each victim.
+    pub values: Vec<f64>,
+    /// Whether they are strike rates in FIT, rather than relative weights.
+    pub are_rates: bool,
+}
+
+fn weight(node: &Node) -> Result<f64> {
+    node.number("a number")
+        .ok()
+        .filter(|weight| (0.0..1e30).contains(weight))
+        .ok_or_else(|| node.expected("a number that is not negative"))
+}
+
+impl Weights {
+    /// A net's own entry goes before its cell's, and a later entry before an earlier one.
+    pub fn read(setup: &Setup, design: &Design, victims: &[Net]) -> Result<Option<Self>> {
+        let (node, are_rates) = match (setup.get("weights"), setup.get("rates")) {
+            (None, None) => return Ok(None),
+            (Some(_), Some(rates)) => {
+                return Err(misfit(
+                    rates,
+                    "both `weights` and `rates` are given".into(),
+                    "keep one: rates are weights too",
+                ));
+            }
+            (Some(node), None) => (node, false),
+            (None, Some(node)) => (node, true),
+        };
+        let uniform = Node::map_of([("default", node.clone())]);
+        let keys =
+            if let Value::Map(_) = node.value { node } else { &uniform }.fields(&["default", "cells", "nets"])?;
+        let mut all = vec![keys.read("default", weight)?.or((!are_rates).then_some(1.0)); design.nets.len()];
+        let cell = |net: Net| design.instance(net).map(|instance| &*instance.cell);
+        for (pattern, value) in keys.read("cells", Node::entries)?.unwrap_or_default() {
+            let (name, value) = (pattern.text()?, weight(value)?);
+            let matches = matcher(name);
+            if design
+                .all()
+                .filter(|&net| cell(net).is_some_and(&matches))
+                .map(|net| all[net as usize] = Some(value))
+                .count()
+                == 0
+            {
+                let error =
+                    Diagnostic::new("unknown-cell", format!("the design has no cell `{name}`")).at(pattern.span);
+                return Err(error.suggest(name, design.all().filter_map(cell), "`qdiscope inspect` lists the cells"));
+            }
+        }
+        for (pattern, value) in keys.read("nets", Node::entries)?.unwrap_or_default() {
+            let value = weight(value)?;
+            pattern
+                .read(|pattern| design.matching(pattern))?
+                .into_iter()
+                .for_each(|net| all[net as usize] = Some(value));
+        }
+        let rate = |&net: &Net| {
+            all[net as usize].ok_or_else(|| {
+                misfit(node, format!("`{}` has no strike rate", design.name(net)), "add `default:`, which may be 0")
+            })
+        };
+        let values = victims.iter().map(rate).collect::<Result<Vec<f64>>>()?;
+        if values.iter().all(|&value| value == 0.0) {
+            return Err(misfit(node, "every victim has a weight of zero".into(), "give some net a weight above zero"));
+        }
+        Ok(Some(Self { values, are_rates }))
+    }
+}

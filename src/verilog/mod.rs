@@ -1,0 +1,135 @@
+//! Reads Verilog and SystemVerilog into module definitions.
+//!
+//! Text is preprocessed into tokens and cut into modules, which are parsed when first used. Plain
+//! declarations, instances and assignments are read straight from the tokens; sv-parser gives the
+//! structure of everything else.
+
+mod cursor;
+mod declaration;
+mod expression;
+mod file_list;
+mod item;
+mod lexer;
+mod module;
+mod preprocess;
+mod specify;
+mod structure;
+mod syntax;
+mod udp;
+
+pub use expression::constant;
+pub use file_list::FileList;
+pub use lexer::identifier;
+
+use crate::base::{Diagnostic, Name, Result, Set, Sources, Text};
+use crate::hdl::{Definition, Item};
+use cursor::Cursor;
+use lexer::{Class, Token};
+use preprocess::{Preprocessor, Stream};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+/// One compilation: macros, directives and outer declarations carry over from file to file.
+pub struct Reader {
+    preprocessor: Preprocessor,
+    parser: Rc<syntax::Parser>,
+    outer: Vec<(Rc<Stream>, std::ops::Range<usize>)>,
+}
+
+impl Reader {
+    /// Each of `defines` is `NAME` or `NAME=TEXT`. Without `fast_lane`, sv-parser sees every item.
+    pub fn new(sources: &mut Sources, include: &[PathBuf], defines: &[String], fast_lane: bool) -> Result<Self> {
+        let parser = Rc::new(syntax::Parser::new(fast_lane));
+        let mut reader = Self { preprocessor: Preprocessor::new(include), parser, outer: Vec::new() };
+        let lines: String =
+            defines.iter().map(|define| format!("`define {}\n", define.replacen('=', " ", 1))).collect();
+        let text = sources.add("<defines>", lines);
+        reader.read(sources, &text, false)?;
+        Ok(reader)
+    }
+
+    pub fn read(&mut self, sources: &mut Sources, text: &Text, library: bool) -> Result<Vec<Definition>> {
+        let stream = Rc::new(self.preprocessor.run(sources, text)?);
+        let mut cursor = Cursor::new(&stream.tokens, 0..stream.tokens.len());
+        let (mut definitions, mut outer) = (Vec::new(), None);
+        while !cursor.at_end() {
+            let start = cursor.position;
+            if cursor.is_any(&["module", "macromodule", "primitive"]) {
+                let outer = outer.get_or_insert_with(|| Rc::new(self.outer_items())).clone();
+                definitions.push(self.define(&stream, &mut cursor, outer, library)?);
+            } else if cursor.eat("package") || cursor.eat("import") {
+                cursor.skip_item();
+            } else if cursor.eat("endpackage") {
+                cursor.label()?;
+            } else if cursor.is_any(&["typedef", "parameter", "localparam", "function"]) {
+                cursor.skip_item();
+                self.outer.push((stream.clone(), start..cursor.position));
+                outer = None;
+            } else if !cursor.eat(";") {
+                return Err(cursor
+                    .expected("`module` or `primitive`")
+                    .help("a netlist is Verilog, Yosys JSON or a rule file; in Verilog, put this inside a module"));
+            }
+        }
+        Ok(definitions)
+    }
+
+    /// An outer declaration that cannot be read matters only if it is used, as an unknown name.
+    fn outer_items(&self) -> Vec<Item> {
+        let items = self.outer.iter().flat_map(|(stream, range)| module::items(&self.parser, stream, range.clone()));
+        items.flatten().filter(|item| !matches!(item, Item::Refused(_))).collect()
+    }
+
+    fn define(
+        &self,
+        stream: &Rc<Stream>,
+        cursor: &mut Cursor,
+        outer: Rc<Vec<Item>>,
+        library: bool,
+    ) -> Result<Definition> {
+        let (start, is_udp) = (cursor.position, cursor.is("primitive"));
+        let closer = if is_udp { "endprimitive" } else { "endmodule" };
+        cursor.advance();
+        let (name, span) = cursor.name()?;
+        let portless = cursor.is(";") || cursor.is("(") && cursor.ahead(1).is(")");
+        let body = &stream.tokens[cursor.position..];
+        let ends = |token: &Token| {
+            token.class == Class::Keyword
+                && matches!(&*token.text, "module" | "primitive" | "endmodule" | "endprimitive")
+        };
+        let Some(length) = body.iter().position(ends).filter(|&length| body[length].is(closer)) else {
+            return Err(Diagnostic::new("syntax", format!("`{name}` never ends"))
+                .at(span)
+                .help(format!("add `{closer}`")));
+        };
+        let range = start..cursor.position + length;
+        cursor.position = range.end + 1;
+        cursor.label()?;
+        let (stream, parser) = (stream.clone(), self.parser.clone());
+        Ok(Definition {
+            name,
+            span,
+            is_module: !is_udp,
+            has_gates: body[..length].iter().filter(|token| item::is_primitive(token)).nth(1).is_some(),
+            library,
+            testbench: portless && body[..length].iter().any(|token| token.is("initial")),
+            top: false,
+            uses: instantiated(&body[..length]),
+            parsed: Default::default(),
+            parse: Box::new(move || match is_udp {
+                true => udp::parse(Cursor::new(&stream.tokens, range.clone())),
+                false => module::parse(&parser, &stream, range.clone(), outer.clone()),
+            }),
+        })
+    }
+}
+
+/// The names that stand where only a cell or a type can.
+fn instantiated(tokens: &[Token]) -> Vec<Name> {
+    let mut seen = Set::default();
+    let is_use = |three: &&[Token]| {
+        let follows = three[2].class == Class::Name || three[2].is("#") || three[2].is("(") && three[0].is(";");
+        three[1].class == Class::Name && follows && !three[0].is(":")
+    };
+    tokens.windows(3).filter(is_use).map(|three| &three[1].text).filter(|&name| seen.insert(name)).cloned().collect()
+}

@@ -1,0 +1,125 @@
+//! A module's header, and the choice for each item between the fast lane and sv-parser.
+
+use super::cursor::Cursor;
+use super::expression::based;
+use super::lexer::{INITIAL_STATE, SHORT_DELAY, Token};
+use super::preprocess::Stream;
+use super::structure;
+use super::syntax::Parser;
+use crate::base::{Name, Result, Span, Unit};
+use crate::hdl::{Body, Declaration, Expr, Item, Kind, Module, Timescale};
+use std::ops::Range;
+use std::rc::Rc;
+
+type Ports = (Vec<(Name, Span)>, Vec<Declaration>);
+
+impl Cursor<'_> {
+    /// An optional list of ports in either style: their names, and any declarations.
+    pub fn port_list(&mut self) -> Result<Ports> {
+        if !self.eat("(") || self.eat(")") {
+            return Ok(Ports::default());
+        }
+        let ports = if self.is_name() && !self.at_named_type() {
+            (self.list(Self::name)?, Vec::new())
+        } else {
+            let declarations = self.port_declarations()?;
+            let names = declarations.iter().flat_map(|declaration| &declaration.names);
+            (names.map(|port| (port.name.clone(), port.span)).collect(), declarations)
+        };
+        if self.eat(")") { Ok(ports) } else { Err(self.expected("`,` or `)`")) }
+    }
+
+    fn time_unit(&mut self) -> Result<Unit> {
+        match self.delay_value()?.kind {
+            Kind::Time(femtos) if femtos > 0 => Ok(Unit(femtos)),
+            _ => Err(self.expected("a time such as `1ns`")),
+        }
+    }
+}
+
+/// Reads the tokens from `module` up to `endmodule`.
+pub fn parse(parser: &Parser, stream: &Stream, range: Range<usize>, outer: Rc<Vec<Item>>) -> Result<Body> {
+    let directives = stream.directives.get(&range.start).copied().unwrap_or_default();
+    let mut module = Module { outer, directives, ..Module::default() };
+    let mut cursor = Cursor::new(&stream.tokens, range.start + 2..range.end);
+    while cursor.is("import") {
+        cursor.skip_item();
+    }
+    if cursor.eat("#") {
+        cursor.expect("(")?;
+        if !cursor.is(")") {
+            cursor.parameters(&mut module.items)?;
+        }
+        cursor.expect(")")?;
+    }
+    let (ports, declarations) = cursor.port_list()?;
+    cursor.expect(";")?;
+    while let Some(keyword) = cursor.eat_any(&["timeunit", "timeprecision"]) {
+        let given = cursor.time_unit()?;
+        let scale = module.directives.timescale.get_or_insert(Timescale { unit: given, precision: given });
+        *(if keyword == "timeunit" { &mut scale.unit } else { &mut scale.precision }) = given;
+        if cursor.eat("/") {
+            scale.precision = cursor.time_unit()?;
+        }
+        cursor.expect(";")?;
+    }
+    module.ports = ports;
+    module.items.extend(declarations.into_iter().map(Item::Declare));
+    module.items.append(&mut items(parser, stream, cursor.position..range.end)?);
+    Ok(Body::Module(module))
+}
+
+pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Vec<Item>> {
+    let first_note = stream.notes.partition_point(|(position, _)| *position < range.start);
+    let mut notes = stream.notes[first_note..].iter().peekable();
+    let (mut cursor, mut items) = (Cursor::new(&stream.tokens, range), Vec::new());
+    loop {
+        let (start, first_new) = (cursor.position, items.len());
+        let done = cursor.at_end();
+        if !done && cursor.eat_any(&["generate", "endgenerate"]).is_none() {
+            item(parser, &mut cursor, &mut items)?;
+        }
+        while let Some((position, note)) = notes.next_if(|(position, _)| *position <= start) {
+            let starts = annotate(note, items.get_mut(first_new).filter(|_| *position == start))?;
+            items.extend(starts);
+        }
+        if done {
+            return Ok(items);
+        }
+    }
+}
+
+fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<()> {
+    let (start, before) = (cursor.position, items.len());
+    let plain = cursor.plain_item(items);
+    if parser.fast_lane && matches!(plain, Some(Ok(()))) {
+        return Ok(());
+    }
+    items.truncate(before);
+    cursor.position = start;
+    cursor.skip_item();
+    match (parser.parse(cursor.tokens, start..cursor.position), plain) {
+        (Ok(nodes), _) => nodes.iter().try_for_each(|node| structure::item(cursor.tokens, node, items)),
+        // sv-parser tells only where it gave up, so the reader that expected something speaks first.
+        (Err(_), Some(Err(error))) | (Err(error), _) => Err(error),
+    }
+}
+
+/// Applies a comment or attribute to the item after it. Returns the start values that it gives.
+fn annotate(note: &Token, next: Option<&mut Item>) -> Result<Vec<Item>> {
+    let start =
+        |name: &str, value| Item::Start(Expr::new(note.span, Kind::Name(name.into())), Expr::new(note.span, value));
+    if let Some(values) = note.text.strip_prefix(INITIAL_STATE) {
+        let signal = |word: &str| start(word.trim_start_matches('!'), Kind::Int((!word.starts_with('!')).into()));
+        return Ok(values.split_whitespace().map(signal).collect());
+    }
+    match (next, note.text.find('\'')) {
+        (Some(Item::Instance(instance)), _) => instance.instant |= *note.text == *SHORT_DELAY,
+        (Some(Item::Declare(declaration)), Some(tick)) => {
+            let value = Kind::Number(Box::new(based(Some(&note.text[..tick]), &note.text[tick..], note.span)?));
+            return Ok(declaration.names.iter().map(|net| start(&net.name, value.clone())).collect());
+        }
+        _ => {}
+    }
+    Ok(Vec::new())
+}

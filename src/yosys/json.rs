@@ -1,0 +1,125 @@
+//! The parts of Yosys's JSON that matter here.
+
+use crate::base::{Name, Span};
+use crate::hdl::{Expr, Kind};
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde::de::{self, Deserializer, Visitor};
+use std::borrow::Cow;
+
+pub type Attributes = IndexMap<String, Value>;
+
+/// A name. Where it can be borrowed, it tells its place in the file.
+#[derive(Deserialize, PartialEq, Eq, Hash)]
+pub struct Key<'t>(#[serde(borrow)] Cow<'t, str>);
+
+impl Key<'_> {
+    pub fn text(&self) -> &str {
+        &self.0
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Design<'t> {
+    #[serde(borrow)]
+    pub modules: IndexMap<Key<'t>, Module<'t>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Module<'t> {
+    pub attributes: Attributes,
+    #[serde(borrow)]
+    pub ports: IndexMap<Key<'t>, Net>,
+    #[serde(borrow)]
+    pub cells: IndexMap<Key<'t>, Cell>,
+    #[serde(borrow)]
+    pub netnames: IndexMap<Key<'t>, Net>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Net {
+    pub direction: String,
+    pub bits: Vec<Bit>,
+    pub offset: i32,
+    pub upto: u8,
+    pub attributes: Attributes,
+}
+
+#[derive(Deserialize)]
+pub struct Cell {
+    #[serde(rename = "type")]
+    pub kind: String,
+    #[serde(default)]
+    pub parameters: Attributes,
+    #[serde(default)]
+    pub attributes: Attributes,
+    #[serde(default)]
+    pub connections: IndexMap<String, Vec<Bit>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+pub enum Value {
+    Number(i64),
+    /// Binary digits, most significant first, or any other text.
+    Text(String),
+}
+
+impl Value {
+    pub fn expr(&self, span: Span) -> Expr {
+        match self {
+            Self::Number(value) => Expr::new(span, Kind::Int(*value)),
+            Self::Text(text) if !text.is_empty() && text.bytes().all(|digit| b"01xz".contains(&digit)) => {
+                Expr::digits(span, text.bytes().rev().collect())
+            }
+            Self::Text(_) => Expr::digits(span, vec![b'x']),
+        }
+    }
+
+    pub fn name(&self) -> Name {
+        match self {
+            Self::Number(value) => value.to_string().into(),
+            Self::Text(text) => text.trim().trim_start_matches('\\').into(),
+        }
+    }
+}
+
+pub fn is_set(attributes: &Attributes, key: &str) -> bool {
+    attributes.get(key).is_some_and(|value| value.name().contains('1'))
+}
+
+#[derive(Clone, Copy)]
+pub enum Bit {
+    Net(u64),
+    /// `0`, `1`, `x` or `z`.
+    Const(u8),
+}
+
+impl<'de> Deserialize<'de> for Bit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(BitVisitor)
+    }
+}
+
+struct BitVisitor;
+
+impl Visitor<'_> for BitVisitor {
+    type Value = Bit;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("a net's number, or \"0\", \"1\", \"x\" or \"z\"")
+    }
+
+    fn visit_u64<E>(self, id: u64) -> Result<Bit, E> {
+        Ok(Bit::Net(id))
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Bit, E> {
+        match text.as_bytes() {
+            [digit @ (b'0' | b'1' | b'x' | b'z')] => Ok(Bit::Const(*digit)),
+            _ => Err(E::invalid_value(de::Unexpected::Str(text), &self)),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Yosys's JSON netlists, and the functions of its internal cells.
+
+mod json;
+
+use crate::base::{Diagnostic, Map, Name, Result, Sources, Span, Text, limits};
+use crate::hdl::{
+    self, Assign, Body, Connection, Declaration, Declarator, Definition, Direction, Expr, Item, Kind, Type,
+};
+use json::{Attributes, Bit, Key, Value};
+
+/// Verilog models of the internal cells that have a rule form.
+pub const CELLS: &str = include_str!("cells.v");
+
+/// The source of the Yosys plugin.
+pub const PLUGIN: &str = include_str!("plugin.cc");
+
+/// Cells that check or print, and drive nothing.
+const OBSERVERS: [&str; 7] = ["$assert", "$assume", "$cover", "$check", "$print", "$live", "$fair"];
+
+pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Definition>> {
+    let design: json::Design = serde_json::from_str(text).map_err(|error| {
+        let message = error.to_string();
+        let diagnostic = Diagnostic::new("syntax", message.split(" at line ").next().unwrap_or_default());
+        diagnostic.at(text.span_at(error.line(), error.column())).help("give the whole output of Yosys's `write_json`")
+    })?;
+    let mut reader = Reader { text, sources, nets: Map::default() };
+    let definition = |(name, module): (&Key, &json::Module)| {
+        let (span, body) = (reader.span(name, &module.attributes), reader.module(module).map(Body::Module));
+        Definition {
+            name: name.text().into(),
+            span,
+            is_module: true,
+            has_gates: !module.cells.is_empty(),
+            library: library
+                || json::is_set(&module.attributes, "blackbox")
+                || json::is_set(&module.attributes, "whitebox"),
+            testbench: false,
+            top: json::is_set(&module.attributes, "top"),
+            uses: module.cells.values().map(|cell| Name::from(cell.kind.as_str())).collect(),
+            parse: Box::new(|| Ok(Body::Module(hdl::Module::default()))),
+            parsed: body.into(),
+        }
+    };
+    Ok(design.modules.iter().map(definition).collect())
+}
+
+struct Reader<'a> {
+    text: &'a Text,
+    sources: &'a mut Sources,
+    /// The first name of each of the module's bits.
+    nets: Map<u64, Expr>,
+}
+
+impl Reader<'_> {
+    /// The user's own source line if `src` gives one, or else the place in the JSON.
+    fn span(&mut self, key: &Key, attributes: &Attributes) -> Span {
+        let places = if let Some(Value::Text(places)) = attributes.get("src") { places.as_str() } else { "" };
+        let own = places.split('|').filter(|place| !place.contains("techmap.v")).find_map(|place| {
+            let (file, position) = place.rsplit_once(':')?;
+            Some((file, position.split(['.', '-']).next()?.parse().ok().filter(|&line| line > 0)?))
+        });
+        match own {
+            Some((file, line)) => self.sources.cite(file, line),
+            None => self.text.span_of(key.text()).unwrap_or(self.text.span(0..0)),
+        }
+    }
+
+    fn module(&mut self, module: &json::Module) -> Result<hdl::Module> {
+        self.nets.clear();
+        let mut result = hdl::Module::default();
+        let no_attributes = Attributes::default();
+        for (name, port) in &module.ports {
+            let span = self.span(name, module.netnames.get(name).map_or(&no_attributes, |net| &net.attributes));
+            let direction = match port.direction.as_str() {
+                "input" => Direction::Input,
+                "output" => Direction::Output,
+                _ => Direction::Inout,
+            };
+            result.ports.push((name.text().into(), span));
+            self.declare(name.text(), port, Some(direction), span, &mut result.items)?;
+        }
+        for (name, net) in &module.netnames {
+            let span = self.span(name, &net.attributes);
+            if !module.ports.contains_key(name) {
+                self.declare(name.text(), net, None, span, &mut result.items)?;
+            }
+            let start = net.attributes.get("init").map(|value| value.expr(span));
+            result.items.extend(start.map(|value| Item::Start(Expr::new(span, Kind::Name(name.text().into())), value)));
+        }
+        let flattened = module.cells.iter().filter(|(_, cell)| cell.kind == "$scopeinfo");
+        let scopes: Map<&str, Name> =
+            flattened.filter_map(|(name, cell)| Some((name.text(), cell.attributes.get("module")?.name()))).collect();
+        for (name, cell) in module.cells.iter().filter(|(_, cell)| cell.kind != "$scopeinfo") {
+            let span = self.span(name, &cell.attributes);
+            let within = name.text().rsplit_once('.').and_then(|(scope, _)| scopes.get(scope)).cloned();
+            let item = if OBSERVERS.contains(&cell.kind.as_str()) {
+                Item::Skipped(span)
+            } else {
+                self.instance(name.text(), cell, within, span)
+            };
+            result.items.push(item);
+        }
+        Ok(result)
+    }
+
+    fn declare(
+        &mut self,
+        name: &str,
+        net: &json::Net,
+        direction: Option<Direction>,
+        span: Span,
+        items: &mut Vec<Item>,
+    ) -> Result<()> {
+        limits::WIDTH.check(net.bits.len()).map_err(|error| error.at(span))?;
+        let (name, width, offset) = (Name::from(name), net.bits.len() as i64, i64::from(net.offset));
+        let int = |value| Expr::new(span, Kind::Int(value));
+        let index = |place: i64| offset + if net.upto != 0 { width - 1 - place } else { place };
+        let dimensions: Vec<_> =
+            (width > 1 || offset != 0).then(|| (int(index(width - 1)), int(index(0)))).into_iter().collect();
+        let whole = Expr::new(span, Kind::Name(name.clone()));
+        let bit = |place| {
+            if dimensions.is_empty() {
+                whole.clone()
+            } else {
+                Expr::new(span, Kind::Index(Box::new([whole.clone(), int(index(place))])))
+            }
+        };
+        let bits: Vec<Expr> = (0..width).map(bit).collect();
+        let names = vec![Declarator { name, span, dimensions: Vec::new(), value: None }];
+        items.push(Item::Declare(Declaration {
+            direction,
+            ty: Type { dimensions, ..Type::default() },
+            names,
+            ..Declaration::default()
+        }));
+        for (target, &bit) in bits.into_iter().zip(&net.bits) {
+            match bit {
+                Bit::Net(id) if !self.nets.contains_key(&id) => _ = self.nets.insert(id, target),
+                _ => items.push(Item::Assign(Assign { target, value: self.bit(bit, span), delay: Vec::new() })),
+            }
+        }
+        Ok(())
+    }
+
+    /// A bit that has no name is an implicit net.
+    fn bit(&self, bit: Bit, span: Span) -> Expr {
+        match bit {
+            Bit::Net(id) => self.nets.get(&id).map_or_else(
+                || Expr::new(span, Kind::Name(format!("${id}").into())),
+                |net| Expr { span, ..net.clone() },
+            ),
+            Bit::Const(digit) => Expr::digits(span, vec![digit]),
+        }
+    }
+
+    fn instance(&self, name: &str, cell: &json::Cell, within: Option<Name>, span: Span) -> Item {
+        // Without a definition Yosys numbers what was given by position: `$1`, `$2`.
+        let position = |key: &str| key.strip_prefix('$')?.parse::<usize>().ok();
+        let connection = |key: &str, value| {
+            (position(key), Connection { name: position(key).map_or(Some(key.into()), |_| None), span, value })
+        };
+        let in_order = |mut list: Vec<(Option<usize>, Connection)>| {
+            list.sort_by_key(|entry| entry.0);
+            list.into_iter().map(|entry| entry.1).collect()
+        };
+        let wires = |bits: &[Bit]| match bits {
+            [] => None,
+            [bit] => Some(self.bit(*bit, span)),
+            _ => Some(Expr::new(span, Kind::Concat(bits.iter().rev().map(|&bit| self.bit(bit, span)).collect()))),
+        };
+        Item::Instance(hdl::Instance {
+            cell: cell.kind.as_str().into(),
+            primitive: false,
+            name: name.into(),
+            span,
+            array: None,
+            parameters: in_order(
+                cell.parameters.iter().map(|(key, value)| connection(key, Some(value.expr(span)))).collect(),
+            ),
+            connections: in_order(cell.connections.iter().map(|(key, bits)| connection(key, wires(bits))).collect()),
+            wildcard: false,
+            instant: false,
+            within,
+        })
+    }
+}

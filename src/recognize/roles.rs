@@ -93,7 +93,8 @@ pub fn assign(
         only(finder, node, &[Role::Completion, Role::Acknowledge, Role::Reset])
     });
     finder.spread(finder.digits.iter().flatten().copied().collect::<Vec<_>>(), Role::Data, |_, _| true);
-    for (output, parts) in composites {
+    finder.find_muller_stages();
+for (output, parts) in composites {
         parts.iter().for_each(|&part| finder.roles[part as usize] = finder.roles[*output as usize]);
     }
     (finder.roles, finder.digits.into_iter().collect(), detectors)
@@ -203,6 +204,26 @@ impl Finder<'_> {
         let shared = |&net: &Net| latches.iter().all(|latch| latch.inputs.contains(&net));
         latches.iter().all(|latch| latch.class.family == latches[0].class.family)
             && latches[0].data().filter(shared).any(is_enable)
+    }
+
+    /// A single rail has no detector: a C-element's inverted output enables the C-element that feeds it.
+    fn find_muller_stages(&mut self) {
+        let is_stage = |net: Net| self.node(net).is_some_and(|node| node.class.family == Family::CElement);
+        let mut found = Vec::new();
+        for stage in self.design.all().filter(|&net| is_stage(net)) {
+            for enable in self.node(stage).into_iter().flat_map(Node::data) {
+                let (next, inverted) = self.source(enable);
+                let follows = next == stage || self.node(next).is_some_and(|node| node.inputs.contains(&stage));
+                if inverted && is_stage(next) && follows {
+                    found.extend([(enable, Role::Acknowledge), (stage, Role::Data), (next, Role::Data)]);
+                }
+            }
+        }
+        for (net, role) in found {
+            if self.is(net, Role::Other) {
+                self.roles[net as usize] = role;
+            }
+        }
     }
 
     /// Whether a completion signal controls a gate outside the detectors, or is past their last join.

@@ -1,0 +1,17 @@
+netlist: [fifo.v, ../half_buffer.v]
+cells: [../cells.yaml]
+reset: {net: reset, active: high}
+
+# The first tokens only fill the pipeline.
+from: 500
+until: 4500
+lookahead: 1000
+
+channels:
+  - {role: source, data: [in_f, in_t], ack: in_ack, delay: 4, tokens: [5, 10, 0, 15, 6]}
+  - {role: sink, data: [out_f, out_t], ack: out_ack, delay: 40, expect: [5, 10, 0, 15, 6]}
+
+# Strikes in 10^9 hours. These rates are made up: take yours from the process's radiation data.
+rates:
+  default: 0.001
+  cells: {"C2*": 0.002, C2RL: 0.0024}

@@ -38,9 +38,7 @@ impl Intervals {
 
     /// The parts of `range` that are not in the set, latest first.
     pub fn gaps(&self, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
-        let mut end = range.end;
-        let bounds = self.within(range.clone()).chain([range.start..range.start]);
-        bounds.map(move |part| part.end..std::mem::replace(&mut end, part.start)).filter(|gap| !gap.is_empty())
+        gaps(self.within(range.clone()), range)
     }
 
     pub fn insert(&mut self, range: Range<Time>) {
@@ -56,6 +54,13 @@ impl Intervals {
             self.0.drain(first + 1..first + touching);
         }
     }
+}
+
+/// What `parts`, which are within `range` and come latest first, leave of it.
+pub fn gaps(parts: impl Iterator<Item = Range<Time>>, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
+    let mut end = range.end;
+    let bounds = parts.chain(std::iter::once(range.start..range.start));
+    bounds.map(move |part| part.end..std::mem::replace(&mut end, part.start)).filter(|gap| !gap.is_empty())
 }
 
 /// Fastest when the intervals come latest first.

@@ -5,10 +5,14 @@ mod exhaustive;
 mod grouping;
 mod inject;
 mod intervals;
+mod marks;
+mod memory;
 mod overlay;
 mod path;
 #[cfg(test)]
 mod properties;
+mod proof;
+mod record;
 mod sample;
 mod search;
 mod sweep;
@@ -34,6 +38,10 @@ pub enum Fault {
 
 impl Fault {
     pub const GLITCH: Self = Self::Pulse { width: 0 };
+
+    pub fn width(self) -> Time {
+        if let Self::Pulse { width } = self { width } else { 0 }
+    }
 
     /// An input has no gate to upset, so it is struck as by a pulse.
     fn on(self, circuit: &Circuit, victim: Net) -> Self {

@@ -1,6 +1,9 @@
 //! A faulty run as an overlay: the fault-free run with some stretches turned to X. Only gates next
 //! to an X are evaluated, and the run ends when the last X heals.
 
+use super::memory::{Memory, Need};
+use super::marks::Mark;
+use super::record::Record;
 use super::timeline::Timelines;
 use super::{Campaign, Fault, Verdict};
 use crate::rules::{Net, Trit};
@@ -16,6 +19,21 @@ pub struct Strikes {
     pub span: Range<Time>,
 }
 
+impl Strikes {
+    /// The only strike, if there is only one.
+    pub fn single(all: &[Self]) -> Option<&Self> {
+        all.first().filter(|first| all.len() == 1 && first.span.end - first.span.start == 2)
+    }
+
+    /// From the first strike to the end of the last.
+    pub fn held(&self, fault: Fault) -> Range<Time> {
+        self.span.start + 1..self.span.end - 1 + fault.width()
+    }
+}
+
+/// A run consults the memory each time that it has this many more stretches. The tests' circuits are small.
+const STRIDE: usize = if cfg!(test) { 2 } else { 48 };
+
 pub struct Outcome {
     pub verdict: Verdict,
     /// Whether the verdict bounds those of milder and harsher faults. It does unless an input
@@ -23,15 +41,26 @@ pub struct Outcome {
     pub monotone: bool,
     /// The stretch around the first strike in which nothing that it read changes.
     pub region: Range<Time>,
+    /// The X that settled a bad run. Empty if that was its X at the end.
+    pub ending: Vec<Need>,
+    /// Whether an earlier run settled it.
+    pub recalled: bool,
 }
 
-/// Says whether a gate that is X at a time, with no action under way, is known to end badly.
+/// What is known of X that ends badly.
 pub trait Foresight {
-    fn verdict(&self, gate: Net, time: Time) -> Option<Verdict>;
+    fn verdict(&self) -> Verdict;
+
+    /// The first mark that a gate can hit if it turns X at `since`.
+    fn mark(&self, gate: Net, since: Time) -> Option<&Mark>;
 }
 
 impl Foresight for () {
-    fn verdict(&self, _: Net, _: Time) -> Option<Verdict> {
+    fn verdict(&self) -> Verdict {
+        Verdict::Masked
+    }
+
+    fn mark(&self, _: Net, _: Time) -> Option<&Mark> {
         None
     }
 }
@@ -42,10 +71,14 @@ struct Node {
     cursor: usize,
     /// When its action is due, if it has diverged and has one.
     due: Time,
+    /// Having no action from this time or before ends badly. Negative until it has been looked up.
+    deadline: Time,
     /// When it must be looked at again.
     wake: Time,
     /// The pins that see X; for a gate without a table, how many of its inputs are X.
     pins: u16,
+    /// Likewise, the pins that glitches strike.
+    struck: u16,
     /// How many faults hold its wire, or for an upset its state, at X.
     holds: u16,
     guards: Guards,
@@ -62,6 +95,12 @@ struct Node {
     monitored: bool,
 }
 
+impl Node {
+    fn is_x(&self) -> bool {
+        self.diverged || self.holds > 0
+    }
+}
+
 pub struct Overlay<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
@@ -75,6 +114,13 @@ pub struct Overlay<'a> {
     touched: Vec<Net>,
     decided: Vec<(Net, bool)>,
     shown: usize,
+    now: Time,
+    pub record: Record,
+    pub memory: Memory,
+    /// The gates that were X at the last look for a haven, and how much of the record that had seen.
+    open: Vec<(Net, Time)>,
+    opened: usize,
+    pub evals: u64,
     /// Whether this run has a single fault.
     alone: bool,
     outcome: Outcome,
@@ -87,8 +133,9 @@ impl<'a> Overlay<'a> {
         let node = |gate: Net| Node {
             cursor: timelines.find(gate, near),
             due: NEVER,
+            deadline: NEVER,
             wake: NEVER,
-            pins: 0,
+            pins: 0, struck: 0,
             holds: 0,
             guards: Guards::default(),
             drive: None,
@@ -111,6 +158,7 @@ impl<'a> Overlay<'a> {
             touched: Vec::new(),
             decided: Vec::new(),
             shown: 0,
+ now: 0, evals: 0, record: Record::new(circuit.len()), memory: Memory::default(), open: Vec::new(), opened: 0,
             alone: true,
             outcome: Outcome::start(),
         }
@@ -121,9 +169,9 @@ impl<'a> Overlay<'a> {
     pub fn run(&mut self, strikes: &[Strikes], foresight: &impl Foresight) -> Outcome {
         self.reset();
         self.alone = strikes.len() == 1;
-        for Strikes { net, span } in strikes {
-            let width = if let Fault::Pulse { width } = self.campaign.fault { width } else { 0 };
-            self.edges.extend([(span.start + 1, false, *net), (span.end - 1 + width, true, *net)]);
+        for strikes in strikes {
+            let held = strikes.held(self.campaign.fault);
+            self.edges.extend([(held.start, false, strikes.net), (held.end, true, strikes.net)]);
         }
         self.edges.sort_unstable_by(|a, b| b.cmp(a));
         let mut first = true;
@@ -136,15 +184,50 @@ impl<'a> Overlay<'a> {
                 self.outcome.verdict = if self.touched.iter().any(differs) { Verdict::Latent } else { Verdict::Masked };
                 break;
             }
-            self.instant(now, foresight);
+            self.now = now; self.instant(now, foresight);
             if std::mem::take(&mut first) {
                 for span in self.touched.iter().map(|&gate| self.timelines.span(self.nodes[gate as usize].cursor)) {
                     let region = &mut self.outcome.region;
-                    *region = region.start.max(span.start)..region.end.min(span.end);
-                }
+                    *region = region.start.max(span.start)..region.end.min(span.end); } }
+            if self.record.stretches.len() >= self.opened + STRIDE && self.recall(foresight) {
+                break;
             }
         }
+        if self.outcome.verdict == Verdict::Masked && self.outcome.monotone && self.is_long() {
+            for &(gate, until) in self.open.iter().filter(|open| self.nodes[open.0 as usize].diverged) {
+                self.record.end(gate, until);
+            }
+            self.memory.add_haven(&self.record.stretches, self.now);
+        }
         std::mem::replace(&mut self.outcome, Outcome::start())
+    }
+
+    /// Whether the last run was long enough to be worth remembering.
+    pub fn is_long(&self) -> bool {
+        self.record.stretches.len() >= STRIDE
+    }
+
+    /// Whether an earlier run settles this one.
+    fn recall(&mut self, foresight: &impl Foresight) -> bool {
+        if self.outcome.verdict != Verdict::Masked {
+            return false;
+        }
+        let met = |need: Need| {
+            let node = &self.nodes[need.gate as usize];
+            let started = |value| node.due - self.campaign.circuit.delay[need.gate as usize][usize::from(value)];
+            node.diverged && node.drive.is_none_or(|value| started(value) > need.start)
+        };
+        if let Some(needs) = self.memory.ruins(self.now, met) {
+            (self.outcome.verdict, self.outcome.ending, self.outcome.recalled) = (foresight.verdict(), needs, true);
+            return true;
+        }
+        let new = &self.record.stretches[std::mem::replace(&mut self.opened, self.record.stretches.len())..];
+        self.open.retain(|&(gate, _)| self.nodes[gate as usize].diverged);
+        self.open.extend(new.iter().filter(|stretch| stretch.until == NEVER).map(|stretch| (stretch.gate, 0)));
+        for (gate, until) in &mut self.open {
+            *until = Some(self.nodes[*gate as usize].due).filter(|&due| due != NEVER).unwrap_or(self.now + 1);
+        }
+        self.edges.is_empty() && self.memory.shelters(self.now, &mut self.open)
     }
 
     /// The monitored nets that were X when the last run ended.
@@ -158,12 +241,14 @@ impl<'a> Overlay<'a> {
     fn reset(&mut self) {
         for gate in self.touched.drain(..) {
             let node = &mut self.nodes[gate as usize];
-            (node.due, node.wake, node.pins, node.holds, node.drive) = (NEVER, NEVER, 0, 0, None);
+            (node.due, node.wake, node.pins, node.struck, node.holds, node.drive) = (NEVER, NEVER, 0, 0, 0, None);
             (node.diverged, node.shown, node.touched) = (false, false, false);
         }
         self.wakes.clear();
         self.edges.clear();
-        self.shown = 0;
+        self.record.clear();
+ self.open.clear();
+ (self.shown, self.opened) = (0, 0);
     }
 
     fn instant(&mut self, now: Time, foresight: &impl Foresight) {
@@ -179,23 +264,35 @@ impl<'a> Overlay<'a> {
             self.set_diverged(gate, diverged);
         }
         while let Some((_, _, net)) = self.edges.pop_if(|edge| edge.0 == now && !edge.1) {
-            self.nodes[net as usize].holds += 1;
-            self.enqueue(net);
-            let upset = self.upsets(net);
-            self.set_diverged(net, upset || self.nodes[net as usize].diverged);
+            self.hold(net, true);
+            if self.upsets(net) {
+                (self.nodes[net as usize].drive, self.nodes[net as usize].due) = (None, NEVER);
+                self.set_diverged(net, true);
+            }
         }
         if let Some(&(_, _, net)) = self.edges.last().filter(|edge| edge.0 == now) {
             // In a group, what reaches this gate may come from another fault, so it is not spared.
             self.spread(now, Some(net).filter(|_| self.alone));
             self.drop_lost_actions();
             while let Some((_, _, net)) = self.edges.pop_if(|edge| edge.0 == now) {
-                self.nodes[net as usize].holds -= 1;
-                self.show(net);
-                self.enqueue(net);
+                self.hold(net, false);
             }
         }
         self.spread(now, None);
         self.schedule(now, foresight);
+    }
+
+    /// Starts or ends one fault.
+    fn hold(&mut self, net: Net, start: bool) {
+        let holds = &mut self.nodes[net as usize].holds;
+        *holds = if start { *holds + 1 } else { *holds - 1 };
+        let changed = *holds == u16::from(start);
+        self.enqueue(net);
+        if self.campaign.fault.width() > 0 {
+            self.show(net);
+        } else if changed && !self.upsets(net) {
+            self.tell_readers(net, start, |node| &mut node.struck);
+        }
     }
 
     /// Whether faults on `net` hit its gate's state rather than its wire.
@@ -225,7 +322,7 @@ impl<'a> Overlay<'a> {
             Trit::One
         } else {
             let seen = |net: Net| timelines.value(net, now - Time::from(circuit.is_driven(net)));
-            circuit.guards(gate, |net| if self.nodes[net as usize].shown { Trit::X } else { seen(net) }).toward(value)
+            circuit.guards(gate, |net| if self.nodes[net as usize].is_x() { Trit::X } else { seen(net) }).toward(value)
         };
         self.outcome.monotone &= guard == Trit::One || timelines.drive(gate, after) != Some(value);
         let fired = after.value() == value.into() || self.campaign.trace.spoilt.contains(&(now, gate));
@@ -240,11 +337,15 @@ impl<'a> Overlay<'a> {
     /// Step 3. The `spared` gate, whose pulse is ending, turns X only by losing an action.
     fn spread(&mut self, now: Time, spared: Option<Net>) {
         let timelines = self.timelines;
-        while let Some(gate) = self.work.pop() {
+        while let Some(gate) = self.work.pop() { self.evals += 1;
             let node = &self.nodes[gate as usize];
             let cursor = timelines.seek(node.cursor, now);
             let entry = timelines.entries[cursor];
-            let guards = timelines.guards(gate, entry, node.pins, |net| self.nodes[net as usize].shown);
+            let mut guards = timelines.guards(gate, entry, node.pins | node.struck, |net| self.nodes[net as usize].is_x());
+            if node.struck != 0 && !timelines.diverges(gate, entry, guards) {
+                // A glitch does nothing to this gate, unless another has made it X, and each stands for itself.
+                guards = timelines.guards(gate, entry, node.pins, |net| self.nodes[net as usize].shown);
+            }
             let node = &mut self.nodes[gate as usize];
             (node.cursor, node.guards, node.queued) = (cursor, guards, false);
             if !node.diverged
@@ -278,11 +379,18 @@ impl<'a> Overlay<'a> {
                 if drive.is_none() || drive != node.drive {
                     let delay = self.campaign.circuit.delay[gate as usize];
                     (node.drive, node.due) = (drive, drive.map_or(NEVER, |value| now + delay[usize::from(value)]));
-                    self.outcome.verdict =
-                        self.outcome.verdict.max(foresight.verdict(gate, now).unwrap_or(Verdict::Masked));
+                    if node.deadline < 0 {
+                        node.deadline = foresight.mark(gate, now).map_or(NEVER, |mark| mark.start);
+                    }
+                    if node.deadline < now && self.outcome.verdict == Verdict::Masked {
+                        let since = self.record.of(gate).next().map_or(now, |(_, stretch)| stretch.from);
+                        self.outcome.verdict = foresight.verdict();
+                        let need = |mark: &Mark| Need { gate, from: mark.end - 1, to: now, start: mark.start };
+                        self.outcome.ending = foresight.mark(gate, since).map(need).into_iter().collect();
+                    }
                 }
             }
-            let wake = if node.diverged || node.pins != 0 {
+            let wake = if node.diverged || node.pins | node.struck != 0 {
                 self.timelines.span(node.cursor).end.min(node.due)
             } else {
                 NEVER
@@ -296,10 +404,12 @@ impl<'a> Overlay<'a> {
     fn set_diverged(&mut self, gate: Net, diverged: bool) {
         let node = &mut self.nodes[gate as usize];
         if node.diverged != diverged {
-            (node.diverged, node.drive, node.due) = (diverged, None, NEVER);
+            (node.diverged, node.drive, node.due, node.deadline) = (diverged, None, NEVER, -1);
+            if diverged { self.record.begin(gate, self.now) } else { self.record.end(gate, self.now) }
         }
         if diverged && node.monitored {
             self.outcome.verdict = Verdict::Susceptible;
+ self.outcome.ending = vec![Need { gate, from: self.campaign.end, to: self.now, start: 0 }];
         }
         self.show(gate);
     }
@@ -307,14 +417,16 @@ impl<'a> Overlay<'a> {
     /// Brings the readers of `net` up to date with whether it is X.
     fn show(&mut self, net: Net) {
         let node = &mut self.nodes[net as usize];
-        let shown = node.diverged || node.holds > 0;
+        let shown = node.diverged || node.holds > 0 && self.campaign.fault.width() > 0;
         if std::mem::replace(&mut node.shown, shown) == shown {
             return;
         }
         self.shown = if shown { self.shown + 1 } else { self.shown - 1 };
-        for reader in self.campaign.circuit.readers(net) {
-            let (pins, step) = (&mut self.nodes[reader.gate as usize].pins, reader.pins.max(1));
-            *pins = if shown { pins.wrapping_add(step) } else { pins.wrapping_sub(step) };
+        self.tell_readers(net, shown, |node| &mut node.pins);
+    }
+
+    fn tell_readers(&mut self, net: Net, is_x: bool, field: impl Fn(&mut Node) -> &mut u16) {
+        for reader in self.campaign.circuit.readers(net) { let (pins, step) = (field(&mut self.nodes[reader.gate as usize]), reader.pins.max(1)); *pins = if is_x { pins.wrapping_add(step) } else { pins.wrapping_sub(step) };
             self.enqueue(reader.gate);
         }
     }
@@ -336,6 +448,6 @@ impl<'a> Overlay<'a> {
 
 impl Outcome {
     fn start() -> Self {
-        Self { verdict: Verdict::Masked, monotone: true, region: 0..NEVER }
+        Self { verdict: Verdict::Masked, monotone: true, region: 0..NEVER, ending: Vec::new(), recalled: false }
     }
 }

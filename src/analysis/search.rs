@@ -2,6 +2,7 @@
 
 use super::doom::Doom;
 use super::overlay::{Outcome, Overlay, Strikes};
+use super::proof::{Lesson, prove};
 use super::{Campaign, Fault, Intervals, Verdict};
 use crate::rules::Net;
 use crate::sim::Time;
@@ -9,10 +10,10 @@ use std::ops::Range;
 
 /// Finds, in one slice of time, the strikes that are at least as bad as its doom's verdict.
 pub struct Search<'a> {
+    campaign: &'a Campaign<'a>,
+    slice: Range<Time>,
     overlay: Overlay<'a>,
     doom: Doom<'a>,
-    /// Whether the faults are those that the doom is about.
-    glitches: bool,
     /// For each net, the strikes found bad that are not in the doom's windows.
     others: Vec<Intervals>,
     /// Strikes that are not bad, but may be latent.
@@ -20,115 +21,140 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(campaign: &Campaign, overlay: Overlay<'a>, whole: &'a Doom<'a>, slice: Range<Time>) -> Self {
-        // A harsher fault is bad wherever it covers a bad glitch.
-        let covering = |net: Net| -> Intervals {
-            let (known, width) = match campaign.fault.on(campaign.circuit, net) {
-                Fault::Pulse { width } => (&whole.glitch[net as usize], width),
-                Fault::Upset => (&whole.upset[net as usize], 0),
-            };
-            let parts = known.within(slice.start..slice.end + width);
-            parts.map(|part| ((part.start & !1) - width).max(slice.start)..part.end.min(slice.end)).collect()
+    pub fn new(campaign: &'a Campaign<'a>, overlay: Overlay<'a>, whole: &'a Doom<'a>, slice: Range<Time>) -> Self {
+        let others = vec![Intervals::default(); campaign.circuit.len()];
+        let width = if let Fault::Pulse { width } = campaign.fault { width } else { 0 };
+        let doom = whole.slice(slice.start..slice.end + width);
+        Self { campaign, overlay, doom, slice, others, lasting: Vec::new() }
+    }
+
+    /// The strikes in `span` that hit a mark, latest first.
+    fn doomed(&self, net: Net, span: Range<Time>) -> impl Iterator<Item = Range<Time>> {
+        let (marks, width) = match self.campaign.fault.on(self.campaign.circuit, net) {
+            Fault::Pulse { width } => (&self.doom.glitch[net as usize], width),
+            Fault::Upset => (&self.doom.upset[net as usize], 0),
         };
-        let glitches = campaign.fault == Fault::GLITCH;
-        let others =
-            campaign.circuit.nets().map(|net| if glitches { Intervals::default() } else { covering(net) }).collect();
-        Self { overlay, doom: whole.slice(slice), glitches, others, lasting: Vec::new() }
+        let marks = marks.within(span.start..span.end + width).iter();
+        marks.map(move |mark| (mark.start - width).max(span.start)..mark.end.min(span.end)).filter(|part| !part.is_empty())
     }
 
     /// The parts of `strikes` that are not known to be bad, latest first.
     pub fn open(&self, strikes: &Strikes) -> impl Iterator<Item = Strikes> {
         let net = strikes.net;
-        let gaps = self.doom.glitch[net as usize].gaps(strikes.span.clone());
+        let gaps = super::intervals::gaps(self.doomed(net, strikes.span.clone()), strikes.span.clone());
         gaps.flat_map(move |gap| self.others[net as usize].gaps(gap)).map(move |span| Strikes { net, span })
     }
 
     /// The bad strikes on `net`.
     pub fn found(&mut self, net: Net) -> Intervals {
-        let mut found = std::mem::take(&mut self.doom.glitch[net as usize]);
-        found.extend(self.others[net as usize].iter().rev());
-        found
+        self.doomed(net, self.slice.clone()).chain(self.others[net as usize].iter().rev()).collect()
+    }
+
+    fn run(&mut self, group: &[Strikes], probe: bool) -> Outcome {
+        let before = self.overlay.evals;
+        let outcome = self.overlay.run(group, &self.doom);
+        if std::env::var_os("LOG").is_some() {
+            eprintln!("RUN {} {} {} {} {:?} {} {} {}", if probe {"probe"} else if group.len() > 1 {"group"} else {"span"}, group.len(), group[0].net, self.overlay.evals - before, outcome.verdict, group[0].span.start / 2, group[0].span.end / 2, self.doom.verdict as u8); if std::env::var_os("S").is_some() { eprintln!("DBG {:?} {group:?} {:?} {} {:?} {:?} {:?}", self.campaign.fault, outcome.verdict, outcome.recalled, outcome.region, outcome.ending, self.overlay.record.stretches.iter().map(|s| (s.gate, s.from, s.until)).collect::<Vec<_>>()); }
+        }
+        outcome
     }
 
     /// Most open strikes are harmless, even all together, so one run usually clears a whole group.
+    /// A run that does not points to a strike, and runs of that one find its window.
     pub fn settle(&mut self, group: &[Strikes]) {
-        let group: Vec<Strikes> = group.iter().flat_map(|strikes| self.open(strikes)).collect();
-        match &group[..] {
-            [] => {}
-            [only] => self.settle_net(only.clone()),
-            _ if self.clears(&group) => {}
-            _ => {
-                let (later, earlier) = group.split_at(group.len() / 2);
-                self.settle(later);
-                self.settle(earlier);
+        let mut stack = vec![(group.to_vec(), true)];
+        while let Some((group, trusting)) = stack.pop() {
+            let mut group: Vec<Strikes> = group.iter().flat_map(|strikes| self.open(strikes)).collect();
+            let suspect = match Strikes::single(&group) {
+                Some(_) => None,
+                None => match self.clear(&group) {
+                    Ok(()) => continue,
+                    Err(suspect) => suspect,
+                },
+            };
+            let place = |(net, tick)| {
+                Some((group.iter().position(|strikes| strikes.net == net && strikes.span.contains(&tick))?, tick))
+            };
+            let middle = || (group.len() == 1).then(|| (0, group[0].span.start.midpoint(group[0].span.end - 1) & !1));
+            let mut found = false;
+            // After a wrong suspect a single stretch is halved, in case the suspects only nibble at it.
+            if let Some((place, tick)) = suspect.filter(|_| trusting || group.len() > 1).and_then(place).or_else(middle) {
+                let Strikes { net, span } = group.remove(place);
+                let settled;
+                (settled, found) = self.settle_region(net, &span, tick);
+                let rest = [settled.end..span.end, span.start..settled.start].map(|span| Strikes { net, span });
+                group.splice(place..place, rest.into_iter().filter(|rest| !rest.span.is_empty()));
             }
+            let earlier = group.split_off(if found { group.len() } else { group.len() / 2 });
+            stack.extend([earlier, group].map(|half| (half, found || !trusting)));
         }
     }
 
-    fn clears(&mut self, group: &[Strikes]) -> bool {
-        let outcome = self.overlay.run(group, &self.doom);
-        let clear = outcome.monotone && outcome.verdict < self.doom.verdict;
-        if clear && outcome.verdict == Verdict::Latent {
+    /// Tries to clear a whole group with one run. The error is the strike that seems to blame.
+    fn clear(&mut self, group: &[Strikes]) -> Result<(), Option<(Net, Time)>> {
+        if group.is_empty() {
+            return Ok(());
+        }
+        let outcome = self.run(group, false);
+        if !outcome.monotone || outcome.verdict >= self.doom.verdict {
+            return Err(self.study(group, &outcome).map(|(suspect, _)| suspect));
+        }
+        if outcome.verdict == Verdict::Latent {
             self.lasting.extend_from_slice(group);
         }
-        clear
+        Ok(())
     }
 
-    fn settle_net(&mut self, strikes: Strikes) {
-        let net = strikes.net;
-        // Each stretch, and whether it is worth trying to clear it with one run.
-        let mut stack = vec![(strikes.span, true)];
-        while let Some((span, hopeful)) = stack.pop() {
-            let Some(last) = self.open(&Strikes { net, span: span.clone() }).next() else { continue };
-            stack.push((span.start..last.span.start, true));
-            let hopeful = (hopeful || last.span.end < span.end) && last.span.end - last.span.start > 2;
-            if hopeful && self.clears(std::slice::from_ref(&last)) {
-                continue;
-            }
-            let (rest, bad) = self.settle_last_region(net, last.span);
-            let middle = if bad { rest.start } else { (rest.start + rest.end) / 2 & !1 };
-            stack.extend([(rest.start..middle, true), (middle..rest.end, !bad)]);
+    /// Remembers what a bad run needed. Returns its suspect, and for a single strike a window.
+    fn study(&mut self, strikes: &[Strikes], outcome: &Outcome) -> Option<((Net, Time), Range<Time>)> {
+        let proof = || prove(self.campaign, self.doom.timelines, &self.overlay.record, strikes, &outcome.ending);
+        let Lesson { suspect, window, ruin } = outcome.monotone.then(proof)??;
+        if std::env::var_os("S").is_some() { eprintln!("RUIN {:?} {strikes:?} {:?} {:?}", self.campaign.fault, ruin.span, ruin.needs); }
+ if self.overlay.is_long() {
+            self.overlay.memory.add_ruin(ruin);
         }
+        Some((suspect, window))
     }
 
-    /// Settles the end of `span`, and returns the rest and whether the strike just after it is bad.
-    /// Within a region a later strike is never milder than an earlier one, so there is one boundary.
-    fn settle_last_region(&mut self, net: Net, span: Range<Time>) -> (Range<Time>, bool) {
-        let last = self.probe(net, span.end - 2, &span);
-        let (mut low, mut high) = (last.region.start.max(span.start), span.end - 2);
-        let region = low;
-        let mut outcome = last;
-        let mut tick = high;
-        loop {
-            let bad = outcome.verdict >= self.doom.verdict;
+    /// Settles the strikes of `span` up to `tick` that are in its region, where a later strike is never
+    /// milder than an earlier one. Returns them, and whether any is bad.
+    fn settle_region(&mut self, net: Net, span: &Range<Time>, tick: Time) -> (Range<Time>, bool) {
+        let (outcome, mut bad_from) = self.probe(net, tick, span);
+        let first = outcome.region.start.max(span.start);
+        let (mut low, mut halve) = (first, false);
+        while let Some(high) = bad_from.filter(|&high| low < high) {
+            // A proof often finds the whole window, so the strike before it is the one to try.
+            let next = if halve { low.midpoint(high - 1) & !1 } else { high - 2 };
+            let (outcome, window) = self.probe(net, next, span);
             if !outcome.monotone {
-                // This strike says nothing of its neighbours, so the later ones need settling too.
-                (tick + 2..high).step_by(2).for_each(|tick| _ = self.probe(net, tick, &(tick..tick + 2)));
-                return (span.start..tick, bad);
+                return (high..tick + 2, true);
             }
-            (low, high) = if bad { (low, tick) } else { (tick + 2, high) };
-            if low >= high {
-                return (span.start..region, low == region);
-            }
-            tick = if low == region { low } else { (low + high) / 2 & !1 };
-            outcome = self.probe(net, tick, &span);
+            (low, bad_from) = if window.is_some() { (low, window) } else { (next + 2, bad_from) };
+            halve = !halve && !outcome.recalled;
         }
+        (first..tick + 2, bad_from.is_some())
     }
 
-    /// Runs one strike, and records what it shows about its region's part of `span`.
-    fn probe(&mut self, net: Net, tick: Time, span: &Range<Time>) -> Outcome {
-        let outcome = self.overlay.run(&[Strikes { net, span: tick..tick + 2 }], &self.doom);
-        let region = if outcome.monotone { outcome.region.clone() } else { tick..tick + 2 };
-        if outcome.verdict >= self.doom.verdict {
-            let span = tick..region.end.min(span.end);
-            if self.glitches && outcome.monotone {
-                self.doom.learn(Strikes { net, span });
-            } else {
-                self.others[net as usize].insert(span);
-            }
-        } else if outcome.verdict == Verdict::Latent {
-            self.lasting.push(Strikes { net, span: region.start.max(span.start)..tick + 2 });
+    /// Runs one strike of `span`, and records what follows. If it is bad, tells where its window starts.
+    fn probe(&mut self, net: Net, tick: Time, span: &Range<Time>) -> (Outcome, Option<Time>) {
+        let only = [Strikes { net, span: tick..tick + 2 }];
+        let mut outcome = self.run(&only, true);
+        if !outcome.monotone {
+            outcome.region = tick..tick + 2;
         }
-        outcome
+        if outcome.verdict < self.doom.verdict {
+            let span = outcome.region.start.max(span.start)..tick + 2;
+            self.lasting.extend((outcome.verdict == Verdict::Latent).then_some(Strikes { net, span }));
+            return (outcome, None);
+        }
+        let proven = self.study(&only, &outcome).map(|(_, window)| window).filter(|window| window.contains(&tick) && std::env::var_os("NP").is_none());
+        let proven = proven.unwrap_or(tick..tick + 2);
+        let window = proven.start.max(self.slice.start)..proven.end.max(outcome.region.end).min(self.slice.end);
+        if outcome.monotone && self.campaign.fault.width() == 0 {
+            self.doom.learn(self.campaign.fault.on(self.campaign.circuit, net), net, window.clone());
+        } else {
+            self.others[net as usize].insert(window.clone());
+        }
+        (outcome, Some(window.start))
     }
 }

@@ -1,6 +1,7 @@
 //! The fault-free run as each gate sees it: its own value and its inputs', from change to change.
 
 use super::Campaign;
+use super::marks::Mark;
 use crate::rules::{Net, Trit};
 use crate::sim::{Circuit, Guards, NEVER, Time};
 use rayon::prelude::*;
@@ -109,27 +110,52 @@ impl<'a> Timelines<'a> {
         }
     }
 
-    /// Calls `found`, latest first, with the stretches of `range` in which X on `net` alone makes
-    /// `gate` diverge. `index` is the gate's entry at the end of `range`.
+    /// The last time, from `floor` on, at which `gate` can start an action and have healed by `time`,
+    /// where its entry is `index`. To heal, it needs a guard that holds for its whole delay, and a
+    /// fault can only shorten what the guards do.
+    pub fn last_to_heal_by(&self, gate: Net, mut index: usize, time: Time, floor: Time) -> Time {
+        let (mut driven, mut driven_until) = (None, time);
+        loop {
+            let (drive, span) = (self.drive(gate, self.entries[index]), self.span(index));
+            if drive != driven {
+                (driven, driven_until) = (drive, span.end.min(time));
+            }
+            match drive.map(|value| driven_until - self.circuit.delay[gate as usize][usize::from(value)]) {
+                Some(start) if start >= span.start => return start,
+                _ if span.start <= floor => return floor,
+                _ => index -= 1,
+            }
+        }
+    }
+
+    /// Calls `found`, latest first, with the marks of `net` by which X on it alone hits a `mark` of
+    /// `gate`: it makes the gate diverge before the mark's end, and keeps it from starting an action
+    /// until after the mark's start. `index` is the gate's entry at the later of the two.
     pub fn exposed(
         &self,
         net: Net,
         gate: Net,
         pins: u16,
         mut index: usize,
-        range: &Range<Time>,
-        mut found: impl FnMut(Range<Time>),
+        mark: &Mark,
+        floor: Time,
+        mut found: impl FnMut(Mark),
     ) {
-        let mut end = None;
+        let (mut held_until, mut pending) = (None, None::<Mark>);
         loop {
             let (entry, span) = (self.entries[index], self.span(index));
-            if self.diverges(gate, entry, self.guards(gate, entry, pins, |input| input == net)) {
-                end = end.or(Some(span.end.min(range.end)));
-            } else if let Some(end) = end.take() {
-                found(span.end..end);
+            let guards = self.guards(gate, entry, pins, |input| input == net);
+            if guards.drive().is_some() {
+                held_until = None;
+            } else if span.end > mark.start {
+                held_until = Some(span.start.max(mark.start));
             }
-            if span.start <= range.start {
-                return end.into_iter().for_each(|end| found(range.start..end));
+            match held_until.filter(|_| span.start < mark.end && self.diverges(gate, entry, guards)) {
+                Some(start) => pending = Some(start..pending.map_or(span.end.min(mark.end), |later| later.end)),
+                None => pending.take().into_iter().for_each(&mut found),
+            }
+            if span.start <= floor || span.start <= mark.start && (pending.is_some() || held_until.is_none()) {
+                return pending.into_iter().for_each(found);
             }
             index -= 1;
         }

@@ -30,7 +30,7 @@ impl Study {
 
     /// Each victim's windows within `span`.
     pub fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Vec<Windows> {
-        let campaign = self.campaign(span);
+        let campaign = self.campaign(span); if std::env::var_os("LOG").is_some() { for n in self.design.all() { eprintln!("NET {n} {}", self.design.name(n)); } }
         match method {
             Method::Sweep => analysis::sweep(&campaign, progress),
             Method::Exhaustive => analysis::exhaustive(&campaign, progress),

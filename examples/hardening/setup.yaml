@@ -14,4 +14,4 @@ channels:
 # Strikes in 10^9 hours. These rates are made up: take yours from the process's radiation data.
 rates:
   default: 0.001
-  cells: {"C2*": 0.002, C2RL: 0.0024}
+  cells: {"C2*": 0.002}

@@ -1,10 +1,10 @@
 //! Dominance, worked backwards. More X is never milder, so a strike ends badly if it holds some net
-//! at X during a known window of that net. Each window found thus gives windows of the inputs of
-//! its gate, without any simulation. What this misses takes two X inputs to one gate.
+//! at X as long as a known mark of that net asks. Each mark gives marks of the inputs of its gate,
+//! without any simulation. What this misses takes X on two nets at once.
 
+use super::marks::{Mark, Marks};
 use super::overlay::Foresight;
 use super::timeline::Timelines;
-use super::marks::{Mark, Marks};
 use super::{Campaign, Fault, Verdict};
 use crate::rules::{Net, Trit};
 use crate::sim::Time;
@@ -16,9 +16,9 @@ pub struct Doom<'a> {
     pub timelines: &'a Timelines<'a>,
     pub verdict: Verdict,
     span: Range<Time>,
-    /// For each net, when a glitch on it is.
+    /// For each net, the X on it that is.
     pub glitch: Vec<Marks>,
-    /// For each gate, when being X with no action under way is.
+    /// For each gate: diverging before a mark's end, and having no action from its start or before.
     pub upset: Vec<Marks>,
     /// What is known after `span`.
     later: Option<&'a Doom<'a>>,
@@ -78,7 +78,11 @@ impl<'a> Doom<'a> {
 
     /// Adds glitches or upsets that a run has shown to be bad, and all that follows.
     pub fn learn(&mut self, fault: Fault, net: Net, window: Mark) {
-        if fault == Fault::Upset { self.add_upsets(net, window) } else { self.add_glitches(net, window) }
+        if fault == Fault::Upset {
+            self.add_upsets(net, window)
+        } else {
+            self.add_glitches(net, window)
+        }
         self.follow();
     }
 

@@ -20,16 +20,13 @@ impl Grouping {
         };
         let funnel =
             circuit.nets().map(|net| std::iter::successors(Some(net), only_reader).take(32).last().unwrap_or(net));
-        let delays: i128 = circuit.delay.iter().flatten().map(|&delay| i128::from(delay)).sum();
-        let reach = std::env::var("R").map_or(8, |v| v.parse().unwrap());
-        Self { funnel: funnel.collect(), reach: (delays * reach / (2 * circuit.len().max(1) as i128)).max(1) as Time }
+        Self { funnel: funnel.collect(), reach: 8 * circuit.mean_delay() }
     }
 
     /// Sorts `strikes` into groups, latest first. Faults that share a funnel start the same wave.
     pub fn groups<'s>(&self, strikes: &'s mut [Strikes]) -> impl Iterator<Item = &'s [Strikes]> {
         let key = |strikes: &Strikes| (Reverse(strikes.span.end / self.reach), self.funnel[strikes.net as usize]);
         strikes.sort_by_cached_key(|strikes| (key(strikes), Reverse(strikes.span.end)));
-        let g: usize = std::env::var("G").map_or(64, |v| v.parse().unwrap());
-        strikes.chunk_by(move |a, b| key(a) == key(b)).flat_map(move |c| c.chunks(g))
+        strikes.chunk_by(move |a, b| key(a) == key(b)).flat_map(move |group| group.chunks(16))
     }
 }

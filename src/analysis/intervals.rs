@@ -21,15 +21,6 @@ impl Intervals {
         }
     }
 
-    /// The interval that holds `time`.
-    pub fn around(&self, time: Time) -> Option<Range<Time>> {
-        self.0.get(self.position(time)).filter(|interval| time < interval.end).cloned()
-    }
-
-    pub fn contains(&self, time: Time) -> bool {
-        self.around(time).is_some()
-    }
-
     /// The parts of `range` that are in the set, latest first.
     pub fn within(&self, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
         let overlapping = self.0[self.position(range.end - 1)..].iter();
@@ -88,6 +79,5 @@ mod tests {
         assert_eq!(set.iter().collect::<Vec<_>>(), [0..6, 7..8, 10..30]);
         assert_eq!(set.gaps(5..40).collect::<Vec<_>>(), [30..40, 8..10, 6..7]);
         assert_eq!(set.within(5..11).collect::<Vec<_>>(), [10..11, 7..8, 5..6]);
-        assert!(set.contains(5) && !set.contains(6));
     }
 }

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 /// How many runs of each kind are kept.
-const KEPT: usize = 64;
+const KEPT: usize = 128;
 
 /// The X of one masked run.
 #[derive(Default)]
@@ -23,7 +23,7 @@ struct Haven {
 }
 
 /// A gate must be X from `from` to `to`, with no action from `start` or before.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Need {
     pub gate: Net,
     pub from: Time,
@@ -33,9 +33,11 @@ pub struct Need {
 
 /// What one bad run needed. At any time in `span`, the needs that are then in force lead to the rest.
 pub struct Ruin {
-    pub span: Range<Time>,
+    span: Range<Time>,
     /// In order of `to`.
-    pub needs: Vec<Need>,
+    needs: Vec<Need>,
+    /// A few gates, each needed from where the one before ends until its time. They rule out most runs.
+    witnesses: Vec<(Time, Net)>,
 }
 
 /// The most recently useful runs come first.
@@ -55,17 +57,38 @@ impl Haven {
 }
 
 impl Ruin {
+    pub fn new(span: Range<Time>, mut needs: Vec<Need>) -> Self {
+        needs.sort_unstable_by_key(|need| need.to);
+        let (mut witnesses, mut covered) = (Vec::new(), span.start);
+        while let Some(need) = needs.iter().rfind(|need| need.from <= covered).filter(|need| need.to >= covered) {
+            witnesses.push((need.to, need.gate));
+            covered = need.to + 1;
+        }
+        Self { span, needs, witnesses }
+    }
+
+    fn witness(&self, now: Time) -> Option<Need> {
+        let &(_, gate) = self.witnesses.iter().find(|witness| witness.0 >= now)?;
+        Some(Need { gate, from: now, to: now, start: 0 })
+    }
+
     /// What a run must have at `now`.
     fn at(&self, now: Time) -> impl Iterator<Item = Need> {
         let later = self.needs[self.needs.partition_point(|need| need.to < now)..].iter();
-        later.filter(move |need| need.from <= now).map(move |need| Need { from: now, to: now, start: need.start.min(now), ..*need })
+        later.filter(move |need| need.from <= now).map(move |need| Need {
+            from: now,
+            to: now,
+            start: need.start.min(now),
+            ..*need
+        })
     }
 }
 
 impl Memory {
     /// Keeps a masked run that was followed until `last`.
     pub fn add_haven(&mut self, stretches: &[Stretch], last: Time) {
-        let mut haven = if self.havens.len() < KEPT { Haven::default() } else { self.havens.pop_back().unwrap_or_default() };
+        let mut haven =
+            if self.havens.len() < KEPT { Haven::default() } else { self.havens.pop_back().unwrap_or_default() };
         haven.span = stretches[0].from..last + 1;
         haven.last.clear();
         haven.stretches.clear();
@@ -92,7 +115,9 @@ impl Memory {
 
     /// The needs at `now` of a bad run, if there is one whose needs are all `met`.
     pub fn ruins(&mut self, now: Time, met: impl Fn(Need) -> bool) -> Option<Vec<Need>> {
-        promote(&mut self.ruins, |ruin| ruin.span.contains(&now) && ruin.at(now).all(&met)).map(|ruin| ruin.at(now).collect())
+        let fits =
+            |ruin: &Ruin| ruin.span.contains(&now) && ruin.witness(now).is_none_or(&met) && ruin.at(now).all(&met);
+        promote(&mut self.ruins, fits).map(|ruin| ruin.at(now).collect())
     }
 }
 

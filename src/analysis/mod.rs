@@ -1,5 +1,6 @@
 //! The verdict of every strike: by exhaustive injection, which is the definition, or by the sweep.
 
+mod agenda;
 mod doom;
 mod exhaustive;
 mod grouping;
@@ -9,9 +10,9 @@ mod marks;
 mod memory;
 mod overlay;
 mod path;
+mod proof;
 #[cfg(test)]
 mod properties;
-mod proof;
 mod record;
 mod sample;
 mod search;

@@ -1,15 +1,14 @@
 //! A faulty run as an overlay: the fault-free run with some stretches turned to X. Only gates next
 //! to an X are evaluated, and the run ends when the last X heals.
 
-use super::memory::{Memory, Need};
+use super::agenda::Agenda;
 use super::marks::Mark;
+use super::memory::{Memory, Need};
 use super::record::Record;
-use super::timeline::Timelines;
+use super::timeline::{Entry, Timelines};
 use super::{Campaign, Fault, Verdict};
 use crate::rules::{Net, Trit};
 use crate::sim::{Guards, NEVER, Time};
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
 /// All strikes on a net in a stretch of whole ticks.
@@ -31,8 +30,9 @@ impl Strikes {
     }
 }
 
-/// A run consults the memory each time that it has this many more stretches. The tests' circuits are small.
-const STRIDE: usize = if cfg!(test) { 2 } else { 48 };
+/// A run consults the memory once it has this many stretches, and ever more rarely from then on.
+/// The tests' circuits are small.
+const STRIDE: usize = if cfg!(test) { 2 } else { 16 };
 
 pub struct Outcome {
     pub verdict: Verdict,
@@ -99,13 +99,28 @@ impl Node {
     fn is_x(&self) -> bool {
         self.diverged || self.holds > 0
     }
+
+    /// When the fault-free run next does something that may matter to this gate, with X where it is now.
+    fn next_change(&self, gate: Net, timelines: &Timelines) -> Time {
+        let later = &timelines.entries[self.cursor + 1..];
+        let Some(table) = timelines.circuit.table(gate).filter(|_| !self.reads_input && self.struck == 0) else {
+            return later[0].time();
+        };
+        let matters = |entry: &&Entry| {
+            let guards = table[entry.inputs() | usize::from(self.pins)];
+            entry.time() == NEVER
+                || if self.diverged { guards.drive() != self.drive } else { timelines.diverges(gate, **entry, guards) }
+        };
+        // The X is usually gone before long, so a long search would be wasted.
+        later.iter().take(3).find(matters).unwrap_or_else(|| &later[3]).time()
+    }
 }
 
 pub struct Overlay<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
     nodes: Vec<Node>,
-    wakes: BinaryHeap<Reverse<(Time, Net)>>,
+    wakes: Agenda,
     /// Starts and then ends of faults, latest first.
     edges: Vec<(Time, bool, Net)>,
     /// Gates to evaluate, gates evaluated in this instant, and gates to reset after the run.
@@ -120,7 +135,6 @@ pub struct Overlay<'a> {
     /// The gates that were X at the last look for a haven, and how much of the record that had seen.
     open: Vec<(Net, Time)>,
     opened: usize,
-    pub evals: u64,
     /// Whether this run has a single fault.
     alone: bool,
     outcome: Outcome,
@@ -135,7 +149,8 @@ impl<'a> Overlay<'a> {
             due: NEVER,
             deadline: NEVER,
             wake: NEVER,
-            pins: 0, struck: 0,
+            pins: 0,
+            struck: 0,
             holds: 0,
             guards: Guards::default(),
             drive: None,
@@ -151,14 +166,18 @@ impl<'a> Overlay<'a> {
             campaign,
             timelines,
             nodes: circuit.nets().map(node).collect(),
-            wakes: BinaryHeap::new(),
+            wakes: Agenda::new(circuit.mean_delay()),
             edges: Vec::new(),
             work: Vec::new(),
             seen: Vec::new(),
             touched: Vec::new(),
             decided: Vec::new(),
             shown: 0,
- now: 0, evals: 0, record: Record::new(circuit.len()), memory: Memory::default(), open: Vec::new(), opened: 0,
+            now: 0,
+            record: Record::new(circuit.len()),
+            memory: Memory::default(),
+            open: Vec::new(),
+            opened: 0,
             alone: true,
             outcome: Outcome::start(),
         }
@@ -176,20 +195,25 @@ impl<'a> Overlay<'a> {
         self.edges.sort_unstable_by(|a, b| b.cmp(a));
         let mut first = true;
         while self.outcome.verdict == Verdict::Masked && (self.shown > 0 || !self.edges.is_empty()) {
-            let now =
-                self.wakes.peek().map_or(NEVER, |next| next.0.0).min(self.edges.last().map_or(NEVER, |edge| edge.0));
+            let now = self
+                .wakes
+                .next_time(|time, gate| self.nodes[gate as usize].wake == time)
+                .min(self.edges.last().map_or(NEVER, |edge| edge.0));
             if now > self.campaign.end {
                 let differs =
                     |&net: &Net| self.nodes[net as usize].shown && self.campaign.trace.last[net as usize] != Trit::X;
                 self.outcome.verdict = if self.touched.iter().any(differs) { Verdict::Latent } else { Verdict::Masked };
                 break;
             }
-            self.now = now; self.instant(now, foresight);
+            self.now = now;
+            self.instant(now, foresight);
             if std::mem::take(&mut first) {
                 for span in self.touched.iter().map(|&gate| self.timelines.span(self.nodes[gate as usize].cursor)) {
                     let region = &mut self.outcome.region;
-                    *region = region.start.max(span.start)..region.end.min(span.end); } }
-            if self.record.stretches.len() >= self.opened + STRIDE && self.recall(foresight) {
+                    *region = region.start.max(span.start)..region.end.min(span.end);
+                }
+            }
+            if self.record.stretches.len() >= self.opened + STRIDE.max(self.opened / 5) && self.recall(foresight) {
                 break;
             }
         }
@@ -204,7 +228,7 @@ impl<'a> Overlay<'a> {
 
     /// Whether the last run was long enough to be worth remembering.
     pub fn is_long(&self) -> bool {
-        self.record.stretches.len() >= STRIDE
+        self.record.stretches.len() >= 3 * STRIDE
     }
 
     /// Whether an earlier run settles this one.
@@ -247,13 +271,12 @@ impl<'a> Overlay<'a> {
         self.wakes.clear();
         self.edges.clear();
         self.record.clear();
- self.open.clear();
- (self.shown, self.opened) = (0, 0);
+        self.open.clear();
+        (self.shown, self.opened) = (0, 0);
     }
 
     fn instant(&mut self, now: Time, foresight: &impl Foresight) {
-        while let Some(&Reverse((_, gate))) = self.wakes.peek().filter(|next| next.0.0 == now) {
-            self.wakes.pop();
+        while let Some(gate) = self.wakes.take(now) {
             if self.nodes[gate as usize].wake == now {
                 self.nodes[gate as usize].wake = NEVER;
                 self.enqueue(gate);
@@ -337,11 +360,12 @@ impl<'a> Overlay<'a> {
     /// Step 3. The `spared` gate, whose pulse is ending, turns X only by losing an action.
     fn spread(&mut self, now: Time, spared: Option<Net>) {
         let timelines = self.timelines;
-        while let Some(gate) = self.work.pop() { self.evals += 1;
+        while let Some(gate) = self.work.pop() {
             let node = &self.nodes[gate as usize];
             let cursor = timelines.seek(node.cursor, now);
             let entry = timelines.entries[cursor];
-            let mut guards = timelines.guards(gate, entry, node.pins | node.struck, |net| self.nodes[net as usize].is_x());
+            let mut guards =
+                timelines.guards(gate, entry, node.pins | node.struck, |net| self.nodes[net as usize].is_x());
             if node.struck != 0 && !timelines.diverges(gate, entry, guards) {
                 // A glitch does nothing to this gate, unless another has made it X, and each stands for itself.
                 guards = timelines.guards(gate, entry, node.pins, |net| self.nodes[net as usize].shown);
@@ -391,12 +415,12 @@ impl<'a> Overlay<'a> {
                 }
             }
             let wake = if node.diverged || node.pins | node.struck != 0 {
-                self.timelines.span(node.cursor).end.min(node.due)
+                node.next_change(gate, self.timelines).min(node.due)
             } else {
                 NEVER
             };
             if std::mem::replace(&mut node.wake, wake) != wake && wake != NEVER {
-                self.wakes.push(Reverse((wake, gate)));
+                self.wakes.add(wake, gate);
             }
         }
     }
@@ -404,12 +428,15 @@ impl<'a> Overlay<'a> {
     fn set_diverged(&mut self, gate: Net, diverged: bool) {
         let node = &mut self.nodes[gate as usize];
         if node.diverged != diverged {
-            (node.diverged, node.drive, node.due, node.deadline) = (diverged, None, NEVER, -1);
-            if diverged { self.record.begin(gate, self.now) } else { self.record.end(gate, self.now) }
+            // A long wave that hits one mark hits many, so looking up a few of its gates is enough.
+            let count = self.record.stretches.len();
+            let deadline = if count < 4 * STRIDE || count.is_multiple_of(8) { -1 } else { NEVER };
+            (node.diverged, node.drive, node.due, node.deadline) = (diverged, None, NEVER, deadline);
+            if diverged { self.record.begin(gate, self.now, node.cursor) } else { self.record.end(gate, self.now) }
         }
         if diverged && node.monitored {
             self.outcome.verdict = Verdict::Susceptible;
- self.outcome.ending = vec![Need { gate, from: self.campaign.end, to: self.now, start: 0 }];
+            self.outcome.ending = vec![Need { gate, from: self.campaign.end, to: self.now, start: 0 }];
         }
         self.show(gate);
     }
@@ -426,7 +453,9 @@ impl<'a> Overlay<'a> {
     }
 
     fn tell_readers(&mut self, net: Net, is_x: bool, field: impl Fn(&mut Node) -> &mut u16) {
-        for reader in self.campaign.circuit.readers(net) { let (pins, step) = (field(&mut self.nodes[reader.gate as usize]), reader.pins.max(1)); *pins = if is_x { pins.wrapping_add(step) } else { pins.wrapping_sub(step) };
+        for reader in self.campaign.circuit.readers(net) {
+            let (pins, step) = (field(&mut self.nodes[reader.gate as usize]), reader.pins.max(1));
+            *pins = if is_x { pins.wrapping_add(step) } else { pins.wrapping_sub(step) };
             self.enqueue(reader.gate);
         }
     }

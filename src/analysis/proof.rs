@@ -3,7 +3,7 @@
 
 use super::memory::{Need, Ruin};
 use super::overlay::Strikes;
-use super::record::{Record, StretchId};
+use super::record::{Record, Stretch, StretchId};
 use super::timeline::{Entry, Timelines};
 use super::{Campaign, Fault};
 use crate::base::Map;
@@ -63,7 +63,19 @@ pub fn prove(
 ) -> Option<Lesson> {
     let strike = Strikes::single(strikes).map(|only| only.span.start + 1);
     let (needs, pins) = Default::default();
-    let mut proof = Proof { campaign, timelines, record, strikes, strike, needs, window: 0..NEVER, suspect: None, pins, justified: Vec::new(), last_struck: 0 };
+    let mut proof = Proof {
+        campaign,
+        timelines,
+        record,
+        strikes,
+        strike,
+        needs,
+        window: 0..NEVER,
+        suspect: None,
+        pins,
+        justified: Vec::new(),
+        last_struck: 0,
+    };
     for need in ending {
         proof.justify(record.of(need.gate).next()?.0, need.from, need.to, need.start)?;
     }
@@ -80,8 +92,7 @@ pub fn prove(
         }
     }
     let (time, net) = proof.suspect?;
-    proof.justified.sort_unstable_by_key(|need| need.to);
-    let ruin = Ruin { span: proof.last_struck..last, needs: proof.justified };
+    let ruin = Ruin::new(proof.last_struck..last, proof.justified);
     Some(Lesson { suspect: (net, time & !1), window: proof.window.start & !1..proof.window.end & !1, ruin })
 }
 
@@ -91,7 +102,7 @@ impl Proof<'_> {
         if time <= stretch.from && self.strike != Some(stretch.from) || time == STRIKE {
             return STRIKE;
         }
-        self.timelines.last_to_heal_by(stretch.gate, self.timelines.find(stretch.gate, time), time, 0)
+        self.timelines.last_to_heal_by(stretch.gate, self.timelines.seek(stretch.cursor, time), time, 0)
     }
 
     /// Finds why a stretch's gate is X by `from`, and has no action from `start` or before that heals it.
@@ -113,17 +124,16 @@ impl Proof<'_> {
         }
         if self.upsets(gate) && self.struck(gate, start).is_some_and(|held| start < held.end) {
             self.blame(gate, start, start + 1);
- return Some(start);
+            return Some(start);
         }
-        let first = self.first_without_drive(gate, start, stretch.until)?;
-        let (mut time, mut index) = (first, timelines.find(gate, first));
+        let (mut time, mut index) = (self.first_without_drive(&stretch, start)?, stretch.cursor);
         while time >= onset {
             index = timelines.seek(index, time);
             let entry = timelines.entries[index];
             self.gather(gate, time, None);
             if onset < time && time < from && self.narrow(|proof| proof.exposes(gate, entry)) {
                 self.need_pins(time, time);
- return Some(time);
+                return Some(time);
             }
             if !self.narrow(|proof| proof.blocks(gate, entry)) {
                 // An action began, and was dropped.
@@ -153,9 +163,9 @@ impl Proof<'_> {
         let is_victim = self.struck(gate, time).is_some();
         if is_victim && self.upsets(gate) {
             self.blame(gate, time, time);
- return Some(time);
+            return Some(time);
         }
-        let index = self.timelines.find(gate, time);
+        let index = self.timelines.seek(stretch.cursor, time);
         let entry = self.timelines.entries[index];
         self.gather(gate, time, Some(id));
         if is_victim && moves {
@@ -168,13 +178,14 @@ impl Proof<'_> {
         }
         let time = if moves { STRIKE } else { time };
         self.need_pins(time, time);
- Some(stretch.from)
- }
+        Some(stretch.from)
+    }
 
-    /// The first time from `time` on at which the run kept `gate` from driving.
-    fn first_without_drive(&mut self, gate: Net, mut time: Time, healed: Time) -> Option<Time> {
-        while time < healed.min(self.campaign.end + 1) {
-            let index = self.timelines.find(gate, time);
+    /// The first time from `time` on at which the run kept a gate from driving.
+    fn first_without_drive(&mut self, stretch: &Stretch, mut time: Time) -> Option<Time> {
+        let gate = stretch.gate;
+        while time < stretch.until.min(self.campaign.end + 1) {
+            let index = self.timelines.seek(stretch.cursor, time);
             self.gather(gate, time, None);
             if self.narrow(|proof| proof.blocks(gate, proof.timelines.entries[index])) {
                 return Some(time);
@@ -201,7 +212,8 @@ impl Proof<'_> {
     fn gather(&mut self, gate: Net, time: Time, before: Option<StretchId>) {
         self.pins.clear();
         for (net, bits) in self.campaign.circuit.pins(gate) {
-            let stretch = self.record.of(net).find(|(id, stretch)| stretch.from <= time && before.is_none_or(|b| *id < b));
+            let stretch =
+                self.record.of(net).find(|(id, stretch)| stretch.from <= time && before.is_none_or(|b| *id < b));
             let stretch = stretch.filter(|(_, stretch)| time < stretch.until);
             let wire = self.struck(net, time).filter(|held| (time < held.end || before.is_some()) && !self.upsets(net));
             let pin = |from, until, stretch| Pin { net, bits, from, until, stretch };

@@ -150,7 +150,6 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
     let (end, width) = (span.end + 2 * b.below(60) as Time, 2 * (1 + b.below(6)) as Time);
     let mut run = Run::new(&circuit, &b.environment);
     run.advance(end, |_| false).ok()?;
-    if std::env::var_os("S").is_some() { for (n, g) in b.rules.iter().enumerate() { if let Some(g) = g { eprintln!("G {n} {} / {} {:?} {:?}", g.function.guards[1].text(&|v| g.inputs[v].to_string()), g.function.guards[0].text(&|v| g.inputs[v].to_string()), g.delay.map(|d| 2*d), run.trace.waveforms(&[n as Net], 100)[0]); } } }
     let victims: Vec<Net> = circuit.nets().filter(|net| !outputs.contains(net)).collect();
     let windows = [Fault::GLITCH, Fault::Upset, Fault::Pulse { width }].map(|fault| {
         let (trace, monitored) = (&run.trace, &b.environment.monitored[..]);
@@ -162,7 +161,11 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
         }
         let (victim, tick) = (seed as usize % victims.len(), span.start + 2 * (seed as Time % 5));
         let sampled = sample(&campaign, &[(tick, victims[victim])], &|_| {})[0].verdict;
-        assert_eq!(sampled == Verdict::Susceptible, slow[victim].susceptible.contains(tick), "seed {seed}");
+        assert_eq!(
+            sampled == Verdict::Susceptible,
+            slow[victim].susceptible.iter().any(|window| window.contains(&tick)),
+            "seed {seed}"
+        );
         assert_eq!(sampled, follow(&campaign, victims[victim], tick + 1).verdict, "seed {seed}");
         slow
     });
@@ -172,7 +175,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
 #[test]
 fn the_sweep_equals_exhaustive_injection() {
     let seeds = std::env::var("QDISCOPE_SEEDS").map_or(2000, |seeds| seeds.parse().unwrap());
-    let all: Vec<Vec<Windows>> = (std::env::var("S").map_or(0, |s| s.parse().unwrap())..seeds).into_par_iter().filter_map(compare).collect();
+    let all: Vec<Vec<Windows>> = (0..seeds).into_par_iter().filter_map(compare).collect();
     let having = |wanted: fn(&Windows) -> bool| all.iter().filter(|nets| nets.iter().any(wanted)).count() as u64;
     assert!(having(|net| net.susceptible.iter().next().is_some()) > seeds / 2, "too few circuits have windows");
     assert!(having(|net| net.latent.iter().next().is_some()) > seeds / 8, "too few circuits have latent faults");

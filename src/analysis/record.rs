@@ -13,6 +13,8 @@ pub struct Stretch {
     pub from: Time,
     /// `NEVER` until the gate heals.
     pub until: Time,
+    /// An entry of its timeline near that time.
+    pub cursor: usize,
     /// The same gate's stretch before this one.
     earlier: StretchId,
 }
@@ -32,9 +34,9 @@ impl Record {
         self.stretches.drain(..).for_each(|stretch| self.last[stretch.gate as usize] = NONE);
     }
 
-    pub fn begin(&mut self, gate: Net, from: Time) {
+    pub fn begin(&mut self, gate: Net, from: Time, cursor: usize) {
         let earlier = std::mem::replace(&mut self.last[gate as usize], self.stretches.len() as StretchId);
-        self.stretches.push(Stretch { gate, from, until: NEVER, earlier });
+        self.stretches.push(Stretch { gate, from, until: NEVER, cursor, earlier });
     }
 
     pub fn end(&mut self, gate: Net, until: Time) {

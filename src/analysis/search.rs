@@ -1,6 +1,7 @@
 //! Settles the strikes that dominance leaves open, with as few overlay runs as it can.
 
 use super::doom::Doom;
+use super::intervals::gaps;
 use super::overlay::{Outcome, Overlay, Strikes};
 use super::proof::{Lesson, prove};
 use super::{Campaign, Fault, Intervals, Verdict};
@@ -23,8 +24,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(campaign: &'a Campaign<'a>, overlay: Overlay<'a>, whole: &'a Doom<'a>, slice: Range<Time>) -> Self {
         let others = vec![Intervals::default(); campaign.circuit.len()];
-        let width = if let Fault::Pulse { width } = campaign.fault { width } else { 0 };
-        let doom = whole.slice(slice.start..slice.end + width);
+        let doom = whole.slice(slice.start..slice.end + campaign.fault.width());
         Self { campaign, overlay, doom, slice, others, lasting: Vec::new() }
     }
 
@@ -35,28 +35,21 @@ impl<'a> Search<'a> {
             Fault::Upset => (&self.doom.upset[net as usize], 0),
         };
         let marks = marks.within(span.start..span.end + width).iter();
-        marks.map(move |mark| (mark.start - width).max(span.start)..mark.end.min(span.end)).filter(|part| !part.is_empty())
+        marks
+            .map(move |mark| (mark.start - width).max(span.start)..mark.end.min(span.end))
+            .filter(|part| !part.is_empty())
     }
 
     /// The parts of `strikes` that are not known to be bad, latest first.
     pub fn open(&self, strikes: &Strikes) -> impl Iterator<Item = Strikes> {
         let net = strikes.net;
-        let gaps = super::intervals::gaps(self.doomed(net, strikes.span.clone()), strikes.span.clone());
-        gaps.flat_map(move |gap| self.others[net as usize].gaps(gap)).map(move |span| Strikes { net, span })
+        let open = gaps(self.doomed(net, strikes.span.clone()), strikes.span.clone());
+        open.flat_map(move |gap| self.others[net as usize].gaps(gap)).map(move |span| Strikes { net, span })
     }
 
     /// The bad strikes on `net`.
     pub fn found(&mut self, net: Net) -> Intervals {
         self.doomed(net, self.slice.clone()).chain(self.others[net as usize].iter().rev()).collect()
-    }
-
-    fn run(&mut self, group: &[Strikes], probe: bool) -> Outcome {
-        let before = self.overlay.evals;
-        let outcome = self.overlay.run(group, &self.doom);
-        if std::env::var_os("LOG").is_some() {
-            eprintln!("RUN {} {} {} {} {:?} {} {} {}", if probe {"probe"} else if group.len() > 1 {"group"} else {"span"}, group.len(), group[0].net, self.overlay.evals - before, outcome.verdict, group[0].span.start / 2, group[0].span.end / 2, self.doom.verdict as u8); if std::env::var_os("S").is_some() { eprintln!("DBG {:?} {group:?} {:?} {} {:?} {:?} {:?}", self.campaign.fault, outcome.verdict, outcome.recalled, outcome.region, outcome.ending, self.overlay.record.stretches.iter().map(|s| (s.gate, s.from, s.until)).collect::<Vec<_>>()); }
-        }
-        outcome
     }
 
     /// Most open strikes are harmless, even all together, so one run usually clears a whole group.
@@ -78,7 +71,8 @@ impl<'a> Search<'a> {
             let middle = || (group.len() == 1).then(|| (0, group[0].span.start.midpoint(group[0].span.end - 1) & !1));
             let mut found = false;
             // After a wrong suspect a single stretch is halved, in case the suspects only nibble at it.
-            if let Some((place, tick)) = suspect.filter(|_| trusting || group.len() > 1).and_then(place).or_else(middle) {
+            if let Some((place, tick)) = suspect.filter(|_| trusting || group.len() > 1).and_then(place).or_else(middle)
+            {
                 let Strikes { net, span } = group.remove(place);
                 let settled;
                 (settled, found) = self.settle_region(net, &span, tick);
@@ -95,7 +89,7 @@ impl<'a> Search<'a> {
         if group.is_empty() {
             return Ok(());
         }
-        let outcome = self.run(group, false);
+        let outcome = self.overlay.run(group, &self.doom);
         if !outcome.monotone || outcome.verdict >= self.doom.verdict {
             return Err(self.study(group, &outcome).map(|(suspect, _)| suspect));
         }
@@ -109,8 +103,7 @@ impl<'a> Search<'a> {
     fn study(&mut self, strikes: &[Strikes], outcome: &Outcome) -> Option<((Net, Time), Range<Time>)> {
         let proof = || prove(self.campaign, self.doom.timelines, &self.overlay.record, strikes, &outcome.ending);
         let Lesson { suspect, window, ruin } = outcome.monotone.then(proof)??;
-        if std::env::var_os("S").is_some() { eprintln!("RUIN {:?} {strikes:?} {:?} {:?}", self.campaign.fault, ruin.span, ruin.needs); }
- if self.overlay.is_long() {
+        if self.overlay.is_long() {
             self.overlay.memory.add_ruin(ruin);
         }
         Some((suspect, window))
@@ -138,7 +131,7 @@ impl<'a> Search<'a> {
     /// Runs one strike of `span`, and records what follows. If it is bad, tells where its window starts.
     fn probe(&mut self, net: Net, tick: Time, span: &Range<Time>) -> (Outcome, Option<Time>) {
         let only = [Strikes { net, span: tick..tick + 2 }];
-        let mut outcome = self.run(&only, true);
+        let mut outcome = self.overlay.run(&only, &self.doom);
         if !outcome.monotone {
             outcome.region = tick..tick + 2;
         }
@@ -147,7 +140,7 @@ impl<'a> Search<'a> {
             self.lasting.extend((outcome.verdict == Verdict::Latent).then_some(Strikes { net, span }));
             return (outcome, None);
         }
-        let proven = self.study(&only, &outcome).map(|(_, window)| window).filter(|window| window.contains(&tick) && std::env::var_os("NP").is_none());
+        let proven = self.study(&only, &outcome).map(|(_, window)| window).filter(|window| window.contains(&tick));
         let proven = proven.unwrap_or(tick..tick + 2);
         let window = proven.start.max(self.slice.start)..proven.end.max(outcome.region.end).min(self.slice.end);
         if outcome.monotone && self.campaign.fault.width() == 0 {

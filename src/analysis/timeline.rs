@@ -68,6 +68,7 @@ impl<'a> Timelines<'a> {
     }
 
     /// As `find`, quickly, from the index of an entry that is near in time.
+    #[inline]
     pub fn seek(&self, mut index: usize, time: Time) -> usize {
         while self.entries[index + 1].time() <= time {
             index += 1;
@@ -79,6 +80,7 @@ impl<'a> Timelines<'a> {
     }
 
     /// When the entry at `index` is in force.
+    #[inline]
     pub fn span(&self, index: usize) -> Range<Time> {
         self.entries[index].time()..self.entries[index + 1].time()
     }
@@ -89,6 +91,7 @@ impl<'a> Timelines<'a> {
 
     /// The guards of `gate` at `entry`, with X on some inputs: given as `pins` if the gate has a
     /// table, and by `is_x` if not.
+    #[inline]
     pub fn guards(&self, gate: Net, entry: Entry, pins: u16, is_x: impl Fn(Net) -> bool) -> Guards {
         match self.circuit.table(gate) {
             Some(table) => table[entry.inputs() | usize::from(pins)],
@@ -103,6 +106,7 @@ impl<'a> Timelines<'a> {
 
     /// Whether a gate that has followed the fault-free run leaves it, given its faulty `guards`.
     /// It does by turning X, or, if it is X anyway, by losing the guard that would have healed it.
+    #[inline]
     pub fn diverges(&self, gate: Net, entry: Entry, guards: Guards) -> bool {
         match entry.value() {
             Trit::X => guards.drive().is_none() && self.drive(gate, entry).is_some(),

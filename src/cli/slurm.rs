@@ -23,7 +23,10 @@ pub fn run(args: &Slurm, console: &mut Console) -> Result<Outcome> {
             analyze
         }
         _ => {
-            return Err(usage("an analysis on Slurm cannot sample, be a shard, or use `-` as a file", "leave that out"));
+            return Err(usage(
+                "an analysis on Slurm cannot sample, be a shard, or use `-` as a file",
+                "leave that out",
+            ));
         }
     };
     let prepared = Prepared::new(analyze, console)?;

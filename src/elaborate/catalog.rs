@@ -54,13 +54,15 @@ impl Catalog {
         let mut uses = DiGraphMap::<&str, ()>::new();
         for module in &own {
             uses.add_node(&module.name);
-            let is_part = |used: &&Name| **used != module.name && self.definitions.get(*used).is_some_and(|part| part.is_module);
- uses.extend(module.uses.iter().filter(is_part).map(|used| (&*module.name, &**used)));
+            let is_part =
+                |used: &&Name| **used != module.name && self.definitions.get(*used).is_some_and(|part| part.is_module);
+            uses.extend(module.uses.iter().filter(is_part).map(|used| (&*module.name, &**used)));
         }
         let has = |module: &Definition, direction| uses.neighbors_directed(&module.name, direction).next().is_some();
         let mut tops = own.clone();
         // Unused cells are common in a netlist's own files, so a root that has parts goes first.
-        let preferences: [&dyn Fn(&Definition) -> bool; 4] = [&|m| m.top, &|m| !has(m, Incoming), &|m| has(m, Outgoing), &|m| m.has_gates || !m.uses.is_empty()];
+        let preferences: [&dyn Fn(&Definition) -> bool; 4] =
+            [&|m| m.top, &|m| !has(m, Incoming), &|m| has(m, Outgoing), &|m| m.has_gates || !m.uses.is_empty()];
         for prefer in preferences {
             if tops.iter().any(|module| prefer(module)) {
                 tops.retain(|module| prefer(module));

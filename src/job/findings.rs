@@ -30,7 +30,7 @@ impl Study {
 
     /// Each victim's windows within `span`.
     pub fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Vec<Windows> {
-        let campaign = self.campaign(span); if std::env::var_os("LOG").is_some() { for n in self.design.all() { eprintln!("NET {n} {}", self.design.name(n)); } }
+        let campaign = self.campaign(span);
         match method {
             Method::Sweep => analysis::sweep(&campaign, progress),
             Method::Exhaustive => analysis::exhaustive(&campaign, progress),
@@ -38,10 +38,10 @@ impl Study {
     }
 
     /// The report without its windows, and without anything that follows from them.
-    pub fn outline(&self, context: &Context) -> Result<Report> {
+    pub fn outline(&self, context: &mut Context) -> Result<Report> {
         let (design, setup) = (&self.design, &self.setup);
         let (roles, weights) =
-            (recognize(design, &self.plan.known).roles, Weights::read(setup, design, &self.victims)?);
+            (recognize(design, &self.plan.known).roles, Weights::read(setup, design, &self.victims, context)?);
         let number = |time: Time| setup.unit.number(self.circuit.clock.femtos(time));
         let net = |(place, &net): (usize, &Net)| NetReport {
             name: design.name(net).into(),

@@ -128,7 +128,8 @@ fn c_element(down: &[Product], up: &[Product]) -> Option<Class> {
     let shared = up.iter().filter(|&&(variable, value)| down.contains(&(variable, !value))).count();
     let label = if shared == up.len() && shared == down.len() { "C-element" } else { "asymmetric C-element" };
     // A data latch needs its enable for both edges, and a set-reset latch has an input of each polarity.
-    let set_reset = up.len() + down.len() == 3 && [up, down].iter().any(|pair| pair.len() == 2 && pair[0].1 != pair[1].1);
+    let set_reset =
+        up.len() + down.len() == 3 && [up, down].iter().any(|pair| pair.len() == 2 && pair[0].1 != pair[1].1);
     let is_latch = set_reset || up.iter().any(|literal| down.contains(literal));
     (!is_latch).then(|| Class { inverts: up.iter().all(|literal| !literal.1), ..Class::new(Family::CElement, label) })
 }

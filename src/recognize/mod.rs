@@ -55,7 +55,7 @@ pub fn recognize(design: &Design, known: &Known) -> Structure {
         let gate = design.rules[net as usize].as_ref().filter(|_| matches!(design.net(net).driver, Driver::Gate(_)))?;
         let (mut function, mut inputs) = (gate.function.clone(), gate.inputs.clone());
         let repeats = |pin: usize| pin < 16 && inputs[..pin].contains(&inputs[pin]);
-if (0..inputs.len()).any(|pin| design.undelayed(inputs[pin]) != inputs[pin] || repeats(pin)) {
+        if (0..inputs.len()).any(|pin| design.undelayed(inputs[pin]) != inputs[pin] || repeats(pin)) {
             let mut merged = IndexSet::new();
             let places: Vec<usize> =
                 inputs.iter().map(|&input| merged.insert_full(design.undelayed(input)).0).collect();

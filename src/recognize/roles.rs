@@ -94,7 +94,7 @@ pub fn assign(
     });
     finder.spread(finder.digits.iter().flatten().copied().collect::<Vec<_>>(), Role::Data, |_, _| true);
     finder.find_muller_stages();
-for (output, parts) in composites {
+    for (output, parts) in composites {
         parts.iter().for_each(|&part| finder.roles[part as usize] = finder.roles[*output as usize]);
     }
     (finder.roles, finder.digits.into_iter().collect(), detectors)
@@ -211,9 +211,14 @@ impl Finder<'_> {
         let is_stage = |net: Net| self.node(net).is_some_and(|node| node.class.family == Family::CElement);
         let mut found = Vec::new();
         for stage in self.design.all().filter(|&net| is_stage(net)) {
-            for enable in self.node(stage).into_iter().flat_map(Node::data) {
+            let inputs = self.node(stage).into_iter().flat_map(Node::data);
+            // The last stage enables itself, but the first one's data may be its own output too.
+            let is_last =
+                !inputs.clone().map(|input| self.source(input)).any(|(net, inverted)| inverted && net != stage);
+            for enable in inputs {
                 let (next, inverted) = self.source(enable);
-                let follows = next == stage || self.node(next).is_some_and(|node| node.inputs.contains(&stage));
+                let follows = next == stage && is_last
+                    || next != stage && self.node(next).is_some_and(|node| node.inputs.contains(&stage));
                 if inverted && is_stage(next) && follows {
                     found.extend([(enable, Role::Acknowledge), (stage, Role::Data), (next, Role::Data)]);
                 }

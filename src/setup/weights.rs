@@ -2,7 +2,7 @@
 
 use super::{Setup, misfit};
 use crate::base::yaml::{Node, Value};
-use crate::base::{Diagnostic, Result, matcher};
+use crate::base::{Context, Diagnostic, Result, matcher};
 use crate::netlist::Design;
 use crate::rules::Net;
 
@@ -22,7 +22,7 @@ fn weight(node: &Node) -> Result<f64> {
 
 impl Weights {
     /// A net's own entry goes before its cell's, and a later entry before an earlier one.
-    pub fn read(setup: &Setup, design: &Design, victims: &[Net]) -> Result<Option<Self>> {
+    pub fn read(setup: &Setup, design: &Design, victims: &[Net], context: &mut Context) -> Result<Option<Self>> {
         let (node, are_rates) = match (setup.get("weights"), setup.get("rates")) {
             (None, None) => return Ok(None),
             (Some(_), Some(rates)) => {
@@ -50,9 +50,14 @@ impl Weights {
                 .count()
                 == 0
             {
-                let error =
-                    Diagnostic::new("unknown-cell", format!("the design has no cell `{name}`")).at(pattern.span);
-                return Err(error.suggest(name, design.all().filter_map(cell), "`qdiscope inspect` lists the cells"));
+                // One table of rates often serves several designs.
+                let warning =
+                    Diagnostic::new("unused-weight", format!("the design has no cell `{name}`")).at(pattern.span);
+                context.warn(warning.suggest(
+                    name,
+                    design.all().filter_map(cell),
+                    "`qdiscope inspect` lists the cells",
+                ));
             }
         }
         for (pattern, value) in keys.read("nets", Node::entries)?.unwrap_or_default() {

@@ -149,6 +149,11 @@ impl Circuit {
         self.delay.len()
     }
 
+    pub fn mean_delay(&self) -> Time {
+        let sum: i128 = self.delay.iter().flatten().map(|&delay| i128::from(delay)).sum();
+        (sum / (2 * self.len().max(1) as i128)).max(1) as Time
+    }
+
     pub fn nets(&self) -> std::ops::Range<Net> {
         0..self.len() as Net
     }
@@ -176,6 +181,7 @@ impl Circuit {
     }
 
     /// The guards of `gate` by packed inputs, if it is small enough to have a table.
+    #[inline]
     pub fn table(&self, gate: Net) -> Option<&[Guards]> {
         self.table_of[gate as usize].map(|start| &self.tables[start as usize..])
     }

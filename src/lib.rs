@@ -9,6 +9,8 @@ mod analysis;
 mod base;
 mod cli;
 mod elaborate;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod hdl;
 mod job;
 mod library;

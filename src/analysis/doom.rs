@@ -7,7 +7,7 @@ use super::overlay::Foresight;
 use super::timeline::Timelines;
 use super::{Campaign, Fault, Verdict};
 use crate::rules::{Net, Trit};
-use crate::sim::Time;
+use crate::sim::{Reader, Time};
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
@@ -119,7 +119,7 @@ impl<'a> Doom<'a> {
         let index = timelines.seek(self.cursors[gate as usize], new.start.max(new.end - 1));
         // A glitch on a gate's own output is over before the gate can act on it.
         for (net, pins) in timelines.circuit.pins(gate).filter(|&(net, _)| net != gate) {
-            timelines.exposed(net, gate, pins, index, &new, floor, |mark| self.add_glitches(net, mark));
+            timelines.exposed(net, Reader { gate, pins }, index, &new, floor, |mark| self.add_glitches(net, mark));
         }
     }
 }

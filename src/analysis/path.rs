@@ -6,13 +6,16 @@ use crate::base::Map;
 use crate::rules::{Net, Trit};
 use crate::sim::{Onset, Simulator, Time};
 
+/// A gate's inputs, with their values.
+type Inputs = Vec<(Net, Trit)>;
+
 /// One stretch for which a gate was X.
 #[derive(Clone, Debug)]
 pub struct Step {
     pub time: Time,
     pub onset: Onset,
-    /// The gate's inputs at the end of that instant.
-    pub inputs: Vec<(Net, Trit)>,
+    /// The gate's inputs as it turned X.
+    pub inputs: Inputs,
     /// The step that made it X. `None` if the strike itself did.
     cause: Option<usize>,
     pub healed: Option<Time>,
@@ -23,7 +26,7 @@ pub struct Story {
     /// From the strike to the monitored net, or else to the X that lasted longest.
     pub path: Vec<Step>,
     /// The readers that did not pass on the X at the end of a path, with their inputs and value.
-    pub blockers: Vec<(Net, Vec<(Net, Trit)>, Trit)>,
+    pub blockers: Vec<(Net, Inputs, Trit)>,
     /// The monitored nets that turned X, all at the moment of failure.
     pub reached: Vec<Net>,
     /// Every net that turned X, in order.
@@ -55,8 +58,12 @@ pub fn follow(campaign: &Campaign, victim: Net, time: Time) -> Story {
         if now == time {
             first_blockers = unaffected(victim, faulty);
         }
-        for &onset in faulty.onsets.iter().filter(|onset| good.value(onset.net) != Trit::X) {
-            let inputs = values(onset.net, faulty);
+        for (place, &onset) in faulty.onsets.iter().enumerate().filter(|(_, onset)| good.value(onset.net) != Trit::X) {
+            let mut inputs = values(onset.net, faulty);
+            for (net, value) in &mut inputs {
+                let before = faulty.onsets[place..].iter().find(|later| later.net == *net).map(|later| later.was);
+                *value = if now == time && *net == victim { Trit::X } else { before.unwrap_or(*value) };
+            }
             // Of the inputs that are X, the one that turned X last is what tipped the gate.
             let cause = inputs.iter().filter_map(|(net, _)| open.get(net).copied()).max();
             let struck = now == time && inputs.iter().any(|&(net, _)| net == victim);

@@ -94,7 +94,7 @@ impl Sweep<'_> {
         add(self.campaign.end..covered.end);
         for reader in self.campaign.circuit.readers(net) {
             let index = self.timelines.find(reader.gate, covered.end - 1);
-            self.timelines.exposed(net, reader.gate, reader.pins, index, &covered, slice.start, &mut add);
+            self.timelines.exposed(net, *reader, index, &covered, slice.start, &mut add);
             if width > 0 {
                 // An input can spoil an action in the very instant at which it changes.
                 let inputs = self.campaign.circuit.inputs(reader.gate);

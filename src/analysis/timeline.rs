@@ -3,7 +3,7 @@
 use super::Campaign;
 use super::marks::Mark;
 use crate::rules::{Net, Trit};
-use crate::sim::{Circuit, Guards, NEVER, Time};
+use crate::sim::{Circuit, Guards, NEVER, Reader, Time};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -138,8 +138,7 @@ impl<'a> Timelines<'a> {
     pub fn exposed(
         &self,
         net: Net,
-        gate: Net,
-        pins: u16,
+        Reader { gate, pins }: Reader,
         mut index: usize,
         mark: &Mark,
         floor: Time,

@@ -215,12 +215,13 @@ impl Finder<'_> {
             // The last stage enables itself, but the first one's data may be its own output too.
             let is_last =
                 !inputs.clone().map(|input| self.source(input)).any(|(net, inverted)| inverted && net != stage);
-            for enable in inputs {
+            for enable in inputs.clone() {
                 let (next, inverted) = self.source(enable);
                 let follows = next == stage && is_last
                     || next != stage && self.node(next).is_some_and(|node| node.inputs.contains(&stage));
                 if inverted && is_stage(next) && follows {
-                    found.extend([(enable, Role::Acknowledge), (stage, Role::Data), (next, Role::Data)]);
+                    found.push((enable, Role::Acknowledge));
+ found.extend(inputs.clone().chain([stage, next]).map(|net| (net, Role::Data)));
                 }
             }
         }

@@ -7,6 +7,9 @@ use crate::base::{Diagnostic, Unit};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
+/// A name, and how to read it off a report.
+type Reading<'a, T> = (&'a str, &'a dyn Fn(&Report) -> T);
+
 /// One figure in both reports. A side is `None` where its report lacks it.
 #[derive(Serialize)]
 pub struct Change {
@@ -50,7 +53,7 @@ impl Diff {
         let unit = |report: &Report| Unit::parse(&report.time_unit).unwrap_or_default().0 as f64;
         let time = |report: &Report, time: f64| (time * unit(report)).round() / unit(new);
         let weighted = |report: &Report| report.weighting.as_ref().map(|_| report.risk.p_fail);
-        let figures: [(&str, &dyn Fn(&Report) -> Option<f64>); 7] = [
+        let figures: [Reading<Option<f64>>; 7] = [
             ("p_fail", &|report| Some(report.p_fail)),
             ("p_latent", &|report| Some(report.p_latent)),
             ("weighted p_fail", &weighted),
@@ -61,7 +64,7 @@ impl Diff {
         ];
         let overall =
             figures.iter().map(|(name, figure)| Change { name: name.to_string(), old: figure(old), new: figure(new) });
-        let conditions: [(&str, &dyn Fn(&Report) -> String); 11] = [
+        let conditions: [Reading<String>; 11] = [
             ("fault", &|report| report.fault.clone()),
             ("pulse_width", &|report| time(report, report.pulse_width).to_string()),
             ("from", &|report| time(report, report.from).to_string()),
@@ -75,7 +78,7 @@ impl Diff {
             ("method", &|report| if report.estimate.is_some() { "an estimate" } else { "exact" }.into()),
         ];
         let differences = conditions.iter().filter(|(_, condition)| condition(old) != condition(new));
-        let describe = |(name, condition): &(&str, &dyn Fn(&Report) -> String)| match *name {
+        let describe = |(name, condition): &Reading<String>| match *name {
             "monitored" => "the monitored nets differ".into(),
             _ => format!("{name} was {} and is {}", condition(old), condition(new)),
         };

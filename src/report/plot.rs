@@ -73,11 +73,15 @@ impl Sweep {
             "{top}: sweep over {}",
             self.axes.iter().map(|axis| axis.key.as_str()).collect::<Vec<_>>().join(" and ")
         );
-        let panels = [
+        let mut panels = vec![
             ("P(fail)".to_string(), self.series(|report| Some(report.p_fail)), FAIL),
             ("P(latent)".to_string(), self.series(|report| Some(report.p_latent)), LATENT),
             (format!("throughput (tokens per {unit})"), self.series(throughput), COOL),
         ];
+        if panels[1].1.iter().flatten().all(|&latent| latent == 0.0) {
+            panels.remove(1);
+            panels[0].0 += "; P(latent) is 0 throughout";
+        }
         let mut canvas = Canvas::default();
         canvas.title((16.0, 24.0), &title);
         for (place, (name, series, colour)) in panels.iter().enumerate() {
@@ -88,7 +92,7 @@ impl Sweep {
                 axes => line_plot(&mut canvas, left, &axes[0], series, colour),
             }
         }
-        canvas.finish(3.0 * PANEL + 24.0, TOP + SIDE + 56.0, &title)
+        canvas.finish(panels.len() as f64 * PANEL + 24.0, TOP + SIDE + 56.0, &title)
     }
 }
 

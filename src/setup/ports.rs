@@ -13,6 +13,9 @@ pub struct Field<'d> {
     pub digits: BTreeMap<i64, BTreeMap<usize, &'d Port>>,
 }
 
+/// The bits of a bus, each with its index.
+type Indexed<'d> = Vec<(i64, &'d Port)>;
+
 pub struct Group<'d> {
     /// Whether the environment sends.
     pub source: bool,
@@ -63,7 +66,7 @@ fn as_ack(name: &str) -> Option<(String, i64, bool)> {
 pub fn groups(design: &Design) -> Result<Vec<Group<'_>>> {
     // By direction of the data, then channel or stem.
     let mut fields: IndexMap<(bool, String, String), Field> = IndexMap::new();
-    let mut acks: IndexMap<(bool, String), (Vec<(i64, &Port)>, bool)> = IndexMap::new();
+    let mut acks: IndexMap<(bool, String), (Indexed, bool)> = IndexMap::new();
     let hinted = design.ports.iter().any(|port| matches!(port.hint, Some(Hint::Data(_))));
     for port in &design.ports {
         let ack = match &port.hint {

@@ -8,7 +8,7 @@ mod start;
 mod trace;
 
 pub use channel::{Channel, Digit, Lane, Problem, Role, Token, Tokens, Waiting};
-pub use circuit::{Circuit, Clock, Guards, NEVER, Time};
+pub use circuit::{Circuit, Clock, Guards, NEVER, Reader, Time};
 pub use run::{Environment, Failure, Hazard, Run};
 pub use simulator::{Onset, Simulator};
 pub use start::{Start, settle};

@@ -1,0 +1,31 @@
+//! The readers, for the targets in `fuzz/`. Each may refuse its input, but must not panic or hang.
+
+use crate::base::{Context, Text, Unit, source, time::Corner};
+use crate::job::{Job, Loaded, with_context};
+use crate::library::Library;
+use crate::{prs, sdf};
+
+/// Reads `bytes` in the format named `kind`.
+pub fn read(kind: &str, bytes: &[u8]) {
+    let work = |context: &mut Context| {
+        let text: Text = context.sources.add("input", source::clean(bytes.to_vec()));
+        let (mut library, unit) = (Library::default(), Unit::default());
+        match kind {
+            "sdf" => sdf::read(&text, Corner::Typ).map(drop),
+            "liberty" => library.read_liberty(&text),
+            "genlib" => library.read_genlib(&text, unit),
+            "yaml" => library.read_yaml(&text, unit),
+            "rules" => {
+                let file = prs::read_act(&text, unit).or_else(|_| prs::read_pypr(&text, unit))?;
+                crate::elaborate::from_rules(&file, "input", context).map(drop)
+            }
+            _ => {
+                let file = tempfile::NamedTempFile::new().expect("a temporary file");
+                std::fs::write(&file, bytes).expect("a temporary file");
+                Loaded::new(&Job::new().netlist(&file), context).map(drop)
+            }
+        }
+    };
+    // Errors are rendered too, as that cuts excerpts out of the text.
+    let _ = with_context(work).map_err(|error| error.to_string());
+}

@@ -1,0 +1,29 @@
+# Installs the last commit from a git URL and from its packaged crate, and uses each outside the checkout.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+# A debug build shares its dependencies with the tests'.
+export CARGO_TARGET_DIR=$root/target
+
+git clone -q "$root" "$work/clone"
+cd "$work/clone"
+cargo package --locked --no-verify --quiet
+tar -xf "$root"/target/package/qdiscope-*.crate -C "$work"
+cd "$work"
+cargo install --locked --debug --quiet --root from-git --git "file://$work/clone" qdiscope
+cargo install --locked --debug --quiet --root from-crate --path qdiscope-*/
+rm -rf clone qdiscope-*/
+
+cat > stage.v <<'END'
+module stage (input a_t, a_f, z_ack, output z_t, z_f, a_ack);
+  INV i (.Y(enable), .A(z_ack));
+  C2 t (.Y(z_t), .A(a_t), .B(enable)), f (.Y(z_f), .A(a_f), .B(enable));
+  OR2 done (.Y(a_ack), .A(z_t), .B(z_f));
+endmodule
+END
+for origin in from-git from-crate; do
+  "$origin/bin/qdiscope" analyze stage.v --cells builtin -o "$origin.txt" 2> /dev/null
+  grep 'P(fail) *0\.[0-9]*[1-9]' "$origin.txt"
+  "$origin/bin/qdiscope" plugin --source | grep -c QdiscopePass
+done

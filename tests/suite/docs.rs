@@ -1,0 +1,48 @@
+//! The commands in the README and the docs, and what the docs list.
+
+use crate::support::*;
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap()
+}
+
+/// Blocks marked `sh` are run, a page at a time. Those marked `shell` need a cluster, a build or the user's files.
+#[test]
+fn the_commands_run_and_print_what_is_shown() {
+    let (lab, mut blocks) = (Lab::new(), 0);
+    for page in lab
+        .ok("cd \"$ROOT\"; ls README.md docs/*.md")
+        .lines()
+        .filter(|page| !page.contains("yosys") || has(&["yosys", "yosys-config"]))
+    {
+        let mut printed = String::new();
+        for (kind, body) in read(page).split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+            match kind {
+                "sh" => (printed, blocks) = (lab.ok(body), blocks + 1),
+                "text" => body
+                    .lines()
+                    .filter(|line| *line != "...")
+                    .for_each(|line| assert!(printed.contains(line), "{page}: {line}\n{printed}")),
+                _ => {}
+            }
+        }
+    }
+    assert!(blocks > 12);
+}
+
+#[test]
+fn the_readme_s_picture_is_the_product_s() {
+    assert_eq!(Lab::new().ok(&format!("qdiscope analyze {MULLER} --format svg")), read("docs/images/muller.svg"));
+}
+
+#[test]
+fn every_diagnostic_and_limit_is_listed() {
+    let source = Lab::new().ok("cat $(find \"$ROOT\"/src -name '*.rs')");
+    let quoted = |after: &'static str| {
+        source.split(after).skip(1).filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next())
+    };
+    let (diagnostics, limits) = (read("docs/diagnostics.md"), read("docs/limits.md"));
+    assert!(quoted("Diagnostic::new(").count() > 80);
+    quoted("Diagnostic::new(").for_each(|code| assert!(diagnostics.contains(&format!("`{code}`")), "{code}"));
+    quoted("Limit { what:").for_each(|what| assert!(limits.contains(what), "{what}"));
+}

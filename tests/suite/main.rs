@@ -1,0 +1,18 @@
+//! Tests of the `qdiscope` binary, as a user runs it. They are one crate, so that they link once.
+
+mod cases;
+mod cells;
+mod decisions;
+mod diagnostics;
+mod docs;
+mod examples;
+mod files;
+mod icarus;
+mod limits;
+mod netlists;
+mod reports;
+mod scale;
+mod sdf;
+mod support;
+mod verilog;
+mod yosys;

@@ -132,13 +132,7 @@ impl Elaborator<'_> {
         }
         let rounded = (femtos + precision.0 / 2) / precision.0 * precision.0;
         if rounded != femtos {
-            let message =
-                format!("a delay of {} is rounded to {} by the timescale", unit.show(femtos), unit.show(rounded));
-            self.context.warn(
-                Diagnostic::new("rounded-delay", message)
-                    .at(expr.span)
-                    .help("use a finer precision, as in `timescale 1ns/1ps"),
-            );
+            self.notes.rounded.push((format!("{} to {}", unit.show(femtos), unit.show(rounded)).into(), expr.span));
         }
         Ok(rounded)
     }

@@ -98,6 +98,7 @@ struct Notes {
     builtin: Vec<(Name, Span)>,
     fillers: Vec<(Name, Span)>,
     power_pins: Vec<(Name, Span)>,
+    rounded: Vec<(Name, Span)>,
     skipped: indexmap::IndexSet<Span>,
 }
 
@@ -121,6 +122,12 @@ impl Notes {
                 &self.power_pins,
                 "these power pins are not in their cells' models, so they are left out",
                 "no change is needed; a macro such as USE_POWER_PINS may add them",
+            ),
+            (
+                "rounded-delay",
+                &self.rounded,
+                "the timescale rounds these delays",
+                "use a finer precision, as in `timescale 1ns/1ps",
             ),
         ] {
             if let Some(first) = list.first() {

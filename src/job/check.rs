@@ -78,7 +78,7 @@ impl Checker<'_> {
 
     fn describe(&self, hazard: &Hazard) -> String {
         let gate = Some(self.design.gate_name(hazard.net))
-            .filter(|gate| !gate.is_empty())
+            .filter(|gate| gate.contains('('))
             .map_or(String::new(), |gate| format!(", driven by {gate},"));
         let what = match self.design.net(hazard.net).driver {
             crate::netlist::Driver::Delay { net, reader } => {

@@ -221,7 +221,7 @@ impl Finder<'_> {
                     || next != stage && self.node(next).is_some_and(|node| node.inputs.contains(&stage));
                 if inverted && is_stage(next) && follows {
                     found.push((enable, Role::Acknowledge));
- found.extend(inputs.clone().chain([stage, next]).map(|net| (net, Role::Data)));
+                    found.extend(inputs.clone().chain([stage, next]).map(|net| (net, Role::Data)));
                 }
             }
         }

@@ -45,6 +45,8 @@ impl Plan {
         planner.start_values(&pinned)?;
         planner.channels()?;
         planner.plan.environment.start.pinned.extend(&pinned);
+        // An acknowledge that idles high can leave a gate undecided that was not before.
+        planner.infer_default();
         planner.monitors()?;
         let idle = |net: &Net| design.net(*net).read && !planner.driven.contains_key(net);
         let started = |net: &Net| planner.plan.environment.start.pinned.iter().any(|pin| pin.0 == *net);
@@ -206,6 +208,14 @@ impl Planner<'_> {
         let own: Vec<_> = design.starts.iter().copied().filter(is_open).collect();
         start.pinned.extend(own.iter().chain(pinned));
         start.default = self.setup.get("init_default").map(values::level).transpose()?;
+        self.infer_default();
+        Ok(())
+    }
+
+    /// With no setup file and no reset, gates that nothing else decides start at 0.
+    fn infer_default(&mut self) {
+        let (design, start) = (self.design, &mut self.plan.environment.start);
+        let has_reset = !self.plan.known.resets.is_empty() || self.setup.get("stimulus").is_some();
         let undecided = || {
             design
                 .all()
@@ -216,7 +226,6 @@ impl Planner<'_> {
             start.default = Some(false);
             self.infer("init_default", "0".into());
         }
-        Ok(())
     }
 
     fn channels(&mut self) -> Result<()> {

@@ -143,12 +143,12 @@ impl<'a> Player<'a> {
         if channel.role == Role::Sink && self.rising {
             let index = self.times.len();
             self.times.push(now);
-            for place in self.lane.digits.clone() {
-                let digit = channel.digits[place].iter().position(high).unwrap_or_default() as u32;
-                self.digits.push(digit);
-                if channel.digit(index, place).is_some_and(|expected| expected != digit) {
-                    return Err(Problem::WrongToken { index, place });
-                }
+            let digit = |place: usize| channel.digits[place].iter().position(high).unwrap_or_default() as u32;
+            self.digits.extend(self.lane.digits.clone().map(digit));
+            let is_wrong =
+                |&place: &usize| channel.digit(index, place).is_some_and(|expected| expected != digit(place));
+            if let Some(place) = self.lane.digits.clone().find(is_wrong) {
+                return Err(Problem::WrongToken { index, place });
             }
         }
         Ok(true)

@@ -64,7 +64,7 @@ impl Parser {
 
 impl Shape {
     fn new(tokens: &[Token], range: Range<usize>) -> Result<Self> {
-        let mut shape = Self { text: "module m ;".into(), words: Vec::new() };
+        let mut shape = Self { text: "module m (n) ;".into(), words: Vec::new() };
         let mut cursor = Cursor::new(tokens, range.clone());
         let (mut expression_next, mut depth, mut run) = (false, 0, 0);
         while !cursor.at_end() {

@@ -36,7 +36,7 @@ fn bad_setups_and_libraries() {
         ("unknown-output", "adder/setup.yaml", "active: high", "active: low"),
         ("bad-time", "adder/setup.yaml", "until: 1000", "until: 1 fortnight"),
         ("overlapping-guards", "cells.yaml", "A & B & !R", "A & B"),
-        ("two-rails", "adder/adder.v", "s_f[BITS] = carry_f", "s_f[BITS] = carry_t"),
+        ("two-rails", "adder/adder.v", "s_f[BITS] = carry_f", "s_f[BITS] = s_f[0] | s_t[0]; // "),
     ] {
         let path = format!("examples/{file}");
         let text = lab.read(&path);

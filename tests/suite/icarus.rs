@@ -92,7 +92,10 @@ fn instantiate(lab: &Lab, cells: &[(String, Vec<String>, Vec<String>)]) -> usize
 fn modules(text: &str) -> Vec<(String, Vec<String>, Vec<String>)> {
     let module = |text: &str| {
         let pins = |direction| {
-            let lists = text.lines().filter_map(|line| line.trim().strip_prefix(direction));
+            let lists = text
+                .lines()
+                .take_while(|line| !line.starts_with("endmodule"))
+                .filter_map(|line| line.trim().strip_prefix(direction));
             lists.flat_map(|list| list.split([',', ';', ' '])).filter(|pin| !pin.is_empty()).map(String::from).collect()
         };
         let name = text.split([' ', '(']).next().unwrap().to_string();
@@ -167,12 +170,11 @@ fn the_examples_switch_at_the_same_times() {
         );
         lab.ok(&format!("qdiscope library examples/cells.yaml -o cells.v
             iverilog -g2012 -s tb -o tb cells.v tb.v examples/half_buffer.v examples/{example}/{example}.v && vvp -n tb"));
-        let setup = format!("-s examples/{example}/setup.yaml --until 400 --set 'delays={{}}'");
+        let setup = format!("-s examples/{example}/setup.yaml --lookahead 1000 --set 'delays={{}}'");
         let (ours, theirs) = (lab.waves(&setup), waves(&lab.read("tb.vcd")));
         assert!(same_transitions(&ours, &theirs, 1_000_000, 400_000) > 100);
         if example == "adder" {
-            let replayed =
-                lab.waves(&format!("{setup} --until 1400 --stimulus tb.vcd --set 'channels=[]' --set reset=none"));
+            let replayed = lab.waves(&format!("{setup} --stimulus tb.vcd --set 'channels=[]' --set reset=none"));
             assert_eq!(replayed["sum_t[3]"][1].0, ours["sum_t[3]"][1].0 + 1_000_000);
         }
     }

@@ -154,7 +154,7 @@ fn files_from_opensta_and_primetime_are_read() {
     let lab = Lab::new();
     for (file, cell, instance, output, rise, fall) in [
         ("opensta/caravel_clocking", "mux2_1", "_204_", "A0 X", "0.238", "0.38"),
-        ("opensta/digital_pll", "xnor2_2", "_214_", "A Y", "0.15", "0.139"),
+        ("opensta/digital_pll", "xnor2_2", "_214_", "A Y", "0.159", "0.139"),
         ("primetime/caravel_clocking", "inv_2", "_265_", "A Y", "0.0533", "0.0413"),
         ("primetime/digital_pll", "clkinv_1", "\\ringosc.dstage[11].id.delayint0", "A Y", "0.0498", "0.0827"),
         ("primetime/gpio_control_block", "or2_0", "_074_", "A X", "0.1002", "0.2012"),

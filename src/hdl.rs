@@ -297,6 +297,12 @@ impl Expr {
         Self { span, kind }
     }
 
+    /// Eight bits for each byte, and for an empty string too.
+    pub fn string(span: Span, text: &str) -> Self {
+        let bytes = text.bytes().rev().chain(text.is_empty().then_some(0));
+        Self::digits(span, bytes.flat_map(|byte| (0..8).map(move |bit| b'0' + (byte >> bit & 1))).collect())
+    }
+
     pub fn digits(span: Span, digits: Vec<u8>) -> Self {
         Self::new(span, Kind::Number(Box::new(Number { digits, signed: false, fills: false })))
     }

@@ -1,6 +1,5 @@
 //! The verdict of every strike: by exhaustive injection, which is the definition, or by the sweep.
 
-mod agenda;
 mod doom;
 mod exhaustive;
 mod grouping;

@@ -57,6 +57,8 @@ pub fn follow(campaign: &Campaign, victim: Net, time: Time) -> Story {
         until = now;
         if now == time {
             first_blockers = unaffected(victim, faulty);
+            let inputs = first_blockers.iter_mut().flat_map(|blocker| &mut blocker.1);
+            inputs.filter(|input| input.0 == victim).for_each(|input| input.1 = Trit::X);
         }
         for (place, &onset) in faulty.onsets.iter().enumerate().filter(|(_, onset)| good.value(onset.net) != Trit::X) {
             let mut inputs = values(onset.net, faulty);

@@ -21,7 +21,10 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
     }
     let timelines = Timelines::new(campaign);
     let sweep = Sweep { campaign, timelines: &timelines, grouping: Grouping::new(campaign.circuit) };
-    let slices = slices(&campaign.span, SLICES_PER_THREAD * rayon::current_num_threads());
+    // Strikes in one slice share their runs, so a short slice is dear for its length.
+    let (threads, length) = (rayon::current_num_threads(), campaign.span.end - campaign.span.start);
+    let worthwhile = (length / (16 * campaign.circuit.mean_delay())) as usize;
+    let slices = slices(&campaign.span, worthwhile.clamp(threads, SLICES_PER_THREAD * threads));
     let failure = Doom::of_failure(campaign, &timelines);
     let find_susceptible = |slice: &Range<Time>| {
         let found = sweep.search(&failure, slice, |net| sweep.exposed(net, slice));

@@ -196,7 +196,8 @@ impl Node {
         Self { span: None, value }
     }
 
-    /// The entry of a map, which is made if it is missing, or the item of a list that `key` numbers.
+    /// The item of a list that `key` numbers, or the entry of a map. That is made if it is missing,
+    /// and goes last, as a later entry overrules an earlier one.
     pub fn child_mut(&mut self, key: &str) -> Result<&mut Node> {
         if self.is_blank() {
             self.value = Value::Map(Vec::new());
@@ -204,9 +205,9 @@ impl Node {
         let missing = Diagnostic::new("unknown-key", format!("there is no `{key}` to set here")).at(self.span);
         match &mut self.value {
             Value::Map(entries) => {
-                let place = entries.iter().position(|entry| entry.0.is(key)).unwrap_or(entries.len());
-                entries.extend((place == entries.len()).then(|| (key.into(), "".into())));
-                Some(&mut entries[place].1)
+                let old = entries.iter().position(|entry| entry.0.is(key)).map(|place| entries.remove(place));
+                entries.push(old.unwrap_or((key.into(), "".into())));
+                entries.last_mut().map(|entry| &mut entry.1)
             }
             Value::List(items) => key.parse().ok().and_then(|place: usize| items.get_mut(place)),
             Value::Scalar(_) => None,

@@ -89,7 +89,9 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
         study.windows(args.method, analysis::slice(&study.span, index - 1, count), progress)
     });
     if args.shard.is_some() {
-        let shard = Shard::new((index, count), study.digest(&report, console.context), study.scale(), report, &windows);
+        let mut shard =
+            Shard::new((index, count), study.digest(&report, console.context), study.scale(), report, &windows);
+        shard.fail_above = prepared.threshold;
         return output::write(args.output.output.as_deref(), json::write(&shard).as_bytes()).map(|()| Outcome::Done);
     }
     report.complete(&windows, study.scale());
@@ -100,10 +102,12 @@ pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
     let (targets, sources) = (args.output.targets(&TABLES)?, &mut console.context.sources);
     let read =
         |path: &std::path::PathBuf| sources.load(path).and_then(|text| Ok((Shard::read(&text)?, text.span(0..0))));
-    let (report, _) = shard::merge(args.shards.iter().map(read).collect::<Result<_>>()?)?;
+    let shards = args.shards.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let threshold = args.gate.fail_above.or(shards[0].0.fail_above);
+    let (report, _) = shard::merge(shards)?;
     report.warnings.iter().for_each(|warning| note(&format!("warning: {}", warning.escape_debug())));
     targets.write(sources, |format| Ok(table(&report, format, args.output.rows)))?;
-    Ok(judge(&report, args.gate.fail_above))
+    Ok(judge(&report, threshold))
 }
 
 pub fn diff(args: &Diff, console: &mut Console) -> Result<Outcome> {

@@ -8,8 +8,8 @@ use crate::report::plot::{Axis, Sweep};
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&[Format::Csv, Format::Svg])?;
-    if args.vary.len() > 2 {
-        return Err(usage("a sweep has one or two parameters", "give --vary once or twice"));
+    if args.vary.len() > 2 || args.vary.len() == 2 && args.vary[0].0 == args.vary[1].0 {
+        return Err(usage("a sweep has one or two parameters", "give --vary once, or twice with different keys"));
     }
     let axes = args
         .vary

@@ -75,42 +75,50 @@ impl Elaborator<'_> {
         self.directives().timescale.unwrap_or(Timescale { unit: self.options.unit, precision: Unit(1) })
     }
 
+    pub fn is_real(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            Kind::Real(_) | Kind::Time(_) => true,
+            Kind::Name(name) => matches!(self.lookup(name), Some(Symbol::Constant(Value::Real(_)))),
+            Kind::Corners(parts) => self.is_real(&parts[self.options.corner as usize]),
+            Kind::Choice(parts) => parts[1..].iter().any(|part| self.is_real(part)),
+            Kind::Unary("-" | "+", operand) => self.is_real(operand),
+            Kind::Binary("+" | "-" | "*" | "/" | "**", parts) => parts.iter().any(|part| self.is_real(part)),
+            _ => false,
+        }
+    }
+
     /// The value of `expr` if it is a real number, as it is if any operand is. Times are in the module's unit.
     pub fn real(&mut self, expr: &Expr) -> Result<Option<f64>> {
+        self.is_real(expr).then(|| self.as_real(expr)).transpose()
+    }
+
+    /// The value of a constant as a real number. Parts with only integers in them are computed as integers.
+    pub fn as_real(&mut self, expr: &Expr) -> Result<f64> {
+        if !self.is_real(expr) {
+            return Ok(self.integer(expr)? as f64);
+        }
         Ok(match &expr.kind {
-            Kind::Real(real) => Some(*real),
-            Kind::Time(femtos) => Some(self.timescale().unit.number(*femtos)),
-            Kind::Name(name) => match self.lookup(name) {
-                Some(Symbol::Constant(Value::Real(real))) => Some(*real),
-                _ => None,
-            },
-            Kind::Corners(parts) => self.real(&parts[self.options.corner as usize])?,
-            Kind::Choice(parts) => match self.truth(&parts[0])?.known() {
-                Some(condition) => self.real(&parts[1 + usize::from(!condition)])?,
-                None => None,
-            },
-            Kind::Unary(sign @ ("-" | "+"), operand) => {
-                self.real(operand)?.map(|real| if *sign == "-" { -real } else { real })
+            Kind::Real(real) => *real,
+            Kind::Time(femtos) => self.timescale().unit.number(*femtos),
+            Kind::Name(name) if let Some(Symbol::Constant(Value::Real(real))) = self.lookup(name) => *real,
+            Kind::Corners(parts) => self.as_real(&parts[self.options.corner as usize])?,
+            Kind::Choice(parts) => {
+                let condition = self.truth(&parts[0])?.known().ok_or_else(|| self.not_constant(&parts[0]))?;
+                self.as_real(&parts[1 + usize::from(!condition)])?
             }
-            Kind::Binary(operator @ ("+" | "-" | "*" | "/" | "**"), parts) => {
-                let (a, b) = match (self.real(&parts[0])?, self.real(&parts[1])?) {
-                    (None, None) => return Ok(None),
-                    (a, b) => (self.or_integer(a, &parts[0])?, self.or_integer(b, &parts[1])?),
-                };
-                Some(match *operator {
+            Kind::Unary(sign, operand) => self.as_real(operand)? * if *sign == "-" { -1.0 } else { 1.0 },
+            Kind::Binary(operator, parts) => {
+                let (a, b) = (self.as_real(&parts[0])?, self.as_real(&parts[1])?);
+                match *operator {
                     "+" => a + b,
                     "-" => a - b,
                     "*" => a * b,
                     "/" => a / b,
                     _ => a.powf(b),
-                })
+                }
             }
-            _ => None,
+            _ => return Err(self.not_constant(expr)),
         })
-    }
-
-    fn or_integer(&mut self, real: Option<f64>, expr: &Expr) -> Result<f64> {
-        real.map_or_else(|| Ok(self.integer(expr)? as f64), Ok)
     }
 
     /// The delays of `#(rise, fall, ...)`, rounded to the precision of the timescale as IEEE 1364 asks.

@@ -63,6 +63,9 @@ impl Elaborator<'_> {
     }
 
     pub fn truth(&mut self, expr: &Expr) -> Result<Bit> {
+        if let Some(real) = self.real(expr)? {
+            return Ok((real != 0.0).into());
+        }
         let (bits, _) = self.own_bits(expr)?;
         Ok(self.logic.any(&bits))
     }
@@ -100,6 +103,10 @@ impl Elaborator<'_> {
                 } else {
                     self.logic.arithmetic(operator, &word(0, width), &operand, signed)?
                 }
+            }
+            Kind::Unary(operator, operand) if self.is_real(operand) => {
+                let truth = self.truth(operand)?;
+                vec![self.logic.reduction(operator, &[truth])]
             }
             Kind::Unary(operator, operand) => {
                 let (operand, _) = self.own_bits(operand)?;
@@ -154,6 +161,10 @@ impl Elaborator<'_> {
                         .ok_or_else(|| self.not_constant(left))?,
                     size.0,
                 )
+            }
+            _ if is_comparison(operator) && (self.is_real(left) || self.is_real(right)) => {
+                let (a, b) = (self.as_real(left)?, self.as_real(right)?);
+                vec![self.logic.compare(operator, &[(a > b).into()], &[(a < b).into()], false)]
             }
             _ if is_comparison(operator) => {
                 let size = wider(self.size(left)?, self.size(right)?);

@@ -28,6 +28,11 @@ pub fn is_power_pin(name: &str) -> bool {
 
 impl<'a> Elaborator<'a> {
     pub fn instance(&mut self, instance: &'a Instance) -> Result<()> {
+        if !instance.name.is_empty() && !self.frames[self.frame].instances.insert(instance.name.clone()) {
+            return Err(
+                Diagnostic::new("duplicate", format!("two instances are named `{}`", instance.name)).help("rename one")
+            );
+        }
         let target = self.resolve(instance)?;
         let range = instance
             .array
@@ -106,9 +111,16 @@ impl<'a> Elaborator<'a> {
             });
             self.netlist.starts.extend(output.start.map(|value| (wires[output.bit], value)));
         }
-        self.netlist
-            .supplies
-            .extend(cell.supplies.iter().filter_map(|&(bit, level)| Some((wires[bit], level?, instance.span))));
+        let supply = |&(bit, level): &(usize, Option<bool>)| {
+            let pin = cell.pins.iter().flat_map(|pin| std::iter::repeat_n(pin, pin.width)).nth(bit)?;
+            Some(netlist::Supply {
+                wire: wires[bit],
+                level: level?,
+                span: instance.span,
+                power: is_power_pin(&pin.name),
+            })
+        };
+        self.netlist.supplies.extend(cell.supplies.iter().filter_map(supply));
         Ok(())
     }
 

@@ -32,7 +32,13 @@ impl<'a> Elaborator<'a> {
                 .at(definition.span)
                 .help("choose a module with --top"));
         };
-        self.frames.push(Frame { parent: None, symbols: Map::default(), scope: 0, directives: module.directives });
+        self.frames.push(Frame {
+            parent: None,
+            symbols: Map::default(),
+            instances: Default::default(),
+            scope: 0,
+            directives: module.directives,
+        });
         let overrides = self.overrides(definition, module, &self.options.parameters)?;
         self.alone(definition, module, &overrides)?;
         self.refuse_paths(definition)
@@ -119,7 +125,13 @@ impl<'a> Elaborator<'a> {
         limits::NESTING.check(self.open.len())?;
         self.open.push(key);
         let (caller, frames) = (self.frame, self.frames.len());
-        self.frames.push(Frame { parent: None, symbols: Map::default(), scope, directives: module.directives });
+        self.frames.push(Frame {
+            parent: None,
+            symbols: Map::default(),
+            instances: Default::default(),
+            scope,
+            directives: module.directives,
+        });
         self.frame = frames;
         let mut items = Vec::new();
         if !module.outer.is_empty() {
@@ -341,7 +353,14 @@ impl<'a> Elaborator<'a> {
             Ok::<_, Diagnostic>(ends.iter().map(|end| self.target(end)).collect::<Result<Vec<_>>>()?.concat())
         };
         let (inputs, outputs) = (wires(&path.from)?, wires(&path.to)?);
-        let delay = self.delays(&path.delay)?;
+        // IEEE 1364 takes a negative path delay for zero.
+        let mut values = path.delay.clone();
+        for value in &mut values {
+            if self.as_real(value)? < 0.0 {
+                value.kind = Kind::Int(0);
+            }
+        }
+        let delay = self.delays(&values)?;
         self.logic.spend(inputs.len() * outputs.len())?;
         for (place, &from) in inputs.iter().enumerate() {
             let reached =

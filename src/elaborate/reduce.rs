@@ -58,7 +58,7 @@ impl Inside<'_> {
         let mut supplies: Vec<_> = netlist
             .supplies
             .iter()
-            .filter_map(|&(wire, level, _)| Some((*pin_of.get(&netlist.root(wire))?, Some(level))))
+            .filter_map(|supply| Some((*pin_of.get(&netlist.root(supply.wire))?, Some(supply.level))))
             .collect();
         let mut reads = DiGraphMap::<Wire, ()>::new();
         for gate in &netlist.gates {

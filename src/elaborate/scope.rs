@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::constant::Value;
-use crate::base::{Diagnostic, Map, Name, Result, Span, limits};
+use crate::base::{Diagnostic, Map, Name, Result, Set, Span, limits};
 use crate::hdl::{Base, Declaration, Declarator, Dimension, Direction, Directives, Function, Storage, Type};
 use crate::netlist::{Scope, Shape, Wire};
 use std::rc::Rc;
@@ -30,6 +30,7 @@ pub struct Declared {
 pub struct Frame<'a> {
     pub parent: Option<usize>,
     pub symbols: Map<Name, Symbol<'a>>,
+    pub instances: Set<Name>,
     /// Where its signals and instances go.
     pub scope: u32,
     pub directives: Directives,
@@ -58,6 +59,7 @@ impl<'a> Elaborator<'a> {
         self.frames.push(Frame {
             parent: Some(self.frame),
             symbols: Map::default(),
+            instances: Set::default(),
             scope,
             directives: self.directives(),
         });

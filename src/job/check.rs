@@ -128,7 +128,7 @@ impl Checker<'_> {
                     }
                     None => {
                         let help = format!(
-                            "give `reset`, `init` or `init_default` in the setup file; these nets start at X: {}",
+                            "check the `reset` and its `active` level, or give `init` or `init_default`; these nets start at X: {}",
                             self.names(&self.unknown_at_start(run))
                         );
                         self.at(net, "unknown-output", message).help(help)

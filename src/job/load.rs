@@ -109,7 +109,22 @@ impl<'a> Loader<'a> {
             })
         };
         let parameters = setup.entries("parameters")?.iter().map(parameter).collect::<Result<_>>()?;
-        let forced = |(key, cell)| setup.items(key).iter().map(move |pattern| Ok((pattern.text()?.to_string(), cell)));
+        let modules = &self.catalog.definitions;
+        let known = |pattern: &str| {
+            let error = || {
+                Diagnostic::new("unknown-cell", format!("no module matches `{pattern}`")).suggest(
+                    pattern,
+                    modules.keys(),
+                    "remove it",
+                )
+            };
+            modules
+                .keys()
+                .any(|name| crate::base::matcher(pattern)(name))
+                .then(|| pattern.to_string())
+                .ok_or_else(error)
+        };
+        let forced = |(key, cell)| setup.items(key).iter().map(move |pattern| Ok((pattern.read(known)?, cell)));
         let forced = [("as_cells", true), ("as_modules", false)].into_iter().flat_map(forced).collect::<Result<_>>()?;
         let options =
             elaborate::Options { corner: setup.choice("corner", &CORNERS, 1)?.1, unit: setup.unit, parameters, forced };

@@ -91,8 +91,12 @@ impl Job {
     pub(crate) fn read_setup(&self, context: &mut Context) -> Result<Setup> {
         let mut overrides = self.overrides.clone();
         for (key, value) in &self.settings {
-            overrides
-                .push((key.clone(), yaml::parse(&context.sources.add("<command line>", value.as_str()))?.unplaced()));
+            let node = yaml::parse(&context.sources.add(format!("<--set {key}>"), value.as_str()))?;
+            // A path that has a place is taken to be relative to the setup file.
+            let has_paths = ["netlist", "cells", "include", "sdf", "stimulus"]
+                .iter()
+                .any(|name| key.split('.').next() == Some(name));
+            overrides.push((key.clone(), if has_paths { node.unplaced() } else { node }));
         }
         let mut lists = self.verilog.clone();
         self.file_lists.iter().try_for_each(|list| lists.read(&mut context.sources, list, 0))?;

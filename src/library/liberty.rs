@@ -30,6 +30,10 @@ struct Reader<'a> {
 /// The next state, from the inputs and the present state in the bits of a row.
 type Next<'a> = Box<dyn Fn(usize) -> Trit + 'a>;
 
+fn mentions(function: &str, name: &str) -> bool {
+    function.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+}
+
 impl Reader<'_> {
     fn cell(&self) -> Result<Cell> {
         let has = |kinds: &[&str]| self.group.groups.iter().any(|group| kinds.contains(&group.kind));
@@ -102,9 +106,15 @@ impl Reader<'_> {
         match self.group.all("statetable").next().map(|table| (table, &table.names[..])) {
             Some((table, [columns, nodes])) if nodes.split_whitespace().count() == 1 => {
                 let mut columns: Vec<&str> = columns.split_whitespace().collect();
-                let mapped = pin.attribute("input_map").unwrap_or_default().split_whitespace();
+                // The node belongs to this pin, or to another one that the function may name instead.
+                let owners = || self.group.all("pin").filter(|other| other.attribute("internal_node").is_some());
+                let named = owners().find(|other| other.names.iter().any(|name| mentions(function, name)));
+                let owner = named.or(owners().next()).filter(|_| pin.attribute("internal_node").is_none());
+                let map = pin.attribute("input_map").or_else(|| owner?.attribute("input_map"));
+                let node = named.and_then(|owner| owner.names.first().copied()).unwrap_or(nodes.trim());
+                let mapped = map.unwrap_or_default().split_whitespace();
                 columns.iter_mut().zip(mapped).filter(|(_, pin)| *pin != "-").for_each(|(column, pin)| *column = pin);
-                Ok((vec![nodes.trim()], Some(self.statetable(table, &columns, inputs)?)))
+                Ok((vec![node], Some(self.statetable(table, &columns, inputs)?)))
             }
             Some(_) => Err(no_rule_form("a state table with several nodes")),
             None => Ok((vec![name], None)),
@@ -119,7 +129,7 @@ impl Reader<'_> {
         }
         let (enable, data, clear, preset) = (guard("enable")?, guard("data_in")?, guard("clear")?, guard("preset")?);
         // Under both clear and preset the two variables need not be complements: follow the one shown.
-        let second = latch.names.get(1).is_some_and(|name| function.contains(name));
+        let second = latch.names.get(1).is_some_and(|name| mentions(function, name));
         let both = latch.attribute(if second { "clear_preset_var2" } else { "clear_preset_var1" }).map(String::from);
         let state = Guard::var(inputs.len());
         Ok(Box::new(move |row| match (clear.holds(row), preset.holds(row), both.as_deref()) {

@@ -52,8 +52,8 @@ struct Annotator<'a> {
     gates_of: Vec<Range<usize>>,
     /// The gates and pins that read each root wire.
     readers: Map<Wire, Vec<(usize, usize)>>,
-    /// Each with the number of the file that set it.
-    values: Map<Slot, (Femtos, usize)>,
+    /// Each with the `CELL` that set it, unless an increment did.
+    values: Map<Slot, (Femtos, Option<Span>)>,
     several: Vec<Span>,
     negative: Vec<Span>,
     unmatched: Vec<(String, Span)>,
@@ -76,12 +76,9 @@ impl Annotation {
             return Ok(Self::default());
         }
         let mut annotator = Annotator::new(netlist, library);
-        for (number, (file, scope)) in files.iter().enumerate() {
-            annotator.file(
-                number,
-                file,
-                &if scope.is_empty() { String::new() } else { format!("{}.", scope.replace('/', ".")) },
-            )?;
+        for (file, scope) in files {
+            annotator
+                .file(file, &if scope.is_empty() { String::new() } else { format!("{}.", scope.replace('/', ".")) })?;
         }
         let mut annotation = Self::default();
         for (&slot, &(value, _)) in &annotator.values {
@@ -137,7 +134,7 @@ impl<'a> Annotator<'a> {
         }
     }
 
-    fn file(&mut self, number: usize, file: &sdf::File, scope: &str) -> Result<()> {
+    fn file(&mut self, file: &sdf::File, scope: &str) -> Result<()> {
         let (mut matched, first_unmatched) = (false, self.unmatched.len());
         let mut wrong_module = None;
         for cell in &file.cells {
@@ -164,9 +161,9 @@ impl<'a> Annotator<'a> {
                     }
                     self.several.extend(repeats.then_some(entry.span));
                 }
-                slowest
-                    .into_iter()
-                    .try_for_each(|(slot, (value, span))| self.set(slot, value, block.increment, number, span))?;
+                slowest.into_iter().try_for_each(|(slot, (value, span))| {
+                    self.set(slot, value, (!block.increment).then_some(cell.span), span)
+                })?;
             }
         }
         match (matched, wrong_module) {
@@ -175,7 +172,9 @@ impl<'a> Annotator<'a> {
         }
     }
 
-    fn set(&mut self, slot: Slot, value: Femtos, increment: bool, file: usize, span: Span) -> Result<()> {
+    /// `cell` is `None` for an increment. Within a `CELL` the slowest counts, and a later one overwrites.
+    fn set(&mut self, slot: Slot, value: Femtos, cell: Option<Span>, span: Span) -> Result<()> {
+        let increment = cell.is_none();
         let value = match (self.values.get(&slot), slot) {
             (Some(&(old, _)), _) if increment => old + value,
             (None, Slot::Arc(gate, pin, input, edge)) if increment => {
@@ -186,13 +185,16 @@ impl<'a> Annotator<'a> {
                     .or(gate.stated().get(pin, input, edge));
                 old.unwrap_or(0) + value
             }
-            (Some(&(old, from)), _) if from == file => old.max(value),
+            (Some(&(old, from)), _) if from == cell => {
+                self.several.extend((self.several.last() != Some(&span)).then_some(span));
+                old.max(value)
+            }
             _ => value,
         };
         if value < 0 && self.negative.last() != Some(&span) {
             self.negative.push(span);
         }
-        self.values.insert(slot, (bounded(value.max(0).into()).map_err(|error| error.at(span))?, file));
+        self.values.insert(slot, (bounded(value.max(0).into()).map_err(|error| error.at(span))?, cell));
         Ok(())
     }
 
@@ -283,7 +285,11 @@ impl<'a> Annotator<'a> {
         };
         Ok(match target {
             Target::Arc(from, edge, to) => match (self.end(prefix, from)?, self.end(prefix, to)?) {
-                (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => Some(arcs(a, Some(from), *edge, Some(to))),
+                (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => {
+                    // An arc from one output to another has no place: each output is a gate of the inputs.
+                    let from_output = self.gates(a, Some(from)).next().is_some();
+                    Some(arcs(a, Some(from), *edge, Some(to))).filter(|arcs: &Vec<_>| !(from_output && arcs.is_empty()))
+                }
                 _ => None,
             },
             Target::Device(None) => {

@@ -1,7 +1,7 @@
 //! From a timed netlist to a design: one net for each set of aliases, and one gate for each net.
 
 use super::timing::Timing;
-use super::{Design, Driver, NetInfo, Netlist, Port, Source, Timer, Wire, fold};
+use super::{Design, Driver, NetInfo, Netlist, Port, Source, Supply, Timer, Wire, fold};
 use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
 use crate::hdl::Direction;
 use crate::rules::{Function, Gate, Guard, Net, PerEdge, Rival};
@@ -201,13 +201,14 @@ impl Builder<'_> {
 
 /// Power pins are taken to be at their working level, which a gate or a wrong tie would belie.
 fn check_supplies(design: &Design, netlist: &Netlist) -> Result<()> {
-    for &(wire, level, span) in &netlist.supplies {
+    for &Supply { wire, level, span, power } in &netlist.supplies {
         let Some(info) = design.net_of[wire as usize].map(|net| design.net(net)) else { continue };
-        if matches!(info.driver, Driver::Gate(_)) || info.driver == Driver::Constant(!level) {
+        let trusted = power && matches!(info.driver, Driver::Input | Driver::Nothing);
+        if !trusted && info.driver != Driver::Constant(level) {
             let message = format!("this cell's model gives x unless its pin on `{}` is {}", info.name, u8::from(level));
             return Err(Diagnostic::new("undefined-output", message)
                 .at(span)
-                .help("connect that pin to a supply; power gating is not modelled"));
+                .help("tie that pin; power gating and three-state outputs are not modelled"));
         }
     }
     Ok(())

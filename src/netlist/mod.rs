@@ -46,6 +46,15 @@ pub struct Gate {
     pub rival: Option<(usize, bool)>,
 }
 
+/// A pin that must have one level for its cell's model to give anything but x.
+pub struct Supply {
+    pub wire: Wire,
+    pub level: bool,
+    pub span: Span,
+    /// Whether it is named as a power pin, so that a port or nothing on it can be trusted.
+    pub power: bool,
+}
+
 #[derive(Default)]
 pub struct Netlist {
     pub top: Name,
@@ -61,8 +70,7 @@ pub struct Netlist {
     pub starts: Vec<(Wire, bool)>,
     /// The start values of variables, which are constants if nothing drives them.
     pub initialized: Vec<(Wire, bool, Span)>,
-    /// Wires on power pins, with the level that each needs.
-    pub supplies: Vec<(Wire, bool, Span)>,
+    pub supplies: Vec<Supply>,
     pub hints: Map<Wire, Hint>,
     /// Wires that are no victims, although they have a name.
     pub hidden: Vec<Wire>,

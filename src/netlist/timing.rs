@@ -247,7 +247,7 @@ impl GateArcs<'_> {
         let message =
             format!("the gate that drives `{}` has no delay above zero {why}", self.netlist.net_name(self.gate.output));
         let help = match &*instance.cell {
-            "" => "give it a delay, as in `assign #2`".into(),
+            "" => "give it a delay, as in `assign #2`, or `after 2` in a rule file".into(),
             cell => format!("give it one with `#`, in SDF, or in a YAML library: `cells: {{{cell}: {{delay: 2}}}}`"),
         };
         Diagnostic::new("missing-delay", message).at(instance.span).help(help)

@@ -64,7 +64,15 @@ impl Diff {
         ];
         let overall =
             figures.iter().map(|(name, figure)| Change { name: name.to_string(), old: figure(old), new: figure(new) });
-        let conditions: [Reading<String>; 11] = [
+        let conditions: [Reading<String>; 12] = [
+            ("the circuit", &|report| {
+                if report.warnings.iter().any(|warning| warning.starts_with("stalled:")) {
+                    "stalled"
+                } else {
+                    "running"
+                }
+                .into()
+            }),
             ("fault", &|report| report.fault.clone()),
             ("pulse_width", &|report| time(report, report.pulse_width).to_string()),
             ("from", &|report| time(report, report.from).to_string()),

@@ -14,6 +14,8 @@ pub struct Shard {
     pub count: usize,
     /// Equal for shards of the same inputs, options and release.
     pub digest: String,
+    /// The setup's threshold.
+    pub fail_above: Option<f64>,
     scale: Scale,
     outline: Report,
     /// For each net, its susceptible and its latent intervals, in half ticks.
@@ -30,7 +32,7 @@ impl Shard {
     ) -> Self {
         let listed = |set: &Intervals| set.iter().map(|span| [span.start, span.end]).collect();
         let windows = windows.iter().map(|net| [listed(&net.susceptible), listed(&net.latent)]).collect();
-        Self { format: FORMAT, index, count, digest, scale, outline, windows }
+        Self { format: FORMAT, index, count, digest, fail_above: None, scale, outline, windows }
     }
 
     pub fn read(text: &Text) -> Result<Self> {

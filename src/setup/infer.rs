@@ -9,7 +9,7 @@ use crate::rules::{Net, Trit};
 use crate::sim::{Circuit, Start, settle};
 
 /// If `name` is that of a reset: whether it says that the reset is active high.
-fn as_reset(name: &str) -> Option<bool> {
+pub fn as_reset(name: &str) -> Option<bool> {
     let name = name.to_lowercase();
     let (before, after) = ["reset", "rst"].into_iter().find_map(|word| name.split_once(word))?;
     let separate = (matches!(before, "" | "n" | "a" | "an" | "p") || before.ends_with('_'))

@@ -79,6 +79,10 @@ impl Setup {
         let mut root = file.map_or(Ok(Node::map_of([])), |file| yaml::parse(&sources.load(file)?))?;
         root.entries()?;
         for (key, value) in overrides {
+            if key.starts_with("channels.") && !root.entries()?.iter().any(|entry| entry.0.is("channels")) {
+                let help = "use `source_delay` or `sink_delay`, or list the inferred channels with `qdiscope init`";
+                return Err(misfit(value, format!("there are no `channels` in which to set `{key}`"), help));
+            }
             // Below a map of names, the rest of the path is one name, dots and all.
             let steps =
                 if ["channels.", "weights.", "rates."].iter().any(|start| key.starts_with(start)) { 3 } else { 2 };

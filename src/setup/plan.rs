@@ -185,7 +185,14 @@ impl Planner<'_> {
         };
         let keys = matches!(node.value, Value::Map(_)).then(|| node.fields(&["net", "active"])).transpose()?;
         let name = keys.as_ref().map_or(Ok(&node), |keys| keys.need("net"))?;
-        let active = keys.and_then(|keys| keys.get("active")).map_or(Ok(true), values::polarity)?;
+        let active = match keys.and_then(|keys| keys.get("active")) {
+            Some(level) => values::polarity(level)?,
+            None if name.text().ok().and_then(infer::as_reset) == Some(false) => {
+                self.plan.assumptions.push("the reset is active low, as its name says".into());
+                false
+            }
+            None => true,
+        };
         for net in values::inputs(self.design, name)? {
             self.claim(net, "reset", name)?;
             self.plan.environment.start.pinned.push((net, active));

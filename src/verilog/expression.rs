@@ -123,13 +123,7 @@ impl Cursor<'_> {
                 let size = (token.class == Class::Number).then(|| &*self.advance().text);
                 Kind::Number(Box::new(based(size, &self.advance().text, token.span)?))
             }
-            Class::String => {
-                let bytes = self.advance().text.trim_matches('"').bytes().rev();
-                return Ok(Expr::digits(
-                    token.span,
-                    bytes.flat_map(|byte| (0..8).map(move |bit| b'0' + (byte >> bit & 1))).collect(),
-                ));
-            }
+            Class::String => return Ok(Expr::string(token.span, self.advance().text.trim_matches('"'))),
             Class::Name if !self.ahead(1).is("(") => return self.reference(),
             Class::Name | Class::System => {
                 self.advance();

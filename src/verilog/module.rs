@@ -63,6 +63,12 @@ pub fn parse(parser: &Parser, stream: &Stream, range: Range<usize>, outer: Rc<Ve
         }
         cursor.expect(";")?;
     }
+    let first_note = stream.notes.partition_point(|(position, _)| *position < range.start);
+    for (position, note) in stream.notes[first_note..].iter().take_while(|(position, _)| *position < cursor.position) {
+        let is_port = |token: &&Token| ports.iter().any(|port| port.1 == token.span);
+        let port = stream.tokens[*position..cursor.position].iter().find(is_port);
+        module.items.extend(start_values(note, port.map(|port| &port.text))?);
+    }
     module.ports = ports;
     module.items.extend(declarations.into_iter().map(Item::Declare));
     module.items.append(&mut items(parser, stream, cursor.position..range.end)?);
@@ -107,19 +113,30 @@ fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<(
 
 /// Applies a comment or attribute to the item after it. Returns the start values that it gives.
 fn annotate(note: &Token, next: Option<&mut Item>) -> Result<Vec<Item>> {
-    let start =
-        |name: &str, value| Item::Start(Expr::new(note.span, Kind::Name(name.into())), Expr::new(note.span, value));
     if let Some(values) = note.text.strip_prefix(INITIAL_STATE) {
-        let signal = |word: &str| start(word.trim_start_matches('!'), Kind::Int((!word.starts_with('!')).into()));
+        let signal = |word: &str| start(note, word.trim_start_matches('!'), Kind::Int((!word.starts_with('!')).into()));
         return Ok(values.split_whitespace().map(signal).collect());
     }
-    match (next, note.text.find('\'')) {
-        (Some(Item::Instance(instance)), _) => instance.instant |= *note.text == *SHORT_DELAY,
-        (Some(Item::Declare(declaration)), Some(tick)) => {
-            let value = Kind::Number(Box::new(based(Some(&note.text[..tick]), &note.text[tick..], note.span)?));
-            return Ok(declaration.names.iter().map(|net| start(&net.name, value.clone())).collect());
-        }
+    match next {
+        Some(Item::Instance(instance)) => instance.instant |= *note.text == *SHORT_DELAY,
+        Some(Item::Declare(declaration)) => return start_values(note, declaration.names.iter().map(|net| &net.name)),
         _ => {}
     }
     Ok(Vec::new())
+}
+
+/// What `note` says of `nets`, if it is an `init` attribute.
+fn start_values<'n>(note: &Token, nets: impl IntoIterator<Item = &'n Name>) -> Result<Vec<Item>> {
+    let value = match (note.text.find('\''), note.text.parse()) {
+        (Some(tick), _) => {
+            Kind::Number(Box::new(based((tick > 0).then(|| &note.text[..tick]), &note.text[tick..], note.span)?))
+        }
+        (None, Ok(value)) => Kind::Int(value),
+        _ => return Ok(Vec::new()),
+    };
+    Ok(nets.into_iter().map(|net| start(note, net, value.clone())).collect())
+}
+
+fn start(note: &Token, net: &str, value: Kind) -> Item {
+    Item::Start(Expr::new(note.span, Kind::Name(net.into())), Expr::new(note.span, value))
 }

@@ -74,7 +74,14 @@ impl Value {
             Self::Text(text) if !text.is_empty() && text.bytes().all(|digit| b"01xz".contains(&digit)) => {
                 Expr::digits(span, text.bytes().rev().collect())
             }
-            Self::Text(_) => Expr::digits(span, vec![b'x']),
+            Self::Text(text) if let (true, Ok(real)) = (text.contains('.'), text.parse()) => {
+                Expr::new(span, Kind::Real(real))
+            }
+            // Yosys puts a space after a string that looks like binary digits.
+            Self::Text(text) if text.trim_end().bytes().all(|digit| b"01xz".contains(&digit)) => {
+                Expr::string(span, text.strip_suffix(' ').unwrap_or(text))
+            }
+            Self::Text(text) => Expr::string(span, text),
         }
     }
 

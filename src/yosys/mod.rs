@@ -168,6 +168,17 @@ impl Reader<'_> {
             [bit] => Some(self.bit(*bit, span)),
             _ => Some(Expr::new(span, Kind::Concat(bits.iter().rev().map(|&bit| self.bit(bit, span)).collect()))),
         };
+        // A full `case` leaves its default undefined, as it is never chosen.
+        let pin = |(key, bits): (&String, &Vec<Bit>)| {
+            let defined = |&bit: &Bit| {
+                if matches!(bit, Bit::Const(b'x')) && cell.kind == "$pmux" && key == "A" {
+                    Bit::Const(b'0')
+                } else {
+                    bit
+                }
+            };
+            connection(key, wires(&bits.iter().map(defined).collect::<Vec<_>>()))
+        };
         Item::Instance(hdl::Instance {
             cell: cell.kind.as_str().into(),
             primitive: false,
@@ -177,7 +188,7 @@ impl Reader<'_> {
             parameters: in_order(
                 cell.parameters.iter().map(|(key, value)| connection(key, Some(value.expr(span)))).collect(),
             ),
-            connections: in_order(cell.connections.iter().map(|(key, bits)| connection(key, wires(bits))).collect()),
+            connections: in_order(cell.connections.iter().map(pin).collect()),
             wildcard: false,
             instant: false,
             within,

@@ -29,7 +29,8 @@ fn the_muller_pipeline_is_the_same_with_any_c_element() {
             ),
             false,
         ),
-        ("GATE C2 1 Y=A*B+Y*(A+B);\nPIN * NONINV 1 999 5 0 5 0".into(), true),
+        (liberty(&("statetable (\"B A\", S) { table : \"L/H H/L : - : N, L L : - : L, H H : - : H\"; } pin (N) { direction : internal; internal_node : S; input_map : \"A B\"; }".to_string() + &output("state_function : N"))), false),
+("GATE C2 1 Y=A*B+Y*(A+B);\nPIN * NONINV 1 999 5 0 5 0".into(), true),
         ("LATCH C2 1 Y=A*B+S*(A+B);\nPIN * NONINV 1 999 5 0 5 0\nSEQ Y S ASYNCH".into(), true),
         ("cells: {C2: {outputs: {Y: {function: 'A & B | A & Y | B & Y', delay: 5}}}}".into(), true),
     ] {

@@ -56,3 +56,11 @@ fn channels_take_other_codes_and_acknowledges() {
     let some = lab.analyze("-s s.yaml --set 'victims=a_*' --set 'exclude=a_r0'");
     assert_eq!(list(&some["nets"]).len(), 6);
 }
+
+#[test]
+fn an_override_goes_before_a_pattern_in_the_file() {
+    let lab = Lab::new();
+    lab.ok("sed -i 's/sink: 4/sink: 4, \"s*\": 6/' examples/muller/setup.yaml");
+    let rules = lab.ok(&format!("qdiscope rules {MULLER} --set delays.sink=9"));
+    assert_eq!(rules.matches(" 9  sink").count(), 2, "{rules}");
+}

@@ -16,6 +16,10 @@ fn any_number_of_threads_or_shards_gives_the_same_bytes() {
             "{fault}"
         );
     }
+    assert_eq!(
+        lab.sh(&format!("qdiscope analyze {ADDER} --set fail_above=0.1 --shard 1/1 -o all; qdiscope merge all")).code,
+        Some(1)
+    );
     lab.ok(&format!("qdiscope analyze {ADDER} --shard 2/3 -o other"));
     for (parts, why) in
         [("part1 part3", "missing: 2"), ("part1 part2 part2 part3", "twice"), ("part1 other part3", "other inputs")]

@@ -43,6 +43,8 @@ fn the_muller_pipeline_is_the_same_with_its_delays_in_any_form() {
         ("", both("(::5)"), "sdf-corner"),
         ("", both("(RETAIN (1)) (5) (5)"), ""),
         ("", absolute("(DEVICE (5))"), ""),
+        ("", both("(9)") + &both("(5)"), ""),
+        ("", stages("(DELAY (INCREMENT (DEVICE (7))) (ABSOLUTE (DEVICE (5))))"), ""),
         ("", absolute("(IOPATH (posedge A) Y (5) ()) (IOPATH (negedge A) Y () (5)) (IOPATH B Y (5))"), ""),
         (
             "",

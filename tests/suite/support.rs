@@ -16,7 +16,8 @@ fn present(found: bool, what: &str) -> bool {
     assert!(found || std::env::var("CI").as_deref() != Ok("true"), "CI needs {what}");
     if !found {
         // Straight to the stream, as the test runner hides `eprintln!`.
-        writeln!(std::io::stderr(), "skipped {}: needs {what}", std::thread::current().name().unwrap_or("")).unwrap();
+        let line = format!("skipped {}: needs {what}\n", std::thread::current().name().unwrap_or(""));
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
     }
     found
 }

@@ -136,3 +136,34 @@ fn a_netlist_without_delays_runs_on_unit_delays_with_builtin_cells() {
     assert!(warns(&report, "unit-delays") && warns(&report, "builtin-cell"));
     assert_eq!(report["until"], 7);
 }
+
+#[test]
+fn reals_and_attributes_keep_their_values() {
+    let lab = Lab::new();
+    for (body, delay) in [
+        ("parameter real D = 0.2; if (D > 0) assign #D y = ~a; else assign #7 y = ~a;", "0.2"),
+        ("parameter real D = 0.2; if (D) assign #(D > 0.1 ? D : 0.1) y = ~a;", "0.2"),
+        ("assign #((1 ? 3 : 2.0) / 2) y = ~a;", "1.5"),
+    ] {
+        let rules = lab.write("m.v", format!("{HEAD} {body} endmodule")).ok("qdiscope rules m.v");
+        assert!(rules.contains(&format!(" {delay} ")), "{body}\n{rules}");
+    }
+    for ports in ["(* init = 1'b1 *) output reg y);", "output y); (* init = 1 *) reg y;"] {
+        lab.write("m.v", format!("module m (input a, b, {ports} always @* if (a) y <= #1 b; endmodule"));
+        assert_eq!(lab.waves("m.v")["y"], [(0, '1')], "{ports}");
+    }
+}
+
+#[test]
+fn slips_that_would_change_the_circuit_are_refused() {
+    let lab = Lab::new();
+    lab.write("m.v", format!("{HEAD} not #1 g (n, a); not #1 g (y, n); endmodule")).refused("rules m.v", "duplicate");
+    lab.write(
+        "m.v",
+        format!(
+            "module t (input a, e, output y); assign #1 y = e ? a : 1'bz; endmodule {HEAD} t u (a, b, y); endmodule"
+        ),
+    );
+    lab.refused("rules m.v", "undefined-output");
+    lab.refused("rules m.v --set as_cells=T", "unknown-cell");
+}

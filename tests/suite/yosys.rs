@@ -199,3 +199,18 @@ fn internal_cells_agree_with_yosys_s_simulation_library() {
     lab.write("top.v", format!("module top(input [7:0] in, output [{outputs}-1:0] out);\n{body}endmodule"));
     assert!(agree(&lab, 8, outputs, "", "$(yosys-config --datdir)/sim{lib,cells}.v") > 400 * outputs);
 }
+
+#[test]
+fn parameters_of_black_boxes_and_a_full_case_survive() {
+    if has(&["yosys"]) {
+        let lab = Lab::new();
+        lab.write("g.v", "module g #(parameter MODE = \"AND\", parameter real D = 1) (input a, b, output y); assign #D y = MODE == \"OR\" ? a | b : a & b; endmodule");
+        lab.write(
+            "m.v",
+            "module m (input a, b, output y); reg n; g #(.MODE(\"OR\"), .D(2.5)) u (.a(n), .b(b), .y(y));
+            always @* case ({a, b}) 0: n = a; 1: n = b; 2: n = 1; 3: n = 0; endcase endmodule",
+        );
+        lab.ok("yosys -q -p 'read_verilog m.v; proc; opt_clean; write_json m.json'");
+        assert_eq!(lab.waves("m.json --cells g.v --set 'inputs={a: [[10, 1]]}'")["y"], [(0, '0'), (12_500, '1')]);
+    }
+}

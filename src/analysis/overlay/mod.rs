@@ -1,14 +1,19 @@
 //! A faulty run as an overlay: the fault-free run with some stretches turned to X. Only gates next
 //! to an X are evaluated, and the run ends when the last X heals.
 
-use super::agenda::Agenda;
+mod agenda;
+mod node;
+mod recall;
+
 use super::marks::Mark;
 use super::memory::{Memory, Need};
 use super::record::Record;
-use super::timeline::{Entry, Timelines};
+use super::timeline::Timelines;
 use super::{Campaign, Fault, Verdict};
 use crate::rules::{Net, Trit};
-use crate::sim::{Guards, NEVER, Time};
+use crate::sim::{NEVER, Time};
+use agenda::Agenda;
+use node::Node;
 use std::ops::Range;
 
 /// All strikes on a net in a stretch of whole ticks.
@@ -29,10 +34,6 @@ impl Strikes {
         self.span.start + 1..self.span.end - 1 + fault.width()
     }
 }
-
-/// A run consults the memory once it has this many stretches, and ever more rarely from then on.
-/// The tests' circuits are small.
-const STRIDE: usize = if cfg!(test) { 2 } else { 16 };
 
 pub struct Outcome {
     pub verdict: Verdict,
@@ -65,57 +66,6 @@ impl Foresight for () {
     }
 }
 
-#[derive(Clone)]
-struct Node {
-    /// The gate's timeline entry when it was last looked at.
-    cursor: usize,
-    /// When its action is due, if it has diverged and has one.
-    due: Time,
-    /// Having no action from this time or before ends badly. Negative until it has been looked up.
-    deadline: Time,
-    /// When it must be looked at again.
-    wake: Time,
-    /// The pins that see X; for a gate without a table, how many of its inputs are X.
-    pins: u16,
-    /// Likewise, the pins that glitches strike.
-    struck: u16,
-    /// How many faults hold its wire, or for an upset its state, at X.
-    holds: u16,
-    guards: Guards,
-    drive: Option<bool>,
-    /// X, and not as in the fault-free run.
-    diverged: bool,
-    /// Whether its readers have been told that it is X.
-    shown: bool,
-    /// In `Overlay::work`, `Overlay::seen` and `Overlay::touched`.
-    queued: bool,
-    seen: bool,
-    touched: bool,
-    reads_input: bool,
-    monitored: bool,
-}
-
-impl Node {
-    fn is_x(&self) -> bool {
-        self.diverged || self.holds > 0
-    }
-
-    /// When the fault-free run next does something that may matter to this gate, with X where it is now.
-    fn next_change(&self, gate: Net, timelines: &Timelines) -> Time {
-        let later = &timelines.entries[self.cursor + 1..];
-        let Some(table) = timelines.circuit.table(gate).filter(|_| !self.reads_input && self.struck == 0) else {
-            return later[0].time();
-        };
-        let matters = |entry: &&Entry| {
-            let guards = table[entry.inputs() | usize::from(self.pins)];
-            entry.time() == NEVER
-                || if self.diverged { guards.drive() != self.drive } else { timelines.diverges(gate, **entry, guards) }
-        };
-        // The X is usually gone before long, so a long search would be wasted.
-        later.iter().take(3).find(matters).unwrap_or_else(|| &later[3]).time()
-    }
-}
-
 pub struct Overlay<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
@@ -144,28 +94,13 @@ impl<'a> Overlay<'a> {
     /// Runs are quickest near the time `near`, and near the run before.
     pub fn new(campaign: &'a Campaign, timelines: &'a Timelines, near: Time) -> Self {
         let circuit = campaign.circuit;
-        let node = |gate: Net| Node {
-            cursor: timelines.find(gate, near),
-            due: NEVER,
-            deadline: NEVER,
-            wake: NEVER,
-            pins: 0,
-            struck: 0,
-            holds: 0,
-            guards: Guards::default(),
-            drive: None,
-            diverged: false,
-            shown: false,
-            queued: false,
-            seen: false,
-            touched: false,
-            reads_input: circuit.inputs(gate).iter().any(|&net| !circuit.is_driven(net)),
-            monitored: campaign.monitored[gate as usize],
-        };
         Self {
             campaign,
             timelines,
-            nodes: circuit.nets().map(node).collect(),
+            nodes: circuit
+                .nets()
+                .map(|gate| Node::new(gate, timelines, near, campaign.monitored[gate as usize]))
+                .collect(),
             wakes: Agenda::new(circuit.mean_delay()),
             edges: Vec::new(),
             work: Vec::new(),
@@ -213,45 +148,12 @@ impl<'a> Overlay<'a> {
                     *region = region.start.max(span.start)..region.end.min(span.end);
                 }
             }
-            if self.record.stretches.len() >= self.opened + STRIDE.max(self.opened / 5) && self.recall(foresight) {
+            if self.recall(foresight) {
                 break;
             }
         }
-        if self.outcome.verdict == Verdict::Masked && self.outcome.monotone && self.is_long() {
-            for &(gate, until) in self.open.iter().filter(|open| self.nodes[open.0 as usize].diverged) {
-                self.record.end(gate, until);
-            }
-            self.memory.add_haven(&self.record.stretches, self.now);
-        }
+        self.remember();
         std::mem::replace(&mut self.outcome, Outcome::start())
-    }
-
-    /// Whether the last run was long enough to be worth remembering.
-    pub fn is_long(&self) -> bool {
-        self.record.stretches.len() >= 3 * STRIDE
-    }
-
-    /// Whether an earlier run settles this one.
-    fn recall(&mut self, foresight: &impl Foresight) -> bool {
-        if self.outcome.verdict != Verdict::Masked {
-            return false;
-        }
-        let met = |need: Need| {
-            let node = &self.nodes[need.gate as usize];
-            let started = |value| node.due - self.campaign.circuit.delay[need.gate as usize][usize::from(value)];
-            node.diverged && node.drive.is_none_or(|value| started(value) > need.start)
-        };
-        if let Some(needs) = self.memory.ruins(self.now, met) {
-            (self.outcome.verdict, self.outcome.ending, self.outcome.recalled) = (foresight.verdict(), needs, true);
-            return true;
-        }
-        let new = &self.record.stretches[std::mem::replace(&mut self.opened, self.record.stretches.len())..];
-        self.open.retain(|&(gate, _)| self.nodes[gate as usize].diverged);
-        self.open.extend(new.iter().filter(|stretch| stretch.until == NEVER).map(|stretch| (stretch.gate, 0)));
-        for (gate, until) in &mut self.open {
-            *until = Some(self.nodes[*gate as usize].due).filter(|&due| due != NEVER).unwrap_or(self.now + 1);
-        }
-        self.edges.is_empty() && self.memory.shelters(self.now, &mut self.open)
     }
 
     /// The monitored nets that were X when the last run ended.
@@ -430,7 +332,7 @@ impl<'a> Overlay<'a> {
         if node.diverged != diverged {
             // A long wave that hits one mark hits many, so looking up a few of its gates is enough.
             let count = self.record.stretches.len();
-            let deadline = if count < 4 * STRIDE || count.is_multiple_of(8) { -1 } else { NEVER };
+            let deadline = if count < 4 * recall::STRIDE || count.is_multiple_of(8) { -1 } else { NEVER };
             (node.diverged, node.drive, node.due, node.deadline) = (diverged, None, NEVER, deadline);
             if diverged { self.record.begin(gate, self.now, node.cursor) } else { self.record.end(gate, self.now) }
         }

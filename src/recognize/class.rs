@@ -89,7 +89,18 @@ fn combinational(function: &Function) -> Class {
     Class { inverts, ..Class::new(family, label) }
 }
 
-fn with_state(mut function: Function) -> Class {
+fn with_state(function: Function) -> Class {
+    let as_threshold = match function.guards.each_ref().map(products) {
+        [Some(down), Some(up)] => threshold(&down, &up).filter(|class| class.label.starts_with("TH")),
+        _ => None,
+    };
+    // An input that reaches the threshold alone looks like a set. On a C-element it usually is one.
+    let class = with_controls(function);
+    let is_c_element = class.family == Family::CElement && class.controls.len() < 2;
+    as_threshold.filter(|_| !is_c_element).unwrap_or(class)
+}
+
+fn with_controls(mut function: Function) -> Class {
     // A pin is a set or a reset if one level forces the output, and the other leaves a gate with state.
     let (mut controls, mut kinds) = (Vec::new(), Vec::new());
     let given = |function: &Function, pin, level| {
@@ -195,7 +206,7 @@ mod tests {
             assert_eq!(label(name), wanted);
         }
         for name in library.written.keys().filter(|name| name.starts_with("TH") && name.contains('W')) {
-            assert_eq!(label(name), **name);
+            assert_eq!(label(name), if matches!(&**name, "TH23W2" | "TH34W3") { "C-element with set" } else { name });
         }
     }
 }

@@ -57,7 +57,7 @@ impl<'a> Replay<'a> {
         mut watch: impl FnMut(Time, &Simulator, &Simulator),
     ) -> Verdict {
         let fault = campaign.fault.on(campaign.circuit, victim);
-        let release = if let Fault::Pulse { width } = fault { time + width } else { time };
+        let release = time + fault.width();
         let (mut faulty, mut good) = (self.clone(), self.clone());
         let mut now = time;
         while now <= campaign.end {

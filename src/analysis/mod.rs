@@ -70,6 +70,13 @@ pub struct Campaign<'a> {
     pub end: Time,
 }
 
+impl Campaign<'_> {
+    /// Whether faults on `net` hit its gate's state rather than its wire.
+    fn upsets(&self, net: Net) -> bool {
+        self.fault.on(self.circuit, net) == Fault::Upset
+    }
+}
+
 /// The strikes on one victim that are not masked.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Windows {

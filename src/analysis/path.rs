@@ -60,10 +60,11 @@ pub fn follow(campaign: &Campaign, victim: Net, time: Time) -> Story {
             let inputs = first_blockers.iter_mut().flat_map(|blocker| &mut blocker.1);
             inputs.filter(|input| input.0 == victim).for_each(|input| input.1 = Trit::X);
         }
+        let places: Map<Net, usize> = faulty.onsets.iter().map(|onset| onset.net).zip(0..).collect();
         for (place, &onset) in faulty.onsets.iter().enumerate().filter(|(_, onset)| good.value(onset.net) != Trit::X) {
             let mut inputs = values(onset.net, faulty);
             for (net, value) in &mut inputs {
-                let before = faulty.onsets[place..].iter().find(|later| later.net == *net).map(|later| later.was);
+                let before = places.get(net).filter(|&&later| later >= place).map(|&later| faulty.onsets[later].was);
                 *value = if now == time && *net == victim { Trit::X } else { before.unwrap_or(*value) };
             }
             // Of the inputs that are X, the one that turned X last is what tipped the gate.

@@ -1,11 +1,11 @@
 //! Works back from the end of a bad run to the X that it really needed. Any strike that gives those
 //! gates X at those times is as bad, so one run yields a whole window, where a bisection takes a dozen.
 
+use super::Campaign;
 use super::memory::{Need, Ruin};
 use super::overlay::Strikes;
 use super::record::{Record, Stretch, StretchId};
 use super::timeline::{Entry, Timelines};
-use super::{Campaign, Fault};
 use crate::base::Map;
 use crate::rules::Net;
 use crate::sim::{Guards, NEVER, Time};
@@ -122,7 +122,7 @@ impl Proof<'_> {
         if onset > start {
             return self.onset(id, from, start + 1);
         }
-        if self.upsets(gate) && self.struck(gate, start).is_some_and(|held| start < held.end) {
+        if self.campaign.upsets(gate) && self.struck(gate, start).is_some_and(|held| start < held.end) {
             self.blame(gate, start, start + 1);
             return Some(start);
         }
@@ -161,7 +161,7 @@ impl Proof<'_> {
             self.keep(earliest..if from == STRIKE { NEVER } else { from + 1 });
         }
         let is_victim = self.struck(gate, time).is_some();
-        if is_victim && self.upsets(gate) {
+        if is_victim && self.campaign.upsets(gate) {
             self.blame(gate, time, time);
             return Some(time);
         }
@@ -198,10 +198,6 @@ impl Proof<'_> {
         None
     }
 
-    fn upsets(&self, net: Net) -> bool {
-        self.campaign.fault.on(self.campaign.circuit, net) == Fault::Upset
-    }
-
     /// The time for which strikes hold `net`, if it has `time` in it or ends just then.
     fn struck(&self, net: Net, time: Time) -> Option<Range<Time>> {
         let held = self.strikes.iter().filter(|strikes| strikes.net == net).map(|s| s.held(self.campaign.fault));
@@ -215,7 +211,9 @@ impl Proof<'_> {
             let stretch =
                 self.record.of(net).find(|(id, stretch)| stretch.from <= time && before.is_none_or(|b| *id < b));
             let stretch = stretch.filter(|(_, stretch)| time < stretch.until);
-            let wire = self.struck(net, time).filter(|held| (time < held.end || before.is_some()) && !self.upsets(net));
+            let wire = self
+                .struck(net, time)
+                .filter(|held| (time < held.end || before.is_some()) && !self.campaign.upsets(net));
             let pin = |from, until, stretch| Pin { net, bits, from, until, stretch };
             self.pins.extend(stretch.map(|(id, stretch)| pin(stretch.from, stretch.until, Some(id))));
             self.pins.extend(wire.map(|held| pin(held.start, held.end, None)));

@@ -48,7 +48,7 @@ impl<'a> Search<'a> {
     }
 
     /// The bad strikes on `net`.
-    pub fn found(&mut self, net: Net) -> Intervals {
+    pub fn found(&self, net: Net) -> Intervals {
         self.doomed(net, self.slice.clone()).chain(self.others[net as usize].iter().rev()).collect()
     }
 

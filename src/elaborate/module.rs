@@ -32,13 +32,7 @@ impl<'a> Elaborator<'a> {
                 .at(definition.span)
                 .help("choose a module with --top"));
         };
-        self.frames.push(Frame {
-            parent: None,
-            symbols: Map::default(),
-            instances: Default::default(),
-            scope: 0,
-            directives: module.directives,
-        });
+        self.frames.push(Frame::new(None, 0, module.directives));
         let overrides = self.overrides(definition, module, &self.options.parameters)?;
         self.alone(definition, module, &overrides)?;
         self.refuse_paths(definition)
@@ -125,13 +119,7 @@ impl<'a> Elaborator<'a> {
         limits::NESTING.check(self.open.len())?;
         self.open.push(key);
         let (caller, frames) = (self.frame, self.frames.len());
-        self.frames.push(Frame {
-            parent: None,
-            symbols: Map::default(),
-            instances: Default::default(),
-            scope,
-            directives: module.directives,
-        });
+        self.frames.push(Frame::new(None, scope, module.directives));
         self.frame = frames;
         let mut items = Vec::new();
         if !module.outer.is_empty() {

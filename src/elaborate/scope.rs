@@ -36,6 +36,12 @@ pub struct Frame<'a> {
     pub directives: Directives,
 }
 
+impl Frame<'_> {
+    pub fn new(parent: Option<usize>, scope: u32, directives: Directives) -> Self {
+        Self { parent, symbols: Map::default(), instances: Set::default(), scope, directives }
+    }
+}
+
 impl<'a> Elaborator<'a> {
     pub fn scope(&self) -> u32 {
         self.frames[self.frame].scope
@@ -56,13 +62,7 @@ impl<'a> Elaborator<'a> {
 
     /// Enters a new frame inside the present one, and returns the present one.
     pub fn enter(&mut self, scope: u32) -> usize {
-        self.frames.push(Frame {
-            parent: Some(self.frame),
-            symbols: Map::default(),
-            instances: Set::default(),
-            scope,
-            directives: self.directives(),
-        });
+        self.frames.push(Frame::new(Some(self.frame), scope, self.directives()));
         std::mem::replace(&mut self.frame, self.frames.len() - 1)
     }
 

@@ -60,7 +60,7 @@ impl Study {
             until: number(self.span.end),
             lookahead: number(self.end - self.span.end),
             fault: if self.fault == Fault::Upset { "upset" } else { "pulse" }.into(),
-            pulse_width: if let Fault::Pulse { width } = self.fault { number(width) } else { 0.0 },
+            pulse_width: number(self.fault.width()),
             delay_model: setup.choice("delay_model", &DELAY_MODELS, 0)?.0.into(),
             corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
             hazards: if self.circuit.filter { "filter" } else { "report" }.into(),

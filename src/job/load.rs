@@ -118,11 +118,8 @@ impl<'a> Loader<'a> {
                     "remove it",
                 )
             };
-            modules
-                .keys()
-                .any(|name| crate::base::matcher(pattern)(name))
-                .then(|| pattern.to_string())
-                .ok_or_else(error)
+            let matches = crate::base::matcher(pattern);
+            modules.keys().any(|name| matches(name)).then(|| pattern.to_string()).ok_or_else(error)
         };
         let forced = |(key, cell)| setup.items(key).iter().map(move |pattern| Ok((pattern.read(known)?, cell)));
         let forced = [("as_cells", true), ("as_modules", false)].into_iter().flat_map(forced).collect::<Result<_>>()?;

@@ -12,7 +12,7 @@ pub use study::Study;
 use crate::base::yaml::{self, Node};
 use crate::base::{Context, Diagnostic, Result, limits};
 use crate::report::Report;
-use crate::setup::Setup;
+use crate::setup::{PATH_KEYS, Setup};
 use crate::verilog::FileList;
 use std::path::{Path, PathBuf};
 
@@ -93,9 +93,7 @@ impl Job {
         for (key, value) in &self.settings {
             let node = yaml::parse(&context.sources.add(format!("<--set {key}>"), value.as_str()))?;
             // A path that has a place is taken to be relative to the setup file.
-            let has_paths = ["netlist", "cells", "include", "sdf", "stimulus"]
-                .iter()
-                .any(|name| key.split('.').next() == Some(name));
+            let has_paths = PATH_KEYS.iter().any(|name| key.split('.').next() == Some(name));
             overrides.push((key.clone(), if has_paths { node.unplaced() } else { node }));
         }
         let mut lists = self.verilog.clone();

@@ -60,6 +60,9 @@ pub const KEYS: [&str; 36] = [
     "fail_above",
 ];
 
+/// The keys whose values are paths.
+pub const PATH_KEYS: [&str; 5] = ["netlist", "cells", "include", "sdf", "stimulus"];
+
 pub const CORNERS: [(&str, Corner); 3] = [("min", Corner::Min), ("typ", Corner::Typ), ("max", Corner::Max)];
 pub const DELAY_MODELS: [(&str, DelayModel); 2] = [("pin", DelayModel::Pin), ("gate", DelayModel::Gate)];
 

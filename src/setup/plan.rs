@@ -202,10 +202,13 @@ impl Planner<'_> {
         Ok(())
     }
 
+    fn has_reset(&self) -> bool {
+        !self.plan.known.resets.is_empty() || self.setup.get("stimulus").is_some()
+    }
+
     /// The netlist's own start values, except where the reset gives others.
     fn start_values(&mut self, pinned: &[(Net, bool)]) -> Result<()> {
-        let (design, start) = (self.design, &mut self.plan.environment.start);
-        let has_reset = !self.plan.known.resets.is_empty() || self.setup.get("stimulus").is_some();
+        let (design, has_reset, start) = (self.design, self.has_reset(), &mut self.plan.environment.start);
         let after_reset = (has_reset && !design.starts.is_empty()).then(|| settle(self.circuit, start));
         let is_open = |&(net, _): &(Net, bool)| match design.net(net).driver {
             Driver::Input => start.pinned.iter().all(|pin| pin.0 != net),
@@ -221,8 +224,7 @@ impl Planner<'_> {
 
     /// With no setup file and no reset, gates that nothing else decides start at 0.
     fn infer_default(&mut self) {
-        let (design, start) = (self.design, &mut self.plan.environment.start);
-        let has_reset = !self.plan.known.resets.is_empty() || self.setup.get("stimulus").is_some();
+        let (design, has_reset, start) = (self.design, self.has_reset(), &mut self.plan.environment.start);
         let undecided = || {
             design
                 .all()

@@ -1,6 +1,6 @@
 //! Writes a commented setup file that states what was given and what was inferred.
 
-use super::{KEYS, Plan, Setup};
+use super::{KEYS, PATH_KEYS, Plan, Setup};
 use crate::base::Result;
 use crate::base::yaml::{Node, Value};
 use std::path::{Component, Path, PathBuf};
@@ -24,7 +24,7 @@ pub fn template(setup: &Setup, plan: &Plan, extra: &[(&'static str, Node)], fold
     for key in KEYS.into_iter().skip(1) {
         let found = |list: &[(&str, Node)]| list.iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone());
         let Some(mut node) = found(extra).or(setup.get(key).cloned()).or(found(&plan.inferred)) else { continue };
-        if matches!(key, "netlist" | "cells" | "include" | "sdf" | "stimulus") {
+        if PATH_KEYS.contains(&key) {
             let paths = node.items().iter().map(|item| rebase(setup, item, folder)).collect::<Result<Vec<_>>>()?;
             node = if key == "stimulus" { paths.into_iter().next().unwrap_or(node) } else { Node::list_of(paths) };
         }

@@ -63,8 +63,8 @@ pub fn parse(parser: &Parser, stream: &Stream, range: Range<usize>, outer: Rc<Ve
         }
         cursor.expect(";")?;
     }
-    let first_note = stream.notes.partition_point(|(position, _)| *position < range.start);
-    for (position, note) in stream.notes[first_note..].iter().take_while(|(position, _)| *position < cursor.position) {
+
+    for (position, note) in stream.notes_from(range.start).take_while(|(position, _)| *position < cursor.position) {
         let is_port = |token: &&Token| ports.iter().any(|port| port.1 == token.span);
         let port = stream.tokens[*position..cursor.position].iter().find(is_port);
         module.items.extend(start_values(note, port.map(|port| &port.text))?);
@@ -76,8 +76,7 @@ pub fn parse(parser: &Parser, stream: &Stream, range: Range<usize>, outer: Rc<Ve
 }
 
 pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Vec<Item>> {
-    let first_note = stream.notes.partition_point(|(position, _)| *position < range.start);
-    let mut notes = stream.notes[first_note..].iter().peekable();
+    let mut notes = stream.notes_from(range.start).peekable();
     let (mut cursor, mut items) = (Cursor::new(&stream.tokens, range), Vec::new());
     loop {
         let (start, first_new) = (cursor.position, items.len());

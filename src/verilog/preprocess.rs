@@ -15,6 +15,13 @@ pub struct Stream {
     pub directives: Map<usize, Directives>,
 }
 
+impl Stream {
+    /// The notes that stand before the token at `first`, or later.
+    pub fn notes_from(&self, first: usize) -> impl Iterator<Item = &(usize, Token)> {
+        self.notes[self.notes.partition_point(|(position, _)| *position < first)..].iter()
+    }
+}
+
 struct Macro {
     /// Each with its default. `None` if the macro takes no parentheses.
     parameters: Option<Vec<(Name, Vec<Token>)>>,

@@ -170,13 +170,10 @@ impl Reader<'_> {
         };
         // A full `case` leaves its default undefined, as it is never chosen.
         let pin = |(key, bits): (&String, &Vec<Bit>)| {
-            let defined = |&bit: &Bit| {
-                if matches!(bit, Bit::Const(b'x')) && cell.kind == "$pmux" && key == "A" {
-                    Bit::Const(b'0')
-                } else {
-                    bit
-                }
-            };
+            if cell.kind != "$pmux" || key != "A" {
+                return connection(key, wires(bits));
+            }
+            let defined = |&bit: &Bit| if matches!(bit, Bit::Const(b'x')) { Bit::Const(b'0') } else { bit };
             connection(key, wires(&bits.iter().map(defined).collect::<Vec<_>>()))
         };
         Item::Instance(hdl::Instance {

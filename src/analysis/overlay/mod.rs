@@ -190,7 +190,7 @@ impl<'a> Overlay<'a> {
         }
         while let Some((_, _, net)) = self.edges.pop_if(|edge| edge.0 == now && !edge.1) {
             self.hold(net, true);
-            if self.upsets(net) {
+            if self.campaign.upsets(net) {
                 (self.nodes[net as usize].drive, self.nodes[net as usize].due) = (None, NEVER);
                 self.set_diverged(net, true);
             }
@@ -215,14 +215,9 @@ impl<'a> Overlay<'a> {
         self.enqueue(net);
         if self.campaign.fault.width() > 0 {
             self.show(net);
-        } else if changed && !self.upsets(net) {
+        } else if changed && !self.campaign.upsets(net) {
             self.tell_readers(net, start, |node| &mut node.struck);
         }
-    }
-
-    /// Whether faults on `net` hit its gate's state rather than its wire.
-    fn upsets(&self, net: Net) -> bool {
-        self.campaign.fault.on(self.campaign.circuit, net) == Fault::Upset
     }
 
     /// Step 2 of an instant, before any net has changed in it.
@@ -297,7 +292,7 @@ impl<'a> Overlay<'a> {
     /// Step 4, and when to look at each gate again.
     fn schedule(&mut self, now: Time, foresight: &impl Foresight) {
         while let Some(gate) = self.seen.pop() {
-            let held = self.nodes[gate as usize].holds > 0 && self.upsets(gate);
+            let held = self.nodes[gate as usize].holds > 0 && self.campaign.upsets(gate);
             let node = &mut self.nodes[gate as usize];
             node.seen = false;
             if node.diverged {

@@ -86,9 +86,10 @@ pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
         Err(error) => return Err(error),
     };
     console.show_warnings();
-    let structure = recognize(&loaded.design, &known);
+    let structure = recognize(&loaded.design, &loaded.graph, &known);
     let inspection = Inspection {
         design: &loaded.design,
+        graph: &loaded.graph,
         structure: &structure,
         coverage: loaded.coverage.as_ref(),
         assumptions: &assumptions,

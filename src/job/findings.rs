@@ -40,8 +40,10 @@ impl Study {
     /// The report without its windows, and without anything that follows from them.
     pub fn outline(&self, context: &mut Context) -> Result<Report> {
         let (design, setup) = (&self.design, &self.setup);
-        let (roles, weights) =
-            (recognize(design, &self.plan.known).roles, Weights::read(setup, design, &self.victims, context)?);
+        let (roles, weights) = (
+            recognize(design, &self.graph, &self.plan.known).roles,
+            Weights::read(setup, design, &self.victims, context)?,
+        );
         let number = |time: Time| setup.unit.number(self.circuit.clock.femtos(time));
         let net = |(place, &net): (usize, &Net)| NetReport {
             name: design.name(net).into(),

@@ -8,6 +8,7 @@ use crate::elaborate::{self, Catalog};
 use crate::hdl::Connection;
 use crate::library::{self, Library};
 use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, Timer, lower};
+use crate::recognize::Graph;
 use crate::setup::{CORNERS, DELAY_MODELS, Setup};
 use crate::{prs, sdf, verilog, yosys};
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 pub struct Loaded {
     pub setup: Setup,
     pub design: Design,
+    pub graph: Graph,
     pub coverage: Option<Coverage>,
 }
 
@@ -49,7 +51,7 @@ impl Loaded {
         let timer =
             Timer { library: &library, annotation: &annotation, overrides: &overrides, model, unit: setup.unit };
         let design = lower(netlist, &timer, context)?;
-        Ok(Self { setup, design, coverage: annotation.coverage })
+        Ok(Self { setup, graph: Graph::new(&design), design, coverage: annotation.coverage })
     }
 }
 

@@ -4,6 +4,7 @@ use super::{Loaded, check};
 use crate::analysis::Fault;
 use crate::base::{Context, Diagnostic, Femtos, Result};
 use crate::netlist::{Coverage, Design};
+use crate::recognize::Graph;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::{Net, Trit};
 use crate::setup::{Plan, Setup};
@@ -13,6 +14,7 @@ use std::ops::Range;
 pub struct Study {
     pub setup: Setup,
     pub design: Design,
+    pub graph: Graph,
     pub coverage: Option<Coverage>,
     pub plan: Plan,
     pub circuit: Circuit,
@@ -65,7 +67,7 @@ impl Study {
         let keys = ["from", "until", "lookahead", "pulse_width"];
         let given = keys.iter().map(|key| loaded.setup.time(key)).collect::<Result<Vec<Option<Femtos>>>>()?;
         let clock = loaded.synchronize(&mut circuit, &mut plan.environment, given.iter().flatten().copied())?;
-        let Loaded { setup, design, coverage } = loaded;
+        let Loaded { setup, design, graph, coverage } = loaded;
         let time = |place: usize| {
             given[place]
                 .map(|femtos| clock.time(femtos))
@@ -117,6 +119,7 @@ impl Study {
         Ok(Self {
             setup,
             design,
+            graph,
             coverage,
             plan,
             circuit,

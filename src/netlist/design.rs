@@ -3,7 +3,7 @@
 use super::{Instance, Names, Wire};
 use crate::base::{Diagnostic, Map, Name, Result, Span};
 use crate::hdl::Hint;
-use crate::rules::{Net, RuleSet};
+use crate::rules::{Gate, Net, RuleSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Driver {
@@ -51,6 +51,8 @@ pub struct Design {
     pub starts: Vec<(Net, bool)>,
     /// Outputs with a wire delay, and the hidden net that the environment sees instead.
     pub delayed_outputs: Map<Net, Net>,
+    /// The gates without a delay, and those that read them, as they were before folding.
+    pub(super) unfolded: Map<Net, Gate>,
     pub(super) net_of: Vec<Option<Net>>,
 }
 
@@ -73,6 +75,12 @@ impl Design {
             Driver::Delay { net, .. } => net,
             _ => net,
         }
+    }
+
+    /// The gate of a net as the designer drew it, before logic without a delay was folded away.
+    pub fn drawn(&self, net: Net) -> Option<&Gate> {
+        let is_drawn = matches!(self.net(net).driver, Driver::Gate(_) | Driver::Folded);
+        self.unfolded.get(&net).or(self.rules[net as usize].as_ref()).filter(|_| is_drawn)
     }
 
     pub fn instance(&self, net: Net) -> Option<&Instance> {

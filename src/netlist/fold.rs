@@ -12,6 +12,7 @@ pub fn fold(design: &mut Design, smallest: Femtos, unit: Unit, context: &mut Con
     let instant: Vec<bool> =
         design.rules.iter().map(|gate| gate.as_ref().is_some_and(|gate| gate.delay == [0; 2])).collect();
     let order = in_order(design, &instant)?;
+    design.unfolded = unfolded(design, &instant);
     let mut derived = Map::default();
     for net in order.iter().copied().chain(design.all().filter(|&net| !instant[net as usize])) {
         let folds = |&input: &Net| instant[input as usize] || matches!(design.net(input).driver, Driver::Constant(_));
@@ -26,7 +27,11 @@ pub fn fold(design: &mut Design, smallest: Femtos, unit: Unit, context: &mut Con
     for net in order {
         match &mut design.rules[net as usize] {
             Some(gate) if outputs.contains(&net) => gate.delay = [smallest; 2],
-            rule => (*rule, design.nets[net as usize].driver) = (None, Driver::Folded),
+            rule => {
+                let constant = rule.take().filter(|gate| gate.function.constant().is_some());
+                design.unfolded.extend(constant.map(|gate| (net, gate)));
+                design.nets[net as usize].driver = Driver::Folded;
+            }
         }
     }
     if let Some(&first) = outputs.first() {
@@ -42,6 +47,17 @@ pub fn fold(design: &mut Design, smallest: Femtos, unit: Unit, context: &mut Con
         );
     }
     Ok(())
+}
+
+/// The designer's gates that folding will remove or change, each reading the designer's own nets.
+fn unfolded(design: &Design, instant: &[bool]) -> Map<Net, Gate> {
+    let keep = |net: Net| {
+        let gate = design.drawn(net)?;
+        let inputs = gate.inputs.iter().map(|&input| design.undelayed(input));
+        let changes = inputs.clone().chain([net]).any(|net| instant[net as usize]);
+        changes.then(|| (net, Gate { inputs: inputs.collect(), ..gate.clone() }))
+    };
+    design.all().filter_map(keep).collect()
 }
 
 /// The zero-delay gates, each after those that it reads.

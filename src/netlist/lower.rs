@@ -103,6 +103,7 @@ fn number_nets(netlist: &Netlist) -> Design {
         names: Default::default(),
         starts: Vec::new(),
         delayed_outputs: Default::default(),
+        unfolded: Default::default(),
         net_of,
     }
 }

@@ -1,7 +1,8 @@
 //! Names a function by what it does.
 
 use crate::base::limits;
-use crate::rules::{Drive, Function, Guard};
+use crate::rules::{Drive, Function, Guard, PerEdge};
+use petgraph::unionfind::UnionFind;
 
 /// The families that matter for finding completion detectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,19 +25,50 @@ pub struct Class {
     pub inverts: bool,
     /// The variables that set or reset it.
     pub controls: Vec<usize>,
+    /// Whether it is a C-element that waits for every input on both edges.
+    pub symmetric: bool,
+    /// Each guard, less the controls, as an AND of ORs, if no variable is in two of those ORs.
+    pub clauses: PerEdge<Option<Vec<Literals>>>,
+    /// For each guard, less the controls, the literals without which it is false.
+    pub needs: PerEdge<Literals>,
 }
 
-type Product = Vec<(usize, bool)>;
+/// Variables, each with a value.
+type Literals = Vec<(usize, bool)>;
+/// Literals that must all hold.
+type Product = Literals;
 
 impl Class {
     pub fn new(family: Family, label: impl Into<String>) -> Self {
-        Self { family, label: label.into(), inverts: false, controls: Vec::new() }
+        let (controls, clauses, needs) = Default::default();
+        Self { family, label: label.into(), inverts: false, controls, symmetric: false, clauses, needs }
+    }
+
+    /// Adds the form of the guards of `function`.
+    fn with_guards(self, function: &Function) -> Self {
+        let needs = |guard: &Guard| {
+            let shared =
+                |all: Product, next: Product| all.into_iter().filter(|literal| next.contains(literal)).collect();
+            products(guard).and_then(|products| products.into_iter().reduce(shared)).unwrap_or_default()
+        };
+        let disjoint = |guard: &Guard| {
+            let mut seen = crate::base::Set::default();
+            clauses(function, guard).filter(|clauses| clauses.iter().flatten().all(|literal| seen.insert(literal.0)))
+        };
+        Self { clauses: function.guards.each_ref().map(disjoint), needs: function.guards.each_ref().map(needs), ..self }
     }
 }
 
 pub fn classify(function: &Function) -> Class {
     let function = function.clone().derived().unwrap_or_else(|_| function.clone());
-    if function.holds_state { with_state(function) } else { combinational(&function) }
+    if function.holds_state { with_state(function) } else { combinational(&function).with_guards(&function) }
+}
+
+/// A guard as an AND of ORs. They are the products of its complement, with each literal inverted.
+fn clauses(function: &Function, guard: &Guard) -> Option<Vec<Literals>> {
+    let complement = Function::combinational(function.arity, !guard.clone()).derived().ok()?;
+    let invert = |product: Product| product.into_iter().map(|(variable, value)| (variable, !value)).collect();
+    Some(products(&complement.guards[1])?.into_iter().map(invert).collect())
 }
 
 /// The products of a guard that is a sum of them.
@@ -95,6 +127,7 @@ fn with_state(function: Function) -> Class {
         _ => None,
     };
     // An input that reaches the threshold alone looks like a set. On a C-element it usually is one.
+    let as_threshold = as_threshold.map(|class| class.with_guards(&function));
     let class = with_controls(function);
     let is_c_element = class.family == Family::CElement && class.controls.len() < 2;
     as_threshold.filter(|_| !is_c_element).unwrap_or(class)
@@ -124,6 +157,7 @@ fn with_controls(mut function: Function) -> Class {
         [Some(down), Some(up)] => c_element(&down, &up).or_else(|| threshold(&down, &up)),
         _ => None,
     }
+    .or_else(|| with_input_logic(&function))
     .unwrap_or(Class::new(Family::Other, "latch"));
     if class.inverts {
         class.label = format!("inverting {}", class.label);
@@ -131,18 +165,42 @@ fn with_controls(mut function: Function) -> Class {
     if !kinds.is_empty() {
         class.label = format!("{} with {}", class.label, kinds.join(" and "));
     }
-    Class { controls, ..class }
+    Class { controls, ..class }.with_guards(&function)
 }
 
 fn c_element(down: &[Product], up: &[Product]) -> Option<Class> {
     let ([down], [up]) = (down, up) else { return None };
     let shared = up.iter().filter(|&&(variable, value)| down.contains(&(variable, !value))).count();
-    let label = if shared == up.len() && shared == down.len() { "C-element" } else { "asymmetric C-element" };
+    let symmetric = shared == up.len() && shared == down.len();
+    let label = if symmetric { "C-element" } else { "asymmetric C-element" };
     // A data latch needs its enable for both edges, and a set-reset latch has an input of each polarity.
     let set_reset =
         up.len() + down.len() == 3 && [up, down].iter().any(|pair| pair.len() == 2 && pair[0].1 != pair[1].1);
     let is_latch = set_reset || up.iter().any(|literal| down.contains(literal));
-    (!is_latch).then(|| Class { inverts: up.iter().all(|literal| !literal.1), ..Class::new(Family::CElement, label) })
+    let inverts = up.iter().all(|literal| !literal.1);
+    (!is_latch).then(|| Class { inverts, symmetric, ..Class::new(Family::CElement, label) })
+}
+
+/// A C-element whose inputs are functions of separate variables, as in `C(a, rst_n & ~ack)`.
+fn with_input_logic(function: &Function) -> Option<Class> {
+    if function.arity > limits::TABLE_INPUTS.most {
+        return None;
+    }
+    let [down, up] = [clauses(function, &function.guards[0])?, clauses(function, &function.guards[1])?];
+    // Variables that share an OR in either guard belong to the logic of one input.
+    let mut inputs = UnionFind::new(function.arity);
+    for clause in down.iter().chain(&up) {
+        clause.iter().for_each(|literal| _ = inputs.union(clause[0].0, literal.0));
+    }
+    let input_of = |clause: &Literals| inputs.find(clause[0].0);
+    let holds = |guard: &[Literals], input: usize, row: usize| {
+        let mut own = guard.iter().filter(|clause| input_of(clause) == input);
+        own.all(|clause| clause.iter().any(|&(variable, value)| (row >> variable & 1 == 1) == value))
+    };
+    let used: std::collections::BTreeSet<usize> = down.iter().chain(&up).map(input_of).collect();
+    let is_input =
+        |&input: &usize| (0..1 << function.arity).all(|row| holds(&up, input, row) != holds(&down, input, row));
+    (used.len() > 1 && used.iter().all(is_input)).then(|| Class::new(Family::CElement, "C-element with input logic"))
 }
 
 /// An NCL gate: it asserts on enough inputs, and returns when all have returned.

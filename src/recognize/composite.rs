@@ -1,55 +1,88 @@
-//! Finds C-elements and threshold gates that are built from combinational cells and a feedback wire.
+//! Finds C-elements and threshold gates that are built from combinational gates and a feedback wire.
+//!
+//! The way that such a gate is built plays no part. Each net that lies on a short loop is tried as
+//! the output: the gates on its loops are composed into one function, which is then classified.
 
-use super::class::classify;
-use super::{Family, Node};
-use crate::base::Map;
-use crate::library::with_state;
-use crate::rules::{Guard, Net};
-use indexmap::IndexSet;
+use super::class::{Class, Family, classify};
+use super::graph::Node;
+use crate::base::{Map, Set};
+use crate::netlist::{Design, Driver};
+use crate::rules::{Drive, Function, Net, Trit};
+use indexmap::{IndexMap, IndexSet};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// The most gates on the way round such a loop, and the most inputs.
-const LOOP: usize = 4;
-const INPUTS: usize = 6;
+/// The most gates on the way round a loop.
+const LOOP: usize = 6;
+/// The most inputs of a composite.
+const INPUTS: usize = 8;
+/// The most gates between an input and the loop.
+const LEAD_IN: usize = 3;
 
-/// Replaces the node of each such output by the gate that it amounts to. Returns the outputs, each
-/// with the other nets that it is made of.
-pub fn merge(nodes: &mut [Option<Node>]) -> Vec<(Net, Vec<Net>)> {
-    let mut readers = vec![0; nodes.len()];
-    nodes.iter().flatten().flat_map(|node| &node.inputs).for_each(|&input| readers[input as usize] += 1);
-    let mut loops: Vec<(Net, IndexSet<Net>)> =
-        (0..nodes.len() as Net).map(|net| (net, short_loops(nodes, net))).filter(|found| !found.1.is_empty()).collect();
-    // Of the nets on one loop, the output is the one that most gates read.
-    loops.sort_by_key(|(net, _)| std::cmp::Reverse(readers[*net as usize]));
-    let (mut composites, mut taken, mut classes) = (Vec::new(), vec![false; nodes.len()], Map::default());
-    for (output, mut parts) in loops {
-        if parts.iter().any(|&part| taken[part as usize]) {
-            continue;
-        }
-        let inputs = |parts: &IndexSet<Net>| -> IndexSet<Net> {
-            parts
-                .iter()
-                .filter_map(|&part| logic(nodes, part))
-                .flat_map(|node| node.inputs.iter().copied())
-                .filter(|net| !parts.contains(net))
-                .collect()
-        };
-        // A gate off the loop belongs too if it only combines inputs that the loop reads anyway.
-        let around = inputs(&parts);
-        parts.extend(around.iter().filter(|&&net| {
-            logic(nodes, net).is_some_and(|node| node.inputs.iter().all(|input| around.contains(input)))
-        }));
-        let inputs = inputs(&parts);
-        let next = (inputs.len() <= INPUTS).then(|| compose(nodes, output, output, &inputs, 2 * LOOP)).flatten();
-        let Some(next) = next else { continue };
-        let function = with_state(inputs.len() + 1, &next, inputs.len());
-        let class = classes.entry(function.clone()).or_insert_with(|| Rc::new(classify(&function)));
-        if matches!(class.family, Family::CElement | Family::Threshold) && function.refuse_overlap("", &[]).is_ok() {
-            parts.iter().for_each(|&part| taken[part as usize] = true);
-            nodes[output as usize] =
-                Some(Node { function: Arc::new(function), class: class.clone(), inputs: inputs.into_iter().collect() });
-            composites.push((output, parts.into_iter().filter(|&part| part != output).collect()));
+/// A state-holding gate that is built from several gates.
+pub struct Composite {
+    pub output: Net,
+    /// The other nets that it is made of.
+    pub parts: Vec<Net>,
+}
+
+/// One reading of the gates around a net.
+struct Candidate {
+    output: Net,
+    /// With the output.
+    gates: IndexSet<Net>,
+    node: Node,
+}
+
+/// How well a class explains a loop. A part of a C-element often looks like an asymmetric one, so
+/// the symmetric reading goes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Symmetric,
+    Threshold,
+    Asymmetric,
+}
+
+fn fit(class: &Class) -> Option<Fit> {
+    match class.family {
+        Family::CElement if class.symmetric => Some(Fit::Symmetric),
+        Family::CElement => Some(Fit::Asymmetric),
+        Family::Threshold => Some(Fit::Threshold),
+        _ => None,
+    }
+}
+
+struct Finder<'a> {
+    nodes: &'a [Option<Node>],
+    readers: Vec<Vec<Net>>,
+    /// For each combinational gate that is on a loop of such gates, the number of its component.
+    component: Map<Net, usize>,
+    classes: Map<Vec<Drive>, (Arc<Function>, Rc<Class>)>,
+}
+
+/// Replaces the node of each composite's output by the gate that it amounts to.
+pub fn merge(nodes: &mut [Option<Node>], design: &Design) -> Vec<Composite> {
+    let mut finder = Finder::new(nodes);
+    // Logic without a delay has no value of its own, so it cannot be the output.
+    let outputs: Vec<Net> = design
+        .all()
+        .filter(|net| finder.component.contains_key(net) && design.net(*net).driver != Driver::Folded)
+        .collect();
+    let mut candidates: Vec<Candidate> = outputs.into_iter().filter_map(|net| finder.best_reading(net)).collect();
+    // Of the nets on one loop, the output is the one that most gates outside the loop read.
+    let ports: Set<Net> = design.ports.iter().map(|port| port.net).collect();
+    candidates.sort_by_cached_key(|Candidate { output, gates, node }| {
+        let outside = finder.readers[*output as usize].iter().filter(|reader| !gates.contains(*reader)).count();
+        (fit(&node.class), std::cmp::Reverse(outside + usize::from(ports.contains(output))))
+    });
+    let (mut composites, mut taken) = (Vec::new(), Set::default());
+    for Candidate { output, gates, node } in candidates {
+        if gates.iter().all(|gate| !taken.contains(gate)) {
+            taken.extend(gates.iter().copied());
+            nodes[output as usize] = Some(node);
+            composites.push(Composite { output, parts: gates.into_iter().filter(|&gate| gate != output).collect() });
         }
     }
     composites
@@ -59,30 +92,131 @@ fn logic(nodes: &[Option<Node>], net: Net) -> Option<&Node> {
     nodes[net as usize].as_ref().filter(|node| !node.function.holds_state && node.inputs.len() <= INPUTS + 1)
 }
 
-/// The nets on short loops of combinational gates through `output`.
-fn short_loops(nodes: &[Option<Node>], output: Net) -> IndexSet<Net> {
-    fn walk(nodes: &[Option<Node>], net: Net, output: Net, left: usize, found: &mut IndexSet<Net>) -> bool {
-        let inputs = logic(nodes, net).filter(|_| left > 0).into_iter().flat_map(|node| &node.inputs);
-        let closes =
-            inputs.filter(|&&input| input == output || walk(nodes, input, output, left - 1, found)).count() > 0;
-        if closes {
-            found.insert(net);
+impl<'a> Finder<'a> {
+    fn new(nodes: &'a [Option<Node>]) -> Self {
+        let (mut readers, mut reads) = (vec![Vec::new(); nodes.len()], DiGraphMap::<Net, ()>::new());
+        for (net, node) in (0..).zip(nodes) {
+            for &input in node.iter().flat_map(|node| &node.inputs) {
+                readers[input as usize].push(net);
+                if logic(nodes, net).and(logic(nodes, input)).is_some() {
+                    reads.add_edge(input, net, ());
+                }
+            }
         }
-        closes
+        let is_loop = |nets: &Vec<Net>| nets.len() > 1 || reads.contains_edge(nets[0], nets[0]);
+        let loops = kosaraju_scc(&reads).into_iter().filter(is_loop).enumerate();
+        let component = loops.flat_map(|(number, nets)| nets.into_iter().map(move |net| (net, number))).collect();
+        Self { nodes, readers, component, classes: Map::default() }
     }
-    let mut found = IndexSet::new();
-    walk(nodes, output, output, LOOP, &mut found);
-    found
-}
 
-/// The value of `net` in terms of `inputs` and, as the last variable, of `output`.
-fn compose(nodes: &[Option<Node>], net: Net, output: Net, inputs: &IndexSet<Net>, left: usize) -> Option<Guard> {
-    let node = logic(nodes, net).filter(|_| left > 0)?;
-    let part = |&input: &Net| match inputs.get_index_of(&input) {
-        Some(variable) => Some(Guard::var(variable)),
-        None if input == output => Some(Guard::var(inputs.len())),
-        None => compose(nodes, input, output, inputs, left - 1).filter(|guard| guard.literals().len() < 200),
-    };
-    let parts = node.inputs.iter().map(part).collect::<Option<Vec<_>>>()?;
-    Some(node.function.guards[1].substitute(&|variable| parts[variable].clone()))
+    fn inputs(&self, net: Net) -> &'a [Net] {
+        logic(self.nodes, net).map_or(&[], |node| &node.inputs)
+    }
+
+    /// Tries the loops through `output` from the shortest up, as a longer one may be a handshake.
+    fn best_reading(&mut self, output: Net) -> Option<Candidate> {
+        let lengths = self.loop_lengths(output);
+        let mut best: Option<Candidate> = None;
+        for longest in (1..=LOOP).filter(|length| lengths.values().any(|other| other == length)) {
+            let on_loop: IndexSet<Net> =
+                lengths.iter().filter(|(_, length)| **length <= longest).map(|(&net, _)| net).collect();
+            let widened: Vec<_> =
+                std::iter::successors(Some(on_loop), |gates| self.widen(gates)).take(LEAD_IN).collect();
+            // A narrower reading sees only a part of the function, and a part of a plain latch looks
+            // like an asymmetric C-element. So it counts only if it is a symmetric one.
+            for (narrowed, gates) in widened.into_iter().rev().enumerate() {
+                let counts = |node: &Node| node.class.symmetric || narrowed == 0 && fit(&node.class).is_some();
+                let Some(node) = self.compose(output, &gates).filter(counts) else { continue };
+                if best.as_ref().is_none_or(|best| fit(&node.class) < fit(&best.node.class)) {
+                    best = Some(Candidate { output, gates, node });
+                }
+            }
+            if best.as_ref().is_some_and(|best| best.node.class.symmetric) {
+                break;
+            }
+        }
+        best
+    }
+
+    /// For each net on a short loop through `output`, the number of gates on the shortest such loop.
+    fn loop_lengths(&self, output: Net) -> IndexMap<Net, usize> {
+        let distances = |next: &dyn Fn(Net) -> Vec<Net>| {
+            let (mut found, mut place) = (IndexMap::from([(output, 0)]), 0);
+            while let Some((&net, &distance)) = found.get_index(place).filter(|entry| *entry.1 < LOOP - 1) {
+                next(net).into_iter().for_each(|other| _ = found.entry(other).or_insert(distance + 1));
+                place += 1;
+            }
+            found
+        };
+        let is_near = |net: &Net| self.component.get(net) == self.component.get(&output);
+        let before = distances(&|net| self.inputs(net).iter().copied().filter(is_near).collect());
+        let after = distances(&|net| {
+            self.readers[net as usize].iter().copied().filter(|reader| before.contains_key(reader)).collect()
+        });
+        let mut lengths: IndexMap<Net, usize> = after.iter().map(|(&net, there)| (net, there + before[&net])).collect();
+        let own = self.inputs(output).iter().filter_map(|input| Some(after.get(input)? + 1)).min();
+        lengths.insert(output, own.unwrap_or(usize::MAX));
+        lengths
+    }
+
+    /// The nets that `gates` read from outside.
+    fn boundary(&self, gates: &IndexSet<Net>) -> IndexSet<Net> {
+        gates.iter().flat_map(|&gate| self.inputs(gate)).copied().filter(|net| !gates.contains(net)).collect()
+    }
+
+    /// Adds the gates beside the loop that read a net which the composite also gets in another way,
+    /// such as the NAND of both inputs. `None` if there is no such gate.
+    fn widen(&self, gates: &IndexSet<Net>) -> Option<IndexSet<Net>> {
+        let boundary = self.boundary(gates);
+        let is_private = |net: Net| self.readers[net as usize].iter().all(|reader| gates.contains(reader));
+        let reconverges = |&net: &Net| {
+            let elsewhere = |input: &Net| {
+                boundary.iter().any(|&other| other == *input || other != net && self.inputs(other).contains(input))
+            };
+            let inputs = self.inputs(net);
+            if is_private(net) {
+                inputs.iter().any(elsewhere)
+            } else {
+                !inputs.is_empty() && inputs.iter().all(elsewhere)
+            }
+        };
+        let mut wider = gates.clone();
+        wider.extend(boundary.iter().copied().filter(reconverges));
+        (wider.len() > gates.len()).then_some(wider)
+    }
+
+    /// The one gate that `gates` amount to. `None` if they have a loop that misses `output`, or if
+    /// they can oscillate.
+    fn compose(&mut self, output: Net, gates: &IndexSet<Net>) -> Option<Node> {
+        let inputs = Some(self.boundary(gates)).filter(|inputs| inputs.len() <= INPUTS)?;
+        let mut reads = DiGraphMap::<Net, ()>::new();
+        for &gate in gates {
+            reads.add_node(gate);
+            let inner = self.inputs(gate).iter().filter(|&&input| input != output && gates.contains(&input));
+            reads.extend(inner.map(|&input| (input, gate)));
+        }
+        let order = petgraph::algo::toposort(&reads, None).ok()?;
+        let next = |row: usize, state: bool| {
+            let mut values = vec![Trit::X; gates.len()];
+            for &gate in &order {
+                let value = |pin: usize| match self.inputs(gate)[pin] {
+                    net if net == output => state.into(),
+                    net => match inputs.get_index_of(&net) {
+                        Some(variable) => (row >> variable & 1 == 1).into(),
+                        None => gates.get_index_of(&net).map_or(Trit::X, |place| values[place]),
+                    },
+                };
+                values[gates.get_index_of(&gate)?] = logic(self.nodes, gate)?.function.guards[1].eval(&value);
+            }
+            Some(values[gates.get_index_of(&output)?])
+        };
+        let table = (0..1 << inputs.len()).map(|row| Drive::of_next(next(row, false)?, next(row, true)?));
+        let table: Vec<Drive> = table.collect::<Option<_>>()?;
+        let (function, class) = self.classes.entry(table).or_insert_with_key(|table| {
+            let function = Function::from_table(table);
+            let class = Rc::new(classify(&function));
+            (Arc::new(function), class)
+        });
+        Some(Node { function: function.clone(), class: class.clone(), inputs: inputs.into_iter().collect() })
+    }
 }

@@ -2,15 +2,16 @@
 
 use super::table::table;
 use super::text::{labelled, more};
-use crate::base::{count, some_of};
+use crate::base::{Set, count, some_of};
 use crate::netlist::{Coverage, Design, Driver};
-use crate::recognize::{Detector, Structure};
+use crate::recognize::{Detector, Graph, Structure};
 use crate::rules::Net;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Inspection<'a> {
     pub design: &'a Design,
+    pub graph: &'a Graph,
     pub structure: &'a Structure,
     pub coverage: Option<&'a Coverage>,
     pub assumptions: &'a [String],
@@ -29,31 +30,32 @@ impl Inspection<'_> {
     }
 
     fn kind(&self, net: Net) -> &str {
-        match (&self.structure.nodes[net as usize], self.design.net(net).driver) {
+        match (self.graph.node(net), self.design.net(net).driver) {
             (Some(node), _) => &node.class.label,
             (None, Driver::Input) => "input",
             _ => "constant",
         }
     }
 
-    fn names(&self, nets: &[Net]) -> Vec<&str> {
-        nets.iter().map(|&net| self.design.name(net)).collect()
+    /// An expression on a pin has no name, and goes by the gate that it is written on.
+    fn name(&self, net: Net) -> String {
+        let mut onward = std::iter::successors(Some(net), |&net| self.graph.readers(net).first().copied()).take(16);
+        match onward.find(|&net| !self.design.name(net).is_empty()) {
+            Some(reader) if reader != net => format!("(a pin of {})", self.design.name(reader)),
+            _ => self.design.name(net).into(),
+        }
+    }
+
+    fn names(&self, nets: &[Net]) -> Vec<String> {
+        nets.iter().map(|&net| self.name(net)).collect()
     }
 
     /// For each kind of gate, how many there are and which cells they are.
     fn kinds(&self) -> BTreeMap<String, (usize, BTreeSet<&str>)> {
-        let mut built = vec![None; self.design.nets.len()];
-        for (output, parts) in &self.structure.composites {
-            built[*output as usize] = Some(true);
-            parts.iter().for_each(|&part| built[part as usize] = Some(false));
-        }
+        let built: Set<Net> = self.graph.composites.iter().map(|composite| composite.output).collect();
         let mut kinds: BTreeMap<(&str, bool), (usize, BTreeSet<&str>)> = BTreeMap::new();
-        for net in self
-            .design
-            .all()
-            .filter(|&net| self.structure.nodes[net as usize].is_some() && built[net as usize] != Some(false))
-        {
-            let kind = kinds.entry((self.kind(net), built[net as usize].is_some())).or_default();
+        for (net, _) in self.graph.nodes().filter(|&(net, _)| self.design.has_value(net)) {
+            let kind = kinds.entry((self.kind(net), built.contains(&net))).or_default();
             kind.0 += 1;
             kind.1.extend(self.design.instance(net).map(|instance| &*instance.cell).filter(|cell| !cell.is_empty()));
         }
@@ -74,7 +76,7 @@ impl Inspection<'_> {
     }
 
     fn gates(&self) -> usize {
-        self.structure.nodes.iter().flatten().count()
+        self.design.all().filter(|&net| matches!(self.design.net(net).driver, Driver::Gate(_))).count()
     }
 
     /// Lists at most `rows` detectors, and with `nets` every net.
@@ -114,12 +116,7 @@ impl Inspection<'_> {
         if !detectors.is_empty() {
             let row = |detector: &&Detector| {
                 let rails = some_of(detector.digits.iter().map(|rails| self.names(rails).join("/")));
-                vec![
-                    design.name(detector.output).into(),
-                    detector.gates.to_string(),
-                    detector.digits.len().to_string(),
-                    rails,
-                ]
+                vec![self.name(detector.output), detector.gates.to_string(), detector.digits.len().to_string(), rails]
             };
             text += &format!(
                 "\n{}",
@@ -145,7 +142,7 @@ impl Inspection<'_> {
     pub fn json(&self) -> String {
         let (design, structure) = (self.design, self.structure);
         let digits = |digits: &[Vec<Net>]| digits.iter().map(|rails| json!(self.names(rails))).collect::<Value>();
-        let detector = |detector: &Detector| json!({"output": design.name(detector.output), "gates": detector.gates, "digits": digits(&detector.digits)});
+        let detector = |detector: &Detector| json!({"output": self.name(detector.output), "gates": detector.gates, "digits": digits(&detector.digits)});
         let net = |net: Net| json!({"name": design.name(net), "role": structure.roles[net as usize].name(), "function": self.kind(net), "module": design.module(net)});
         super::json::write(&json!({
             "format": super::FORMAT, "top": &*design.top, "instances": design.instances.len(), "gates": self.gates(), "sdf": self.coverage,

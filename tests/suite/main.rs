@@ -10,6 +10,7 @@ mod files;
 mod icarus;
 mod limits;
 mod netlists;
+mod recognition;
 mod reports;
 mod scale;
 mod sdf;

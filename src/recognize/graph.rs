@@ -1,0 +1,122 @@
+//! The gates as the designer drew them, which is the view that recognition works on.
+//!
+//! It differs from the rule set in three ways. The hidden buffers on pins are gone, logic without
+//! a delay is a gate of its own again, and a C-element that is built from several gates is one node.
+
+use super::class::{Class, Family, classify};
+use super::composite::{self, Composite};
+use crate::base::Map;
+use crate::netlist::{Design, Driver};
+use crate::rules::{Function, Gate, Guard, Net};
+use indexmap::IndexSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// A net at one of its two levels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Literal {
+    pub net: Net,
+    pub level: bool,
+}
+
+#[derive(Clone)]
+pub struct Node {
+    pub function: Arc<Function>,
+    pub class: Rc<Class>,
+    pub inputs: Vec<Net>,
+}
+
+impl Node {
+    /// Its inputs, less those that set or reset it.
+    pub fn data(&self) -> impl Iterator<Item = Net> + Clone {
+        self.inputs.iter().enumerate().filter(|(pin, _)| !self.class.controls.contains(pin)).map(|(_, &net)| net)
+    }
+
+    /// The inputs without which it cannot go to `level`.
+    pub fn needs(&self, level: bool) -> impl Iterator<Item = Literal> {
+        self.class.needs[usize::from(level)].iter().map(|&(pin, level)| Literal { net: self.inputs[pin], level })
+    }
+}
+
+pub struct Graph {
+    nodes: Vec<Option<Node>>,
+    /// For each net, the nodes that read it. The inner gates of a composite are not among them.
+    readers: Vec<Vec<Net>>,
+    pub composites: Vec<Composite>,
+    /// Whether each net is an inner node of a composite.
+    inner: Vec<bool>,
+}
+
+impl Graph {
+    pub fn new(design: &Design) -> Self {
+        let mut nodes = plain_nodes(design);
+        let composites = composite::merge(&mut nodes, design);
+        let mut inner = vec![false; nodes.len()];
+        composites.iter().flat_map(|composite| &composite.parts).for_each(|&part| inner[part as usize] = true);
+        let mut readers = vec![Vec::new(); nodes.len()];
+        for (net, node) in design.all().zip(&nodes).filter(|(net, _)| !inner[*net as usize]) {
+            node.iter().flat_map(|node| &node.inputs).for_each(|&input| readers[input as usize].push(net));
+        }
+        Self { nodes, readers, composites, inner }
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn node(&self, net: Net) -> Option<&Node> {
+        self.nodes[net as usize].as_ref()
+    }
+
+    /// Every node that is not inside a composite.
+    pub fn nodes(&self) -> impl Iterator<Item = (Net, &Node)> {
+        (0..).zip(&self.nodes).filter_map(|(net, node)| Some((net, node.as_ref().filter(|_| !self.is_inner(net))?)))
+    }
+
+    pub fn readers(&self, net: Net) -> &[Net] {
+        &self.readers[net as usize]
+    }
+
+    pub fn is_inner(&self, net: Net) -> bool {
+        self.inner[net as usize]
+    }
+
+    pub fn holds_state(&self, net: Net) -> bool {
+        self.node(net).is_some_and(|node| node.function.holds_state)
+    }
+}
+
+/// One node for each gate, before composites are merged.
+pub fn plain_nodes(design: &Design) -> Vec<Option<Node>> {
+    let mut classes: Map<Arc<Function>, Rc<Class>> = Map::default();
+    let node = |net: Net| {
+        let gate = design.drawn(net)?;
+        let (function, inputs) = distinct_inputs(design, gate);
+        let class = match gate.rival {
+            Some(_) if function.holds_state => Rc::new(Class::new(Family::Other, "mutex")),
+            _ => classes.entry(function.clone()).or_insert_with(|| Rc::new(classify(&function))).clone(),
+        };
+        Some(Node { function, class, inputs })
+    };
+    design.all().map(node).collect()
+}
+
+/// A gate's function over the user's nets, with each net once and with constants filled in.
+fn distinct_inputs(design: &Design, gate: &Gate) -> (Arc<Function>, Vec<Net>) {
+    let constant = |net: Net| match design.net(net).driver {
+        Driver::Constant(value) => Some(value),
+        Driver::Folded => design.drawn(net)?.function.constant(),
+        _ => None,
+    };
+    let mut inputs = IndexSet::new();
+    let mut pin = |&input: &Net| {
+        let net = design.undelayed(input);
+        constant(net).map_or_else(|| Guard::var(inputs.insert_full(net).0), Guard::Const)
+    };
+    let pins: Vec<Guard> = gate.inputs.iter().map(&mut pin).collect();
+    if inputs.len() == pins.len() {
+        return (gate.function.clone(), inputs.into_iter().collect());
+    }
+    let (function, used) = gate.function.substitute(inputs.len(), &|variable| pins[variable].clone()).trimmed();
+    (Arc::new(function), used.into_iter().map(|variable| inputs[variable]).collect())
+}

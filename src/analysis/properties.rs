@@ -44,7 +44,7 @@ impl Builder {
     fn drive(&mut self, net: Net, function: Function, inputs: &[Net]) -> Net {
         let delay = [(); 2].map(|()| 1 + self.random.below(self.slowest) as i64);
         self.rules[net as usize] =
-            Some(Gate { function: Arc::new(function), inputs: inputs.to_vec(), delay, rival: None });
+            Some(Gate { function: Arc::new(function), inputs: inputs.to_vec(), delay, rivals: Vec::new() });
         net
     }
 
@@ -118,12 +118,17 @@ impl Builder {
             self.drive(gate, function, &reads);
         }
         if self.below(4) == 0 {
-            let grants = [gates[0], gates[1]];
+            let (grants, from_nands) = ([gates[0], gates[1]], self.below(2) == 0);
             for side in 0..2 {
-                let grant = Function::written(2, Guard::Is(0, false), Guard::all([Guard::var(0), Guard::Is(1, false)]));
+                let grant = match from_nands {
+                    true => Function::combinational(2, !Guard::all([Guard::var(0), Guard::var(1)])),
+                    false => {
+                        Function::written(2, Guard::Is(0, false), Guard::all([Guard::var(0), Guard::Is(1, false)]))
+                    }
+                };
                 self.drive(grants[side], grant, &[inputs[side % inputs.len()], grants[1 - side]]);
                 let gate = self.rules[grants[side] as usize].as_mut().unwrap();
-                gate.rival = Some(Rival { net: grants[1 - side], wins_ties: side == 1 });
+                gate.rivals = vec![Rival { net: grants[1 - side], wins_ties: side == 1, granted: !from_nands }];
             }
         }
         let mut time = 0;

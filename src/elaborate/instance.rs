@@ -6,7 +6,7 @@ use super::logic::Bit;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, count, limits};
 use crate::hdl::{Connection, Direction, Expr, Instance, Kind};
 use crate::library::{Cell, Model, Origin, Pin};
-use crate::netlist::{self, Gate, Wire};
+use crate::netlist::{self, Gate, RivalPin, Wire};
 use crate::rules::PerEdge;
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -107,7 +107,7 @@ impl<'a> Elaborator<'a> {
                 output: wires[output.bit],
                 inputs,
                 delay,
-                rival: output.rival,
+                rivals: Vec::from_iter(output.rival.map(|(pin, wins_ties)| RivalPin { pin, wins_ties, granted: true })),
             });
             self.netlist.starts.extend(output.start.map(|value| (wires[output.bit], value)));
         }

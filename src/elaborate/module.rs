@@ -318,7 +318,7 @@ impl<'a> Elaborator<'a> {
             output,
             inputs,
             delay,
-            rival: None,
+            rivals: Vec::new(),
         });
         Ok(())
     }

@@ -46,7 +46,8 @@ impl Elaborator<'_> {
         }
         let delay = self.delays(instance.parameters.iter().filter_map(|delay| delay.value.as_ref()))?;
         let instance = self.netlist.add_instance(self.record(name, instance.cell.clone(), instance.span))?;
-        let gate = |output| Gate { instance, model: model.clone(), output, inputs: inputs.clone(), delay, rival: None };
+        let gate =
+            |output| Gate { instance, model: model.clone(), output, inputs: inputs.clone(), delay, rivals: Vec::new() };
         self.netlist.gates.extend(wires.into_iter().map(gate));
         Ok(())
     }

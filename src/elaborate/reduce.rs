@@ -113,7 +113,7 @@ impl Inside<'_> {
         if inputs.len() > limits::TABLE_INPUTS.most
             || wires.len() > 500
             || floats
-            || gates().any(|(_, gate)| gate.rival.is_some())
+            || gates().any(|(_, gate)| !gate.rivals.is_empty())
         {
             return None;
         }

@@ -3,9 +3,9 @@
 use crate::base::{Context, Diagnostic, Map, Name, Result, Set, count};
 use crate::hdl::Direction;
 use crate::library::{Model, Origin};
-use crate::netlist::{Gate, Instance, Netlist, Shape, Wire};
+use crate::netlist::{Gate, Instance, Netlist, RivalPin, Shape, Wire};
 use crate::prs::{Rule, RuleFile};
-use crate::rules::{Function, Guard};
+use crate::rules::{Function, Guard, Rival};
 use indexmap::{IndexMap, IndexSet};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -21,12 +21,9 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
     let mut by_net: IndexMap<Wire, Vec<&Rule>> = IndexMap::new();
     file.rules.iter().for_each(|rule| by_net.entry(netlist.root(rule.net as Wire)).or_default().push(rule));
     let root = |netlist: &Netlist, net: usize| netlist.root(net as Wire);
-    let rivals = file.mutexes.iter().flat_map(|&(a, b)| {
-        [(root(&netlist, a), (root(&netlist, b), false)), (root(&netlist, b), (root(&netlist, a), true))]
-    });
-    let (rivals, mut models): (Map<_, _>, _) = (rivals.collect(), Map::default());
+    let (rivals, mut models) = (rivals(&netlist, file), Map::default());
     for (&net, rules) in &by_net {
-        add_gate(&mut netlist, net, rules, rivals.get(&net).copied(), &mut models, context)?;
+        add_gate(&mut netlist, net, rules, rivals.get(&net).map_or(&[], Vec::as_slice), &mut models, context)?;
     }
     for (name, level) in [("Vdd", true), ("GND", false)] {
         if let Some((net, _, &span)) =
@@ -52,16 +49,34 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
     Ok(netlist)
 }
 
+/// The grants that exclude each net. Of two, the one that an arbiter lists first wins a tie.
+fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<Rival>> {
+    let (mut order, mut rivals) = (IndexSet::new(), Map::<Wire, Vec<Rival>>::default());
+    for arbiter in &file.mutexes {
+        let grants: IndexSet<Wire> = arbiter.nets.iter().map(|&net| netlist.root(net as Wire)).collect();
+        order.extend(grants.iter().copied());
+        for &grant in &grants {
+            let rival = |&net: &Wire| Rival {
+                net,
+                wins_ties: order.get_index_of(&net) < order.get_index_of(&grant),
+                granted: arbiter.granted,
+            };
+            rivals.entry(grant).or_default().extend(grants.iter().filter(|&&other| other != grant).map(rival));
+        }
+    }
+    rivals
+}
+
 fn add_gate(
     netlist: &mut Netlist,
     output: Wire,
     rules: &[&Rule],
-    rival: Option<(Wire, bool)>,
+    rivals: &[Rival],
     models: &mut Map<Function, Arc<Model>>,
     context: &mut Context,
 ) -> Result<()> {
     let read = rules.iter().flat_map(|rule| rule.guard.literals()).map(|(net, _)| netlist.root(net as Wire));
-    let inputs: IndexSet<Wire> = read.chain(rival.map(|rival| rival.0)).collect();
+    let inputs: IndexSet<Wire> = read.chain(rivals.iter().map(|rival| rival.net)).collect();
     let variable = |wire: Wire| inputs.get_index_of(&netlist.root(wire)).unwrap_or_default();
     let to = |value: bool| rules.iter().filter(move |rule| rule.value == value);
     let mut delay = [None; 2];
@@ -74,11 +89,17 @@ fn add_gate(
                 .help("give them one delay, or join their guards with `|`"));
         }
     }
-    let [down, up] = [false, true]
+    let mut guards = [false, true]
         .map(|value| Guard::any(to(value).map(|rule| rule.guard.substitute(&|net| Guard::var(variable(net as Wire))))));
-    let rival = rival.map(|(wire, wins_ties)| (variable(wire), wins_ties));
-    let lacks_rival = rival.filter(|rival| !up.literals().contains(&(rival.0, Some(false))));
-    let up = Guard::all([up].into_iter().chain(lacks_rival.map(|rival| Guard::Is(rival.0, false))));
+    let on_pin = |&Rival { net, wins_ties, granted }: &Rival| RivalPin { pin: variable(net), wins_ties, granted };
+    let rivals: Vec<RivalPin> = rivals.iter().map(on_pin).collect();
+    for &RivalPin { pin, granted, .. } in &rivals {
+        let guard = &mut guards[usize::from(granted)];
+        if !guard.literals().contains(&(pin, Some(!granted))) {
+            *guard = Guard::all([guard.clone(), Guard::Is(pin, !granted)]);
+        }
+    }
+    let [down, up] = guards;
     let (function, span) = (Function::written(inputs.len(), down, up), rules[0].span);
     // Handwritten rules often overlap in states that never occur, so the fault-free run decides.
     let name = |wire: Wire| netlist.names.signals[wire as usize].name.clone();
@@ -99,7 +120,7 @@ fn add_gate(
         span,
         pins: None,
     })?;
-    netlist.gates.push(Gate { instance, model, output, inputs: inputs.into_iter().collect(), delay, rival });
+    netlist.gates.push(Gate { instance, model, output, inputs: inputs.into_iter().collect(), delay, rivals });
     Ok(())
 }
 

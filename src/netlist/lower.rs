@@ -1,7 +1,7 @@
 //! From a timed netlist to a design: one net for each set of aliases, and one gate for each net.
 
 use super::timing::Timing;
-use super::{Design, Driver, NetInfo, Netlist, Port, Source, Supply, Timer, Wire, fold};
+use super::{Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold};
 use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
 use crate::hdl::Direction;
 use crate::rules::{Function, Gate, Guard, Net, PerEdge, Rival};
@@ -141,7 +141,8 @@ impl Builder<'_> {
         let output = self.net(gate.output);
         let mut inputs: Vec<Net> = gate.inputs.iter().map(|&wire| self.net(wire)).collect();
         inputs.iter().for_each(|&net| self.design.nets[net as usize].read = true);
-        let rival = gate.rival.map(|(pin, wins_ties)| Rival { net: inputs[pin], wins_ties });
+        let rival = |&RivalPin { pin, wins_ties, granted }: &RivalPin| Rival { net: inputs[pin], wins_ties, granted };
+        let rivals = gate.rivals.iter().map(rival).collect();
         for (pin, &delay) in timing.pins.iter().enumerate() {
             if delay != [0; 2] && !matches!(self.design.net(inputs[pin]).driver, Driver::Constant(_) | Driver::Nothing)
             {
@@ -150,7 +151,7 @@ impl Builder<'_> {
             }
         }
         self.design.rules[output as usize] =
-            Some(Gate { function: gate.model.function.clone(), inputs, delay: timing.delay, rival });
+            Some(Gate { function: gate.model.function.clone(), inputs, delay: timing.delay, rivals });
     }
 
     /// A rule needs a delay on both edges. Where one edge has none, the pin sees the net beside its
@@ -162,7 +163,7 @@ impl Builder<'_> {
             name,
             net,
             reader,
-            Gate { function: self.buffer.clone(), inputs: vec![net], delay: both, rival: None },
+            Gate { function: self.buffer.clone(), inputs: vec![net], delay: both, rivals: Vec::new() },
         );
         let pair = [0, 1].map(Guard::var);
         let guard = match delay {
@@ -175,7 +176,7 @@ impl Builder<'_> {
             String::new(),
             net,
             reader,
-            Gate { function, inputs: vec![net, delayed], delay: [0; 2], rival: None },
+            Gate { function, inputs: vec![net, delayed], delay: [0; 2], rivals: Vec::new() },
         )
     }
 
@@ -186,7 +187,7 @@ impl Builder<'_> {
             && self.design.ports.iter().any(|port| port.net == net)
         {
             let delay = [0, 1].map(|edge| if delay[edge] == 0 { delay[1 - edge] } else { delay[edge] });
-            let gate = Gate { function: self.buffer.clone(), inputs: vec![net], delay, rival: None };
+            let gate = Gate { function: self.buffer.clone(), inputs: vec![net], delay, rivals: Vec::new() };
             let delayed = self.add_hidden(format!("{}<port", self.design.name(net)), net, net, gate);
             self.design.delayed_outputs.insert(net, delayed);
         }

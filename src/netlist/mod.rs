@@ -42,8 +42,22 @@ pub struct Gate {
     pub inputs: Vec<Wire>,
     /// The instance's own `#` delay.
     pub delay: PerEdge<Option<Femtos>>,
-    /// For a grant of a mutex: the input that is the other grant, and whether that one wins ties.
-    pub rival: Option<(usize, bool)>,
+    /// For a grant of a mutex, the inputs that are the other grants.
+    pub rivals: Vec<RivalPin>,
+}
+
+impl Gate {
+    pub fn is_rival(&self, pin: usize) -> bool {
+        self.rivals.iter().any(|rival| rival.pin == pin)
+    }
+}
+
+/// A [`Rival`](crate::rules::Rival), by the input that it is on.
+#[derive(Clone, Copy)]
+pub struct RivalPin {
+    pub pin: usize,
+    pub wins_ties: bool,
+    pub granted: bool,
 }
 
 /// A pin that must have one level for its cell's model to give anything but x.

@@ -171,7 +171,7 @@ impl GateArcs<'_> {
             .or_else(other_edge)
             .or(self.of_cell[output]);
         let stated = |layer: &Cow<Delays>| layer.get(pin, input, output).is_some();
-        if other.is_some() && !self.layers.iter().any(stated) && self.gate.rival.is_none_or(|rival| rival.0 != pin) {
+        if other.is_some() && !self.layers.iter().any(stated) && !self.gate.is_rival(pin) {
             notes.missing_arcs.push(self.describe(pin));
         }
         other
@@ -190,9 +190,7 @@ impl GateArcs<'_> {
         }
         let wire = |pin: usize, input: usize| wires.get(pin).map_or(0, |wire| wire[input]);
         let mut arcs = Vec::new();
-        for (pin, causes) in
-            function.causes().iter().enumerate().filter(|(pin, _)| self.gate.rival.is_none_or(|rival| rival.0 != *pin))
-        {
+        for (pin, causes) in function.causes().iter().enumerate().filter(|(pin, _)| !self.gate.is_rival(*pin)) {
             for (input, output) in
                 [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(input, output)| causes[input][output])
             {

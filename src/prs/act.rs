@@ -57,12 +57,14 @@ impl Reader<'_> {
         let rule = statement.as_rule();
         let (names, words): (Vec<_>, Vec<_>) = statement.into_inner().partition(|part| part.as_rule() == Rule::name);
         match (rule, words.first().map_or("", Pair::as_str), &names[..]) {
-            (Rule::alias, _, [a, b]) | (Rule::directive, "mk_exclhi", [a, b]) => {
+            (Rule::alias, _, [a, b]) => {
                 let pair = (self.net(a), self.net(b));
-                if rule == Rule::alias { &mut self.file.aliases } else { &mut self.file.mutexes }.push(pair);
+                self.file.aliases.push(pair);
             }
-            (Rule::directive, "mk_exclhi" | "mk_excllo", _) => {
-                return Err(crate::hdl::no_rule_form("an arbiter other than `mk_exclhi` on two nets"));
+            (Rule::directive, word @ ("mk_exclhi" | "mk_excllo"), _) => {
+                limits::PINS.check(names.len())?;
+                let nets = names.iter().map(|name| self.net(name)).collect();
+                self.file.mutexes.push(super::Arbiter { nets, granted: word == "mk_exclhi" });
             }
             (Rule::directive, ..) => self.file.skipped.push(span),
             (_, "top", [name]) => self.file.name = Some(unquote(name.as_str()).into()),

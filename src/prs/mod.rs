@@ -20,11 +20,17 @@ pub struct RuleFile {
     pub aliases: Vec<(usize, usize)>,
     /// If there are none, the undriven nets are inputs and the unread ones outputs.
     pub ports: Vec<(usize, Direction, Option<Hint>)>,
-    pub mutexes: Vec<(usize, usize)>,
+    pub mutexes: Vec<Arbiter>,
     pub starts: Vec<(usize, bool)>,
     pub hidden: Vec<usize>,
     /// Statements that say nothing about the circuit's function or delays.
     pub skipped: Vec<Span>,
+}
+
+/// Nets of which at most one has the level `granted`.
+pub struct Arbiter {
+    pub nets: Vec<usize>,
+    pub granted: bool,
 }
 
 pub struct Rule {

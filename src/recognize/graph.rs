@@ -92,8 +92,8 @@ pub fn plain_nodes(design: &Design) -> Vec<Option<Node>> {
     let node = |net: Net| {
         let gate = design.drawn(net)?;
         let (function, inputs) = distinct_inputs(design, gate);
-        let class = match gate.rival {
-            Some(_) if function.holds_state => Rc::new(Class::new(Family::Other, "mutex")),
+        let class = match gate.rivals[..] {
+            [_, ..] if function.holds_state => Rc::new(Class::new(Family::Other, "mutex")),
             _ => classes.entry(function.clone()).or_insert_with(|| Rc::new(classify(&function))).clone(),
         };
         Some(Node { function, class, inputs })

@@ -98,11 +98,10 @@ pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
             };
             text += &format!("after {} {guard} -> {name}{sign}\n", delay / step.0);
         }
-        text.extend(
-            gate.rival
-                .filter(|rival| !rival.wins_ties)
-                .map(|rival| format!("mk_exclhi({name}, {})\n", quote(design.name(rival.net)))),
-        );
+        for rival in gate.rivals.iter().filter(|rival| !rival.wins_ties) {
+            let directive = if rival.granted { "mk_exclhi" } else { "mk_excllo" };
+            text += &format!("{directive}({name}, {})\n", quote(design.name(rival.net)));
+        }
     }
     text
 }

@@ -26,14 +26,16 @@ pub struct Gate {
     pub inputs: Vec<Net>,
     /// Both above zero.
     pub delay: PerEdge<Femtos>,
-    /// For a grant of a mutex, the other grant. Losing to it is no hazard.
-    pub rival: Option<Rival>,
+    /// For a grant of a mutex, the grants that exclude it. Losing to one of them is no hazard.
+    pub rivals: Vec<Rival>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rival {
     pub net: Net,
     pub wins_ties: bool,
+    /// The level at which both grants are given, and which they never have together.
+    pub granted: bool,
 }
 
 /// The gate that drives each net. A net without one is an input or a constant.

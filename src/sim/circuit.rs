@@ -70,7 +70,7 @@ pub struct Circuit {
     /// Whether an action whose guard turns 0 is dropped without X, as by an inertial simulator.
     pub filter: bool,
     pub delay: Vec<PerEdge<Time>>,
-    pub rivals: Map<Net, Rival>,
+    pub rivals: Map<Net, Vec<Rival>>,
     functions: Vec<Option<Arc<Function>>>,
     /// Where each gate's table starts in `tables`, if it has one.
     table_of: Vec<Option<u32>>,
@@ -131,7 +131,8 @@ impl Circuit {
             |net, gate| Reader { gate, pins: table_of[gate as usize].map_or(0, |_| pin_bits(inputs.of(gate), net)) };
         let reading = (0..).zip(crate::rules::readers(rules));
         let readers = Lists::new(reading.map(|(net, gates)| gates.into_iter().map(move |gate| reader(net, gate))));
-        let rivals = (0..).zip(rules).filter_map(|(net, gate)| Some((net, gate.as_ref()?.rival?))).collect();
+        let grants = (0..).zip(rules).filter_map(|(net, gate)| Some((net, &gate.as_ref()?.rivals)));
+        let rivals = grants.filter(|grant| !grant.1.is_empty()).map(|(net, rivals)| (net, rivals.clone())).collect();
         let functions = rules.iter().map(|gate| gate.as_ref().map(|gate| gate.function.clone())).collect();
         Ok(Self { clock, filter, delay, rivals, functions, table_of, tables, inputs, readers })
     }

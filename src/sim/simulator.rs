@@ -173,15 +173,17 @@ impl<'c> Simulator<'c> {
         self.circuit.guards(gate, |net| self.value(net))
     }
 
-    /// Whether this grant of a mutex is due to rise together with a rival that wins ties.
+    /// Whether this grant of a mutex is due together with a rival that wins ties, and is given.
     fn loses_tie(&self, net: Net) -> bool {
         let action = self.pending[net as usize];
         let beaten = |rival: &crate::rules::Rival| {
             rival.wins_ties
+                && action.value == rival.granted
                 && self.pending[rival.net as usize] == action
-                && self.guards(rival.net).drive() == Some(true)
+                && self.guards(rival.net).drive() == Some(rival.granted)
+                && !self.loses_tie(rival.net)
         };
-        action.value && self.circuit.rivals.get(&net).is_some_and(beaten)
+        self.circuit.rivals.get(&net).is_some_and(|rivals| rivals.iter().any(beaten))
     }
 
     /// Step 3. The `spared` net turns X only by losing an action.

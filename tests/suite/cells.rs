@@ -82,3 +82,20 @@ fn a_mutex_grants_one_request_at_a_time() {
     assert_eq!(waves["p"], [(0, '0'), (12_000, '1'), (22_000, '0')]);
     assert_eq!(waves["q"], [(0, '0'), (24_000, '1'), (32_000, '0'), (42_000, '1')]);
 }
+
+#[test]
+fn a_net_may_be_in_several_arbiters_of_either_level() {
+    let lab = Lab::new();
+    for (directive, [up, down], granted) in [("mk_exclhi", ["+", "-"], '1'), ("mk_excllo", ["-", "+"], '0')] {
+        let rules: String =
+            (1..=3).map(|n| format!("after 2 r{n} -> g{n}{up}\nafter 2 ~r{n} -> g{n}{down}\n")).collect();
+        lab.write("m.prs", format!("{rules}{directive}(g1, g2)\n{directive}(g2, g3)\n"));
+        let inputs = "--set 'inputs={r1: [[10, 1], [20, 0]], r2: [[10, 1]], r3: [[10, 1], [30, 0]]}'";
+        lab.ok("qdiscope rules m.prs -o again.prs");
+        for file in ["m.prs", "again.prs"] {
+            let waves = lab.waves(&format!("{file} {inputs}"));
+            let first = ["g1", "g2", "g3"].map(|grant| waves[grant][1]);
+            assert_eq!(first, [(12_000, granted), (34_000, granted), (12_000, granted)], "{file}");
+        }
+    }
+}

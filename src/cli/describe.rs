@@ -90,6 +90,8 @@ pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
     let inspection = Inspection {
         design: &loaded.design,
         graph: &loaded.graph,
+        mutexes: &loaded.mutexes,
+        cross_coupled: &loaded.cross_coupled,
         structure: &structure,
         coverage: loaded.coverage.as_ref(),
         assumptions: &assumptions,

@@ -1,9 +1,11 @@
 //! What is wrong with a fault-free run, in the user's terms.
 
+use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Result, count, limits, some_of};
 use crate::netlist::Design;
+use crate::recognize::GateMutex;
 use crate::rules::{Net, Trit};
-use crate::setup::{Plan, Setup};
+use crate::setup::{Plan, Setup, naming_mutexes};
 use crate::sim::{Circuit, Failure, Hazard, NEVER, Problem, Role, Run, Time};
 
 /// Points an error that has no line of its own at the design.
@@ -11,15 +13,23 @@ pub fn in_design(error: Diagnostic, design: &Design) -> Diagnostic {
     error.at(design.nets.iter().find_map(|net| net.span))
 }
 
+/// A key and its value as a line of a setup file, and as an option.
+pub fn setup_line(key: &str, value: &Node) -> String {
+    let option = format!("{key}={}", value.flow());
+    format!("`{key}: {}` in the setup, or --set {}", value.flow(), shlex::try_quote(&option).unwrap_or_default())
+}
+
 pub struct Checker<'a> {
     pub setup: &'a Setup,
     pub design: &'a Design,
+    pub cross_coupled: &'a [GateMutex],
     pub plan: &'a Plan,
     pub circuit: &'a Circuit,
 }
 
 impl Checker<'_> {
     pub fn judge(&self, run: &Run, outcome: Result<(), Failure>, end: Time, context: &mut Context) -> Result<()> {
+        self.collisions(run)?;
         outcome.map_err(|failure| self.failure(run, failure))?;
         let unknown = self.unknown_at_start(run);
         if let Some(&first) = unknown.first() {
@@ -63,6 +73,32 @@ impl Checker<'_> {
 
     fn at(&self, net: Net, code: &'static str, message: String) -> Diagnostic {
         Diagnostic::new(code, message).at(self.design.net(net).span)
+    }
+
+    /// An error if cross-coupled gates got two requests at once, and did not decide between them.
+    fn collisions(&self, run: &Run) -> Result<()> {
+        let collided = |pair: &GateMutex| {
+            let lost = pair.grants.iter().filter_map(|grant| run.hazards.get(grant));
+            let lost = lost.filter(|hazard| !self.circuit.filter && hazard.rising == pair.granted);
+            let mut lost =
+                lost.filter(|hazard| hazard.input.is_some_and(|net| pair.grants.contains(&self.design.undelayed(net))));
+            lost.next().map(|hazard| hazard.time)
+        };
+        let pairs = self.cross_coupled.iter().map(|pair| (pair.grants, pair.granted));
+        let times = run.trace.first_together(pairs).into_iter().zip(self.cross_coupled);
+        let mut hit: Vec<(Time, GateMutex)> =
+            times.filter_map(|(time, pair)| Some((time.or(collided(pair))?, *pair))).collect();
+        hit.sort_by_key(|hit| hit.0);
+        let Some(&(time, first)) = hit.first() else { return Ok(()) };
+        let [a, b] = first.grants.map(|net| self.name(net));
+        let message = format!(
+            "the cross-coupled gates of `{a}` and `{b}` get two requests at once, at {}; with fixed delays they grant both, or oscillate",
+            self.show(time)
+        );
+        let pairs: Vec<GateMutex> = hit.iter().map(|hit| hit.1).collect();
+        let names = naming_mutexes(self.setup, self.design, self.cross_coupled, &pairs);
+        let help = format!("if they are a mutex, say so with {}", setup_line("mutexes", &names));
+        Err(self.at(first.grants[0], "undecided-mutex", message).help(help))
     }
 
     /// Those that hold state come first: the others follow from them.

@@ -8,8 +8,8 @@ use crate::elaborate::{self, Catalog};
 use crate::hdl::Connection;
 use crate::library::{self, Library};
 use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, Timer, lower};
-use crate::recognize::Graph;
-use crate::setup::{CORNERS, DELAY_MODELS, Setup};
+use crate::recognize::{GateMutex, Graph, gate_mutexes};
+use crate::setup::{CORNERS, DELAY_MODELS, Setup, declared_mutexes};
 use crate::{prs, sdf, verilog, yosys};
 use std::path::{Path, PathBuf};
 
@@ -17,6 +17,9 @@ pub struct Loaded {
     pub setup: Setup,
     pub design: Design,
     pub graph: Graph,
+    /// The cross-coupled gates that the setup makes mutexes, and those that it does not.
+    pub mutexes: Vec<GateMutex>,
+    pub cross_coupled: Vec<GateMutex>,
     pub coverage: Option<Coverage>,
 }
 
@@ -50,8 +53,11 @@ impl Loaded {
         let model = setup.choice("delay_model", &DELAY_MODELS, 0)?.1;
         let timer =
             Timer { library: &library, annotation: &annotation, overrides: &overrides, model, unit: setup.unit };
-        let design = lower(netlist, &timer, context)?;
-        Ok(Self { setup, graph: Graph::new(&design), design, coverage: annotation.coverage })
+        let mut design = lower(netlist, &timer, context)?;
+        let graph = Graph::new(&design);
+        let [mutexes, cross_coupled] = declared_mutexes(&setup, &design, &gate_mutexes(&design, &graph))?;
+        mutexes.iter().for_each(|mutex| mutex.arbitrate(&mut design));
+        Ok(Self { setup, design, graph, mutexes, cross_coupled, coverage: annotation.coverage })
     }
 }
 

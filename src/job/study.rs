@@ -67,7 +67,7 @@ impl Study {
         let keys = ["from", "until", "lookahead", "pulse_width"];
         let given = keys.iter().map(|key| loaded.setup.time(key)).collect::<Result<Vec<Option<Femtos>>>>()?;
         let clock = loaded.synchronize(&mut circuit, &mut plan.environment, given.iter().flatten().copied())?;
-        let Loaded { setup, design, graph, coverage } = loaded;
+        let Loaded { setup, design, graph, coverage, cross_coupled, .. } = loaded;
         let time = |place: usize| {
             given[place]
                 .map(|femtos| clock.time(femtos))
@@ -90,7 +90,13 @@ impl Study {
             ));
         }
 
-        let checker = check::Checker { setup: &setup, design: &design, plan: &plan, circuit: &circuit };
+        let checker = check::Checker {
+            setup: &setup,
+            design: &design,
+            cross_coupled: &cross_coupled,
+            plan: &plan,
+            circuit: &circuit,
+        };
         let mut stretch = 0;
         let mut chosen = Vec::new();
         if until.is_none() || lookahead.is_none() {

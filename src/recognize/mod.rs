@@ -5,6 +5,7 @@ mod composite;
 mod detectors;
 mod digits;
 mod graph;
+mod mutex;
 mod rails;
 mod roles;
 mod sums;
@@ -12,6 +13,7 @@ mod validity;
 
 pub use detectors::Detector;
 pub use graph::Graph;
+pub use mutex::{GateMutex, gate_mutexes};
 pub use rails::rail;
 pub use roles::Role;
 

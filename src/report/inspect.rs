@@ -4,7 +4,7 @@ use super::table::table;
 use super::text::{labelled, more};
 use crate::base::{Set, count, some_of};
 use crate::netlist::{Coverage, Design, Driver};
-use crate::recognize::{Detector, Graph, Structure};
+use crate::recognize::{Detector, GateMutex, Graph, Structure};
 use crate::rules::Net;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,6 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Inspection<'a> {
     pub design: &'a Design,
     pub graph: &'a Graph,
+    /// The cross-coupled gates that the setup makes mutexes, and those that it does not.
+    pub mutexes: &'a [GateMutex],
+    pub cross_coupled: &'a [GateMutex],
     pub structure: &'a Structure,
     pub coverage: Option<&'a Coverage>,
     pub assumptions: &'a [String],
@@ -102,6 +105,13 @@ impl Inspection<'_> {
                 .into_iter()
                 .filter(|line| !line.1.is_empty()),
         );
+        let pairs = |pairs: &[GateMutex], what: &str| {
+            let modules = some_of(pairs.iter().map(|pair| pair.module(design)));
+            (!pairs.is_empty()).then(|| format!("{} of gates in {modules}{what}", count(pairs.len(), "pair")))
+        };
+        text += &labelled(pairs(self.mutexes, "").map(|text| ("Mutexes", text)));
+        let undeclared = ": latches, or mutexes that the setup key `mutexes` should name";
+        text += &labelled(pairs(self.cross_coupled, undeclared).map(|text| ("Cross-coupled", text)));
         text += &labelled(self.coverage.map(|coverage| ("SDF", coverage.to_string())));
         text += &labelled(self.assumptions.iter().map(|assumption| ("Assumed", assumption.clone())));
         let kind =
@@ -144,7 +154,11 @@ impl Inspection<'_> {
         let digits = |digits: &[Vec<Net>]| digits.iter().map(|rails| json!(self.names(rails))).collect::<Value>();
         let detector = |detector: &Detector| json!({"output": self.name(detector.output), "gates": detector.gates, "digits": digits(&detector.digits)});
         let net = |net: Net| json!({"name": design.name(net), "role": structure.roles[net as usize].name(), "function": self.kind(net), "module": design.module(net)});
+        let pair = |pair: &GateMutex| json!({"nets": self.names(&pair.grants), "module": pair.module(design)});
+        let [mutexes, cross_coupled] =
+            [self.mutexes, self.cross_coupled].map(|pairs| pairs.iter().map(pair).collect::<Value>());
         super::json::write(&json!({
+            "mutexes": mutexes, "cross_coupled": cross_coupled,
             "format": super::FORMAT, "top": &*design.top, "instances": design.instances.len(), "gates": self.gates(), "sdf": self.coverage,
             "assumptions": self.assumptions, "functions": self.kinds().into_iter().map(|(kind, entry)| (kind, entry.0)).collect::<Value>(),
             "roles": self.roles(), "digits": digits(&structure.digits), "detectors": structure.detectors.iter().map(detector).collect::<Value>(),

@@ -2,6 +2,7 @@
 
 mod channels;
 mod infer;
+mod mutexes;
 mod plan;
 mod ports;
 mod stimulus;
@@ -10,6 +11,7 @@ mod values;
 mod weights;
 
 pub use channels::Fields;
+pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
 pub use template::template;
 pub use weights::Weights;
@@ -21,7 +23,7 @@ use crate::netlist::DelayModel;
 use std::path::{Path, PathBuf};
 
 /// Every key of a setup file. `docs/setup.md` and the schema describe each.
-pub const KEYS: [&str; 36] = [
+pub const KEYS: &[&str] = &[
     "format",
     "netlist",
     "cells",
@@ -31,6 +33,7 @@ pub const KEYS: [&str; 36] = [
     "parameters",
     "as_cells",
     "as_modules",
+    "mutexes",
     "sdf",
     "sdf_scope",
     "corner",
@@ -91,7 +94,7 @@ impl Setup {
                 if ["channels.", "weights.", "rates."].iter().any(|start| key.starts_with(start)) { 3 } else { 2 };
             *key.splitn(steps, '.').try_fold(&mut root, Node::child_mut)? = value.clone();
         }
-        let fields = root.fields(&KEYS)?;
+        let fields = root.fields(KEYS)?;
         fields.check_format()?;
         let unit = fields.read("time_unit", |node| node.read(Unit::parse))?.unwrap_or_default();
         Ok(Self { root, folder, unit })

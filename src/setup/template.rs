@@ -21,7 +21,7 @@ pub fn template(setup: &Setup, plan: &Plan, extra: &[(&'static str, Node)], fold
     let mut text = String::from(
         "# A qdiscope setup. Check what is marked as inferred, then run: qdiscope analyze --setup FILE\nformat: 1\n",
     );
-    for key in KEYS.into_iter().skip(1) {
+    for &key in &KEYS[1..] {
         let found = |list: &[(&str, Node)]| list.iter().find(|entry| entry.0 == key).map(|entry| entry.1.clone());
         let Some(mut node) = found(extra).or(setup.get(key).cloned()).or(found(&plan.inferred)) else { continue };
         if PATH_KEYS.contains(&key) {

@@ -1,7 +1,7 @@
 //! The record of a run: the values before time 0, and every change since.
 
 use super::{Simulator, Time};
-use crate::base::Set;
+use crate::base::{Map, Set};
 use crate::rules::{Net, Trit};
 
 /// A net's value from each time on, starting at time 0.
@@ -66,6 +66,28 @@ impl Trace {
             let changes = &self.changes[std::mem::replace(&mut start, end as usize)..end as usize];
             (time, changes.iter().map(|&change| (change >> 2, Trit::unpack(change.into()))))
         })
+    }
+
+    /// For each pair of nets, when a change first left both at the given level.
+    pub fn first_together(&self, pairs: impl Iterator<Item = ([Net; 2], bool)>) -> Vec<Option<Time>> {
+        let (mut watched, mut times) = (Map::<Net, Vec<(usize, Net, Trit)>>::default(), Vec::new());
+        for (place, ([a, b], level)) in pairs.enumerate() {
+            watched.entry(a).or_default().push((place, b, level.into()));
+            watched.entry(b).or_default().push((place, a, level.into()));
+            times.push(None);
+        }
+        let mut values = self.start.clone();
+        for (time, changes) in self.instants().take_while(|_| !watched.is_empty()) {
+            changes.clone().for_each(|(net, value)| values[net as usize] = value);
+            for (net, value) in changes {
+                for &(place, other, level) in watched.get(&net).into_iter().flatten() {
+                    if value == level && values[other as usize] == level {
+                        times[place].get_or_insert(time);
+                    }
+                }
+            }
+        }
+        times
     }
 
     /// The waveforms of `nets` up to `end`, in their order.

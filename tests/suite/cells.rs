@@ -99,3 +99,27 @@ fn a_net_may_be_in_several_arbiters_of_either_level() {
         }
     }
 }
+
+#[test]
+fn cross_coupled_gates_are_refused_on_a_tie_until_they_are_named_a_mutex() {
+    let lab = Lab::new();
+    let run = "m.v --set 'inputs={a: [[10, 1], [30, 0]], b: [[10, 1], [50, 0]]}' --until 70";
+    for body in [
+        "nand #1 (x, a, y), (y, b, x); not #1 (p, x), (q, y);",
+        "nand #1 (x, a, y); nand #2 (y, b, x); assign #1 p = ~x & y, q = ~y & x;",
+        "nor #2 (p, ~a, q), (q, ~b, p);",
+        "assign #2 p = a & ~q, q = b & ~p;",
+    ] {
+        lab.write(
+            "m.v",
+            format!("module me (input a, b, output p, q); {body} endmodule module m (input a, b, output p, q); me u (a, b, p, q); endmodule"),
+        );
+        assert!(lab.refused(&format!("analyze {run}"), "undecided-mutex").contains("`mutexes: [me]`"), "{body}");
+        let run = format!("{run} --set mutexes=me");
+        let waves = lab.waves(&run);
+        assert_eq!(waves["p"][..2], [(0, '0'), (12_000, '1')], "{body}");
+        assert!(waves["q"].len() == 3 && waves["q"][1].0 >= waves["p"][2].0, "{body}: {waves:?}");
+        assert_eq!(windows(&lab.analyze(&run)), windows(&lab.analyze(&format!("{run} --method exhaustive"))));
+    }
+    lab.refused(&format!("analyze {run} --set mutexes=m"), "unknown-instance");
+}

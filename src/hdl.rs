@@ -14,7 +14,8 @@ pub struct Definition {
     pub has_gates: bool,
     /// Whether it comes from a library file rather than from the netlist.
     pub library: bool,
-    /// A module without ports that has procedural code.
+    pub has_ports: bool,
+    /// A module without ports that has an `initial` block.
     pub testbench: bool,
     /// Whether its file marks it as the top.
     pub top: bool,
@@ -27,6 +28,17 @@ pub struct Definition {
 impl Definition {
     pub fn body(&self) -> Result<&Body> {
         self.parsed.get_or_init(&self.parse).as_ref().map_err(Clone::clone)
+    }
+
+    /// The cell of each of its instances. `None` if it has generate blocks, or cannot be read.
+    pub fn instances(&self) -> Option<Vec<&Name>> {
+        let Ok(Body::Module(module)) = self.body() else { return None };
+        let generates = |item: &Item| matches!(item, Item::For(..) | Item::Choose(..));
+        let cells = module
+            .items
+            .iter()
+            .filter_map(|item| if let Item::Instance(part) = item { Some(&part.cell) } else { None });
+        (!module.items.iter().any(generates)).then(|| cells.collect())
     }
 
     /// Whether it declares outputs and says nothing about them.
@@ -109,6 +121,10 @@ pub enum Item {
     Choose(Expr, Vec<(Vec<Expr>, Block)>),
     /// Something for testbenches only.
     Skipped(Span),
+    /// An `always` block that has no rule form.
+    Process(Refusal),
+    /// A task. It is never run, so what it assigns has no value.
+    Task(Refusal),
     /// An error, if elaboration gets here.
     Refused(Diagnostic),
 }
@@ -247,13 +263,55 @@ pub enum Statement {
     /// The subject, the digits that match anything in labels, and the arms.
     Case(Expr, &'static [u8], Vec<(Vec<Expr>, Statement)>),
     For(Box<Loop>, Box<Statement>),
+    Repeat(Expr, Box<Statement>),
     Assign {
         assign: Assign,
         blocking: bool,
     },
     Delayed(Vec<Expr>, Box<Statement>),
     Skipped(Span),
-    Refused(Diagnostic),
+    Refused(Refusal),
+}
+
+/// Procedural code that cannot be run here.
+pub struct Refusal {
+    pub error: Diagnostic,
+    /// The variables that it may assign.
+    pub writes: Vec<Name>,
+    /// Whether time may pass in it.
+    pub may_wait: bool,
+}
+
+impl Statement {
+    /// The statements directly inside it.
+    pub fn children(&self) -> Vec<&Statement> {
+        match self {
+            Self::Block(all) => all.iter().collect(),
+            Self::If(arms) => arms.iter().map(|arm| &arm.1).collect(),
+            Self::Case(_, _, arms) => arms.iter().map(|arm| &arm.1).collect(),
+            Self::For(_, body) | Self::Repeat(_, body) | Self::Delayed(_, body) => vec![body],
+            Self::Assign { .. } | Self::Skipped(_) | Self::Refused(_) => Vec::new(),
+        }
+    }
+
+    /// The variables that it may assign.
+    pub fn writes(&self) -> Vec<Name> {
+        match self {
+            Self::Assign { assign, .. } => assign.target.variables(),
+            Self::Refused(refusal) => refusal.writes.clone(),
+            _ => self.children().into_iter().flat_map(Self::writes).collect(),
+        }
+    }
+
+    /// Whether time may pass in it.
+    pub fn may_wait(&self) -> bool {
+        match self {
+            Self::Assign { assign, blocking } => *blocking && !assign.delay.is_empty(),
+            Self::Refused(refusal) => refusal.may_wait,
+            Self::Delayed(..) => true,
+            _ => self.children().into_iter().any(Self::may_wait),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -295,6 +353,18 @@ pub struct Number {
 impl Expr {
     pub fn new(span: Span, kind: Kind) -> Self {
         Self { span, kind }
+    }
+
+    /// The variables that an assignment to this changes.
+    fn variables(&self) -> Vec<Name> {
+        match &self.kind {
+            Kind::Name(name) => vec![name.clone()],
+            Kind::Index(parts) => parts[0].variables(),
+            Kind::Range(_, parts) => parts[0].variables(),
+            Kind::Member(member) => member.0.variables(),
+            Kind::Concat(parts) => parts.iter().flat_map(Self::variables).collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// Eight bits for each byte, and for an empty string too.

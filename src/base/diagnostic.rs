@@ -35,6 +35,11 @@ impl Diagnostic {
         self
     }
 
+    /// Another diagnostic at the same place.
+    pub(crate) fn recast(&self, code: &'static str, message: String) -> Self {
+        Self(Box::new(Parts { code, message, help: None, ..(*self.0).clone() }))
+    }
+
     /// Suggests the known name nearest to `given`, or else gives the `otherwise` remedy.
     pub(crate) fn suggest<S: AsRef<str>>(
         self,
@@ -88,7 +93,12 @@ impl Diagnostic {
             group = group.element(Level::HELP.message(help));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group])
+        let text = renderer.render(&[group]);
+        // The renderer draws the margin of an excerpt above the remedy even if there is no excerpt.
+        match text.splitn(3, '\n').collect::<Vec<_>>()[..] {
+            [title, margin, help] if self.0.location.is_none() && margin.contains('|') => format!("{title}\n{help}"),
+            _ => text,
+        }
     }
 }
 

@@ -41,16 +41,36 @@ impl Catalog {
         used.filter(|name| self.definitions.get(*name).is_none_or(Definition::is_black_box)).cloned().collect()
     }
 
-    /// The module called `name`, or else the one that the others are parts of.
-    pub fn top(&self, name: Option<&str>) -> Result<&Definition> {
-        let own: Vec<&Definition> =
-            self.definitions.values().filter(|d| !d.library && !d.testbench && d.is_module).collect();
-        let list = |modules: &[&Definition]| some_of(modules.iter().map(|module| &module.name));
-        if let Some(name) = name {
-            let error = || Diagnostic::new("no-top", format!("there is no module `{name}`"));
-            let unknown = || error().suggest(name, self.definitions.keys(), format!("choose from: {}", list(&own)));
-            return self.definitions.get(name).ok_or_else(unknown);
+    fn own_modules(&self) -> impl Iterator<Item = &Definition> {
+        self.definitions.values().filter(|definition| !definition.library && definition.is_module)
+    }
+
+    pub fn named_top(&self, name: &str) -> Result<&Definition> {
+        let unknown = || {
+            let modules = some_of(self.own_modules().map(|module| &module.name));
+            let error = Diagnostic::new("no-top", format!("there is no module `{name}`"));
+            error.suggest(name, self.definitions.keys(), format!("choose from: {modules}"))
+        };
+        self.definitions.get(name).ok_or_else(unknown)
+    }
+
+    /// The module that has no ports, but has parts and its own stimulus, if there is one.
+    pub fn bench(&self) -> Result<Option<&Definition>> {
+        let is_used = |bench: &Definition| self.own_modules().any(|module| module.uses.contains(&bench.name));
+        let has_parts = |bench: &Definition| bench.has_gates || bench.instances().is_none_or(|parts| !parts.is_empty());
+        let benches = self.own_modules().filter(|module| module.testbench && !is_used(module));
+        let (with_parts, others): (Vec<_>, Vec<_>) = benches.partition(|bench| has_parts(bench));
+        // A module of assignments alone may be the circuit, unless it stands beside one.
+        match &if with_parts.is_empty() && self.top().is_err() { others } else { with_parts }[..] {
+            [] => Ok(None),
+            [bench] => Ok(Some(bench)),
+            several => Err(several_tops(several)),
         }
+    }
+
+    /// The module that the others are parts of, testbenches aside.
+    pub fn top(&self) -> Result<&Definition> {
+        let own: Vec<&Definition> = self.own_modules().filter(|module| !module.testbench).collect();
         let mut uses = DiGraphMap::<&str, ()>::new();
         for module in &own {
             uses.add_node(&module.name);
@@ -61,8 +81,10 @@ impl Catalog {
         let has = |module: &Definition, direction| uses.neighbors_directed(&module.name, direction).next().is_some();
         let mut tops = own.clone();
         // Unused cells are common in a netlist's own files, so a root that has parts goes first.
-        let preferences: [&dyn Fn(&Definition) -> bool; 4] =
-            [&|m| m.top, &|m| !has(m, Incoming), &|m| has(m, Outgoing), &|m| m.has_gates || !m.uses.is_empty()];
+        let preferences: [&dyn Fn(&Definition) -> bool; 5] =
+            [&|m| m.top, &|m| !has(m, Incoming), &|m| has(m, Outgoing), &|m| m.has_gates || !m.uses.is_empty(), &|m| {
+                !m.has_ports
+            }];
         for prefer in preferences {
             if tops.iter().any(|module| prefer(module)) {
                 tops.retain(|module| prefer(module));
@@ -72,9 +94,14 @@ impl Catalog {
             [top] => Ok(top),
             [] => Err(Diagnostic::new("no-top", "the netlist has no module to analyze")
                 .help("give the netlist as FILE, and its libraries with --cells")),
-            _ => Err(Diagnostic::new("no-top", format!("any of these modules could be the top: {}", list(&tops)))
-                .at(tops[0].span)
-                .help("choose one with --top")),
+            _ => Err(several_tops(&tops)),
         }
     }
+}
+
+fn several_tops(modules: &[&Definition]) -> Diagnostic {
+    let names = some_of(modules.iter().map(|module| &module.name));
+    Diagnostic::new("no-top", format!("any of these modules could be the top: {names}"))
+        .at(modules[0].span)
+        .help("choose one with --top")
 }

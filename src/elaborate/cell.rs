@@ -36,7 +36,7 @@ impl<'a> Elaborator<'a> {
     pub fn resolve(&mut self, instance: &'a Instance) -> Result<Target<'a>> {
         let (catalog, name) = (self.catalog, &instance.cell);
         if instance.primitive {
-            return Ok(Target::Primitive);
+            return primitive::check_rule_form(name).map(|()| Target::Primitive);
         }
         let definition = catalog.definitions.get(name);
         let written = catalog.library.written.get(name);
@@ -149,18 +149,29 @@ impl<'a> Elaborator<'a> {
         }
         let design = std::mem::replace(&mut self.netlist, Netlist::new(definition.name.clone()));
         let outer_paths = std::mem::take(&mut self.paths);
-        let ports = self.alone(definition, module, overrides)?;
+        let (frame, frames, open) = (self.frame, self.frames.len(), self.open.len());
+        let ports = self.alone(definition, module, overrides);
         let inside: Netlist = std::mem::replace(&mut self.netlist, design);
         let paths = std::mem::replace(&mut self.paths, outer_paths);
-        let outputs: usize = ports
+        // The design goes on if the cell is refused and does not matter.
+        self.frames.truncate(frames);
+        self.open.truncate(open);
+        self.frame = frame;
+        let outputs: usize = ports?
             .iter()
             .filter(|port| port.direction != crate::hdl::Direction::Input)
             .map(|port| port.signal.shape.width())
             .sum();
         let delayed =
             inside.gates.iter().filter(|gate| gate.stated().slowest().iter().any(|delay| *delay > Some(0))).count();
-        if said.is_none() && (outputs != 1 || delayed > 1) {
+        if said.is_none() && (outputs != 1 || delayed > 1) || inside.uses_testbench_code() {
             return Ok(None);
+        }
+        for part in inside.unmodelled.iter().filter(|part| part.is_hardware) {
+            let message =
+                format!("{}. That reaches no pin of `{}`, so it is left out", part.error.message(), definition.name);
+            self.context
+                .warn(part.error.recast("left-out", message).help("no change is needed if it only checks or counts"));
         }
         let sources = inside.sources(|span| self.context.sources.place(span))?;
         Ok(reduce::Inside { netlist: &inside, sources, paths: &paths, library: &self.catalog.library }.cell())

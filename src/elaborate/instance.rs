@@ -33,7 +33,10 @@ impl<'a> Elaborator<'a> {
                 Diagnostic::new("duplicate", format!("two instances are named `{}`", instance.name)).help("rename one")
             );
         }
-        let target = self.resolve(instance)?;
+        let target = match self.resolve(instance) {
+            Err(error) => return self.unmodelled_instance(instance, error.at(instance.span)),
+            Ok(target) => target,
+        };
         let range = instance
             .array
             .as_ref()
@@ -59,8 +62,13 @@ impl<'a> Elaborator<'a> {
                 Target::Module { definition, module, overrides, hidden } => {
                     let scope = self.add_scope(&name, Some(&definition.name), *hidden);
                     let outer_paths = std::mem::take(&mut self.paths);
+                    let unmodelled = self.netlist.unmodelled.len();
                     let ports = self.module(definition, module, overrides, scope)?;
-                    self.refuse_paths(definition)?;
+                    let lost_paths = self.refuse_paths(definition);
+                    // The path delays of a flip-flop's model are no further reason to refuse it.
+                    if !self.netlist.unmodelled[unmodelled..].iter().any(|part| part.is_hardware) {
+                        lost_paths?;
+                    }
                     self.paths = outer_paths;
                     let pin = |port: &super::module::Port| Pin {
                         name: port.name.clone(),

@@ -1,5 +1,6 @@
 //! One-bit logic over wires, with constants folded as it is built.
 
+use crate::base::random::Random;
 use crate::base::{Map, Result, limits};
 use crate::hdl::no_rule_form;
 use crate::library::with_state;
@@ -113,6 +114,28 @@ impl Logic {
         Cone { wires, nodes: nodes.into_iter().collect() }
     }
 
+    pub fn reads_any(&self, bit: Bit, is_wanted: impl Fn(Wire) -> bool) -> bool {
+        self.cone(bit).wires.into_iter().any(is_wanted)
+    }
+
+    /// Whether two bits differ for some binary values of the wires. Past the width of a truth
+    /// table, a fixed sample of rows is tried.
+    pub fn differ(&mut self, a: Bit, b: Bit) -> Result<bool> {
+        let difference = self.xor(a, b);
+        let cone = self.cone(difference);
+        let rows = 1 << cone.wires.len().min(limits::TABLE_INPUTS.most + 2);
+        self.spend(cone.nodes.len() * rows / 16)?;
+        let mut random = Random::new(1);
+        for row in (0..rows).filter(|_| a != b) {
+            let row =
+                if cone.wires.len() > limits::TABLE_INPUTS.most + 2 { random.below(u64::MAX) as usize } else { row };
+            if self.value(difference, &cone, row)? == Trit::One {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Evaluates a cone from its wires up.
     fn evaluate<T: Clone>(
         &self,
@@ -166,9 +189,10 @@ impl Logic {
 
     fn value(&self, bit: Bit, cone: &Cone, row: usize) -> Result<Trit> {
         let leaf = |bit| match bit {
-            Bit::Wire(wire) => {
-                Ok(cone.wires.get_index_of(&wire).map_or(Trit::X, |variable| (row >> variable & 1 == 1).into()))
-            }
+            Bit::Wire(wire) => Ok(cone
+                .wires
+                .get_index_of(&wire)
+                .map_or(Trit::X, |variable| (row.rotate_right(variable as u32) & 1 == 1).into())),
             Bit::Const(value) => Ok(value),
             Bit::Node(_) => Ok(Trit::X),
         };

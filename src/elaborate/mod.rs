@@ -4,6 +4,7 @@ mod catalog;
 mod cell;
 mod constant;
 mod expression;
+mod initial;
 mod instance;
 mod logic;
 mod module;
@@ -14,6 +15,7 @@ mod procedure;
 mod reduce;
 mod rule_file;
 mod scope;
+mod unmodelled;
 
 pub use catalog::Catalog;
 pub use rule_file::from_rules;

@@ -5,12 +5,12 @@ use super::constant::Value;
 use super::logic::{Bit, ONE, X};
 use super::reduce::Path;
 use super::scope::{Declared, Frame, Symbol};
-use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span, limits};
+use crate::base::{Diagnostic, Femtos, Name, Result, Span, limits};
 use crate::hdl::{
     self, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind, Module, Storage, no_rule_form,
 };
 use crate::library::{Model, Origin};
-use crate::netlist::{Gate, Instance, Source, Wire};
+use crate::netlist::{Gate, Instance, Wire};
 use crate::rules::PerEdge;
 
 /// Values for a module's parameters, by name.
@@ -47,16 +47,7 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Vec<Port>> {
         let ports = self.module(definition, module, overrides, 0)?;
         self.netlist.ports = ports.iter().filter_map(|port| Some((port.signal.index?, port.direction))).collect();
-        // A variable that only has an initial value is a constant.
-        if !self.netlist.initialized.is_empty() {
-            let sources: Map<Wire, Source> = self.netlist.sources(|span| self.context.sources.place(span))?;
-            let constants = self
-                .netlist
-                .initialized
-                .iter()
-                .filter(|variable| !sources.contains_key(&self.netlist.root(variable.0)));
-            self.netlist.ties.extend(constants.copied().collect::<Vec<_>>());
-        }
+        self.settle_variables()?;
         Ok(ports)
     }
 
@@ -128,6 +119,8 @@ impl<'a> Elaborator<'a> {
         }
         self.expand(&module.items, overrides, &mut items)?;
         let ports = module.ports.iter().map(|(name, span)| self.port(name, *span)).collect::<Result<_>>()?;
+        // Initializers come before `initial` blocks, wherever they stand.
+        items.sort_by_key(|item| matches!(item.1, Item::Initial(..)));
         for (frame, item) in items {
             self.frame = frame;
             self.item(item)?;
@@ -233,9 +226,9 @@ impl<'a> Elaborator<'a> {
             Item::Declare(declaration) => self.initialize(declaration)?,
             Item::Assign(assign) => self.assign(&assign.target, &assign.value, &assign.delay)?,
             Item::Instance(instance) => self.instance(instance).map_err(|error| error.at(instance.span))?,
-            Item::Always(sensitivity, body, span) => {
-                self.always(sensitivity.as_deref(), body, *span).map_err(|error| error.at(*span))?
-            }
+            Item::Always(sensitivity, body, span) => self.always(sensitivity.as_deref(), body, *span)?,
+            Item::Process(refusal) => self.unmodelled_writes(refusal.error.clone(), &refusal.writes, true),
+            Item::Task(refusal) => self.unmodelled_writes(refusal.error.clone(), &refusal.writes, false),
             Item::Initial(body, span) => self.initial(body, *span)?,
             Item::Start(target, value) => self.start_all(target, value, None)?,
             Item::Path(path) => self.path(path)?,

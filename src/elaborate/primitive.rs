@@ -13,13 +13,9 @@ impl Elaborator<'_> {
     pub fn primitive(&mut self, instance: &Instance, name: Name, element: Element) -> Result<()> {
         let (kind, pins) = (&*instance.cell, instance.connections.len());
         let outputs = match kind {
-            "and" | "nand" | "or" | "nor" | "xor" | "xnor" => 1,
             "buf" | "not" => pins.max(2) - 1,
             "pullup" | "pulldown" => pins,
-            _ if kind.starts_with("bufif") || kind.starts_with("notif") => {
-                return Err(no_rule_form(&format!("the three-state gate `{kind}`")));
-            }
-            _ => return Err(no_rule_form(&format!("the transistor `{kind}`"))),
+            _ => 1,
         };
         let bad = || {
             Diagnostic::new("bad-connection", format!("`{kind}` lacks a connection"))
@@ -50,6 +46,16 @@ impl Elaborator<'_> {
             |output| Gate { instance, model: model.clone(), output, inputs: inputs.clone(), delay, rivals: Vec::new() };
         self.netlist.gates.extend(wires.into_iter().map(gate));
         Ok(())
+    }
+}
+
+pub fn check_rule_form(kind: &str) -> Result<()> {
+    match kind {
+        "and" | "nand" | "or" | "nor" | "xor" | "xnor" | "buf" | "not" | "pullup" | "pulldown" => Ok(()),
+        _ if kind.contains("if") && !kind.contains("tran") => {
+            Err(no_rule_form(&format!("the three-state gate `{kind}`")))
+        }
+        _ => Err(no_rule_form(&format!("the transistor `{kind}`"))),
     }
 }
 

@@ -1,10 +1,11 @@
-//! Runs `always` blocks, `initial` blocks and functions on symbolic values.
+//! Runs `always` blocks and functions on symbolic values.
 
 use super::Elaborator;
 use super::constant::Value;
 use super::expression::{Size, wider};
 use super::logic::{Bit, ONE, X, ZERO};
 use super::scope::Symbol;
+use super::unmodelled::lacks_rule_form;
 use crate::base::{Diagnostic, Femtos, Name, Result, Set, Span, limits};
 use crate::hdl::{Assign, Expr, Function, Kind, Loop, Statement};
 use crate::netlist::Wire;
@@ -27,7 +28,7 @@ impl Values {
         self.now.get(&wire).copied().unwrap_or(Bit::Wire(wire))
     }
 
-    fn write(&mut self, wires: impl IntoIterator<Item = Wire>, bits: impl IntoIterator<Item = Bit>) {
+    pub fn write(&mut self, wires: impl IntoIterator<Item = Wire>, bits: impl IntoIterator<Item = Bit>) {
         self.now.extend(wires.into_iter().zip(bits));
     }
 }
@@ -35,71 +36,115 @@ impl Values {
 impl<'a> Elaborator<'a> {
     /// Makes one gate for each bit that the block assigns.
     pub fn always(&mut self, sensitivity: Option<&[Expr]>, body: &Statement, span: Span) -> Result<()> {
+        let (frame, netlist) = (self.frame, &self.netlist);
+        let (gates, instances, ties) = (netlist.gates.len(), netlist.instances.len(), netlist.ties.len());
+        match self.block_to_gates(sensitivity, body, span).map_err(|error| error.at(span)) {
+            Err(error) if lacks_rule_form(&error) => {
+                self.netlist.gates.truncate(gates);
+                self.netlist.instances.truncate(instances);
+                self.netlist.ties.truncate(ties);
+                (self.frame, self.values) = (frame, Values::default());
+                self.unmodelled_writes(error, &body.writes(), true);
+                Ok(())
+            }
+            made => made,
+        }
+    }
+
+    fn block_to_gates(&mut self, sensitivity: Option<&[Expr]>, body: &Statement, span: Span) -> Result<()> {
         self.run(body)?;
-        let Values { last, delays, .. } = std::mem::take(&mut self.values);
+        let Values { now, last, delays, .. } = std::mem::take(&mut self.values);
         let listed = sensitivity
             .map(|signals| signals.iter().map(|signal| self.target(signal)).collect::<Result<Vec<_>>>())
             .transpose()?;
         let listed: Option<Set<Wire>> = listed.map(|wires| wires.into_iter().flatten().collect());
+        // A block is not waiting while it runs, so it misses the changes of its own blocking assignments.
+        let wakes = |wire: &Wire| listed.as_ref().is_none_or(|listed| listed.contains(wire)) && !now.contains_key(wire);
+        let missed = last.iter().filter(|(wire, _)| !wakes(wire)).map(|(&wire, &bit)| (wire, bit)).collect();
+        self.check_settles(body, missed, &last)?;
         for (&wire, &bit) in &last {
             let first_new = self.netlist.gates.len();
             self.drive(wire, bit, delays.get(&wire).copied().unwrap_or_default(), span)?;
             let reads = self.netlist.gates[first_new..].iter().flat_map(|gate| &gate.inputs).copied();
             let mut reads = reads.chain(if let Bit::Wire(copied) = bit { Some(copied) } else { None });
-            if let Some(missing) = reads
-                .find(|read| listed.as_ref().is_some_and(|listed| !listed.contains(read)) && !last.contains_key(read))
-            {
+            if let Some(missing) = reads.find(|read| !wakes(read) && !last.contains_key(read)) {
                 let message =
                     format!("this block reads `{}`, which its sensitivity list lacks", self.netlist.net_name(missing));
-                return Err(Diagnostic::new("unsupported", message)
-                    .at(span)
-                    .help("write `always @*`: a gate reacts to all its inputs"));
+                return Err(
+                    Diagnostic::new("unsupported", message).help("write `always @*`: a gate reacts to all its inputs")
+                );
             }
         }
         Ok(())
     }
 
-    /// Takes start values from a block that only assigns constants. Any other is for a testbench.
-    pub fn initial(&mut self, body: &Statement, span: Span) -> Result<()> {
-        let ran = self.run(body);
-        let Values { last, waited, delays, .. } = std::mem::take(&mut self.values);
-        let immediate = waited.is_none() && delays.values().all(|delay| *delay == [None; 2]);
-        match ran {
-            Err(error) if error.code() == "limit" => return Err(error),
-            Ok(()) if immediate && last.values().all(|bit| matches!(bit, Bit::Const(_))) => {
-                last.into_iter().for_each(|(wire, bit)| self.start(wire, bit, Some(span)));
-            }
-            _ => _ = self.notes.skipped.insert(span),
+    /// Gates react to every change, and a block does not react to those in `missed`. The two agree
+    /// only if running the block again on those new values gives the same `results`.
+    fn check_settles(
+        &mut self,
+        body: &Statement,
+        missed: BTreeMap<Wire, Bit>,
+        results: &BTreeMap<Wire, Bit>,
+    ) -> Result<()> {
+        if !results.values().any(|&bit| self.logic.reads_any(bit, |wire| missed.contains_key(&wire))) {
+            return Ok(());
         }
+        self.values = Values { now: missed.clone(), last: missed, ..Values::default() };
+        self.run(body)?;
+        let again = std::mem::take(&mut self.values).last;
+        for (&wire, &first) in results {
+            if self.logic.differ(first, again.get(&wire).copied().unwrap_or(Bit::Wire(wire)))? {
+                let message = format!(
+                    "`{}` changes each time that this block wakes, so its sensitivity list acts as a clock",
+                    self.netlist.net_name(wire)
+                );
+                return Err(Diagnostic::new("unsupported", message).help(
+                    "production rules react to levels: describe the cell with `up` and `down` in a YAML library",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// The arms of an `if` or a `case`, each with its condition.
+    pub fn arms<'s>(&mut self, statement: &'s Statement) -> Result<Vec<(Bit, &'s Statement)>> {
+        let conditions = match statement {
+            Statement::Case(subject, wild, arms) => self.case_conditions(subject, wild, arms)?,
+            Statement::If(arms) => {
+                let condition =
+                    |arm: &(Option<Expr>, _)| arm.0.as_ref().map_or(Ok(ONE), |condition| self.truth(condition));
+                arms.iter().map(condition).collect::<Result<_>>()?
+            }
+            _ => Vec::new(),
+        };
+        Ok(conditions.into_iter().zip(statement.children()).collect())
+    }
+
+    /// Runs a procedural `for` loop.
+    pub fn run_loop(&mut self, header: &Loop, mut body: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        let outer = self.enter(self.scope());
+        self.repeat(header, |this, _| body(this))?;
+        self.frame = outer;
         Ok(())
     }
 
     fn run(&mut self, statement: &Statement) -> Result<()> {
         match statement {
             Statement::Block(statements) => statements.iter().try_for_each(|statement| self.run(statement))?,
-            Statement::If(arms) => {
-                let conditions = arms
-                    .iter()
-                    .map(|(condition, _)| condition.as_ref().map_or(Ok(ONE), |condition| self.truth(condition)));
-                let conditions = conditions.collect::<Result<Vec<_>>>()?;
-                self.branch(conditions.into_iter().zip(arms.iter().map(|arm| &arm.1)))?;
+            Statement::If(..) | Statement::Case(..) => {
+                let arms = self.arms(statement)?;
+                self.branch(arms.into_iter())?;
             }
-            Statement::Case(subject, wild, arms) => {
-                let conditions = self.case_conditions(subject, wild, arms)?;
-                self.branch(conditions.into_iter().zip(arms.iter().map(|arm| &arm.1)))?;
-            }
-            Statement::For(header, body) => {
-                let outer = self.enter(self.scope());
-                self.repeat(header, |this, _| this.run(body))?;
-                self.frame = outer;
-            }
+            Statement::For(header, body) => self.run_loop(header, |this| this.run(body))?,
+            Statement::Repeat(count, body) => (0..self.integer(count)?)
+                .try_for_each(|_| self.count_iteration(count.span).and_then(|()| self.run(body)))?,
             Statement::Assign { assign, blocking } => self.assign_in_procedure(assign, *blocking)?,
             Statement::Delayed(delay, body) => {
                 self.values.waited = self.after(delay)?;
                 self.run(body)?;
             }
             Statement::Skipped(span) => _ = self.notes.skipped.insert(*span),
-            Statement::Refused(error) => return Err(error.clone()),
+            Statement::Refused(refusal) => return Err(refusal.error.clone()),
         }
         Ok(())
     }

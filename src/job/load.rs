@@ -2,10 +2,11 @@
 
 use super::Job;
 use super::format::{self, Format};
+use super::top::{self, Top};
 use crate::base::yaml::Node;
-use crate::base::{Context, Diagnostic, Map, Result, Text};
+use crate::base::{Context, Diagnostic, Map, Result, Text, some_of};
 use crate::elaborate::{self, Catalog};
-use crate::hdl::Connection;
+use crate::hdl::{Connection, Definition};
 use crate::library::{self, Library};
 use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, Timer, lower};
 use crate::recognize::{GateMutex, Graph, gate_mutexes};
@@ -23,6 +24,8 @@ pub struct Loaded {
     pub coverage: Option<Coverage>,
 }
 
+type Lowered = (Design, Option<Coverage>);
+
 struct Loader<'a> {
     setup: &'a Setup,
     context: &'a mut Context,
@@ -35,29 +38,23 @@ struct Loader<'a> {
 impl Loaded {
     pub fn new(job: &Job, context: &mut Context) -> Result<Self> {
         let setup = job.read_setup(context)?;
-        let mut loader = Loader::new(&setup, context, !job.no_fast_lane)?;
-        let netlist = loader.netlist()?;
-        let library = loader.catalog.library;
-        let corner = setup.choice("corner", &CORNERS, 1)?.1;
-        let mut files = Vec::new();
-        for node in setup.items("sdf") {
-            let (file, scope) = setup.scoped_file(node)?;
-            let scope = scope.or(setup.get("sdf_scope")).map_or(Ok(""), Node::text)?;
-            files.push((sdf::read(&load(&setup, file, context)?, corner)?, scope.to_string()));
-        }
-        let annotation = Annotation::new(&netlist, &library, &files, context)?;
-        let delay = |(pattern, value): &(Node, Node)| {
-            Ok((pattern.text()?.into(), pattern.span, library::edge_delays(value, setup.unit)?))
-        };
-        let overrides: Vec<Override> = setup.entries("delays")?.iter().map(delay).collect::<Result<_>>()?;
-        let model = setup.choice("delay_model", &DELAY_MODELS, 0)?.1;
-        let timer =
-            Timer { library: &library, annotation: &annotation, overrides: &overrides, model, unit: setup.unit };
-        let mut design = lower(netlist, &timer, context)?;
+        let (mut design, coverage) = Loader::new(&setup, context, !job.no_fast_lane)?.design()?;
+        warn_of_omissions(&design, context);
         let graph = Graph::new(&design);
         let [mutexes, cross_coupled] = declared_mutexes(&setup, &design, &gate_mutexes(&design, &graph))?;
         mutexes.iter().for_each(|mutex| mutex.arbitrate(&mut design));
-        Ok(Self { setup, design, graph, mutexes, cross_coupled, coverage: annotation.coverage })
+        Ok(Self { setup, design, graph, mutexes, cross_coupled, coverage })
+    }
+}
+
+fn warn_of_omissions(design: &Design, context: &mut Context) {
+    for omission in &design.omissions {
+        let nets = some_of(omission.nets.iter().map(|&net| design.name(net)).filter(|name| !name.is_empty()));
+        let what = if nets.is_empty() { "this is left out".into() } else { format!("these nets are left out: {nets}") };
+        let message = format!("{}. That reaches no monitored net, so {what}", omission.error.message());
+        context.warn(
+            omission.error.recast("left-out", message).help("no change is needed if this is spare or testbench logic"),
+        );
     }
 }
 
@@ -73,6 +70,27 @@ fn load(setup: &Setup, node: &Node, context: &mut Context) -> Result<Text> {
     context.sources.load(&setup.path(node)?).map_err(|error| error.at(node.span))
 }
 
+/// Gives a netlist its delays, and checks that no monitored net had to be left out.
+fn timed(setup: &Setup, netlist: Netlist, library: &Library, context: &mut Context) -> Result<Lowered> {
+    let corner = setup.choice("corner", &CORNERS, 1)?.1;
+    let mut files = Vec::new();
+    for node in setup.items("sdf") {
+        let (file, scope) = setup.scoped_file(node)?;
+        let scope = scope.or(setup.get("sdf_scope")).map_or(Ok(""), Node::text)?;
+        files.push((sdf::read(&load(setup, file, context)?, corner)?, scope.to_string()));
+    }
+    let annotation = Annotation::new(&netlist, library, &files, context)?;
+    let delay = |(pattern, value): &(Node, Node)| {
+        Ok((pattern.text()?.into(), pattern.span, library::edge_delays(value, setup.unit)?))
+    };
+    let overrides: Vec<Override> = setup.entries("delays")?.iter().map(delay).collect::<Result<_>>()?;
+    let model = setup.choice("delay_model", &DELAY_MODELS, 0)?.1;
+    let timer = Timer { library, annotation: &annotation, overrides: &overrides, model, unit: setup.unit };
+    let design = lower(netlist, &timer, context)?;
+    setup.listed_monitors(&design)?;
+    Ok((design, annotation.coverage))
+}
+
 impl<'a> Loader<'a> {
     fn new(setup: &'a Setup, context: &'a mut Context, fast_lane: bool) -> Result<Self> {
         let include = setup.items("include").iter().map(|node| setup.path(node)).collect::<Result<Vec<_>>>()?;
@@ -83,7 +101,7 @@ impl<'a> Loader<'a> {
         Ok(Self { setup, context, verilog, catalog, on_demand: Map::default() })
     }
 
-    fn netlist(&mut self) -> Result<Netlist> {
+    fn design(&mut self) -> Result<Lowered> {
         let setup = self.setup;
         let texts =
             setup.items("netlist").iter().map(|node| load(setup, node, self.context)).collect::<Result<Vec<_>>>()?;
@@ -102,12 +120,38 @@ impl<'a> Loader<'a> {
                     .unwrap_or_default()
                     .to_string_lossy()
                     .into_owned();
-                return elaborate::from_rules(&read(text, setup.unit)?, &name, self.context);
+                let netlist = elaborate::from_rules(&read(text, setup.unit)?, &name, self.context)?;
+                return timed(setup, netlist, &self.catalog.library, self.context);
             }
             _ => texts.iter().try_for_each(|text| self.add(text, false))?,
         }
         self.libraries()?;
         self.add_missing()?;
+        let (options, catalog, context) = (self.options()?, &self.catalog, &mut *self.context);
+        let build = |top: &Definition, context: &mut Context| {
+            timed(setup, elaborate::elaborate(catalog, top, &options, context)?, &catalog.library, context)
+        };
+        match top::choose(catalog, setup).map_err(|error| error.at(texts[0].span(0..0)))? {
+            Top::Only(top) => build(top, context),
+            Top::Wrapped { bench, circuit } => {
+                context.warn(top::bench_left_out(bench, circuit, "it has no other parts"));
+                build(circuit, context)
+            }
+            Top::BenchOr { bench, circuit, only_wraps } => {
+                let before = context.warnings.len();
+                let first = build(bench, context);
+                let Some(why) = top::why_unusable(first.as_ref().map(|lowered| &lowered.0), only_wraps) else {
+                    return first;
+                };
+                context.warnings.truncate(before);
+                context.warn(top::bench_left_out(bench, circuit, &why));
+                build(circuit, context).map_err(|error| first.err().unwrap_or(error))
+            }
+        }
+    }
+
+    fn options(&mut self) -> Result<elaborate::Options> {
+        let setup = self.setup;
         let parameter = |(name, value): &(Node, Node)| {
             let text = self.context.sources.add(format!("<parameter {}>", name.text()?), value.text()?);
             Ok(Connection {
@@ -131,12 +175,8 @@ impl<'a> Loader<'a> {
         };
         let forced = |(key, cell)| setup.items(key).iter().map(move |pattern| Ok((pattern.read(known)?, cell)));
         let forced = [("as_cells", true), ("as_modules", false)].into_iter().flat_map(forced).collect::<Result<_>>()?;
-        let options =
-            elaborate::Options { corner: setup.choice("corner", &CORNERS, 1)?.1, unit: setup.unit, parameters, forced };
-        let name = setup.get("top");
-        let top = self.catalog.top(name.map(Node::text).transpose()?);
-        let top = top.map_err(|error| error.at(name.map_or(Some(texts[0].span(0..0)), |name| name.span)))?;
-        elaborate::elaborate(&self.catalog, top, &options, self.context)
+        let corner = setup.choice("corner", &CORNERS, 1)?.1;
+        Ok(elaborate::Options { corner, unit: setup.unit, parameters, forced })
     }
 
     fn libraries(&mut self) -> Result<()> {

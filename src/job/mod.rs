@@ -5,6 +5,7 @@ mod findings;
 mod format;
 mod load;
 mod study;
+mod top;
 
 pub use load::{Loaded, read_libraries};
 pub use study::Study;

@@ -1,7 +1,8 @@
 //! A rule set, with everything that ties it to the user's files.
 
+use super::prune::Omission;
 use super::{Instance, Names, Wire};
-use crate::base::{Diagnostic, Map, Name, Result, Span};
+use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span};
 use crate::hdl::Hint;
 use crate::rules::{Gate, Net, RuleSet};
 
@@ -18,6 +19,8 @@ pub enum Driver {
     },
     /// Zero-delay logic, which is now part of the gates that read it.
     Folded,
+    /// Logic that cannot be simulated, for the reason that has this place in [`Design::omissions`].
+    LeftOut(usize),
     Nothing,
 }
 
@@ -32,7 +35,7 @@ pub struct NetInfo {
     pub read: bool,
 }
 
-/// One bit of a port of the top module.
+/// One bit of a port of the top module, or a variable that the design's own testbench drives.
 pub struct Port {
     pub name: String,
     pub net: Net,
@@ -49,6 +52,9 @@ pub struct Design {
     pub names: Names,
     /// The values that the netlist itself gives for the start.
     pub starts: Vec<(Net, bool)>,
+    /// The changes that the design's own `initial` blocks make after time 0, in order of time.
+    pub script: Vec<(Femtos, Net, bool)>,
+    pub omissions: Vec<Omission>,
     /// Outputs with a wire delay, and the hidden net that the environment sees instead.
     pub delayed_outputs: Map<Net, Net>,
     /// The gates without a delay, and those that read them, as they were before folding.
@@ -106,7 +112,7 @@ impl Design {
 
     /// Whether it takes part in simulation.
     pub fn has_value(&self, net: Net) -> bool {
-        !matches!(self.net(net).driver, Driver::Folded | Driver::Nothing)
+        !matches!(self.net(net).driver, Driver::Folded | Driver::LeftOut(_) | Driver::Nothing)
     }
 
     /// Whether faults can strike it, if it is not monitored.

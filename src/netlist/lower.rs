@@ -1,5 +1,6 @@
 //! From a timed netlist to a design: one net for each set of aliases, and one gate for each net.
 
+use super::prune::{Omission, prune};
 use super::timing::Timing;
 use super::{Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold};
 use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
@@ -36,6 +37,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
         (info.driver, info.span) = (driver, Some(netlist.span(source)));
     }
     add_ports(&mut design, &netlist);
+    add_script(&mut design, &netlist);
     let smallest = timings
         .iter()
         .flat_map(|t| t.pins.iter().chain([&t.delay]))
@@ -62,7 +64,13 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
         netlist.starts.iter().filter_map(|&(wire, value)| Some((design.net_of[wire as usize]?, value))).collect();
     (design.names, design.instances) = (netlist.names, netlist.instances);
     fold::fold(&mut design, smallest, timer.unit, context)?;
-    check_drivers(&design, context)?;
+    let refused = netlist.unmodelled.into_iter().filter_map(|part| {
+        let nets: Vec<Net> = part.wires.iter().filter_map(|&wire| design.net_of(wire)).collect();
+        (part.is_hardware || !nets.is_empty()).then_some(Omission { error: part.error, nets })
+    });
+    let refused = refused.collect();
+    prune(&mut design, refused);
+    warn_of_undriven_outputs(&design, context);
     Ok(design)
 }
 
@@ -102,6 +110,8 @@ fn number_nets(netlist: &Netlist) -> Design {
         instances: Vec::new(),
         names: Default::default(),
         starts: Vec::new(),
+        script: Vec::new(),
+        omissions: Vec::new(),
         delayed_outputs: Default::default(),
         unfolded: Default::default(),
         net_of,
@@ -123,6 +133,20 @@ fn add_ports(design: &mut Design, netlist: &Netlist) {
             }
         }
     }
+}
+
+/// A variable that an `initial` block changes over time is an input, although it is no port.
+fn add_script(design: &mut Design, netlist: &Netlist) {
+    for step in &netlist.script {
+        let Some(net) = design.net_of(step.wire) else { continue };
+        let info = &mut design.nets[net as usize];
+        if std::mem::replace(&mut info.driver, Driver::Input) != Driver::Input {
+            info.span = Some(step.span);
+            design.ports.push(Port { name: info.name.clone(), net, input: true, hint: None });
+        }
+        design.script.push((step.time, net, step.value));
+    }
+    design.script.sort_by_key(|step| step.0);
 }
 
 struct Builder<'a> {
@@ -216,34 +240,8 @@ fn check_supplies(design: &Design, netlist: &Netlist) -> Result<()> {
     Ok(())
 }
 
-fn check_drivers(design: &Design, context: &mut Context) -> Result<()> {
+fn warn_of_undriven_outputs(design: &Design, context: &mut Context) {
     let floats = |net: &Net| design.net(*net).driver == Driver::Nothing;
-    for (net, gate) in design.all().zip(&design.rules).filter_map(|(net, gate)| Some((net, gate.as_ref()?))) {
-        let span = design.net(net).span;
-        if let Some(input) = gate.inputs.iter().copied().find(floats) {
-            let error = |what: &str| {
-                Diagnostic::new("floating-input", format!("the gate that drives `{}` reads {what}", design.name(net)))
-                    .at(span)
-            };
-            let driven = design.nets.iter().filter(|info| info.driver != Driver::Nothing).map(|info| &info.name);
-            return Err(match design.name(input) {
-                "" => error("a pin that is not connected").help("connect every pin that the cell's function uses"),
-                name => error(&format!("`{name}`, which nothing drives")).suggest(
-                    name,
-                    driven,
-                    "drive it, tie it to a constant, or make it an input",
-                ),
-            });
-        }
-        if gate.function.undefined != Guard::Const(false) {
-            let names: Vec<&str> = gate.inputs.iter().map(|&input| design.name(design.undelayed(input))).collect();
-            let row = (0..1 << names.len().min(20)).find(|&row| gate.function.undefined.holds(row)).unwrap_or_default();
-            let message =
-                format!("the model makes `{}` x when {}", design.name(net), crate::rules::assignment(&names, row));
-            let help = "give the model a value for every binary input, or describe the cell in a YAML library";
-            return Err(Diagnostic::new("undefined-output", message).at(span).help(help));
-        }
-    }
     let undriven: Vec<&Port> = design.ports.iter().filter(|port| floats(&port.net)).collect();
     if let Some(first) = undriven.first() {
         let message = format!(
@@ -256,5 +254,4 @@ fn check_drivers(design: &Design, context: &mut Context) -> Result<()> {
                 .help("drive them, or remove them"),
         );
     }
-    Ok(())
 }

@@ -5,6 +5,7 @@ mod design;
 mod fold;
 mod lower;
 mod names;
+mod prune;
 mod timing;
 
 pub use annotate::{Annotation, Coverage};
@@ -69,6 +70,22 @@ pub struct Supply {
     pub power: bool,
 }
 
+/// Something that has no rule form, and so leaves the wires that it drives without a value.
+pub struct Unmodelled {
+    pub error: Diagnostic,
+    pub wires: Vec<Wire>,
+    /// Whether it may be a part of the circuit, rather than an `initial` block or a task.
+    pub is_hardware: bool,
+}
+
+/// An assignment of a constant that an `initial` block makes after time 0.
+pub struct ScriptStep {
+    pub time: Femtos,
+    pub wire: Wire,
+    pub value: bool,
+    pub span: Span,
+}
+
 #[derive(Default)]
 pub struct Netlist {
     pub top: Name,
@@ -84,6 +101,8 @@ pub struct Netlist {
     pub starts: Vec<(Wire, bool)>,
     /// The start values of variables, which are constants if nothing drives them.
     pub initialized: Vec<(Wire, bool, Span)>,
+    pub script: Vec<ScriptStep>,
+    pub unmodelled: Vec<Unmodelled>,
     pub supplies: Vec<Supply>,
     pub hints: Map<Wire, Hint>,
     /// Wires that are no victims, although they have a name.
@@ -136,6 +155,16 @@ impl Netlist {
     pub fn net_name(&self, wire: Wire) -> String {
         let best = self.names.best(1, |other| (self.root(other) == self.root(wire)).then_some(0));
         best[0].map_or("(unnamed)".into(), |(signal, wire)| self.names.bit_name(signal, wire))
+    }
+
+    /// Whether a gate or a port takes its value from timed assignments, or from something unmodelled.
+    pub fn uses_testbench_code(&self) -> bool {
+        let wires =
+            self.unmodelled.iter().flat_map(|part| &part.wires).chain(self.script.iter().map(|step| &step.wire));
+        let roots: Set<Wire> = wires.map(|&wire| self.root(wire)).collect();
+        let ports = self.ports.iter().flat_map(|port| self.names.signals[port.0].wires());
+        let mut read = self.gates.iter().flat_map(|gate| gate.inputs.iter().copied()).chain(ports);
+        read.any(|wire| roots.contains(&self.root(wire)))
     }
 
     pub fn span(&self, source: Source) -> Span {

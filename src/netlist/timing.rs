@@ -60,6 +60,9 @@ fn positive(delay: Option<Femtos>) -> Option<Femtos> {
 impl Timer<'_> {
     pub fn time(&self, netlist: &Netlist, context: &mut Context) -> Result<Vec<Timing>> {
         let overridden = self.overridden(netlist)?;
+        if netlist.gates.is_empty() {
+            return Ok(Vec::new());
+        }
         let mut entries = Map::default();
         let mut layers: Vec<Vec<Cow<Delays>>> = Vec::new();
         for (index, gate) in netlist.gates.iter().enumerate() {

@@ -93,6 +93,19 @@ impl Plan {
     }
 }
 
+impl Setup {
+    /// The nets under `monitor`, or else the outputs.
+    pub fn listed_monitors(&self, design: &Design) -> Result<Vec<Net>> {
+        let Some(patterns) = self.get("monitor") else {
+            let outputs =
+                design.ports.iter().filter(|port| !port.input && design.net(port.net).driver != Driver::Nothing);
+            return outputs.map(|port| design.check_kept(port.net).map(|()| port.net)).collect();
+        };
+        let nets = |pattern: &Node| values::valued(design, pattern, pattern.read(|pattern| design.matching(pattern))?);
+        Ok(patterns.items().iter().map(nets).collect::<Result<Vec<_>>>()?.concat())
+    }
+}
+
 impl Planner<'_> {
     fn infer(&mut self, key: &'static str, node: Node) {
         let describe = |item: &Node| format!("inferred {}: {}", key.trim_end_matches('s'), item.flow());
@@ -212,7 +225,7 @@ impl Planner<'_> {
         let after_reset = (has_reset && !design.starts.is_empty()).then(|| settle(self.circuit, start));
         let is_open = |&(net, _): &(Net, bool)| match design.net(net).driver {
             Driver::Input => start.pinned.iter().all(|pin| pin.0 != net),
-            Driver::Constant(_) | Driver::Folded | Driver::Nothing => false,
+            Driver::Constant(_) | Driver::Folded | Driver::LeftOut(_) | Driver::Nothing => false,
             _ => after_reset.as_ref().is_none_or(|values| values[net as usize] == Trit::X),
         };
         let own: Vec<_> = design.starts.iter().copied().filter(is_open).collect();
@@ -274,19 +287,7 @@ impl Planner<'_> {
 
     fn monitors(&mut self) -> Result<()> {
         let design = self.design;
-        let mut nets = Vec::new();
-        for pattern in self.setup.items("monitor") {
-            nets.extend(values::valued(design, pattern, pattern.read(|pattern| design.matching(pattern))?)?);
-        }
-        if self.setup.get("monitor").is_none() {
-            nets.extend(
-                design
-                    .ports
-                    .iter()
-                    .filter(|port| !port.input && design.net(port.net).driver != Driver::Nothing)
-                    .map(|port| port.net),
-            );
-        }
+        let mut nets = self.setup.listed_monitors(design)?;
         let environment = &mut self.plan.environment;
         nets.extend(
             environment.channels.iter().flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.reads(lane))),

@@ -29,6 +29,7 @@ pub fn inputs(design: &Design, node: &Node) -> Result<Vec<Net>> {
 
 /// Checks that `nets`, which `node` names, have values.
 pub fn valued(design: &Design, node: &Node, nets: Vec<Net>) -> Result<Vec<Net>> {
+    nets.iter().try_for_each(|&net| design.check_kept(net))?;
     match nets.iter().find(|&&net| !design.has_value(net)).map(|&net| design.net(net)) {
         None => Ok(nets),
         Some(info) if info.driver == Driver::Nothing => {

@@ -6,6 +6,7 @@
 
 mod cursor;
 mod declaration;
+mod effects;
 mod expression;
 mod file_list;
 mod item;
@@ -112,6 +113,7 @@ impl Reader {
             is_module: !is_udp,
             has_gates: body[..length].iter().filter(|token| item::is_primitive(token)).nth(1).is_some(),
             library,
+            has_ports: !portless,
             testbench: portless && body[..length].iter().any(|token| token.is("initial")),
             top: false,
             uses: instantiated(&body[..length]),

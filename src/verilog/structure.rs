@@ -1,10 +1,11 @@
 //! Turns sv-parser's structure into generate blocks, procedures and statements.
 
 use super::cursor::Cursor;
+use super::effects;
 use super::lexer::{Class, Token};
 use super::syntax::{Node, Part};
 use crate::base::{Diagnostic, Result};
-use crate::hdl::{Assign, Block, Declaration, Declarator, Expr, Function, Item, Kind, Loop, Statement};
+use crate::hdl::{Assign, Block, Declaration, Declarator, Expr, Function, Item, Kind, Loop, Refusal, Statement};
 
 fn unsupported(token: &Token) -> Diagnostic {
     Diagnostic::new("unsupported", format!("this use of `{}` has no form as production rules", token.text))
@@ -23,6 +24,9 @@ pub fn item(tokens: &[Token], node: &Node, items: &mut Vec<Item>) -> Result<()> 
     let is_check = (0..3).any(|by| cursor.ahead(by).is_word("assert"));
     let read = if is_check || cursor.is_any(&["task", "event"]) {
         items.push(Item::Skipped(first.span));
+        items.extend(
+            cursor.is("task").then(|| Item::Task(effects::refusal(unsupported(first), tokens, node.tokens.clone()))),
+        );
         Ok(())
     } else if cursor.is("generate") {
         node.children.iter().try_for_each(|child| item(tokens, child, items))
@@ -119,14 +123,18 @@ fn loop_header(cursor: &mut Cursor) -> Result<Box<Loop>> {
 
 fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
     let tokens = cursor.tokens;
-    let inner = node.children.first().filter(|_| cursor.eat("@")).ok_or_else(|| unsupported(keyword))?;
+    let refused = |error, body: Statement| Ok(Item::Process(Refusal { error, writes: body.writes(), may_wait: true }));
+    let Some(inner) = node.children.first().filter(|_| cursor.eat("@")) else {
+        let body = statement(tokens, node);
+        return if only_prints(&body) { Ok(Item::Skipped(keyword.span)) } else { refused(unsupported(keyword), body) };
+    };
     let body = statement(tokens, inner);
     let events = &tokens[cursor.position..inner.tokens.start];
     if only_prints(&body) {
         return Ok(Item::Skipped(keyword.span));
     }
     if events.iter().any(|token| token.is("posedge") || token.is("negedge")) {
-        return Err(crate::hdl::flip_flop("this `always` block").at(keyword.span));
+        return refused(crate::hdl::flip_flop("this `always` block").at(keyword.span), body);
     }
     cursor.eat("(");
     let mut signals = Vec::new();
@@ -141,12 +149,9 @@ fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
 
 fn only_prints(statement: &Statement) -> bool {
     match statement {
-        Statement::Skipped(_) => true,
-        Statement::Block(all) => all.iter().all(only_prints),
-        Statement::If(arms) => arms.iter().all(|(_, body)| only_prints(body)),
-        Statement::Case(_, _, arms) => arms.iter().all(|(_, body)| only_prints(body)),
-        Statement::For(_, body) | Statement::Delayed(_, body) => only_prints(body),
-        Statement::Assign { .. } | Statement::Refused(_) => false,
+        Statement::Assign { .. } => false,
+        Statement::Refused(refusal) => refusal.writes.is_empty(),
+        _ => statement.children().into_iter().all(only_prints),
     }
 }
 
@@ -171,7 +176,8 @@ fn function(mut cursor: Cursor, node: &Node) -> Result<Function> {
 fn statement(tokens: &[Token], node: &Node) -> Statement {
     let cursor = Cursor::new(tokens, node.tokens.clone());
     let first = cursor.peek();
-    try_statement(cursor, node).unwrap_or_else(|error| Statement::Refused(refusal(error, first)))
+    let refused = |error| Statement::Refused(effects::refusal(refusal(error, first), tokens, node.tokens.clone()));
+    try_statement(cursor, node).unwrap_or_else(refused)
 }
 
 fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
@@ -182,6 +188,9 @@ fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
     let first = cursor.peek();
     let inner =
         || node.children.first().map(|child| Box::new(statement(tokens, child))).ok_or_else(|| unsupported(first));
+    if node.children.is_empty() && !cursor.is("begin") && tokens[node.tokens.clone()].iter().any(effects::stores) {
+        return Err(unsupported(first));
+    }
     Ok(if first.class == Class::System || first.is_word("assert") {
         Statement::Skipped(first.span)
     } else if cursor.eat(";") || cursor.eat("begin") {
@@ -203,6 +212,8 @@ fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
         Statement::Case(cursor.parenthesized()?, wild, arms(tokens, node, |tokens, body| Ok(statement(tokens, body)))?)
     } else if cursor.eat("for") {
         Statement::For(loop_header(&mut cursor)?, inner()?)
+    } else if cursor.eat("repeat") {
+        Statement::Repeat(cursor.parenthesized()?, inner()?)
     } else if cursor.is("#") {
         Statement::Delayed(cursor.delay()?, inner()?)
     } else {
@@ -215,8 +226,12 @@ fn block_statements(mut cursor: Cursor, node: &Node) -> Result<Vec<Statement>> {
     cursor.label()?;
     let mut statements = Vec::new();
     while cursor.position < node.children.first().map_or(cursor.end, |first| first.tokens.start) && !cursor.is("end") {
-        statements.push(assignment(cursor.clone())?);
+        let (start, first) = (cursor.clone(), cursor.peek());
         cursor.skip_item();
+        let range = start.position..cursor.position;
+        let stores = cursor.tokens[range.clone()].iter().any(effects::stores);
+        let refused = |error| Statement::Refused(effects::refusal(refusal(error, first), cursor.tokens, range));
+        statements.push(if stores { Err(unsupported(first)) } else { assignment(start) }.unwrap_or_else(refused));
     }
     statements.extend(node.children.iter().map(|child| statement(cursor.tokens, child)));
     Ok(statements)

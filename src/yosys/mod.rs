@@ -34,6 +34,7 @@ pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Def
             library: library
                 || json::is_set(&module.attributes, "blackbox")
                 || json::is_set(&module.attributes, "whitebox"),
+            has_ports: !module.ports.is_empty(),
             testbench: false,
             top: json::is_set(&module.attributes, "top"),
             uses: module.cells.values().map(|cell| Name::from(cell.kind.as_str())).collect(),

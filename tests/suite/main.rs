@@ -15,5 +15,6 @@ mod reports;
 mod scale;
 mod sdf;
 mod support;
+mod testbench;
 mod verilog;
 mod yosys;

@@ -1,0 +1,65 @@
+//! Chooses the top module, where a design has its testbench inside.
+
+use crate::base::{Diagnostic, Result};
+use crate::elaborate::Catalog;
+use crate::hdl::Definition;
+use crate::netlist::{Design, Driver};
+use crate::setup::Setup;
+
+pub enum Top<'c> {
+    Only(&'c Definition),
+    /// A module without ports goes first, but may turn out to be only a testbench for one circuit.
+    BenchOr {
+        bench: &'c Definition,
+        circuit: &'c Definition,
+        only_wraps: bool,
+    },
+    /// The circuit, whose testbench is left out.
+    Wrapped {
+        bench: &'c Definition,
+        circuit: &'c Definition,
+    },
+}
+
+pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
+    if let Some(name) = setup.get("top") {
+        return name.read(|name| catalog.named_top(name)).map(Top::Only);
+    }
+    let gives = |keys: &[&str]| keys.iter().any(|key| !setup.items(key).is_empty());
+    let (bench, circuit) = match (catalog.bench(), catalog.top()) {
+        (Ok(None), circuit) => return circuit.map(Top::Only),
+        // These keys need ports.
+        (_, Ok(circuit)) if gives(&["channels", "stimulus"]) => return Ok(Top::Only(circuit)),
+        (Err(several), _) => return Err(several),
+        (Ok(Some(bench)), circuit) => (bench, circuit),
+    };
+    let parts = bench.instances().unwrap_or_default();
+    let is_once = |circuit: &&Definition| parts.iter().filter(|&&part| *part == circuit.name).count() == 1;
+    let Some(circuit) = circuit.ok().filter(is_once) else { return Ok(Top::Only(bench)) };
+    // Around one circuit alone, a testbench adds nothing to analyze, and hides the circuit's outputs.
+    let only_wraps = parts.len() == 1;
+    if only_wraps && (!gives(&["monitor"]) || gives(&["inputs", "reset", "init", "parameters", "sdf"])) {
+        return Ok(Top::Wrapped { bench, circuit });
+    }
+    Ok(Top::BenchOr { bench, circuit, only_wraps })
+}
+
+/// Why a module without ports is no more than a testbench, from how its loading ended.
+pub fn why_unusable(loaded: Result<&Design, &Diagnostic>, only_wraps: bool) -> Option<String> {
+    let is_procedural = |error: &Diagnostic| matches!(error.code(), "flip-flop" | "unsupported");
+    match loaded {
+        Err(error) => (only_wraps || is_procedural(error)).then(|| error.message().into()),
+        Ok(design) => {
+            let gates = design.nets.iter().filter(|net| matches!(net.driver, Driver::Gate(_))).count();
+            let cause = design.omissions.iter().find(|omission| is_procedural(&omission.error))?;
+            let left_out: usize = design.omissions.iter().map(|omission| omission.nets.len()).sum();
+            (left_out > gates).then(|| cause.error.message().into())
+        }
+    }
+}
+
+pub fn bench_left_out(bench: &Definition, circuit: &Definition, why: &str) -> Diagnostic {
+    let message = format!("the testbench `{}` is left out, and `{}` is the top: {why}", bench.name, circuit.name);
+    let help = format!("to run the testbench's own stimulus, pass --top {} and --monitor", bench.name);
+    Diagnostic::new("testbench-code", message).at(bench.span).help(help)
+}

@@ -117,6 +117,9 @@ pub struct Input {
     /// Whether a too-short pulse in the fault-free run is X, or is swallowed [default: report]
     #[arg(long, value_parser = ["report", "filter"], help_heading = "Run")]
     hazards: Option<String>,
+    /// Go on although the fault-free run stalls; the report then says so first
+    #[arg(long, help_heading = "Run")]
+    allow_stall: bool,
     /// A VCD whose changes of the inputs are replayed
     #[arg(long, value_name = "FILE", help_heading = "Run")]
     stimulus: Option<String>,
@@ -151,9 +154,11 @@ impl Input {
             .filter(|(_, list)| !list.is_empty());
         let lists =
             lists.map(|(key, list)| (key.to_string(), Node::list_of(list.iter().map(|item| item.as_str().into()))));
+        let flags = [("allow_stall", self.allow_stall)].into_iter().filter(|flag| flag.1);
+        let flags = flags.map(|(key, _)| (key.to_string(), Node::from("true")));
         Job {
             setup: self.setup.clone(),
-            overrides: scalars.chain(lists).collect(),
+            overrides: scalars.chain(lists).chain(flags).collect(),
             settings: self.set.clone(),
             verilog: FileList {
                 files: self.files.clone(),

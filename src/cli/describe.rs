@@ -7,12 +7,12 @@ use crate::analysis::follow;
 use crate::base::Result;
 use crate::base::yaml::Node;
 use crate::job::{Loaded, Study};
-use crate::recognize::{Known, recognize};
+use crate::recognize::recognize;
 use crate::report::explain::Explanation;
 use crate::report::inspect::Inspection;
 use crate::report::rules;
 use crate::report::simulate::Simulation;
-use crate::setup::template;
+use crate::setup::{Plan, template};
 use std::path::Path;
 
 const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format::Svg];
@@ -80,11 +80,8 @@ pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&WITH_WAVES[..2])?;
     let loaded = Loaded::new(&args.input.job(), console.context)?;
     // The structure is worth seeing even where the channels cannot be told.
-    let (known, assumptions) = match loaded.plan(console.context) {
-        Ok((_, plan)) => (plan.known, plan.assumptions),
-        Err(error) if error.code() == "cannot-infer" => (console.context.warn(error), (Known::default(), Vec::new())).1,
-        Err(error) => return Err(error),
-    };
+    let (Plan { known, assumptions, .. }, doubt) = loaded.plan(&loaded.circuit()?, console.context)?;
+    doubt.into_iter().for_each(|doubt| console.context.warn(doubt.error));
     console.show_warnings();
     let structure = recognize(&loaded.design, &loaded.graph, &known);
     let inspection = Inspection {
@@ -117,7 +114,8 @@ pub fn init(args: &Init, console: &mut Console) -> Result<()> {
         return Err(usage(format!("`{}` exists already", path.display()), "remove it, or write to another file"));
     }
     let loaded = Loaded::new(&args.input.job(), console.context)?;
-    let (circuit, plan) = loaded.plan(console.context)?;
+    let circuit = loaded.circuit()?;
+    let (plan, _doubt) = loaded.plan(&circuit, console.context)?;
     let unit = loaded.setup.unit;
     let length = Node::from(unit.number(loaded.natural_length(circuit, &plan)?).to_string().as_str());
     let mut extra = vec![("top", Node::from(&*loaded.design.top)), ("time_unit", unit.to_string().as_str().into())];

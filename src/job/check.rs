@@ -5,8 +5,8 @@ use crate::base::{Context, Diagnostic, Result, count, limits, some_of};
 use crate::netlist::Design;
 use crate::recognize::GateMutex;
 use crate::rules::{Net, Trit};
-use crate::setup::{Plan, Setup, naming_mutexes};
-use crate::sim::{Circuit, Failure, Hazard, NEVER, Problem, Role, Run, Time};
+use crate::setup::{Binder, Plan, Setup, find_slip, naming_mutexes};
+use crate::sim::{Circuit, Failure, Hazard, Problem, Run, Time};
 
 /// Points an error that has no line of its own at the design.
 pub fn in_design(error: Diagnostic, design: &Design) -> Diagnostic {
@@ -23,12 +23,15 @@ pub struct Checker<'a> {
     pub setup: &'a Setup,
     pub design: &'a Design,
     pub cross_coupled: &'a [GateMutex],
+    pub binder: &'a Binder<'a>,
+    /// Its environment is still in femtoseconds.
     pub plan: &'a Plan,
+    /// On the clock of the run.
     pub circuit: &'a Circuit,
 }
 
 impl Checker<'_> {
-    pub fn judge(&self, run: &Run, outcome: Result<(), Failure>, end: Time, context: &mut Context) -> Result<()> {
+    pub fn judge(&self, run: &Run, outcome: Result<(), Failure>, context: &mut Context) -> Result<()> {
         self.collisions(run)?;
         outcome.map_err(|failure| self.failure(run, failure))?;
         let unknown = self.unknown_at_start(run);
@@ -55,19 +58,18 @@ impl Checker<'_> {
                     .help("move that input change by a tick, for the fast analysis to apply"),
             );
         }
-        self.progress(run, end, context);
         Ok(())
     }
 
-    fn show(&self, time: Time) -> String {
+    pub fn show(&self, time: Time) -> String {
         self.setup.unit.show(self.circuit.clock.femtos(time))
     }
 
-    fn name(&self, net: Net) -> &str {
+    pub fn name(&self, net: Net) -> &str {
         self.design.name(self.design.undelayed(net))
     }
 
-    fn names(&self, nets: &[Net]) -> String {
+    pub fn names(&self, nets: &[Net]) -> String {
         some_of(nets.iter().map(|&net| self.name(net)))
     }
 
@@ -108,7 +110,7 @@ impl Checker<'_> {
             .all()
             .filter(|&net| run.trace.start[net as usize] == Trit::X && self.design.undelayed(net) == net)
             .collect();
-        nets.sort_by_key(|&net| !self.circuit.holds_state(net));
+        nets.sort_by_key(|&net| !self.binder.graph.holds_state(net));
         nets
     }
 
@@ -146,15 +148,16 @@ impl Checker<'_> {
         }
     }
 
-    fn failure(&self, run: &Run, failure: Failure) -> Diagnostic {
+    pub fn failure(&self, run: &Run, failure: Failure) -> Diagnostic {
         let now = self.show(run.now);
         match failure {
             Failure::Unknown(net) => {
                 let message = format!("the monitored net `{}` is X at {now}, with no fault", self.name(net));
                 match self.origin(run, net) {
                     Some(hazard) => {
-                        let help =
+                        let usual =
                             "fix the circuit or its stimulus, or pass --hazards filter if this glitch is harmless";
+                        let help = self.slip(&[]).filter(|_| !self.plan.is_timed).unwrap_or(usual.into());
                         self.at(
                             hazard.net,
                             "unknown-output",
@@ -163,9 +166,11 @@ impl Checker<'_> {
                         .help(help)
                     }
                     None => {
+                        let usual = "check the `reset` and its `active` level, or give `init` or `init_default`";
                         let help = format!(
-                            "check the `reset` and its `active` level, or give `init` or `init_default`; these nets start at X: {}",
-                            self.names(&self.unknown_at_start(run))
+                            "these nets start at X: {}; {}",
+                            self.names(&self.unknown_at_start(run)),
+                            self.slip(&[]).unwrap_or(usual.into())
                         );
                         self.at(net, "unknown-output", message).help(help)
                     }
@@ -186,7 +191,8 @@ impl Checker<'_> {
                     self.name(a),
                     self.name(b)
                 );
-                self.at(b, "two-rails", message).help("check the sink's rails and acknowledge, and the start values")
+                let usual = "check the sink's rails and acknowledge, and the start values";
+                self.at(b, "two-rails", message).help(self.slip(&[]).unwrap_or(usual.into()))
             }
             Failure::Channel(number, Problem::WrongToken { index, place }) => {
                 let (channel, fields) = (&self.plan.environment.channels[number], &self.plan.fields[number]);
@@ -224,59 +230,8 @@ impl Checker<'_> {
         cone.iter().find_map(|net| run.hazards.get(net)).or_else(first).filter(|_| !self.circuit.filter)
     }
 
-    fn progress(&self, run: &Run, end: Time, context: &mut Context) {
-        let channels = &self.plan.environment.channels;
-        let resting = run.next_time() == NEVER;
-        // Something else may go on switching, so a long silence counts as well.
-        let stopped = |&index: &usize| {
-            resting || run.passed(index) == 0 || run.passed(index) > 2 && run.last_token_time(index) < end / 4
-        };
-        let waits = |index: usize| {
-            let (net, value) = run.waiting(index)?;
-            let role = if channels[index].role == Role::Source { "source" } else { "sink" };
-            let rail = if role == "sink" && value { ", or another rail of its digit," } else { "" };
-            let passed = count(run.passed(index), "token");
-            Some((
-                net,
-                format!(
-                    "after {passed} the {role} `{}` waits for `{}`{rail} to be {}",
-                    self.plan.fields[index].name(),
-                    self.name(net),
-                    u8::from(value)
-                ),
-            ))
-        };
-        let waiting: Vec<(Net, String)> = (0..channels.len()).filter(stopped).filter_map(waits).collect();
-        let switched = run.trace.instants().flat_map(|instant| instant.1).any(|(net, _)| self.circuit.is_driven(net));
-        if let Some(&(net, _)) = waiting.first() {
-            let when = if resting {
-                format!("stops handshaking at {}", self.show(run.trace.last_time()))
-            } else {
-                format!("is not handshaking at {}", self.show(end))
-            };
-            let message = format!(
-                "the circuit {when}: {}",
-                waiting.iter().map(|wait| wait.1.as_str()).collect::<Vec<_>>().join("; ")
-            );
-            context.warn(
-                self.at(net, "stalled", message)
-                    .help("check `ack_active`, the reset and the start values, or simulate for longer"),
-            );
-        } else if !switched {
-            let inputs: Vec<Net> = self
-                .design
-                .ports
-                .iter()
-                .filter(|port| port.input && self.design.net(port.net).read)
-                .map(|port| port.net)
-                .collect();
-            let awaited = if inputs.is_empty() {
-                "it starts in a stable state".into()
-            } else {
-                format!("it waits for its inputs: {}", self.names(&inputs))
-            };
-            let warning = Diagnostic::new("stalled", format!("the circuit never switches; {awaited}"));
-            context.warn(warning.help("give `channels`, `inputs`, a `stimulus` or start values under `init`"));
-        }
+    /// A change to the setup with which the circuit runs, if one of the likely ones does it.
+    pub fn slip(&self, suspects: &[Net]) -> Option<String> {
+        find_slip(self.binder, self.plan, suspects)
     }
 }

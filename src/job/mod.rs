@@ -6,6 +6,7 @@ mod format;
 mod load;
 mod study;
 mod top;
+mod verdict;
 
 pub use load::{Loaded, read_libraries};
 pub use study::Study;

@@ -1,13 +1,14 @@
 //! A design with its environment, its times and its checked fault-free run.
 
+use super::verdict::{Seen, Verdict};
 use super::{Loaded, check};
 use crate::analysis::Fault;
-use crate::base::{Context, Diagnostic, Femtos, Result};
+use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
 use crate::netlist::{Coverage, Design};
 use crate::recognize::Graph;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::{Net, Trit};
-use crate::setup::{Plan, Setup};
+use crate::setup::{Binder, Doubt, Plan, Setup, infer};
 use crate::sim::{Circuit, Clock, Environment, NEVER, Role, Run, Time, Tokens, Trace};
 use std::ops::Range;
 
@@ -24,50 +25,52 @@ pub struct Study {
     pub end: Time,
     pub trace: Trace,
     pub channels: Vec<ChannelLog>,
+    /// How the circuit fails to run, if the user allows that.
+    pub stalled: Option<String>,
     /// Empty unless the study was made `with_victims`.
     pub victims: Vec<Net>,
 }
 
 impl Loaded {
-    /// The circuit, on the clock of its own delays, and the setup bound to it.
-    pub fn plan(&self, context: &mut Context) -> Result<(Circuit, Plan)> {
+    /// The circuit, on the clock of its own delays.
+    pub fn circuit(&self) -> Result<Circuit> {
         let filter = self.setup.choice("hazards", &[("report", false), ("filter", true)], 0)?.1;
         let clock = Clock::dividing(self.design.rules.iter().flatten().flat_map(|gate| gate.delay));
-        let circuit =
-            Circuit::new(&self.design.rules, clock, filter).map_err(|error| check::in_design(error, &self.design))?;
-        let plan = Plan::new(&self.setup, &self.design, &circuit, context)?;
-        Ok((circuit, plan))
+        Circuit::new(&self.design.rules, clock, filter).map_err(|error| check::in_design(error, &self.design))
     }
 
-    /// Puts the circuit and its environment on one clock, which also divides the `other` times.
-    fn synchronize(
-        &self,
-        circuit: &mut Circuit,
-        environment: &mut Environment,
-        other: impl Iterator<Item = Femtos>,
-    ) -> Result<Clock> {
-        let own = self.design.rules.iter().flatten().next().map(|_| circuit.clock.tick);
-        let clock = Clock::dividing(environment.times().map(|time| *time).chain(other).chain(own));
-        let retimed = environment.times().try_for_each(|time| clock.time(*time).map(|ticks| *time = ticks));
-        retimed.and(circuit.refine(clock)).map_err(|error| check::in_design(error, &self.design))?;
-        Ok(clock)
+    /// The setup bound to the design, and what could not be inferred for that.
+    pub fn plan(&self, circuit: &Circuit, context: &mut Context) -> Result<(Plan, Option<Doubt>)> {
+        infer(&Binder::new(&self.setup, &self.design, &self.graph, circuit, context)?, &self.cross_coupled)
     }
 
     /// The default of `until` and of `lookahead`.
     pub fn natural_length(&self, mut circuit: Circuit, plan: &Plan) -> Result<Femtos> {
         let mut environment = plan.environment.clone();
-        let clock = self.synchronize(&mut circuit, &mut environment, std::iter::empty())?;
-        Ok(clock.femtos(natural_length(&circuit, &environment).0))
+        let clock = environment.synchronize(&mut circuit, std::iter::empty());
+        Ok(clock
+            .map_err(|error| check::in_design(error, &self.design))?
+            .femtos(natural_length(&circuit, &environment).0))
     }
 }
 
 impl Study {
     pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        let (mut circuit, mut plan) = loaded.plan(context)?;
+        let Loaded { setup, design, graph, cross_coupled, .. } = &loaded;
+        let own_clock = loaded.circuit()?;
+        let binder = Binder::new(setup, design, graph, &own_clock, context)?;
+        let (mut plan, doubt) = infer(&binder, cross_coupled)?;
+        let allow_stall = setup.flag("allow_stall")?;
+        match doubt {
+            Some(doubt) if allow_stall => context.warn(doubt.error),
+            Some(doubt) => return Err(check::in_design(doubt.error, design)),
+            None => {}
+        }
         let keys = ["from", "until", "lookahead", "pulse_width"];
-        let given = keys.iter().map(|key| loaded.setup.time(key)).collect::<Result<Vec<Option<Femtos>>>>()?;
-        let clock = loaded.synchronize(&mut circuit, &mut plan.environment, given.iter().flatten().copied())?;
-        let Loaded { setup, design, graph, coverage, cross_coupled, .. } = loaded;
+        let given = keys.iter().map(|key| setup.time(key)).collect::<Result<Vec<Option<Femtos>>>>()?;
+        let (mut circuit, mut environment) = (own_clock.clone(), plan.environment.clone());
+        let clock = environment.synchronize(&mut circuit, given.iter().flatten().copied());
+        let clock = clock.map_err(|error| check::in_design(error, design))?;
         let time = |place: usize| {
             given[place]
                 .map(|femtos| clock.time(femtos))
@@ -90,17 +93,11 @@ impl Study {
             ));
         }
 
-        let checker = check::Checker {
-            setup: &setup,
-            design: &design,
-            cross_coupled: &cross_coupled,
-            plan: &plan,
-            circuit: &circuit,
-        };
+        let checker = check::Checker { setup, design, cross_coupled, binder: &binder, plan: &plan, circuit: &circuit };
         let mut stretch = 0;
         let mut chosen = Vec::new();
         if until.is_none() || lookahead.is_none() {
-            let (length, why) = natural_length(&circuit, &plan.environment);
+            let (length, why) = natural_length(&circuit, &environment);
             stretch = length;
             let show = |time| setup.unit.show(clock.femtos(time));
             chosen.extend(until.is_none().then(|| format!("until: {}, {why}", show(from + length))));
@@ -108,9 +105,9 @@ impl Study {
         }
         let until = until.unwrap_or(from + stretch);
         let end = until + lookahead.unwrap_or(stretch);
-        let mut run = Run::new(&circuit, &plan.environment);
+        let mut run = Run::new(&circuit, &environment);
         let outcome = run.advance(end, |_| false);
-        checker.judge(&run, outcome, end, context)?;
+        checker.judge(&run, outcome, context)?;
         let log = |(index, fields): (usize, &crate::setup::Fields)| ChannelLog {
             name: fields.name(),
             sink: plan.environment.channels[index].role == Role::Sink,
@@ -120,8 +117,23 @@ impl Study {
                 .map(|(time, digits)| (clock.femtos(time), fields.values(&digits)))
                 .collect(),
         };
-        let (channels, trace) = (plan.fields.iter().enumerate().map(log).collect(), run.trace);
+        let channels: Vec<ChannelLog> = plan.fields.iter().enumerate().map(log).collect();
+        let trace = run.take_trace();
+        let seen = Seen {
+            switched: trace.instants().flat_map(|instant| instant.1).any(|(net, _)| circuit.is_driven(net)),
+            events: trace.events(),
+            all_passed: channels.iter().all(|channel| !channel.tokens.is_empty()),
+        };
+        let stalled = match checker.verdict(&mut run, seen)? {
+            Verdict::Ran => None,
+            Verdict::Stalled(error) if !allow_stall => return Err(error),
+            Verdict::Stalled(error) => Some(error.help("the figures say nothing about a circuit that runs")),
+            Verdict::Idle(warning) => Some(warning),
+        };
+        context.warnings.extend(stalled.clone());
         plan.assumptions.append(&mut chosen);
+        plan.environment = environment;
+        let Loaded { setup, design, graph, coverage, .. } = loaded;
         Ok(Self {
             setup,
             design,
@@ -134,18 +146,23 @@ impl Study {
             end,
             trace,
             channels,
+            stalled: stalled.map(|stall| stall.message().into()),
             victims: Vec::new(),
         })
     }
 
     /// A study that is ready for faults.
     pub fn with_victims(loaded: Loaded, context: &mut Context) -> Result<Self> {
+        let Loaded { setup, design, graph, .. } = &loaded;
+        if design.ports.iter().all(|port| port.input)
+            && setup.get("monitor").is_none()
+            && setup.items("channels").is_empty()
+        {
+            return Err(no_monitors(design, graph));
+        }
         let study = Self::new(loaded, context)?;
         if study.plan.monitored.is_empty() {
-            let error = Diagnostic::new("no-monitors", format!("`{}` has no output to watch", study.design.top));
-            return Err(
-                check::in_design(error, &study.design).help("name the nets on which X is a failure with --monitor")
-            );
+            return Err(no_monitors(&study.design, &study.graph));
         }
         Ok(Self { victims: study.plan.victims(&study.setup, &study.design)?, ..study })
     }
@@ -175,6 +192,19 @@ impl Study {
         let times = [within, times].into_iter().find(|times| times.len() > 1)?;
         Some(self.setup.unit.number(times[times.len() - 1] - times[0]) / (times.len() - 1) as f64)
     }
+}
+
+/// Suggests the nets that are highest in the hierarchy, those of state-holding gates first.
+fn no_monitors(design: &Design, graph: &Graph) -> Diagnostic {
+    let mut nets: Vec<Net> =
+        design.all().filter(|&net| design.can_be_struck(net) && design.instance(net).is_some()).collect();
+    nets.sort_by_key(|&net| (design.name(net).matches('.').count(), !graph.holds_state(net), design.name(net)));
+    let help = format!(
+        "name the nets on which X is a failure with --monitor. These could be monitored: {}; `qdiscope inspect --nets` lists all",
+        some_of(nets.into_iter().map(|net| design.name(net)))
+    );
+    let error = Diagnostic::new("no-monitors", format!("`{}` has no output to watch", design.top));
+    check::in_design(error, design).help(help)
 }
 
 /// How long the circuit takes to show its behaviour, and what that is.

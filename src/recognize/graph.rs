@@ -32,6 +32,11 @@ impl Node {
         self.inputs.iter().enumerate().filter(|(pin, _)| !self.class.controls.contains(pin)).map(|(_, &net)| net)
     }
 
+    /// The inputs that set or reset it.
+    pub fn controls(&self) -> impl Iterator<Item = Net> {
+        self.class.controls.iter().map(|&pin| self.inputs[pin])
+    }
+
     /// The inputs without which it cannot go to `level`.
     pub fn needs(&self, level: bool) -> impl Iterator<Item = Literal> {
         self.class.needs[usize::from(level)].iter().map(|&(pin, level)| Literal { net: self.inputs[pin], level })

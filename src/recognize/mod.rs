@@ -5,6 +5,7 @@ mod composite;
 mod detectors;
 mod digits;
 mod graph;
+mod interface;
 mod mutex;
 mod rails;
 mod roles;
@@ -13,6 +14,7 @@ mod validity;
 
 pub use detectors::Detector;
 pub use graph::Graph;
+pub use interface::{Interface, PortIndex, nearest};
 pub use mutex::{GateMutex, gate_mutexes};
 pub use rails::rail;
 pub use roles::Role;

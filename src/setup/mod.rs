@@ -1,18 +1,25 @@
 //! The setup file, and what it means for a design: its reset, stimulus, monitors and victims.
 
+mod bind;
 mod channels;
 mod infer;
 mod mutexes;
 mod plan;
-mod ports;
+mod resets;
+mod script;
+mod slips;
 mod stimulus;
 mod template;
 mod values;
 mod weights;
 
+pub use bind::Binder;
 pub use channels::Fields;
+pub use infer::{Doubt, infer};
 pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
+pub use resets::held_reset;
+pub use slips::find_slip;
 pub use template::template;
 pub use weights::Weights;
 
@@ -56,6 +63,7 @@ pub const KEYS: &[&str] = &[
     "seed",
     "stimulus",
     "hazards",
+    "allow_stall",
     "fault",
     "pulse_width",
     "weights",
@@ -68,6 +76,9 @@ pub const PATH_KEYS: [&str; 5] = ["netlist", "cells", "include", "sdf", "stimulu
 
 pub const CORNERS: [(&str, Corner); 3] = [("min", Corner::Min), ("typ", Corner::Typ), ("max", Corner::Max)];
 pub const DELAY_MODELS: [(&str, DelayModel); 2] = [("pin", DelayModel::Pin), ("gate", DelayModel::Gate)];
+
+/// Values for some keys, in the form that a setup file would give them.
+pub type Keys = Vec<(&'static str, Node)>;
 
 /// A setup file, with the command line's values in place of its own.
 pub struct Setup {
@@ -98,6 +109,13 @@ impl Setup {
         fields.check_format()?;
         let unit = fields.read("time_unit", |node| node.read(Unit::parse))?.unwrap_or_default();
         Ok(Self { root, folder, unit })
+    }
+
+    /// The same setup with other values for some keys.
+    pub fn with(&self, keys: &Keys) -> Result<Self> {
+        let mut root = self.root.clone();
+        keys.iter().try_for_each(|(key, value)| root.child_mut(key).map(|node| *node = value.clone()))?;
+        Ok(Self { root, folder: self.folder.clone(), unit: self.unit })
     }
 
     /// Adds to the list under `key`.
@@ -140,6 +158,11 @@ impl Setup {
     ) -> Result<(&'static str, T)> {
         let named: Vec<_> = choices.iter().map(|&choice| (choice.0, choice)).collect();
         self.get(key).map_or(Ok(choices[default]), |node| node.choice(&named))
+    }
+
+    /// A key that is true or false, and false if it is left out.
+    pub fn flag(&self, key: &str) -> Result<bool> {
+        self.get(key).map_or(Ok(false), |node| values::level(node).map_err(|_| node.expected("true or false")))
     }
 
     pub fn seed(&self) -> Result<u64> {

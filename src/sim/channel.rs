@@ -16,6 +16,12 @@ pub enum Role {
     Sink,
 }
 
+impl Role {
+    pub fn name(self) -> &'static str {
+        if self == Self::Source { "source" } else { "sink" }
+    }
+}
+
 #[derive(Clone)]
 pub enum Tokens {
     /// Sent or expected in a cycle. A sink with none accepts anything.

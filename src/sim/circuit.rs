@@ -65,6 +65,7 @@ impl Guards {
     }
 }
 
+#[derive(Clone)]
 pub struct Circuit {
     pub clock: Clock,
     /// Whether an action whose guard turns 0 is dropped without X, as by an inertial simulator.
@@ -88,6 +89,7 @@ pub struct Reader {
 }
 
 /// One list for each net, stored end to end.
+#[derive(Clone)]
 struct Lists<T> {
     starts: Vec<u32>,
     items: Vec<T>,
@@ -138,7 +140,7 @@ impl Circuit {
     }
 
     /// Changes to a clock whose tick divides the present one.
-    pub fn refine(&mut self, clock: Clock) -> Result<()> {
+    pub(super) fn refine(&mut self, clock: Clock) -> Result<()> {
         for delay in self.delay.iter_mut().flatten() {
             *delay = clock.time(self.clock.femtos(*delay))?;
         }
@@ -165,6 +167,10 @@ impl Circuit {
 
     pub fn holds_state(&self, net: Net) -> bool {
         self.functions[net as usize].as_ref().is_some_and(|function| function.holds_state)
+    }
+
+    pub fn function(&self, gate: Net) -> Option<&Function> {
+        self.functions[gate as usize].as_deref()
     }
 
     pub fn inputs(&self, gate: Net) -> &[Net] {

@@ -1,8 +1,8 @@
 //! The fault-free run: the circuit with its environment, recorded and checked.
 
 use super::channel::Player;
-use super::{Channel, Circuit, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle};
-use crate::base::{Map, limits};
+use super::{Channel, Circuit, Clock, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle};
+use crate::base::{Femtos, Map, Result, limits};
 use crate::rules::{Net, Trit};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,8 +19,17 @@ pub struct Environment {
 }
 
 impl Environment {
+    /// Puts this environment, whose times are in femtoseconds, and `circuit` on one clock. It divides
+    /// the `other` times too.
+    pub fn synchronize(&mut self, circuit: &mut Circuit, other: impl Iterator<Item = Femtos>) -> Result<Clock> {
+        let own = circuit.nets().any(|net| circuit.is_driven(net)).then_some(circuit.clock.tick);
+        let clock = Clock::dividing(self.times().map(|time| *time).chain(other).chain(own));
+        self.times().try_for_each(|time| clock.time(*time).map(|ticks| *time = ticks))?;
+        circuit.refine(clock).map(|()| clock)
+    }
+
     /// Every time and delay in it.
-    pub fn times(&mut self) -> impl Iterator<Item = &mut Time> {
+    fn times(&mut self) -> impl Iterator<Item = &mut Time> {
         self.timed
             .iter_mut()
             .map(|change| &mut change.0)
@@ -48,8 +57,8 @@ pub enum Failure {
 }
 
 pub struct Run<'a> {
-    environment: &'a Environment,
-    circuit: &'a Circuit,
+    pub(super) environment: &'a Environment,
+    pub(super) circuit: &'a Circuit,
     simulator: Simulator<'a>,
     /// Each lane, with the number of its channel.
     players: Vec<(usize, Player<'a>)>,
@@ -174,6 +183,23 @@ impl<'a> Run<'a> {
         self.players.iter().filter(move |(index, _)| *index == channel).map(|(_, player)| player)
     }
 
+    /// Hands over the trace so far. A new one starts from the present values.
+    pub fn take_trace(&mut self) -> Trace {
+        let next = Trace::new(self.trace.last.clone());
+        std::mem::replace(&mut self.trace, next)
+    }
+
+    /// For each lane, its channel and how many tokens have passed on it.
+    pub(super) fn lane_tokens(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.players.iter().map(|(channel, player)| (*channel, player.times.len()))
+    }
+
+    /// What the lane that drives `net` is waiting for.
+    pub(super) fn lane_that_drives(&self, net: Net) -> Option<Waiting> {
+        let drives = |player: &&Player| player.channel.drives(player.lane).iter().any(|driven| driven.0 == net);
+        self.players.iter().map(|(_, player)| player).find(drives)?.waiting(&self.simulator)
+    }
+
     /// How many tokens have passed on every lane of a channel.
     pub fn passed(&self, channel: usize) -> usize {
         self.lanes(channel).map(|player| player.times.len()).min().unwrap_or_default()
@@ -187,14 +213,10 @@ impl<'a> Run<'a> {
         (time, self.lanes(channel).flat_map(digits).collect())
     }
 
-    /// When any lane of a channel last passed a token.
-    pub fn last_token_time(&self, channel: usize) -> Time {
-        self.lanes(channel).filter_map(|player| player.times.last().copied()).max().unwrap_or_default()
-    }
-
-    /// What a channel is waiting for.
+    /// What the slowest lane of a channel is waiting for.
     pub fn waiting(&self, channel: usize) -> Option<Waiting> {
-        self.lanes(channel).filter(|player| player.due == NEVER).find_map(|player| player.waiting(&self.simulator))
+        let idle = self.lanes(channel).filter(|player| player.due == NEVER);
+        idle.min_by_key(|player| player.times.len())?.waiting(&self.simulator)
     }
 
     /// The value of a net now.

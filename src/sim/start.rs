@@ -1,6 +1,7 @@
 //! The values before time 0.
 
 use super::Circuit;
+use crate::base::Map;
 use crate::rules::{Net, Trit};
 
 #[derive(Clone, Default)]
@@ -9,6 +10,8 @@ pub struct Start {
     pub pinned: Vec<(Net, bool)>,
     /// The value of state-holding nets that settling leaves at X.
     pub default: Option<bool>,
+    /// The outputs of loops of combinational gates, which hold state as well.
+    pub loops: Vec<Net>,
 }
 
 /// Inputs start at 0 and gates at X. Gates then follow their true guards, in no time.
@@ -20,7 +23,7 @@ pub fn settle(circuit: &Circuit, start: &Start) -> Vec<Trit> {
     }
     follow_guards(circuit, &mut values);
     if let Some(default) = start.default {
-        for net in circuit.nets().filter(|&net| circuit.holds_state(net)) {
+        for net in circuit.nets().filter(|&net| circuit.holds_state(net)).chain(start.loops.iter().copied()) {
             if values[net as usize] == Trit::X {
                 values[net as usize] = default.into();
             }
@@ -28,6 +31,24 @@ pub fn settle(circuit: &Circuit, start: &Start) -> Vec<Trit> {
         follow_guards(circuit, &mut values);
     }
     values
+}
+
+/// The gates that one input decides by itself, whatever the other inputs and the state are.
+pub fn forced_by(circuit: &Circuit, input: Net, level: bool) -> Vec<Net> {
+    let (mut values, mut work) = (Map::from_iter([(input, Trit::from(level))]), vec![input]);
+    let mut forced = Vec::new();
+    while let Some(net) = work.pop() {
+        for gate in circuit.readers(net).iter().map(|reader| reader.gate) {
+            if !values.contains_key(&gate)
+                && let Some(value) = circuit.guards(gate, |net| values.get(&net).copied().unwrap_or(Trit::X)).drive()
+            {
+                values.insert(gate, value.into());
+                work.push(gate);
+                forced.push(gate);
+            }
+        }
+    }
+    forced
 }
 
 /// A true guard stays true as other nets leave X, so each net changes at most once.

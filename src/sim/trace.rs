@@ -55,8 +55,11 @@ impl Trace {
         self.changes.len()
     }
 
-    pub fn last_time(&self) -> Time {
-        self.instants.last().map_or(0, |instant| instant.0)
+    /// Whether each net ever changes.
+    pub fn switched(&self) -> Vec<bool> {
+        let mut switched = vec![false; self.start.len()];
+        self.changes.iter().for_each(|&change| switched[(change >> 2) as usize] = true);
+        switched
     }
 
     /// Each instant at which something changed, with the new values.

@@ -41,7 +41,7 @@ fn diff_fails_only_past_its_margin_and_warns_of_other_conditions() {
         assert!(ran.code == Some(code) && !ran.err.contains("not comparable"), "{arguments}");
     }
     let stalled = format!(
-        "qdiscope analyze {ADDER} -o a.json; qdiscope analyze {ADDER} --set channels.0.ack_active=low -o b.json; qdiscope diff a.json b.json"
+        "qdiscope analyze {ADDER} -o a.json; qdiscope analyze {ADDER} --set channels.0.ack_active=low --allow-stall -o b.json; qdiscope diff a.json b.json"
     );
     assert!(lab.sh(&stalled).err.contains("was running and is stalled"));
     assert!(lab.sh("qdiscope diff old.json upset.json").err.contains("fault was pulse and is upset"));

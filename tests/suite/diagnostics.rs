@@ -58,7 +58,6 @@ fn a_hazard_is_named_and_can_be_filtered() {
 
 #[test]
 fn a_stalled_circuit_says_what_it_waits_for() {
-    let ran = Lab::new().sh(&format!("qdiscope analyze {ADDER} --set channels.0.ack_active=low"));
-    assert_eq!(ran.code, Some(0));
-    insta::assert_snapshot!("stalled", ran.err);
+    let said = Lab::new().refused(&format!("analyze {ADDER} --set channels.0.ack_active=low"), "stalled");
+    insta::assert_snapshot!("stalled", said);
 }

@@ -150,7 +150,7 @@ fn reals_and_attributes_keep_their_values() {
     }
     for ports in ["(* init = 1'b1 *) output reg y);", "output y); (* init = 1 *) reg y;"] {
         lab.write("m.v", format!("module m (input a, b, {ports} always @* if (a) y <= #1 b; endmodule"));
-        assert_eq!(lab.waves("m.v")["y"], [(0, '1')], "{ports}");
+        assert_eq!(lab.waves("m.v --allow-stall")["y"], [(0, '1')], "{ports}");
     }
 }
 

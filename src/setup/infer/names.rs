@@ -1,5 +1,6 @@
 //! Groups a design's ports into channels, by their names or by a rule file's attributes.
 
+use super::group::{Field, Group};
 use crate::base::{Diagnostic, Result, some_of};
 use crate::hdl::Hint;
 use crate::netlist::{Design, Port, split_index};
@@ -7,23 +8,8 @@ use crate::recognize::rail;
 use indexmap::IndexMap;
 use std::collections::BTreeMap;
 
-/// One part of a token: for each digit by its index, the rails by their value.
-pub struct Field<'d> {
-    pub name: String,
-    pub digits: BTreeMap<i64, BTreeMap<usize, &'d Port>>,
-}
-
 /// The bits of a bus, each with its index.
 type Indexed<'d> = Vec<(i64, &'d Port)>;
-
-pub struct Group<'d> {
-    /// Whether the environment sends.
-    pub source: bool,
-    pub fields: Vec<Field<'d>>,
-    pub acks: Vec<&'d Port>,
-    /// Whether the acknowledge's name says that it is active low.
-    pub low: bool,
-}
 
 /// A stem in lower case, without separators and words for a direction, for pairing ports.
 fn key(stem: &str) -> String {
@@ -52,7 +38,7 @@ fn without(name: &str, word: &str) -> Option<String> {
 }
 
 /// An acknowledge's stem, its index, and whether its name says that it is active low.
-fn as_ack(name: &str) -> Option<(String, i64, bool)> {
+pub fn as_ack(name: &str) -> Option<(String, i64, bool)> {
     let lower = name.to_lowercase();
     let words = || lower.split(['_', '[', ']', '(', ')', '.']);
     let ncl = words()
@@ -86,7 +72,7 @@ pub fn groups(design: &Design) -> Result<Vec<Group<'_>>> {
             field.digits.entry(index).or_default().insert(value, port);
         }
     }
-    fields.retain(|_, field| field.is_whole());
+    fields.retain(|_, field| is_whole(field));
     let named = |ack: &(bool, String)| fields.keys().any(|field| (field.0, &field.1) == (ack.0, &ack.1));
     let spare: Vec<(bool, String)> = acks.keys().filter(|ack| !named(ack)).cloned().collect();
     let mut groups: IndexMap<(bool, String), Group> = IndexMap::new();
@@ -122,16 +108,10 @@ fn undecided<'n>(field: &Field, candidates: impl Iterator<Item = &'n String>) ->
         .help("list `channels` in a setup file, or give `inputs` or a `stimulus`; docs/setup.md shows how")
 }
 
-impl Field<'_> {
-    pub fn base(&self) -> usize {
-        self.digits.values().next().map_or(0, BTreeMap::len)
-    }
-
-    /// Whether every digit has the same rails, from 0 up. One rail alone must be a request.
-    fn is_whole(&self) -> bool {
-        let whole = |rails: &BTreeMap<usize, &Port>| {
-            rails.keys().copied().eq(0..self.base()) && (self.base() > 1 || rail(&rails[&0].name).is_none())
-        };
-        self.digits.values().all(whole)
-    }
+/// Whether every digit has the same rails, from 0 up. One rail alone must be a request.
+fn is_whole(field: &Field) -> bool {
+    let whole = |rails: &BTreeMap<usize, &Port>| {
+        rails.keys().copied().eq(0..field.base()) && (field.base() > 1 || rail(&rails[&0].name).is_none())
+    };
+    field.digits.values().all(whole)
 }

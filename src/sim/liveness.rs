@@ -1,0 +1,89 @@
+//! Whether a circuit keeps running. A short run cannot tell a slow circuit from a dead one, so the
+//! run is continued until it does tell.
+
+use super::{Failure, NEVER, Run, Time};
+use crate::base::limits;
+use crate::rules::Net;
+use indexmap::IndexSet;
+
+/// How long a silent channel is waited for, in transitions for each net. A pipeline takes about one
+/// transition of each net for each stage that its first token passes.
+const PATIENCE: usize = 400;
+/// How long a circuit without channels must go on to count as running, in transitions for each net.
+const CYCLES: usize = 16;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Stall {
+    /// These channels pass no further token.
+    Channels(Vec<usize>),
+    /// There are no channels, and the circuit comes to rest.
+    Rest,
+    /// There are no channels, and only gates that neither hold state nor are monitored go on switching.
+    Oscillation,
+}
+
+impl Run<'_> {
+    pub fn is_resting(&self) -> bool {
+        self.next_time() == NEVER
+    }
+
+    /// Goes on until every lane has passed one more token, and `tokens` in all. Without channels it
+    /// goes on for some cycles. A silent channel is given at least twice the `earlier` transitions.
+    pub fn find_stall(
+        &mut self,
+        tokens: usize,
+        earlier: usize,
+        holds_state: impl Fn(Net) -> bool,
+    ) -> Result<Option<Stall>, Failure> {
+        if self.environment.channels.is_empty() {
+            self.stall_without_channels(holds_state)
+        } else {
+            self.stall_of_channels(tokens, earlier)
+        }
+    }
+
+    /// The gates that switched in the later half of the trace.
+    pub fn still_switching(&self) -> IndexSet<Net> {
+        let changes = self.trace.instants().flat_map(|instant| instant.1).skip(self.trace.events() / 2);
+        changes.map(|change| change.0).filter(|&net| self.circuit.is_driven(net)).collect()
+    }
+
+    fn stall_of_channels(&mut self, tokens: usize, earlier: usize) -> Result<Option<Stall>, Failure> {
+        let wanted: Vec<usize> = self.lane_tokens().map(|(_, passed)| tokens.max(passed + 1)).collect();
+        let silent = |run: &Self| -> IndexSet<usize> {
+            run.lane_tokens().zip(&wanted).filter(|(lane, wanted)| lane.1 < **wanted).map(|(lane, _)| lane.0).collect()
+        };
+        let events = (PATIENCE * self.circuit.len()).max(2 * earlier).min(limits::EVENTS.most / 2);
+        let slowest = self.environment.channels.iter().map(|channel| channel.delay);
+        let slowest = slowest.chain(self.circuit.delay.iter().flatten().copied()).max().unwrap_or(0);
+        let time = self.now.max(self.last_input()).saturating_add(slowest.saturating_mul(16 * tokens as Time));
+        let is_live = |run: &Self| run.lane_tokens().zip(&wanted).all(|(lane, wanted)| lane.1 >= *wanted);
+        let outcome = self.advance(NEVER / 8, |run| is_live(run) || run.trace.events() > events && run.now > time);
+        match outcome {
+            Ok(()) | Err(Failure::TooLong) if is_live(self) => Ok(None),
+            Ok(()) | Err(Failure::TooLong) => Ok(Some(Stall::Channels(silent(self).into_iter().collect()))),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    fn stall_without_channels(&mut self, holds_state: impl Fn(Net) -> bool) -> Result<Option<Stall>, Failure> {
+        // Inputs that are still to come keep the circuit going, whatever it does in between.
+        if self.last_input() > self.now {
+            return Ok(None);
+        }
+        let events = CYCLES * self.circuit.len();
+        self.advance(NEVER / 8, |run| run.trace.events() > events)?;
+        let monitored = &self.environment.monitored;
+        let matters = |&net: &Net| monitored[net as usize] || holds_state(net);
+        Ok(match self.is_resting() {
+            true => Some(Stall::Rest),
+            false => {
+                (monitored.contains(&true) && !self.still_switching().iter().any(matters)).then_some(Stall::Oscillation)
+            }
+        })
+    }
+
+    fn last_input(&self) -> Time {
+        self.environment.timed.last().map_or(0, |change| change.0)
+    }
+}

@@ -22,6 +22,7 @@ pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
     let study = Study::new(Loaded::new(&args.input.job(), console.context)?, console.context)?;
     console.show_warnings();
     let simulation = Simulation {
+        stalled: study.stalled.as_ref(),
         top: &study.design.top,
         unit: study.setup.unit,
         end: study.circuit.clock.femtos(study.end),

@@ -6,7 +6,7 @@ use crate::analysis::{Story, Windows};
 use crate::base::{Femtos, Result, count};
 use crate::job::Study;
 use crate::report::svg::Figure;
-use crate::report::{Report, Wave, html, vcd};
+use crate::report::{Report, Wave, html, text, vcd};
 use crate::rules::{Net, Trit};
 use crate::sim::Time;
 use indexmap::IndexSet;
@@ -70,12 +70,18 @@ fn figure<'w>(study: &Study, waves: &'w [Wave], view: &View, whole: Range<Time>)
     Ok(Figure {
         title: String::new(),
         caption: String::new(),
+        footnote: String::new(),
         waves,
         unit: study.setup.unit,
         view,
         analyzed: femtos(&study.span),
         strike: None,
     })
+}
+
+/// What a title starts with.
+fn stalled(study: &Study) -> &'static str {
+    if study.stalled.is_some() { "STALLED. " } else { "" }
 }
 
 pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &View, format: Format) -> Result<String> {
@@ -87,6 +93,7 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
         let waves = study.waves(&[&study.plan.monitored[..], &study.victims].concat(), windows, study.span.end);
         return Ok(html::write(report, &waves, clock.tick, study.setup.unit.0));
     }
+    let ran = text::what_ran(report);
     let mut ranked: Vec<usize> = (0..report.nets.len()).collect();
     ranked.sort_by(|&a, &b| report.nets[b].contribution.total_cmp(&report.nets[a].contribution));
     let waves = study.waves(
@@ -95,7 +102,7 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
         study.end,
     );
     if format == Format::Vcd {
-        return Ok(vcd::write(&report.top, &waves, clock.femtos(study.end)));
+        return Ok(vcd::write(&report.top, &format!("{}{ran}", stalled(study)), &waves, clock.femtos(study.end)));
     }
     let (shown, all) = (waves.iter().filter(|wave| wave.windows.is_some()).count(), report.nets.len());
     let which = match () {
@@ -103,7 +110,8 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
         _ if view.show.is_empty() => format!(" The worst {shown} are shown."),
         _ => format!(" Of those, {shown} shown."),
     };
-    let title = format!("{}: P(fail) = {:.5}, P(latent) = {:.5}", report.top, report.p_fail, report.p_latent);
+    let title =
+        format!("{}{}: P(fail) = {:.5}, P(latent) = {:.5}", stalled(study), report.top, report.p_fail, report.p_latent);
     let caption = format!(
         "{} on {}, from {} to {} {}.{which}",
         study.fault_name(),
@@ -112,7 +120,7 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
         report.until,
         report.time_unit
     );
-    Ok(Figure { title, caption, ..figure(study, &waves, view, study.span.clone())? }.write())
+    Ok(Figure { title, caption, footnote: ran, ..figure(study, &waves, view, study.span.clone())? }.write())
 }
 
 /// One line for each named wire of each module: the highest P(fail) of its bits, in any instance.
@@ -137,10 +145,10 @@ pub fn of_simulation(study: &Study, view: &View, format: Format) -> Result<Strin
         design.all().filter(|&net| study.circuit.is_driven(net) && !study.plan.environment.monitored[net as usize]);
     let waves = study.waves(&nets(study, view, format, inputs.chain(inner))?, &[], study.end);
     if format == Format::Vcd {
-        return Ok(vcd::write(&design.top, &waves, study.circuit.clock.femtos(study.end)));
+        return Ok(vcd::write(&design.top, stalled(study).trim_end(), &waves, study.circuit.clock.femtos(study.end)));
     }
     Ok(Figure {
-        title: design.top.to_string(),
+        title: format!("{}{}", stalled(study), design.top),
         caption: "The fault-free run.".into(),
         ..figure(study, &waves, view, 0..study.end)?
     }
@@ -182,7 +190,7 @@ pub fn of_strike(
         wave.steps.sort_by_key(|step| step.0);
     }
     if format == Format::Vcd {
-        return Ok(vcd::write(&design.top, &waves, clock.femtos(end)));
+        return Ok(vcd::write(&design.top, stalled(study).trim_end(), &waves, clock.femtos(end)));
     }
     let shown = (time - 1 - margin).max(0)..if failed {
         story.until + 1 + (story.until - time + margin) / 20

@@ -44,6 +44,7 @@ impl Study {
             recognize(design, &self.graph, &self.plan.known).roles,
             Weights::read(setup, design, &self.victims, context)?,
         );
+        let activity = Some(self.activity(context));
         let number = |time: Time| setup.unit.number(self.circuit.clock.femtos(time));
         let net = |(place, &net): (usize, &Net)| NetReport {
             name: design.name(net).into(),
@@ -54,8 +55,12 @@ impl Study {
             weight: weights.as_ref().map(|weights| weights.values[place]),
             ..NetReport::default()
         };
+        let mut warnings = context.warnings.clone();
+        warnings.sort_by_key(|warning| warning.code() != "stalled");
         Ok(Report {
             format: report::FORMAT,
+            stalled: self.stalled.clone(),
+            activity,
             top: design.top.to_string(),
             time_unit: setup.unit.to_string(),
             from: number(self.span.start),
@@ -71,11 +76,7 @@ impl Study {
             period: self.period(),
             sdf: self.coverage.clone(),
             assumptions: self.plan.assumptions.clone(),
-            warnings: context
-                .warnings
-                .iter()
-                .map(|warning| format!("{}: {}", warning.code(), warning.message()))
-                .collect(),
+            warnings: warnings.iter().map(|warning| format!("{}: {}", warning.code(), warning.message())).collect(),
             nets: self.victims.iter().enumerate().map(net).collect(),
             ..Report::default()
         })

@@ -1,5 +1,6 @@
 //! The whole job, in stages: files to a design, the fault-free run, and the report.
 
+mod activity;
 mod check;
 mod findings;
 mod format;

@@ -1,5 +1,6 @@
 //! The report, and each form that it is written in.
 
+pub mod activity;
 mod complete;
 pub mod csv;
 pub mod diff;
@@ -37,6 +38,9 @@ pub const FORMAT: u32 = 1;
 #[non_exhaustive]
 pub struct Report {
     pub(crate) format: u32,
+    /// How the circuit fails to run, where that was allowed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) stalled: Option<String>,
     /// The top module's name.
     pub top: String,
     /// Such as `ns` or `10ps`.
@@ -70,6 +74,9 @@ pub struct Report {
     /// The mean time for one token.
     #[serde(default)]
     pub(crate) period: Option<f64>,
+    /// `None` in files from releases that did not record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) activity: Option<activity::Activity>,
     #[serde(default)]
     pub(crate) risk: Risk,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -180,7 +187,7 @@ impl Report {
 
     pub(crate) fn without_nets(&self) -> Self {
         let Self { top, time_unit, fault, delay_model, corner, hazards, monitored, estimate, weighting, .. } = self;
-        let Self { risk, sdf, assumptions, warnings, roles, modules, .. } = self;
+        let Self { stalled, activity, risk, sdf, assumptions, warnings, roles, modules, .. } = self;
         Self {
             top: top.clone(),
             time_unit: time_unit.clone(),
@@ -191,6 +198,8 @@ impl Report {
             monitored: monitored.clone(),
             estimate: estimate.clone(),
             weighting: weighting.clone(),
+            stalled: stalled.clone(),
+            activity: activity.clone(),
             risk: risk.clone(),
             sdf: sdf.clone(),
             assumptions: assumptions.clone(),
@@ -200,6 +209,11 @@ impl Report {
             nets: Vec::new(),
             ..*self
         }
+    }
+
+    /// How many nets faults strike. An estimate does not list them.
+    pub(crate) fn victims(&self) -> usize {
+        self.estimate.as_ref().map_or(self.nets.len(), |estimate| estimate.victims)
     }
 
     /// The victims, worst first.

@@ -48,16 +48,28 @@ impl Sweep {
             ("fit", |report| report.risk.fit),
             ("failures_per_token", |report| report.risk.failures_per_token),
         ];
+        // These follow the note, so that the columns before it keep their places.
+        let activity: [(&str, Figure); 2] = [
+            ("tokens", |report| Some(report.activity.as_ref()?.fewest_tokens()? as f64)),
+            ("never_switched", |report| Some(report.activity.as_ref()?.never_switched as f64)),
+        ];
         let keys: Vec<String> = self.axes.iter().map(|axis| csv::text(&axis.key)).collect();
-        let headings: Vec<&str> =
-            keys.iter().map(String::as_str).chain(figures.iter().map(|figure| figure.0)).chain(["note"]).collect();
+        let mut headings: Vec<&str> = keys.iter().map(String::as_str).collect();
+        headings.extend(
+            figures.iter().map(|figure| figure.0).chain(["note"]).chain(activity.iter().map(|figure| figure.0)),
+        );
         let row = |(place, point): (usize, &Result<Report, String>)| {
             let value = |value: &str| if value.parse::<f64>().is_ok() { value.into() } else { csv::text(value) };
-            let numbers = figures.iter().map(|(_, figure)| {
+            let number = |(_, figure): &(&str, Figure)| {
                 point.as_ref().ok().and_then(figure).map(|value| value.to_string()).unwrap_or_default()
-            });
+            };
             let note = point.as_ref().map_or_else(String::clone, |report| report.warnings.join("; "));
-            Self::values_at(&self.axes, place).into_iter().map(value).chain(numbers).chain([csv::text(&note)]).collect()
+            let values = Self::values_at(&self.axes, place).into_iter().map(value);
+            values
+                .chain(figures.iter().map(number))
+                .chain([csv::text(&note)])
+                .chain(activity.iter().map(number))
+                .collect()
         };
         csv::write(&headings, self.points.iter().enumerate().map(row))
     }
@@ -91,6 +103,9 @@ impl Sweep {
                 [rows, columns] => heat_map(&mut canvas, left, rows, columns, series, colour),
                 axes => line_plot(&mut canvas, left, &axes[0], series, colour),
             }
+        }
+        if self.points.iter().any(Result::is_err) {
+            canvas.label((16.0, 40.0), "start", "× marks a point with no figure; the CSV says why.");
         }
         canvas.finish(panels.len() as f64 * PANEL + 24.0, TOP + SIDE + 56.0, &title)
     }
@@ -131,7 +146,12 @@ fn line_plot(canvas: &mut Canvas, left: f64, axis: &Axis, series: &[Option<f64>]
     canvas.label((left + width / 2.0, bottom + 38.0), "middle", &axis.key);
     let points: Vec<Option<(f64, f64)>> = places.iter().zip(series).map(|(&x, y)| Some(at(x, (*y)?))).collect();
     points.split(Option::is_none).for_each(|run| canvas.line(run.iter().flatten().copied(), colour, 1.8));
-    points.iter().flatten().for_each(|&point| canvas.dot(point, colour));
+    for (point, &place) in points.iter().zip(&places) {
+        match *point {
+            Some(point) => canvas.dot(point, colour),
+            None => canvas.label((at(place, 0.0).0, bottom - 6.0), "middle", "×"),
+        }
+    }
 }
 
 fn heat_map(canvas: &mut Canvas, left: f64, rows: &Axis, columns: &Axis, series: &[Option<f64>], colour: &str) {

@@ -1,7 +1,7 @@
 //! What passed through the channels in the fault-free run.
 
 use super::table::{rounded, table};
-use super::text::{labelled, more};
+use super::text::{labelled, more, stall};
 use crate::base::{Femtos, Unit, count};
 use serde_json::{Value, json};
 
@@ -15,6 +15,7 @@ pub struct ChannelLog {
 }
 
 pub struct Simulation<'a> {
+    pub stalled: Option<&'a String>,
     pub top: &'a str,
     pub unit: Unit,
     pub end: Femtos,
@@ -27,7 +28,8 @@ pub struct Simulation<'a> {
 impl Simulation<'_> {
     /// Lists at most `rows` tokens of each channel.
     pub fn text(&self, rows: usize) -> String {
-        let mut text = labelled([
+        let mut text = labelled(stall(self.stalled));
+        text += &labelled([
             ("Design", self.top.into()),
             ("Simulated", format!("{}, {}", self.unit.show(self.end), count(self.events, "transition"))),
         ]);
@@ -73,10 +75,14 @@ impl Simulation<'_> {
     pub fn json(&self) -> String {
         let token = |(time, fields): &(Femtos, Vec<(String, String)>)| json!({"time": self.unit.number(*time), "values": fields.iter().map(|(name, value)| (name.clone(), json!(value))).collect::<Value>()});
         let channel = |channel: &ChannelLog| json!({"name": channel.name, "role": if channel.sink { "sink" } else { "source" }, "tokens": channel.tokens.iter().map(token).collect::<Value>()});
-        super::json::write(&json!({
+        let mut all = json!({
             "format": super::FORMAT, "top": self.top, "time_unit": self.unit.to_string(), "end": self.unit.number(self.end),
             "transitions": self.events, "period": self.period, "assumptions": self.assumptions,
             "channels": self.channels.iter().map(channel).collect::<Value>(),
-        }))
+        });
+        if let Some(why) = self.stalled {
+            all["stalled"] = json!(why);
+        }
+        super::json::write(&all)
     }
 }

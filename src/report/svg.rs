@@ -17,6 +17,8 @@ const SHADES: [(&str, &str); 3] =
 pub struct Figure<'a> {
     pub title: String,
     pub caption: String,
+    /// Stands beside the legend.
+    pub footnote: String,
     pub waves: &'a [Wave],
     pub unit: Unit,
     /// The times that are shown, and those over which P(fail) is taken.
@@ -88,6 +90,9 @@ impl Figure<'_> {
             let at = 16.0 + [0.0, 104.0, 176.0][place];
             canvas.rect(at..at + 18.0, bottom + 44.0..bottom + 56.0, style);
             canvas.label((at + 23.0, bottom + 54.0), "start", name);
+        }
+        if !self.footnote.is_empty() {
+            canvas.label((right + BAR + 54.0, bottom + 54.0), "end", &self.footnote);
         }
         canvas.finish(right + BAR + 70.0, bottom + 68.0, &self.title)
     }

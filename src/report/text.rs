@@ -9,13 +9,12 @@ pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
     let unit = &report.time_unit;
     let fault =
         if report.pulse_width > 0.0 { format!("pulse of {} {unit}", report.pulse_width) } else { report.fault.clone() };
-    let victims = report.estimate.as_ref().map_or(report.nets.len(), |estimate| estimate.victims);
     let mut lines = vec![
         (
             "Faults",
             format!(
                 "{fault} on {}, from {} to {} {unit}, lookahead {} {unit}",
-                count(victims, "net"),
+                count(report.victims(), "net"),
                 report.from,
                 report.until,
                 report.lookahead
@@ -26,7 +25,27 @@ pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
     ];
     lines.extend(report.sdf.as_ref().map(|sdf| ("SDF", sdf.to_string())));
     lines.extend(report.assumptions.iter().map(|assumption| ("Assumed", assumption.clone())));
+    if let Some(activity) = &report.activity {
+        lines.extend(activity.tokens().map(|tokens| ("Tokens", tokens)));
+        lines.push(("Never switched", activity.idleness(report.victims())));
+    }
     lines
+}
+
+/// The line that goes before all else, if the circuit does not run.
+pub fn stall(stalled: Option<&String>) -> Option<(&'static str, String)> {
+    stalled.map(|why| ("STALLED", why.clone()))
+}
+
+/// What ran, in a few sentences for a caption.
+pub fn what_ran(report: &Report) -> String {
+    let Some(activity) = &report.activity else { return String::new() };
+    let fewest =
+        activity.fewest_tokens().map(|tokens| format!("At least {} on each channel. ", count(tokens, "token")));
+    let period = report.period.map(|period| format!("Period {} {}. ", rounded(period), report.time_unit));
+    [fewest, period].into_iter().flatten().collect::<String>()
+        + &activity.idleness(report.victims())
+        + " never switched."
 }
 
 /// The figures after P(fail) and P(latent).
@@ -73,7 +92,8 @@ pub fn write(report: &Report, rows: usize) -> String {
         )
     };
     let estimate = report.estimate.as_ref();
-    let mut text = labelled([("Design", report.top.clone())].into_iter().chain(conditions(report))) + "\n";
+    let mut text = labelled(stall(report.stalled.as_ref()));
+    text += &(labelled([("Design", report.top.clone())].into_iter().chain(conditions(report))) + "\n");
     text += &labelled(estimate.map(|estimate| {
         ("ESTIMATE", format!("from {}, seed {}", count(estimate.samples, "random strike"), estimate.seed))
     }));

@@ -13,10 +13,13 @@ fn identifier(name: &str) -> String {
 }
 
 /// The signal `NAME__susceptible` is 1 in a window, x where a strike is latent, and 0 elsewhere.
-pub fn write(top: &str, waves: &[Wave], end: Femtos) -> String {
+/// `comment` must not hold the user's text, which could end it early.
+pub fn write(top: &str, comment: &str, waves: &[Wave], end: Femtos) -> String {
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
-    let _ = dump(&mut Writer::new(&mut bytes), top, waves, end);
+    let mut writer = Writer::new(&mut bytes);
+    let _ = if comment.is_empty() { Ok(()) } else { writer.comment(comment) };
+    let _ = dump(&mut writer, top, waves, end);
     String::from_utf8(bytes).unwrap_or_default()
 }
 

@@ -46,6 +46,8 @@ const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.001 ?
 const addBar = (row, text, share) => add(row, "td", text, "number bar").style.setProperty("--share", `${100 * share}%`);
 
 function showSummary() {
+  byId("stalled").hidden = !report.stalled;
+  byId("stalled").textContent = report.stalled ? `Stalled: ${report.stalled}` : "";
   byId("p-fail").textContent = report.p_fail.toFixed(5);
   byId("p-latent").textContent = report.p_latent.toFixed(5);
   for (const [label, text] of [...data.conditions, ...data.figures]) {

@@ -1,0 +1,56 @@
+//! How much of the circuit the fault-free run exercised.
+
+use crate::base::{count, some_of};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Activity {
+    pub channels: Vec<Traffic>,
+    /// How many victims keep one value through the whole run.
+    pub never_switched: usize,
+    /// The modules that hold those victims, the one with the most first.
+    pub idle_modules: Vec<IdleModule>,
+}
+
+/// The tokens that passed through one channel.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Traffic {
+    pub name: String,
+    /// `source` or `sink`.
+    pub role: String,
+    /// While faults strike.
+    pub tokens: usize,
+    /// From time 0 to the end of the lookahead.
+    pub tokens_in_run: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct IdleModule {
+    pub name: String,
+    pub victims: usize,
+    pub never_switched: usize,
+}
+
+impl Activity {
+    /// Such as `stage (12 of 40)`, for the first few modules.
+    pub fn where_idle(&self) -> String {
+        some_of(
+            self.idle_modules.iter().map(|idle| format!("{} ({} of {})", idle.name, idle.never_switched, idle.victims)),
+        )
+    }
+
+    /// Such as `source a: 8, sink y: 7`, or `None` without channels.
+    pub fn tokens(&self) -> Option<String> {
+        let traffic = |channel: &Traffic| format!("{} {}: {}", channel.role, channel.name, channel.tokens);
+        (!self.channels.is_empty()).then(|| self.channels.iter().map(traffic).collect::<Vec<_>>().join("; "))
+    }
+
+    pub fn idleness(&self, victims: usize) -> String {
+        format!("{} of {}", self.never_switched, count(victims, "victim"))
+    }
+
+    /// The tokens of the channel that passed the fewest.
+    pub fn fewest_tokens(&self) -> Option<usize> {
+        self.channels.iter().map(|channel| channel.tokens).min()
+    }
+}

@@ -56,6 +56,9 @@ impl<'a> Replay<'a> {
         time: Time,
         mut watch: impl FnMut(Time, &Simulator, &Simulator),
     ) -> Verdict {
+        if campaign.monitored[victim as usize] {
+            return Verdict::Susceptible;
+        }
         let fault = campaign.fault.on(campaign.circuit, victim);
         let release = time + fault.width();
         let (mut faulty, mut good) = (self.clone(), self.clone());

@@ -62,6 +62,7 @@ pub struct Campaign<'a> {
     pub circuit: &'a Circuit,
     pub trace: &'a Trace,
     pub monitored: &'a [bool],
+    /// A strike on one that is monitored is a failure, whatever it would go on to do.
     pub victims: &'a [Net],
     pub fault: Fault,
     /// Strikes fall on the odd times in here.

@@ -155,7 +155,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
     let (end, width) = (span.end + 2 * b.below(60) as Time, 2 * (1 + b.below(6)) as Time);
     let mut run = Run::new(&circuit, &b.environment);
     run.advance(end, |_| false).ok()?;
-    let victims: Vec<Net> = circuit.nets().filter(|net| !outputs.contains(net)).collect();
+    let victims: Vec<Net> = circuit.nets().filter(|net| seed.is_multiple_of(8) || !outputs.contains(net)).collect();
     let windows = [Fault::GLITCH, Fault::Upset, Fault::Pulse { width }].map(|fault| {
         let (trace, monitored) = (&run.trace, &b.environment.monitored[..]);
         let campaign =

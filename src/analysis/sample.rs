@@ -20,6 +20,9 @@ pub fn sample(campaign: &Campaign, strikes: &[(Time, Net)], progress: Progress) 
     let judge_chunk = |chunk: &[(Time, Net)]| {
         let mut overlay = Overlay::new(campaign, &timelines, chunk[0].0);
         let judge = |&(tick, net): &(Time, Net)| {
+            if campaign.monitored[net as usize] {
+                return Tally { verdict: Verdict::Susceptible, reached: vec![net] };
+            }
             if campaign.trace.restarted.is_some() {
                 let story = follow(campaign, net, tick + 1);
                 return Tally { verdict: story.verdict, reached: story.reached };

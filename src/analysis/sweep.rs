@@ -49,11 +49,11 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
     let join = |parts: &[Vec<Intervals>], net: Net| {
         parts.iter().rev().flat_map(|part| part[net as usize].iter().rev()).collect()
     };
-    campaign
-        .victims
-        .par_iter()
-        .map(|&net| Windows { susceptible: join(&susceptible, net), latent: join(&latent, net) })
-        .collect()
+    let windows = |&net: &Net| match campaign.monitored[net as usize] {
+        true => Windows { susceptible: [campaign.span.clone()].into_iter().collect(), latent: Intervals::default() },
+        false => Windows { susceptible: join(&susceptible, net), latent: join(&latent, net) },
+    };
+    campaign.victims.par_iter().map(windows).collect()
 }
 
 struct Sweep<'a> {
@@ -74,7 +74,7 @@ impl Sweep<'_> {
         let campaign = self.campaign;
         let mut search = Search::new(campaign, Overlay::new(campaign, self.timelines, slice.end), doom, slice.clone());
         let mut open = Vec::new();
-        for &net in campaign.victims {
+        for &net in campaign.victims.iter().filter(|&&net| !campaign.monitored[net as usize]) {
             for span in candidates(net).iter() {
                 open.extend(search.open(&Strikes { net, span }));
             }

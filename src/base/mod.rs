@@ -22,6 +22,8 @@ pub type Set<K> = rustc_hash::FxHashSet<K>;
 pub struct Context {
     pub sources: Sources,
     pub warnings: Vec<Diagnostic>,
+    /// Those of the setup's choices that something has depended on. The others get a warning.
+    pub consulted: Set<&'static str>,
 }
 
 impl Context {

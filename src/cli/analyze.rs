@@ -26,9 +26,10 @@ impl<'a> Prepared<'a> {
     pub fn new(args: &'a Analyze, console: &mut Console) -> Result<Self> {
         let formats = if args.sample.is_some() { TABLES[..2].to_vec() } else { [TABLES, PICTURES].concat() };
         let targets = args.output.targets(&formats)?;
+        console.context.consulted.extend(args.sample.map(|_| "seed"));
         let study = Study::with_victims(Loaded::new(&args.input.job(), console.context)?, console.context)?;
         targets.check(&console.context.sources)?;
-        figures::check(&study, &args.view)?;
+        figures::check(&study, &args.view, &targets, console.context)?;
         let threshold = args.gate.fail_above.or(study.setup.fail_above()?);
         Ok(Self { args, targets, threshold, outline: study.outline(console.context)?, study })
     }

@@ -108,6 +108,9 @@ pub struct Input {
     /// Nets on which X is a failure [default: the outputs]
     #[arg(long, value_name = "NET", value_delimiter = ',', help_heading = "Run")]
     monitor: Vec<String>,
+    /// Strike the monitored nets too; every such strike is a failure
+    #[arg(long, help_heading = "Run")]
+    strike_monitored: bool,
     /// A glitch on the wire, or a flip of the gate's state [default: pulse]
     #[arg(long, value_parser = ["pulse", "upset"], help_heading = "Run")]
     fault: Option<String>,
@@ -154,7 +157,9 @@ impl Input {
             .filter(|(_, list)| !list.is_empty());
         let lists =
             lists.map(|(key, list)| (key.to_string(), Node::list_of(list.iter().map(|item| item.as_str().into()))));
-        let flags = [("allow_stall", self.allow_stall)].into_iter().filter(|flag| flag.1);
+        let flags = [("allow_stall", self.allow_stall), ("strike_monitored", self.strike_monitored)]
+            .into_iter()
+            .filter(|flag| flag.1);
         let flags = flags.map(|(key, _)| (key.to_string(), Node::from("true")));
         Job {
             setup: self.setup.clone(),

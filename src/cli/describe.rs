@@ -20,6 +20,7 @@ const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format
 pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&WITH_WAVES)?;
     let study = Study::new(Loaded::new(&args.input.job(), console.context)?, console.context)?;
+    figures::check(&study, &args.view, &targets, console.context)?;
     console.show_warnings();
     let simulation = Simulation {
         stalled: study.stalled.as_ref(),
@@ -41,10 +42,15 @@ pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
 pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&WITH_WAVES)?;
     let study = Study::with_victims(Loaded::new(&args.input.job(), console.context)?, console.context)?;
+    figures::check(&study, &args.view, &targets, console.context)?;
     console.show_warnings();
     let (design, sources) = (&study.design, &console.context.sources);
     let victim = match design.find(&args.net)?[..] {
         [net] if design.can_be_struck(net) && !study.plan.environment.monitored[net as usize] => net,
+        [net] if study.plan.may_strike(design, net) => {
+            let message = format!("`{}` is monitored, so every strike on it is a failure at once", args.net);
+            return Err(usage(message, "choose a net that is not monitored"));
+        }
         [_] => {
             return Err(usage(
                 format!("`{}` is not a victim", args.net),

@@ -1,9 +1,10 @@
 //! Chooses the nets and times for the results that show waveforms.
 
 use super::args::{Format, View};
+use super::output::Targets;
 use super::usage;
 use crate::analysis::{Story, Windows};
-use crate::base::{Femtos, Result, count};
+use crate::base::{Context, Diagnostic, Femtos, Result, count};
 use crate::job::Study;
 use crate::report::svg::Figure;
 use crate::report::{Report, Wave, html, text, vcd};
@@ -19,7 +20,17 @@ const MONITORS: usize = 4;
 const TRANSITIONS: usize = 40;
 
 /// Finds a slip in `view` before a long run does.
-pub fn check(study: &Study, view: &View) -> Result<()> {
+pub fn check(study: &Study, view: &View, targets: &Targets, context: &mut Context) -> Result<()> {
+    let options = [
+        ("--show", !view.show.is_empty(), &[Format::Svg, Format::Vcd][..]),
+        ("--view", view.view.is_some(), &[Format::Svg]),
+    ];
+    for (option, is_given, formats) in options {
+        if is_given && !formats.iter().any(|&format| targets.has(format)) {
+            let warning = Diagnostic::new("unused", format!("{option} has no effect on the chosen formats"));
+            context.warn(warning.help("choose --format svg, or leave it out"));
+        }
+    }
     study.chosen(&view.show).and(times(study, view)).map(drop)
 }
 
@@ -90,7 +101,8 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
         return Ok(wires(study, report));
     }
     if format == Format::Html {
-        let waves = study.waves(&[&study.plan.monitored[..], &study.victims].concat(), windows, study.span.end);
+        let nets: IndexSet<Net> = study.plan.monitored.iter().chain(&study.victims).copied().collect();
+        let waves = study.waves(&Vec::from_iter(nets), windows, study.span.end);
         return Ok(html::write(report, &waves, clock.tick, study.setup.unit.0));
     }
     let ran = text::what_ran(report);

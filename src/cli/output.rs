@@ -55,6 +55,10 @@ impl Output {
 }
 
 impl Targets {
+    pub fn has(&self, format: Format) -> bool {
+        self.0.iter().any(|target| target.1 == format)
+    }
+
     /// Finds out before a long run what would keep its results from being written.
     pub fn check(&self, sources: &Sources) -> Result<()> {
         self.0.iter().filter_map(|target| target.0.as_deref()).try_for_each(|path| check(path, sources))

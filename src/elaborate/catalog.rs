@@ -3,7 +3,7 @@
 use crate::base::{Diagnostic, Name, Result, Sources, some_of};
 use crate::hdl::Definition;
 use crate::library::Library;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graphmap::DiGraphMap;
 
@@ -39,6 +39,23 @@ impl Catalog {
     pub fn undefined(&self) -> Vec<Name> {
         let used = self.definitions.values().flat_map(|definition| &definition.uses);
         used.filter(|name| self.definitions.get(*name).is_none_or(Definition::is_black_box)).cloned().collect()
+    }
+
+    /// Whether anything defines a cell or module of this name.
+    pub fn knows(&self, name: &str) -> bool {
+        let libraries = [&self.library.written, &self.library.derived, &self.builtin.written];
+        self.definitions.contains_key(name) || libraries.iter().any(|cells| cells.contains_key(name))
+    }
+
+    /// `top`, and every name that it instantiates at any depth.
+    pub fn parts_of(&self, top: &Name) -> IndexSet<Name> {
+        let (mut parts, mut next) = (IndexSet::from([top.clone()]), 0);
+        while let Some(part) = parts.get_index(next) {
+            let uses = self.definitions.get(part).into_iter().flat_map(|definition| &definition.uses);
+            parts.extend(uses.cloned());
+            next += 1;
+        }
+        parts
     }
 
     fn own_modules(&self) -> impl Iterator<Item = &Definition> {

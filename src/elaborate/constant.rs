@@ -71,6 +71,26 @@ impl Elaborator<'_> {
         })
     }
 
+    /// The chosen one of min:typ:max.
+    pub fn corner<'e>(&mut self, parts: &'e [Expr; 3]) -> &'e Expr {
+        self.context.consulted.insert("corner");
+        &parts[self.options.corner as usize]
+    }
+
+    /// The one value that `$urandom_range` has throughout, as an analysis must be repeatable.
+    pub fn fixed_random(&mut self, bounds: &[Expr], call: &Expr) -> Result<i64> {
+        let Some(pick) = self.options.random else {
+            let error = Diagnostic::new("unsupported", "`$urandom_range` has no value that an analysis can repeat");
+            return Err(error.help("choose one from each range with --set random_values=middle, or `low` or `high`"));
+        };
+        let (first, second) = (self.integer(&bounds[0])?, bounds.get(1).map_or(Ok(0), |bound| self.integer(bound))?);
+        let (low, high) = (first.min(second), first.max(second));
+        let value = [low, low.midpoint(high), high][pick as usize];
+        self.context.consulted.insert("random_values");
+        self.notes.fixed.push((format!("{low}..{high} to {value}").into(), call.span));
+        Ok(value)
+    }
+
     fn timescale(&self) -> Timescale {
         self.directives().timescale.unwrap_or(Timescale { unit: self.options.unit, precision: Unit(1) })
     }
@@ -101,7 +121,10 @@ impl Elaborator<'_> {
             Kind::Real(real) => *real,
             Kind::Time(femtos) => self.timescale().unit.number(*femtos),
             Kind::Name(name) if let Some(Symbol::Constant(Value::Real(real))) = self.lookup(name) => *real,
-            Kind::Corners(parts) => self.as_real(&parts[self.options.corner as usize])?,
+            Kind::Corners(parts) => {
+                let part = self.corner(parts);
+                self.as_real(part)?
+            }
             Kind::Choice(parts) => {
                 let condition = self.truth(&parts[0])?.known().ok_or_else(|| self.not_constant(&parts[0]))?;
                 self.as_real(&parts[1 + usize::from(!condition)])?

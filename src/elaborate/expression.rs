@@ -123,13 +123,17 @@ impl Elaborator<'_> {
                     self.logic.select(condition, &high, &low)
                 }
             },
-            Kind::Corners(parts) => self.bits(&parts[self.options.corner as usize], size)?,
+            Kind::Corners(parts) => {
+                let part = self.corner(parts);
+                self.bits(part, size)?
+            }
             Kind::Call(call) => match (&*call.0, &call.1[..]) {
                 ("$signed" | "$unsigned", [operand]) => self.own_bits(operand)?.0,
                 ("$bits", [operand]) => word(self.size(operand)?.0 as i128, width),
                 ("$clog2", [operand]) => {
                     word((self.integer(operand)?.max(1) as u64).next_power_of_two().ilog2().into(), width)
                 }
+                ("$urandom_range", bounds @ ([_] | [_, _])) => word(self.fixed_random(bounds, expr)?.into(), width),
                 (name, _) if name.starts_with('$') => {
                     let error =
                         Diagnostic::new("unsupported", format!("`{name}` has no value that an analysis can repeat"));

@@ -30,6 +30,8 @@ use std::sync::Arc;
 
 pub struct Options {
     pub corner: Corner,
+    /// Which value of its range `$urandom_range` always gives.
+    pub random: Option<Corner>,
     /// The unit of delays in modules that have no timescale.
     pub unit: Unit,
     /// Values for the top module's parameters.
@@ -101,6 +103,7 @@ struct Notes {
     fillers: Vec<(Name, Span)>,
     power_pins: Vec<(Name, Span)>,
     rounded: Vec<(Name, Span)>,
+    fixed: Vec<(Name, Span)>,
     skipped: indexmap::IndexSet<Span>,
 }
 
@@ -130,6 +133,12 @@ impl Notes {
                 &self.rounded,
                 "the timescale rounds these delays",
                 "use a finer precision, as in `timescale 1ns/1ps",
+            ),
+            (
+                "random-value",
+                &self.fixed,
+                "these random values are fixed",
+                "compare the others with `qdiscope sweep --vary random_values=low,middle,high`",
             ),
         ] {
             if let Some(first) = list.first() {

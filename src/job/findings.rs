@@ -72,6 +72,7 @@ impl Study {
             corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
             hazards: if self.circuit.filter { "filter" } else { "report" }.into(),
             monitored: self.plan.monitored.iter().map(|&net| design.name(net).into()).collect(),
+            strike_monitored: self.plan.strikes_monitored,
             weighting: weights.as_ref().map(|weights| if weights.are_rates { "rates" } else { "weights" }.into()),
             period: self.period(),
             sdf: self.coverage.clone(),

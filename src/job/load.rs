@@ -3,8 +3,10 @@
 use super::Job;
 use super::format::{self, Format};
 use super::top::{self, Top};
+use super::unused::{self, Offer};
+use crate::base::time::Corner;
 use crate::base::yaml::Node;
-use crate::base::{Context, Diagnostic, Map, Result, Text, some_of};
+use crate::base::{Context, Diagnostic, Map, Name, Result, Text, some_of};
 use crate::elaborate::{self, Catalog};
 use crate::hdl::{Connection, Definition};
 use crate::library::{self, Library};
@@ -33,12 +35,14 @@ struct Loader<'a> {
     catalog: Catalog,
     /// The files in library folders, by the module that each is named after.
     on_demand: Map<String, PathBuf>,
+    offers: Vec<Offer<'a>>,
 }
 
 impl Loaded {
     pub fn new(job: &Job, context: &mut Context) -> Result<Self> {
         let setup = job.read_setup(context)?;
         let (mut design, coverage) = Loader::new(&setup, context, !job.no_fast_lane)?.design()?;
+        unused::of_choices(&setup, context);
         warn_of_omissions(&design, context);
         let graph = Graph::new(&design);
         let [mutexes, cross_coupled] = declared_mutexes(&setup, &design, &gate_mutexes(&design, &graph))?;
@@ -77,7 +81,9 @@ fn timed(setup: &Setup, netlist: Netlist, library: &Library, context: &mut Conte
     for node in setup.items("sdf") {
         let (file, scope) = setup.scoped_file(node)?;
         let scope = scope.or(setup.get("sdf_scope")).map_or(Ok(""), Node::text)?;
-        files.push((sdf::read(&load(setup, file, context)?, corner)?, scope.to_string()));
+        let file = sdf::read(&load(setup, file, context)?, corner)?;
+        context.consulted.extend(file.has_corners.then_some("corner"));
+        files.push((file, scope.to_string()));
     }
     let annotation = Annotation::new(&netlist, library, &files, context)?;
     let delay = |(pattern, value): &(Node, Node)| {
@@ -98,7 +104,7 @@ impl<'a> Loader<'a> {
             setup.items("define").iter().map(|node| Ok(node.text()?.to_string())).collect::<Result<Vec<_>>>()?;
         let verilog = verilog::Reader::new(&mut context.sources, &include, &defines, fast_lane)?;
         let catalog = Catalog { builtin: Library::builtin(&mut context.sources)?, ..Catalog::default() };
-        Ok(Self { setup, context, verilog, catalog, on_demand: Map::default() })
+        Ok(Self { setup, context, verilog, catalog, on_demand: Map::default(), offers: Vec::new() })
     }
 
     fn design(&mut self) -> Result<Lowered> {
@@ -120,18 +126,28 @@ impl<'a> Loader<'a> {
                     .unwrap_or_default()
                     .to_string_lossy()
                     .into_owned();
+                unused::of_rule_file(setup, self.context);
                 let netlist = elaborate::from_rules(&read(text, setup.unit)?, &name, self.context)?;
                 return timed(setup, netlist, &self.catalog.library, self.context);
             }
-            _ => texts.iter().try_for_each(|text| self.add(text, false))?,
+            _ => texts.iter().try_for_each(|text| self.add(text, false).map(drop))?,
         }
         self.libraries()?;
         self.add_missing()?;
+        let lowered = self.top(&texts[0])?;
+        unused::of_preprocessor(setup, &self.verilog, self.context)?;
+        unused::of_libraries(setup, &self.catalog, &self.offers, &lowered.0, self.context)?;
+        Ok(lowered)
+    }
+
+    /// Chooses the top module, and builds it. An error with no place of its own points at `first`.
+    fn top(&mut self, first: &Text) -> Result<Lowered> {
+        let setup = self.setup;
         let (options, catalog, context) = (self.options()?, &self.catalog, &mut *self.context);
         let build = |top: &Definition, context: &mut Context| {
             timed(setup, elaborate::elaborate(catalog, top, &options, context)?, &catalog.library, context)
         };
-        match top::choose(catalog, setup).map_err(|error| error.at(texts[0].span(0..0)))? {
+        match top::choose(catalog, setup).map_err(|error| error.at(first.span(0..0)))? {
             Top::Only(top) => build(top, context),
             Top::Wrapped { bench, circuit } => {
                 context.warn(top::bench_left_out(bench, circuit, "it has no other parts"));
@@ -176,7 +192,9 @@ impl<'a> Loader<'a> {
         let forced = |(key, cell)| setup.items(key).iter().map(move |pattern| Ok((pattern.read(known)?, cell)));
         let forced = [("as_cells", true), ("as_modules", false)].into_iter().flat_map(forced).collect::<Result<_>>()?;
         let corner = setup.choice("corner", &CORNERS, 1)?.1;
-        Ok(elaborate::Options { corner, unit: setup.unit, parameters, forced })
+        let picks = [("low", Corner::Min), ("middle", Corner::Typ), ("high", Corner::Max)];
+        let random = setup.get("random_values").map(|node| node.choice(&picks)).transpose()?;
+        Ok(elaborate::Options { corner, random, unit: setup.unit, parameters, forced })
     }
 
     fn libraries(&mut self) -> Result<()> {
@@ -188,26 +206,30 @@ impl<'a> Loader<'a> {
                     self.catalog.library.derived.entry(name.clone()).or_insert_with(|| cell.clone());
                 }
             } else if path.is_dir() {
-                self.index_folder(&path, 0);
+                let names = self.index_folder(&path, 0);
+                self.offers.push((node, names));
             } else {
                 let text = load(self.setup, node, self.context)?;
-                self.add(&text, true)?;
+                // A file may hold only macros or delays, which are checked on their own.
+                let names = self.add(&text, true)?;
+                self.offers.extend((!names.is_empty()).then_some((node, names)));
             }
         }
         Ok(())
     }
 
-    fn add(&mut self, text: &Text, library: bool) -> Result<()> {
-        let (sources, cells, unit) = (&mut self.context.sources, &mut self.catalog.library, self.setup.unit);
+    /// Reads a file, and returns the names of the cells and modules that it defines.
+    fn add(&mut self, text: &Text, library: bool) -> Result<Vec<Name>> {
+        let (sources, mut cells, unit) = (&mut self.context.sources, Library::default(), self.setup.unit);
         let misplaced = |what: &str, help: &str| {
             Err(Diagnostic::new("wrong-format", format!("this is {what}")).at(text.span(0..0)).help(help))
         };
         let definitions = match format::of(text) {
             Format::Verilog => self.verilog.read(sources, text, library)?,
             Format::YosysJson => yosys::read(text, sources, library)?,
-            Format::Yaml if library => return cells.read_yaml(text, unit),
-            Format::Liberty => return cells.read_liberty(text),
-            Format::Genlib => return cells.read_genlib(text, unit),
+            Format::Yaml if library => cells.read_yaml(text, unit).map(|()| Vec::new())?,
+            Format::Liberty => cells.read_liberty(text).map(|()| Vec::new())?,
+            Format::Genlib => cells.read_genlib(text, unit).map(|()| Vec::new())?,
             Format::Yaml => {
                 return misplaced("YAML, not a netlist", "pass a setup file with --setup, and a library with --cells");
             }
@@ -219,20 +241,28 @@ impl<'a> Loader<'a> {
                 );
             }
         };
-        self.catalog.add(definitions, sources)
+        let modules = definitions.iter().map(|definition| &definition.name);
+        let names = modules.chain(cells.written.keys()).chain(cells.derived.keys()).cloned().collect();
+        self.catalog.library.absorb(cells);
+        self.catalog.add(definitions, sources).map(|()| names)
     }
 
-    fn index_folder(&mut self, folder: &Path, depth: usize) {
+    /// Notes the folder's files, and returns the modules that they are named after.
+    fn index_folder(&mut self, folder: &Path, depth: usize) -> Vec<Name> {
+        let mut names = Vec::new();
         let mut paths: Vec<PathBuf> =
             folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
         paths.sort();
         for path in paths {
             if path.is_dir() && depth < 4 {
-                self.index_folder(&path, depth + 1);
+                names.append(&mut self.index_folder(&path, depth + 1));
             } else if path.extension().is_some_and(|extension| extension == "v" || extension == "sv") {
-                self.on_demand.entry(path.file_stem().unwrap_or_default().to_string_lossy().into()).or_insert(path);
+                let name: String = path.file_stem().unwrap_or_default().to_string_lossy().into();
+                names.push(name.as_str().into());
+                self.on_demand.entry(name).or_insert(path);
             }
         }
+        names
     }
 
     /// Reads what the design uses from the library folders, and Yosys's cells if it uses those.

@@ -7,6 +7,7 @@ mod format;
 mod load;
 mod study;
 mod top;
+mod unused;
 mod verdict;
 
 pub use load::{Loaded, read_libraries};

@@ -134,7 +134,7 @@ impl Study {
         plan.assumptions.append(&mut chosen);
         plan.environment = environment;
         let Loaded { setup, design, graph, coverage, .. } = loaded;
-        Ok(Self {
+        let study = Self {
             setup,
             design,
             graph,
@@ -148,7 +148,8 @@ impl Study {
             channels,
             stalled: stalled.map(|stall| stall.message().into()),
             victims: Vec::new(),
-        })
+        };
+        study.warn_of_unused_keys(context).map(|()| study)
     }
 
     /// A study that is ready for faults.
@@ -164,6 +165,7 @@ impl Study {
         if study.plan.monitored.is_empty() {
             return Err(no_monitors(&study.design, &study.graph));
         }
+        study.warn_of_unused_patterns(context)?;
         Ok(Self { victims: study.plan.victims(&study.setup, &study.design)?, ..study })
     }
 

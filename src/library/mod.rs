@@ -52,6 +52,13 @@ impl Library {
         Ok(())
     }
 
+    /// Adds a later library, whose entries win.
+    pub fn absorb(&mut self, later: Self) {
+        self.written.extend(later.written);
+        self.derived.extend(later.derived);
+        self.timings.extend(later.timings);
+    }
+
     /// The entry that times the cell named `cell`. Its own name goes before a pattern.
     pub fn timing(&self, cell: &str) -> Option<&CellTiming> {
         let latest = || self.timings.iter().rev();

@@ -12,6 +12,7 @@ type EdgeDelays = PerEdge<Option<Femtos>>;
 /// The delays that one entry gives to the cells of its name, which may be a pattern.
 pub struct CellTiming {
     pub name: String,
+    pub span: Span,
     /// For the outputs that have no delays of their own.
     whole: EdgeDelays,
     outputs: Vec<OutputTiming>,
@@ -91,7 +92,8 @@ pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
     for (name, entry) in top.need("cells").map_err(|error| error.at(text.span(0..0)))?.entries()? {
         let span = name.span.unwrap_or(text.span(0..0));
         let fields = entry.fields(&["pins", "outputs", "mutex", "delay", "rise", "fall"])?;
-        let mut timing = CellTiming { name: name.text()?.into(), whole: delays(&fields, unit)?, outputs: Vec::new() };
+        let mut timing =
+            CellTiming { name: name.text()?.into(), span, whole: delays(&fields, unit)?, outputs: Vec::new() };
         let mut outputs = Vec::new();
         for (pin, output) in fields.read("outputs", Node::entries)?.unwrap_or_default() {
             let output = output.fields(&["function", "up", "down", "delay", "rise", "fall", "from"])?;

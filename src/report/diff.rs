@@ -64,7 +64,7 @@ impl Diff {
         ];
         let overall =
             figures.iter().map(|(name, figure)| Change { name: name.to_string(), old: figure(old), new: figure(new) });
-        let conditions: [Reading<String>; 12] = [
+        let conditions: [Reading<String>; 13] = [
             ("the circuit", &|report| {
                 if report.warnings.iter().any(|warning| warning.starts_with("stalled:")) {
                     "stalled"
@@ -82,6 +82,7 @@ impl Diff {
             ("corner", &|report| report.corner.clone()),
             ("hazards", &|report| report.hazards.clone()),
             ("monitored", &|report| report.monitored.join(" ")),
+            ("strike_monitored", &|report| report.strike_monitored.to_string()),
             ("weighting", &|report| report.weighting.clone().unwrap_or("none".into())),
             ("method", &|report| if report.estimate.is_some() { "an estimate" } else { "exact" }.into()),
         ];

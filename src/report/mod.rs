@@ -62,6 +62,8 @@ pub struct Report {
     pub(crate) hazards: String,
     /// The nets on which X is a failure.
     pub monitored: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) strike_monitored: bool,
     /// The share of strikes that reach a monitored net.
     pub p_fail: f64,
     /// The share of strikes that do not, but leave the circuit changed at the end of the run.

@@ -20,7 +20,7 @@ pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
                 report.lookahead
             ),
         ),
-        ("Monitored", some_of(&report.monitored)),
+        ("Monitored", some_of(&report.monitored) + if report.strike_monitored { "; these are struck too" } else { "" }),
         ("Model", format!("{} delays, corner {}, hazards: {}", report.delay_model, report.corner, report.hazards)),
     ];
     lines.extend(report.sdf.as_ref().map(|sdf| ("SDF", sdf.to_string())));

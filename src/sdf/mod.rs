@@ -16,6 +16,8 @@ struct Grammar;
 pub struct File {
     pub span: Span,
     pub cells: Vec<Cell>,
+    /// Whether any value is written as min:typ:max.
+    pub has_corners: bool,
     /// The values that lack the chosen corner.
     pub other_corner: Vec<Span>,
 }
@@ -61,7 +63,7 @@ struct Reader<'t> {
 
 pub fn read(text: &Text, corner: Corner) -> Result<File> {
     let pieces = Pieces::new(text, "check that the file is whole SDF 2.1 or 3.0; docs/delays.md lists what is read")?;
-    let file = File { span: text.span(0..0), cells: Vec::new(), other_corner: Vec::new() };
+    let file = File { span: text.span(0..0), cells: Vec::new(), has_corners: false, other_corner: Vec::new() };
     let mut reader = Reader { pieces, corner, divider: '.', unit: Unit::default(), file };
     reader.next(Rule::start)?;
     while let Some(piece) = reader.inside(Rule::in_file)? {
@@ -170,6 +172,7 @@ impl<'t> Reader<'t> {
         }
         let order = [[0, 1, 2], [1, 2, 0], [2, 1, 0]][self.corner as usize];
         let Some(number) = order.into_iter().find_map(|corner| triple[corner]) else { return Ok(None) };
+        self.file.has_corners |= colons > 0;
         if colons > 0 && triple[order[0]].is_none() {
             self.file.other_corner.push(span);
         }

@@ -260,6 +260,7 @@ impl Planner<'_> {
     fn monitors(&mut self) -> Result<()> {
         let design = self.design;
         let mut nets = self.setup.listed_monitors(design)?;
+        self.plan.strikes_monitored = self.setup.flag("strike_monitored")?;
         let environment = &mut self.plan.environment;
         nets.extend(
             environment.channels.iter().flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.reads(lane))),

@@ -17,6 +17,8 @@ pub struct Plan {
     pub fields: Vec<Fields>,
     /// The user's nets that are monitored, by name.
     pub monitored: Vec<Net>,
+    /// Whether they are struck too.
+    pub strikes_monitored: bool,
     pub known: Known,
     pub resets: Vec<Reset>,
     /// Whether the user drives inputs over time, so that the circuit may come to rest.
@@ -37,6 +39,11 @@ impl Plan {
         format!("{} `{}`", self.environment.channels[index].role.name(), self.fields[index].name())
     }
 
+    /// Whether `victims` can choose the net.
+    pub fn may_strike(&self, design: &Design, net: Net) -> bool {
+        design.can_be_struck(net) && (self.strikes_monitored || !self.environment.monitored[net as usize])
+    }
+
     /// The nets that faults strike, by name.
     pub fn victims(&self, setup: &Setup, design: &Design) -> Result<Vec<Net>> {
         let mut chosen = vec![setup.get("victims").is_none(); design.nets.len()];
@@ -48,8 +55,7 @@ impl Plan {
                     .for_each(|net| chosen[net as usize] = value);
             }
         }
-        let is_victim =
-            |&net: &Net| chosen[net as usize] && design.can_be_struck(net) && !self.environment.monitored[net as usize];
+        let is_victim = |&net: &Net| chosen[net as usize] && self.may_strike(design, net);
         let mut victims: Vec<Net> = design.all().filter(is_victim).collect();
         victims.sort_by_key(|&net| design.name(net));
         let error = Diagnostic::new("no-victims", "there is no net to strike")

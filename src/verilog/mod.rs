@@ -49,6 +49,15 @@ impl Reader {
         Ok(reader)
     }
 
+    /// Whether a file has used or tested the macro.
+    pub fn has_asked_for(&self, name: &str) -> bool {
+        self.preprocessor.has_asked_for(name)
+    }
+
+    pub fn has_included_from(&self, folder: &std::path::Path) -> bool {
+        self.preprocessor.has_included_from(folder)
+    }
+
     pub fn read(&mut self, sources: &mut Sources, text: &Text, library: bool) -> Result<Vec<Definition>> {
         let stream = Rc::new(self.preprocessor.run(sources, text)?);
         let mut cursor = Cursor::new(&stream.tokens, 0..stream.tokens.len());

@@ -1,7 +1,7 @@
 //! Compiler directives: includes, macros, conditionals and `timescale.
 
 use super::lexer::{Class, Lexer, Token, Words};
-use crate::base::{Diagnostic, Map, Name, Result, Sources, Span, Text, Unit, limits};
+use crate::base::{Diagnostic, Map, Name, Result, Set, Sources, Span, Text, Unit, limits};
 use crate::hdl::{Directives, Timescale};
 use std::path::{Path, PathBuf};
 
@@ -46,6 +46,8 @@ pub struct Preprocessor {
     include: Vec<PathBuf>,
     words: Words,
     macros: Map<Name, Macro>,
+    /// The macros that have been used or tested.
+    asked_for: Set<Name>,
     directives: Directives,
     inputs: Vec<Input>,
     conditions: Vec<Condition>,
@@ -62,6 +64,17 @@ fn malformed(directive: &Token, form: &str) -> Diagnostic {
 impl Preprocessor {
     pub fn new(include: &[PathBuf]) -> Self {
         Self { include: include.to_vec(), ..Self::default() }
+    }
+
+    pub fn has_asked_for(&self, name: &str) -> bool {
+        self.asked_for.contains(name)
+    }
+
+    /// Whether an included file lies in `folder`, also if it was found another way.
+    pub fn has_included_from(&self, folder: &Path) -> bool {
+        let whole = |path: &Path| Path::new(".").join(path).canonicalize();
+        whole(folder)
+            .is_ok_and(|folder| self.included.keys().flat_map(|path| whole(path)).any(|path| path.starts_with(&folder)))
     }
 
     pub fn run(&mut self, sources: &mut Sources, text: &Text) -> Result<Stream> {
@@ -138,6 +151,7 @@ impl Preprocessor {
         let holds = match &*token.text {
             "ifdef" | "ifndef" | "elsif" => {
                 let name = self.next()?.ok_or_else(|| malformed(token, "`ifdef NAME"))?;
+                self.asked_for.insert(name.text.clone());
                 self.macros.contains_key(&name.text) != (*token.text == *"ifndef")
             }
             "else" => true,
@@ -246,6 +260,7 @@ impl Preprocessor {
     }
 
     fn expand(&mut self, call: &Token) -> Result<()> {
+        self.asked_for.insert(call.text.clone());
         let wrong_arguments = || malformed(call, "the macro's name, then its arguments in parentheses");
         let Some(takes_arguments) = self.macros.get(&call.text).map(|known| known.parameters.is_some()) else {
             let error =

@@ -79,6 +79,10 @@ impl Diagnostic {
         &self.0.message
     }
 
+    pub(crate) fn remedy(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
     pub(crate) fn render(&self, level: Level<'_>, colour: bool) -> String {
         let mut group = Group::with_title(level.primary_title(self.message()).id(self.code()));
         match &self.0.location {

@@ -1,19 +1,17 @@
-//! The commands that describe a design or one run: `simulate`, `explain`, `inspect`, `rules`, `init`.
+//! The commands that describe a design or one run: `simulate`, `explain`, `inspect`, `rules`.
 
-use super::args::{Explain, Format, Init, Inspect, Rules, Simulate};
-use super::console::{Console, note};
-use super::{figures, output, usage};
+use super::args::{Explain, Format, Inspect, Rules, Simulate};
+use super::console::Console;
+use super::{figures, usage};
 use crate::analysis::follow;
 use crate::base::Result;
-use crate::base::yaml::Node;
 use crate::job::{Loaded, Study};
 use crate::recognize::recognize;
 use crate::report::explain::Explanation;
 use crate::report::inspect::Inspection;
 use crate::report::rules;
 use crate::report::simulate::Simulation;
-use crate::setup::{Plan, template};
-use std::path::Path;
+use crate::setup::Plan;
 
 const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format::Svg];
 
@@ -113,30 +111,4 @@ pub fn rules(args: &Rules, console: &mut Console) -> Result<()> {
     targets.write(sources, |format| {
         Ok(if format == Format::Prs { rules::act } else { rules::text }(&design, setup.unit, sources))
     })
-}
-
-pub fn init(args: &Init, console: &mut Console) -> Result<()> {
-    let path = args.output.as_deref();
-    if let Some(path) = path.filter(|path| path.is_file()) {
-        return Err(usage(format!("`{}` exists already", path.display()), "remove it, or write to another file"));
-    }
-    let loaded = Loaded::new(&args.input.job(), console.context)?;
-    let circuit = loaded.circuit()?;
-    let (plan, _doubt) = loaded.plan(&circuit, console.context)?;
-    let unit = loaded.setup.unit;
-    let length = Node::from(unit.number(loaded.natural_length(circuit, &plan)?).to_string().as_str());
-    let mut extra = vec![("top", Node::from(&*loaded.design.top)), ("time_unit", unit.to_string().as_str().into())];
-    extra.extend(
-        ["until", "lookahead"]
-            .into_iter()
-            .filter(|key| loaded.setup.get(key).is_none())
-            .map(|key| (key, length.clone())),
-    );
-    let text = template(&loaded.setup, &plan, &extra, path.and_then(Path::parent).unwrap_or(Path::new("")))?;
-    console.show_warnings();
-    output::write(path, text.as_bytes())?;
-    path.into_iter().for_each(|path| {
-        note(&format!("Wrote {}. Check it, then pass it to `qdiscope analyze` with --setup.", path.display()))
-    });
-    Ok(())
 }

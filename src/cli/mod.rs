@@ -5,6 +5,7 @@ mod args;
 mod console;
 mod describe;
 mod figures;
+mod init;
 mod output;
 mod slurm;
 mod sweep;
@@ -54,7 +55,7 @@ fn run(command: &Command, console: &mut Console) -> Result<Outcome> {
         Command::Explain(args) => describe::explain(args, console),
         Command::Inspect(args) => describe::inspect(args, console),
         Command::Rules(args) => describe::rules(args, console),
-        Command::Init(args) => describe::init(args, console),
+        Command::Init(args) => init::run(args, console),
         Command::Library(args) => tools::library(args, console),
         Command::Plugin(args) => tools::plugin(args),
         Command::Schema { kind } => tools::schema(*kind),

@@ -24,6 +24,8 @@ pub struct Loaded {
     pub mutexes: Vec<GateMutex>,
     pub cross_coupled: Vec<GateMutex>,
     pub coverage: Option<Coverage>,
+    /// False for a rule file.
+    pub has_modules: bool,
 }
 
 type Lowered = (Design, Option<Coverage>);
@@ -41,13 +43,16 @@ struct Loader<'a> {
 impl Loaded {
     pub fn new(job: &Job, context: &mut Context) -> Result<Self> {
         let setup = job.read_setup(context)?;
-        let (mut design, coverage) = Loader::new(&setup, context, !job.no_fast_lane)?.design()?;
+        let mut loader = Loader::new(&setup, context, !job.no_fast_lane)?;
+        let (mut design, coverage) = loader.design()?;
+        let has_modules = !loader.catalog.definitions.is_empty();
+        drop(loader);
         unused::of_choices(&setup, context);
         warn_of_omissions(&design, context);
         let graph = Graph::new(&design);
         let [mutexes, cross_coupled] = declared_mutexes(&setup, &design, &gate_mutexes(&design, &graph))?;
         mutexes.iter().for_each(|mutex| mutex.arbitrate(&mut design));
-        Ok(Self { setup, design, graph, mutexes, cross_coupled, coverage })
+        Ok(Self { setup, design, graph, mutexes, cross_coupled, coverage, has_modules })
     }
 }
 

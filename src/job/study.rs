@@ -8,7 +8,7 @@ use crate::netlist::{Coverage, Design};
 use crate::recognize::Graph;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::{Net, Trit};
-use crate::setup::{Binder, Doubt, Plan, Setup, infer};
+use crate::setup::{Binder, Plan, Question, Setup, infer};
 use crate::sim::{Circuit, Clock, Environment, NEVER, Role, Run, Time, Tokens, Trace};
 use std::ops::Range;
 
@@ -40,7 +40,7 @@ impl Loaded {
     }
 
     /// The setup bound to the design, and what could not be inferred for that.
-    pub fn plan(&self, circuit: &Circuit, context: &mut Context) -> Result<(Plan, Option<Doubt>)> {
+    pub fn plan(&self, circuit: &Circuit, context: &mut Context) -> Result<(Plan, Option<Question>)> {
         infer(&Binder::new(&self.setup, &self.design, &self.graph, circuit, context)?, &self.cross_coupled)
     }
 
@@ -120,6 +120,7 @@ impl Study {
         let channels: Vec<ChannelLog> = plan.fields.iter().enumerate().map(log).collect();
         let trace = run.take_trace();
         let seen = Seen {
+            start: &trace.start,
             switched: trace.instants().flat_map(|instant| instant.1).any(|(net, _)| circuit.is_driven(net)),
             events: trace.events(),
             all_passed: channels.iter().all(|channel| !channel.tokens.is_empty()),

@@ -38,7 +38,7 @@ pub fn of_choices(setup: &Setup, context: &mut Context) {
 }
 
 pub fn of_rule_file(setup: &Setup, context: &mut Context) {
-    for key in ["cells", "include", "define", "top", "parameters", "as_cells", "as_modules"] {
+    for key in ["cells", "include", "define", "parameters", "as_cells", "as_modules"] {
         warn_of_key(context, setup, key, "the netlist is a rule file");
     }
 }

@@ -2,12 +2,14 @@
 
 use super::check::{Checker, in_design};
 use crate::base::{Diagnostic, Result, count};
+use crate::recognize::recognize;
 use crate::rules::{Net, Trit};
 use crate::setup::held_reset;
 use crate::sim::{Role, Run, Stall, Waiting};
 
 /// What the analyzed part of the run showed. The search for a stall goes on beyond it.
-pub struct Seen {
+pub struct Seen<'a> {
+    pub start: &'a [Trit],
     /// Whether any gate switched.
     pub switched: bool,
     pub events: usize,
@@ -58,7 +60,18 @@ impl Checker<'_> {
             }
             None => {
                 let waits = chain.and_then(|chain| self.who_waits(run, &chain.links, chain.closes_at));
-                (cause + &waits.unwrap_or_default(), links.first().copied())
+                match self.clashing_rails(run, seen.start) {
+                    Some([a, b]) => {
+                        let (first, second) = (self.name(a), self.name(b));
+                        (
+                            format!(
+                                "{cause}. The logic has raised both `{first}` and `{second}`, two rails of one digit"
+                            ),
+                            Some(b),
+                        )
+                    }
+                    None => (cause + &waits.unwrap_or_default(), links.first().copied()),
+                }
             }
         };
         let usual = match (held, &stall) {
@@ -74,6 +87,16 @@ impl Checker<'_> {
         let help =
             format!("{remedy}. To go on regardless, or to see the waveforms with `simulate`, pass --allow-stall");
         Ok(Verdict::Stalled(in_design(error, self.design).help(help)))
+    }
+
+    /// Two rails of one digit that started low and are both high, which no valid token does.
+    fn clashing_rails(&self, run: &Run, start: &[Trit]) -> Option<[Net; 2]> {
+        let has_risen = |net: &Net| start[*net as usize] == Trit::Zero && run.value(*net) == Trit::One;
+        let digits = recognize(self.design, self.binder.graph, &self.plan.known).digits;
+        digits.into_iter().find_map(|rails| {
+            let mut risen = rails.into_iter().filter(has_risen);
+            Some([risen.next()?, risen.next()?])
+        })
     }
 
     fn switching(&self, run: &Run) -> String {

@@ -5,6 +5,7 @@ mod channels;
 mod infer;
 mod mutexes;
 mod plan;
+mod question;
 mod resets;
 mod script;
 mod slips;
@@ -15,12 +16,13 @@ mod weights;
 
 pub use bind::Binder;
 pub use channels::Fields;
-pub use infer::{Doubt, infer};
+pub use infer::infer;
 pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
+pub use question::Question;
 pub use resets::held_reset;
 pub use slips::find_slip;
-pub use template::template;
+pub use template::Draft;
 pub use weights::Weights;
 
 use crate::base::time::Corner;

@@ -1,6 +1,6 @@
-//! Writes a commented setup file that states what was given and what was inferred.
+//! Writes a commented setup file that states what was given, what was inferred, and what is open.
 
-use super::{KEYS, PATH_KEYS, Plan, Setup};
+use super::{KEYS, Keys, PATH_KEYS, Plan, Question, Setup};
 use crate::base::Result;
 use crate::base::yaml::{Node, Value};
 use std::path::{Component, Path, PathBuf};
@@ -16,8 +16,39 @@ const COMMENTS: [(&str, &str); 8] = [
     ("seed", "For random tokens."),
 ];
 
-/// `extra` holds further keys. Paths are rewritten for a file in `folder`.
-pub fn template(setup: &Setup, plan: &Plan, extra: &[(&'static str, Node)], folder: &Path) -> Result<String> {
+pub struct Draft {
+    pub setup: Setup,
+    pub plan: Plan,
+    /// Further keys to state.
+    pub extra: Keys,
+    pub question: Option<Question>,
+}
+
+impl Draft {
+    /// Paths are rewritten for a file in `folder`.
+    pub fn write(&self, folder: &Path) -> Result<String> {
+        let mut text = stated(&self.setup, &self.plan, &self.extra, folder)?;
+        let is_asked =
+            |key: &str| self.question.iter().flat_map(|question| &question.lines).any(|line| line.starts_with(key));
+        if let Some(Question { error, lines }) = &self.question {
+            text += "\n";
+            text += &comment(&format!("TODO: {}", error.message()));
+            text.extend(error.remedy().into_iter().chain(lines.iter().map(String::as_str)).map(comment));
+        }
+        if self.plan.environment.channels.is_empty() && self.setup.get("inputs").is_none() {
+            let channels = if is_asked("channels") { "Or else inputs" } else { "Inputs that no channel drives" };
+            text += &format!("\n# {channels} change at given times:\n# inputs: {{start: [[10, 1], [20, 0]]}}\n");
+        }
+        Ok(text)
+    }
+}
+
+/// One line that stays a comment, whatever names are in it.
+fn comment(text: &str) -> String {
+    format!("# {}\n", text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " "))
+}
+
+fn stated(setup: &Setup, plan: &Plan, extra: &Keys, folder: &Path) -> Result<String> {
     let mut text = String::from(
         "# A qdiscope setup. Check what is marked as inferred, then run: qdiscope analyze --setup FILE\nformat: 1\n",
     );
@@ -37,9 +68,6 @@ pub fn template(setup: &Setup, plan: &Plan, extra: &[(&'static str, Node)], fold
         } else {
             format!("{key}: {}\n", node.flow())
         };
-    }
-    if plan.environment.channels.is_empty() && setup.get("inputs").is_none() {
-        text += "\n# Inputs that no channel drives change at given times:\n# inputs: {start: [[10, 1], [20, 0]]}\n";
     }
     Ok(text)
 }

@@ -12,8 +12,25 @@ pub struct WaitChain {
 }
 
 impl Run<'_> {
-    /// Follows the wait for `first` back through gates and channels, as far as it goes.
+    /// Follows a channel's wait for `first`. Any rail of its digit would do, so it takes one whose
+    /// chain does not ask for another token than the one that is being sent.
     pub fn wait_chain(&self, first: Waiting) -> WaitChain {
+        let is_other_token = |&(net, value): &Waiting| {
+            value && self.digit_with(net).iter().any(|&rail| rail != net && self.value(rail) == Trit::One)
+        };
+        let rails = self.digit_with(first.0).iter().filter(|_| first.1);
+        let mut chains = rails.map(|&rail| self.chain_from((rail, true)));
+        chains.find(|chain| !chain.links.iter().any(is_other_token)).unwrap_or_else(|| self.chain_from(first))
+    }
+
+    /// The rails of the channel's digit that `net` is one of, or none.
+    fn digit_with(&self, net: Net) -> &[Net] {
+        let mut digits = self.environment.channels.iter().flat_map(|channel| &channel.digits);
+        digits.find(|rails| rails.contains(&net)).map_or(&[], |rails| rails)
+    }
+
+    /// Follows the wait for `first` back through gates and channels, as far as it goes.
+    fn chain_from(&self, first: Waiting) -> WaitChain {
         let mut links = IndexMap::<Net, bool>::new();
         let mut next = Some(first);
         while let Some((net, value)) = next.filter(|link| !links.contains_key(&link.0)) {

@@ -10,7 +10,7 @@ mod structure;
 
 use super::resets::{self, Reset};
 use super::slips::polarity_slips;
-use super::{Binder, Keys, Plan};
+use super::{Binder, Keys, Plan, Question};
 use crate::base::yaml::Node;
 use crate::base::{Diagnostic, Result, some_of};
 use crate::recognize::GateMutex;
@@ -21,13 +21,6 @@ use group::Group;
 /// The tokens that each channel must pass in a trial. A wrong digit shows only for some values.
 const TOKENS: usize = 12;
 
-/// What inference could not tell.
-pub struct Doubt {
-    pub error: Diagnostic,
-    /// The channels that it did find, although they have not run.
-    pub channels: Vec<Node>,
-}
-
 struct Search<'a> {
     binder: &'a Binder<'a>,
     /// Whether channels are to be inferred.
@@ -37,8 +30,8 @@ struct Search<'a> {
 }
 
 /// The plan with what is inferred. If nothing that was tried runs, it is the plan that the names
-/// suggest, for the verdict on its run to explain. With a doubt, it is only what is certain.
-pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Option<Doubt>)> {
+/// suggest, for the verdict on its run to explain. With a question, it is only what is certain.
+pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Option<Question>)> {
     let (setup, design) = (binder.setup, binder.design);
     let bare = binder.bind(&Keys::new())?;
     if bare.idle.is_empty() && bare.scripted.is_empty() {
@@ -81,11 +74,11 @@ pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Opti
                     format!("cannot tell which port is the reset: the circuit runs with any of {resets}"),
                 );
                 let error = error.help("give `reset` in a setup file; `qdiscope init` writes one");
-                return Ok((described(binder, plain)?, Some(Doubt { error, channels: Vec::new() })));
+                return Ok((described(binder, plain)?, Some(Question::of_reset(error))));
             }
         }
     }
-    let named = if wants_channels { names::groups(design) } else { Ok(Vec::new()) };
+    let named = if wants_channels { names::groups(design, binder.graph) } else { Ok(Vec::new()) };
     let (channels, unexplained) = search.closest.unwrap_or_default();
     let error = match named {
         Err(error) => error,
@@ -95,7 +88,7 @@ pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Opti
             return Ok((described(binder, with_channels(binder, &plain, &groups, &low))?, None));
         }
     };
-    Ok((described(binder, plain)?, Some(Doubt { error, channels })))
+    Ok((described(binder, plain)?, Some(Question::of_channels(error, &channels))))
 }
 
 fn no_reading_runs(unexplained: &[String]) -> Diagnostic {
@@ -147,7 +140,7 @@ impl Search<'_> {
             return binder.runs(&plan, 2).then_some(keys);
         }
         let is_free = |group: &Group| group.source || plan.idle.contains(&group.acks[0].net);
-        let named = names::groups(binder.design).ok().filter(|groups| groups.iter().all(is_free));
+        let named = names::groups(binder.design, binder.graph).ok().filter(|groups| groups.iter().all(is_free));
         if let Some(found) = named.and_then(|groups| self.with_polarities(&keys, &plan, &groups, 2)) {
             return Some(found);
         }

@@ -4,7 +4,7 @@ use super::group::{Field, Group};
 use crate::base::{Diagnostic, Result, some_of};
 use crate::hdl::Hint;
 use crate::netlist::{Design, Port, split_index};
-use crate::recognize::rail;
+use crate::recognize::{Graph, Interface, rail};
 use indexmap::IndexMap;
 use std::collections::BTreeMap;
 
@@ -49,12 +49,20 @@ pub fn as_ack(name: &str) -> Option<(String, i64, bool)> {
     Some((key(&stem), index, ncl.is_some() || words().any(|word| matches!(word, "n" | "ackn" | "nack"))))
 }
 
-pub fn groups(design: &Design) -> Result<Vec<Group<'_>>> {
+/// Where names alone leave a doubt, the outputs that only show the inside are left out.
+pub fn groups<'d>(design: &'d Design, graph: &Graph) -> Result<Vec<Group<'d>>> {
+    groups_among(design.ports.iter()).or_else(|_| {
+        let probes = Interface::find(design, graph, &[]).probes;
+        groups_among(design.ports.iter().enumerate().filter(|(index, _)| !probes.contains(index)).map(|port| port.1))
+    })
+}
+
+fn groups_among<'d>(ports: impl Iterator<Item = &'d Port> + Clone) -> Result<Vec<Group<'d>>> {
     // By direction of the data, then channel or stem.
     let mut fields: IndexMap<(bool, String, String), Field> = IndexMap::new();
     let mut acks: IndexMap<(bool, String), (Indexed, bool)> = IndexMap::new();
-    let hinted = design.ports.iter().any(|port| matches!(port.hint, Some(Hint::Data(_))));
-    for port in &design.ports {
+    let hinted = ports.clone().any(|port| matches!(port.hint, Some(Hint::Data(_))));
+    for port in ports {
         let ack = match &port.hint {
             Some(Hint::Ack(channel)) => Some((channel.clone(), indexed(&port.name).1, false)),
             _ => as_ack(&port.name).filter(|_| !hinted && rail(&port.name).is_none()),
@@ -105,7 +113,7 @@ fn undecided<'n>(field: &Field, candidates: impl Iterator<Item = &'n String>) ->
         format!("it could be any of {candidates}")
     };
     Diagnostic::new("cannot-infer", format!("cannot tell which port acknowledges `{}`: {why}", field.name))
-        .help("list `channels` in a setup file, or give `inputs` or a `stimulus`; docs/setup.md shows how")
+        .help("`qdiscope init` writes a setup file with what was found; complete its `channels`, or give `inputs` or a `stimulus`")
 }
 
 /// Whether every digit has the same rails, from 0 up. One rail alone must be a request.

@@ -10,7 +10,8 @@ use crate::sim::{Circuit, Failure, Hazard, Problem, Run, Time};
 
 /// Points an error that has no line of its own at the design.
 pub fn in_design(error: Diagnostic, design: &Design) -> Diagnostic {
-    error.at(design.nets.iter().find_map(|net| net.span))
+    let inputs = design.ports.iter().filter(|port| port.input).map(|port| design.net(port.net));
+    error.at(inputs.chain(&design.nets).find_map(|net| net.span))
 }
 
 /// A key and its value as a line of a setup file, and as an option.

@@ -8,7 +8,7 @@ use crate::netlist::{Coverage, Design};
 use crate::recognize::Graph;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::{Net, Trit};
-use crate::setup::{Binder, Plan, Question, Setup, infer};
+use crate::setup::{Binder, Plan, Question, Setup, find_slip, infer};
 use crate::sim::{Circuit, Clock, Environment, NEVER, Role, Run, Time, Tokens, Trace};
 use std::ops::Range;
 
@@ -63,8 +63,11 @@ impl Study {
         let allow_stall = setup.flag("allow_stall")?;
         match doubt {
             Some(doubt) if allow_stall => context.warn(doubt.error),
-            Some(doubt) => return Err(check::in_design(doubt.error, design)),
-            None => {}
+            // If a slip explains it all, the verdict says so.
+            Some(doubt) if find_slip(&binder, &plan, &[]).is_none() => {
+                return Err(check::in_design(doubt.error, design));
+            }
+            _ => {}
         }
         let keys = ["from", "until", "lookahead", "pulse_width"];
         let given = keys.iter().map(|key| setup.time(key)).collect::<Result<Vec<Option<Femtos>>>>()?;

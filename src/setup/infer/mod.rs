@@ -96,7 +96,7 @@ fn no_reading_runs(unexplained: &[String]) -> Diagnostic {
         [] => "the circuit does not run with those that its structure suggests".into(),
         _ => format!("these inputs fit into none: {}", some_of(unexplained)),
     };
-    Diagnostic::new("cannot-infer", format!("cannot tell the channels: {why}"))
+    Diagnostic::new("cannot-infer", format!("nothing drives the circuit, so it would stall, and its channels cannot be told: {why}"))
         .help("`qdiscope init` writes a setup file with what was found; complete its `channels`, or give `inputs` or a `stimulus`")
 }
 

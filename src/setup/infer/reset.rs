@@ -41,11 +41,15 @@ pub fn forcing(binder: &Binder, bare: &Plan) -> Vec<Reset> {
     bare.idle.iter().filter_map(reset).collect()
 }
 
-/// Each idle input that is no bit of a bus, as a reset. It may only gate the enables of latches.
+/// Each idle input that is no bit of a bus and that leaves fewer nets unknown at one level, as a reset.
+/// It may only gate the enables of latches.
 pub fn single_wires(binder: &Binder, bare: &Plan) -> Vec<Reset> {
     const MOST: usize = 12;
     let is_single =
         |&&net: &&Net| crate::netlist::split_index(binder.design.name(net)).is_none() || bare.idle.len() <= MOST;
     let wires = bare.idle.iter().filter(is_single).take(MOST);
-    wires.map(|&net| Reset { net, active: likely_level(binder.circuit, net, true) }).collect()
+    let clears = |reset: &Reset| {
+        unknown_with(binder.circuit, reset.net, reset.active) < unknown_with(binder.circuit, reset.net, !reset.active)
+    };
+    wires.map(|&net| Reset { net, active: likely_level(binder.circuit, net, true) }).filter(clears).collect()
 }

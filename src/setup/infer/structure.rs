@@ -118,7 +118,11 @@ impl Reader<'_> {
 
     /// An input is a request if raising it alone gets an answer, and otherwise it may acknowledge one.
     fn bare_requests(&mut self) {
-        let all_outputs: Vec<PortIndex> = self.outputs.iter().copied().collect();
+        // Without state there is no handshake, although any gate answers its input.
+        if !self.design.all().any(|net| self.binder.graph.holds_state(net)) {
+            return;
+        }
+        let only_output = self.outputs.first().copied().filter(|_| self.outputs.len() == 1);
         for input in self.inputs.clone().into_iter().take(REQUESTS) {
             if let Some(ack) = self.first_answer(input) {
                 self.inputs.shift_remove(&input);
@@ -128,8 +132,9 @@ impl Reader<'_> {
         }
         for ack in self.inputs.clone().into_iter().take(REQUESTS) {
             // The output of a single stage is its acknowledge and its request at once.
+            let is_sent = |port: &PortIndex| self.links.iter().any(|link| link.rails.contains(port));
             let free: Vec<PortIndex> =
-                if all_outputs.len() == 1 { all_outputs.clone() } else { self.outputs.iter().copied().collect() };
+                self.outputs.iter().copied().chain(only_output.filter(|port| !is_sent(port))).collect();
             if let Some(request) = self.nearest(&[ack], true, &free) {
                 self.inputs.shift_remove(&ack);
                 self.outputs.shift_remove(&request);

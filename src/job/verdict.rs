@@ -106,7 +106,11 @@ impl Checker<'_> {
     fn silent_channels(&self, run: &Run, silent: &[usize]) -> (String, Option<Waiting>) {
         let channels = &self.plan.environment.channels;
         let describe = |&index: &usize| {
-            let passed = match run.passed(index) {
+            // A source's token has not moved until it is acknowledged.
+            let channel = &channels[index];
+            let is_pending =
+                channel.role == Role::Source && run.waiting(index).is_some_and(|(_, value)| value == channel.active);
+            let passed = match run.passed(index).saturating_sub(usize::from(is_pending)) {
                 0 => "never moves a token".into(),
                 passed => format!("stops after {}", count(passed, "token")),
             };

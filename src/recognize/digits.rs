@@ -38,6 +38,7 @@ impl Digits {
             digits.add(sums, rails.into_iter().map(|net| Literal { net, level: true }).collect());
         }
         digits.add_latched(design, sums, known);
+        digits.add_results(sums);
         digits
     }
 
@@ -105,6 +106,19 @@ impl Digits {
         }
     }
 
+    /// Adds the results of logic that go into the latches of a digit. A detector may read them early.
+    fn add_results(&mut self, sums: &Sums) {
+        let results: Vec<Vec<Literal>> = self.active.iter().filter_map(|rails| latch_inputs(sums, rails)).collect();
+        for rails in results {
+            let is_new = |rail: &Literal| sums.graph.node(rail.net).is_some() && !self.is_rail(rail.net);
+            let share_a_sum =
+                |gate: &Net| sums.is_sum(*gate) && rails.iter().all(|rail| sums.consumers(rail.net).contains(gate));
+            if rails.iter().all(is_new) && sums.consumers(rails[0].net).iter().any(share_a_sum) {
+                self.add(sums, rails);
+            }
+        }
+    }
+
     fn candidates(&self, design: &Design, sums: &Sums, known: &Known) -> Vec<Candidate> {
         let graph = sums.graph;
         let is_data_port = |term: &Literal| {
@@ -139,6 +153,27 @@ impl Digits {
             goals.flat_map(|goal| sums.clauses(goal).into_iter().flatten().map(move |clause| (goal.net, clause)));
         clauses.filter(|(_, clause)| clause.len() > 1).filter_map(|(gate, clause)| candidate(gate, clause)).collect()
     }
+}
+
+/// The data inputs of the latches that drive `rails`, if each has one beside the enables that they share.
+pub fn latch_inputs(sums: &Sums, rails: &[Literal]) -> Option<Vec<Literal>> {
+    let needs = |rail: &Literal| -> Option<Vec<Literal>> {
+        let needed = sums.graph.node(rail.net)?.needs(rail.level).filter(|input| !sums.is_reset(input.net));
+        // An interlocked latch also needs the other rails to be low.
+        Some(
+            needed
+                .map(|input| sums.behind(input))
+                .filter(|input| rails.iter().all(|rail| rail.net != input.net))
+                .collect(),
+        )
+    };
+    let needs: Vec<Vec<Literal>> = rails.iter().map(needs).collect::<Option<_>>()?;
+    let own = |inputs: &Vec<Literal>| {
+        let own: Vec<Literal> =
+            inputs.iter().copied().filter(|input| !needs.iter().all(|other| other.contains(input))).collect();
+        <[Literal; 1]>::try_from(own).ok().map(|[only]| only)
+    };
+    needs.iter().map(own).collect()
 }
 
 fn sorted(nets: impl IntoIterator<Item = Net>) -> Vec<Net> {

@@ -1,7 +1,7 @@
 //! What the structure around the ports says about them: which are rails of one digit, and which
 //! handshake wire lies nearest to a digit.
 
-use super::digits::Digits;
+use super::digits::{Digits, latch_inputs};
 use super::graph::{Graph, Literal};
 use super::sums::Sums;
 use super::{Known, detectors::Completion};
@@ -56,27 +56,6 @@ impl Interface {
         let probes = (0..design.ports.len()).filter(|&port| !design.ports[port].input && inner.contains(&origin(port)));
         Self { inputs, outputs, probes: probes.collect() }
     }
-}
-
-/// The data inputs of the latches that drive `rails`, if each has one beside the enables that they share.
-fn latch_inputs(sums: &Sums, rails: &[Literal]) -> Option<Vec<Literal>> {
-    let needs = |rail: &Literal| -> Option<Vec<Literal>> {
-        let needed = sums.graph.node(rail.net)?.needs(rail.level).filter(|input| !sums.is_reset(input.net));
-        // An interlocked latch also needs the other rails to be low.
-        Some(
-            needed
-                .map(|input| sums.behind(input))
-                .filter(|input| rails.iter().all(|rail| rail.net != input.net))
-                .collect(),
-        )
-    };
-    let needs: Vec<Vec<Literal>> = rails.iter().map(needs).collect::<Option<_>>()?;
-    let own = |inputs: &Vec<Literal>| {
-        let own: Vec<Literal> =
-            inputs.iter().copied().filter(|input| !needs.iter().all(|other| other.contains(input))).collect();
-        <[Literal; 1]>::try_from(own).ok().map(|[only]| only)
-    };
-    needs.iter().map(own).collect()
 }
 
 /// In minterm logic each rail of a digit meets the same rails of other digits, and none of its own.

@@ -101,3 +101,17 @@ fn a_detector_may_be_spread_over_minterms_but_logic_is_no_detector() {
     assert_eq!(detectors(&design("b_t | b_f")), [("x", vec![2, 2])]);
     assert_eq!(detectors(&design("b_f")), []);
 }
+
+#[test]
+fn a_detector_on_the_results_of_logic_is_found_before_their_latches() {
+    let structure = inspect(
+        "module c (output y, input a, b); assign #2 y = a & b | y & (a | b); endmodule
+        module top (input [1:0] i, j, input next, output [1:0] q, output early, late);
+          c m0 (m, i[0], j[0]), m1 (n, i[0], j[1]), m2 (o, i[1], j[0]), m3 (p, i[1], j[1]);
+          or #1 (same, m, p), (other, n, o), (early, same, other), (late, q[0], q[1]);
+          not #1 (go, next); c first (q[0], same, go), second (q[1], other, go);
+        endmodule",
+    );
+    let outputs: Vec<&Value> = list(&structure["detectors"]).iter().map(|detector| &detector["output"]).collect();
+    assert_eq!(outputs, ["early", "late"]);
+}

@@ -50,7 +50,7 @@ impl Definition {
             Item::Declare(nets) => {
                 !matches!(nets.storage, Storage::Supply(_)) && nets.names.iter().all(|net| net.value.is_none())
             }
-            other => matches!(other, Item::Parameter(_) | Item::Start(..) | Item::Path(_)),
+            other => matches!(other, Item::Parameter(_) | Item::Start(..) | Item::State(..) | Item::Path(_)),
         };
         module.items.iter().all(says_nothing) && module.items.iter().any(is_output)
     }
@@ -116,6 +116,8 @@ pub enum Item {
     Path(Path),
     /// A net's value at the start.
     Start(Expr, Expr),
+    /// A comment that lists start values, line by line. Only the first line is sure to be a list.
+    State(Vec<Vec<(Name, bool)>>, Span),
     For(Box<Loop>, Block),
     /// A generate `if` or `case`: the first arm with a label equal to the subject, or with none.
     Choose(Expr, Vec<(Vec<Expr>, Block)>),
@@ -131,6 +133,8 @@ pub enum Item {
 
 pub struct Block {
     pub name: Option<Name>,
+    /// Whether it has `begin` and `end`.
+    pub is_enclosed: bool,
     pub items: Vec<Item>,
 }
 
@@ -368,8 +372,8 @@ impl Expr {
     }
 
     /// Eight bits for each byte, and for an empty string too.
-    pub fn string(span: Span, text: &str) -> Self {
-        let bytes = text.bytes().rev().chain(text.is_empty().then_some(0));
+    pub fn string(span: Span, text: &[u8]) -> Self {
+        let bytes = text.iter().copied().rev().chain(text.is_empty().then_some(0));
         Self::digits(span, bytes.flat_map(|byte| (0..8).map(move |bit| b'0' + (byte >> bit & 1))).collect())
     }
 

@@ -47,6 +47,11 @@ impl Catalog {
         self.definitions.contains_key(name) || libraries.iter().any(|cells| cells.contains_key(name))
     }
 
+    /// Whether a YAML, Liberty or genlib file of the user's gives this cell.
+    pub fn has_library_cell(&self, name: &str) -> bool {
+        self.library.written.contains_key(name) || self.library.derived.contains_key(name)
+    }
+
     /// `top`, and every name that it instantiates at any depth.
     pub fn parts_of(&self, top: &Name) -> IndexSet<Name> {
         let (mut parts, mut next) = (IndexSet::from([top.clone()]), 0);

@@ -2,7 +2,7 @@
 
 use super::instance::is_power_pin;
 use super::module::{Overrides, describe};
-use super::{Elaborator, primitive, reduce};
+use super::{Elaborator, primitive, reduce, udp};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, matcher};
 use crate::hdl::{Body, Definition, Instance, Item, Module};
 use crate::library::Cell;
@@ -138,7 +138,7 @@ impl<'a> Elaborator<'a> {
 
     fn derive(&mut self, definition: &'a Definition, overrides: &Overrides) -> Result<Option<Cell>> {
         let module = match definition.body()? {
-            Body::Udp(udp) => return primitive::udp_cell(definition, udp).map(Some),
+            Body::Udp(udp) => return udp::cell(definition, udp).map(Some),
             Body::Module(module) => module,
         };
         let said = self.is_cell(definition, module);

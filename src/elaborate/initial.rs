@@ -3,9 +3,9 @@
 use super::Elaborator;
 use super::logic::{Bit, ONE, X, ZERO};
 use crate::base::time::bounded;
-use crate::base::{Diagnostic, Femtos, Result, Span};
-use crate::hdl::{Assign, Expr, Statement};
-use crate::netlist::ScriptStep;
+use crate::base::{Diagnostic, Femtos, Name, Result, Span, some_of};
+use crate::hdl::{Assign, Expr, Kind, Statement};
+use crate::netlist::{ScriptStep, Wire, split_index};
 
 /// Where a block is in its run.
 struct Progress {
@@ -19,6 +19,37 @@ impl Elaborator<'_> {
         let ran = self.follow(body, &mut Progress { span, now: Ok(0) });
         self.values = Default::default();
         ran
+    }
+
+    /// Applies a comment that lists start values. It ends at the first line that reads as prose.
+    pub fn stated_starts(&mut self, lines: &[Vec<(Name, bool)>], span: Span) {
+        for (number, line) in lines.iter().enumerate() {
+            let wires: Vec<Option<Wire>> = line.iter().map(|(name, _)| self.wire_named(name, span)).collect();
+            let unknown: Vec<&Name> =
+                line.iter().zip(&wires).filter(|entry| entry.1.is_none()).map(|entry| &entry.0.0).collect();
+            let has_negation = line.iter().any(|entry| !entry.1);
+            if !unknown.is_empty() && !has_negation && (number > 0 || 2 * unknown.len() > line.len()) {
+                return;
+            }
+            if !unknown.is_empty() {
+                let message = format!("the initial state lists nets that this module lacks: {}", some_of(unknown));
+                self.context
+                    .warn(Diagnostic::new("unused", message).at(span).help("check that the comment is up to date"));
+            }
+            self.netlist.starts.extend(wires.into_iter().zip(line).filter_map(|(wire, entry)| Some((wire?, entry.1))));
+        }
+    }
+
+    /// The one wire called `name`, which may be an escaped name or a bit of a bus.
+    fn wire_named(&mut self, name: &str, span: Span) -> Option<Wire> {
+        let name = name.trim_start_matches('\\');
+        let whole = |name: &str| self.lookup(name).map(|_| Expr::new(span, Kind::Name(name.into())));
+        let bit = || {
+            let (bus, index) = split_index(name)?;
+            Some(Expr::new(span, Kind::Index(Box::new([whole(&bus)?, Expr::new(span, Kind::Int(index))]))))
+        };
+        let expr = whole(name).or_else(bit)?;
+        <[Wire; 1]>::try_from(self.target(&expr).ok()?).ok().map(|[wire]| wire)
     }
 
     /// A statement that cannot be followed does not end the block. What it may assign has no value

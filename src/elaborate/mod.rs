@@ -15,6 +15,7 @@ mod procedure;
 mod reduce;
 mod rule_file;
 mod scope;
+mod udp;
 mod unmodelled;
 
 pub use catalog::Catalog;

@@ -120,7 +120,7 @@ impl<'a> Elaborator<'a> {
         self.expand(&module.items, overrides, &mut items)?;
         let ports = module.ports.iter().map(|(name, span)| self.port(name, *span)).collect::<Result<_>>()?;
         // Initializers come before `initial` blocks, wherever they stand.
-        items.sort_by_key(|item| matches!(item.1, Item::Initial(..)));
+        items.sort_by_key(|item| matches!(item.1, Item::Initial(..) | Item::State(..)));
         for (frame, item) in items {
             self.frame = frame;
             self.item(item)?;
@@ -176,7 +176,11 @@ impl<'a> Elaborator<'a> {
 
     /// Expands the generate construct that is the `number`th of its scope.
     fn generate(&mut self, item: &'a Item, number: usize, expanded: &mut Expanded<'a>) -> Result<()> {
-        let name = |block: &Block| block.name.as_deref().map_or(format!("genblk{number}"), String::from);
+        // Zeros go before the number until the name is not that of something declared.
+        let symbols = &self.frames[self.frame].symbols;
+        let mut unnamed = (0..).map(|zeros| format!("genblk{}{number}", "0".repeat(zeros)));
+        let unnamed = unnamed.find(|name| !symbols.contains_key(name.as_str())).unwrap_or_default();
+        let name = |block: &Block| block.name.as_deref().unwrap_or(&unnamed).to_string();
         match item {
             Item::For(header, block) => {
                 let outer = self.enter(self.scope());
@@ -191,9 +195,7 @@ impl<'a> Elaborator<'a> {
                 match conditions.into_iter().zip(arms).find(|(condition, _)| condition.known() != Some(false)) {
                     None => {}
                     Some((ONE, (_, block))) => match &block.items[..] {
-                        [nested @ Item::Choose(..)] if block.name.is_none() => {
-                            self.generate(nested, number, expanded)?
-                        }
+                        [nested @ Item::Choose(..)] if !block.is_enclosed => self.generate(nested, number, expanded)?,
                         _ => self.expand_block(name(block), self.frame, None, block, expanded)?,
                     },
                     Some(_) => return Err(self.not_constant(subject)),
@@ -231,6 +233,7 @@ impl<'a> Elaborator<'a> {
             Item::Task(refusal) => self.unmodelled_writes(refusal.error.clone(), &refusal.writes, false),
             Item::Initial(body, span) => self.initial(body, *span)?,
             Item::Start(target, value) => self.start_all(target, value, None)?,
+            Item::State(lines, span) => self.stated_starts(lines, *span),
             Item::Path(path) => self.path(path)?,
             Item::Skipped(span) => _ = self.notes.skipped.insert(*span),
             Item::Refused(error) => return Err(error.clone()),
@@ -343,9 +346,10 @@ impl<'a> Elaborator<'a> {
         }
         let delay = self.delays(&values)?;
         self.logic.spend(inputs.len() * outputs.len())?;
+        // Simulators take lists and unequal widths beside `=>` as if it were `*>`.
+        let is_parallel = !path.full && path.from.len() == 1 && path.to.len() == 1 && inputs.len() == outputs.len();
         for (place, &from) in inputs.iter().enumerate() {
-            let reached =
-                outputs.iter().enumerate().filter(|(other, _)| path.full || inputs.len() == 1 || *other == place);
+            let reached = outputs.iter().enumerate().filter(|(other, _)| !is_parallel || *other == place);
             self.paths.extend(reached.map(|(_, &to)| Path { from, edge: path.edge, to, delay }));
         }
         Ok(())

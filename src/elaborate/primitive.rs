@@ -1,12 +1,12 @@
-//! The functions of Verilog's gate primitives and of UDPs.
+//! The functions of Verilog's gate primitives.
 
 use super::Elaborator;
 use super::instance::Element;
-use crate::base::{Diagnostic, Name, Result, limits};
-use crate::hdl::{Definition, Instance, Udp, UdpRow, flip_flop, no_rule_form};
-use crate::library::{Cell, Delays, Model, Origin, Output, Pin};
+use crate::base::{Diagnostic, Name, Result};
+use crate::hdl::{Instance, no_rule_form};
+use crate::library::{Model, Origin, Pin};
 use crate::netlist::Gate;
-use crate::rules::{Drive, Function, Guard, Trit, assignment};
+use crate::rules::{Function, Guard};
 use std::sync::Arc;
 
 impl Elaborator<'_> {
@@ -71,56 +71,4 @@ fn function(kind: &str, arity: usize) -> Function {
         written: false,
         ..Function::combinational(arity, guard.equals(!matches!(kind, "nand" | "nor" | "xnor" | "not")))
     }
-}
-
-pub fn udp_cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
-    let (name, inputs) = (&definition.name, udp.ports.len() - 1);
-    limits::TABLE_INPUTS.check(inputs).map_err(|error| error.at(definition.span))?;
-    let drive = |row| {
-        let drive = Drive::of_next(next(name, udp, row, false)?, next(name, udp, row, true)?);
-        drive.ok_or_else(|| {
-            no_rule_form(&format!("`{name}`, which toggles when {},", assignment(&udp.ports[1..], row)))
-                .at(definition.span)
-        })
-    };
-    let function = Function::from_table(&(0..1 << inputs).map(drive).collect::<Result<Vec<_>>>()?);
-    let variables: Vec<usize> = (1..=inputs).collect();
-    let output = Output {
-        start: udp.start,
-        ..Output::new(0, &function, &variables, &udp.ports, &Delays::default(), Origin::Verilog)
-    };
-    Ok(Cell::of_scalars(&udp.ports, true, vec![output]))
-}
-
-/// The next state for binary inputs. Level rows go before edge rows, which may only hold the state.
-fn next(name: &str, udp: &Udp, row: usize, state: bool) -> Result<Trit> {
-    let has = |set: u8, value: bool| set >> u8::from(value) & 1 == 1;
-    let input = |place: usize| row >> place & 1 == 1;
-    let matches = |line: &&UdpRow| {
-        has(line.state, state) && line.inputs.iter().enumerate().all(|(place, &set)| has(set, input(place)))
-    };
-    let result = |line: &UdpRow| match line.next {
-        b'-' => state.into(),
-        b'x' => Trit::X,
-        digit => Trit::from(digit == b'1'),
-    };
-    let mut levels = udp.rows.iter().filter(|line| line.edge.is_none()).filter(matches);
-    if let Some(first) = levels.next() {
-        return match levels.find(|other| result(other) != result(first)) {
-            None => Ok(result(first)),
-            Some(other) => {
-                let message = format!("two rows of `{name}` disagree when {}", assignment(&udp.ports[1..], row));
-                Err(Diagnostic::new("overlapping-guards", message).at(other.span).help("narrow one of the rows"))
-            }
-        };
-    }
-    let arrives = |line: &&UdpRow| line.edge.is_some_and(|(place, before)| has(before, !input(place)));
-    let mut value = Trit::X;
-    for line in udp.rows.iter().filter(arrives).filter(matches).filter(|line| line.next != b'x') {
-        value = result(line);
-        if value != state.into() {
-            return Err(flip_flop(&format!("the primitive `{name}`")).at(line.span));
-        }
-    }
-    Ok(value)
 }

@@ -1,12 +1,13 @@
 //! Reads a job's files into a design.
 
 use super::Job;
+use super::folders::Folders;
 use super::format::{self, Format};
 use super::top::{self, Top};
 use super::unused::{self, Offer};
 use crate::base::time::Corner;
 use crate::base::yaml::Node;
-use crate::base::{Context, Diagnostic, Map, Name, Result, Text, some_of};
+use crate::base::{Context, Diagnostic, Name, Result, Text, some_of};
 use crate::elaborate::{self, Catalog};
 use crate::hdl::{Connection, Definition};
 use crate::library::{self, Library};
@@ -14,7 +15,6 @@ use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, Timer, low
 use crate::recognize::{GateMutex, Graph, gate_mutexes};
 use crate::setup::{CORNERS, DELAY_MODELS, Setup, declared_mutexes};
 use crate::{prs, sdf, verilog, yosys};
-use std::path::{Path, PathBuf};
 
 pub struct Loaded {
     pub setup: Setup,
@@ -35,8 +35,7 @@ struct Loader<'a> {
     context: &'a mut Context,
     verilog: verilog::Reader,
     catalog: Catalog,
-    /// The files in library folders, by the module that each is named after.
-    on_demand: Map<String, PathBuf>,
+    folders: Folders,
     offers: Vec<Offer<'a>>,
 }
 
@@ -109,7 +108,7 @@ impl<'a> Loader<'a> {
             setup.items("define").iter().map(|node| Ok(node.text()?.to_string())).collect::<Result<Vec<_>>>()?;
         let verilog = verilog::Reader::new(&mut context.sources, &include, &defines, fast_lane)?;
         let catalog = Catalog { builtin: Library::builtin(&mut context.sources)?, ..Catalog::default() };
-        Ok(Self { setup, context, verilog, catalog, on_demand: Map::default(), offers: Vec::new() })
+        Ok(Self { setup, context, verilog, catalog, folders: Folders::default(), offers: Vec::new() })
     }
 
     fn design(&mut self) -> Result<Lowered> {
@@ -211,8 +210,7 @@ impl<'a> Loader<'a> {
                     self.catalog.library.derived.entry(name.clone()).or_insert_with(|| cell.clone());
                 }
             } else if path.is_dir() {
-                let names = self.index_folder(&path, 0);
-                self.offers.push((node, names));
+                self.folders.add(&path);
             } else {
                 let text = load(self.setup, node, self.context)?;
                 // A file may hold only macros or delays, which are checked on their own.
@@ -252,40 +250,28 @@ impl<'a> Loader<'a> {
         self.catalog.add(definitions, sources).map(|()| names)
     }
 
-    /// Notes the folder's files, and returns the modules that they are named after.
-    fn index_folder(&mut self, folder: &Path, depth: usize) -> Vec<Name> {
-        let mut names = Vec::new();
-        let mut paths: Vec<PathBuf> =
-            folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-        paths.sort();
-        for path in paths {
-            if path.is_dir() && depth < 4 {
-                names.append(&mut self.index_folder(&path, depth + 1));
-            } else if path.extension().is_some_and(|extension| extension == "v" || extension == "sv") {
-                let name: String = path.file_stem().unwrap_or_default().to_string_lossy().into();
-                names.push(name.as_str().into());
-                self.on_demand.entry(name).or_insert(path);
-            }
-        }
-        names
-    }
-
     /// Reads what the design uses from the library folders, and Yosys's cells if it uses those.
     fn add_missing(&mut self) -> Result<()> {
         if self.catalog.undefined().iter().any(|name| name.starts_with('$')) {
             let text = self.context.sources.add("<yosys cells>", yosys::CELLS);
             self.add(&text, true)?;
         }
-        while !self.on_demand.is_empty() {
-            let files: Vec<PathBuf> =
-                self.catalog.undefined().iter().filter_map(|name| self.on_demand.remove(&**name)).collect();
+        let mut read = Vec::new();
+        while !self.folders.is_empty() {
+            let files =
+                self.folders.take_files_for(&self.catalog.undefined(), |name| self.catalog.has_library_cell(name));
             if files.is_empty() {
                 break;
             }
             for file in files {
                 let text = self.context.sources.load(&file)?;
-                self.add(&text, true)?;
+                read.push((file, self.add(&text, true)?));
             }
+        }
+        for node in self.setup.items("cells") {
+            let folder = self.setup.path(node)?;
+            let names = read.iter().filter(|(file, _)| file.starts_with(&folder)).flat_map(|(_, names)| names.clone());
+            self.offers.extend(folder.is_dir().then(|| (node, names.collect())));
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 mod activity;
 mod check;
 mod findings;
+mod folders;
 mod format;
 mod load;
 mod study;

@@ -77,8 +77,8 @@ pub fn of_libraries(
 ) -> Result<()> {
     let parts = catalog.parts_of(&design.top);
     for (node, names) in offers.iter().filter(|(_, names)| !names.iter().any(|name| parts.contains(name))) {
-        let has = if names.is_empty() { "none".into() } else { some_of(names) };
-        let help = format!("check the path, or leave it out. It has {has}");
+        let has = if names.is_empty() { String::new() } else { format!(". It has {}", some_of(names)) };
+        let help = format!("check the path, or leave it out{has}");
         warn(context, node, format!("the design uses no cell of `{}`", node.text()?), &help);
     }
     for pattern in ["as_cells", "as_modules"].iter().flat_map(|key| setup.items(key)) {

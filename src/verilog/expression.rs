@@ -123,7 +123,7 @@ impl Cursor<'_> {
                 let size = (token.class == Class::Number).then(|| &*self.advance().text);
                 Kind::Number(Box::new(based(size, &self.advance().text, token.span)?))
             }
-            Class::String => return Ok(Expr::string(token.span, self.advance().text.trim_matches('"'))),
+            Class::String => return Ok(Expr::string(token.span, &string_bytes(&self.advance().text))),
             Class::Name if !self.ahead(1).is("(") => return self.reference(),
             Class::Name | Class::System => {
                 self.advance();
@@ -192,6 +192,26 @@ impl Cursor<'_> {
         };
         Ok(Expr::new(token.span, kind))
     }
+}
+
+/// The bytes that a quoted string stands for.
+fn string_bytes(quoted: &str) -> Vec<u8> {
+    let (mut rest, mut bytes) = (quoted.as_bytes().get(1..quoted.len() - 1).unwrap_or_default(), Vec::new());
+    while let [first, after @ ..] = rest {
+        let octal = after.iter().take(3).take_while(|digit| (b'0'..=b'7').contains(digit)).count();
+        let (byte, length) = match (first, after) {
+            (b'\\', _) if octal > 0 => {
+                (after[..octal].iter().fold(0, |sum: u8, digit| sum << 3 | (digit - b'0')), 1 + octal)
+            }
+            (b'\\', [b'n', ..]) => (b'\n', 2),
+            (b'\\', [b't', ..]) => (b'\t', 2),
+            (b'\\', [other, ..]) => (*other, 2),
+            _ => (*first, 1),
+        };
+        bytes.push(byte);
+        rest = &rest[length..];
+    }
+    bytes
 }
 
 fn bad_number(span: Span) -> Diagnostic {

@@ -56,7 +56,9 @@ const SYMBOLS: [&str; 26] = [
 ];
 
 pub const SHORT_DELAY: &str = "This inverter should have a short delay";
+/// As Workcraft and Petrify write it. The token's text goes on with the comment lines after it.
 pub const INITIAL_STATE: &str = "signal values at the initial state:";
+const MPSAT_INITIAL_STATE: &str = "Initial state:";
 
 fn in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$'
@@ -177,11 +179,15 @@ impl Lexer {
         let start = self.at;
         self.at = self.run(start, |byte| byte != b'\n');
         let mut note = self.text[start + 2..self.at].trim().to_string();
-        if note == INITIAL_STATE {
-            let next = self.run(self.at, |byte| byte.is_ascii_whitespace());
-            let values = self.text[next..].strip_prefix("//")?.lines().next()?;
-            note += values;
-            self.at = next + 2 + values.len();
+        if let Some(values) = note.strip_prefix(INITIAL_STATE).or(note.strip_prefix(MPSAT_INITIAL_STATE)) {
+            note = format!("{INITIAL_STATE}{values}");
+            loop {
+                let next = self.run(self.at, |byte| byte.is_ascii_whitespace());
+                let line = self.text[next..].strip_prefix("//").and_then(|rest| rest.lines().next());
+                let Some(values) = line.filter(|line| line.trim() != SHORT_DELAY) else { break };
+                note.extend(["\n", values]);
+                self.at = next + 2 + values.len();
+            }
         } else if note != SHORT_DELAY {
             return None;
         }

@@ -113,8 +113,12 @@ fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<(
 /// Applies a comment or attribute to the item after it. Returns the start values that it gives.
 fn annotate(note: &Token, next: Option<&mut Item>) -> Result<Vec<Item>> {
     if let Some(values) = note.text.strip_prefix(INITIAL_STATE) {
-        let signal = |word: &str| start(note, word.trim_start_matches('!'), Kind::Int((!word.starts_with('!')).into()));
-        return Ok(values.split_whitespace().map(signal).collect());
+        let signal = |word: &str| (Name::from(word.trim_start_matches('!')), !word.starts_with('!'));
+        let lines = values.lines().filter(|line| !line.trim().is_empty());
+        return Ok(vec![Item::State(
+            lines.map(|line| line.split_whitespace().map(signal).collect()).collect(),
+            note.span,
+        )]);
     }
     match next {
         Some(Item::Instance(instance)) => instance.instant |= *note.text == *SHORT_DELAY,

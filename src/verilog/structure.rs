@@ -63,14 +63,15 @@ fn compound(mut cursor: Cursor, node: &Node) -> Result<Item> {
 
 fn block(tokens: &[Token], node: &Node) -> Result<Block> {
     let mut cursor = Cursor::new(tokens, node.tokens.clone());
-    let name = if cursor.eat("begin") {
+    let begins = cursor.eat("begin");
+    let name = if begins {
         cursor.label()?
     } else {
         (cursor.ahead(1).is(":") && cursor.ahead(2).is("begin")).then(|| cursor.peek().text.clone())
     };
     let mut items = Vec::new();
     node.children.iter().try_for_each(|child| item(tokens, child, &mut items))?;
-    Ok(Block { name, items })
+    Ok(Block { is_enclosed: begins || name.is_some(), name, items })
 }
 
 /// The arms of a `case`, with the default last.

@@ -72,8 +72,10 @@ impl Shape {
             let token = cursor.advance();
             let qualifies = (token.is_word("unique") || token.is_word("priority"))
                 && cursor.is_any(&["if", "case", "casez", "casex"]);
-            let reserved =
-                qualifies || ["struct", "packed", "enum", "assert", "property"].iter().any(|word| token.is_word(word));
+            let reserved = qualifies
+                || ["struct", "packed", "enum", "assert", "property", "return"].iter().any(|word| token.is_word(word));
+            // Of the names of types, only these may have a sign.
+            let reserved = reserved || token.class == Class::Name && cursor.is_any(&["signed", "unsigned"]);
             let word = match token.class {
                 _ if expression_next && ahead.expression().is_ok() => {
                     cursor = ahead;
@@ -84,6 +86,8 @@ impl Shape {
                     cursor.name().map(|_| "1")?
                 }
                 Class::Name if !reserved => "n",
+                // sv-parser's preprocessor repeats the space after a string, which would shift every offset.
+                Class::String => "1",
                 _ => &token.text,
             };
             let after_keyword =
@@ -150,7 +154,8 @@ impl Shape {
 
     fn over_tokens(&self, nodes: &[Node]) -> Vec<Node> {
         let over = |node: &Node| {
-            let tokens = self.words[node.tokens.start].1..self.words[node.tokens.end].1;
+            let token = |word: usize| self.words[word.min(self.words.len() - 1)].1;
+            let tokens = token(node.tokens.start)..token(node.tokens.end);
             Node { part: node.part, tokens, children: self.over_tokens(&node.children) }
         };
         nodes.iter().map(over).collect()

@@ -79,9 +79,9 @@ impl Value {
             }
             // Yosys puts a space after a string that looks like binary digits.
             Self::Text(text) if text.trim_end().bytes().all(|digit| b"01xz".contains(&digit)) => {
-                Expr::string(span, text.strip_suffix(' ').unwrap_or(text))
+                Expr::string(span, text.strip_suffix(' ').unwrap_or(text).as_bytes())
             }
-            Self::Text(text) => Expr::string(span, text),
+            Self::Text(text) => Expr::string(span, text.as_bytes()),
         }
     }
 

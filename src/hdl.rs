@@ -7,6 +7,8 @@ use std::rc::Rc;
 /// A module or UDP, parsed only if the design uses it.
 pub struct Definition {
     pub name: Name,
+    /// The name of this one among several with other parameters, which Yosys has derived from one module.
+    pub variant: Option<Name>,
     pub span: Span,
     /// Whether it is a module rather than a UDP.
     pub is_module: bool,
@@ -26,6 +28,11 @@ pub struct Definition {
 }
 
 impl Definition {
+    /// What tells it from all others.
+    pub fn key(&self) -> &Name {
+        self.variant.as_ref().unwrap_or(&self.name)
+    }
+
     pub fn body(&self) -> Result<&Body> {
         self.parsed.get_or_init(&self.parse).as_ref().map_err(Clone::clone)
     }
@@ -78,6 +85,8 @@ pub struct Directives {
 #[derive(Default)]
 pub struct Module {
     pub ports: Vec<(Name, Span)>,
+    /// The ports that stand for other nets, as in `.bus({high, low})`.
+    pub port_expressions: Vec<(Name, Expr)>,
     pub items: Vec<Item>,
     /// Types and parameters declared outside modules, or in packages.
     pub outer: Rc<Vec<Item>>,
@@ -140,6 +149,8 @@ pub struct Block {
 
 pub struct Loop {
     pub variable: Name,
+    /// The variable's type, if the loop declares it.
+    pub ty: Option<Type>,
     pub first: Expr,
     pub condition: Expr,
     pub next: Expr,
@@ -165,7 +176,8 @@ pub type Dimension = (Expr, Expr);
 #[derive(Clone, Default)]
 pub struct Type {
     pub base: Base,
-    pub signed: bool,
+    /// `None` if neither `signed` nor `unsigned` is written.
+    pub signed: Option<bool>,
     pub dimensions: Vec<Dimension>,
 }
 
@@ -219,6 +231,8 @@ pub struct Assign {
 
 pub struct Instance {
     pub cell: Name,
+    /// See [`Definition::variant`].
+    pub variant: Option<Name>,
     /// Whether `cell` is a keyword such as `nand`.
     pub primitive: bool,
     /// Empty if it has none.
@@ -255,19 +269,24 @@ pub struct Path {
 
 pub struct Function {
     pub name: Name,
-    /// The result, named as the function is, then the arguments and locals.
-    pub declarations: Vec<Declaration>,
+    pub span: Span,
+    /// The result, named as the function is, then the arguments, variables and parameters.
+    pub locals: Vec<Item>,
     pub body: Statement,
 }
 
 pub enum Statement {
     Block(Vec<Statement>),
+    /// A block with variables or parameters of its own.
+    Scope(Vec<Item>, Box<Statement>),
     /// The first arm whose condition holds, or that has none.
     If(Vec<(Option<Expr>, Statement)>),
     /// The subject, the digits that match anything in labels, and the arms.
     Case(Expr, &'static [u8], Vec<(Vec<Expr>, Statement)>),
     For(Box<Loop>, Box<Statement>),
     Repeat(Expr, Box<Statement>),
+    While(Expr, Box<Statement>),
+    Return(Expr),
     Assign {
         assign: Assign,
         blocking: bool,
@@ -293,8 +312,12 @@ impl Statement {
             Self::Block(all) => all.iter().collect(),
             Self::If(arms) => arms.iter().map(|arm| &arm.1).collect(),
             Self::Case(_, _, arms) => arms.iter().map(|arm| &arm.1).collect(),
-            Self::For(_, body) | Self::Repeat(_, body) | Self::Delayed(_, body) => vec![body],
-            Self::Assign { .. } | Self::Skipped(_) | Self::Refused(_) => Vec::new(),
+            Self::For(_, body)
+            | Self::Repeat(_, body)
+            | Self::While(_, body)
+            | Self::Scope(_, body)
+            | Self::Delayed(_, body) => vec![body],
+            Self::Assign { .. } | Self::Return(_) | Self::Skipped(_) | Self::Refused(_) => Vec::new(),
         }
     }
 
@@ -304,6 +327,14 @@ impl Statement {
             Self::Assign { assign, .. } => assign.target.variables(),
             Self::Refused(refusal) => refusal.writes.clone(),
             _ => self.children().into_iter().flat_map(Self::writes).collect(),
+        }
+    }
+
+    /// Whether anything in it may happen after the instant at which it starts.
+    pub fn takes_time(&self) -> bool {
+        match self {
+            Self::Assign { assign, .. } => !assign.delay.is_empty(),
+            _ => self.may_wait() || self.children().into_iter().any(Self::takes_time),
         }
     }
 
@@ -360,7 +391,7 @@ impl Expr {
     }
 
     /// The variables that an assignment to this changes.
-    fn variables(&self) -> Vec<Name> {
+    pub fn variables(&self) -> Vec<Name> {
         match &self.kind {
             Kind::Name(name) => vec![name.clone()],
             Kind::Index(parts) => parts[0].variables(),

@@ -19,7 +19,7 @@ impl Catalog {
     /// The netlist's own module goes before a library's, and of two in libraries the first counts.
     pub fn add(&mut self, definitions: Vec<Definition>, sources: &Sources) -> Result<()> {
         for definition in definitions {
-            match self.definitions.get(&definition.name) {
+            match self.definitions.get(definition.key()) {
                 Some(old) if old.is_black_box() && !definition.is_black_box() => {}
                 Some(_) if definition.library => continue,
                 Some(old) if !old.library && sources.place(old.span) != sources.place(definition.span) => {
@@ -30,7 +30,7 @@ impl Catalog {
                 }
                 _ => {}
             }
-            self.definitions.insert(definition.name.clone(), definition);
+            self.definitions.insert(definition.key().clone(), definition);
         }
         Ok(())
     }
@@ -56,8 +56,10 @@ impl Catalog {
     pub fn parts_of(&self, top: &Name) -> IndexSet<Name> {
         let (mut parts, mut next) = (IndexSet::from([top.clone()]), 0);
         while let Some(part) = parts.get_index(next) {
-            let uses = self.definitions.get(part).into_iter().flat_map(|definition| &definition.uses);
-            parts.extend(uses.cloned());
+            let derived_top = || self.own_modules().find(|module| next == 0 && module.top && module.name == *part);
+            if let Some(definition) = derived_top().or(self.definitions.get(part)) {
+                parts.extend(definition.uses.iter().chain([&definition.name]).cloned());
+            }
             next += 1;
         }
         parts
@@ -73,7 +75,8 @@ impl Catalog {
             let error = Diagnostic::new("no-top", format!("there is no module `{name}`"));
             error.suggest(name, self.definitions.keys(), format!("choose from: {modules}"))
         };
-        self.definitions.get(name).ok_or_else(unknown)
+        let derived = || self.own_modules().find(|module| module.top && *module.name == *name);
+        derived().or(self.definitions.get(name)).ok_or_else(unknown)
     }
 
     /// The module that has no ports, but has parts and its own stimulus, if there is one.
@@ -95,12 +98,12 @@ impl Catalog {
         let own: Vec<&Definition> = self.own_modules().filter(|module| !module.testbench).collect();
         let mut uses = DiGraphMap::<&str, ()>::new();
         for module in &own {
-            uses.add_node(&module.name);
+            uses.add_node(module.key());
             let is_part =
-                |used: &&Name| **used != module.name && self.definitions.get(*used).is_some_and(|part| part.is_module);
-            uses.extend(module.uses.iter().filter(is_part).map(|used| (&*module.name, &**used)));
+                |used: &&Name| *used != module.key() && self.definitions.get(*used).is_some_and(|part| part.is_module);
+            uses.extend(module.uses.iter().filter(is_part).map(|used| (&**module.key(), &**used)));
         }
-        let has = |module: &Definition, direction| uses.neighbors_directed(&module.name, direction).next().is_some();
+        let has = |module: &Definition, direction| uses.neighbors_directed(module.key(), direction).next().is_some();
         let mut tops = own.clone();
         // Unused cells are common in a netlist's own files, so a root that has parts goes first.
         let preferences: [&dyn Fn(&Definition) -> bool; 5] =

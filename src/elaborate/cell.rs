@@ -1,7 +1,7 @@
 //! Finds the definition of an instance's cell, and decides whether a module is a cell.
 
 use super::instance::is_power_pin;
-use super::module::{Overrides, describe};
+use super::module::{Override, Overrides, describe};
 use super::{Elaborator, primitive, reduce, udp};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, matcher};
 use crate::hdl::{Body, Definition, Instance, Item, Module};
@@ -24,7 +24,7 @@ pub enum Target<'a> {
     Module {
         definition: &'a Definition,
         module: &'a Module,
-        overrides: Overrides,
+        overrides: Vec<Override<'a>>,
         hidden: bool,
     },
 }
@@ -38,10 +38,15 @@ impl<'a> Elaborator<'a> {
         if instance.primitive {
             return primitive::check_rule_form(name).map(|()| Target::Primitive);
         }
-        let definition = catalog.definitions.get(name);
+        let definition = catalog.definitions.get(instance.variant.as_ref().unwrap_or(name));
         let written = catalog.library.written.get(name);
         if let Some(definition) = definition.filter(|definition| written.is_none() && !definition.is_black_box()) {
-            return self.defined(instance, definition);
+            let is_too_wide = |error: &Diagnostic| error.code() == "limit" && name.starts_with('$');
+            let narrow =
+                || format!("the Yosys cell `{name}` is too wide for one gate a bit: run `wreduce; techmap; opt` first");
+            return self
+                .defined(instance, definition)
+                .map_err(|error| if is_too_wide(&error) { error.help(narrow()) } else { error });
         }
         let from_library = written.or(catalog.library.derived.get(name));
         let Some(cell) = from_library.or(catalog.builtin.written.get(name)).cloned().transpose()? else {
@@ -105,11 +110,16 @@ impl<'a> Elaborator<'a> {
             }
             Body::Module(module) => (self.overrides(definition, module, &instance.parameters)?, [None; 2]),
         };
-        let key = (definition.name.clone(), describe(&overrides));
+        let (bindings, mut values) = (self.bindings(instance)?, describe(&overrides));
+        values.extend(bindings.iter().map(|binding| format!("{binding:?}")));
+        let key = (definition.key().clone(), values);
         let cell = match self.cells.get(&key) {
             Some(known) => known.clone(),
             None => {
-                let cell = self.derive(definition, &overrides)?.map(Rc::new);
+                self.bound = bindings;
+                let derived = self.derive(definition, &overrides);
+                self.bound.clear();
+                let cell = derived?.map(Rc::new);
                 if let (Some(cell), Some(timing)) = (&cell, self.catalog.library.timing(&definition.name)) {
                     timing.check(cell)?;
                 }
@@ -144,11 +154,12 @@ impl<'a> Elaborator<'a> {
         let said = self.is_cell(definition, module);
         let is_udp = |name: &Name| self.catalog.definitions.get(name).is_some_and(|other| !other.is_module);
         let is_leaf = || module.items.len() <= LEAF_ITEMS && only_gates(&module.items, &is_udp);
-        if said == Some(false) || said.is_none() && !is_leaf() {
+        // A cell has no defaults for its pins, so such a module is flattened.
+        if said == Some(false) || super::ports::defaults(module).next().is_some() || said.is_none() && !is_leaf() {
             return Ok(None);
         }
         let design = std::mem::replace(&mut self.netlist, Netlist::new(definition.name.clone()));
-        let outer_paths = std::mem::take(&mut self.paths);
+        let (outer_paths, fixed) = (std::mem::take(&mut self.paths), std::mem::take(&mut self.fixed));
         let (frame, frames, open) = (self.frame, self.frames.len(), self.open.len());
         let ports = self.alone(definition, module, overrides);
         let inside: Netlist = std::mem::replace(&mut self.netlist, design);
@@ -156,6 +167,7 @@ impl<'a> Elaborator<'a> {
         // The design goes on if the cell is refused and does not matter.
         self.frames.truncate(frames);
         self.open.truncate(open);
+        self.fixed = fixed;
         self.frame = frame;
         let outputs: usize = ports?
             .iter()

@@ -41,21 +41,26 @@ impl Elaborator<'_> {
         Ok(value.ok_or_else(|| self.not_constant(expr))?.clamp(-1 << 50, 1 << 50) as i64)
     }
 
-    pub fn constant(&mut self, expr: &Expr) -> Result<Value> {
+    /// The value of `expr`, computed with at least `width` bits.
+    pub fn constant(&mut self, expr: &Expr, width: usize) -> Result<Value> {
         if let Some(real) = self.real(expr)? {
             return Ok(Value::Real(real));
         }
-        let (bits, signed) = self.own_bits(expr)?;
-        if !bits.iter().all(|bit| matches!(bit, Bit::Const(_))) {
+        let (own, signed) = self.size(expr)?;
+        let bits = self.bits(expr, (own.max(width), signed))?;
+        if !bits.iter().all(|bit| bit.is_constant()) {
             return Err(self.not_constant(expr));
         }
         Ok(Value::Bits(bits[..].into(), Shape::vector(bits.len()), signed))
     }
 
-    /// The value of a parameter of type `ty`.
-    pub fn convert(&mut self, value: Value, ty: &Type) -> Result<Value> {
+    /// The value of a parameter of type `ty`. Names in `expr` are those of `frame`.
+    pub fn parameter(&mut self, ty: &Type, expr: &Expr, frame: usize) -> Result<Value> {
         let (shape, signed) = self.shape(ty)?;
-        Ok(match (&ty.base, value) {
+        let own = std::mem::replace(&mut self.frame, frame);
+        let value = self.constant(expr, shape.width());
+        self.frame = own;
+        Ok(match (&ty.base, value?) {
             (Base::Real, Value::Bits(bits, _, signed)) => {
                 Value::Real(number(&bits, signed).map_or(f64::NAN, |value| value as f64))
             }

@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::logic::{Bit, X, ZERO};
-use super::operator::{number, resize, word};
+use super::operator::{resize, word};
 use crate::base::{Diagnostic, Result, limits};
 use crate::hdl::{Expr, Kind};
 
@@ -23,6 +23,7 @@ impl Elaborator<'_> {
             return Ok((place.shape.width(), place.signed));
         }
         let size = match &expr.kind {
+            _ if self.is_real(expr) => (64, true),
             Kind::Int(value) => (if i32::try_from(*value).is_ok() { 32 } else { 64 }, true),
             Kind::Number(number) => (number.digits.len(), number.signed),
             Kind::Concat(parts) => (parts.iter().map(|part| Ok(self.size(part)?.0)).sum::<Result<usize>>()?, false),
@@ -73,6 +74,8 @@ impl Elaborator<'_> {
     /// The bits of an expression in a context that is at least as wide.
     pub fn bits(&mut self, expr: &Expr, size: Size) -> Result<Vec<Bit>> {
         let bits = match self.place(expr)? {
+            // Reals are computed as such, and only the result is rounded.
+            _ if self.is_real(expr) => self.as_real(expr).map(|real| word(real.round() as i128, size.0)),
             Some(place) => Ok(self.read(&place)),
             None => self.operate(expr, size),
         };
@@ -88,7 +91,11 @@ impl Elaborator<'_> {
                 let bits: Vec<Bit> = number
                     .digits
                     .iter()
-                    .map(|digit| if digit.is_ascii_digit() { (*digit == b'1').into() } else { X })
+                    .map(|digit| match digit {
+                        b'x' => X,
+                        b'z' => Bit::Floating,
+                        _ => (*digit == b'1').into(),
+                    })
                     .collect();
                 resize(bits, width, signed || number.fills)
             }
@@ -141,7 +148,7 @@ impl Elaborator<'_> {
                 }
                 (_, arguments) => self.call(&call.0, arguments, expr.span)?,
             },
-            _ => word(self.real(expr)?.unwrap_or_default().round() as i128, width),
+            _ => return Err(self.not_constant(expr)),
         })
     }
 
@@ -157,14 +164,8 @@ impl Elaborator<'_> {
                 self.logic.shift(bits, &amount, 1, operator.starts_with('<'), fill)?
             }
             "**" => {
-                let (base, exponent) =
-                    (number(&self.bits(left, size)?, size.1), u32::try_from(self.integer(right)?).ok());
-                word(
-                    base.zip(exponent)
-                        .and_then(|(base, exponent)| base.checked_pow(exponent))
-                        .ok_or_else(|| self.not_constant(left))?,
-                    size.0,
-                )
+                let (base, (exponent, signed)) = (self.bits(left, size)?, self.own_bits(right)?);
+                self.logic.power((&base, size.1), (&exponent, signed))?
             }
             _ if is_comparison(operator) && (self.is_real(left) || self.is_real(right)) => {
                 let (a, b) = (self.as_real(left)?, self.as_real(right)?);

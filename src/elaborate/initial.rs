@@ -84,6 +84,8 @@ impl Elaborator<'_> {
                 }
             }
             Statement::For(header, body) => self.run_loop(header, |this| this.follow(body, progress)),
+            Statement::Scope(items, body) => self.with_locals(items, |this| this.follow(body, progress)),
+            Statement::While(..) | Statement::Return(_) => Err(reacts()),
             Statement::Repeat(count, body) => (0..self.integer(count).map_err(|_| reacts().at(count.span))?)
                 .try_for_each(|_| self.count_iteration(count.span).and_then(|()| self.follow(body, progress))),
             Statement::Delayed(delay, body) => {
@@ -103,11 +105,12 @@ impl Elaborator<'_> {
     fn schedule(&mut self, assign: &Assign, blocking: bool, progress: &mut Progress) -> Result<()> {
         let (wires, span) = (self.target(&assign.target)?, assign.target.span);
         let (bits, time) = (self.assigned(&assign.value, wires.len())?, self.later(progress, &assign.delay)?);
-        if bits.iter().any(|&bit| bit.known().is_none() && (bit != X || time > 0)) {
+        if bits.iter().any(|&bit| bit.known().is_none() && (bit.driven() != X || time > 0)) {
             return Err(reacts().at(span));
         }
         for (&wire, &bit) in wires.iter().zip(&bits) {
             match bit.known() {
+                _ if self.values.locals.contains(&wire) => {}
                 Some(value) if time > 0 => self.netlist.script.push(ScriptStep { time, wire, value, span }),
                 _ => self.start(wire, bit, Some(progress.span)),
             }

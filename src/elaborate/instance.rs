@@ -3,6 +3,7 @@
 use super::Elaborator;
 use super::cell::Target;
 use super::logic::Bit;
+use super::narrow::is_word_cell;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, count, limits};
 use crate::hdl::{Connection, Direction, Expr, Instance, Kind};
 use crate::library::{Cell, Model, Origin, Pin};
@@ -70,12 +71,24 @@ impl<'a> Elaborator<'a> {
                         lost_paths?;
                     }
                     self.paths = outer_paths;
-                    let pin = |port: &super::module::Port| Pin {
+                    let pin = |port: &super::ports::Port| Pin {
                         name: port.name.clone(),
                         width: port.signal.shape.width(),
                         output: port.direction != Direction::Input,
                     };
                     let outside = self.connect(instance, element, &ports.iter().map(pin).collect::<Vec<_>>(), None)?;
+                    for (place, port) in ports.iter().enumerate().filter(|(_, port)| port.default.is_some()) {
+                        let mentions = |(position, given): (usize, &Connection)| {
+                            given
+                                .name
+                                .as_ref()
+                                .map_or(position == place && given.value.is_some(), |name| *name == port.name)
+                        };
+                        if !instance.wildcard && !instance.connections.iter().enumerate().any(mentions) {
+                            let mut bits = port.signal.wires().zip(port.default.iter().flatten());
+                            bits.try_for_each(|(wire, &bit)| self.drive(wire, bit, [None; 2], instance.span))?;
+                        }
+                    }
                     for (inner, outer) in ports.iter().flat_map(|port| port.signal.wires()).zip(outside) {
                         outer.into_iter().for_each(|outer| _ = self.netlist.join(inner, outer));
                     }
@@ -102,7 +115,8 @@ impl<'a> Elaborator<'a> {
         let record = self.record(name, instance.cell.clone(), instance.span);
         let module = instance.within.clone().unwrap_or(record.module);
         let index = self.netlist.add_instance(netlist::Instance { module, pins: Some(cell.clone()), ..record })?;
-        for output in &cell.outputs {
+        let merged = if is_word_cell(&instance.cell) { self.merge_outputs(cell, &wires) } else { Vec::new() };
+        for output in cell.outputs.iter().filter(|output| !merged.contains(&output.bit)) {
             let model = if instance.instant {
                 Model::bare(output.model.function.clone(), Origin::Instant)
             } else {
@@ -211,7 +225,7 @@ impl<'a> Elaborator<'a> {
         };
         if width == pin.width * element.count {
             bits.drain(..pin.width * element.place);
-        } else if width != pin.width && !bits.iter().all(|bit| matches!(bit, Bit::Const(_))) {
+        } else if width != pin.width && !bits.iter().all(|bit| bit.is_constant()) {
             let message = format!(
                 "the pin `{}` of `{}` has {}, and is given {width}",
                 pin.name,
@@ -242,7 +256,7 @@ impl<'a> Elaborator<'a> {
         }
         let wire = self.netlist.names.add_wires(1)?;
         match bit {
-            Bit::Const(_) => self.drive(wire, bit, [None; 2], span)?,
+            Bit::Const(_) | Bit::Floating => self.drive(wire, bit, [None; 2], span)?,
             _ => self.add_logic(wire, bit, [None; 2], Origin::Instant, span)?,
         }
         Ok(wire)

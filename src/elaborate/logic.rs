@@ -12,6 +12,8 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bit {
     Const(Trit),
+    /// The digit `z` or `?`. It is a wildcard to `casez`, and to all logic it is X.
+    Floating,
     Wire(Wire),
     Node(u32),
 }
@@ -27,6 +29,15 @@ impl From<bool> for Bit {
 }
 
 impl Bit {
+    pub fn is_constant(self) -> bool {
+        matches!(self, Self::Const(_) | Self::Floating)
+    }
+
+    /// What a gate makes of it.
+    pub fn driven(self) -> Self {
+        if self == Self::Floating { X } else { self }
+    }
+
     pub fn known(self) -> Option<bool> {
         if let Self::Const(value) = self { value.known() } else { None }
     }
@@ -50,13 +61,13 @@ struct Cone {
 impl Logic {
     pub fn choose(&mut self, condition: Bit, high: Bit, low: Bit) -> Bit {
         self.work += 1;
-        match (condition, high, low) {
+        match (condition.driven(), high.driven(), low.driven()) {
             _ if high == low => high,
             (ONE, ..) => high,
             (ZERO, ..) => low,
-            (_, ONE, ZERO) => condition,
+            (condition, ONE, ZERO) => condition,
             (X, Bit::Const(_), Bit::Const(_)) => X,
-            _ => {
+            (condition, high, low) => {
                 self.nodes.push([condition, high, low]);
                 Bit::Node(self.nodes.len() as u32 - 1)
             }
@@ -68,22 +79,22 @@ impl Logic {
     }
 
     pub fn and(&mut self, a: Bit, b: Bit) -> Bit {
-        self.choose(a, b, ZERO)
+        self.choose(a, b.driven(), ZERO)
     }
 
     pub fn or(&mut self, a: Bit, b: Bit) -> Bit {
-        self.choose(a, ONE, b)
+        self.choose(a, ONE, b.driven())
     }
 
     pub fn xor(&mut self, a: Bit, b: Bit) -> Bit {
         let inverted = self.not(b);
-        self.choose(a, inverted, b)
+        self.choose(a, inverted, b.driven())
     }
 
     /// Combines `bits` as a balanced tree.
     pub fn reduce(&mut self, bits: &[Bit], empty: Bit, combine: fn(&mut Self, Bit, Bit) -> Bit) -> Bit {
         if bits.len() < 2 {
-            return bits.first().copied().unwrap_or(empty);
+            return bits.first().map_or(empty, |bit| bit.driven());
         }
         let (low, high) = bits.split_at(bits.len() / 2);
         let (low, high) = (self.reduce(low, empty, combine), self.reduce(high, empty, combine));
@@ -134,6 +145,35 @@ impl Logic {
             }
         }
         Ok(false)
+    }
+
+    /// The value of `bit` for every combination of `wires`, which must be all that it reads.
+    pub fn tabulate(&mut self, bit: Bit, wires: &IndexSet<Wire>) -> Result<Vec<Trit>> {
+        let cone = Cone { wires: wires.clone(), ..self.cone(bit) };
+        self.spend((cone.nodes.len() << wires.len()) / 16)?;
+        (0..1 << wires.len()).map(|row| self.value(bit, &cone, row)).collect()
+    }
+
+    /// `bit`, with X in place of the wires that `is_lost` picks.
+    pub fn forgetting(&mut self, bit: Bit, is_lost: impl Fn(Wire) -> bool) -> Bit {
+        let (cone, mut renewed) = (self.cone(bit), Map::default());
+        if !cone.wires.iter().any(|&wire| is_lost(wire)) {
+            return bit;
+        }
+        let renew = |bit: Bit, renewed: &Map<u32, Bit>| match bit {
+            Bit::Wire(wire) if is_lost(wire) => X,
+            Bit::Node(node) => renewed[&node],
+            _ => bit,
+        };
+        for node in cone.nodes {
+            let [condition, high, low] = self.nodes[node as usize].map(|part| renew(part, &renewed));
+            renewed.insert(node, self.choose(condition, high, low));
+        }
+        renew(bit, &renewed)
+    }
+
+    pub fn wires_of(&self, bit: Bit) -> IndexSet<Wire> {
+        self.cone(bit).wires
     }
 
     /// Evaluates a cone from its wires up.
@@ -194,7 +234,7 @@ impl Logic {
                 .get_index_of(&wire)
                 .map_or(Trit::X, |variable| (row.rotate_right(variable as u32) & 1 == 1).into())),
             Bit::Const(value) => Ok(value),
-            Bit::Node(_) => Ok(Trit::X),
+            Bit::Floating | Bit::Node(_) => Ok(Trit::X),
         };
         self.evaluate(bit, cone, leaf, |_, [condition, high, low]| Ok(condition & high | !condition & low | high & low))
     }

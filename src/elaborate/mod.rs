@@ -1,20 +1,25 @@
 //! From module definitions and libraries to a flat netlist.
 
+mod always;
 mod catalog;
 mod cell;
 mod constant;
 mod expression;
+mod function;
 mod initial;
 mod instance;
 mod logic;
 mod module;
+mod narrow;
 mod operator;
 mod place;
+mod ports;
 mod primitive;
 mod procedure;
 mod reduce;
 mod rule_file;
 mod scope;
+mod tables;
 mod udp;
 mod unmodelled;
 
@@ -51,6 +56,9 @@ pub fn elaborate(catalog: &Catalog, top: &Definition, options: &Options, context
         frames: Vec::new(),
         frame: 0,
         values: Default::default(),
+        fixed: Map::default(),
+        bound: Vec::new(),
+        calls: 0,
         paths: Vec::new(),
         cells: Map::default(),
         primitives: Map::default(),
@@ -77,6 +85,12 @@ struct Elaborator<'a> {
     frame: usize,
     /// What the procedure that is being run has assigned so far.
     values: procedure::Values,
+    /// The wires that are read as a constant or as another wire, such as the bits of a table.
+    fixed: Map<crate::netlist::Wire, logic::Bit>,
+    /// What is known of the inputs of the cell that is about to be derived.
+    bound: narrow::Bindings,
+    /// How many functions are running.
+    calls: usize,
     /// The path delays of the module that is being elaborated.
     paths: Vec<reduce::Path>,
     /// By name and parameters. `None` for a module that is not one cell.
@@ -104,6 +118,7 @@ struct Notes {
     fillers: Vec<(Name, Span)>,
     power_pins: Vec<(Name, Span)>,
     rounded: Vec<(Name, Span)>,
+    undelayed: Vec<(Name, Span)>,
     fixed: Vec<(Name, Span)>,
     skipped: indexmap::IndexSet<Span>,
 }
@@ -134,6 +149,12 @@ impl Notes {
                 &self.rounded,
                 "the timescale rounds these delays",
                 "use a finer precision, as in `timescale 1ns/1ps",
+            ),
+            (
+                "branch-delay",
+                &self.undelayed,
+                "a branch switches these nets with no delay, so it takes that of the other branches",
+                "no change is needed if it is a reset",
             ),
             (
                 "random-value",

@@ -3,27 +3,32 @@
 use super::Elaborator;
 use super::constant::Value;
 use super::logic::{Bit, ONE, X};
+use super::ports::Port;
 use super::reduce::Path;
-use super::scope::{Declared, Frame, Symbol};
+use super::scope::{Frame, Symbol};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, limits};
 use crate::hdl::{
-    self, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind, Module, Storage, no_rule_form,
+    self, Base, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind, Module, Storage,
+    no_rule_form,
 };
 use crate::library::{Model, Origin};
 use crate::netlist::{Gate, Instance, Wire};
 use crate::rules::PerEdge;
 
-/// Values for a module's parameters, by name.
-pub type Overrides = Vec<(Name, Value)>;
-
-pub struct Port {
-    pub name: Name,
-    pub direction: Direction,
-    pub signal: Declared,
+/// A value for one of a module's parameters. It is computed once the parameter's width is known.
+pub struct Override<'a> {
+    name: Name,
+    expr: &'a Expr,
+    /// Where its names are looked up.
+    frame: usize,
+    /// Text that is equal for equal values.
+    digest: String,
 }
 
+pub type Overrides<'a> = [Override<'a>];
+
 /// The items that are left once generate blocks are expanded, each with its frame.
-type Expanded<'a> = Vec<(usize, &'a Item)>;
+pub type Expanded<'a> = Vec<(usize, &'a Item)>;
 
 impl<'a> Elaborator<'a> {
     pub fn top(&mut self, definition: &'a Definition) -> Result<()> {
@@ -63,7 +68,12 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    pub fn overrides(&mut self, definition: &Definition, module: &Module, given: &[Connection]) -> Result<Overrides> {
+    pub fn overrides(
+        &mut self,
+        definition: &Definition,
+        module: &Module,
+        given: &'a [Connection],
+    ) -> Result<Vec<Override<'a>>> {
         let open = || {
             module
                 .items
@@ -85,8 +95,13 @@ impl<'a> Elaborator<'a> {
                     "remove it; `#` on a module sets parameters, not delays",
                 ));
             };
-            if let Some(value) = &connection.value {
-                overrides.push((name.clone(), self.constant(value)?));
+            if let Some(expr) = &connection.value {
+                // `~1'b0` and `1'b1` are equal, but not once a wider parameter takes them.
+                let is_leaf = matches!(&expr.kind, Kind::Int(_) | Kind::Name(_));
+                let widths = if is_leaf { &[0][..] } else { &[0, 100] };
+                let digest =
+                    widths.iter().map(|&width| Ok(digest(&self.constant(expr, width)?))).collect::<Result<_>>()?;
+                overrides.push(Override { name: name.clone(), expr, frame: self.frame, digest });
             }
         }
         Ok(overrides)
@@ -100,7 +115,7 @@ impl<'a> Elaborator<'a> {
         overrides: &Overrides,
         scope: u32,
     ) -> Result<Vec<Port>> {
-        let key = (definition.name.clone(), describe(overrides));
+        let key = (definition.key().clone(), describe(overrides));
         if let Some(first) = self.open.iter().position(|open| *open == key) {
             let chain: Vec<&str> = self.open[first..].iter().chain([&key]).map(|open| &*open.0).collect();
             let message = format!("`{}` contains itself: {}", definition.name, chain.join(" -> "));
@@ -114,11 +129,13 @@ impl<'a> Elaborator<'a> {
         self.frame = frames;
         let mut items = Vec::new();
         if !module.outer.is_empty() {
-            self.expand(&module.outer, &Vec::new(), &mut items)?;
+            self.expand(&module.outer, &[], &mut items)?;
             self.enter(scope);
         }
         self.expand(&module.items, overrides, &mut items)?;
-        let ports = module.ports.iter().map(|(name, span)| self.port(name, *span)).collect::<Result<_>>()?;
+        let ports = self.ports(module)?;
+        self.apply_bindings(&ports);
+        self.read_tables(&mut items)?;
         // Initializers come before `initial` blocks, wherever they stand.
         items.sort_by_key(|item| matches!(item.1, Item::Initial(..) | Item::State(..)));
         for (frame, item) in items {
@@ -131,31 +148,18 @@ impl<'a> Elaborator<'a> {
         Ok(ports)
     }
 
-    fn port(&mut self, name: &Name, span: Span) -> Result<Port> {
-        let Some(Symbol::Signal(signal @ Declared { direction: Some(direction), index: Some(index), .. })) =
-            self.lookup(name).cloned()
-        else {
-            let error = Diagnostic::new("undeclared", format!("the port `{name}` has no direction"));
-            return Err(error.at(span).help("declare it as `input` or `output`"));
-        };
-        let named = &mut self.netlist.names.signals[index];
-        (named.port, named.output) = (true, direction == Direction::Output);
-        Ok(Port { name: name.clone(), direction, signal })
-    }
-
-    fn expand(&mut self, items: &'a [Item], overrides: &Overrides, expanded: &mut Expanded<'a>) -> Result<()> {
+    pub fn expand(&mut self, items: &'a [Item], overrides: &Overrides, expanded: &mut Expanded<'a>) -> Result<()> {
         for item in items {
             if let Item::Function(function) = item {
-                self.bind(&format!("{}()", function.name).into(), Symbol::Function(function));
+                self.bind(&format!("{}()", function.name).into(), Symbol::Function(function, self.frame));
             }
         }
         for item in items {
             match item {
                 Item::Parameter(parameter) => {
-                    let given =
-                        overrides.iter().find(|given| given.0 == parameter.name).map(|given| Ok(given.1.clone()));
-                    let value = given.unwrap_or_else(|| self.constant(&parameter.value))?;
-                    let value = self.convert(value, &parameter.ty)?;
+                    let given = overrides.iter().find(|given| given.name == parameter.name);
+                    let (expr, frame) = given.map_or((&parameter.value, self.frame), |given| (given.expr, given.frame));
+                    let value = self.parameter(&parameter.ty, expr, frame)?;
                     self.bind(&parameter.name, Symbol::Constant(value));
                 }
                 Item::Typedef(name, ty) => {
@@ -184,10 +188,14 @@ impl<'a> Elaborator<'a> {
         match item {
             Item::For(header, block) => {
                 let outer = self.enter(self.scope());
-                self.repeat(header, |this, value| {
+                let mut value = self.integer(&header.first)?;
+                self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
+                while self.goes_on(&header.condition)? {
                     let index = (&header.variable, Value::integer(value));
-                    this.expand_block(format!("{}[{value}]", name(block)), outer, Some(index), block, expanded)
-                })?;
+                    self.expand_block(format!("{}[{value}]", name(block)), outer, Some(index), block, expanded)?;
+                    value = self.integer(&header.next)?;
+                    self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
+                }
                 self.frame = outer;
             }
             Item::Choose(subject, arms) => {
@@ -218,12 +226,12 @@ impl<'a> Elaborator<'a> {
         let outer = self.enter(scope);
         self.frames[owner].symbols.insert(name.into(), Symbol::Block(self.frame));
         index.into_iter().for_each(|(variable, value)| self.bind(variable, Symbol::Constant(value)));
-        self.expand(&block.items, &Vec::new(), expanded)?;
+        self.expand(&block.items, &[], expanded)?;
         self.frame = outer;
         limits::INSTANCES.check(expanded.len() / 2)
     }
 
-    fn item(&mut self, item: &'a Item) -> Result<()> {
+    pub fn item(&mut self, item: &'a Item) -> Result<()> {
         match item {
             Item::Declare(declaration) => self.initialize(declaration)?,
             Item::Assign(assign) => self.assign(&assign.target, &assign.value, &assign.delay)?,
@@ -246,6 +254,10 @@ impl<'a> Elaborator<'a> {
         for net in &declaration.names {
             let name = || Expr::new(net.span, Kind::Name(net.name.clone()));
             match &net.value {
+                // That is the value of an input that is left open, and a real has no wires.
+                Some(_)
+                    if declaration.direction == Some(Direction::Input) || matches!(declaration.ty.base, Base::Real) => {
+                }
                 Some(value) if declaration.storage == Storage::Variable => {
                     self.start_all(&name(), value, Some(net.span))?
                 }
@@ -263,7 +275,7 @@ impl<'a> Elaborator<'a> {
     fn start_all(&mut self, target: &Expr, value: &Expr, variable: Option<Span>) -> Result<()> {
         let wires = self.target(target)?;
         for (wire, bit) in wires.iter().zip(self.assigned(value, wires.len())?) {
-            if !matches!(bit, Bit::Const(_)) {
+            if !bit.is_constant() {
                 return Err(self
                     .not_constant(value)
                     .help("a variable's initializer is its start value; use `assign` for logic"));
@@ -290,7 +302,7 @@ impl<'a> Elaborator<'a> {
     /// Makes `wire` follow `bit`: as an alias, a constant or a gate.
     pub fn drive(&mut self, wire: Wire, bit: Bit, delay: PerEdge<Option<Femtos>>, span: Span) -> Result<()> {
         match bit {
-            X => {}
+            X | Bit::Floating => {}
             Bit::Const(value) => self.netlist.ties.push((wire, value.known() == Some(true), span)),
             Bit::Wire(other) if delay.iter().all(|delay| *delay <= Some(0)) => _ = self.netlist.join(wire, other),
             _ => self.add_logic(wire, bit, delay, Origin::Verilog, span)?,
@@ -358,13 +370,28 @@ impl<'a> Elaborator<'a> {
 
 /// Text that is equal for equal parameter values.
 pub fn describe(overrides: &Overrides) -> String {
-    let value = |value: &Value| match value {
-        Value::Real(real) => format!("{real}r"),
-        Value::Bits(bits, _, signed) => bits
-            .iter()
-            .map(|bit| bit.known().map_or('x', |one| if one { '1' } else { '0' }))
-            .chain(signed.then_some('s'))
-            .collect(),
+    overrides.iter().map(|given| format!("{}={} ", given.name, given.digest)).collect()
+}
+
+fn digest(value: &Value) -> String {
+    let digit = |&bit: &Bit| match bit.known() {
+        Some(one) => {
+            if one {
+                '1'
+            } else {
+                '0'
+            }
+        }
+        None => {
+            if bit == X {
+                'x'
+            } else {
+                'z'
+            }
+        }
     };
-    overrides.iter().map(|(name, given)| format!("{name}={} ", value(given))).collect()
+    match value {
+        Value::Real(real) => format!("{real}r"),
+        Value::Bits(bits, _, signed) => bits.iter().map(digit).chain([if *signed { 's' } else { 'u' }]).collect(),
+    }
 }

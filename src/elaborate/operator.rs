@@ -2,7 +2,6 @@
 
 use super::logic::{Bit, Logic, ONE, X, ZERO};
 use crate::base::Result;
-use crate::hdl::no_rule_form;
 
 /// The number in `bits`, if all are known and it fits.
 pub fn number(bits: &[Bit], signed: bool) -> Option<i128> {
@@ -45,8 +44,9 @@ impl Logic {
 
     /// With `exact`, as for `===` and `case`, no wire equals x: guards are for binary inputs.
     pub fn equal(&mut self, a: &[Bit], b: &[Bit], exact: bool) -> Bit {
-        let differ =
-            |(&a, &b): (&Bit, &Bit)| if exact && (a == X || b == X) { (a != b).into() } else { self.xor(a, b) };
+        let differ = |(&a, &b): (&Bit, &Bit)| {
+            if exact && (a.driven() == X || b.driven() == X) { (a != b).into() } else { self.xor(a, b) }
+        };
         let differences: Vec<Bit> = a.iter().zip(b).map(differ).collect();
         self.reduction("~|", &differences)
     }
@@ -94,7 +94,7 @@ impl Logic {
         if let Some(value) = constant {
             return Ok(word(value, width));
         }
-        self.afford(if operator == "*" { 6 * width * width } else { 6 * width })?;
+        self.afford(if matches!(operator, "*" | "/" | "%") { 6 * width * width } else { 6 * width })?;
         let mut bitwise = |combine: fn(&mut Self, Bit, Bit) -> Bit| -> Vec<Bit> {
             a.iter().zip(b).map(|(&a, &b)| combine(self, a, b)).collect()
         };
@@ -117,8 +117,59 @@ impl Logic {
                     .collect();
                 self.add(&sum, &partial, ZERO)
             }),
-            _ => return Err(no_rule_form(&format!("`{operator}`, except on constants that it is defined for,"))),
+            _ => {
+                let [quotient, remainder] = self.divide(a, b, signed)?;
+                let by_zero = self.reduction("~|", b);
+                self.select(by_zero, &vec![X; width], if operator == "/" { &quotient } else { &remainder })
+            }
         })
+    }
+
+    fn negate_if(&mut self, condition: Bit, bits: &[Bit]) -> Result<Vec<Bit>> {
+        let negated = self.arithmetic("-", &word(0, bits.len()), bits, false)?;
+        Ok(self.select(condition, &negated, bits))
+    }
+
+    /// Long division, toward zero. The remainder has the sign of `a`.
+    fn divide(&mut self, a: &[Bit], b: &[Bit], signed: bool) -> Result<[Vec<Bit>; 2]> {
+        let (width, sign) = (a.len(), |bits: &[Bit]| bits.last().copied().filter(|_| signed).unwrap_or(ZERO));
+        let (dividend, divisor) = (self.negate_if(sign(a), a)?, resize(self.negate_if(sign(b), b)?, width + 1, false));
+        let (mut quotient, mut remainder) = (vec![ZERO; width], vec![ZERO; width + 1]);
+        for place in (0..width).rev() {
+            remainder.insert(0, dividend[place]);
+            remainder.pop();
+            quotient[place] = self.compare(">=", &remainder, &divisor, false);
+            let less = self.arithmetic("-", &remainder, &divisor, false)?;
+            remainder = self.select(quotient[place], &less, &remainder);
+        }
+        let signs_differ = self.xor(sign(a), sign(b));
+        Ok([self.negate_if(signs_differ, &quotient)?, self.negate_if(sign(a), &remainder[..width])?])
+    }
+
+    /// `base ** exponent`, at the width of `base`. Each has its own sign.
+    pub fn power(
+        &mut self,
+        (base, base_signed): (&[Bit], bool),
+        (exponent, signed): (&[Bit], bool),
+    ) -> Result<Vec<Bit>> {
+        let (width, negative) = (base.len(), exponent.last().copied().filter(|_| signed).unwrap_or(ZERO));
+        let (mut power, mut square) = (word(1, width), base.to_vec());
+        let used = exponent.iter().rposition(|&bit| bit != ZERO).map_or(0, |last| last + 1);
+        for (place, &bit) in exponent[..used].iter().enumerate().filter(|_| negative != ONE) {
+            if place > 0 {
+                square = self.arithmetic("*", &square, &square, false)?;
+            }
+            let product = self.arithmetic("*", &power, &square, false)?;
+            power = self.select(bit, &product, &power);
+        }
+        // With a negative exponent, only the powers of 1 and -1 are whole, and those of 0 have no value.
+        let mut inverse = word(0, width);
+        let odd = self.select(exponent.first().copied().unwrap_or(ZERO), &word(-1, width), &word(1, width));
+        for (value, result) in [(0, vec![X; width]), (1, word(1, width)), (-1, odd)] {
+            let is_it = self.equal(base, &word(value, width), false);
+            inverse = self.select(if value < 0 && !base_signed { ZERO } else { is_it }, &result, &inverse);
+        }
+        Ok(self.select(negative, &inverse, &power))
     }
 
     /// Moves `bits` by `amount` times `stride` places, toward the top if `left`, filling with `fill`.

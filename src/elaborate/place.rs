@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::constant::Value;
-use super::logic::{Bit, X};
+use super::logic::{Bit, ONE, X, ZERO};
 use super::operator::{number, resize, word};
 use super::scope::Symbol;
 use crate::base::{Diagnostic, Result, Span};
@@ -17,10 +17,38 @@ pub struct Place {
     offset: usize,
     pub shape: Rc<Shape>,
     pub signed: bool,
+    /// How many more selects leave it with its sign.
+    unpacked: usize,
 }
 
 fn bad_select(message: String, span: Span) -> Diagnostic {
     Diagnostic::new("bad-select", message).at(span).help("compare it with the declaration")
+}
+
+/// The name that a reference starts with.
+fn root(expr: &Expr) -> &str {
+    match &expr.kind {
+        Kind::Name(name) => name,
+        Kind::Index(parts) => root(&parts[0]),
+        Kind::Range(_, parts) => root(&parts[0]),
+        Kind::Member(member) => root(&member.0),
+        _ => "",
+    }
+}
+
+fn hierarchical(expr: &Expr) -> Diagnostic {
+    fn path(expr: &Expr) -> String {
+        match &expr.kind {
+            Kind::Member(member) => format!("{}.{}", path(&member.0), member.1),
+            Kind::Index(parts) if let Kind::Int(index) = parts[1].kind => format!("{}[{index}]", path(&parts[0])),
+            Kind::Index(parts) => format!("{}[...]", path(&parts[0])),
+            _ => root(expr).into(),
+        }
+    }
+    let message = format!("`{}` is a hierarchical reference to a net outside this module", path(expr));
+    Diagnostic::new("unsupported", message)
+        .at(expr.span)
+        .help("pass that net through a port, or describe this module in a YAML library")
 }
 
 impl Elaborator<'_> {
@@ -65,8 +93,11 @@ impl Elaborator<'_> {
             },
             Kind::Member(member) => match self.block(&member.0)? {
                 Some(frame) => {
-                    self.frames[frame].symbols.get(&member.1).cloned().ok_or_else(|| self.unknown(&member.1, span))?
+                    let is_instance = self.frames[frame].instances.contains(&member.1);
+                    let missing = || if is_instance { hierarchical(expr) } else { self.unknown(&member.1, span) };
+                    self.frames[frame].symbols.get(&member.1).cloned().ok_or_else(missing)?
                 }
+                None if self.lookup(root(expr)).is_none() => return Err(hierarchical(expr)),
                 None => return base(self, &member.0)?.member(&member.1, span).map(Some),
             },
             Kind::Index(parts) => {
@@ -80,16 +111,27 @@ impl Elaborator<'_> {
             _ => return Ok(None),
         };
         Ok(Some(match symbol {
-            Symbol::Signal(signal) => {
-                Place { whole: Ok(signal.first), offset: 0, shape: signal.shape, signed: signal.signed }
+            Symbol::Signal(signal) => Place {
+                whole: Ok(signal.first),
+                offset: 0,
+                shape: signal.shape,
+                signed: signal.signed,
+                unpacked: signal.unpacked,
+            },
+            Symbol::Constant(Value::Bits(bits, shape, signed)) => {
+                Place { whole: Err(bits), offset: 0, shape, signed, unpacked: 0 }
             }
-            Symbol::Constant(Value::Bits(bits, shape, signed)) => Place { whole: Err(bits), offset: 0, shape, signed },
             Symbol::Constant(Value::Real(real)) => Place {
                 whole: Err(word(real.round() as i128, 64).into()),
                 offset: 0,
                 shape: Shape::vector(64),
                 signed: true,
+                unpacked: 0,
             },
+            Symbol::Real => {
+                let error = Diagnostic::new("unsupported", "a variable of type `real` has no form as production rules");
+                return Err(error.at(span).help("make it a `localparam`"));
+            }
             _ => return Err(bad_select("this is not a net or a value".into(), span)),
         }))
     }
@@ -124,22 +166,26 @@ impl Elaborator<'_> {
             return Err(outside());
         }
         let shape = if rest.is_none() { element } else { Rc::new(Shape::Array { left: count - 1, right: 0, element }) };
+        let (keeps_sign, unpacked) = (base.signed && base.unpacked > 0, base.unpacked.saturating_sub(1));
         match index {
             Ok(_) if low < 0 || low + count > position(left) + 1 => Err(outside()),
-            Ok(_) => Ok(Place { offset: base.offset + low as usize * stride, shape, signed: false, ..base }),
+            Ok(_) => {
+                Ok(Place { offset: base.offset + low as usize * stride, shape, signed: keeps_sign, unpacked, ..base })
+            }
             Err(_) if form == ":" => Err(self.not_constant(first)),
             Err((bits, signed)) => {
                 // A variable index is a shift, with room below for a range that hangs over the end.
-                let (bits, margin) = (resize(bits, 34, signed), shape.width());
+                let (width, margin) = (bits.len().max(32) + 2, shape.width());
+                let bits = resize(bits, width, signed);
                 let amount = self.logic.arithmetic(
                     if left >= right { "+" } else { "-" },
-                    &word((low + count).into(), 34),
+                    &word((low + count).into(), width),
                     &bits,
                     true,
                 )?;
                 let padded = [vec![X; margin], self.read(&base)].concat();
                 let moved = self.logic.shift(padded, &amount, stride, false, X)?;
-                Ok(Place { whole: Err(moved[..margin].into()), offset: 0, shape, signed: false })
+                Ok(Place { whole: Err(moved[..margin].into()), offset: 0, shape, signed: keeps_sign, unpacked })
             }
         }
     }
@@ -148,9 +194,53 @@ impl Elaborator<'_> {
     pub fn read(&self, place: &Place) -> Vec<Bit> {
         let range = place.offset..place.offset + place.shape.width();
         match &place.whole {
-            Ok(first) => range.map(|offset| self.values.read(first + offset as Wire)).collect(),
+            Ok(first) => {
+                let read = |wire: Wire| self.fixed.get(&wire).copied().unwrap_or_else(|| self.values.read(wire));
+                range.map(|offset| read(first + offset as Wire)).collect()
+            }
             Err(bits) => bits[range].to_vec(),
         }
+    }
+
+    /// For each bit of a procedure's target, the wires that it may be, each with its condition.
+    /// There are several if an index is not constant.
+    pub fn choices(&mut self, target: &Expr) -> Result<Vec<Vec<(Bit, Wire)>>> {
+        let (base, index) = match &target.kind {
+            Kind::Concat(parts) => {
+                return Ok(parts.iter().rev().map(|part| self.choices(part)).collect::<Result<Vec<_>>>()?.concat());
+            }
+            Kind::Index(parts) => (&parts[0], &parts[1]),
+            Kind::Range("+:" | "-:", parts) => (&parts[0], &parts[1]),
+            _ => (target, target),
+        };
+        let whole = self.place(base)?;
+        let (bits, signed) = if std::ptr::eq(base, target) { Default::default() } else { self.own_bits(index)? };
+        let Some(Place { whole: Ok(first), offset, shape, .. }) =
+            whole.filter(|_| !bits.iter().all(|bit| bit.is_constant()))
+        else {
+            return Ok(self.target(target)?.into_iter().map(|wire| vec![(ONE, wire)]).collect());
+        };
+        let (left, right, stride) = match &*shape {
+            Shape::Array { left, right, element } => (*left, *right, element.width()),
+            other => (other.width() as i64 - 1, 0, 1),
+        };
+        let count = (self.size(target)?.0 / stride) as i64;
+        self.logic.spend(shape.width() * count as usize)?;
+        // The index names the range's least significant element, or else its most significant one.
+        let from_top = matches!(target.kind, Kind::Range(form, _) if (form == "+:") != (left >= right));
+        let (step, width) = (if left >= right { 1 } else { -1 }, bits.len().max(64) + 1);
+        let (bits, mut choices) = (resize(bits, width, signed), vec![Vec::new(); count as usize * stride]);
+        for (position, place) in
+            (0..=left.abs_diff(right) as i64).flat_map(|position| (0..count).map(move |place| (position, place)))
+        {
+            let index = right + step * (position - place + if from_top { count - 1 } else { 0 });
+            let condition = self.logic.equal(&bits, &word(index.into(), width), false);
+            for bit in (0..stride).filter(|_| condition != ZERO) {
+                choices[place as usize * stride + bit]
+                    .push((condition, first + (offset + position as usize * stride + bit) as Wire));
+            }
+        }
+        Ok(choices)
     }
 
     /// The wires that an assignment or an output drives.
@@ -177,6 +267,6 @@ impl Place {
             .position(|member| *member.0 == *name)
             .ok_or_else(|| bad_select(format!("this has no member `{name}`"), span))?;
         let offset = self.offset + members[..place].iter().map(|member| member.1.width()).sum::<usize>();
-        Ok(Self { offset, shape: members[place].1.clone(), signed: false, whole: self.whole })
+        Ok(Self { offset, shape: members[place].1.clone(), signed: false, unpacked: 0, whole: self.whole })
     }
 }

@@ -1,26 +1,30 @@
-//! Runs `always` blocks and functions on symbolic values.
+//! Runs statements on symbolic values.
 
 use super::Elaborator;
-use super::constant::Value;
-use super::expression::{Size, wider};
-use super::logic::{Bit, ONE, X, ZERO};
-use super::scope::Symbol;
-use super::unmodelled::lacks_rule_form;
-use crate::base::{Diagnostic, Femtos, Name, Result, Set, Span, limits};
-use crate::hdl::{Assign, Expr, Function, Kind, Loop, Statement};
+use super::expression::wider;
+use super::logic::{Bit, Logic, ONE, X, ZERO};
+use crate::base::{Diagnostic, Femtos, Result};
+use crate::hdl::{Assign, Base, Declaration, Declarator, Expr, Item, Loop, Statement, Type};
 use crate::netlist::Wire;
-use crate::rules::PerEdge;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Default)]
 pub struct Values {
-    /// What later statements read, and what each wire ends up with.
-    now: BTreeMap<Wire, Bit>,
-    last: BTreeMap<Wire, Bit>,
-    /// The slowest delay to each edge of each wire.
-    delays: BTreeMap<Wire, PerEdge<Option<Femtos>>>,
+    /// What later statements read.
+    pub now: BTreeMap<Wire, Bit>,
+    /// What each wire ends up with.
+    pub last: BTreeMap<Wire, Bit>,
+    /// For a wire and a delay, whether the assignment that the wire ends up with has that delay.
+    pub timed: BTreeMap<(Wire, Femtos), Bit>,
+    /// For a wire, whether it has had a nonblocking assignment, which outlasts later blocking ones.
+    pub pending: BTreeMap<Wire, Bit>,
+    /// The variables of loops and blocks, which are no gates.
+    pub counters: BTreeSet<Wire>,
+    pub locals: BTreeSet<Wire>,
+    /// Whether the function has returned, and then the bits of its result.
+    pub returned: Vec<Bit>,
     /// The time that the procedure has waited.
-    waited: Option<Femtos>,
+    pub waited: Option<Femtos>,
 }
 
 impl Values {
@@ -34,78 +38,6 @@ impl Values {
 }
 
 impl<'a> Elaborator<'a> {
-    /// Makes one gate for each bit that the block assigns.
-    pub fn always(&mut self, sensitivity: Option<&[Expr]>, body: &Statement, span: Span) -> Result<()> {
-        let (frame, netlist) = (self.frame, &self.netlist);
-        let (gates, instances, ties) = (netlist.gates.len(), netlist.instances.len(), netlist.ties.len());
-        match self.block_to_gates(sensitivity, body, span).map_err(|error| error.at(span)) {
-            Err(error) if lacks_rule_form(&error) => {
-                self.netlist.gates.truncate(gates);
-                self.netlist.instances.truncate(instances);
-                self.netlist.ties.truncate(ties);
-                (self.frame, self.values) = (frame, Values::default());
-                self.unmodelled_writes(error, &body.writes(), true);
-                Ok(())
-            }
-            made => made,
-        }
-    }
-
-    fn block_to_gates(&mut self, sensitivity: Option<&[Expr]>, body: &Statement, span: Span) -> Result<()> {
-        self.run(body)?;
-        let Values { now, last, delays, .. } = std::mem::take(&mut self.values);
-        let listed = sensitivity
-            .map(|signals| signals.iter().map(|signal| self.target(signal)).collect::<Result<Vec<_>>>())
-            .transpose()?;
-        let listed: Option<Set<Wire>> = listed.map(|wires| wires.into_iter().flatten().collect());
-        // A block is not waiting while it runs, so it misses the changes of its own blocking assignments.
-        let wakes = |wire: &Wire| listed.as_ref().is_none_or(|listed| listed.contains(wire)) && !now.contains_key(wire);
-        let missed = last.iter().filter(|(wire, _)| !wakes(wire)).map(|(&wire, &bit)| (wire, bit)).collect();
-        self.check_settles(body, missed, &last)?;
-        for (&wire, &bit) in &last {
-            let first_new = self.netlist.gates.len();
-            self.drive(wire, bit, delays.get(&wire).copied().unwrap_or_default(), span)?;
-            let reads = self.netlist.gates[first_new..].iter().flat_map(|gate| &gate.inputs).copied();
-            let mut reads = reads.chain(if let Bit::Wire(copied) = bit { Some(copied) } else { None });
-            if let Some(missing) = reads.find(|read| !wakes(read) && !last.contains_key(read)) {
-                let message =
-                    format!("this block reads `{}`, which its sensitivity list lacks", self.netlist.net_name(missing));
-                return Err(
-                    Diagnostic::new("unsupported", message).help("write `always @*`: a gate reacts to all its inputs")
-                );
-            }
-        }
-        Ok(())
-    }
-
-    /// Gates react to every change, and a block does not react to those in `missed`. The two agree
-    /// only if running the block again on those new values gives the same `results`.
-    fn check_settles(
-        &mut self,
-        body: &Statement,
-        missed: BTreeMap<Wire, Bit>,
-        results: &BTreeMap<Wire, Bit>,
-    ) -> Result<()> {
-        if !results.values().any(|&bit| self.logic.reads_any(bit, |wire| missed.contains_key(&wire))) {
-            return Ok(());
-        }
-        self.values = Values { now: missed.clone(), last: missed, ..Values::default() };
-        self.run(body)?;
-        let again = std::mem::take(&mut self.values).last;
-        for (&wire, &first) in results {
-            if self.logic.differ(first, again.get(&wire).copied().unwrap_or(Bit::Wire(wire)))? {
-                let message = format!(
-                    "`{}` changes each time that this block wakes, so its sensitivity list acts as a clock",
-                    self.netlist.net_name(wire)
-                );
-                return Err(Diagnostic::new("unsupported", message).help(
-                    "production rules react to levels: describe the cell with `up` and `down` in a YAML library",
-                ));
-            }
-        }
-        Ok(())
-    }
-
     /// The arms of an `if` or a `case`, each with its condition.
     pub fn arms<'s>(&mut self, statement: &'s Statement) -> Result<Vec<(Bit, &'s Statement)>> {
         let conditions = match statement {
@@ -120,16 +52,93 @@ impl<'a> Elaborator<'a> {
         Ok(conditions.into_iter().zip(statement.children()).collect())
     }
 
-    /// Runs a procedural `for` loop.
+    /// Whether a loop goes round once more. That must not depend on a net.
+    pub fn goes_on(&mut self, condition: &Expr) -> Result<bool> {
+        self.count_iteration(condition.span)?;
+        let holds = if self.values.returned.first() == Some(&ONE) { ZERO } else { self.truth(condition)? };
+        holds.known().ok_or_else(|| self.not_constant(condition))
+    }
+
+    /// Runs a procedural `for` loop. Its variable is an ordinary one, unless the loop declares it.
     pub fn run_loop(&mut self, header: &Loop, mut body: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        let (outer, span) = (self.enter(self.scope()), header.first.span);
+        if header.ty.is_some() || self.wires_of(&header.variable).is_empty() {
+            let ty = header.ty.clone().unwrap_or(Type { base: Base::Named("integer".into(), span), ..Type::default() });
+            let names = vec![Declarator { name: header.variable.clone(), span, dimensions: Vec::new(), value: None }];
+            self.declare_locals(&[Item::Declare(Declaration { ty, names, ..Declaration::default() })])?;
+        }
+        let (wires, mut value) = (self.wires_of(&header.variable), &header.first);
+        self.values.counters.extend(wires.clone());
+        loop {
+            let bits = self.assigned(value, wires.len())?;
+            self.values.write(wires.clone(), bits);
+            if !self.goes_on(&header.condition)? {
+                self.frame = outer;
+                return Ok(());
+            }
+            body(self)?;
+            value = &header.next;
+        }
+    }
+
+    /// Declares a block's or a function's own names in the present frame.
+    pub fn declare_locals(&mut self, items: &[Item]) -> Result<()> {
+        for item in items {
+            match item {
+                Item::Parameter(parameter) => {
+                    let value = self.parameter(&parameter.ty, &parameter.value, self.frame)?;
+                    self.bind(&parameter.name, super::scope::Symbol::Constant(value));
+                }
+                Item::Declare(declaration) => {
+                    self.declare(declaration, false)?;
+                    for net in &declaration.names {
+                        let wires = self.wires_of(&net.name);
+                        self.values.locals.extend(wires.clone());
+                        let bits = net.value.as_ref().map(|value| self.assigned(value, wires.len())).transpose()?;
+                        self.values.write(wires, bits.unwrap_or_default());
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs `body` with a block's own names.
+    pub fn with_locals(&mut self, items: &[Item], body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        // Outside a function, such an initializer runs once and not each time.
+        let initializes =
+            |item: &Item| matches!(item, Item::Declare(nets) if nets.names.iter().any(|net| net.value.is_some()));
+        if self.calls == 0 && items.iter().any(initializes) {
+            let error = Diagnostic::new("unsupported", "a variable inside this block has an initializer");
+            return Err(error.help("assign it in a statement of its own"));
+        }
         let outer = self.enter(self.scope());
-        self.repeat(header, |this, _| body(this))?;
+        self.declare_locals(items).and_then(|()| body(self))?;
         self.frame = outer;
         Ok(())
     }
 
-    fn run(&mut self, statement: &Statement) -> Result<()> {
+    pub fn run(&mut self, statement: &Statement) -> Result<()> {
         match statement {
+            _ if self.values.returned.first() == Some(&ONE) => {}
+            Statement::Scope(items, body) => self.with_locals(items, |this| this.run(body))?,
+            Statement::While(condition, body) => {
+                while self.goes_on(condition)? {
+                    self.run(body)?;
+                }
+            }
+            Statement::Return(value) => {
+                let Some((&done, earlier)) =
+                    self.values.returned.split_first().map(|(done, bits)| (done, bits.to_vec()))
+                else {
+                    return Err(Diagnostic::new("syntax", "`return` is outside a function")
+                        .at(value.span)
+                        .help("remove it"));
+                };
+                let bits = self.assigned(value, earlier.len())?;
+                self.values.returned = [vec![ONE], self.logic.select(done, &earlier, &bits)].concat();
+            }
             Statement::Block(statements) => statements.iter().try_for_each(|statement| self.run(statement))?,
             Statement::If(..) | Statement::Case(..) => {
                 let arms = self.arms(statement)?;
@@ -159,17 +168,30 @@ impl<'a> Elaborator<'a> {
     }
 
     fn assign_in_procedure(&mut self, assign: &Assign, blocking: bool) -> Result<()> {
-        let wires = self.target(&assign.target)?;
-        let (bits, delay) = (self.assigned(&assign.value, wires.len())?, self.after(&assign.delay)?);
-        for (&wire, &bit) in wires.iter().zip(&bits) {
-            self.values.last.insert(wire, bit);
-            let delays = self.values.delays.entry(wire).or_default();
-            for edge in [false, true].into_iter().filter(|&edge| bit != Bit::from(!edge) && bit != Bit::Wire(wire)) {
-                delays[usize::from(edge)] = delays[usize::from(edge)].max(delay);
+        let choices = self.choices(&assign.target)?;
+        let (bits, delay) = (self.assigned(&assign.value, choices.len())?, self.after(&assign.delay)?);
+        let (logic, Values { now, last, timed, pending, .. }) = (&mut self.logic, &mut self.values);
+        for (&bit, &(condition, wire)) in
+            bits.iter().zip(&choices).flat_map(|(bit, wires)| wires.iter().map(move |wire| (bit, wire)))
+        {
+            let outlasted = pending.get(&wire).copied().unwrap_or(ZERO);
+            let counts = if blocking { logic.choose(outlasted, ZERO, condition) } else { condition };
+            let old = last.entry(wire).or_insert(Bit::Wire(wire));
+            *old = logic.choose(counts, bit, *old);
+            if let Some(delay) = delay {
+                timed.entry((wire, delay)).or_insert(ZERO);
+            }
+            for (&(_, other), applies) in timed.range_mut((wire, 0)..=(wire, Femtos::MAX)) {
+                *applies = logic.choose(counts, (Some(other) == delay).into(), *applies);
+            }
+            if blocking {
+                let old = now.entry(wire).or_insert(Bit::Wire(wire));
+                *old = logic.choose(condition, bit, *old);
+            } else {
+                pending.insert(wire, logic.or(condition, outlasted));
             }
         }
         if blocking {
-            self.values.write(wires, bits);
             self.values.waited = delay;
         }
         Ok(())
@@ -184,10 +206,10 @@ impl<'a> Elaborator<'a> {
         let subject = self.bits(subject, size)?;
         let condition = |(labels, _): &(Vec<Expr>, T)| {
             labels.iter().try_fold(Bit::from(labels.is_empty()), |any, label| {
-                let digits = if let Kind::Number(number) = &label.kind { &number.digits[..] } else { &[] };
-                let counts = |&(place, _): &(usize, _)| digits.get(place).is_none_or(|digit| !wild.contains(digit));
-                let pairs = subject.iter().copied().zip(self.bits(label, size)?).enumerate().filter(counts);
-                let (a, b): (Vec<Bit>, Vec<Bit>) = pairs.map(|(_, pair)| pair).unzip();
+                let is_wild =
+                    |bit: Bit| bit == Bit::Floating && wild.contains(&b'z') || bit == X && wild.contains(&b'x');
+                let pairs = subject.iter().copied().zip(self.bits(label, size)?);
+                let (a, b): (Vec<Bit>, Vec<Bit>) = pairs.filter(|&(a, b)| !is_wild(a) && !is_wild(b)).unzip();
                 let matches = self.logic.equal(&a, &b, true);
                 Ok(self.logic.or(any, matches))
             })
@@ -199,7 +221,7 @@ impl<'a> Elaborator<'a> {
     fn branch<'s>(&mut self, arms: impl Iterator<Item = (Bit, &'s Statement)>) -> Result<()> {
         let (before, mut outcomes) = (self.values.clone(), Vec::new());
         for (condition, body) in arms.filter(|arm| arm.0 != ZERO && arm.0 != X) {
-            self.logic.spend(before.last.len())?;
+            self.logic.spend(before.now.len() + before.last.len())?;
             self.run(body)?;
             outcomes.push((condition, std::mem::replace(&mut self.values, before.clone())));
             if condition == ONE {
@@ -207,78 +229,30 @@ impl<'a> Elaborator<'a> {
             }
         }
         for (condition, taken) in outcomes.into_iter().rev() {
-            let Values { now, last, delays, waited } = &mut self.values;
-            for (taken, other) in [(taken.now, now), (taken.last, last)] {
-                for wire in taken.keys().chain(other.keys()).copied().collect::<std::collections::BTreeSet<_>>() {
-                    let value = |values: &BTreeMap<Wire, Bit>| values.get(&wire).copied().unwrap_or(Bit::Wire(wire));
-                    other.insert(wire, self.logic.choose(condition, value(&taken), value(other)));
-                }
-            }
-            for (wire, delay) in taken.delays {
-                let slowest = delays.entry(wire).or_default();
-                *slowest = [0, 1].map(|edge| slowest[edge].max(delay[edge]));
-            }
-            *waited = taken.waited.max(*waited);
+            let (logic, other) = (&mut self.logic, &mut self.values);
+            merge(logic, condition, &taken.now, &mut other.now, Bit::Wire);
+            merge(logic, condition, &taken.last, &mut other.last, Bit::Wire);
+            merge(logic, condition, &taken.pending, &mut other.pending, |_| ZERO);
+            merge(logic, condition, &taken.timed, &mut other.timed, |_| ZERO);
+            other.returned = logic.select(condition, &taken.returned, &other.returned);
+            other.counters.extend(taken.counters);
+            other.locals.extend(taken.locals);
+            other.waited = taken.waited.max(other.waited);
         }
         Ok(())
     }
+}
 
-    /// Runs `body` for each value of a loop's variable, which is bound in the present frame.
-    pub fn repeat(&mut self, header: &Loop, mut body: impl FnMut(&mut Self, i64) -> Result<()>) -> Result<()> {
-        let mut value = self.integer(&header.first)?;
-        loop {
-            self.count_iteration(header.condition.span)?;
-            self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
-            if !self.truth(&header.condition)?.known().ok_or_else(|| self.not_constant(&header.condition))? {
-                return Ok(());
-            }
-            body(self, value)?;
-            value = self.integer(&header.next)?;
-        }
-    }
-
-    fn function(&self, name: &Name, span: Span) -> Result<&'a Function> {
-        match self.lookup(&format!("{name}()")) {
-            Some(Symbol::Function(function)) => Ok(function),
-            _ => Err(self.unknown(name, span)),
-        }
-    }
-
-    pub fn result_size(&mut self, name: &Name, span: Span) -> Result<Size> {
-        let (shape, signed) = self.shape(&self.function(name, span)?.declarations[0].ty)?;
-        Ok((shape.width(), signed))
-    }
-
-    pub fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Result<Vec<Bit>> {
-        let function = self.function(name, span)?;
-        self.count_iteration(span)?;
-        limits::NESTING.check(self.visible().count())?;
-        let caller = self.enter(self.scope());
-        function.declarations.iter().try_for_each(|declaration| self.declare(declaration, false))?;
-        let callee = std::mem::replace(&mut self.frame, caller);
-        let wires = |this: &Self, name: &Name| match this.frames[callee].symbols.get(name) {
-            Some(Symbol::Signal(signal)) => signal.wires(),
-            _ => 0..0,
-        };
-        let inputs: Vec<_> =
-            function.declarations.iter().filter(|d| d.direction.is_some()).flat_map(|d| &d.names).collect();
-        if inputs.len() != arguments.len() {
-            let message = format!("`{name}` takes {} arguments, not {}", inputs.len(), arguments.len());
-            return Err(Diagnostic::new("bad-connection", message).help("give one for each of its inputs"));
-        }
-        let mut values = self.values.clone();
-        for local in function.declarations.iter().flat_map(|declaration| &declaration.names) {
-            values.write(wires(self, &local.name), std::iter::repeat(X));
-        }
-        for (input, argument) in inputs.into_iter().zip(arguments) {
-            let wires = wires(self, &input.name);
-            values.write(wires.clone(), self.assigned(argument, wires.len())?);
-        }
-        let outer = std::mem::replace(&mut self.values, values);
-        self.frame = callee;
-        self.run(&function.body)?;
-        let result = wires(self, name).map(|wire| self.values.read(wire)).collect();
-        (self.values, self.frame) = (outer, caller);
-        Ok(result)
+/// Makes `other` choose `taken` under `condition`. What one of them lacks has the value `unset`.
+fn merge<K: Ord + Copy>(
+    logic: &mut Logic,
+    condition: Bit,
+    taken: &BTreeMap<K, Bit>,
+    other: &mut BTreeMap<K, Bit>,
+    unset: fn(K) -> Bit,
+) {
+    for key in taken.keys().chain(other.keys()).copied().collect::<BTreeSet<_>>() {
+        let value = |values: &BTreeMap<K, Bit>| values.get(&key).copied().unwrap_or(unset(key));
+        other.insert(key, logic.choose(condition, value(taken), value(other)));
     }
 }

@@ -12,7 +12,10 @@ pub enum Symbol<'a> {
     Signal(Declared),
     Constant(Value),
     Type(Rc<Shape>, bool),
-    Function(&'a Function),
+    /// With the frame that it is declared in, whose names it sees.
+    Function(&'a Function, usize),
+    /// A variable of type `real`, which has no bits.
+    Real,
     /// A generate block, by its frame.
     Block(usize),
 }
@@ -22,6 +25,8 @@ pub struct Declared {
     pub first: Wire,
     pub shape: Rc<Shape>,
     pub signed: bool,
+    /// How many of its dimensions stand after its name. Selects in those keep the sign.
+    pub unpacked: usize,
     pub direction: Option<Direction>,
     /// Its place among the netlist's signals. The variables of a function have none.
     pub index: Option<usize>,
@@ -74,6 +79,11 @@ impl<'a> Elaborator<'a> {
         self.visible().find_map(|frame| frame.symbols.get(name))
     }
 
+    /// The wires of the signal called `name`, or none.
+    pub fn wires_of(&self, name: &str) -> std::ops::Range<Wire> {
+        if let Some(Symbol::Signal(signal)) = self.lookup(name) { signal.wires() } else { 0..0 }
+    }
+
     pub fn unknown(&self, name: &str, span: Span) -> Diagnostic {
         let known = self.visible().flat_map(|frame| frame.symbols.keys());
         Diagnostic::new("undeclared", format!("`{name}` is not declared")).at(span).suggest(
@@ -95,6 +105,9 @@ impl<'a> Elaborator<'a> {
                 (Some(Symbol::Type(shape, signed)), _) => (shape.clone(), *signed),
                 (_, "logic" | "bit") => (self.bit.clone(), false),
                 (_, "integer" | "int") => (Shape::vector(32), true),
+                (_, "byte") => (Shape::vector(8), true),
+                (_, "shortint") => (Shape::vector(16), true),
+                (_, "longint") => (Shape::vector(64), true),
                 (_, "time") => (Shape::vector(64), false),
                 _ => {
                     return Err(self
@@ -109,7 +122,7 @@ impl<'a> Elaborator<'a> {
                 (Rc::new(shape), false)
             }
         };
-        Ok((self.array(base, &ty.dimensions, &limits::WIDTH)?, signed || ty.signed))
+        Ok((self.array(base, &ty.dimensions, &limits::WIDTH)?, ty.signed.unwrap_or(signed)))
     }
 
     fn array(&mut self, element: Rc<Shape>, dimensions: &[Dimension], limit: &limits::Limit) -> Result<Rc<Shape>> {
@@ -127,6 +140,10 @@ impl<'a> Elaborator<'a> {
         let span = declaration.names.first().map(|net| net.span);
         let (base, signed) = self.shape(&declaration.ty).map_err(|error| error.at(span))?;
         for net in &declaration.names {
+            if matches!(declaration.ty.base, Base::Real) {
+                self.bind(&net.name, Symbol::Real);
+                continue;
+            }
             let shape = self.array(base.clone(), &net.dimensions, &limits::WIRES)?;
             let declared = self.declare_one(net, shape, signed, declaration.direction, named)?;
             if let Storage::Supply(level) = declaration.storage {
@@ -147,7 +164,7 @@ impl<'a> Elaborator<'a> {
         direction: Option<Direction>,
         named: bool,
     ) -> Result<Declared> {
-        let (scope, names) = (self.scope(), &mut self.netlist.names);
+        let (scope, names, unpacked) = (self.scope(), &mut self.netlist.names, net.dimensions.len());
         let declared = match self.frames[self.frame].symbols.get(&net.name) {
             // A port is declared once for its direction, and may be again for its kind.
             Some(Symbol::Signal(old))
@@ -163,9 +180,11 @@ impl<'a> Elaborator<'a> {
             }
             None if named => {
                 let index = names.add_signal(scope, net.name.clone(), shape.clone(), net.span)?;
-                Declared { first: names.signals[index].first, shape, signed, direction, index: Some(index) }
+                Declared { first: names.signals[index].first, shape, signed, unpacked, direction, index: Some(index) }
             }
-            None => Declared { first: names.add_wires(shape.width())?, shape, signed, direction, index: None },
+            None => {
+                Declared { first: names.add_wires(shape.width())?, shape, signed, unpacked, direction, index: None }
+            }
         };
         self.bind(&net.name, Symbol::Signal(declared.clone()));
         Ok(declared)

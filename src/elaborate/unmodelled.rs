@@ -1,7 +1,6 @@
 //! Constructs that have no rule form. They refuse the design only if what they drive matters.
 
 use super::Elaborator;
-use super::scope::Symbol;
 use crate::base::{Diagnostic, Name, Result, Set};
 use crate::hdl::Instance;
 use crate::netlist::{Unmodelled, Wire};
@@ -14,11 +13,7 @@ pub fn lacks_rule_form(error: &Diagnostic) -> bool {
 impl Elaborator<'_> {
     /// Records that something which cannot be simulated writes to the variables called `names`.
     pub fn unmodelled_writes(&mut self, error: Diagnostic, names: &[Name], is_hardware: bool) {
-        let wires = |name: &Name| match self.lookup(name) {
-            Some(Symbol::Signal(signal)) => signal.wires(),
-            _ => 0..0,
-        };
-        let wires = names.iter().flat_map(wires).collect();
+        let wires = names.iter().flat_map(|name| self.wires_of(name)).collect();
         self.netlist.unmodelled.push(Unmodelled { error, wires, is_hardware });
     }
 

@@ -61,13 +61,16 @@ impl Cursor<'_> {
             self.nested(Self::struct_members)?
         } else if self.eat_any(&["real", "realtime"]).is_some() {
             Base::Real
+        } else if token.is_word("string") && self.at_named_type() {
+            self.advance();
+            Base::Implicit
         } else if self.is_any(&["integer", "time"]) || self.at_named_type() {
             Base::Named(self.advance().text.clone(), token.span)
         } else {
             self.eat("reg");
             Base::Implicit
         };
-        let signed = self.eat_any(&["signed", "unsigned"]) == Some("signed");
+        let signed = self.eat_any(&["signed", "unsigned"]).map(|word| word == "signed");
         Ok(Type { base, signed, dimensions: self.dimensions()? })
     }
 

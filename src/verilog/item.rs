@@ -81,6 +81,7 @@ impl Cursor<'_> {
             let more = self.eat(",");
             items.push(Item::Instance(Instance {
                 cell: cell.text.clone(),
+                variant: None,
                 primitive: cell.class == Class::Keyword,
                 name,
                 span: cell.span,

@@ -58,7 +58,9 @@ const SYMBOLS: [&str; 26] = [
 pub const SHORT_DELAY: &str = "This inverter should have a short delay";
 /// As Workcraft and Petrify write it. The token's text goes on with the comment lines after it.
 pub const INITIAL_STATE: &str = "signal values at the initial state:";
-const MPSAT_INITIAL_STATE: &str = "Initial state:";
+/// Those words, and those of later Petrify and of MPSat.
+const INITIAL_STATES: [&str; 3] = [INITIAL_STATE, "Initial state:", "initial values of the signals"];
+const SHORT_DELAYS: [&str; 2] = [SHORT_DELAY, "#PRAGMA: zero delay"];
 
 fn in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$'
@@ -174,21 +176,23 @@ impl Lexer {
         Ok(Some(Token { class, text, span: self.text.span(start..end) }))
     }
 
-    /// Workcraft tells the initial state, and which inverters have no delay, in comments.
+    /// Workcraft and its synthesis tools tell the initial state, and which inverters have no delay, in comments.
     fn comment(&mut self) -> Option<Token> {
         let start = self.at;
         self.at = self.run(start, |byte| byte != b'\n');
         let mut note = self.text[start + 2..self.at].trim().to_string();
-        if let Some(values) = note.strip_prefix(INITIAL_STATE).or(note.strip_prefix(MPSAT_INITIAL_STATE)) {
+        if let Some(values) = INITIAL_STATES.iter().find_map(|words| note.strip_prefix(words)) {
             note = format!("{INITIAL_STATE}{values}");
             loop {
                 let next = self.run(self.at, |byte| byte.is_ascii_whitespace());
                 let line = self.text[next..].strip_prefix("//").and_then(|rest| rest.lines().next());
-                let Some(values) = line.filter(|line| line.trim() != SHORT_DELAY) else { break };
+                let Some(values) = line.filter(|line| !SHORT_DELAYS.contains(&line.trim())) else { break };
                 note.extend(["\n", values]);
                 self.at = next + 2 + values.len();
             }
-        } else if note != SHORT_DELAY {
+        } else if SHORT_DELAYS.contains(&note.as_str()) {
+            note = SHORT_DELAY.into();
+        } else {
             return None;
         }
         Some(Token { class: Class::Note, text: note.into(), span: self.text.span(start..self.at) })

@@ -14,6 +14,7 @@ mod lexer;
 mod module;
 mod preprocess;
 mod specify;
+mod statement;
 mod structure;
 mod syntax;
 mod udp;
@@ -118,6 +119,7 @@ impl Reader {
         let (stream, parser) = (stream.clone(), self.parser.clone());
         Ok(Definition {
             name,
+            variant: None,
             span,
             is_module: !is_udp,
             has_gates: body[..length].iter().filter(|token| item::is_primitive(token)).nth(1).is_some(),

@@ -29,6 +29,32 @@ impl Cursor<'_> {
         if self.eat(")") { Ok(ports) } else { Err(self.expected("`,` or `)`")) }
     }
 
+    /// A list of ports without declarations, which may be selects or concatenations, and have names of their own.
+    fn port_expressions(&mut self, module: &mut Module) -> Option<Vec<(Name, Span)>> {
+        let mut ahead = self.clone();
+        let port = |cursor: &mut Self| {
+            let (start, span) = (cursor.position, cursor.peek().span);
+            let name = cursor.eat(".").then(|| cursor.name()).transpose()?.map(|name| name.0);
+            let expr = match name {
+                Some(_) if cursor.is("(") && cursor.ahead(1).is(")") => {
+                    cursor.skip_group();
+                    Expr::new(span, Kind::Concat(Vec::new()))
+                }
+                Some(_) => cursor.parenthesized()?,
+                None => cursor.primary()?,
+            };
+            let written =
+                || cursor.tokens[start..cursor.position].iter().map(|token| &*token.text).collect::<String>().into();
+            Ok((name.unwrap_or_else(written), expr))
+        };
+        let ports = ahead.eat("(").then(|| ahead.list(port).ok())?.filter(|_| ahead.eat(")"))?;
+        let names = ports.iter().map(|(name, expr)| (name.clone(), expr.span)).collect();
+        let is_plain = |(name, expr): &(Name, Expr)| matches!(&expr.kind, Kind::Name(own) if own == name);
+        module.port_expressions = ports.into_iter().filter(|port| !is_plain(port)).collect();
+        *self = ahead;
+        Some(names)
+    }
+
     fn time_unit(&mut self) -> Result<Unit> {
         match self.delay_value()?.kind {
             Kind::Time(femtos) if femtos > 0 => Ok(Unit(femtos)),
@@ -52,7 +78,10 @@ pub fn parse(parser: &Parser, stream: &Stream, range: Range<usize>, outer: Rc<Ve
         }
         cursor.expect(")")?;
     }
-    let (ports, declarations) = cursor.port_list()?;
+    let (ports, declarations) = match cursor.port_expressions(&mut module) {
+        Some(ports) => (ports, Vec::new()),
+        None => cursor.port_list()?,
+    };
     cursor.expect(";")?;
     while let Some(keyword) = cursor.eat_any(&["timeunit", "timeprecision"]) {
         let given = cursor.time_unit()?;
@@ -116,7 +145,7 @@ fn annotate(note: &Token, next: Option<&mut Item>) -> Result<Vec<Item>> {
         let signal = |word: &str| (Name::from(word.trim_start_matches('!')), !word.starts_with('!'));
         let lines = values.lines().filter(|line| !line.trim().is_empty());
         return Ok(vec![Item::State(
-            lines.map(|line| line.split_whitespace().map(signal).collect()).collect(),
+            lines.map(|line| line.replace(',', " ").split_whitespace().map(signal).collect()).collect(),
             note.span,
         )]);
     }

@@ -1,20 +1,21 @@
-//! Turns sv-parser's structure into generate blocks, procedures and statements.
+//! Turns sv-parser's structure into generate blocks and procedures.
 
 use super::cursor::Cursor;
 use super::effects;
-use super::lexer::{Class, Token};
-use super::syntax::{Node, Part};
+use super::lexer::Token;
+use super::statement::{function, statement, update};
+use super::syntax::Node;
 use crate::base::{Diagnostic, Result};
-use crate::hdl::{Assign, Block, Declaration, Declarator, Expr, Function, Item, Kind, Loop, Refusal, Statement};
+use crate::hdl::{Assign, Block, Expr, Item, Kind, Loop, Refusal, Statement};
 
-fn unsupported(token: &Token) -> Diagnostic {
+pub fn unsupported(token: &Token) -> Diagnostic {
     Diagnostic::new("unsupported", format!("this use of `{}` has no form as production rules", token.text))
         .at(token.span)
         .help("rewrite it with gates, or describe its module in a YAML library; docs/verilog.md lists what is read")
 }
 
 /// sv-parser has accepted the text, so what cannot be read here is valid but not supported.
-fn refusal(error: Diagnostic, first: &Token) -> Diagnostic {
+pub fn refusal(error: Diagnostic, first: &Token) -> Diagnostic {
     if error.code() == "syntax" { unsupported(first) } else { error }
 }
 
@@ -75,7 +76,11 @@ fn block(tokens: &[Token], node: &Node) -> Result<Block> {
 }
 
 /// The arms of a `case`, with the default last.
-fn arms<T>(tokens: &[Token], node: &Node, body: impl Fn(&[Token], &Node) -> Result<T>) -> Result<Vec<(Vec<Expr>, T)>> {
+pub fn arms<T>(
+    tokens: &[Token],
+    node: &Node,
+    body: impl Fn(&[Token], &Node) -> Result<T>,
+) -> Result<Vec<(Vec<Expr>, T)>> {
     let arm = |arm: &Node| {
         let mut cursor = Cursor::new(tokens, arm.tokens.clone());
         let inner = arm.children.first().ok_or_else(|| unsupported(cursor.peek()))?;
@@ -87,39 +92,22 @@ fn arms<T>(tokens: &[Token], node: &Node, body: impl Fn(&[Token], &Node) -> Resu
     Ok(arms)
 }
 
-fn loop_header(cursor: &mut Cursor) -> Result<Box<Loop>> {
+pub fn loop_header(cursor: &mut Cursor) -> Result<Box<Loop>> {
     cursor.expect("(")?;
-    if !cursor.eat("genvar") {
-        cursor.data_type()?;
-    }
-    let (variable, span) = cursor.name()?;
+    cursor.eat("genvar");
+    let ty = (!cursor.ahead(1).is("=")).then(|| cursor.data_type()).transpose()?;
+    let (variable, _) = cursor.name()?;
     cursor.expect("=")?;
     let first = cursor.expression()?;
     cursor.expect(";")?;
     let condition = cursor.expression()?;
     cursor.expect(";")?;
-    let step = |cursor: &mut Cursor| match cursor.is("-") && cursor.ahead(1).is("-") {
-        true => (cursor.eat("-") && cursor.eat("-")).then_some("-"),
-        false => cursor.eat("++").then_some("+"),
-    };
-    let before = step(cursor);
-    if cursor.name()?.0 != variable {
+    let Assign { target, value: next, .. } = update(cursor)?;
+    if !matches!(&target.kind, Kind::Name(name) if *name == variable) {
         return Err(cursor.expected("the loop's variable"));
     }
-    let stepped = |operator, by| {
-        Expr::new(span, Kind::Binary(operator, Box::new([Expr::new(span, Kind::Name(variable.clone())), by])))
-    };
-    let next = match before.or_else(|| step(cursor)) {
-        Some(operator) => stepped(operator, Expr::new(span, Kind::Int(1))),
-        None => {
-            let operator = cursor.eat_any(&["+", "-", "*", "/", "<<", ">>"]);
-            cursor.expect("=")?;
-            let value = cursor.expression()?;
-            operator.map_or(value.clone(), |operator| stepped(operator, value))
-        }
-    };
     cursor.expect(")")?;
-    Ok(Box::new(Loop { variable, first, condition, next }))
+    Ok(Box::new(Loop { variable, ty, first, condition, next }))
 }
 
 fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
@@ -154,94 +142,4 @@ fn only_prints(statement: &Statement) -> bool {
         Statement::Refused(refusal) => refusal.writes.is_empty(),
         _ => statement.children().into_iter().all(only_prints),
     }
-}
-
-fn function(mut cursor: Cursor, node: &Node) -> Result<Function> {
-    cursor.eat("automatic");
-    let (ty, (name, span)) = (cursor.data_type()?, cursor.name()?);
-    let result = Declarator { name: name.clone(), span, dimensions: Vec::new(), value: None };
-    let mut declarations = vec![Declaration { ty, names: vec![result], ..Declaration::default() }];
-    declarations.append(&mut cursor.port_list()?.1);
-    cursor.expect(";")?;
-    let statements = node.children.iter().filter(|child| child.part == Part::Statement);
-    while cursor.position < statements.clone().next().map_or(0, |first| first.tokens.start) {
-        declarations.push(cursor.declaration()?);
-    }
-    Ok(Function {
-        name,
-        declarations,
-        body: Statement::Block(statements.map(|child| statement(cursor.tokens, child)).collect()),
-    })
-}
-
-fn statement(tokens: &[Token], node: &Node) -> Statement {
-    let cursor = Cursor::new(tokens, node.tokens.clone());
-    let first = cursor.peek();
-    let refused = |error| Statement::Refused(effects::refusal(refusal(error, first), tokens, node.tokens.clone()));
-    try_statement(cursor, node).unwrap_or_else(refused)
-}
-
-fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
-    let tokens = cursor.tokens;
-    if cursor.is_name() && cursor.ahead(1).class == Class::Keyword {
-        cursor.advance(); // `unique` or `priority`
-    }
-    let first = cursor.peek();
-    let inner =
-        || node.children.first().map(|child| Box::new(statement(tokens, child))).ok_or_else(|| unsupported(first));
-    if node.children.is_empty() && !cursor.is("begin") && tokens[node.tokens.clone()].iter().any(effects::stores) {
-        return Err(unsupported(first));
-    }
-    Ok(if first.class == Class::System || first.is_word("assert") {
-        Statement::Skipped(first.span)
-    } else if cursor.eat(";") || cursor.eat("begin") {
-        Statement::Block(block_statements(cursor, node)?)
-    } else if cursor.is("if") {
-        let arm = |child: &Node| {
-            cursor.eat("else");
-            let condition = (cursor.position < child.tokens.start && cursor.eat("if")).then(|| cursor.parenthesized());
-            cursor.position = child.tokens.end;
-            Ok((condition.transpose()?, statement(tokens, child)))
-        };
-        Statement::If(node.children.iter().map(arm).collect::<Result<_>>()?)
-    } else if let Some(keyword) = cursor.eat_any(&["case", "casez", "casex"]) {
-        let wild: &[u8] = match keyword {
-            "casez" => b"z",
-            "casex" => b"xz",
-            _ => b"",
-        };
-        Statement::Case(cursor.parenthesized()?, wild, arms(tokens, node, |tokens, body| Ok(statement(tokens, body)))?)
-    } else if cursor.eat("for") {
-        Statement::For(loop_header(&mut cursor)?, inner()?)
-    } else if cursor.eat("repeat") {
-        Statement::Repeat(cursor.parenthesized()?, inner()?)
-    } else if cursor.is("#") {
-        Statement::Delayed(cursor.delay()?, inner()?)
-    } else {
-        assignment(cursor)?
-    })
-}
-
-/// sv-parser takes `q = 1;` at the start of a block for a declaration, and gives it no node.
-fn block_statements(mut cursor: Cursor, node: &Node) -> Result<Vec<Statement>> {
-    cursor.label()?;
-    let mut statements = Vec::new();
-    while cursor.position < node.children.first().map_or(cursor.end, |first| first.tokens.start) && !cursor.is("end") {
-        let (start, first) = (cursor.clone(), cursor.peek());
-        cursor.skip_item();
-        let range = start.position..cursor.position;
-        let stores = cursor.tokens[range.clone()].iter().any(effects::stores);
-        let refused = |error| Statement::Refused(effects::refusal(refusal(error, first), cursor.tokens, range));
-        statements.push(if stores { Err(unsupported(first)) } else { assignment(start) }.unwrap_or_else(refused));
-    }
-    statements.extend(node.children.iter().map(|child| statement(cursor.tokens, child)));
-    Ok(statements)
-}
-
-fn assignment(mut cursor: Cursor) -> Result<Statement> {
-    let target = cursor.primary()?;
-    let blocking = cursor.eat_any(&["=", "<="]).ok_or_else(|| cursor.expected("`=`"))? == "=";
-    let (delay, value) = (cursor.delay()?, cursor.expression()?);
-    cursor.expect(";")?;
-    Ok(Statement::Assign { assign: Assign { target, value, delay }, blocking })
 }

@@ -88,18 +88,28 @@ module \$_DLATCHSR_PPP_ (input E, S, R, D, output Q); assign Q = R ? 1'b0 : S ? 
 `QDI_BINARY(\$add , +)
 `QDI_BINARY(\$sub , -)
 `QDI_BINARY(\$mul , *)
+`QDI_BINARY(\$div , /)
+`QDI_BINARY(\$mod , %)
 `QDI_SHIFT(\$shl , <<)
 `QDI_SHIFT(\$shr , >>)
 `QDI_SHIFT(\$sshl , <<<)
 `QDI_SHIFT(\$sshr , >>>)
+
+`QDI_HEADER(\$pow )
+  if (A_SIGNED && B_SIGNED) assign Y = $signed(A) ** $signed(B);
+  else if (A_SIGNED) assign Y = $signed(A) ** B;
+  else if (B_SIGNED) assign Y = A ** $signed(B);
+  else assign Y = A ** B;
+endmodule
 
 `QDI_HEADER(\$shift )
   if (A_SIGNED) assign Y = B_SIGNED && B[B_WIDTH-1] ? $signed(A) << -B : $signed(A) >> B;
   else assign Y = B_SIGNED && B[B_WIDTH-1] ? A << -B : A >> B;
 endmodule
 
+// Yosys leaves the bits beyond the ends undefined. They are 0 here, as they are for `$shift`.
 `QDI_HEADER(\$shiftx )
-  if (B_SIGNED) assign Y = A[$signed(B) +: Y_WIDTH]; else assign Y = A[B +: Y_WIDTH];
+  assign Y = B_SIGNED && B[B_WIDTH-1] ? A << -B : A >> B;
 endmodule
 
 module \$buf #(WIDTH = 1) (input [WIDTH-1:0] A, output [WIDTH-1:0] Y);
@@ -121,6 +131,16 @@ endmodule
 // Multiplexers and tables
 module \$mux #(WIDTH = 1) (input [WIDTH-1:0] A, B, input S, output [WIDTH-1:0] Y);
   assign Y = S ? B : A;
+endmodule
+
+module \$bweqx #(WIDTH = 1) (input [WIDTH-1:0] A, B, output [WIDTH-1:0] Y);
+  assign Y = A ~^ B;
+endmodule
+
+// Not one of Yosys's own: it stands for the read port of a memory that is never written.
+module \$table #(WIDTH = 1, WORDS = 1, ABITS = 1, FIRST = 0, INIT = 0) (input [ABITS-1:0] ADDR, output [WIDTH-1:0] DATA);
+  localparam [FIRST+WORDS-1:FIRST][WIDTH-1:0] TABLE = INIT;
+  assign DATA = TABLE[ADDR];
 endmodule
 
 module \$bwmux #(WIDTH = 1) (input [WIDTH-1:0] A, B, S, output [WIDTH-1:0] Y);

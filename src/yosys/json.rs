@@ -35,6 +35,14 @@ pub struct Module<'t> {
     pub cells: IndexMap<Key<'t>, Cell>,
     #[serde(borrow)]
     pub netnames: IndexMap<Key<'t>, Net>,
+    pub memories: IndexMap<String, Memory>,
+}
+
+#[derive(Deserialize)]
+pub struct Memory {
+    pub width: usize,
+    pub start_offset: i64,
+    pub size: usize,
 }
 
 #[derive(Default, Deserialize)]
@@ -57,6 +65,21 @@ pub struct Cell {
     pub attributes: Attributes,
     #[serde(default)]
     pub connections: IndexMap<String, Vec<Bit>>,
+}
+
+impl Cell {
+    /// What is on a pin, least significant first.
+    pub fn bits(&self, pin: &str) -> &[Bit] {
+        self.connections.get(pin).map_or(&[], Vec::as_slice)
+    }
+
+    /// A parameter that is a whole number.
+    pub fn number(&self, parameter: &str) -> Option<i64> {
+        match self.parameters.get(parameter)? {
+            Value::Number(value) => Some(*value),
+            Value::Text(digits) => i64::from_str_radix(digits, 2).ok(),
+        }
+    }
 }
 
 #[derive(Deserialize)]

@@ -1,12 +1,15 @@
 //! Yosys's JSON netlists, and the functions of its internal cells.
 
 mod json;
+mod memory;
 
 use crate::base::{Diagnostic, Map, Name, Result, Sources, Span, Text, limits};
 use crate::hdl::{
     self, Assign, Body, Connection, Declaration, Declarator, Definition, Direction, Expr, Item, Kind, Type,
 };
 use json::{Attributes, Bit, Key, Value};
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::DfsPostOrder;
 
 /// Verilog models of the internal cells that have a rule form.
 pub const CELLS: &str = include_str!("cells.v");
@@ -15,7 +18,7 @@ pub const CELLS: &str = include_str!("cells.v");
 pub const PLUGIN: &str = include_str!("plugin.cc");
 
 /// Cells that check or print, and drive nothing.
-const OBSERVERS: [&str; 7] = ["$assert", "$assume", "$cover", "$check", "$print", "$live", "$fair"];
+const OBSERVERS: [&str; 8] = ["$specrule", "$assert", "$assume", "$cover", "$check", "$print", "$live", "$fair"];
 
 pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Definition>> {
     let design: json::Design = serde_json::from_str(text).map_err(|error| {
@@ -23,11 +26,17 @@ pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Def
         let diagnostic = Diagnostic::new("syntax", message.split(" at line ").next().unwrap_or_default());
         diagnostic.at(text.span_at(error.line(), error.column())).help("give the whole output of Yosys's `write_json`")
     })?;
-    let mut reader = Reader { text, sources, nets: Map::default() };
+    let derived = design
+        .modules
+        .iter()
+        .filter_map(|(name, module)| Some((name.text().into(), written_name(name.text(), module)?)));
+    let mut reader = Reader { text, sources, nets: Map::default(), written: derived.collect() };
     let definition = |(name, module): (&Key, &json::Module)| {
         let (span, body) = (reader.span(name, &module.attributes), reader.module(module).map(Body::Module));
+        let (name, variant) = reader.names_of(name.text());
         Definition {
-            name: name.text().into(),
+            name,
+            variant,
             span,
             is_module: true,
             has_gates: !module.cells.is_empty(),
@@ -45,14 +54,47 @@ pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Def
     Ok(design.modules.iter().map(definition).collect())
 }
 
+/// For a module that Yosys has derived with other parameters, the name that its author gave it.
+fn written_name(name: &str, module: &json::Module) -> Option<Name> {
+    let in_name = name.strip_prefix("$paramod")?.split('\\').nth(1).map(Name::from);
+    module.attributes.get("hdlname").map(Value::name).or(in_name)
+}
+
+/// The cells, with each wide one before those that read it, so that they can be narrowed in turn.
+fn drivers_first<'m>(module: &'m json::Module) -> Vec<(&'m Key<'m>, &'m json::Cell)> {
+    let id = |bit: &Bit| if let Bit::Net(id) = bit { Some(*id) } else { None };
+    let cells: Vec<_> = module.cells.iter().collect();
+    let wide = cells.iter().enumerate().filter(|(_, cell)| cell.1.bits("Y").len() > limits::TABLE_INPUTS.most);
+    let drivers: Map<u64, usize> =
+        wide.flat_map(|(place, cell)| cell.1.bits("Y").iter().filter_map(id).map(move |net| (net, place))).collect();
+    let mut reads = DiGraphMap::<usize, ()>::new();
+    for (place, cell) in cells.iter().enumerate() {
+        reads.add_node(place);
+        reads.extend(cell.1.connections.values().flatten().filter_map(|bit| Some((place, *drivers.get(&id(bit)?)?))));
+    }
+    let (mut walk, mut order) = (DfsPostOrder::empty(&reads), Vec::new());
+    for place in 0..cells.len() {
+        walk.move_to(place);
+        order.extend(std::iter::from_fn(|| walk.next(&reads)).map(|place| cells[place]));
+    }
+    order
+}
+
 struct Reader<'a> {
     text: &'a Text,
     sources: &'a mut Sources,
     /// The first name of each of the module's bits.
     nets: Map<u64, Expr>,
+    /// The written name of each derived module.
+    written: Map<Name, Name>,
 }
 
 impl Reader<'_> {
+    /// A module's written name, and its own if that is another.
+    fn names_of(&self, module: &str) -> (Name, Option<Name>) {
+        self.written.get(module).map_or((module.into(), None), |written| (written.clone(), Some(module.into())))
+    }
+
     /// The user's own source line if `src` gives one, or else the place in the JSON.
     fn span(&mut self, key: &Key, attributes: &Attributes) -> Span {
         let places = if let Some(Value::Text(places)) = attributes.get("src") { places.as_str() } else { "" };
@@ -91,13 +133,14 @@ impl Reader<'_> {
         let flattened = module.cells.iter().filter(|(_, cell)| cell.kind == "$scopeinfo");
         let scopes: Map<&str, Name> =
             flattened.filter_map(|(name, cell)| Some((name.text(), cell.attributes.get("module")?.name()))).collect();
-        for (name, cell) in module.cells.iter().filter(|(_, cell)| cell.kind != "$scopeinfo") {
+        for (name, cell) in drivers_first(module).into_iter().filter(|(_, cell)| cell.kind != "$scopeinfo") {
             let span = self.span(name, &cell.attributes);
             let within = name.text().rsplit_once('.').and_then(|(scope, _)| scopes.get(scope)).cloned();
-            let item = if OBSERVERS.contains(&cell.kind.as_str()) {
-                Item::Skipped(span)
-            } else {
-                self.instance(name.text(), cell, within, span)
+            let item = match cell.kind.as_str() {
+                kind if OBSERVERS.contains(&kind) => Item::Skipped(span),
+                "$specify2" | "$specify3" => self.path(cell, span),
+                "$meminit" | "$meminit_v2" => continue,
+                _ => self.instance(name.text(), memory::as_table(module, cell).as_ref().unwrap_or(cell), within, span),
             };
             result.items.push(item);
         }
@@ -154,6 +197,33 @@ impl Reader<'_> {
         }
     }
 
+    fn wires(&self, bits: &[Bit], span: Span) -> Option<Expr> {
+        match bits {
+            [] => None,
+            [bit] => Some(self.bit(*bit, span)),
+            _ => Some(Expr::new(span, Kind::Concat(bits.iter().rev().map(|&bit| self.bit(bit, span)).collect()))),
+        }
+    }
+
+    /// A path delay, which `read_verilog -specify` makes a cell.
+    fn path(&self, cell: &json::Cell, span: Span) -> Item {
+        let time = |edge: &str, corner: &str| match cell.parameters.get(&format!("T_{edge}_{corner}")) {
+            Some(value) => value.expr(span),
+            None => Expr::new(span, Kind::Int(0)),
+        };
+        let delay = |edge: &str| {
+            Expr::new(span, Kind::Corners(Box::new(["MIN", "TYP", "MAX"].map(|corner| time(edge, corner)))))
+        };
+        let is_set = |key: &str| json::is_set(&cell.parameters, key);
+        Item::Path(hdl::Path {
+            from: Vec::from_iter(self.wires(cell.bits("SRC"), span)),
+            edge: is_set("EDGE_EN").then(|| is_set("EDGE_POL")),
+            to: Vec::from_iter(self.wires(cell.bits("DST"), span)),
+            full: is_set("FULL"),
+            delay: vec![delay("RISE"), delay("FALL")],
+        })
+    }
+
     fn instance(&self, name: &str, cell: &json::Cell, within: Option<Name>, span: Span) -> Item {
         // Without a definition Yosys numbers what was given by position: `$1`, `$2`.
         let position = |key: &str| key.strip_prefix('$')?.parse::<usize>().ok();
@@ -164,21 +234,30 @@ impl Reader<'_> {
             list.sort_by_key(|entry| entry.0);
             list.into_iter().map(|entry| entry.1).collect()
         };
-        let wires = |bits: &[Bit]| match bits {
-            [] => None,
-            [bit] => Some(self.bit(*bit, span)),
-            _ => Some(Expr::new(span, Kind::Concat(bits.iter().rev().map(|&bit| self.bit(bit, span)).collect()))),
-        };
-        // A full `case` leaves its default undefined, as it is never chosen.
+        // Yosys leaves undefined what is never chosen, such as the default of a full `case`, or a
+        // closed latch's input. The other choice may stand in for it.
         let pin = |(key, bits): (&String, &Vec<Bit>)| {
-            if cell.kind != "$pmux" || key != "A" {
-                return connection(key, wires(bits));
-            }
-            let defined = |&bit: &Bit| if matches!(bit, Bit::Const(b'x')) { Bit::Const(b'0') } else { bit };
-            connection(key, wires(&bits.iter().map(defined).collect::<Vec<_>>()))
+            let other = match (cell.kind.as_str(), key.as_str()) {
+                ("$pmux", "A" | "B") => &[][..],
+                ("$mux" | "$_MUX_", "A") => cell.bits("B"),
+                ("$mux" | "$_MUX_", "B") => cell.bits("A"),
+                _ => return connection(key, self.wires(bits, span)),
+            };
+            let is_defined = |bit: &Bit| !matches!(bit, Bit::Const(b'x'));
+            let defined = |(place, bit)| {
+                [Some(bit), other.get(place)]
+                    .into_iter()
+                    .flatten()
+                    .copied()
+                    .find(is_defined)
+                    .unwrap_or(Bit::Const(b'0'))
+            };
+            connection(key, self.wires(&bits.iter().enumerate().map(defined).collect::<Vec<_>>(), span))
         };
+        let (kind, variant) = self.names_of(&cell.kind);
         Item::Instance(hdl::Instance {
-            cell: cell.kind.as_str().into(),
+            cell: kind,
+            variant,
             primitive: false,
             name: name.into(),
             span,

@@ -102,9 +102,9 @@ fn the_plugin_reports_annotates_and_fails_the_script() {
 fn a_flip_flop_or_an_unknown_cell_is_refused_with_its_source_line() {
     if has(&["yosys"]) {
         let lab = Lab::new();
-        for (body, code) in [("always @(posedge a) y <= b;", "flip-flop"), ("always @* y = a / b;", "unknown-cell")] {
+        for (body, code) in [("always @(posedge a) y <= b;", "flip-flop"), ("always @* y = $anyseq;", "unknown-cell")] {
             lab.write("m.v", format!("module m (input a, b, output reg y);\n\n{body}\nendmodule"));
-            lab.ok("yosys -q -p 'read_verilog m.v; proc; write_json m.json'");
+            lab.ok("yosys -q -p 'read_verilog -formal m.v; proc; write_json m.json'");
             assert!(lab.refused("analyze m.json", code).contains("m.v:3"));
         }
     }
@@ -212,5 +212,25 @@ fn parameters_of_black_boxes_and_a_full_case_survive() {
         );
         lab.ok("yosys -q -p 'read_verilog m.v; proc; opt_clean; write_json m.json'");
         assert_eq!(lab.waves("m.json --cells g.v --set 'inputs={a: [[10, 1]]}'")["y"], [(0, '0'), (12_500, '1')]);
+    }
+}
+
+#[test]
+fn variable_indices_and_unsized_numbers_need_no_further_pass() {
+    if has(&["yosys", "iverilog"]) {
+        let lab = Lab::new();
+        for body in [
+            "wire [0:3] v = in; assign out = v[in[5:4]];",
+            "wire [5:2] v = in; assign out = v[in[5:4] + 2];",
+            "assign out = in[in[5] * 2 +: 2];",
+            "reg [3:0] r; always @* begin r = 0; r[in[5:4]] = in[0]; end assign out = r;",
+            "assign out = in[3:0] + 1;",
+            "assign out = in % 3 + in / 5;",
+            "assign out = in[3:0] - in[5:4] < 2;",
+        ] {
+            lab.write("m.v", format!("module top (input [5:0] in, output [3:0] out); {body} endmodule"));
+            lab.ok("yosys -q -p 'read_verilog m.v; proc; opt; write_json top.json'; : > top.v");
+            assert!(crate::icarus::agree(&lab, 6, 1, "top.json", "m.v") > 200, "{body}");
+        }
     }
 }

@@ -79,7 +79,7 @@ fn load(setup: &Setup, node: &Node, context: &mut Context) -> Result<Text> {
 }
 
 /// Gives a netlist its delays, and checks that no monitored net had to be left out.
-fn timed(setup: &Setup, netlist: Netlist, library: &Library, context: &mut Context) -> Result<Lowered> {
+pub(super) fn timed(setup: &Setup, netlist: Netlist, library: &Library, context: &mut Context) -> Result<Lowered> {
     let corner = setup.choice("corner", &CORNERS, 1)?.1;
     let mut files = Vec::new();
     for node in setup.items("sdf") {

@@ -6,6 +6,8 @@ mod findings;
 mod folders;
 mod format;
 mod load;
+#[cfg(test)]
+mod mutation;
 mod study;
 mod top;
 mod unused;

@@ -50,6 +50,12 @@ impl Reader {
         Ok(reader)
     }
 
+    /// A new compilation, which need not parse again the shapes of items that this one has seen.
+    #[cfg(test)]
+    pub fn afresh(&self) -> Self {
+        Self { preprocessor: Preprocessor::new(&[]), parser: self.parser.clone(), outer: Vec::new() }
+    }
+
     /// Whether a file has used or tested the macro.
     pub fn has_asked_for(&self, name: &str) -> bool {
         self.preprocessor.has_asked_for(name)

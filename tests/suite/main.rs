@@ -19,6 +19,7 @@ mod reports;
 mod running;
 mod scale;
 mod sdf;
+mod semantics;
 mod support;
 mod testbench;
 mod verilog;

@@ -82,13 +82,22 @@ const READ: [(&str, &str); 27] = [
     ("Command files", "@ listed u (a, b, y); endmodule"),
 ];
 
-const REFUSED: [(&str, &str, &str); 7] = [
+const REFUSED: [(&str, &str, &str); 12] = [
     ("Flip-flops", "flip-flop", "reg q; always @(negedge a) q <= b; assign y = q;"),
     ("Transistors", "no-rule-form", "pmos (y, a, b);"),
     ("Three-state gates", "no-rule-form", "bufif1 (y, a, b);"),
     ("Wired nets", "two-drivers", "wor w; buf #1 (w, a), (w, b); assign y = w;"),
     ("Net delays", "unsupported", "wire #2 w; not #1 (w, a); assign y = w;"),
     ("Random delays", "unsupported", "assign #($urandom_range(1, 5)) y = a;"),
+    ("Sensitivity that matters", "unsupported", "reg q; always @(a) q = a & b; assign #1 y = q;"),
+    ("Delays by branch", "unsupported", "reg q; always @* if (b) q <= #2 a; else q <= #3 a; assign y = q;"),
+    ("Hierarchical references", "unsupported", "assign #1 y = a & glbl.GSR;"),
+    ("Real variables", "unsupported", "real d = 2.5; assign #d y = a;"),
+    (
+        "Side effects",
+        "unsupported",
+        "reg q; function f(input v); begin q = v; f = v; end endfunction assign #1 y = f(a);",
+    ),
     ("`defparam`", "unsupported", "defparam u.D = 2; assign y = a;"),
 ];
 

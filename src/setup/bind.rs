@@ -41,7 +41,7 @@ impl<'a> Binder<'a> {
         if let Some(node) = setup.get("stimulus") {
             let (file, scope) = setup.scoped_file(node)?;
             let text = context.sources.load(&setup.path(file)?).map_err(|error| error.at(file.span))?;
-            recorded = stimulus::read(&text, scope.map(Node::text).transpose()?, design, context)?;
+            recorded = stimulus::read(&text, scope.map(Node::text).transpose()?, setup.unit, design, context)?;
         }
         Ok(Self { setup, design, graph, circuit, recorded })
     }

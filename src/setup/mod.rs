@@ -5,6 +5,7 @@ mod channels;
 mod infer;
 mod mutexes;
 mod plan;
+mod probes;
 mod question;
 mod resets;
 mod script;
@@ -12,6 +13,7 @@ mod slips;
 mod stimulus;
 mod template;
 mod values;
+mod vcd;
 mod weights;
 
 pub use bind::Binder;

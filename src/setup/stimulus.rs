@@ -1,135 +1,123 @@
 //! Input changes from a VCD that the user's testbench wrote.
 
-use crate::base::time::bounded;
-use crate::base::{Context, Diagnostic, Femtos, Map, Result, Text, Unit, some_of};
+use super::probes::{Probes, best_scopes};
+use super::vcd::{self, Command};
+use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, Text, Unit, some_of};
 use crate::netlist::Design;
 use crate::rules::Net;
-use vcd::{Command, IdCode, ReferenceIndex, ScopeItem, Value};
 
-/// For each of a scope's variables that is an input: its bits' places in a value, and their nets.
-type Probes = Map<IdCode, Vec<(usize, Net)>>;
+type Changes = Vec<(Femtos, Net, bool)>;
 
 /// The changes of the design's inputs, in order. Before an input's first 0 or 1 it has that value.
-pub fn read(
-    text: &Text,
-    scope: Option<&str>,
-    design: &Design,
-    context: &mut Context,
-) -> Result<Vec<(Femtos, Net, bool)>> {
-    let mut parser = vcd::Parser::new(text.as_bytes());
-    let bad = |line: u64, message: String, help: &str| {
-        Diagnostic::new("bad-stimulus", message).at(text.span_at(line as usize, 1)).help(help)
-    };
-    let unreadable = |line, error: std::io::Error| {
-        bad(line, format!("cannot read this VCD: {error}"), "give a whole VCD, as `$dumpvars` writes it")
-    };
-    let header = parser.parse_header().map_err(|error| unreadable(parser.line(), error))?;
-    let timescale = header
-        .timescale
-        .ok_or_else(|| bad(1, "this VCD has no $timescale".into(), "add one, such as `$timescale 1ns $end`"))?;
-    let unit = Unit::parse(&format!("{}{}", timescale.0, timescale.1)).map_err(|error| error.at(text.span(0..0)))?;
-    let inputs: Map<&str, Net> =
-        design.ports.iter().filter(|port| port.input).map(|port| (port.name.as_str(), port.net)).collect();
-    let mut scopes = Vec::new();
-    gather(&header.items, "", &inputs, &mut scopes);
-    let size = |probes: &Probes| probes.values().map(Vec::len).sum::<usize>();
-    // Of two scopes with all the inputs, the deeper is the design itself.
-    let best = scopes
-        .iter()
-        .filter(|(path, _)| scope.is_none_or(|scope| path == scope))
-        .max_by_key(|(path, probes)| (size(probes), path.len()));
-    let Some((_, probes)) = best.filter(|(_, probes)| !probes.is_empty()) else {
-        let message = format!(
-            "no input of `{}` is in {} of this VCD",
-            design.top,
-            scope.map_or("any scope".into(), |scope| format!("the scope `{scope}`"))
-        );
+/// Times are in `unit` if the VCD states none.
+pub fn read(text: &Text, scope: Option<&str>, unit: Unit, design: &Design, context: &mut Context) -> Result<Changes> {
+    let bad = |message: String, help: &str| Diagnostic::new("bad-stimulus", message).at(text.span(0..0)).help(help);
+    let mut reader = vcd::Reader::new(text);
+    let header = reader.header()?;
+    let scopes = best_scopes(&header, scope, design);
+    let Some((path, probes)) = scopes.first() else {
+        let place = scope.map_or("any scope".into(), |scope| format!("the scope `{scope}`"));
+        let known = some_of(header.scopes.keys().filter(|path| !path.is_empty()));
         return Err(bad(
-            1,
-            message,
-            &format!("dump the design's ports; the scopes here are: {}", some_of(scopes.iter().map(|scope| &scope.0))),
+            format!("no input of `{}` is in {place} of this VCD", design.top),
+            &format!("dump the design's ports; the scopes here are: {known}"),
         ));
     };
-    let (mut changes, mut values, mut now) = (Vec::new(), Map::default(), 0);
-    while let Some(command) = parser.next() {
-        let (code, bits) = match command.map_err(|error| unreadable(parser.line(), error))? {
-            Command::Timestamp(time) => {
-                now = bounded(i128::from(time) * i128::from(unit.0))
-                    .map_err(|error| error.at(text.span_at(parser.line() as usize, 1)))?
-                    .max(now);
-                continue;
-            }
-            Command::ChangeScalar(code, value) => (code, vec![value]),
-            Command::ChangeVector(code, vector) => (code, vector.iter().collect()),
-            _ => continue,
-        };
-        for &(place, net) in probes.get(&code).into_iter().flatten() {
-            let padding = bits.first().copied().filter(|first| *first != Value::V1).unwrap_or(Value::V0);
-            match bits.iter().rev().nth(place).copied().unwrap_or(padding) {
-                level @ (Value::V0 | Value::V1) => {
-                    changes.push((if values.insert(net, ()).is_some() { now } else { 0 }, net, level == Value::V1))
-                }
-                _ if !values.contains_key(&net) => {}
-                _ => {
-                    return Err(bad(
-                        parser.line() - 1,
-                        format!("the input `{}` turns x or z here", design.name(net)),
-                        "drive it to 0 or 1 throughout",
-                    ));
-                }
-            }
-        }
+    if header.timescale.is_none() {
+        let message = format!("this VCD has no $timescale, so its times are taken to be in {unit}");
+        context.warn(bad(message, "add one, such as `$timescale 1ns $end`, or set `time_unit`"));
     }
-    let absent: Vec<_> = design
-        .ports
-        .iter()
-        .filter(|port| port.input && design.net(port.net).read && !values.contains_key(&port.net))
-        .collect();
+    let recording = Recording::read(text, reader, header.timescale.unwrap_or(unit), &scopes)?;
+    let changes = recording.changes(probes, design)?;
+    if scopes[1..].iter().any(|(_, other)| recording.changes(other, design).ok().as_ref() != Some(&changes)) {
+        let paths = some_of(scopes.iter().map(|scope| scope.0));
+        return Err(bad(
+            format!("these scopes of the VCD fit `{}` equally well, and their inputs differ: {paths}", design.top),
+            &format!("name the design's own, as in `stimulus: {{file: ..., scope: {path}}}`"),
+        ));
+    }
+    if let Some(resume) = recording.resume {
+        let message = "the dump was paused until here, so inputs are taken to have kept their values during the pause";
+        let warning = Diagnostic::new("bad-stimulus", message).at(text.span_of(resume));
+        context.warn(warning.help("leave out `$dumpoff` if inputs change while it lasts"));
+    }
+    let given: Set<Net> = changes.iter().map(|change| change.1).collect();
+    let absent =
+        design.ports.iter().filter(|port| port.input && design.net(port.net).read && !given.contains(&port.net));
+    let absent = some_of(absent.map(|port| &port.name));
     if !absent.is_empty() {
-        let message =
-            format!("the VCD gives no value to these inputs: {}", some_of(absent.iter().map(|port| &port.name)));
-        context.warn(
-            Diagnostic::new("bad-stimulus", message)
-                .at(text.span(0..0))
-                .help("dump them too, or drive them under `inputs`"),
-        );
+        let message = format!("the VCD gives no value to these inputs: {absent}");
+        context.warn(bad(message, "dump them too, or drive them under `inputs`"));
     }
-    changes.sort_by_key(|change| change.0);
     Ok(changes)
 }
 
-fn gather(items: &[ScopeItem], path: &str, inputs: &Map<&str, Net>, scopes: &mut Vec<(String, Probes)>) {
-    let mut probes = Probes::default();
-    for item in items {
-        match item {
-            ScopeItem::Scope(scope) => {
-                gather(&scope.items, format!("{path}.{}", scope.identifier).trim_start_matches('.'), inputs, scopes)
+/// The values of the probed variables.
+struct Recording<'t> {
+    text: &'t Text,
+    /// By code. Of several values at one time only the last is kept, as the others take no time.
+    values: Map<&'t str, Vec<(Femtos, &'t str)>>,
+    /// The end of the first pause.
+    resume: Option<&'t str>,
+}
+
+impl<'t> Recording<'t> {
+    fn read(text: &'t Text, mut reader: vcd::Reader<'t>, unit: Unit, scopes: &[(&str, Probes<'t>)]) -> Result<Self> {
+        let probes = scopes.iter().flat_map(|(_, probes)| probes.values());
+        let values = probes.map(|(variable, _)| (variable.code, Vec::new())).collect();
+        let (mut recording, mut now) = (Self { text, values, resume: None }, 0);
+        while let Some(command) = reader.command()? {
+            match command {
+                Command::Time(number) => {
+                    let time = unit.scale(number).transpose().map_err(|error| error.at(text.span_of(number)))?;
+                    now = time.map(|(time, _)| time).filter(|&time| time >= now).ok_or_else(|| {
+                        let help = "give the dump of one run, whose times only go up";
+                        recording.bad(number, format!("expected a time of {} or later", unit.show(now)), help)
+                    })?;
+                }
+                Command::Resume(word) => recording.resume = recording.resume.or(Some(word)),
+                Command::Change { code, value } => match (recording.values.get_mut(code), value) {
+                    (None, _) => {}
+                    (Some(values), Some(value)) if !value.is_empty() => {
+                        values.pop_if(|last| last.0 == now);
+                        values.push((now, value));
+                    }
+                    _ => {
+                        return Err(recording.bad(code, "this value of an input has no bits".into(), "dump it as bits"));
+                    }
+                },
             }
-            ScopeItem::Var(variable) => {
-                let name = variable.reference.trim_start_matches('\\');
-                let attached = || {
-                    let (stem, range) = name.strip_suffix(']')?.rsplit_once('[')?;
-                    let (left, right) = range.split_once(':')?;
-                    Some((stem, left.parse().ok()?, right.parse().ok()?))
-                };
-                let (stem, left, right): (&str, i64, i64) = match variable.index {
-                    Some(ReferenceIndex::Range(left, right)) => (name, left.into(), right.into()),
-                    Some(ReferenceIndex::BitSelect(bit)) => (name, bit.into(), bit.into()),
-                    None => attached().unwrap_or((name, i64::from(variable.size) - 1, 0)),
-                };
-                let bit =
-                    |place: i64| inputs.get(format!("{stem}[{}]", right + (left - right).signum() * place).as_str());
-                let net = |place: i64| {
-                    Some((place as usize, *bit(place).or(inputs.get(stem).filter(|_| variable.size == 1))?))
-                };
-                let nets: Vec<_> =
-                    (0..i64::from(variable.size).min(crate::base::limits::WIDTH.most as i64)).filter_map(net).collect();
-                if !nets.is_empty() {
-                    probes.entry(variable.code).or_default().extend(nets);
+        }
+        Ok(recording)
+    }
+
+    fn bad(&self, word: &str, message: String, help: &str) -> Diagnostic {
+        Diagnostic::new("bad-stimulus", message).at(self.text.span_of(word)).help(help)
+    }
+
+    fn changes(&self, probes: &Probes, design: &Design) -> Result<Changes> {
+        let mut changes = Vec::new();
+        for (&net, &(variable, place)) in probes {
+            let mut last = None;
+            for &(time, value) in &self.values[variable.code] {
+                if value.trim_start_matches('0').len() > variable.width {
+                    let message = format!("this value is wider than `{}`", variable.name);
+                    return Err(self.bad(value, message, "give a whole VCD, as `$dumpvars` writes it"));
+                }
+                // A short value is padded with its first bit if that is unknown, and otherwise with zeros.
+                let padding = vcd::level(value.as_bytes()[0]).map(|_| false);
+                let level = value.bytes().rev().nth(place).map_or(padding, vcd::level);
+                match (std::mem::replace(&mut last, level), level) {
+                    (before, _) if before == level => {}
+                    (before, Some(level)) => changes.push((if before.is_some() { time } else { 0 }, net, level)),
+                    (_, None) => {
+                        let message = format!("the input `{}` turns x or z here", design.name(net));
+                        return Err(self.bad(value, message, "drive it to 0 or 1 throughout"));
+                    }
                 }
             }
-            _ => {}
         }
+        changes.sort_unstable();
+        Ok(changes)
     }
-    scopes.extend((!path.is_empty() || !probes.is_empty()).then(|| (path.to_string(), probes)));
 }

@@ -1,6 +1,6 @@
 //! From a rule file to a netlist: the rules of each net become its gate.
 
-use crate::base::{Context, Diagnostic, Map, Name, Result, Set, count};
+use crate::base::{Context, Diagnostic, Map, Name, Result, Set, Span, count};
 use crate::hdl::Direction;
 use crate::library::{Model, Origin};
 use crate::netlist::{Gate, Instance, Netlist, RivalPin, Shape, Wire};
@@ -10,6 +10,9 @@ use indexmap::{IndexMap, IndexSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// The rules of each net. In their guards, each net is the one wire that stands for all its aliases.
+type ByNet = IndexMap<Wire, Vec<Rule>>;
+
 /// `name` is for a file that does not name its circuit. Each net's wire is its place in the file.
 pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<Netlist> {
     let mut netlist = Netlist::new(file.name.clone().unwrap_or(name.into()));
@@ -18,27 +21,33 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
         netlist.names.add_signal(0, name.clone(), bit.clone(), span)?;
     }
     file.aliases.iter().for_each(|&(a, b)| _ = netlist.join(a as Wire, b as Wire));
-    let mut by_net: IndexMap<Wire, Vec<&Rule>> = IndexMap::new();
-    file.rules.iter().for_each(|rule| by_net.entry(netlist.root(rule.net as Wire)).or_default().push(rule));
-    let root = |netlist: &Netlist, net: usize| netlist.root(net as Wire);
+    file.warnings.iter().for_each(|warning| context.warn(warning.clone()));
+    let mut by_net = ByNet::new();
+    for rule in &file.rules {
+        let guard = rule.guard.substitute(&|net| Guard::var(netlist.root(net as Wire) as usize));
+        by_net.entry(netlist.root(rule.net as Wire)).or_default().push(Rule { guard, ..*rule });
+    }
+    let mut skipped = remove_keepers(&mut by_net);
+    skipped.extend(&file.skipped);
+    for (name, level) in [("Vdd", true), ("GND", false)] {
+        let Some((net, _, &span)) = file.nets.get_full(name) else { continue };
+        let supply = netlist.root(net as Wire);
+        if !by_net.contains_key(&supply) {
+            netlist.ties.push((net as Wire, level, span));
+            by_net.values_mut().for_each(|rules| tie_pass_gates(rules, supply, level));
+        }
+    }
     let (rivals, mut models) = (rivals(&netlist, file), Map::default());
     for (&net, rules) in &by_net {
         add_gate(&mut netlist, net, rules, rivals.get(&net).map_or(&[], Vec::as_slice), &mut models, context)?;
     }
-    for (name, level) in [("Vdd", true), ("GND", false)] {
-        if let Some((net, _, &span)) =
-            file.nets.get_full(name).filter(|supply| !by_net.contains_key(&root(&netlist, supply.0)))
-        {
-            netlist.ties.push((net as Wire, level, span));
-        }
-    }
     add_ports(&mut netlist, file);
     netlist.starts = file.starts.iter().map(|&(net, value)| (net as Wire, value)).collect();
     netlist.hidden = file.hidden.iter().map(|&net| net as Wire).collect();
-    if let Some(&first) = file.skipped.first() {
+    if let Some(&first) = skipped.first() {
         let message = format!(
-            "{} skipped: weak rules, which only hold a value, and directives for checkers",
-            count(file.skipped.len(), "statement")
+            "{} skipped: weak rules that only hold a value, and directives for checkers",
+            count(skipped.len(), "statement")
         );
         context.warn(
             Diagnostic::new("testbench-code", message)
@@ -47,6 +56,39 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
         );
     }
     Ok(netlist)
+}
+
+/// Removes the weak rules that only hold a net at its value, as a net does anyway, and says where they were.
+/// Such a rule is off while the net has the other value and the gates that read it have followed.
+fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
+    let is_keeper = |net: Wire, rule: &Rule| {
+        let given = |wire: usize| if wire == net as usize { Guard::Const(!rule.value) } else { Guard::var(wire) };
+        let settled = |wire: usize| {
+            let mut drivers = by_net.get(&(wire as Wire)).into_iter().flatten().filter(|_| wire != net as usize);
+            let firing = drivers.find(|driver| !driver.weak && driver.guard.substitute(&given) == Guard::Const(true));
+            firing.map_or_else(|| given(wire), |driver| Guard::Const(driver.value))
+        };
+        rule.weak && rule.guard.substitute(&settled) == Guard::Const(false)
+    };
+    let verdicts: Vec<bool> =
+        by_net.iter().flat_map(|(&net, rules)| rules.iter().map(move |rule| is_keeper(net, rule))).collect();
+    let (mut verdicts, mut removed) = (verdicts.into_iter(), Vec::new());
+    by_net.retain(|_, rules| {
+        removed.extend(rules.extract_if(.., |_| verdicts.next() == Some(true)).map(|rule| rule.span));
+        !rules.is_empty()
+    });
+    removed
+}
+
+/// aflat writes a pass transistor as rules with no delay. With its gate on a supply it is a wire, or it is
+/// absent, and so holds no state.
+fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
+    let tied = |wire: usize| if wire == supply as usize { Guard::Const(level) } else { Guard::var(wire) };
+    rules.iter_mut().filter(|rule| rule.delay == Some(0)).for_each(|rule| rule.guard = rule.guard.substitute(&tied));
+    let can_fire = |rule: &Rule| rule.delay != Some(0) || rule.guard != Guard::Const(false);
+    if rules.iter().any(can_fire) {
+        rules.retain(can_fire);
+    }
 }
 
 /// The grants that exclude each net. Of two, the one that an arbiter lists first wins a tie.
@@ -70,7 +112,7 @@ fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<Rival>> {
 fn add_gate(
     netlist: &mut Netlist,
     output: Wire,
-    rules: &[&Rule],
+    rules: &[Rule],
     rivals: &[Rival],
     models: &mut Map<Function, Arc<Model>>,
     context: &mut Context,
@@ -84,13 +126,20 @@ fn add_gate(
         delay[usize::from(value)] = to(value).next().and_then(|first| first.delay);
         if let Some(other) = to(value).find(|rule| rule.delay != delay[usize::from(value)]) {
             let message = format!("the rules that pull `{}` this way have different delays", netlist.net_name(output));
-            return Err(Diagnostic::new("two-drivers", message)
-                .at(other.span)
-                .help("give them one delay, or join their guards with `|`"));
+            let help = if to(value).any(|rule| rule.weak) {
+                "a net has one delay for each edge, so give its weak rule and the others the same `after`"
+            } else {
+                "give them one delay, or join their guards with `|`"
+            };
+            return Err(Diagnostic::new("two-drivers", message).at(other.span).help(help));
         }
     }
+    let pull = |value: bool, weak: bool| {
+        let guards = to(value).filter(|rule| rule.weak == weak).map(|rule| &rule.guard);
+        Guard::any(guards.map(|guard| guard.substitute(&|net| Guard::var(variable(net as Wire)))))
+    };
     let mut guards = [false, true]
-        .map(|value| Guard::any(to(value).map(|rule| rule.guard.substitute(&|net| Guard::var(variable(net as Wire))))));
+        .map(|value| Guard::any([pull(value, false), Guard::all([pull(value, true), !pull(!value, false)])]));
     let on_pin = |&Rival { net, wins_ties, granted }: &Rival| RivalPin { pin: variable(net), wins_ties, granted };
     let rivals: Vec<RivalPin> = rivals.iter().map(on_pin).collect();
     for &RivalPin { pin, granted, .. } in &rivals {

@@ -2,7 +2,7 @@
 
 use super::RuleFile;
 use crate::base::peg::Pieces;
-use crate::base::{Diagnostic, Result, Span, Text, Unit, limits};
+use crate::base::{Diagnostic, Map, Result, Span, Text, Unit, count, limits, some_of};
 use crate::hdl::Direction;
 use crate::rules::Guard;
 use pest::iterators::Pair;
@@ -26,21 +26,28 @@ pub fn note<'v>(word: &str, values: impl IntoIterator<Item = &'v str>) -> String
     if values.is_empty() { String::new() } else { format!("/* qdiscope: {word} {} */\n", values.join(" ")) }
 }
 
+/// What prsim gives a rule without `after`, and a weak one.
+const DEFAULT_DELAYS: [&str; 2] = ["10", "20"];
+
 struct Reader<'t> {
     pieces: Pieces<'t>,
     file: RuleFile,
     unit: Unit,
+    /// The rules that have no `after`.
+    untimed: Vec<Span>,
+    /// The nets on which prsim lets a glitch pass, and where each is marked so.
+    unstable: Vec<(usize, Span)>,
 }
 
 /// Delays are in `unit`, unless a note says otherwise.
 pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
     let pieces = Pieces::new(text, r#"a rule is written as: after 5 "a" & ~"b" -> "c"+"#)?;
-    let mut reader = Reader { pieces, file: RuleFile::default(), unit };
+    let mut reader = Reader { pieces, file: RuleFile::default(), unit, untimed: Vec::new(), unstable: Vec::new() };
     loop {
         let statement = reader.pieces.next::<Grammar, _>(Rule::statement)?;
         let span = reader.pieces.span(&statement);
         match statement.as_rule() {
-            Rule::EOI => return Ok(reader.file),
+            Rule::EOI => return Ok(reader.finish()),
             Rule::production_rule => reader.rule(statement, span),
             _ => reader.other(statement, span),
         }
@@ -65,6 +72,10 @@ impl Reader<'_> {
                 limits::PINS.check(names.len())?;
                 let nets = names.iter().map(|name| self.net(name)).collect();
                 self.file.mutexes.push(super::Arbiter { nets, granted: word == "mk_exclhi" });
+            }
+            (Rule::directive, "hazard", _) => {
+                let nets: Vec<_> = names.iter().map(|name| (self.net(name), span)).collect();
+                self.unstable.extend(nets);
             }
             (Rule::directive, ..) => self.file.skipped.push(span),
             (_, "top", [name]) => self.file.name = Some(unquote(name.as_str()).into()),
@@ -91,23 +102,57 @@ impl Reader<'_> {
     fn rule(&mut self, statement: Pair<Rule>, span: Span) -> Result<()> {
         let parts: Vec<_> = statement.into_inner().collect();
         let [modifiers @ .., guard, arrow, target, sign] = &parts[..] else { return Ok(()) };
-        // A weak rule is a keeper, and holding is what a net does anyway.
-        if modifiers.iter().any(|modifier| modifier.as_str() == "weak") {
-            self.file.skipped.push(span);
-            return Ok(());
-        }
+        let [weak, unstable] = ["weak", "unstab"].map(|flag| modifiers.iter().any(|word| word.as_str() == flag));
         let number = modifiers.iter().find(|modifier| modifier.as_rule() == Rule::number);
-        let delay = number.map(|number| self.unit.time(number.as_str())).transpose()?;
+        let delay = Some(self.unit.time(number.map_or(DEFAULT_DELAYS[usize::from(weak)], Pair::as_str))?);
+        self.untimed.extend(number.is_none().then_some(span));
         let (guard, net, value) = (self.guard(guard.clone()), self.net(target), sign.as_str() == "+");
+        self.unstable.extend(unstable.then_some((net, span)));
         limits::GUARD_SIZE.check(guard.literals().len())?;
         let opposite = match arrow.as_str() {
             "=>" => Some(!guard.clone()),
             "#>" => Some(guard.substitute(&|variable| Guard::Is(variable, false))),
             _ => None,
         };
-        self.file.rules.push(super::Rule { net, value, guard, delay, span });
-        self.file.rules.extend(opposite.map(|guard| super::Rule { net, value: !value, guard, delay, span }));
+        self.file.rules.push(super::Rule { net, value, guard, delay, weak, span });
+        self.file.rules.extend(opposite.map(|guard| super::Rule { net, value: !value, guard, delay, weak, span }));
         Ok(())
+    }
+
+    fn finish(mut self) -> RuleFile {
+        if let Some(&first) = self.untimed.first() {
+            let ([strong, weak], unit) = (DEFAULT_DELAYS, self.unit);
+            let rules = count(self.untimed.len(), "rule");
+            let message =
+                format!("{rules} without `after` took prsim's delay of {strong}, or {weak} if weak, in {unit}");
+            let help = "write `after` before a rule, or override it under `delays`";
+            self.file.warnings.push(Diagnostic::new("default-delay", message).at(first).help(help));
+        }
+        if let Some(&(_, first)) = self.unstable.first() {
+            let nets = some_of(self.unstable.iter().filter_map(|&(net, _)| Some(self.file.nets.get_index(net)?.0)));
+            let message = format!("these nets are marked as unstable, but `hazards` treats all nets alike: {nets}");
+            let help = "if they do glitch, pass --hazards filter, which drops the glitch as prsim does";
+            self.file.warnings.push(Diagnostic::new("unstable-rule", message).at(first).help(help));
+        }
+        self.share_delays();
+        self.file
+    }
+
+    /// prsim keeps one delay for each edge of a net, which is that of the last rule. A pass gate is left
+    /// out, as the driver beside it would lose its delay.
+    fn share_delays(&mut self) {
+        let (mut last, mut first_changed) = (Map::default(), None);
+        for rule in self.file.rules.iter_mut().rev().filter(|rule| rule.delay != Some(0)) {
+            let delay = *last.entry((rule.net, rule.value, rule.weak)).or_insert(rule.delay);
+            if std::mem::replace(&mut rule.delay, delay) != delay {
+                first_changed = Some(rule.span);
+            }
+        }
+        if let Some(span) = first_changed {
+            let message =
+                "rules that pull a net the same way have different delays, and all took the last, as in prsim";
+            self.file.warnings.push(Diagnostic::new("default-delay", message).at(span).help("give them one delay"));
+        }
     }
 
     fn guard(&mut self, pair: Pair<Rule>) -> Guard {

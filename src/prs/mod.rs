@@ -6,7 +6,7 @@ mod pypr;
 pub use act::{note, quote, read as read_act};
 pub use pypr::read as read_pypr;
 
-use crate::base::{Femtos, Name, Span};
+use crate::base::{Diagnostic, Femtos, Name, Span};
 use crate::hdl::{Direction, Hint};
 use crate::rules::Guard;
 use indexmap::IndexMap;
@@ -25,6 +25,8 @@ pub struct RuleFile {
     pub hidden: Vec<usize>,
     /// Statements that say nothing about the circuit's function or delays.
     pub skipped: Vec<Span>,
+    /// Where the file is read in a way that its author may not expect.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Nets of which at most one has the level `granted`.
@@ -38,6 +40,8 @@ pub struct Rule {
     pub value: bool,
     pub guard: Guard,
     pub delay: Option<Femtos>,
+    /// Whether it gives way to a rule that pulls the other way and is not weak.
+    pub weak: bool,
     pub span: Span,
 }
 

@@ -132,7 +132,7 @@ impl Reader<'_> {
         }
         for ((value, guard), delay) in [false, true].into_iter().zip(guards).zip([times.last(), times.first()]) {
             limits::GUARD_SIZE.check(guard.literals().len())?;
-            self.file.rules.push(super::Rule { net, value, guard, delay: delay.copied(), span });
+            self.file.rules.push(super::Rule { net, value, guard, delay: delay.copied(), weak: false, span });
         }
         Ok(())
     }

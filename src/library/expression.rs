@@ -12,6 +12,7 @@ struct Grammar;
 pub enum Dialect {
     Yaml,
     Liberty,
+    Genlib,
 }
 
 /// The guard's variables are places in `names`. A name that is not there is added if `may_add`.
@@ -19,6 +20,7 @@ pub fn parse(text: &str, span: Span, dialect: Dialect, names: &mut Vec<Name>, ma
     let (rule, help) = match dialect {
         Dialect::Yaml => (Rule::yaml, "write a function of the pins with ! ~ & ^ | and parentheses"),
         Dialect::Liberty => (Rule::liberty, "write a function of the pins with ! ' ^ * & + | and parentheses"),
+        Dialect::Genlib => (Rule::genlib, "write a function of the pins with ! ' * & ^ + | and parentheses"),
     };
     limits::GUARD_SIZE.check(text.len() / 2).map_err(|error| error.at(span))?;
     peg::check_nesting(text, |_| span)?;
@@ -45,8 +47,8 @@ fn guard(pair: Pair<Rule>, variable: &mut impl FnMut(&str) -> Result<usize>) -> 
     Ok(match rule {
         Rule::constant => Guard::Const(text.ends_with('1')),
         Rule::pin_name => Guard::var(variable(text)?),
-        Rule::or | Rule::sum => Guard::any(operands),
-        Rule::xor | Rule::parity => Guard::parity(operands),
+        Rule::or | Rule::sum | Rule::terms => Guard::any(operands),
+        Rule::xor | Rule::parity | Rule::odd_terms => Guard::parity(operands),
         _ => Guard::all(operands).equals(negations.len() % 2 == 0),
     })
 }
@@ -74,6 +76,10 @@ mod tests {
             ("!A' + CONST0", "A & 1"),
         ] {
             assert_eq!(table(liberty, Dialect::Liberty), table(yaml, Dialect::Yaml), "{liberty}");
+        }
+        for (genlib, yaml) in [("A * B ^ C", "(A & B) ^ C"), ("A ^ B C'", "A ^ (B & !C)"), ("A + B ^ C", "A | (B ^ C)")]
+        {
+            assert_eq!(table(genlib, Dialect::Genlib), table(yaml, Dialect::Yaml), "{genlib}");
         }
         assert_eq!(table("A | B & !C", Dialect::Yaml), [false, true, true, true, false, true, false, true]);
     }

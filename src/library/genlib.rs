@@ -1,10 +1,11 @@
 //! genlib, as SIS, ABC and Workcraft use it.
 
 use super::expression::{self, Dialect};
-use super::{Cell, Cells, Delays, Output, with_state};
-use crate::base::{Name, Result, Span, Text, Unit, peg};
+use super::{Cell, Cells, Delays, Origin, Output, with_state};
+use crate::base::{Name, Result, Span, Text, Unit, limits, peg};
 use crate::hdl::flip_flop;
-use crate::rules::Guard;
+use crate::rules::{Function, Guard};
+use indexmap::{IndexMap, IndexSet};
 use pest::iterators::Pair;
 use std::rc::Rc;
 
@@ -12,55 +13,94 @@ use std::rc::Rc;
 #[grammar = "../grammar/genlib.pest"]
 struct Grammar;
 
-pub fn read(text: &Text, unit: Unit) -> Result<Cells> {
-    let help = "an entry is `GATE name area Y=function;` and its `PIN` lines, of eight fields each";
-    let library = peg::parse::<Grammar, _>(Rule::library, text, |at| text.span(at..at), help)?;
-    let span = |pair: &Pair<Rule>| text.span(pair.as_span().start()..pair.as_span().end());
-    let mut cells = Cells::new();
-    for gate in library.into_inner() {
-        if let [name, _area, output, function, details @ ..] = &gate.into_inner().collect::<Vec<_>>()[..] {
-            let cell = cell(output.as_str(), (function.as_str(), span(function)), details, unit);
-            cells.insert(
-                name.as_str().trim_matches('"').into(),
-                cell.map(Rc::new).map_err(|error| error.at(span(name))),
-            );
-        }
-    }
-    Ok(cells)
+/// One `GATE` or `LATCH`, which describes one output.
+struct Entry<'t> {
+    function: (&'t str, Span),
+    details: Vec<Pair<'t, Rule>>,
 }
 
-fn cell(output: &str, function: (&str, Span), details: &[Pair<Rule>], unit: Unit) -> Result<Cell> {
-    let fields =
-        |rule| details.iter().filter(move |detail| detail.as_rule() == rule).map(|detail| detail.clone().into_inner());
-    let words = |rule| fields(rule).map(|fields| fields.map(|field| field.as_str()).collect::<Vec<_>>());
-    let mut names: Vec<Name> = vec![output.into()];
-    let mut next = expression::parse(function.0, function.1, Dialect::Liberty, &mut names, true)?;
-    if let Some(seq) = words(Rule::seq).next() {
-        // The name that the function gives to the state is no pin: it is the output itself.
-        if let Some(state) = names.iter().position(|name| **name == *seq[1]).filter(|&state| state > 0) {
-            names.remove(state);
-            next = next.substitute(&|v| Guard::var(if v == state { 0 } else { v - usize::from(v > state) }));
+pub fn read(text: &Text, unit: Unit) -> Result<Cells> {
+    let help =
+        "an entry is `GATE name area Y=function;` and its `PIN` lines, each with a name, a phase and six numbers";
+    let library = peg::parse::<Grammar, _>(Rule::library, text, |at| text.span(at..at), help)?;
+    let span = |pair: &Pair<Rule>| text.span(pair.as_span().start()..pair.as_span().end());
+    // ABC writes a cell with two outputs as two entries of one name.
+    let mut cells: IndexMap<&str, (Span, IndexMap<&str, Entry>)> = IndexMap::new();
+    for gate in library.into_inner() {
+        if let [name, _area, output, function, details @ ..] = &gate.into_inner().collect::<Vec<_>>()[..] {
+            let entry = Entry { function: (function.as_str(), span(function)), details: details.to_vec() };
+            cells.entry(word(name)).or_insert((span(name), IndexMap::new())).1.insert(word(output), entry);
         }
-        match (seq[2], words(Rule::control).next()) {
-            ("ASYNCH", _) => {}
-            (level @ ("ACTIVE_HIGH" | "ACTIVE_LOW"), Some(control)) => {
-                let open = Guard::Is(names.len(), level == "ACTIVE_HIGH");
-                names.push(control[0].into());
-                next = Guard::any([Guard::all([open.clone(), next]), Guard::all([!open, Guard::var(0)])]);
+    }
+    let cell = |(name, (span, entries)): (&str, (Span, _))| {
+        (name.into(), cell(&entries, unit).map(Rc::new).map_err(|error| error.at(span)))
+    };
+    Ok(cells.into_iter().map(cell).collect())
+}
+
+fn word<'t>(pair: &Pair<'t, Rule>) -> &'t str {
+    pair.as_str().trim_matches('"')
+}
+
+fn cell(entries: &IndexMap<&str, Entry>, unit: Unit) -> Result<Cell> {
+    let mut pins: IndexSet<Name> = entries.keys().map(|&output| output.into()).collect();
+    let mut outputs = Vec::new();
+    for (bit, (output, entry)) in entries.iter().enumerate() {
+        let (names, function, delays) = entry.output(output, unit)?;
+        let variables: Vec<usize> = names.into_iter().map(|name| pins.insert_full(name).0).collect();
+        // A `PIN` that the function does not use can still be connected.
+        pins.extend(entry.lines(Rule::pin).map(|line| line[0].into()).filter(|name: &Name| **name != *"*"));
+        limits::PINS.check(pins.len())?;
+        let pins: Vec<Name> = pins.iter().cloned().collect();
+        outputs.push(Output::new(bit, &function, &variables, &pins, &delays, Origin::Library));
+    }
+    Ok(Cell::of_scalars(&Vec::from_iter(pins), false, outputs))
+}
+
+impl<'t> Entry<'t> {
+    /// The fields of each line of one kind. The phase is left out, as the function implies it.
+    fn lines(&self, kind: Rule) -> impl Iterator<Item = Vec<&'t str>> {
+        let fields = |line: &Pair<'t, Rule>| {
+            line.clone().into_inner().filter(|field| field.as_rule() != Rule::phase).map(|field| word(&field)).collect()
+        };
+        self.details.iter().filter(move |line| line.as_rule() == kind).map(fields)
+    }
+
+    /// The names of the variables, of which the first is the output, with the function and delays over them.
+    fn output(&self, output: &str, unit: Unit) -> Result<(Vec<Name>, Function, Delays)> {
+        let mut names: Vec<Name> = vec![output.into()];
+        let text: Vec<&str> = self.function.0.lines().filter_map(|line| line.split('#').next()).collect();
+        let mut next = expression::parse(&text.join("\n"), self.function.1, Dialect::Genlib, &mut names, true)?;
+        let mut control = None;
+        if let Some(seq) = self.lines(Rule::seq).next() {
+            // The name that the function gives to the state is no pin: it is the output itself.
+            if let Some(state) = names.iter().position(|name| **name == *seq[1]).filter(|&state| state > 0) {
+                names.remove(state);
+                next = next.substitute(&|v| Guard::var(if v == state { 0 } else { v - usize::from(v > state) }));
             }
-            _ => return Err(flip_flop("this `LATCH`")),
+            match (seq[2], self.lines(Rule::control).next()) {
+                ("ASYNCH", _) => {}
+                (level @ ("ACTIVE_HIGH" | "ACTIVE_LOW"), Some(line)) => {
+                    let pin = names.iter().position(|name| **name == *line[0]).unwrap_or(names.len());
+                    names.extend((pin == names.len()).then(|| line[0].into()));
+                    control = Some(pin);
+                    let open = Guard::Is(pin, level == "ACTIVE_HIGH");
+                    next = Guard::any([Guard::all([open.clone(), next]), Guard::all([!open, Guard::var(0)])]);
+                }
+                _ => return Err(flip_flop("this `LATCH`")),
+            }
         }
+        let mut delays = Delays::default();
+        for line in self.lines(Rule::pin).chain(self.lines(Rule::control)) {
+            // Only the block delays count: the others are per unit of a load that a netlist does not give.
+            let (rise, fall) = line[3..].split_at((line.len() - 3) / 2);
+            let delay = [Some(unit.time(fall[0])?), Some(unit.time(rise[0])?)];
+            (1..names.len())
+                .filter(|&pin| line[0] == "*" && control != Some(pin) || *names[pin] == *line[0])
+                .for_each(|pin| delays.add(pin, None, delay));
+        }
+        let function = with_state(names.len(), &next, 0);
+        function.refuse_overlap(output, &names)?;
+        Ok((names, function.derived()?, delays))
     }
-    let mut delays = Delays::default();
-    for line in words(Rule::pin).chain(words(Rule::control)) {
-        // Only the block delays count: the others are per unit of a load that a netlist does not give.
-        let [fall, rise] = [2, 4].map(|from_end| unit.time(line[line.len() - from_end]));
-        let delay = [Some(fall?), Some(rise?)];
-        (1..names.len())
-            .filter(|&pin| line[0] == "*" || *names[pin] == *line[0])
-            .for_each(|pin| delays.add(pin, None, delay));
-    }
-    let function = with_state(names.len(), &next, 0);
-    function.refuse_overlap(output, &names)?;
-    Ok(Cell::of_scalars(&names, false, vec![Output::of_pins(0, &function.derived()?, &names, &delays)]))
 }

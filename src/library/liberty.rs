@@ -14,9 +14,12 @@ pub fn read(text: &Text) -> Result<Cells> {
         .all("library")
         .flat_map(|library| library.all("cell"))
         .filter_map(|group| Some((*group.names.first()?, group)));
-    let cell = |(name, group)| {
+    let cell = |(name, group): (&str, &Group)| {
         let span = text.span_of(name).unwrap_or(text.span(0..0));
-        (Name::from(name), Reader { text, span, group }.cell().map(Rc::new).map_err(|error| error.at(span)))
+        (
+            Name::from(name),
+            Reader { text, span, group, pins: group.pins() }.cell().map(Rc::new).map_err(|error| error.at(span)),
+        )
     };
     Ok(named.map(cell).collect())
 }
@@ -25,13 +28,30 @@ struct Reader<'a> {
     text: &'a Text,
     span: Span,
     group: &'a Group<'a>,
+    pins: Vec<Group<'a>>,
 }
 
 /// The next state, from the inputs and the present state in the bits of a row.
 type Next<'a> = Box<dyn Fn(usize) -> Trit + 'a>;
 
+fn ends_name(c: char) -> bool {
+    !c.is_alphanumeric() && !"_$.[]<>".contains(c)
+}
+
 fn mentions(function: &str, name: &str) -> bool {
-    function.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+    function.split(ends_name).any(|word| word == name)
+}
+
+fn function_of<'t>(pin: &Group<'t>) -> Option<&'t str> {
+    pin.attribute("function").or(pin.attribute("state_function"))
+}
+
+/// Whether the cell drives the pin. Supplies are often `inout` too, but have no function.
+fn is_output(pin: &Group) -> bool {
+    match pin.attribute("direction") {
+        Some("inout") | None => function_of(pin).or(pin.attribute("internal_node")).is_some(),
+        direction => direction == Some("output"),
+    }
 }
 
 impl Reader<'_> {
@@ -43,15 +63,22 @@ impl Reader<'_> {
         if has(&["bus", "bundle", "latch_bank"]) {
             return Err(no_rule_form("a Liberty cell with a bus, a bundle or a bank"));
         }
-        let pins = self.group.all("pin").flat_map(|pin| pin.names.iter().map(move |&name| (Name::from(name), pin)));
+        limits::PINS.check(self.pins.len())?;
+        let mut directions = self.pins.iter().filter_map(|pin| pin.attribute("direction"));
+        if let Some(other) = directions.find(|word| !["input", "output", "inout", "internal"].contains(word)) {
+            let error = Diagnostic::new("syntax", format!("`{other}` is not a direction")).at(self.text.span_of(other));
+            return Err(error.help("write input, output, inout or internal, and end it with `;`"));
+        }
+        let pins = self.pins.iter().map(|pin| (Name::from(pin.names[0]), pin));
         let pins = pins.filter(|(_, pin)| pin.attribute("direction") != Some("internal"));
-        let (outputs, inputs): (Vec<_>, Vec<_>) =
-            pins.partition(|(_, pin)| pin.attribute("direction") == Some("output"));
+        let (outputs, inputs): (Vec<_>, Vec<_>) = pins.partition(|(_, pin)| is_output(pin));
         let inputs: Vec<Name> = inputs.into_iter().map(|(name, _)| name).collect();
-        limits::PINS.check(inputs.len() + outputs.len())?;
         let mut names: Vec<Name> = inputs.iter().chain(outputs.iter().map(|(name, _)| name)).cloned().collect();
         let output = |(place, (name, pin)): (usize, &(Name, &Group))| {
-            let function = self.function(name, pin, &inputs)?;
+            let mut function = self.function(name, pin, &inputs)?;
+            if let Some(unknown) = pin.attribute("x_function") {
+                function.undefined = Guard::any([function.undefined, self.guard(unknown, &inputs, &[])?]);
+            }
             let variables: Vec<usize> = (0..inputs.len()).collect();
             Ok(Output::new(inputs.len() + place, &function, &variables, &names, &Delays::default(), Origin::Library))
         };
@@ -62,11 +89,38 @@ impl Reader<'_> {
         Ok(Cell { supplies, ..Cell::of_scalars(&names, false, outputs) })
     }
 
+    /// The internal pins that have a function, by name.
+    fn internal(&self) -> impl Iterator<Item = (&str, &str)> {
+        let pins = self.pins.iter().filter(|pin| pin.attribute("direction") == Some("internal"));
+        pins.filter(|pin| pin.attribute("internal_node").is_none())
+            .filter_map(|pin| Some((pin.names[0], function_of(pin)?)))
+    }
+
+    /// `text` with each internal pin replaced by its function. One that reads itself holds state, and stays.
+    /// `within` are the pins whose functions led here.
+    fn expand(&self, text: &str, within: &[&str]) -> Result<String> {
+        limits::NESTING.check(within.len())?;
+        let mut expanded = String::new();
+        for piece in text.split_inclusive(ends_name) {
+            let word = piece.trim_end_matches(ends_name);
+            match self.internal().find(|&(name, function)| name == word && !mentions(function, name)) {
+                Some(_) if within.contains(&word) => return Err(no_rule_form("a loop of several internal pins")),
+                Some((_, function)) => {
+                    let inner = self.expand(function, &[within, &[word]].concat())?;
+                    expanded += &format!("({inner}){}", &piece[word.len()..]);
+                }
+                None => expanded += piece,
+            }
+            limits::GUARD_SIZE.check(expanded.len() / 2)?;
+        }
+        Ok(expanded)
+    }
+
     /// A function of the inputs, then of the state, then of its complement.
     fn guard(&self, text: &str, inputs: &[Name], states: &[&str]) -> Result<Guard> {
         let mut names: Vec<Name> = inputs.iter().cloned().chain(states.iter().map(|&state| state.into())).collect();
-        let guard =
-            expression::parse(text, self.text.span_of(text).unwrap_or(self.span), Dialect::Liberty, &mut names, false)?;
+        let span = self.text.span_of(text).unwrap_or(self.span);
+        let guard = expression::parse(&self.expand(text, &[])?, span, Dialect::Liberty, &mut names, false)?;
         Ok(guard.substitute(&|variable| Guard::Is(variable.min(inputs.len()), variable <= inputs.len())))
     }
 
@@ -74,9 +128,12 @@ impl Reader<'_> {
         if pin.attribute("three_state").is_some() {
             return Err(no_rule_form("a three-state output"));
         }
-        let text = ["function", "state_function", "internal_node"].iter().find_map(|key| pin.attribute(key));
+        if pin.attribute("driver_type").is_some_and(|kind| kind.contains("open_")) {
+            return Err(no_rule_form("an open-drain or open-source output"));
+        }
+        let text = function_of(pin).or(pin.attribute("internal_node"));
         let text = text.ok_or_else(|| no_rule_form(&format!("the pin `{name}`, which has no function,")))?;
-        let (states, next) = self.state(name, pin, text, inputs)?;
+        let (states, next) = self.state(name, pin, &self.expand(text, &[])?, inputs)?;
         let shown = self.guard(text, inputs, &states)?;
         if shown.literals().iter().all(|&(variable, _)| variable < inputs.len()) {
             return Function::combinational(inputs.len(), shown).derived();
@@ -100,14 +157,19 @@ impl Reader<'_> {
         function: &str,
         inputs: &[Name],
     ) -> Result<(Vec<&'s str>, Option<Next<'s>>)> {
-        if let Some(latch) = self.group.all("latch").next() {
+        if let Some((holder, next)) = self.internal().find(|(holder, _)| mentions(function, holder)) {
+            let next = self.guard(next, inputs, &[holder])?;
+            return Ok((vec![holder], Some(Box::new(move |row| next.holds(row).into()))));
+        }
+        let is_shown = |latch: &&Group| latch.names.iter().any(|state| mentions(function, state));
+        if let Some(latch) = self.group.all("latch").find(is_shown) {
             return Ok((latch.names.clone(), Some(self.latch(latch, function, inputs)?)));
         }
         match self.group.all("statetable").next().map(|table| (table, &table.names[..])) {
             Some((table, [columns, nodes])) if nodes.split_whitespace().count() == 1 => {
                 let mut columns: Vec<&str> = columns.split_whitespace().collect();
                 // The node belongs to this pin, or to another one that the function may name instead.
-                let owners = || self.group.all("pin").filter(|other| other.attribute("internal_node").is_some());
+                let owners = || self.pins.iter().filter(|other| other.attribute("internal_node").is_some());
                 let named = owners().find(|other| other.names.iter().any(|name| mentions(function, name)));
                 let owner = named.or(owners().next()).filter(|_| pin.attribute("internal_node").is_none());
                 let map = pin.attribute("input_map").or_else(|| owner?.attribute("input_map"));
@@ -126,6 +188,9 @@ impl Reader<'_> {
             |key| latch.attribute(key).map_or(Ok(Guard::Const(false)), |text| self.guard(text, inputs, &latch.names));
         if latch.attribute("enable_also").is_some() {
             return Err(flip_flop("this cell"));
+        }
+        if latch.attribute("enable").is_some() != latch.attribute("data_in").is_some() {
+            return Err(no_rule_form("a latch with only one of `enable` and `data_in`"));
         }
         let (enable, data, clear, preset) = (guard("enable")?, guard("data_in")?, guard("clear")?, guard("preset")?);
         // Under both clear and preset the two variables need not be complements: follow the one shown.

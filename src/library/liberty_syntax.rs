@@ -1,6 +1,7 @@
 //! Liberty's nested groups and attributes, without the tables that make up most of a library.
 
 use crate::base::{Diagnostic, Result, Span, Text, limits};
+use indexmap::IndexMap;
 
 #[derive(Default)]
 pub struct Group<'t> {
@@ -12,7 +13,19 @@ pub struct Group<'t> {
 
 impl<'t> Group<'t> {
     pub fn attribute(&self, name: &str) -> Option<&'t str> {
-        self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1)
+        self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1.trim())
+    }
+
+    /// The pins of a cell, each with its own name and the attributes of all the groups that name it.
+    pub fn pins(&self) -> Vec<Group<'t>> {
+        let mut pins: IndexMap<&str, Group> = IndexMap::new();
+        for group in self.all("pin") {
+            for name in group.names.iter().flat_map(|names| names.split_whitespace()) {
+                let pin = pins.entry(name).or_insert(Group { kind: "pin", names: vec![name], ..Group::default() });
+                pin.attributes.extend(&group.attributes);
+            }
+        }
+        pins.into_values().collect()
     }
 
     pub fn all(&self, kind: &'static str) -> impl Iterator<Item = &Group<'t>> {
@@ -38,7 +51,7 @@ pub fn parse(text: &Text) -> Result<Group<'_>> {
         } else if !reader.eat(';')? {
             let name = reader.word(":(")?;
             if reader.eat(':')? {
-                let value = reader.word("\n")?;
+                let value = reader.value()?;
                 open.last_mut().into_iter().for_each(|group| group.attributes.push((name, value)));
             } else {
                 let names = reader.arguments()?;
@@ -49,6 +62,10 @@ pub fn parse(text: &Text) -> Result<Group<'_>> {
             }
         }
     }
+}
+
+fn ends_statement(rest: &[u8]) -> bool {
+    matches!(rest, [b'{' | b'}' | b';' | b'\n', ..] | [b'/', b'*' | b'/', ..])
 }
 
 struct Reader<'t> {
@@ -91,17 +108,56 @@ impl<'t> Reader<'t> {
     /// A quoted string, or the text up to one of `stops` or the end of a statement.
     fn word(&mut self, stops: &str) -> Result<&'t str> {
         if self.eat('"')? {
-            let (word, rest) = self.rest.split_once('"').ok_or_else(|| self.expected("the end of this string"))?;
-            self.rest = rest;
+            let end = self.find(|rest| rest[0] == b'"');
+            let (word, rest) = self.rest.split_at(end);
+            self.rest = rest.strip_prefix('"').ok_or_else(|| self.expected("the end of this string"))?;
             return Ok(word);
         }
-        let line = self.rest.split(|c| stops.contains(c) || "{};\n".contains(c)).next().unwrap_or_default();
-        let word = line.split("/*").next().unwrap_or_default();
-        if word.is_empty() {
+        self.take(self.find(|rest| stops.as_bytes().contains(&rest[0]) || ends_statement(rest)))
+    }
+
+    /// The value of an attribute. Without quotes and a semicolon, it ends where the next statement begins.
+    fn value(&mut self) -> Result<&'t str> {
+        self.skip_space()?;
+        if self.rest.starts_with('"') {
+            return self.word("");
+        }
+        let end = self.find(|rest| rest[0] == b':' || ends_statement(rest));
+        let before = &self.rest[..end];
+        let with_name = match self.rest.as_bytes().get(end) {
+            Some(b':') => before,
+            Some(b'{') => before.rsplit_once('(').map_or(before, |(before, _)| before),
+            _ => return self.take(end),
+        };
+        match with_name.trim_end().rsplit_once([' ', '\t']) {
+            Some((value, _)) => self.take(value.len()),
+            None => self.word(""),
+        }
+    }
+
+    /// The first place in the rest of the text that `is_end` accepts, or else the end. A backslash hides
+    /// the character after it, and one at the end of a line joins the next line.
+    fn find(&self, is_end: impl Fn(&[u8]) -> bool) -> usize {
+        let (bytes, mut at) = (self.rest.as_bytes(), 0);
+        while at < bytes.len() && !is_end(&bytes[at..]) {
+            at += match &bytes[at..] {
+                [b'\\', rest @ ..] => match rest.iter().position(|byte| !b" \t".contains(byte)) {
+                    Some(spaces) if rest[spaces] == b'\n' => spaces + 2,
+                    _ => 2,
+                },
+                _ => 1,
+            };
+        }
+        at.min(bytes.len())
+    }
+
+    fn take(&mut self, length: usize) -> Result<&'t str> {
+        if length == 0 {
             return Err(self.expected("a name or a value"));
         }
-        self.rest = &self.rest[word.len()..];
-        Ok(word.trim_end())
+        let (word, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        Ok(word.trim_end_matches([' ', '\t', '\n', '\\']))
     }
 
     fn arguments(&mut self) -> Result<Vec<&'t str>> {

@@ -1,6 +1,6 @@
 //! From a rule file to a netlist: the rules of each net become its gate.
 
-use crate::base::{Context, Diagnostic, Map, Name, Result, Set, Span, count};
+use crate::base::{Context, Diagnostic, Femtos, Map, Name, Result, Set, Span, count, some_of};
 use crate::hdl::Direction;
 use crate::library::{Model, Origin};
 use crate::netlist::{Gate, Instance, Netlist, RivalPin, Shape, Wire};
@@ -40,6 +40,9 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
     let (rivals, mut models) = (rivals(&netlist, file), Map::default());
     for (&net, rules) in &by_net {
         add_gate(&mut netlist, net, rules, rivals.get(&net).map_or(&[], Vec::as_slice), &mut models, context)?;
+    }
+    if let Some(delay) = file.almost_zero {
+        delay_pass_gates(&mut netlist, delay, context);
     }
     add_ports(&mut netlist, file);
     netlist.starts = file.starts.iter().map(|&(net, value)| (net as Wire, value)).collect();
@@ -88,6 +91,25 @@ fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
     let can_fire = |rule: &Rule| rule.delay != Some(0) || rule.guard != Guard::Const(false);
     if rules.iter().any(can_fire) {
         rules.retain(can_fire);
+    }
+}
+
+/// Logic with no delay is folded into its readers. A pass gate that holds state, or that has a delay to its
+/// other edge, cannot be, and the simulator needs a delay for it.
+fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context) {
+    let mut delayed = Vec::new();
+    for gate in &mut netlist.gates {
+        let stays = gate.model.function.holds_state || gate.delay.iter().flatten().any(|&edge| edge > 0);
+        if stays && gate.delay.contains(&Some(0)) {
+            gate.delay = gate.delay.map(|edge| edge.map(|edge| if edge == 0 { delay } else { edge }));
+            delayed.push((netlist.names.signals[gate.output as usize].name.clone(), gate.instance));
+        }
+    }
+    if let Some(&(_, first)) = delayed.first() {
+        let nets = some_of(delayed.iter().map(|(name, _)| name));
+        let message = format!("the `after 0` rules of these nets cannot be folded away, and took `after 1`: {nets}");
+        let warning = Diagnostic::new("zero-delay", message).at(netlist.instances[first as usize].span);
+        context.warn(warning.help("give them their real delays, with `after` or under `delays`"));
     }
 }
 

@@ -35,6 +35,8 @@ struct Reader<'t> {
     unit: Unit,
     /// The rules that have no `after`.
     untimed: Vec<Span>,
+    /// Whether any rule has one.
+    is_timed: bool,
     /// The nets on which prsim lets a glitch pass, and where each is marked so.
     unstable: Vec<(usize, Span)>,
 }
@@ -42,7 +44,8 @@ struct Reader<'t> {
 /// Delays are in `unit`, unless a note says otherwise.
 pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
     let pieces = Pieces::new(text, r#"a rule is written as: after 5 "a" & ~"b" -> "c"+"#)?;
-    let mut reader = Reader { pieces, file: RuleFile::default(), unit, untimed: Vec::new(), unstable: Vec::new() };
+    let mut reader =
+        Reader { pieces, file: RuleFile::default(), unit, untimed: Vec::new(), is_timed: false, unstable: Vec::new() };
     loop {
         let statement = reader.pieces.next::<Grammar, _>(Rule::statement)?;
         let span = reader.pieces.span(&statement);
@@ -105,6 +108,7 @@ impl Reader<'_> {
         let [weak, unstable] = ["weak", "unstab"].map(|flag| modifiers.iter().any(|word| word.as_str() == flag));
         let number = modifiers.iter().find(|modifier| modifier.as_rule() == Rule::number);
         let delay = Some(self.unit.time(number.map_or(DEFAULT_DELAYS[usize::from(weak)], Pair::as_str))?);
+        self.is_timed |= number.is_some();
         self.untimed.extend(number.is_none().then_some(span));
         let (guard, net, value) = (self.guard(guard.clone()), self.net(target), sign.as_str() == "+");
         self.unstable.extend(unstable.then_some((net, span)));
@@ -120,7 +124,10 @@ impl Reader<'_> {
     }
 
     fn finish(mut self) -> RuleFile {
-        if let Some(&first) = self.untimed.first() {
+        if !self.is_timed {
+            // Such a file says nothing about time, so it runs on unit delays, as any netlist without delays does.
+            self.file.rules.iter_mut().for_each(|rule| rule.delay = None);
+        } else if let Some(&first) = self.untimed.first() {
             let ([strong, weak], unit) = (DEFAULT_DELAYS, self.unit);
             let rules = count(self.untimed.len(), "rule");
             let message =
@@ -135,6 +142,9 @@ impl Reader<'_> {
             self.file.warnings.push(Diagnostic::new("unstable-rule", message).at(first).help(help));
         }
         self.share_delays();
+        // The shortest delay that prsim can state is near enough to zero only beside gates ten times as slow.
+        let mut delays = self.file.rules.iter().filter_map(|rule| rule.delay);
+        self.file.almost_zero = delays.all(|delay| delay == 0 || delay / 10 >= self.unit.0).then_some(self.unit.0);
         self.file
     }
 

@@ -83,7 +83,11 @@ impl<'t> Recording<'t> {
                         values.push((now, value));
                     }
                     _ => {
-                        return Err(recording.bad(code, "this value of an input has no bits".into(), "dump it as bits"));
+                        return Err(recording.bad(
+                            code,
+                            "this value of an input has no bits".into(),
+                            "dump it as bits",
+                        ));
                     }
                 },
             }

@@ -72,6 +72,12 @@ impl<'t> Reader<'t> {
             .help("give a whole VCD, as `$dumpvars` writes it")
     }
 
+    fn extended(&self, word: &str) -> Diagnostic {
+        Diagnostic::new("bad-stimulus", "this is an extended VCD, which is not read")
+            .at(self.text.span_of(word))
+            .help("dump with `$dumpvars` in place of `$dumpports`")
+    }
+
     /// The next word, which the command that begins with `start` needs.
     fn word(&mut self, start: &str) -> Result<&'t str> {
         self.words.next().ok_or_else(|| self.unreadable(start, "the file ends inside this command"))
@@ -131,10 +137,8 @@ impl<'t> Reader<'t> {
         // A code is any printable text, so it may look like a command.
         let (kind, width, code) = (self.word(command)?, self.word(command)?, self.word(command)?);
         let reference = self.arguments(command)?.concat();
-        if kind == "port" {
-            return Err(Diagnostic::new("bad-stimulus", "this is an extended VCD, which is not read")
-                .at(self.text.span_of(kind))
-                .help("dump with `$dumpvars` in place of `$dumpports`"));
+        if kind == "port" && width.starts_with('[') {
+            return Err(self.extended(kind));
         }
         let width: usize = width.parse().map_err(|_| self.unreadable(width, "expected a number of bits"))?;
         if reference.is_empty() {
@@ -171,6 +175,9 @@ impl<'t> Reader<'t> {
                     continue;
                 }
                 "b" | "B" if is_bits(rest) => (Some(rest), self.word(word)?),
+                // PyMTL keeps Python's prefix.
+                "b" if rest.strip_prefix("0b").is_some_and(is_bits) => (Some(&rest[2..]), self.word(word)?),
+                "p" => return Err(self.extended(word)),
                 "r" | "R" | "s" | "S" => (None, self.word(word)?),
                 _ if is_bits(first) => (Some(first), if rest.is_empty() { self.word(word)? } else { rest }),
                 _ => return Err(self.unreadable(word, "expected a time or a value")),

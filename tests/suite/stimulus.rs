@@ -45,7 +45,7 @@ fn values_are_read_in_each_tool_s_form() {
     let lab = Lab::new();
     for changes in [
         "#0 $dumpvars U! bUU # $end #2 L! bLL # #10 H! #20 bHL # #30 bLH # #40 l! bl #",
-        "$dumpvars x! bx # $end #0 1! 0! b0 # #10.0 b1 ! #20 B10 # #30 b01 # #40 0 ! b0 #",
+        "$dumpvars x! bx # $end #0 1! 0! b0 # #10.0 b1 ! #20 B10 # #30 b0b01 # #40 0 ! b0 #",
         "#0 0! b0 # #10 x! 1! #15 0! 1! $comment #5 $end #20 b10 # #25 $dumpall 1! b10 # $end #30 b1 # #40 0! b0 #",
     ] {
         replays(&lab, &dump(VARIABLES, changes));
@@ -83,11 +83,11 @@ fn two_instances_of_the_design_need_a_scope() {
 fn a_damaged_dump_is_refused_at_its_line() {
     let lab = Lab::new();
     lab.write("m.v", DESIGN);
-    for last in ["#5", "#x", "1?", "b10", "b111 #", "b #", "b12 #", "r1.5 !", "z!", "é", "$comment"] {
+    for last in ["#5", "#x", "1?", "b10", "b111 #", "b #", "b12 #", "r1.5 !", "z!", "pD 6 0 !", "é", "$comment"] {
         lab.write("s.vcd", dump(VARIABLES, &format!("{CHANGES}#50 {last}")));
         assert!(lab.refused(&format!("simulate {RUN}"), "bad-stimulus").contains("s.vcd:9:"), "{last}");
     }
-    for variable in ["$var wire one ! Go $end", "$var wire 1 ! Go", "$var port 1 <0 Go $end", "Go"] {
+    for variable in ["$var wire one ! Go $end", "$var wire 1 ! Go", "$var port [1:0] <0 Go $end", "Go"] {
         lab.write("s.vcd", dump(variable, CHANGES));
         assert!(lab.refused(&format!("simulate {RUN}"), "bad-stimulus").contains("s.vcd:2:"), "{variable}");
     }

@@ -4,6 +4,7 @@ use super::Elaborator;
 use super::cell::Target;
 use super::logic::Bit;
 use super::narrow::is_word_cell;
+use super::ports::Port;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, count, limits};
 use crate::hdl::{Connection, Direction, Expr, Instance, Kind};
 use crate::library::{Cell, Model, Origin, Pin};
@@ -71,28 +72,37 @@ impl<'a> Elaborator<'a> {
                         lost_paths?;
                     }
                     self.paths = outer_paths;
-                    let pin = |port: &super::ports::Port| Pin {
-                        name: port.name.clone(),
-                        width: port.signal.shape.width(),
-                        output: port.direction != Direction::Input,
-                    };
-                    let outside = self.connect(instance, element, &ports.iter().map(pin).collect::<Vec<_>>(), None)?;
-                    for (place, port) in ports.iter().enumerate().filter(|(_, port)| port.default.is_some()) {
-                        let mentions = |(position, given): (usize, &Connection)| {
-                            given
-                                .name
-                                .as_ref()
-                                .map_or(position == place && given.value.is_some(), |name| *name == port.name)
-                        };
-                        if !instance.wildcard && !instance.connections.iter().enumerate().any(mentions) {
-                            let mut bits = port.signal.wires().zip(port.default.iter().flatten());
-                            bits.try_for_each(|(wire, &bit)| self.drive(wire, bit, [None; 2], instance.span))?;
-                        }
-                    }
-                    for (inner, outer) in ports.iter().flat_map(|port| port.signal.wires()).zip(outside) {
-                        outer.into_iter().for_each(|outer| _ = self.netlist.join(inner, outer));
-                    }
+                    self.connect_ports(instance, element, &ports)?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Joins the ports of a flattened module to the wires around it.
+    fn connect_ports(&mut self, instance: &Instance, element: Element, ports: &[Port]) -> Result<()> {
+        let pin = |port: &Port| Pin {
+            name: port.name.clone(),
+            width: port.signal.shape.width(),
+            output: port.direction != Direction::Input,
+        };
+        let pins: Vec<Pin> = ports.iter().map(pin).collect();
+        let given = self.match_pins(instance, &pins, None)?;
+        for ((port, mut pin), expr) in ports.iter().zip(pins).zip(given) {
+            let Some(expr) = expr else {
+                // `.pin()` leaves an input open on purpose, in spite of its default.
+                let is_named = instance.connections.iter().any(|given| given.name.as_ref() == Some(&port.name));
+                let mut default = port.signal.wires().zip(port.default.iter().flatten()).filter(|_| !is_named);
+                default.try_for_each(|(wire, &bit)| self.drive(wire, bit, [None; 2], instance.span))?;
+                continue;
+            };
+            // A signed output fills a wider net with its sign.
+            if pin.output && port.signal.signed && element.count == 1 {
+                pin.width = pin.width.max(self.size(&expr)?.0);
+            }
+            let inside = port.signal.wires().chain(port.signal.wires().last().into_iter().cycle());
+            for (inner, outer) in inside.zip(self.pin_wires(instance, element, &pin, &expr)?) {
+                self.netlist.join(inner, outer);
             }
         }
         Ok(())

@@ -163,8 +163,9 @@ impl<'a> Elaborator<'a> {
                     self.bind(&parameter.name, Symbol::Constant(value));
                 }
                 Item::Typedef(name, ty) => {
-                    let (shape, signed) = self.shape(ty)?;
-                    self.bind(name, Symbol::Type(shape, signed));
+                    // A type that cannot be read matters only if it is used.
+                    let layout = self.shape(ty);
+                    self.bind(name, Symbol::Type(layout));
                 }
                 Item::Declare(declaration) => {
                     self.declare(declaration, true)?;

@@ -11,7 +11,8 @@ use std::rc::Rc;
 pub enum Symbol<'a> {
     Signal(Declared),
     Constant(Value),
-    Type(Rc<Shape>, bool),
+    /// Its layout, and whether it is signed.
+    Type(Result<(Rc<Shape>, bool)>),
     /// With the frame that it is declared in, whose names it sees.
     Function(&'a Function, usize),
     /// A variable of type `real`, which has no bits.
@@ -102,7 +103,7 @@ impl<'a> Elaborator<'a> {
         let (base, signed) = match &ty.base {
             Base::Implicit | Base::Real => (self.bit.clone(), false),
             Base::Named(name, span) => match (self.lookup(name), &**name) {
-                (Some(Symbol::Type(shape, signed)), _) => (shape.clone(), *signed),
+                (Some(Symbol::Type(layout)), _) => layout.clone()?,
                 (_, "logic" | "bit") => (self.bit.clone(), false),
                 (_, "integer" | "int") => (Shape::vector(32), true),
                 (_, "byte") => (Shape::vector(8), true),
@@ -116,8 +117,12 @@ impl<'a> Elaborator<'a> {
                 }
             },
             Base::Struct(members) => {
-                let members = members.iter().rev().map(|(name, ty)| Ok((name.clone(), self.shape(ty)?.0)));
-                let shape = Shape::Struct(members.collect::<Result<_>>()?);
+                let member = |(name, ty): &(Name, Type)| match self.shape(ty)? {
+                    (shape, false) => Ok((name.clone(), shape)),
+                    (_, true) => Err(Diagnostic::new("unsupported", format!("the member `{name}` is signed"))
+                        .help("declare it as `logic`, and read it with `$signed`")),
+                };
+                let shape = Shape::Struct(members.iter().rev().map(member).collect::<Result<_>>()?);
                 limits::WIDTH.check(shape.width().wrapping_sub(1))?;
                 (Rc::new(shape), false)
             }

@@ -9,6 +9,10 @@ const HEAD: &str = "module top (input [3:0] in, output [3:0] out);";
 fn each_has_the_values_that_icarus_gives() {
     let lab = Lab::new();
     for (others, body) in [
+        (
+            "module p (input [1:0] a, output signed [1:0] y); assign y = ~a; endmodule",
+            "wire [3:0] w; p u (in[1:0], w); assign out = w ^ in;",
+        ),
         ("", "localparam integer N = 2.5 * 2; assign out = in + N;"),
         ("", "localparam [15:0] S = \"\\n\\101\"; assign out = in ^ S[11:8] ^ S[3:0];"),
         ("", "int unsigned n = -1; assign out = {n > 0, in[2:0]};"),
@@ -129,6 +133,12 @@ fn what_gates_cannot_do_is_refused_by_name() {
         (udp("0 r : ? : 0; 1 r : ? : 1; * ? : ? : -; ? f : ? : -;"), udp("0 r : ? : 0; 1 r : ? : 1; ? f : ? : -;"));
     for (others, body, code, cause) in [
         (&*flip_flop, "p #1 (y, a, b);", "flip-flop", "`p`"),
+        (
+            "typedef struct packed { logic signed [1:0] v; } t;",
+            "t s; assign s = {a, b}; assign #1 y = s.v < 0;",
+            "unsupported",
+            "is signed",
+        ),
         (&*sparse, "p #1 (y, a, b);", "flip-flop", "`p`"),
         (
             "module s (input i); wire n = ~i; endmodule",

@@ -5,9 +5,11 @@ mod expression;
 mod genlib;
 mod liberty;
 mod liberty_syntax;
+mod paths;
 mod yaml;
 
-pub use cell::{Cell, Delays, Model, Origin, Output, Pin, with_state};
+pub use cell::{Arcs, Cell, Delays, Model, Origin, Output, Pin, with_state};
+pub use paths::{Alternative, choose_arcs};
 pub use yaml::{CellTiming, edge_delays};
 
 use crate::base::{Name, Result, Sources, Text, Unit};

@@ -1,7 +1,7 @@
 //! Puts the entries of SDF files on the gates and pins of a netlist.
 
+use super::ledger::{Ledger, Slot};
 use super::{Netlist, Wire};
-use crate::base::time::bounded;
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Span, count, some_of};
 use crate::library::{Delays, Library};
 use crate::rules::PerEdge;
@@ -27,15 +27,6 @@ pub struct Annotation {
     pub coverage: Option<Coverage>,
 }
 
-/// One number that an entry can set. The last field is the edge that the delay leads to.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Slot {
-    /// A gate, its pin, and that pin's edge.
-    Arc(usize, usize, usize, usize),
-    Pin(usize, usize, usize),
-    Output(Wire, usize),
-}
-
 /// What a port in an entry stands for.
 enum End {
     /// A pin of this cell instance.
@@ -46,16 +37,12 @@ enum End {
 
 struct Annotator<'a> {
     netlist: &'a Netlist,
-    library: &'a Library,
     instances: Map<String, usize>,
     modules: Map<&'a str, &'a str>,
     gates_of: Vec<Range<usize>>,
     /// The gates and pins that read each root wire.
     readers: Map<Wire, Vec<(usize, usize)>>,
-    /// Each with the `CELL` that set it, unless an increment did.
-    values: Map<Slot, (Femtos, Option<Span>)>,
-    several: Vec<Span>,
-    negative: Vec<Span>,
+    ledger: Ledger<'a>,
     unmatched: Vec<(String, Span)>,
 }
 
@@ -80,19 +67,18 @@ impl Annotation {
             annotator
                 .file(file, &if scope.is_empty() { String::new() } else { format!("{}.", scope.replace('/', ".")) })?;
         }
-        let mut annotation = Self::default();
-        for (&slot, &(value, _)) in &annotator.values {
+        let mut annotation = Self { arcs: annotator.ledger.take_arcs(), ..Self::default() };
+        for (slot, delay) in annotator.ledger.take_wires() {
             match slot {
-                Slot::Arc(gate, pin, input, edge) => {
-                    annotation.arcs.entry(gate).or_default().arcs_mut(pin)[input][edge] = Some(value)
-                }
-                Slot::Pin(gate, pin, edge) => {
+                Slot::Pin(gate, pin) => {
                     annotation.wires.entry(gate).or_insert_with(|| vec![[0; 2]; netlist.gates[gate].inputs.len()])
-                        [pin][edge] = value
+                        [pin] = delay
                 }
-                Slot::Output(wire, edge) => annotation.outputs.entry(wire).or_default()[edge] = value,
+                Slot::Output(wire) => _ = annotation.outputs.insert(wire, delay),
+                Slot::Arc(..) => {}
             }
         }
+        annotator.ledger.several.extend(files.iter().flat_map(|(file, _)| &file.repeated));
         let other_corner: Vec<Span> = files.iter().flat_map(|(file, _)| file.other_corner.iter().copied()).collect();
         annotation.coverage = Some(annotator.report(&annotation, &other_corner, context));
         Ok(annotation)
@@ -122,80 +108,40 @@ impl<'a> Annotator<'a> {
         let named = netlist.instances.iter().enumerate().filter(|(_, instance)| !instance.name.is_empty());
         Self {
             netlist,
-            library,
             instances: named.map(|(index, instance)| (netlist.path(instance), index)).collect(),
             modules: netlist.names.scopes.iter().map(|scope| (scope.prefix.as_str(), &*scope.module)).collect(),
             gates_of,
             readers,
-            values: Map::default(),
-            several: Vec::new(),
-            negative: Vec::new(),
+            ledger: Ledger::new(netlist, library),
             unmatched: Vec::new(),
         }
     }
 
-    fn file(&mut self, file: &sdf::File, scope: &str) -> Result<()> {
+    fn file(&mut self, file: &'a sdf::File, scope: &str) -> Result<()> {
         let (mut matched, first_unmatched) = (false, self.unmatched.len());
         let mut wrong_module = None;
         for cell in &file.cells {
             let prefixes = self.prefixes(cell, scope, &mut wrong_module).map_err(|error| error.at(cell.span))?;
             for block in &cell.blocks {
-                // Conditions are alternatives, so within a block the slowest counts, even of increments.
-                let mut slowest: Map<Slot, (Femtos, Span)> = Map::default();
                 for entry in &block.entries {
                     let slots =
                         prefixes.iter().map(|prefix| self.slots(prefix, &entry.target)).collect::<Result<Vec<_>>>();
-                    let slots: Vec<Vec<[Slot; 2]>> =
+                    let slots: Vec<Vec<Slot>> =
                         slots.map_err(|error| error.at(entry.span))?.into_iter().flatten().collect();
                     matched |= !slots.is_empty();
                     if slots.is_empty() {
                         self.unmatched.push((describe(cell, &entry.target), entry.span));
                     }
-                    let mut repeats = false;
-                    for (slot, value) in
-                        slots.into_iter().flatten().flat_map(|slots| slots.into_iter().zip(entry.delay))
-                    {
-                        let Some(value) = value else { continue };
-                        let old = slowest.entry(slot).and_modify(|_| repeats = true).or_insert((value, entry.span));
-                        old.0 = old.0.max(value);
+                    for slot in slots.into_iter().flatten() {
+                        self.ledger.apply(slot, entry, block.increment).map_err(|error| error.at(entry.span))?;
                     }
-                    self.several.extend(repeats.then_some(entry.span));
                 }
-                slowest.into_iter().try_for_each(|(slot, (value, span))| {
-                    self.set(slot, value, (!block.increment).then_some(cell.span), span)
-                })?;
             }
         }
         match (matched, wrong_module) {
             (false, _) => Err(self.matches_nothing(file, first_unmatched)),
             (true, error) => error.map_or(Ok(()), Err),
         }
-    }
-
-    /// `cell` is `None` for an increment. Within a `CELL` the slowest counts, and a later one overwrites.
-    fn set(&mut self, slot: Slot, value: Femtos, cell: Option<Span>, span: Span) -> Result<()> {
-        let increment = cell.is_none();
-        let value = match (self.values.get(&slot), slot) {
-            (Some(&(old, _)), _) if increment => old + value,
-            (None, Slot::Arc(gate, pin, input, edge)) if increment => {
-                let gate = &self.netlist.gates[gate];
-                let entry = self.library.timing(&self.netlist.instance_of(gate).cell);
-                let old = entry
-                    .and_then(|entry| entry.delays(&gate.model).get(pin, input, edge))
-                    .or(gate.stated().get(pin, input, edge));
-                old.unwrap_or(0) + value
-            }
-            (Some(&(old, from)), _) if from == cell => {
-                self.several.extend((self.several.last() != Some(&span)).then_some(span));
-                old.max(value)
-            }
-            _ => value,
-        };
-        if value < 0 && self.negative.last() != Some(&span) {
-            self.negative.push(span);
-        }
-        self.values.insert(slot, (bounded(value.max(0).into()).map_err(|error| error.at(span))?, cell));
-        Ok(())
     }
 
     /// The prefix of each instance that a `CELL` is about. A module of another type than the file
@@ -271,15 +217,13 @@ impl<'a> Annotator<'a> {
         wires.into_iter().map(|wire| self.netlist.root(wire)).collect()
     }
 
-    /// What an entry sets, for a fall and for a rise. `None` if it matches nothing, and an empty
+    /// What an entry sets. `None` if it matches nothing, and an empty
     /// list if it is about a pin that the cell's function does not use.
-    fn slots(&self, prefix: &str, target: &Target) -> Result<Option<Vec<[Slot; 2]>>> {
+    fn slots(&self, prefix: &str, target: &Target) -> Result<Option<Vec<Slot>>> {
         let arcs = |instance: usize, from: Option<&Path>, edge: Option<bool>, to: Option<&Path>| {
             let pins = self.gates(instance, to).flat_map(|gate| self.pins(gate, from));
             let edges = |(gate, pin)| {
-                (0..2)
-                    .filter(move |&input| edge != Some(input == 0))
-                    .map(move |input| [0, 1].map(|edge| Slot::Arc(gate, pin, input, edge)))
+                (0..2).filter(move |&input| edge != Some(input == 0)).map(move |input| Slot::Arc(gate, pin, input))
             };
             pins.flat_map(edges).collect()
         };
@@ -312,15 +256,12 @@ impl<'a> Annotator<'a> {
         })
     }
 
-    fn wire_slots(&self, source: Vec<Wire>, end: End, to: &Path) -> Result<Vec<[Slot; 2]>> {
+    fn wire_slots(&self, source: Vec<Wire>, end: End, to: &Path) -> Result<Vec<Slot>> {
         let netlist = self.netlist;
         let (nets, slots): (Vec<Wire>, _) = match end {
             End::Pin(instance) => {
                 let pins = self.gates(instance, None).flat_map(|gate| self.pins(gate, Some(to)));
-                pins.map(|(gate, pin)| {
-                    (netlist.root(netlist.gates[gate].inputs[pin]), [0, 1].map(|edge| Slot::Pin(gate, pin, edge)))
-                })
-                .unzip()
+                pins.map(|(gate, pin)| (netlist.root(netlist.gates[gate].inputs[pin]), Slot::Pin(gate, pin))).unzip()
             }
             End::Port(prefix, wires) => {
                 // Past a module's input lie the readers inside it, and past its output those outside.
@@ -345,10 +286,10 @@ impl<'a> Annotator<'a> {
     }
 
     /// The wires into the chosen readers of `nets`, and with `ports` those to the top module's outputs.
-    fn loads(&self, nets: &[Wire], chosen: impl Fn(usize) -> bool, ports: bool) -> Vec<[Slot; 2]> {
+    fn loads(&self, nets: &[Wire], chosen: impl Fn(usize) -> bool, ports: bool) -> Vec<Slot> {
         let pins = nets.iter().filter_map(|net| self.readers.get(net)).flatten().filter(|reader| chosen(reader.0));
-        let outputs = nets.iter().filter(|_| ports).map(|&net| [0, 1].map(|edge| Slot::Output(net, edge)));
-        pins.map(|&(gate, pin)| [0, 1].map(|edge| Slot::Pin(gate, pin, edge))).chain(outputs).collect()
+        let outputs = nets.iter().filter(|_| ports).map(|&net| Slot::Output(net));
+        pins.map(|&(gate, pin)| Slot::Pin(gate, pin)).chain(outputs).collect()
     }
 
     fn matches_nothing(&self, file: &sdf::File, first_unmatched: usize) -> Diagnostic {
@@ -399,12 +340,12 @@ impl<'a> Annotator<'a> {
         );
         warn(
             "sdf-several-arcs",
-            self.several.clone(),
+            in_order(&self.ledger.several),
             "SDF arc",
-            "repeated a pin and edge; the slowest counts".into(),
+            "had several delays for one pair of edges; the slowest counts".into(),
             fine,
         );
-        warn("sdf-negative", self.negative.clone(), "negative SDF delay", "counted as zero".into(), fine);
+        warn("sdf-negative", in_order(&self.ledger.negative), "negative SDF delay", "counted as zero".into(), fine);
         let (names, spans): (Vec<_>, _) = self.unmatched.iter().map(|entry| (&entry.0, entry.1)).unzip();
         warn(
             "sdf-unmatched",
@@ -424,6 +365,11 @@ impl<'a> Annotator<'a> {
         );
         Coverage { annotated: annotated.len(), not_annotated: missed.len(), unmatched_entries: self.unmatched.len() }
     }
+}
+
+/// Each span once, in the order of the text.
+fn in_order(spans: &[Span]) -> Vec<Span> {
+    std::collections::BTreeSet::from_iter(spans).into_iter().copied().collect()
 }
 
 fn describe(cell: &sdf::Cell, target: &Target) -> String {

@@ -3,6 +3,7 @@
 mod annotate;
 mod design;
 mod fold;
+mod ledger;
 mod lower;
 mod names;
 mod prune;

@@ -1,7 +1,10 @@
 //! Reads the delays of an SDF file, at one corner.
 
+mod condition;
+mod opensta;
 mod path;
 
+pub use condition::Condition;
 pub use path::Path;
 
 use crate::base::peg::Pieces;
@@ -20,6 +23,8 @@ pub struct File {
     pub has_corners: bool,
     /// The values that lack the chosen corner.
     pub other_corner: Vec<Span>,
+    /// The arcs that OpenSTA wrote twice with different delays, of which the slower is kept.
+    pub repeated: Vec<Span>,
 }
 
 pub struct Cell {
@@ -38,10 +43,21 @@ pub struct Block {
 pub struct Entry {
     pub span: Span,
     pub target: Target,
+    pub when: When,
     /// Fall, then rise. `None` for `()`.
     pub delay: [Option<Femtos>; 2],
 }
 
+#[derive(PartialEq, Eq)]
+pub enum When {
+    Always,
+    /// `COND`.
+    If(Box<Condition>),
+    /// `CONDELSE`.
+    Otherwise,
+}
+
+#[derive(PartialEq, Eq)]
 pub enum Target {
     /// From one edge of a pin, or both, to an output.
     Arc(Path, Option<bool>, Path),
@@ -58,19 +74,27 @@ struct Reader<'t> {
     corner: Corner,
     divider: char,
     unit: Unit,
+    by_opensta: bool,
     file: File,
 }
 
 pub fn read(text: &Text, corner: Corner) -> Result<File> {
     let pieces = Pieces::new(text, "check that the file is whole SDF 2.1 or 3.0; docs/delays.md lists what is read")?;
-    let file = File { span: text.span(0..0), cells: Vec::new(), has_corners: false, other_corner: Vec::new() };
-    let mut reader = Reader { pieces, corner, divider: '.', unit: Unit::default(), file };
+    let file = File {
+        span: text.span(0..0),
+        cells: Vec::new(),
+        has_corners: false,
+        other_corner: Vec::new(),
+        repeated: Vec::new(),
+    };
+    let mut reader = Reader { pieces, corner, divider: '.', unit: Unit::default(), by_opensta: false, file };
     reader.next(Rule::start)?;
     while let Some(piece) = reader.inside(Rule::in_file)? {
         let (span, mut parts) = (reader.pieces.span(&piece), piece.clone().into_inner());
         match piece.as_rule() {
             Rule::divider => reader.divider = if parts.as_str() == "/" { '/' } else { '.' },
             Rule::timescale => reader.unit = Unit::parse(&parts.concat()).map_err(|error| error.at(span))?,
+            Rule::program => reader.by_opensta = ["\"STA\"", "\"OpenSTA\""].contains(&parts.as_str()),
             Rule::cell => {
                 let cell_type = parts.next().map_or("", |name| name.as_str().trim_matches('"'));
                 reader.cell(cell_type, parts.filter(|part| part.as_rule() == Rule::instance).collect())?;
@@ -125,6 +149,9 @@ impl<'t> Reader<'t> {
                 while let Some(entry) = self.inside(Rule::in_block)? {
                     entries.extend(self.entry(entry)?);
                 }
+                if self.by_opensta && piece.as_rule() == Rule::absolute {
+                    opensta::standardize(&mut entries, &mut self.file.repeated);
+                }
                 entries.shrink_to_fit();
                 blocks.push(Block { increment: piece.as_rule() == Rule::increment, entries });
             }
@@ -139,10 +166,12 @@ impl<'t> Reader<'t> {
     /// `None` for an arc that starts with an edge to or from high impedance, which no net has here.
     fn entry(&mut self, entry: Pair<Rule>) -> Result<Option<Entry>> {
         let (rule, span) = (entry.as_rule(), self.pieces.span(&entry));
-        let (mut paths, mut edge, mut delay) = (Vec::new(), None, [None; 2]);
+        let (mut paths, mut edge, mut delay, mut when) = (Vec::new(), None, [None; 2], When::Always);
         for part in entry.into_inner() {
             match part.as_rule() {
-                Rule::iopath => return self.entry(part),
+                Rule::condition => when = When::If(Box::new(Condition::parse(part.as_str()))),
+                Rule::otherwise => when = When::Otherwise,
+                Rule::iopath => return Ok(self.entry(part)?.map(|entry| Entry { when, ..entry })),
                 Rule::path => paths.push(self.path(&part)),
                 Rule::edge if part.as_str().contains(['z', 'Z']) => return Ok(None),
                 Rule::edge => edge = Some(part.as_str().starts_with(['p', 'P', '0'])),
@@ -161,7 +190,7 @@ impl<'t> Reader<'t> {
             (Rule::net_delay, Some(net), _) => Target::Net(net),
             (_, output, _) => Target::Device(output),
         };
-        Ok(Some(Entry { span, target, delay }))
+        Ok(Some(Entry { span, target, when, delay }))
     }
 
     /// The chosen corner of a triple, or else the nearest that is there: of two as near, the slower.

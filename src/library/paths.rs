@@ -1,0 +1,66 @@
+//! From path delays with conditions, as `specify` and SDF state them, to one delay for each pair of edges.
+
+use super::cell::Arcs;
+use crate::base::{Femtos, limits};
+use crate::rules::{Drive, Function, Trit};
+
+/// One of the paths from a pin to an output.
+#[derive(Clone)]
+pub struct Alternative<C> {
+    /// `None` for the path that counts when no other does.
+    pub condition: Option<C>,
+    pub arcs: Arcs,
+}
+
+/// The arcs of `pin`, and whether some arc had to take the slowest of several delays.
+///
+/// A path counts for a pair of edges only if its condition can hold while that edge of the pin causes
+/// that edge of the output. `holds` evaluates a condition for a row of inputs, and gives X if the
+/// row does not decide it.
+pub fn choose_arcs<C>(
+    function: &Function,
+    pin: usize,
+    paths: &[Alternative<C>],
+    holds: impl Fn(&C, usize) -> Trit,
+) -> (Arcs, bool) {
+    if let [Alternative { condition: None, arcs }] = paths {
+        return (*arcs, false);
+    }
+    let table = if function.arity <= limits::TABLE_INPUTS.most { function.table() } else { Vec::new() };
+    let (causes, mut arcs, mut several) = (function.causes()[pin], Arcs::default(), false);
+    for (input, output) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        let stated = || paths.iter().filter_map(|path| Some((path.condition.as_ref(), path.arcs[input][output]?)));
+        let driven = |row: usize| table[row] == Drive::To(output == 1);
+        let switches = |&row: &usize| row >> pin & 1 == input && driven(row) && !driven(row ^ 1 << pin);
+        let rows: Vec<usize> = (0..table.len()).filter(switches).collect();
+        let by_row: Vec<Vec<Femtos>> = match rows[..] {
+            [] => vec![stated().map(|path| path.1).collect()],
+            _ => rows.iter().map(|&row| possible(stated(), |condition| holds(condition, row))).collect(),
+        };
+        let slowest = by_row.iter().flatten().copied().max();
+        let differs = |delays: &Vec<Femtos>| delays.iter().copied().min() != slowest;
+        arcs[input][output] = slowest;
+        several |= causes[input][output] && by_row.iter().any(differs);
+    }
+    (arcs, several)
+}
+
+/// The delays that one transition may take. Of the paths that surely hold, IEEE 1364 takes the fastest.
+fn possible<'c, C: 'c>(
+    paths: impl Iterator<Item = (Option<&'c C>, Femtos)>,
+    holds: impl Fn(&C) -> Trit,
+) -> Vec<Femtos> {
+    let (mut sure, mut perhaps, mut otherwise) = (Vec::new(), Vec::new(), Vec::new());
+    for (condition, delay) in paths {
+        match condition.map(&holds) {
+            Some(Trit::One) => sure.push(delay),
+            Some(Trit::X) => perhaps.push(delay),
+            Some(Trit::Zero) => {}
+            None => otherwise.push(delay),
+        }
+    }
+    let fastest = sure.into_iter().min();
+    perhaps.retain(|&delay| fastest.is_none_or(|fastest| delay < fastest));
+    perhaps.extend(fastest.or(otherwise.into_iter().min()));
+    perhaps
+}

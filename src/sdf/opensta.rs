@@ -1,0 +1,36 @@
+//! OpenSTA writes one `IOPATH` for each timing arc of the Liberty cell, in no useful order. Read by the
+//! standard, the last of a pin's arcs would overwrite the others, so they are put into standard form.
+
+use super::{Entry, Target, When};
+use crate::base::Span;
+
+/// Rewrites the entries of one `ABSOLUTE`. Those that lose a delay to a slower one go into `repeated`.
+pub fn standardize(entries: &mut Vec<Entry>, repeated: &mut Vec<Span>) {
+    // A cell has few arcs, but the top module has a wire for each pin of the design.
+    let (mut arcs, wires): (Vec<_>, Vec<_>) =
+        entries.drain(..).partition(|entry| matches!(entry.target, Target::Arc(..)));
+    // An arc that only rises has one value, as has an arc with equal edges. Its falling twin tells them apart.
+    for place in 0..arcs.len() {
+        let arc = &arcs[place];
+        let is_twin = |other: &Entry| {
+            other.delay[1].is_none()
+                && other.target == arc.target
+                && (other.when == arc.when || arc.when == When::Always)
+        };
+        if arc.delay[0] == arc.delay[1] && arcs.iter().any(is_twin) {
+            arcs[place].delay[0] = None;
+        }
+    }
+    for arc in arcs {
+        let Some(first) = entries.iter_mut().find(|first| first.target == arc.target && first.when == arc.when) else {
+            entries.push(arc);
+            continue;
+        };
+        let differ = |edge: usize| first.delay[edge].zip(arc.delay[edge]).is_some_and(|(a, b)| a != b);
+        repeated.extend((differ(0) || differ(1)).then_some(arc.span));
+        first.delay = [0, 1].map(|edge| first.delay[edge].max(arc.delay[edge]));
+    }
+    // An arc without a condition is Liberty's default, for the states that no condition covers.
+    entries.sort_by_key(|entry| entry.when != When::Always);
+    entries.extend(wires);
+}

@@ -259,6 +259,8 @@ pub struct Connection {
 
 /// A path delay in a `specify` block.
 pub struct Path {
+    /// `None` for `ifnone`.
+    pub condition: Option<Expr>,
     pub from: Vec<Expr>,
     pub edge: Option<bool>,
     pub to: Vec<Expr>,

@@ -131,7 +131,7 @@ impl Elaborator<'_> {
         let state = 1 << wires.insert_full(own).0.min(limits::TABLE_INPUTS.most);
         if wires.len() > limits::TABLE_INPUTS.most + 1 {
             let whole = [Some(timed[0].0); 2];
-            return if timed.len() == 1 { Ok(Delays { whole, arcs: Vec::new() }) } else { Err(ambiguous(self)) };
+            return if timed.len() == 1 { Ok(Delays { whole, ..Delays::default() }) } else { Err(ambiguous(self)) };
         }
         let next = self.logic.tabulate(bit, &wires)?;
         let applies = timed.iter().map(|entry| self.logic.tabulate(entry.1, &wires)).collect::<Result<Vec<_>>>()?;
@@ -166,6 +166,6 @@ impl Elaborator<'_> {
         // An edge that never happens needs no delay of its own. One that has none stays without.
         let whole =
             [0, 1].map(|edge| slowest[edge].or(slowest[1 - edge].or(Some(timed[0].0)).filter(|_| !undelayed[edge])));
-        Ok(Delays { whole, arcs: if is_uniform { Vec::new() } else { delays.arcs } })
+        Ok(Delays { whole, ..if is_uniform { Delays::default() } else { delays } })
     }
 }

@@ -359,11 +359,18 @@ impl<'a> Elaborator<'a> {
         }
         let delay = self.delays(&values)?;
         self.logic.spend(inputs.len() * outputs.len())?;
+        let condition = path.condition.as_ref().map(|condition| self.path_condition(condition));
         // Simulators take lists and unequal widths beside `=>` as if it were `*>`.
         let is_parallel = !path.full && path.from.len() == 1 && path.to.len() == 1 && inputs.len() == outputs.len();
         for (place, &from) in inputs.iter().enumerate() {
             let reached = outputs.iter().enumerate().filter(|(other, _)| !is_parallel || *other == place);
-            self.paths.extend(reached.map(|(_, &to)| Path { from, edge: path.edge, to, delay }));
+            self.paths.extend(reached.map(|(_, &to)| Path {
+                condition: condition.clone(),
+                from,
+                edge: path.edge,
+                to,
+                delay,
+            }));
         }
         Ok(())
     }

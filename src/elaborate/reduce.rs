@@ -1,20 +1,43 @@
 //! Reduces the gates inside a cell to one pair of rules for each output. A loop becomes state.
 
+use super::Elaborator;
+use super::logic::Bit;
 use crate::base::{Femtos, Map, Name, limits};
-use crate::hdl::Direction;
-use crate::library::{Cell, Delays, Library, Origin, Output, Pin};
+use crate::hdl::{Direction, Expr};
+use crate::library::{Alternative, Cell, Delays, Library, Origin, Output, Pin, choose_arcs};
 use crate::netlist::{Gate, Netlist, Source, Wire};
 use crate::rules::{Drive, Function, PerEdge, Trit};
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, EdgeFiltered, Reversed, Walker};
+use std::sync::Arc;
 
 /// A path delay between two port wires.
 pub struct Path {
+    /// `None` for `ifnone`.
+    pub condition: Option<Condition>,
     pub from: Wire,
     pub edge: Option<bool>,
     pub to: Wire,
     pub delay: PerEdge<Option<Femtos>>,
+}
+
+/// When a path counts.
+#[derive(Clone)]
+pub enum Condition {
+    Constant(Trit),
+    Logic(Arc<Function>, Vec<Wire>),
+}
+
+impl Elaborator<'_> {
+    /// A condition that cannot be evaluated may hold at any time, which `conditional-arc` reports if it matters.
+    pub fn path_condition(&mut self, condition: &Expr) -> Condition {
+        let logic = self.truth(condition).and_then(|bit| match bit {
+            Bit::Const(value) => Ok(Condition::Constant(value)),
+            _ => self.logic.gate(bit, Wire::MAX).map(|(function, wires)| Condition::Logic(function, wires)),
+        });
+        logic.unwrap_or(Condition::Constant(Trit::X))
+    }
 }
 
 pub struct Inside<'a> {
@@ -75,11 +98,8 @@ impl Inside<'_> {
             supplies.extend(
                 take_supplies(&mut table).into_iter().map(|(variable, level)| (variables[variable], Some(level))),
             );
-            let mut delays = cone.delays();
-            for path in self.paths.iter().filter(|path| path.to == wire) {
-                let variable = cone.inputs.iter().position(|&input| input == netlist.root(path.from));
-                variable.into_iter().for_each(|variable| delays.add(variable, path.edge, path.delay));
-            }
+            let (function, mut delays) = (Function::from_table(&table), cone.delays());
+            cone.add_paths(wire, &function, &mut delays);
             let start = netlist.starts.iter().rev().find_map(|&(started, value)| match Some(netlist.root(started)) {
                 root if root == Some(cone.output) => Some(value),
                 root => (root == cone.state).then_some(value != inverted),
@@ -89,10 +109,7 @@ impl Inside<'_> {
             } else {
                 Origin::Verilog
             };
-            outputs.push(Output {
-                start,
-                ..Output::new(bit, &Function::from_table(&table), &variables, &names, &delays, origin)
-            });
+            outputs.push(Output { start, ..Output::new(bit, &function, &variables, &names, &delays, origin) });
         }
         Some(Cell { pins, ordered: true, outputs, supplies })
     }
@@ -165,6 +182,32 @@ impl Cone<'_> {
             if self.state == Some(output) { next = value } else { _ = values.insert(output, value) }
         }
         [next, read(&values, self.output)]
+    }
+
+    /// Adds the path delays that end at `port`. Of a path and the gates inside, the slower counts.
+    fn add_paths(&self, port: Wire, function: &Function, delays: &mut Delays) {
+        let holds = |condition: &&Condition, row: usize| match condition {
+            Condition::Constant(value) => *value,
+            Condition::Logic(logic, wires) => {
+                let variable = |pin: usize| self.inputs.iter().position(|&input| input == self.root(wires[pin]));
+                let value = |pin| variable(pin).map_or(Trit::X, |variable| (row >> variable & 1 == 1).into());
+                if logic.undefined.eval(&value) == Trit::Zero { logic.guards[1].eval(&value) } else { Trit::X }
+            }
+        };
+        for (variable, &input) in self.inputs.iter().enumerate() {
+            let paths = self.inside.paths.iter().filter(|path| path.to == port && self.root(path.from) == input);
+            let paths: Vec<_> = paths
+                .map(|path| Alternative {
+                    condition: path.condition.as_ref(),
+                    arcs: [false, true].map(|edge| if path.edge == Some(!edge) { [None; 2] } else { path.delay }),
+                })
+                .collect();
+            if !paths.is_empty() {
+                let (arcs, several) = choose_arcs(function, variable, &paths, holds);
+                [false, true].into_iter().zip(arcs).for_each(|(edge, arc)| delays.add(variable, Some(edge), arc));
+                delays.conditional |= several;
+            }
+        }
     }
 
     /// For each edge of each input, the slowest way through the gates to each edge of the output.

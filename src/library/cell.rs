@@ -60,6 +60,8 @@ pub struct Delays {
     pub whole: PerEdge<Option<Femtos>>,
     /// By variable. May be shorter than the list of variables.
     pub arcs: Vec<Arcs>,
+    /// Whether some arc is the slowest of several that depend on the other pins.
+    pub conditional: bool,
 }
 
 impl Delays {
@@ -112,7 +114,7 @@ impl Output {
             function: Arc::new(function),
             output: names[bit].clone(),
             inputs: inputs.iter().map(|&input| names[input].clone()).collect(),
-            delays: Delays { whole: delays.whole, arcs },
+            delays: Delays { arcs, ..*delays },
             origin,
         };
         Self { bit, inputs, model: Arc::new(model), start: None, rival: None }

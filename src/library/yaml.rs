@@ -44,7 +44,7 @@ impl CellTiming {
     }
 
     pub fn delays(&self, model: &Model) -> Delays {
-        let mut delays = Delays { whole: self.whole, arcs: Vec::new() };
+        let mut delays = Delays { whole: self.whole, ..Delays::default() };
         if let Some(output) =
             self.outputs.iter().find(|output| output.name.is(&model.output) || model.output.is_empty())
         {

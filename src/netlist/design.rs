@@ -57,7 +57,8 @@ pub struct Design {
     pub omissions: Vec<Omission>,
     /// Outputs with a wire delay, and the hidden net that the environment sees instead.
     pub delayed_outputs: Map<Net, Net>,
-    /// The gates without a delay, and those that read them, as they were before folding.
+    /// The gates without a delay, those that read them, and those that wait for late copies of their
+    /// pins, as they were drawn.
     pub(super) unfolded: Map<Net, Gate>,
     pub(super) net_of: Vec<Option<Net>>,
 }

@@ -12,7 +12,7 @@ pub fn fold(design: &mut Design, smallest: Femtos, unit: Unit, context: &mut Con
     let instant: Vec<bool> =
         design.rules.iter().map(|gate| gate.as_ref().is_some_and(|gate| gate.delay == [0; 2])).collect();
     let order = in_order(design, &instant)?;
-    design.unfolded = unfolded(design, &instant);
+    design.unfolded.extend(unfolded(design, &instant));
     let mut derived = Map::default();
     for net in order.iter().copied().chain(design.all().filter(|&net| !instant[net as usize])) {
         let folds = |&input: &Net| instant[input as usize] || matches!(design.net(input).driver, Driver::Constant(_));
@@ -105,7 +105,9 @@ fn absorb(design: &Design, gate: &Gate, instant: &[bool], derived: &mut Map<Func
         Arc::new(if function.written {
             function.clone()
         } else {
-            function.clone().derived().unwrap_or_else(|_| function.clone())
+            // A gate that waits for late copies of its pins has rows without a drive, and yet no state.
+            let derived = function.clone().derived().unwrap_or_else(|_| function.clone());
+            Function { holds_state: derived.holds_state && function.holds_state, ..derived }
         })
     });
     let (trimmed, used) = function.trimmed();

@@ -1,22 +1,27 @@
 //! From a timed netlist to a design: one net for each set of aliases, and one gate for each net.
 
+use super::pins::Buffers;
 use super::prune::{Omission, prune};
 use super::timing::Timing;
-use super::{Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold};
-use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
+use super::{Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold, untimed};
+use crate::base::{Context, Diagnostic, Result, Set, some_of};
 use crate::hdl::Direction;
-use crate::rules::{Function, Gate, Guard, Net, PerEdge, Rival};
-use std::sync::Arc;
+use crate::rules::{Gate, Net, Rival};
 
 pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Result<Design> {
     let sources = netlist.sources(|span| context.sources.place(span))?;
-    let timings = timer.time(&netlist, context)?;
+    let (timings, untimed) = timer.time(&netlist, context)?;
+    let needs_delay: Set<usize> = untimed.iter().map(|gate| gate.0).collect();
     // A buffer with no delay is a wire.
     let mut is_wire = vec![false; netlist.gates.len()];
     let sources: Vec<(Wire, Source)> = sources.into_iter().collect();
     for (index, timing) in timings.iter().enumerate() {
         let gate = &netlist.gates[index];
-        if timing.delay == [0; 2] && timing.pins.is_empty() && gate.model.function.is_buffer() {
+        if timing.delay == [0; 2]
+            && timing.pins.is_empty()
+            && gate.model.function.is_buffer()
+            && !needs_delay.contains(&index)
+        {
             is_wire[index] = netlist.join(gate.output, gate.inputs[0]);
         }
     }
@@ -38,37 +43,27 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     }
     add_ports(&mut design, &netlist);
     add_script(&mut design, &netlist);
-    let smallest = timings
-        .iter()
-        .flat_map(|t| t.pins.iter().chain([&t.delay]))
-        .flatten()
-        .copied()
-        .filter(|&delay| delay > 0)
-        .min();
-    let mut builder = Builder {
-        design: &mut design,
-        buffer: Arc::new(Function::buffer()),
-        smallest: smallest.unwrap_or(timer.unit.0),
-    };
+    let of_pins = timings.iter().flat_map(|timing| &timing.pins).flat_map(|pin| pin.further.iter().chain([&pin.delay]));
+    let delays = timings.iter().map(|timing| &timing.delay).chain(of_pins).flatten().copied();
+    let smallest = delays.filter(|&delay| delay > 0).min().unwrap_or(timer.unit.0);
+    let buffers = Buffers::new(smallest);
     for (index, (gate, timing)) in netlist.gates.iter().zip(&timings).enumerate() {
         if !is_wire[index] && gate.model.function.constant().is_none() {
-            builder.add_gate(gate, timing);
+            add_gate(&mut design, gate, timing, &buffers);
         }
     }
-    for (&wire, &delay) in &timer.annotation.outputs {
-        builder.delay_output(wire, delay);
-    }
-    let smallest = builder.smallest;
+    delay_outputs(&mut design, timer, &buffers, context);
     check_supplies(&design, &netlist)?;
     design.starts =
         netlist.starts.iter().filter_map(|&(wire, value)| Some((design.net_of[wire as usize]?, value))).collect();
+    let open_outputs = untimed::resolve(&mut design, &netlist, &untimed, context)?;
     (design.names, design.instances) = (netlist.names, netlist.instances);
     fold::fold(&mut design, smallest, timer.unit, context)?;
     let refused = netlist.unmodelled.into_iter().filter_map(|part| {
         let nets: Vec<Net> = part.wires.iter().filter_map(|&wire| design.net_of(wire)).collect();
         (part.is_hardware || !nets.is_empty()).then_some(Omission { error: part.error, nets })
     });
-    let refused = refused.collect();
+    let refused = refused.chain(open_outputs).collect();
     prune(&mut design, refused);
     warn_of_undriven_outputs(&design, context);
     Ok(design)
@@ -149,79 +144,38 @@ fn add_script(design: &mut Design, netlist: &Netlist) {
     design.script.sort_by_key(|step| step.0);
 }
 
-struct Builder<'a> {
-    design: &'a mut Design,
-    buffer: Arc<Function>,
-    /// The smallest delay in the design.
-    smallest: Femtos,
+fn add_gate(design: &mut Design, gate: &super::Gate, timing: &Timing, buffers: &Buffers) {
+    let net = |wire: Wire| design.net_of(wire).unwrap_or_default();
+    let (output, inputs): (Net, Vec<Net>) = (net(gate.output), gate.inputs.iter().map(|&wire| net(wire)).collect());
+    inputs.iter().for_each(|&net| design.nets[net as usize].read = true);
+    let rival = |&RivalPin { pin, wins_ties, granted }: &RivalPin| Rival { net: inputs[pin], wins_ties, granted };
+    let rivals = gate.rivals.iter().map(rival).collect();
+    let mut rule = Gate { function: gate.model.function.clone(), inputs, delay: timing.delay, rivals };
+    if !timing.pins.is_empty() {
+        let name = |pin: usize| gate.model.inputs.get(pin).map_or(pin.to_string(), |name| name.to_string());
+        buffers.delay_pins(design, output, &mut rule, &timing.pins, name);
+    }
+    design.rules[output as usize] = Some(rule);
 }
 
-impl Builder<'_> {
-    fn net(&self, wire: Wire) -> Net {
-        self.design.net_of[wire as usize].unwrap_or_default()
-    }
-
-    fn add_gate(&mut self, gate: &super::Gate, timing: &Timing) {
-        let output = self.net(gate.output);
-        let mut inputs: Vec<Net> = gate.inputs.iter().map(|&wire| self.net(wire)).collect();
-        inputs.iter().for_each(|&net| self.design.nets[net as usize].read = true);
-        let rival = |&RivalPin { pin, wins_ties, granted }: &RivalPin| Rival { net: inputs[pin], wins_ties, granted };
-        let rivals = gate.rivals.iter().map(rival).collect();
-        for (pin, &delay) in timing.pins.iter().enumerate() {
-            if delay != [0; 2] && !matches!(self.design.net(inputs[pin]).driver, Driver::Constant(_) | Driver::Nothing)
-            {
-                let name = gate.model.inputs.get(pin).map_or(pin.to_string(), |name| name.to_string());
-                inputs[pin] = self.delay_pin(inputs[pin], output, &name, delay);
-            }
-        }
-        self.design.rules[output as usize] =
-            Some(Gate { function: gate.model.function.clone(), inputs, delay: timing.delay, rivals });
-    }
-
-    /// A rule needs a delay on both edges. Where one edge has none, the pin sees the net beside its
-    /// delayed copy: their OR rises at once and falls late, and their AND does the opposite.
-    fn delay_pin(&mut self, net: Net, reader: Net, pin: &str, delay: PerEdge<Femtos>) -> Net {
-        let name = format!("{}<{pin}", self.design.name(reader));
-        let both = delay.map(|delay| if delay == 0 { self.smallest } else { delay });
-        let delayed = self.add_hidden(
-            name,
-            net,
-            reader,
-            Gate { function: self.buffer.clone(), inputs: vec![net], delay: both, rivals: Vec::new() },
-        );
-        let pair = [0, 1].map(Guard::var);
-        let guard = match delay {
-            [_, 0] => Guard::any(pair),
-            [0, _] => Guard::all(pair),
-            _ => return delayed,
-        };
-        let function = Arc::new(Function::combinational(2, guard));
-        self.add_hidden(
-            String::new(),
-            net,
-            reader,
-            Gate { function, inputs: vec![net, delayed], delay: [0; 2], rivals: Vec::new() },
-        )
-    }
-
-    /// The environment cannot read a pair of nets, so an edge without a wire delay takes the other's.
-    fn delay_output(&mut self, wire: Wire, delay: PerEdge<Femtos>) {
-        let Some(net) = self.design.net_of[wire as usize].filter(|_| delay != [0; 2]) else { return };
-        if matches!(self.design.net(net).driver, Driver::Gate(_))
-            && self.design.ports.iter().any(|port| port.net == net)
-        {
+/// The environment cannot read a pair of nets, so an edge without a wire delay takes the other's.
+fn delay_outputs(design: &mut Design, timer: &Timer, buffers: &Buffers, context: &mut Context) {
+    let (ports, mut one_edge): (Set<Net>, _) = (design.ports.iter().map(|port| port.net).collect(), Vec::new());
+    for (&wire, &delay) in timer.annotation.outputs.iter().filter(|(_, delay)| **delay != [0; 2]) {
+        let is_driven_port = |net: &Net| matches!(design.net(*net).driver, Driver::Gate(_)) && ports.contains(net);
+        if let Some(net) = design.net_of(wire).filter(is_driven_port) {
+            one_edge.extend(delay.contains(&0).then_some(net));
             let delay = [0, 1].map(|edge| if delay[edge] == 0 { delay[1 - edge] } else { delay[edge] });
-            let gate = Gate { function: self.buffer.clone(), inputs: vec![net], delay, rivals: Vec::new() };
-            let delayed = self.add_hidden(format!("{}<port", self.design.name(net)), net, net, gate);
-            self.design.delayed_outputs.insert(net, delayed);
+            let delayed = buffers.add(design, format!("{}<port", design.name(net)), net, net, delay);
+            design.delayed_outputs.insert(net, delayed);
         }
     }
-
-    fn add_hidden(&mut self, name: String, net: Net, reader: Net, gate: Gate) -> Net {
-        let span = self.design.net(reader).span;
-        self.design.nets.push(NetInfo { name, driver: Driver::Delay { net, reader }, span, hidden: true, read: true });
-        self.design.rules.push(Some(gate));
-        self.design.nets.len() as Net - 1
+    if let Some(&first) = one_edge.first() {
+        let names = some_of(one_edge.iter().map(|&net| design.name(net)));
+        let message =
+            format!("the wires to these outputs have a delay for one edge only, which both edges took: {names}");
+        let help = "give both edges a delay above zero in the SDF, or neither";
+        context.warn(Diagnostic::new("zero-delay", message).at(design.net(first).span).help(help));
     }
 }
 

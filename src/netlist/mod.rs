@@ -6,8 +6,10 @@ mod fold;
 mod ledger;
 mod lower;
 mod names;
+mod pins;
 mod prune;
 mod timing;
+mod untimed;
 
 pub use annotate::{Annotation, Coverage};
 pub use design::{Design, Driver, NetInfo, Port};

@@ -1,9 +1,10 @@
 //! Gives every gate its delays, from SDF, the YAML library and the Verilog, in that order.
 
-use super::{Annotation, Gate, Netlist};
+use super::untimed::Lack;
+use super::{Annotation, Gate, Netlist, Wire};
 use crate::base::{Context, Diagnostic, Femtos, Map, Name, Result, Span, Unit, count, matcher, some_of};
-use crate::library::{Delays, Library, Origin};
-use crate::rules::PerEdge;
+use crate::library::{Arcs, Delays, Library, Origin};
+use crate::rules::{Function, Guard, PerEdge};
 use std::borrow::Cow;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,9 +20,33 @@ pub enum DelayModel {
 #[derive(Clone, Default)]
 pub struct Timing {
     pub delay: PerEdge<Femtos>,
-    /// By pin and by that pin's edge. Empty if all are 0.
-    pub pins: Vec<PerEdge<Femtos>>,
+    /// Empty if all are 0.
+    pub pins: Vec<PinTiming>,
 }
+
+/// What the arcs of one pin take longer than the gate, by that pin's edge.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct PinTiming {
+    /// Whichever way the output goes. The wire is part of it.
+    pub delay: PerEdge<Femtos>,
+    /// On top of that, by the output's edge. Only a pin that can move the output both ways has any.
+    pub further: PerEdge<PerEdge<Femtos>>,
+}
+
+impl Timing {
+    /// A gate whose arcs all take its own delay.
+    fn behind_wires(delay: Femtos, wires: &[PerEdge<Femtos>]) -> Self {
+        let pins = wires.iter().map(|&delay| PinTiming { delay, ..PinTiming::default() }).collect();
+        Self { delay: [delay; 2], pins }.compact()
+    }
+
+    fn compact(self) -> Self {
+        if self.pins.iter().all(|pin| *pin == PinTiming::default()) { Self { pins: Vec::new(), ..self } } else { self }
+    }
+}
+
+/// Each gate's timing, and the gates that need a delay and have none. Their timing is zero.
+pub type Timings = (Vec<Timing>, Vec<(usize, Lack)>);
 
 /// A delay from the setup file, for the instances, cells or driven nets that match a pattern.
 pub type Override = (String, Option<Span>, PerEdge<Option<Femtos>>);
@@ -39,6 +64,7 @@ pub struct Timer<'a> {
 struct Notes {
     zero_arcs: Vec<(String, Span)>,
     missing_arcs: Vec<(String, Span)>,
+    conditional_arcs: Vec<(Name, Span)>,
     placeholders: Vec<(Name, Span)>,
     instant_cells: Vec<(Name, Span)>,
 }
@@ -48,7 +74,7 @@ impl Gate {
     pub fn stated(&self) -> Cow<'_, Delays> {
         match self.delay {
             [None, None] => Cow::Borrowed(&self.model.delays),
-            whole => Cow::Owned(Delays { whole, arcs: Vec::new() }),
+            whole => Cow::Owned(Delays { whole, ..Delays::default() }),
         }
     }
 }
@@ -58,10 +84,10 @@ fn positive(delay: Option<Femtos>) -> Option<Femtos> {
 }
 
 impl Timer<'_> {
-    pub fn time(&self, netlist: &Netlist, context: &mut Context) -> Result<Vec<Timing>> {
+    pub fn time(&self, netlist: &Netlist, context: &mut Context) -> Result<Timings> {
         let overridden = self.overridden(netlist)?;
         if netlist.gates.is_empty() {
-            return Ok(Vec::new());
+            return Ok(Timings::default());
         }
         let mut entries = Map::default();
         let mut layers: Vec<Vec<Cow<Delays>>> = Vec::new();
@@ -73,7 +99,7 @@ impl Timer<'_> {
             layers.push(overridden.get(&index).map(Cow::Borrowed).into_iter().chain(sdf).chain(lower).collect());
         }
         let smallest = layers.iter().flatten().flat_map(|layer| layer.slowest()).filter_map(positive).min();
-        let Some(smallest) = smallest else { return Ok(self.unit_delays(netlist, context)) };
+        let Some(smallest) = smallest else { return Ok((self.unit_delays(netlist, context), Vec::new())) };
         // The last resort for a gate whose arcs in the SDF are all zero.
         let mut of_cell: Map<&Name, PerEdge<Option<Femtos>>> = Map::default();
         for (index, gate) in netlist.gates.iter().enumerate() {
@@ -83,15 +109,21 @@ impl Timer<'_> {
             }
         }
         let mut notes = Notes::default();
-        let mut timings = Vec::new();
+        let (mut timings, mut untimed, tied) = (Vec::with_capacity(layers.len()), Vec::new(), tied(netlist));
         for (index, (gate, layers)) in netlist.gates.iter().zip(&layers).enumerate() {
             let sdf = self.annotation.delays(index).map(|_| usize::from(overridden.contains_key(&index)));
             let of_cell = sdf.map(|_| of_cell[&netlist.instance_of(gate).cell]).unwrap_or_default();
-            let arcs = GateArcs { netlist, gate, layers, sdf, of_cell };
-            timings.push(arcs.timing(self.model, self.annotation.wires(index), smallest, &mut notes)?);
+            let (arcs, wires) =
+                (GateArcs { netlist, gate, layers, sdf, of_cell, tied: &tied }, self.annotation.wires(index));
+            // What is assumed for an output that is connected to nothing changes no result.
+            let notes = if is_open(netlist, index) { &mut Notes::default() } else { &mut notes };
+            timings.push(arcs.timing(self.model, wires, smallest, notes).unwrap_or_else(|lack| {
+                untimed.push((index, lack));
+                Timing::behind_wires(0, wires)
+            }));
         }
         notes.report(context, self.unit.show(smallest));
-        Ok(timings)
+        Ok((timings, untimed))
     }
 
     fn unit_delays(&self, netlist: &Netlist, context: &mut Context) -> Vec<Timing> {
@@ -100,11 +132,11 @@ impl Timer<'_> {
             Diagnostic::new("unit-delays", message)
                 .help("give real delays with --sdf, or in a YAML library with --cells"),
         );
-        let timing = |gate: &Gate| Timing {
-            delay: [if gate.model.origin == Origin::Instant { 0 } else { self.unit.0 }; 2],
-            pins: Vec::new(),
+        let timing = |(index, gate): (usize, &Gate)| {
+            let delay = if gate.model.origin == Origin::Instant { 0 } else { self.unit.0 };
+            Timing::behind_wires(delay, self.annotation.wires(index))
         };
-        netlist.gates.iter().map(timing).collect()
+        netlist.gates.iter().enumerate().map(timing).collect()
     }
 
     fn overridden(&self, netlist: &Netlist) -> Result<Map<usize, Delays>> {
@@ -118,7 +150,7 @@ impl Timer<'_> {
                     || matches(&netlist.path(instance))
                     || nets.contains(&netlist.root(gate.output))
                 {
-                    overridden.insert(index, Delays { whole: *whole, arcs: Vec::new() });
+                    overridden.insert(index, Delays { whole: *whole, ..Delays::default() });
                     any = true;
                 }
             }
@@ -135,6 +167,29 @@ impl Timer<'_> {
     }
 }
 
+/// Whether a gate drives a pin of a cell that has no net on it, and that the cell itself does not read.
+fn is_open(netlist: &Netlist, index: usize) -> bool {
+    let gate = &netlist.gates[index];
+    let is_sibling = |other: &&Gate| other.instance == gate.instance;
+    let before = netlist.gates[..index].iter().rev().take_while(is_sibling);
+    let mut siblings = before.chain(netlist.gates[index + 1..].iter().take_while(is_sibling));
+    netlist.instance_of(gate).pins.is_some()
+        && netlist.names.signal_of(gate.output).is_none()
+        && siblings.all(|other| !other.inputs.contains(&gate.output))
+}
+
+/// The root wires that never change, with their values.
+fn tied(netlist: &Netlist) -> Map<Wire, bool> {
+    let cells = netlist.gates.iter().filter_map(|gate| Some((gate.output, gate.model.function.constant()?)));
+    netlist
+        .ties
+        .iter()
+        .map(|tie| (tie.0, tie.1))
+        .chain(cells)
+        .map(|(wire, value)| (netlist.root(wire), value))
+        .collect()
+}
+
 /// One gate's delays, in layers from the strongest to the weakest.
 struct GateArcs<'a> {
     netlist: &'a Netlist,
@@ -143,6 +198,7 @@ struct GateArcs<'a> {
     /// Which layer is the SDF's.
     sdf: Option<usize>,
     of_cell: PerEdge<Option<Femtos>>,
+    tied: &'a Map<Wire, bool>,
 }
 
 impl GateArcs<'_> {
@@ -163,7 +219,11 @@ impl GateArcs<'_> {
                     notes.zero_arcs.push(self.describe(pin));
                     return Some(other);
                 }
-                (stated, _) => return stated,
+                (stated, _) => {
+                    let instance = self.netlist.instance_of(self.gate);
+                    notes.conditional_arcs.extend(layer.conditional.then(|| (instance.cell.clone(), instance.span)));
+                    return stated;
+                }
             }
         }
         let other_edge = || positive(self.layers[self.sdf?].slowest()[1 - output]);
@@ -180,78 +240,90 @@ impl GateArcs<'_> {
         other
     }
 
+    /// The gate's function with its tied pins filled in, as their arcs play no part.
+    fn live_function(&self) -> Cow<'_, Function> {
+        let function = &*self.gate.model.function;
+        let level = |pin: usize| self.tied.get(&self.netlist.root(self.gate.inputs[pin])).copied();
+        if (0..function.arity).all(|pin| level(pin).is_none()) {
+            return Cow::Borrowed(function);
+        }
+        let live = function.substitute(function.arity, &|pin| level(pin).map_or(Guard::var(pin), Guard::Const));
+        let live = if live.written { live } else { live.clone().derived().unwrap_or(live) };
+        // A gate that its ties leave with one edge, or none, still needs a delay for both.
+        let has_both_edges = live.guards.iter().all(|guard| !matches!(guard, Guard::Const(_)));
+        if has_both_edges { Cow::Owned(live) } else { Cow::Borrowed(function) }
+    }
+
     fn timing(
         &self,
         model: DelayModel,
         wires: &[PerEdge<Femtos>],
         smallest: Femtos,
         notes: &mut Notes,
-    ) -> Result<Timing> {
-        let (function, instance) = (&self.gate.model.function, self.netlist.instance_of(self.gate));
+    ) -> Result<Timing, Lack> {
+        let function = &self.gate.model.function;
         if self.gate.model.origin == Origin::Instant || function.constant().is_some() {
-            return Ok(Timing::default());
+            return Ok(Timing::behind_wires(0, wires));
         }
-        let wire = |pin: usize, input: usize| wires.get(pin).map_or(0, |wire| wire[input]);
         let mut arcs = Vec::new();
-        for (pin, causes) in function.causes().iter().enumerate().filter(|(pin, _)| !self.gate.is_rival(*pin)) {
+        for (pin, causes) in
+            self.live_function().causes().iter().enumerate().filter(|(pin, _)| !self.gate.is_rival(*pin))
+        {
             for (input, output) in
                 [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(input, output)| causes[input][output])
             {
                 arcs.push((pin, input, output, self.arc(pin, input, output, notes)));
             }
         }
-        let mut timing = Timing::default();
-        if arcs.iter().any(|arc| positive(arc.3).is_some()) {
-            let arcs = arcs.iter().map(|&(pin, input, output, delay)| Some((pin, input, output, positive(delay)?)));
-            let arcs: Vec<_> = arcs.collect::<Option<_>>().ok_or_else(|| self.missing("for one of its edges"))?;
-            let own = [0, 1].map(|edge| {
-                let to_edge = arcs.iter().filter(|arc| arc.2 == edge);
-                match model {
-                    DelayModel::Pin => to_edge.map(|arc| arc.3).min(),
-                    DelayModel::Gate => to_edge.map(|&(pin, input, _, delay)| delay + wire(pin, input)).max(),
-                }
-            });
-            timing.delay = [0, 1].map(|edge| own[edge].or(own[1 - edge]).unwrap_or(smallest));
-            timing.pins = vec![[0; 2]; function.arity];
-            for &(pin, input, output, delay) in arcs.iter().filter(|_| model == DelayModel::Pin) {
-                timing.pins[pin][input] = timing.pins[pin][input].max(delay - timing.delay[output] + wire(pin, input));
-            }
-        } else {
-            let zero = arcs.iter().any(|arc| arc.3.is_some());
-            let only_paths = self.layers.iter().all(|layer| layer.whole == [None; 2]);
-            if self.sdf.is_some()
-                || !zero && self.gate.model.origin == Origin::Library
-                || function.holds_state && !(zero && only_paths)
-            {
-                return Err(self.missing(if function.holds_state {
-                    "and holds state, so it cannot be folded away"
-                } else {
-                    "while other gates have one"
-                }));
-            }
-            if function.holds_state {
-                notes.placeholders.push((instance.cell.clone(), instance.span));
-                timing.delay = [smallest; 2];
-            } else if instance.pins.is_some() && !function.is_buffer() {
-                notes.instant_cells.push((instance.cell.clone(), instance.span));
-            }
-            timing.pins = wires.to_vec();
+        if arcs.iter().all(|arc| positive(arc.3).is_none()) {
+            let delay = self.without_arcs(arcs.iter().any(|arc| arc.3.is_some()), smallest, notes)?;
+            return Ok(Timing::behind_wires(delay, wires));
         }
-        if timing.pins.iter().all(|pin| *pin == [0; 2]) {
-            timing.pins = Vec::new();
+        let arcs = arcs.iter().map(|&(pin, input, output, delay)| Some((pin, input, output, positive(delay)?)));
+        let arcs: Vec<_> = arcs.collect::<Option<_>>().ok_or(Lack::OneEdge)?;
+        let wire = |pin: usize, input: usize| wires.get(pin).map_or(0, |wire| wire[input]);
+        let own = [0, 1].map(|edge| {
+            let to_edge = arcs.iter().filter(|arc| arc.2 == edge);
+            match model {
+                DelayModel::Pin => to_edge.map(|arc| arc.3).min(),
+                DelayModel::Gate => to_edge.map(|&(pin, input, _, delay)| delay + wire(pin, input)).max(),
+            }
+        });
+        let delay = [0, 1].map(|edge| own[edge].or(own[1 - edge]).unwrap_or(smallest));
+        if model == DelayModel::Gate {
+            return Ok(Timing { delay, pins: Vec::new() });
         }
-        Ok(timing)
+        let mut rests = vec![[[None; 2]; 2]; function.arity];
+        arcs.iter().for_each(|&(pin, input, output, arc)| rests[pin][input][output] = Some(arc - delay[output]));
+        let pin = |(pin, rests): (usize, &Arcs)| {
+            // An edge that moves no output, as when a latch closes, still travels along the wire.
+            let shared = rests.map(|rests| rests.into_iter().flatten().min().unwrap_or(0));
+            PinTiming {
+                delay: [0, 1].map(|input| if self.gate.is_rival(pin) { 0 } else { shared[input] + wire(pin, input) }),
+                further: [0, 1].map(|input| rests[input].map(|rest| rest.map_or(0, |rest| rest - shared[input]))),
+            }
+        };
+        Ok(Timing { delay, pins: rests.iter().enumerate().map(pin).collect() }.compact())
     }
 
-    fn missing(&self, why: &str) -> Diagnostic {
-        let instance = self.netlist.instance_of(self.gate);
-        let message =
-            format!("the gate that drives `{}` has no delay above zero {why}", self.netlist.net_name(self.gate.output));
-        let help = match &*instance.cell {
-            "" => "give it a delay, as in `assign #2`, or `after 2` in a rule file".into(),
-            cell => format!("give it one with `#`, in SDF, or in a YAML library: `cells: {{{cell}: {{delay: 2}}}}`"),
-        };
-        Diagnostic::new("missing-delay", message).at(instance.span).help(help)
+    /// The delay of a gate with no arc above zero. `zero` says whether any arc is stated at all.
+    fn without_arcs(&self, zero: bool, smallest: Femtos, notes: &mut Notes) -> Result<Femtos, Lack> {
+        let (function, instance) = (&self.gate.model.function, self.netlist.instance_of(self.gate));
+        let from_library = self.gate.model.origin == Origin::Library;
+        if self.sdf.is_some() || !zero && from_library {
+            return Err(Lack::Unstated);
+        }
+        if function.holds_state {
+            if !zero || self.layers.iter().any(|layer| layer.whole != [None; 2]) {
+                return Err(if from_library { Lack::Unstated } else { Lack::InstantState });
+            }
+            notes.placeholders.push((instance.cell.clone(), instance.span));
+            return Ok(smallest);
+        }
+        if instance.pins.is_some() && !function.is_buffer() {
+            notes.instant_cells.push((instance.cell.clone(), instance.span));
+        }
+        Ok(0)
     }
 }
 
@@ -273,6 +345,7 @@ impl Notes {
         }
         self.zero_arcs.dedup();
         self.missing_arcs.dedup();
+        self.conditional_arcs.dedup();
         let (fallback, library) = (
             "fell back to the cell's other arcs or to the library",
             "give these cells their delays in a YAML library or in SDF",
@@ -286,6 +359,15 @@ impl Notes {
             &self.missing_arcs,
             "with no delay took the slowest of the cell's other arcs",
             library,
+        );
+        let several = "with path delays that depend on the other pins took the slowest for each pair of edges";
+        warn(
+            context,
+            "conditional-arc",
+            "cell",
+            &self.conditional_arcs,
+            several,
+            "no change is needed if that is what you want",
         );
         let took = format!("with state, and path delays of zero, took the design's smallest delay, {smallest}");
         warn(context, "zero-delay", "cell", &self.placeholders, &took, library);

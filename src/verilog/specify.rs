@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::lexer::Class;
 use crate::base::Result;
-use crate::hdl::{Assign, Expr, Item, Path};
+use crate::hdl::{Assign, Expr, Item, Kind, Path};
 
 impl Cursor<'_> {
     /// From after `specify` to after `endspecify`.
@@ -27,10 +27,11 @@ impl Cursor<'_> {
     }
 
     fn path(&mut self) -> Result<Path> {
-        // Of several paths between two pins the slowest counts, whatever their conditions.
-        if self.eat_any(&["if", "ifnone"]) == Some("if") {
-            self.parenthesized()?;
-        }
+        let condition = match self.eat_any(&["if", "ifnone"]) {
+            Some("if") => Some(self.parenthesized()?),
+            Some(_) => None,
+            None => Some(Expr::new(self.peek().span, Kind::Int(1))),
+        };
         self.expect("(")?;
         let edge =
             self.eat_any(&["posedge", "negedge", "edge"]).filter(|&edge| edge != "edge").map(|edge| edge == "posedge");
@@ -54,7 +55,7 @@ impl Cursor<'_> {
         if enclosed {
             self.expect(")")?;
         }
-        Ok(Path { from, edge, to, full, delay })
+        Ok(Path { condition, from, edge, to, full, delay })
     }
 
     /// Checks are ignored, but `$setuphold` and `$recrem` also drive copies of their two signals.

@@ -216,6 +216,7 @@ impl Reader<'_> {
         };
         let is_set = |key: &str| json::is_set(&cell.parameters, key);
         Item::Path(hdl::Path {
+            condition: Some(self.wires(cell.bits("EN"), span).unwrap_or(Expr::new(span, Kind::Int(1)))),
             from: Vec::from_iter(self.wires(cell.bits("SRC"), span)),
             edge: is_set("EDGE_EN").then(|| is_set("EDGE_POL")),
             to: Vec::from_iter(self.wires(cell.bits("DST"), span)),

@@ -25,5 +25,6 @@ mod semantics;
 mod stimulus;
 mod support;
 mod testbench;
+mod timing;
 mod verilog;
 mod yosys;

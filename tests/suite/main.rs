@@ -3,6 +3,7 @@
 mod cases;
 mod cells;
 mod decisions;
+mod delays;
 mod diagnostics;
 mod differential;
 mod docs;

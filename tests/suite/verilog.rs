@@ -29,7 +29,7 @@ const READ: [(&str, &str); 27] = [
     (
         "`specify`",
         "module c (input a, b, output y); assign y = a & ~b; specify specparam D = 2; (a, b *> y) = (D, D);
-        if (a) (b => y) = 1; $setup(a, posedge b, 1); endspecify endmodule @ c u (a, b, y); endmodule",
+        if (!a) (b => y) = 1; $setup(a, posedge b, 1); endspecify endmodule @ c u (a, b, y); endmodule",
     ),
     ("Preprocessor", "`include \"and.vh\"\n`ifndef NONE\n@ `AND(y, a, ~b) endmodule\n`else\nnonsense\n`endif"),
     (

@@ -22,7 +22,7 @@ pub use exhaustive::exhaustive;
 pub use intervals::Intervals;
 pub use path::{Step, Story, follow};
 pub use sample::sample;
-pub use sweep::sweep;
+pub use sweep::{sweep, sweep_bytes};
 
 use crate::rules::Net;
 use crate::sim::{Circuit, Time, Trace};

@@ -4,7 +4,7 @@ use super::doom::Doom;
 use super::grouping::Grouping;
 use super::overlay::{Overlay, Strikes};
 use super::search::Search;
-use super::timeline::Timelines;
+use super::timeline::{Entry, Timelines};
 use super::{Campaign, Fault, Intervals, Progress, Windows, exhaustive, slices};
 use crate::rules::Net;
 use crate::sim::Time;
@@ -14,6 +14,25 @@ use std::ops::Range;
 /// Enough slices to keep all threads busy to the end, and to bound the open strikes held at once.
 const SLICES_PER_THREAD: usize = 8;
 
+/// Strikes in one slice share their runs, so a short slice is dear for its length.
+fn time_slices(campaign: &Campaign) -> Vec<Range<Time>> {
+    let (threads, length) = (rayon::current_num_threads(), campaign.span.end - campaign.span.start);
+    let worthwhile = (length / (16 * campaign.circuit.mean_delay())) as usize;
+    slices(&campaign.span, worthwhile.clamp(threads, SLICES_PER_THREAD * threads))
+}
+
+/// About how much memory a sweep takes, apart from the windows that it finds.
+pub fn sweep_bytes(campaign: &Campaign) -> usize {
+    const NET_BYTES: usize = 150;
+    const NET_BYTES_PER_THREAD: usize = 200;
+    let circuit = campaign.circuit;
+    let changes = campaign.trace.instants().flat_map(|instant| instant.1);
+    let entries: usize = changes.map(|(net, _)| 1 + circuit.readers(net).len()).sum();
+    let results = 3 * size_of::<Intervals>() * time_slices(campaign).len();
+    let per_net = NET_BYTES + NET_BYTES_PER_THREAD * rayon::current_num_threads() + results;
+    entries * size_of::<Entry>() + circuit.len() * per_net
+}
+
 pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
     if campaign.trace.restarted.is_some() {
         // A fault could make that gate switch earlier, so faulty runs are no overlays.
@@ -21,10 +40,7 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
     }
     let timelines = Timelines::new(campaign);
     let sweep = Sweep { campaign, timelines: &timelines, grouping: Grouping::new(campaign.circuit) };
-    // Strikes in one slice share their runs, so a short slice is dear for its length.
-    let (threads, length) = (rayon::current_num_threads(), campaign.span.end - campaign.span.start);
-    let worthwhile = (length / (16 * campaign.circuit.mean_delay())) as usize;
-    let slices = slices(&campaign.span, worthwhile.clamp(threads, SLICES_PER_THREAD * threads));
+    let slices = time_slices(campaign);
     let failure = Doom::of_failure(campaign, &timelines);
     let find_susceptible = |slice: &Range<Time>| {
         let found = sweep.search(&failure, slice, |net| sweep.exposed(net, slice));

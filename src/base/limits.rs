@@ -1,14 +1,22 @@
 //! The stated limits. Each is far above what real designs need; `docs/limits.md` lists them.
 
-use super::{Diagnostic, Result};
+use super::{Diagnostic, Result, memory};
 
 pub struct Limit {
     what: &'static str,
     pub most: usize,
 }
 
+/// A limit on something that is kept in memory, which may run out before the limit is reached.
+pub struct Stored {
+    limit: Limit,
+    /// The memory for each that must be free, so that the tables which hold them can double.
+    bytes: usize,
+}
+
 pub const FILE_BYTES: Limit = Limit { what: "bytes in one file", most: 500_000_000 };
-pub const TOKENS: Limit = Limit { what: "Verilog tokens after macro expansion", most: 16_000_000 };
+pub const TOKENS: Stored =
+    Stored { limit: Limit { what: "Verilog tokens after macro expansion", most: 16_000_000 }, bytes: 32 };
 pub const NESTING: Limit = Limit { what: "levels of nesting", most: 200 };
 pub const TERMS: Limit = Limit { what: "operators in one expression", most: 10_000 };
 pub const ITEM_TOKENS: Limit = Limit { what: "tokens in one behavioural or generate block", most: 20_000 };
@@ -18,9 +26,10 @@ pub const MACRO_DEPTH: Limit = Limit { what: "levels of macro expansion", most: 
 pub const NAME_BYTES: Limit = Limit { what: "bytes in a name that a macro builds", most: 4_096 };
 pub const WIDTH: Limit = Limit { what: "bits in one bus or expression", most: 65_536 };
 pub const ITERATIONS: Limit = Limit { what: "loop iterations and function calls", most: 1_000_000 };
-pub const INSTANCES: Limit = Limit { what: "instances", most: 2_000_000 };
-pub const WIRES: Limit = Limit { what: "declared net bits", most: 20_000_000 };
-pub const LOGIC: Limit = Limit { what: "one-bit operations in expressions", most: 20_000_000 };
+pub const INSTANCES: Stored = Stored { limit: Limit { what: "instances", most: 2_000_000 }, bytes: 200 };
+pub const WIRES: Stored = Stored { limit: Limit { what: "declared net bits", most: 20_000_000 }, bytes: 8 };
+pub const LOGIC: Stored =
+    Stored { limit: Limit { what: "one-bit operations in expressions", most: 20_000_000 }, bytes: 8 };
 pub const TABLE_INPUTS: Limit = Limit { what: "inputs to a gate whose function needs a truth table", most: 12 };
 pub const PINS: Limit = Limit { what: "pins on a library cell", most: 1_000 };
 pub const GUARD_SIZE: Limit = Limit { what: "terms in one guard", most: 100_000 };
@@ -53,5 +62,19 @@ impl Limit {
     fn error(&self, subject: &str) -> Diagnostic {
         Diagnostic::new("limit", format!("{subject}more than the limit of {} {}", self.most, self.what))
             .help("split or shrink this part, or look for an endless repetition; docs/limits.md lists the limits")
+    }
+}
+
+impl Stored {
+    pub fn check(&self, amount: usize) -> Result<()> {
+        self.limit.check(amount)?;
+        memory::afford_often(amount * self.bytes, format_args!("more than {amount} {}", self.what))
+    }
+}
+
+impl std::ops::Deref for Stored {
+    type Target = Limit;
+    fn deref(&self) -> &Limit {
+        &self.limit
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod diagnostic;
 pub mod limits;
+pub mod memory;
 pub mod peg;
 pub mod random;
 pub mod source;

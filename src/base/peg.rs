@@ -52,6 +52,7 @@ impl<'t> Pieces<'t> {
     /// The only child of the next piece, which is a `rule`.
     pub fn next<P: Parser<R>, R: RuleType>(&mut self, rule: R) -> Result<Pair<'t, R>> {
         let (text, base): (&'t Text, usize) = (self.text, self.next);
+        super::memory::afford_often(base, "the rest of this file").map_err(|error| error.at(text.span(base..base)))?;
         let piece = parse::<P, R>(rule, &text[base..], |at| text.span(base + at..base + at), self.help)?;
         (self.base, self.next) = (base, base + piece.as_span().end());
         Ok(piece.clone().into_inner().next().unwrap_or(piece))

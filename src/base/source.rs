@@ -156,6 +156,8 @@ fn read_text(path: &Path) -> Result<String> {
         let mut bytes = Vec::new();
         reader.take(limits::FILE_BYTES.most as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         limits::FILE_BYTES.check_in(bytes.len(), path.display())?;
+        // Decoding it takes up to two copies.
+        super::memory::afford(2 * bytes.len(), format_args!("the text of `{}`", path.display()))?;
         Ok(bytes)
     };
     let mut bytes = if path == Path::new("-") {

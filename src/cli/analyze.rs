@@ -88,7 +88,7 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
     let (index, count) = args.shard.unwrap_or((1, 1));
     let windows = console.with_progress("analyzing", |progress| {
         study.windows(args.method, analysis::slice(&study.span, index - 1, count), progress)
-    });
+    })?;
     if args.shard.is_some() {
         let mut shard =
             Shard::new((index, count), study.digest(&report, console.context), study.scale(), report, &windows);

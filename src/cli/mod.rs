@@ -7,6 +7,7 @@ mod describe;
 mod figures;
 mod init;
 mod output;
+mod resources;
 mod slurm;
 mod sweep;
 mod tools;
@@ -30,12 +31,8 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     output::clean_up_on_interrupt();
     let outcome = with_context(|context| {
-        let threads =
-            cli.jobs.map(usize::from).or(std::thread::available_parallelism().ok().map(usize::from)).unwrap_or(1);
-        let no_threads = |error| {
-            Diagnostic::new("limit", format!("cannot start {threads} threads: {error}")).help("use fewer with --jobs")
-        };
-        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global().map_err(no_threads)?;
+        resources::start_workers(cli.jobs.map(usize::from))?;
+        resources::watch_memory();
         let mut console = Console::new(context);
         let outcome = run(&cli.command, &mut console);
         console.show_warnings();

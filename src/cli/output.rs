@@ -13,11 +13,14 @@ static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 pub fn clean_up_on_interrupt() {
     // Without a handler an interrupt could leave a temporary file, but still no partial result.
-    let _ = ctrlc::set_handler(|| {
-        let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-        unfinished.iter().for_each(|path| _ = std::fs::remove_file(path));
-        std::process::exit(130);
-    });
+    let _ = ctrlc::set_handler(|| abandon(130));
+}
+
+/// Ends the process from any thread, and leaves no temporary file.
+pub fn abandon(status: i32) -> ! {
+    let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+    unfinished.iter().for_each(|path| _ = std::fs::remove_file(path));
+    std::process::exit(status)
 }
 
 /// Each result that a command is to write: its file, or `None` for standard output, and its format.

@@ -186,6 +186,10 @@ impl Checker<'_> {
                 in_design(error, self.design)
                     .help(format!("that many are reached at {now}: lower `until` or `lookahead`"))
             }
+            Failure::NoMemory => {
+                let what = format_args!("more than {} events in the fault-free run, at {now}", run.trace.events());
+                in_design(crate::base::memory::shortage(run.trace.growth(), what), self.design)
+            }
             Failure::Channel(_, Problem::TwoRails(a, b)) => {
                 let message = format!(
                     "`{}` and `{}`, two rails of one digit, are both high at {now}",

@@ -3,7 +3,7 @@
 use super::{Method, Study};
 use crate::analysis::{self, Campaign, Fault, Progress, Verdict, Windows};
 use crate::base::random::Random;
-use crate::base::{Context, Diagnostic, Femtos, Result};
+use crate::base::{Context, Diagnostic, Femtos, Result, memory};
 use crate::recognize::recognize;
 use crate::report::{self, NetReport, Reach, Report, Wave};
 use crate::rules::Net;
@@ -12,6 +12,10 @@ use crate::sim::Time;
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::ops::Range;
+
+/// The memory that a report takes for each victim and each window, as measured. Its text takes as much again.
+const VICTIM_BYTES: usize = 500;
+const WINDOW_BYTES: usize = 80;
 
 impl Study {
     pub fn campaign(&self, span: Range<Time>) -> Campaign<'_> {
@@ -29,16 +33,28 @@ impl Study {
     }
 
     /// Each victim's windows within `span`.
-    pub fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Vec<Windows> {
+    pub fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Result<Vec<Windows>> {
         let campaign = self.campaign(span);
-        match method {
-            Method::Sweep => analysis::sweep(&campaign, progress),
+        let windows = match method {
+            Method::Sweep => {
+                let what = format!("analyzing {} nets and {} events", self.circuit.len(), self.trace.events());
+                self.afford(analysis::sweep_bytes(&campaign), what)?;
+                analysis::sweep(&campaign, progress)
+            }
             Method::Exhaustive => analysis::exhaustive(&campaign, progress),
-        }
+        };
+        let count: usize = windows.iter().map(|net| net.susceptible.iter().count() + net.latent.iter().count()).sum();
+        self.afford(windows.len() * VICTIM_BYTES + count * WINDOW_BYTES, format!("a report of {count} windows"))?;
+        Ok(windows)
+    }
+
+    fn afford(&self, bytes: usize, what: String) -> Result<()> {
+        memory::afford(bytes, what).map_err(|error| super::check::in_design(error, &self.design))
     }
 
     /// The report without its windows, and without anything that follows from them.
     pub fn outline(&self, context: &mut Context) -> Result<Report> {
+        self.afford(self.victims.len() * VICTIM_BYTES, format!("a report on {} nets", self.victims.len()))?;
         let (design, setup) = (&self.design, &self.setup);
         let (roles, weights) = (
             recognize(design, &self.graph, &self.plan.known).roles,

@@ -90,7 +90,7 @@ impl Job {
     pub(crate) fn report(&self, context: &mut Context) -> Result<Report> {
         let study = Study::with_victims(Loaded::new(self, context)?, context)?;
         let mut report = study.outline(context)?;
-        report.complete(&study.windows(self.method, study.span.clone(), &|_| {}), study.scale());
+        report.complete(&study.windows(self.method, study.span.clone(), &|_| {})?, study.scale());
         Ok(report)
     }
 

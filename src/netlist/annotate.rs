@@ -10,6 +10,9 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+/// The memory that annotation takes for each pin, as measured.
+const ANNOTATION_BYTES: usize = 450;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Coverage {
     pub annotated: usize,
@@ -62,6 +65,7 @@ impl Annotation {
         if files.is_empty() {
             return Ok(Self::default());
         }
+        netlist.afford(ANNOTATION_BYTES, "the SDF delays")?;
         let mut annotator = Annotator::new(netlist, library);
         for (file, scope) in files {
             annotator

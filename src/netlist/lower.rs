@@ -2,15 +2,23 @@
 
 use super::pins::Buffers;
 use super::prune::{Omission, prune};
-use super::timing::Timing;
+use super::timing::{PinTiming, Timing};
 use super::{Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold, untimed};
-use crate::base::{Context, Diagnostic, Result, Set, some_of};
+use crate::base::{Context, Diagnostic, Result, Set, memory, some_of};
 use crate::hdl::Direction;
 use crate::rules::{Gate, Net, Rival};
 
+/// The memory that timing takes for each pin, and that the design then takes for each net, as measured.
+const TIMING_BYTES: usize = 120;
+const NET_BYTES: usize = 450;
+
 pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Result<Design> {
+    netlist.afford(TIMING_BYTES, "the delays")?;
     let sources = netlist.sources(|span| context.sources.place(span))?;
     let (timings, untimed) = timer.time(&netlist, context)?;
+    let hidden: usize = timings.iter().flat_map(|timing| &timing.pins).map(PinTiming::hidden_nets).sum();
+    let nets = sources.len() + hidden;
+    memory::afford(nets * NET_BYTES, format_args!("the {nets} nets of `{}`", netlist.top))?;
     let needs_delay: Set<usize> = untimed.iter().map(|gate| gate.0).collect();
     // A buffer with no delay is a wire.
     let mut is_wire = vec![false; netlist.gates.len()];

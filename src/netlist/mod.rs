@@ -17,7 +17,7 @@ pub use lower::lower;
 pub use names::{Names, Scope, Shape, Signal, Wire, split_index};
 pub use timing::{DelayModel, Override, Timer};
 
-use crate::base::{Diagnostic, Femtos, Map, Name, Result, Set, Span, limits};
+use crate::base::{Diagnostic, Femtos, Map, Name, Result, Set, Span, limits, memory};
 use crate::hdl::{Direction, Hint};
 use crate::library::Model;
 use crate::rules::PerEdge;
@@ -144,6 +144,15 @@ impl Netlist {
         limits::INSTANCES.check(self.instances.len()).map_err(|error| error.at(instance.span))?;
         self.instances.push(instance);
         Ok(self.instances.len() as u32 - 1)
+    }
+
+    /// An error unless there is memory for a step that takes `per_pin` bytes for each pin of each gate.
+    fn afford(&self, per_pin: usize, step: &str) -> Result<()> {
+        let (gates, wires) = (self.gates.len(), self.names.wires as usize);
+        let pins: usize = self.gates.iter().map(|gate| 1 + gate.inputs.len()).sum();
+        let what = format_args!("{step} of `{}`, with {gates} gates and {wires} net bits", self.top);
+        memory::afford(pins * per_pin + wires * size_of::<Option<Wire>>(), what)
+            .map_err(|error| error.at(self.names.signals.first().map(|signal| signal.span)))
     }
 
     pub fn instance_of(&self, gate: &Gate) -> &Instance {

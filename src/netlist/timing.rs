@@ -33,6 +33,14 @@ pub struct PinTiming {
     pub further: PerEdge<PerEdge<Femtos>>,
 }
 
+impl PinTiming {
+    /// How many hidden nets carry these delays.
+    pub fn hidden_nets(&self) -> usize {
+        let shared = if self.delay == [0; 2] { 0 } else { 1 + usize::from(self.delay.contains(&0)) };
+        shared + self.further.iter().flatten().filter(|&&delay| delay > 0).count()
+    }
+}
+
 impl Timing {
     /// A gate whose arcs all take its own delay.
     fn behind_wires(delay: Femtos, wires: &[PerEdge<Femtos>]) -> Self {

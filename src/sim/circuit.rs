@@ -1,6 +1,6 @@
 //! A rule set in flat arrays, with whole-number delays and table-driven guards.
 
-use crate::base::{Femtos, Map, Result, limits};
+use crate::base::{Femtos, Map, Result, limits, memory};
 use crate::rules::{Function, Net, PerEdge, Rival, RuleSet, Trit};
 use std::sync::Arc;
 
@@ -10,6 +10,9 @@ pub const NEVER: Time = (1 << 47) - 1;
 
 /// Gates with at most this many inputs are evaluated by lookup, on two bits per input.
 const TABLE_INPUTS: usize = 7;
+
+/// The memory for each net of a circuit with its environment and a simulator, as measured.
+const NET_BYTES: usize = 200;
 
 /// Converts between physical time and the engine's.
 #[derive(Clone, Copy, Debug)]
@@ -112,6 +115,7 @@ impl<T> Lists<T> {
 
 impl Circuit {
     pub fn new(rules: &RuleSet, clock: Clock, filter: bool) -> Result<Self> {
+        memory::afford(rules.len() * NET_BYTES, format_args!("simulating {} nets", rules.len()))?;
         let mut tables = Vec::new();
         let mut starts: Map<&Function, u32> = Map::default();
         let (mut delay, mut table_of) = (Vec::new(), Vec::new());

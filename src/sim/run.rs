@@ -2,7 +2,7 @@
 
 use super::channel::Player;
 use super::{Channel, Circuit, Clock, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle};
-use crate::base::{Femtos, Map, Result, limits};
+use crate::base::{Femtos, Map, Result, limits, memory};
 use crate::rules::{Net, Trit};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -54,6 +54,8 @@ pub enum Failure {
     Fight(Net),
     Channel(usize, Problem),
     TooLong,
+    /// The record of the run cannot grow.
+    NoMemory,
 }
 
 pub struct Run<'a> {
@@ -66,6 +68,8 @@ pub struct Run<'a> {
     moves: BinaryHeap<Reverse<(Time, usize)>>,
     next_timed: usize,
     instants: usize,
+    /// The growth of the trace for which memory was last found.
+    afforded: usize,
     /// The time of the last instant.
     pub now: Time,
     pub trace: Trace,
@@ -96,6 +100,7 @@ impl<'a> Run<'a> {
             moves: BinaryHeap::new(),
             next_timed: 0,
             instants: 0,
+            afforded: 0,
             now: 0,
             trace: Trace::new(start),
             hazards: Default::default(),
@@ -165,7 +170,11 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn check(&self) -> Result<(), Failure> {
+    fn check(&mut self) -> Result<(), Failure> {
+        let growth = self.trace.growth();
+        if std::mem::replace(&mut self.afforded, growth) < growth && !memory::fits(growth) {
+            return Err(Failure::NoMemory);
+        }
         let fails = |net: &Net| self.environment.monitored[*net as usize] && self.simulator.value(*net) == Trit::X;
         let at_start = if self.instants == 0 { self.circuit.nets() } else { 0..0 };
         if let Some(net) = self.simulator.fight {

@@ -55,6 +55,14 @@ impl Trace {
         self.changes.len()
     }
 
+    /// The memory that the record is about to take, as its lists double when they are full.
+    pub fn growth(&self) -> usize {
+        fn of<T>(list: &Vec<T>) -> usize {
+            if list.len() > list.capacity() / 8 * 7 { list.capacity() * size_of::<T>() } else { 0 }
+        }
+        of(&self.instants) + of(&self.changes)
+    }
+
     /// Whether each net ever changes.
     pub fn switched(&self) -> Vec<bool> {
         let mut switched = vec![false; self.start.len()];

@@ -42,3 +42,31 @@ fn a_run_that_is_too_long_is_refused() {
     let ran = Lab::new().sh(&format!("ulimit -v 2000000; qdiscope analyze {MULLER} --until 1s -j 2"));
     assert!(ran.code == Some(2) && ran.err.contains("events in the fault-free run"), "{}", ran.err);
 }
+
+/// A design of `thousands` of C-elements, which is within every stated limit.
+fn large_design(lab: &Lab, thousands: usize) -> &'static str {
+    lab.write(
+        "big.v",
+        format!(
+            "module row (input a); wire [999:0] w; C2 g[999:0] (.Y(w), .A(a), .B(a)); endmodule
+            module top (input a, output y); INV i (y, a); row r[1:{thousands}] (a); endmodule"
+        ),
+    );
+    "big.v --cells examples/cells.yaml --set 'inputs={a: [[1, 1]]}' --until 10 -j 2"
+}
+
+#[test]
+fn what_does_not_fit_into_memory_is_refused() {
+    let lab = Lab::new();
+    let refused = |cap: &str, arguments: &str, why: &str| {
+        let ran = lab.sh(&format!("ulimit {cap}; qdiscope analyze {arguments}"));
+        assert!(ran.code == Some(2) && ran.err.contains("error[limit]") && ran.err.contains(why), "{}", ran.err);
+    };
+    refused("-v 1000000", large_design(&lab, 1840), "the address-space limit");
+    refused("-d 500000", large_design(&lab, 1840), "the data limit");
+    refused("-v 1000000", &format!("{MULLER} --until 1s -j 2"), "not enough memory for more than");
+    refused("-v 1000000", &format!("{MULLER} -j 64"), "cannot start 64 threads");
+    lab.write("wide.v", "module m (input a, output y); wire [65535:0] w [0:299]; not #1 (y, a); endmodule");
+    refused("-v 850000", "wide.v -j 2", "net bits");
+    lab.ok(&format!("ulimit -v 1000000; qdiscope analyze {}", large_design(&lab, 10)));
+}

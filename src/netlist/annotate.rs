@@ -2,7 +2,7 @@
 
 use super::ledger::{Ledger, Slot};
 use super::{Netlist, Wire};
-use crate::base::{Context, Diagnostic, Femtos, Map, Result, Span, count, some_of};
+use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, Span, count, some_of};
 use crate::library::{Delays, Library};
 use crate::rules::PerEdge;
 use crate::sdf::{self, Path, Target};
@@ -136,7 +136,8 @@ impl<'a> Annotator<'a> {
                     if slots.is_empty() {
                         self.unmatched.push((describe(cell, &entry.target), entry.span));
                     }
-                    for slot in slots.into_iter().flatten() {
+                    // Two bits of a port may be one net, which an increment must not reach twice.
+                    for slot in slots.into_iter().flatten().collect::<Set<Slot>>() {
                         self.ledger.apply(slot, entry, block.increment).map_err(|error| error.at(entry.span))?;
                     }
                 }

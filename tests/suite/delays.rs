@@ -33,7 +33,7 @@ fn an_xor_takes_the_arc_of_the_pin_that_switches() {
             ["sweep", "exhaustive"].map(|method| windows(&lab.analyze(&format!("{RUN} {fault} --method {method}"))));
         assert_eq!(sweep, exhaustive, "{fault}");
     }
-    lab.ok("qdiscope rules m.v --top top --format act -o m.prs");
+    lab.ok("qdiscope rules m.v --top top --format prs -o m.prs");
     let from_rules = RUN.replace("m.v --top top", "m.prs");
     assert_eq!(windows(&lab.analyze(&from_rules)), windows(&lab.analyze(RUN)));
     lab.write(

@@ -78,10 +78,16 @@ pub fn address_room() -> Option<Room> {
     mapped.into_iter().chain(data).min()
 }
 
+/// The physical memory that the process holds.
+pub fn resident() -> Option<usize> {
+    kilobytes(&read("/proc/self/status"), "VmRSS:")
+}
+
+/// The room under the tightest of all bounds.
 pub fn room() -> Option<Room> {
     let machine = read("/proc/meminfo");
     let free = kilobytes(&machine, "MemAvailable:").map(|free| free + kilobytes(&machine, "SwapFree:").unwrap_or(0));
-    let group = under(CAPS.group, kilobytes(&read("/proc/self/status"), "VmRSS:"), "the control group's limit");
+    let group = under(CAPS.group, resident(), "the control group's limit");
     [address_room(), group, under(free, Some(0), "the machine")].into_iter().flatten().min()
 }
 

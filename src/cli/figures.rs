@@ -102,7 +102,7 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
     }
     if format == Format::Html {
         let nets: IndexSet<Net> = study.plan.monitored.iter().chain(&study.victims).copied().collect();
-        let waves = study.waves(&Vec::from_iter(nets), windows, study.span.end);
+        let waves = study.waves(&Vec::from_iter(nets), windows, study.span.end)?;
         return Ok(html::write(report, &waves, clock.tick, study.setup.unit.0));
     }
     let ran = text::what_ran(report);
@@ -112,7 +112,7 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
         &nets(study, view, format, ranked.into_iter().map(|place| study.victims[place]))?,
         windows,
         study.end,
-    );
+    )?;
     if format == Format::Vcd {
         return Ok(vcd::write(&report.top, &format!("{}{ran}", stalled(study)), &waves, clock.femtos(study.end)));
     }
@@ -155,7 +155,7 @@ pub fn of_simulation(study: &Study, view: &View, format: Format) -> Result<Strin
     let inputs = design.ports.iter().filter(|port| port.input && design.net(port.net).read).map(|port| port.net);
     let inner =
         design.all().filter(|&net| study.circuit.is_driven(net) && !study.plan.environment.monitored[net as usize]);
-    let waves = study.waves(&nets(study, view, format, inputs.chain(inner))?, &[], study.end);
+    let waves = study.waves(&nets(study, view, format, inputs.chain(inner))?, &[], study.end)?;
     if format == Format::Vcd {
         return Ok(vcd::write(&design.top, stalled(study).trim_end(), &waves, study.circuit.clock.femtos(study.end)));
     }
@@ -190,7 +190,7 @@ pub fn of_strike(
     let margin = 2 * study.circuit.delay.iter().flatten().copied().max().unwrap_or(2);
     let failed = !story.reached.is_empty();
     let end = if failed { story.until + 1 } else { study.end };
-    let mut waves = study.waves(&nets, &[], if failed { time } else { end });
+    let mut waves = study.waves(&nets, &[], if failed { time } else { end })?;
     let mut faulty: crate::base::Map<Net, BTreeMap<Femtos, Trit>> = Default::default();
     story
         .changes

@@ -18,8 +18,9 @@ pub fn start_workers(jobs: Option<usize>) -> Result<()> {
     let refusal = |why: String| {
         Diagnostic::new("limit", format!("cannot start {threads} threads: {why}")).help("use fewer with --jobs")
     };
-    if let Some(room) = room.filter(|_| threads > fitting.max(1)) {
-        return Err(refusal(format!("each maps {} MB of memory, and {room}", WORKER_BYTES >> 20)));
+    // A thread can do without a heap of its own, but not without its stack.
+    if let Some(room) = room.filter(|room| threads >= room.bytes / WORKER_STACK) {
+        return Err(refusal(format!("each has a stack of {} MB, and {room}", WORKER_STACK >> 20)));
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(WORKER_STACK);
     pool.build_global().map_err(|error| refusal(error.to_string()))
@@ -29,14 +30,16 @@ pub fn start_workers(jobs: Option<usize>) -> Result<()> {
 /// to a size that nothing foretells, as the windows do.
 pub fn watch_memory() {
     const LAST: usize = 24 << 20;
+    // The threads' empty heaps may fill the address space, and a small job still fits into them.
+    const SMALL: usize = 48 << 20;
     let watch = || {
         while let Some(room) = memory::room() {
-            if room.bytes < LAST {
+            if room.bytes < LAST && memory::resident() > Some(SMALL) {
                 console::show_error(&memory::refusal(format!("there is not enough memory to go on: {room}")));
                 output::abandon(2);
             }
             // It looks again before 8 GB a second could use up the rest.
-            std::thread::sleep(Duration::from_micros((room.bytes / 8000) as u64));
+            std::thread::sleep(Duration::from_micros((room.bytes.max(LAST) / 8000) as u64));
         }
     };
     // Without this thread, the large steps are still checked.

@@ -17,6 +17,9 @@ use std::ops::Range;
 const VICTIM_BYTES: usize = 500;
 const WINDOW_BYTES: usize = 80;
 
+/// The memory for each change of a waveform, with its text in the dearest format.
+const STEP_BYTES: usize = 130;
+
 impl Study {
     pub fn campaign(&self, span: Range<Time>) -> Campaign<'_> {
         let (circuit, trace, monitored) = (&self.circuit, &self.trace, &self.plan.environment.monitored[..]);
@@ -156,7 +159,10 @@ impl Study {
     }
 
     /// The fault-free waveforms of `nets` up to `end`, with the windows of those that are victims.
-    pub fn waves(&self, nets: &[Net], windows: &[Windows], end: Time) -> Vec<Wave> {
+    pub fn waves(&self, nets: &[Net], windows: &[Windows], end: Time) -> Result<Vec<Wave>> {
+        let changes = self.trace.changes_by_net(end, |_| true);
+        let steps: usize = nets.iter().map(|&net| 1 + changes[net as usize]).sum();
+        self.afford(steps * STEP_BYTES, format!("waveforms with {steps} changes"))?;
         let clock = self.circuit.clock;
         let spans = |set: &analysis::Intervals| {
             set.iter().map(|span| clock.femtos(span.start)..clock.femtos(span.end)).collect()
@@ -171,7 +177,7 @@ impl Study {
                 windows: windows.map(|windows| [spans(&windows.susceptible), spans(&windows.latent)]),
             }
         };
-        nets.iter().zip(self.trace.waveforms(nets, end)).map(wave).collect()
+        Ok(nets.iter().zip(self.trace.waveforms(nets, end)).map(wave).collect())
     }
 
     /// The nets that `patterns` match, in order, once each.

@@ -184,10 +184,14 @@ impl Study {
         let times: Vec<Femtos> = match self.channels.iter().find(|channel| channel.sink) {
             Some(sink) => sink.tokens.iter().map(|token| token.0).collect(),
             None => {
-                let rises = |wave: &crate::sim::Waveform| -> Vec<Femtos> {
-                    wave.iter().skip(1).filter(|step| step.1 == Trit::One).map(|step| clock.femtos(step.0)).collect()
-                };
-                self.trace.waveforms(&self.plan.monitored, self.end).iter().map(rises).find(|times| times.len() > 1)?
+                // The waveforms of all monitored nets may not fit into memory.
+                let rises = self.trace.changes_by_net(self.end, |value| value == Trit::One);
+                let net = *self.plan.monitored.iter().find(|&&net| rises[net as usize] > 1)?;
+                let instants = self.trace.instants().filter(|instant| (1..=self.end).contains(&instant.0));
+                let rise = (net, Trit::One);
+                instants
+                    .filter_map(|(time, mut changes)| changes.any(|c| c == rise).then(|| clock.femtos(time)))
+                    .collect()
             }
         };
         let within: Vec<Femtos> = times

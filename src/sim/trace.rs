@@ -63,6 +63,16 @@ impl Trace {
         of(&self.instants) + of(&self.changes)
     }
 
+    /// How often each net takes a `wanted` value, after time 0 and up to `end`.
+    pub fn changes_by_net(&self, end: Time, wanted: impl Fn(Trit) -> bool) -> Vec<usize> {
+        let mut counts = vec![0; self.start.len()];
+        let instants = self.instants().skip_while(|instant| instant.0 == 0).take_while(|instant| instant.0 <= end);
+        for (net, value) in instants.flat_map(|instant| instant.1) {
+            counts[net as usize] += usize::from(wanted(value));
+        }
+        counts
+    }
+
     /// Whether each net ever changes.
     pub fn switched(&self) -> Vec<bool> {
         let mut switched = vec![false; self.start.len()];

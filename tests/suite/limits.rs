@@ -66,6 +66,9 @@ fn what_does_not_fit_into_memory_is_refused() {
     refused("-d 500000", large_design(&lab, 1840), "the data limit");
     refused("-v 1000000", &format!("{MULLER} --until 1s -j 2"), "not enough memory for more than");
     refused("-v 1000000", &format!("{MULLER} -j 64"), "cannot start 64 threads");
+    let ran = lab.sh(&format!("ulimit -v 1000000; qdiscope simulate {MULLER} --until 5000000 -j 2 --format vcd"));
+    assert!(ran.code == Some(2) && ran.err.contains("not enough memory for waveforms"), "{}", ran.err);
+    lab.ok(&format!("ulimit -v 600000; qdiscope analyze {MULLER} -j 2"));
     lab.write("wide.v", "module m (input a, output y); wire [65535:0] w [0:299]; not #1 (y, a); endmodule");
     refused("-v 850000", "wide.v -j 2", "net bits");
     lab.ok(&format!("ulimit -v 1000000; qdiscope analyze {}", large_design(&lab, 10)));

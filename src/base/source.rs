@@ -147,7 +147,7 @@ impl Sources {
     }
 }
 
-fn read_text(path: &Path) -> Result<String> {
+pub fn read_text(path: &Path) -> Result<String> {
     let unreadable = |error: std::io::Error| {
         Diagnostic::new("unreadable-file", format!("cannot read `{}`: {error}", path.display()))
             .help("check the path and that the file is whole; paths in a setup file are relative to that file")

@@ -11,7 +11,7 @@ use crate::netlist::Shape;
 use crate::rules::PerEdge;
 use std::rc::Rc;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     /// With its layout, and whether it is signed.
     Bits(Rc<[Bit]>, Rc<Shape>, bool),

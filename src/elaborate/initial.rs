@@ -29,7 +29,8 @@ impl Elaborator<'_> {
                 line.iter().zip(&wires).filter(|entry| entry.1.is_none()).map(|entry| &entry.0.0).collect();
             let has_negation = line.iter().any(|entry| !entry.1);
             if !unknown.is_empty() && !has_negation && (number > 0 || 2 * unknown.len() > line.len()) {
-                return;
+                // Prose may also stand between the heading and the list.
+                if number == 0 { continue } else { return }
             }
             if !unknown.is_empty() {
                 let message = format!("the initial state lists nets that this module lacks: {}", some_of(unknown));

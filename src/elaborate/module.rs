@@ -154,18 +154,19 @@ impl<'a> Elaborator<'a> {
                 self.bind(&format!("{}()", function.name).into(), Symbol::Function(function, self.frame));
             }
         }
+        let mut clashes = Vec::new();
         for item in items {
             match item {
                 Item::Parameter(parameter) => {
                     let given = overrides.iter().find(|given| given.name == parameter.name);
                     let (expr, frame) = given.map_or((&parameter.value, self.frame), |given| (given.expr, given.frame));
                     let value = self.parameter(&parameter.ty, expr, frame)?;
-                    self.bind(&parameter.name, Symbol::Constant(value));
+                    self.bind_once(&parameter.name, Symbol::Constant(value), &mut clashes);
                 }
                 Item::Typedef(name, ty) => {
                     // A type that cannot be read matters only if it is used.
                     let layout = self.shape(ty);
-                    self.bind(name, Symbol::Type(layout));
+                    self.bind_once(name, Symbol::Type(layout), &mut clashes);
                 }
                 Item::Declare(declaration) => {
                     self.declare(declaration, true)?;
@@ -174,6 +175,11 @@ impl<'a> Elaborator<'a> {
                 Item::For(..) | Item::Choose(..) | Item::Function(_) => {}
                 _ => expanded.push((self.frame, item)),
             }
+        }
+        // Packages share one name space, so a name that two of them define has no one meaning.
+        for name in clashes {
+            let error = Diagnostic::new("duplicate", format!("`{name}` is defined twice, in different ways"));
+            self.bind(&name, Symbol::Refused(error.help("rename one, or leave out the package that is not needed")));
         }
         let constructs = items.iter().filter(|item| matches!(item, Item::For(..) | Item::Choose(..)));
         (1..).zip(constructs).try_for_each(|(number, item)| self.generate(item, number, expanded))

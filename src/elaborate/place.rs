@@ -128,10 +128,7 @@ impl Elaborator<'_> {
                 signed: true,
                 unpacked: 0,
             },
-            Symbol::Real => {
-                let error = Diagnostic::new("unsupported", "a variable of type `real` has no form as production rules");
-                return Err(error.at(span).help("make it a `localparam`"));
-            }
+            Symbol::Refused(error) => return Err(error.at(span)),
             _ => return Err(bad_select("this is not a net or a value".into(), span)),
         }))
     }

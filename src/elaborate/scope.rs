@@ -15,8 +15,8 @@ pub enum Symbol<'a> {
     Type(Result<(Rc<Shape>, bool)>),
     /// With the frame that it is declared in, whose names it sees.
     Function(&'a Function, usize),
-    /// A variable of type `real`, which has no bits.
-    Real,
+    /// A name whose use is an error.
+    Refused(Diagnostic),
     /// A generate block, by its frame.
     Block(usize),
 }
@@ -98,12 +98,24 @@ impl<'a> Elaborator<'a> {
         self.frames[self.frame].symbols.insert(name.clone(), symbol);
     }
 
+    /// As `bind`, and notes in `clashes` if the frame has another value or type of that name.
+    pub fn bind_once(&mut self, name: &Name, symbol: Symbol<'a>, clashes: &mut Vec<Name>) {
+        let differs = match (self.frames[self.frame].symbols.get(name), &symbol) {
+            (Some(Symbol::Constant(old)), Symbol::Constant(new)) => old != new,
+            (Some(Symbol::Type(Ok(old))), Symbol::Type(Ok(new))) => old != new,
+            _ => false,
+        };
+        clashes.extend(differs.then(|| name.clone()));
+        self.bind(name, symbol);
+    }
+
     /// A type's layout, and whether it is signed.
     pub fn shape(&mut self, ty: &Type) -> Result<(Rc<Shape>, bool)> {
         let (base, signed) = match &ty.base {
             Base::Implicit | Base::Real => (self.bit.clone(), false),
             Base::Named(name, span) => match (self.lookup(name), &**name) {
                 (Some(Symbol::Type(layout)), _) => layout.clone()?,
+                (Some(Symbol::Refused(error)), _) => return Err(error.clone().at(*span)),
                 (_, "logic" | "bit") => (self.bit.clone(), false),
                 (_, "integer" | "int") => (Shape::vector(32), true),
                 (_, "byte") => (Shape::vector(8), true),
@@ -146,7 +158,8 @@ impl<'a> Elaborator<'a> {
         let (base, signed) = self.shape(&declaration.ty).map_err(|error| error.at(span))?;
         for net in &declaration.names {
             if matches!(declaration.ty.base, Base::Real) {
-                self.bind(&net.name, Symbol::Real);
+                let error = Diagnostic::new("unsupported", "a variable of type `real` has no form as production rules");
+                self.bind(&net.name, Symbol::Refused(error.help("make it a `localparam`")));
                 continue;
             }
             let shape = self.array(base.clone(), &net.dimensions, &limits::WIRES)?;

@@ -1,6 +1,6 @@
 //! Folders of Verilog models, whose files are read only if the design needs them.
 
-use crate::base::{Map, Name};
+use crate::base::{Map, Name, source};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
@@ -54,8 +54,8 @@ impl Folders {
 fn contents(files: &[PathBuf]) -> Map<String, PathBuf> {
     let mut contents = Map::default();
     for file in files {
-        let bytes = std::fs::read(file).unwrap_or_default();
-        let text = String::from_utf8_lossy(&bytes);
+        // A file that cannot be read defines nothing, and the error then names the missing cell.
+        let text = source::read_text(file).unwrap_or_default();
         let code = text.lines().map(|line| line.split("//").next().unwrap_or_default());
         let words: Vec<&str> =
             code.flat_map(|line| line.split([' ', '\t', '(', ')', ';', '#'])).filter(|word| !word.is_empty()).collect();

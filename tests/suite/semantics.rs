@@ -116,7 +116,9 @@ fn every_pin_in_a_list_has_its_path() {
 #[test]
 fn the_initial_state_is_read_from_each_tool_s_comment() {
     let lab = Lab::new();
-    for words in ["signal values at the initial state:", "Initial state:", "initial values of the signals"] {
+    for words in
+        ["signal values at the initial state:", "Initial state: after the reset", "initial values of the signals"]
+    {
         let gates = "wire [1:0] s; assign #1 s[0] = a | s[0], s[1] = a | s[1], y = a & y;";
         lab.write("m.v", format!("module top (input a, output y); {gates}\n// {words}\n// s[0], !a\n// !s[1] y\n// Some prose about y\nendmodule"));
         let waves = lab.waves("m.v --set 'inputs={a: [[5, 1]]}'");
@@ -138,6 +140,12 @@ fn what_gates_cannot_do_is_refused_by_name() {
             "t s; assign s = {a, b}; assign #1 y = s.v < 0;",
             "unsupported",
             "is signed",
+        ),
+        (
+            "package k; parameter N = 3; endpackage package l; parameter N = 5; endpackage",
+            "import k::*; assign #N y = a;",
+            "duplicate",
+            "`N`",
         ),
         (&*sparse, "p #1 (y, a, b);", "flip-flop", "`p`"),
         (

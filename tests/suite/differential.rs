@@ -69,8 +69,10 @@ fn compare(found: &[String], wanted: &[String]) -> Result<usize, String> {
 struct Tally {
     same: u64,
     values: usize,
-    /// The other tool refused the module, or reads it otherwise than Icarus does.
+    /// Those that the other tool refused.
     set_aside: u64,
+    /// Those that Yosys reads otherwise than Icarus does.
+    disputed: u64,
     /// Those that were read only after the passes that the refusal names.
     too_wide: u64,
     refused: Vec<(u64, String)>,
@@ -142,7 +144,7 @@ fn random_modules_are_the_same_through_yosys() {
                         icarus(&lab, file).is_some_and(|wanted| compare(found, &wanted).is_ok())
                     };
                     if compared.is_err() && is_right(&imported, "yosys.v") && is_right(&direct, "top.v") {
-                        tally.set_aside += 1;
+                        tally.disputed += 1;
                     } else {
                         tally.add(seed, compared);
                     }

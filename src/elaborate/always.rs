@@ -76,7 +76,7 @@ impl Elaborator<'_> {
         missed: BTreeMap<Wire, Bit>,
         results: &BTreeMap<Wire, Bit>,
     ) -> Result<()> {
-        if !results.values().any(|&bit| self.logic.reads_any(bit, |wire| missed.contains_key(&wire))) {
+        if !results.values().any(|&bit| self.logic.wires_of(bit).iter().any(|wire| missed.contains_key(wire))) {
             return Ok(());
         }
         self.values = Values { now: missed.clone(), last: missed, ..Values::default() };
@@ -128,12 +128,12 @@ impl Elaborator<'_> {
         };
         let mut wires = self.logic.wires_of(bit);
         wires.extend(timed.iter().flat_map(|entry| self.logic.wires_of(entry.1)));
-        let state = 1 << wires.insert_full(own).0.min(limits::TABLE_INPUTS.most);
+        let own_place = wires.insert_full(own).0;
         if wires.len() > limits::TABLE_INPUTS.most + 1 {
             let whole = [Some(timed[0].0); 2];
             return if timed.len() == 1 { Ok(Delays { whole, ..Delays::default() }) } else { Err(ambiguous(self)) };
         }
-        let next = self.logic.tabulate(bit, &wires)?;
+        let (state, next) = (1 << own_place, self.logic.tabulate(bit, &wires)?);
         let applies = timed.iter().map(|entry| self.logic.tabulate(entry.1, &wires)).collect::<Result<Vec<_>>>()?;
         let (mut delays, mut undelayed) = (Delays::default(), [false; 2]);
         for (pin, moved) in

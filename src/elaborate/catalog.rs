@@ -43,8 +43,7 @@ impl Catalog {
 
     /// Whether anything defines a cell or module of this name.
     pub fn knows(&self, name: &str) -> bool {
-        let libraries = [&self.library.written, &self.library.derived, &self.builtin.written];
-        self.definitions.contains_key(name) || libraries.iter().any(|cells| cells.contains_key(name))
+        self.definitions.contains_key(name) || self.has_library_cell(name) || self.builtin.written.contains_key(name)
     }
 
     /// Whether a YAML, Liberty or genlib file of the user's gives this cell.
@@ -56,8 +55,7 @@ impl Catalog {
     pub fn parts_of(&self, top: &Name) -> IndexSet<Name> {
         let (mut parts, mut next) = (IndexSet::from([top.clone()]), 0);
         while let Some(part) = parts.get_index(next) {
-            let derived_top = || self.own_modules().find(|module| next == 0 && module.top && module.name == *part);
-            if let Some(definition) = derived_top().or(self.definitions.get(part)) {
+            if let Some(definition) = if next == 0 { self.as_top(part) } else { self.definitions.get(part) } {
                 parts.extend(definition.uses.iter().chain([&definition.name]).cloned());
             }
             next += 1;
@@ -75,8 +73,12 @@ impl Catalog {
             let error = Diagnostic::new("no-top", format!("there is no module `{name}`"));
             error.suggest(name, self.definitions.keys(), format!("choose from: {modules}"))
         };
-        let derived = || self.own_modules().find(|module| module.top && *module.name == *name);
-        derived().or(self.definitions.get(name)).ok_or_else(unknown)
+        self.as_top(name).ok_or_else(unknown)
+    }
+
+    /// Of the modules that Yosys has derived from one, the top goes by the written name.
+    fn as_top(&self, name: &str) -> Option<&Definition> {
+        self.own_modules().find(|module| module.top && *module.name == *name).or(self.definitions.get(name))
     }
 
     /// The module that has no ports, but has parts and its own stimulus, if there is one.

@@ -91,9 +91,11 @@ impl<'a> Elaborator<'a> {
         for ((port, mut pin), expr) in ports.iter().zip(pins).zip(given) {
             let Some(expr) = expr else {
                 // `.pin()` leaves an input open on purpose, in spite of its default.
-                let is_named = instance.connections.iter().any(|given| given.name.as_ref() == Some(&port.name));
-                let mut default = port.signal.wires().zip(port.default.iter().flatten()).filter(|_| !is_named);
-                default.try_for_each(|(wire, &bit)| self.drive(wire, bit, [None; 2], instance.span))?;
+                let is_named = || instance.connections.iter().any(|given| given.name.as_ref() == Some(&port.name));
+                if let Some(default) = port.default.as_ref().filter(|_| !is_named()) {
+                    let mut bits = port.signal.wires().zip(default);
+                    bits.try_for_each(|(wire, &bit)| self.drive(wire, bit, [None; 2], instance.span))?;
+                }
                 continue;
             };
             // A signed output fills a wider net with its sign.

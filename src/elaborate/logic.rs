@@ -125,10 +125,6 @@ impl Logic {
         Cone { wires, nodes: nodes.into_iter().collect() }
     }
 
-    pub fn reads_any(&self, bit: Bit, is_wanted: impl Fn(Wire) -> bool) -> bool {
-        self.cone(bit).wires.into_iter().any(is_wanted)
-    }
-
     /// Whether two bits differ for some binary values of the wires. Past the width of a truth
     /// table, a fixed sample of rows is tried.
     pub fn differ(&mut self, a: Bit, b: Bit) -> Result<bool> {

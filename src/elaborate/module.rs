@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::constant::Value;
-use super::logic::{Bit, ONE, X};
+use super::logic::{Bit, ONE, X, ZERO};
 use super::ports::Port;
 use super::reduce::Path;
 use super::scope::{Frame, Symbol};
@@ -148,7 +148,7 @@ impl<'a> Elaborator<'a> {
         Ok(ports)
     }
 
-    pub fn expand(&mut self, items: &'a [Item], overrides: &Overrides, expanded: &mut Expanded<'a>) -> Result<()> {
+    fn expand(&mut self, items: &'a [Item], overrides: &Overrides, expanded: &mut Expanded<'a>) -> Result<()> {
         for item in items {
             if let Item::Function(function) = item {
                 self.bind(&format!("{}()", function.name).into(), Symbol::Function(function, self.frame));
@@ -388,21 +388,11 @@ pub fn describe(overrides: &Overrides) -> String {
 }
 
 fn digest(value: &Value) -> String {
-    let digit = |&bit: &Bit| match bit.known() {
-        Some(one) => {
-            if one {
-                '1'
-            } else {
-                '0'
-            }
-        }
-        None => {
-            if bit == X {
-                'x'
-            } else {
-                'z'
-            }
-        }
+    let digit = |&bit: &Bit| match bit {
+        ZERO => '0',
+        ONE => '1',
+        X => 'x',
+        _ => 'z',
     };
     match value {
         Value::Real(real) => format!("{real}r"),

@@ -10,6 +10,7 @@ use crate::base::{Map, Name, Result, limits};
 use crate::hdl::Instance;
 use crate::library::Cell;
 use crate::netlist::Wire;
+use std::collections::hash_map::Entry;
 
 /// A bit of a pin: the pin's name, and the bit's place in it.
 pub type PinBit = (Name, usize);
@@ -36,8 +37,13 @@ impl Elaborator<'_> {
             let is_input = !matches!(&**pin, "Y" | "Q" | "DATA");
             for (place, bit) in self.own_bits(expr)?.0.into_iter().enumerate().filter(|_| is_input) {
                 let binding = match bit {
-                    Bit::Wire(wire) if first.contains_key(&wire) => Some(Binding::CopyOf(first[&wire].clone())),
-                    Bit::Wire(wire) => first.insert(wire, (pin.clone(), place)).map(Binding::CopyOf),
+                    Bit::Wire(wire) => match first.entry(wire) {
+                        Entry::Occupied(earlier) => Some(Binding::CopyOf(earlier.get().clone())),
+                        Entry::Vacant(slot) => {
+                            slot.insert((pin.clone(), place));
+                            None
+                        }
+                    },
                     _ => bit.known().map(Binding::Constant),
                 };
                 bindings.extend(binding.map(|binding| ((pin.clone(), place), binding)));

@@ -133,12 +133,17 @@ impl Elaborator<'_> {
         }))
     }
 
-    /// One element of an array, or with `rest` a range of them.
-    fn part(&mut self, base: Place, first: &Expr, rest: Option<(&str, &Expr)>) -> Result<Place> {
-        let (left, right, element) = match &*base.shape {
+    /// The range and the element that a select sees. What is no array is a vector of its bits.
+    fn as_array(&self, shape: &Shape) -> (i64, i64, Rc<Shape>) {
+        match shape {
             Shape::Array { left, right, element } => (*left, *right, element.clone()),
             other => (other.width() as i64 - 1, 0, self.bit.clone()),
-        };
+        }
+    }
+
+    /// One element of an array, or with `rest` a range of them.
+    fn part(&mut self, base: Place, first: &Expr, rest: Option<(&str, &Expr)>) -> Result<Place> {
+        let (left, right, element) = self.as_array(&base.shape);
         let second = rest.map_or(Ok(1), |(_, second)| self.integer(second))?;
         let form = rest.map_or("+:", |(form, _)| form);
         let index = match first.kind {
@@ -217,10 +222,8 @@ impl Elaborator<'_> {
         else {
             return Ok(self.target(target)?.into_iter().map(|wire| vec![(ONE, wire)]).collect());
         };
-        let (left, right, stride) = match &*shape {
-            Shape::Array { left, right, element } => (*left, *right, element.width()),
-            other => (other.width() as i64 - 1, 0, 1),
-        };
+        let (left, right, element) = self.as_array(&shape);
+        let stride = element.width();
         let count = (self.size(target)?.0 / stride) as i64;
         self.logic.spend(shape.width() * count as usize)?;
         // The index names the range's least significant element, or else its most significant one.

@@ -96,11 +96,20 @@ impl<'a> Elaborator<'a> {
                 ));
             };
             if let Some(expr) = &connection.value {
-                // `~1'b0` and `1'b1` are equal, but not once a wider parameter takes them.
-                let is_leaf = matches!(&expr.kind, Kind::Int(_) | Kind::Name(_));
-                let widths = if is_leaf { &[0][..] } else { &[0, 100] };
-                let digest =
-                    widths.iter().map(|&width| Ok(digest(&self.constant(expr, width)?))).collect::<Result<_>>()?;
+                let mut digest = digest(&self.constant(expr, 0)?);
+                // `~1'b0` and `1'b1` are equal, but not once a wider parameter takes them. Its width
+                // is not known yet, so such an instance shares its cell with no other.
+                let is_plain = match &expr.kind {
+                    Kind::Number(number) => !number.fills,
+                    other => matches!(other, Kind::Int(_) | Kind::Name(_)),
+                };
+                let has_width = |item: &Item| {
+                    matches!(item, Item::Parameter(own) if own.name == *name
+                        && (!own.ty.dimensions.is_empty() || !matches!(own.ty.base, Base::Implicit)))
+                };
+                if !is_plain && module.items.iter().any(has_width) {
+                    digest += &format!("#{}", self.instances);
+                }
                 overrides.push(Override { name: name.clone(), expr, frame: self.frame, digest });
             }
         }

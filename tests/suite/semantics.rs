@@ -13,6 +13,10 @@ fn each_has_the_values_that_icarus_gives() {
             "module p (input [1:0] a, output signed [1:0] y); assign y = ~a; endmodule",
             "wire [3:0] w; p u (in[1:0], w); assign out = w ^ in;",
         ),
+        (
+            "module p #(parameter [127:0] V = 0) (input a, output y); assign #1 y = a ^ V[110]; endmodule",
+            "p #(1 << 110) u (in[0], out[0]), t (in[2], out[2]); p #(1 << 111) v (in[1], out[1]), w (in[3], out[3]);",
+        ),
         ("", "localparam integer N = 2.5 * 2; assign out = in + N;"),
         ("", "localparam [15:0] S = \"\\n\\101\"; assign out = in ^ S[11:8] ^ S[3:0];"),
         ("", "int unsigned n = -1; assign out = {n > 0, in[2:0]};"),

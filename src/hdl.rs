@@ -34,30 +34,43 @@ impl Definition {
     }
 
     pub fn body(&self) -> Result<&Body> {
-        self.parsed.get_or_init(&self.parse).as_ref().map_err(Clone::clone)
+        self.parsed
+            .get_or_init(&self.parse)
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     /// The cell of each of its instances. `None` if it has generate blocks, or cannot be read.
     pub fn instances(&self) -> Option<Vec<&Name>> {
-        let Ok(Body::Module(module)) = self.body() else { return None };
+        let Ok(Body::Module(module)) = self.body() else {
+            return None;
+        };
         let generates = |item: &Item| matches!(item, Item::For(..) | Item::Choose(..));
-        let cells = module
-            .items
-            .iter()
-            .filter_map(|item| if let Item::Instance(part) = item { Some(&part.cell) } else { None });
+        let cells = module.items.iter().filter_map(|item| {
+            if let Item::Instance(part) = item {
+                Some(&part.cell)
+            } else {
+                None
+            }
+        });
         (!module.items.iter().any(generates)).then(|| cells.collect())
     }
 
     /// Whether it declares outputs and says nothing about them.
     pub fn is_black_box(&self) -> bool {
-        let Ok(Body::Module(module)) = self.body() else { return false };
-        let is_output =
-            |item: &Item| matches!(item, Item::Declare(ports) if ports.direction == Some(Direction::Output));
+        let Ok(Body::Module(module)) = self.body() else {
+            return false;
+        };
+        let is_output = |item: &Item| matches!(item, Item::Declare(ports) if ports.direction == Some(Direction::Output));
         let says_nothing = |item: &Item| match item {
             Item::Declare(nets) => {
-                !matches!(nets.storage, Storage::Supply(_)) && nets.names.iter().all(|net| net.value.is_none())
+                !matches!(nets.storage, Storage::Supply(_))
+                    && nets.names.iter().all(|net| net.value.is_none())
             }
-            other => matches!(other, Item::Parameter(_) | Item::Start(..) | Item::State(..) | Item::Path(_)),
+            other => matches!(
+                other,
+                Item::Parameter(_) | Item::Start(..) | Item::State(..) | Item::Path(_)
+            ),
         };
         module.items.iter().all(says_nothing) && module.items.iter().any(is_output)
     }
@@ -319,7 +332,9 @@ impl Statement {
             | Self::While(_, body)
             | Self::Scope(_, body)
             | Self::Delayed(_, body) => vec![body],
-            Self::Assign { .. } | Self::Return(_) | Self::Skipped(_) | Self::Refused(_) => Vec::new(),
+            Self::Assign { .. } | Self::Return(_) | Self::Skipped(_) | Self::Refused(_) => {
+                Vec::new()
+            }
         }
     }
 
@@ -406,12 +421,28 @@ impl Expr {
 
     /// Eight bits for each byte, and for an empty string too.
     pub fn string(span: Span, text: &[u8]) -> Self {
-        let bytes = text.iter().copied().rev().chain(text.is_empty().then_some(0));
-        Self::digits(span, bytes.flat_map(|byte| (0..8).map(move |bit| b'0' + (byte >> bit & 1))).collect())
+        let bytes = text
+            .iter()
+            .copied()
+            .rev()
+            .chain(text.is_empty().then_some(0));
+        Self::digits(
+            span,
+            bytes
+                .flat_map(|byte| (0..8).map(move |bit| b'0' + (byte >> bit & 1)))
+                .collect(),
+        )
     }
 
     pub fn digits(span: Span, digits: Vec<u8>) -> Self {
-        Self::new(span, Kind::Number(Box::new(Number { digits, signed: false, fills: false })))
+        Self::new(
+            span,
+            Kind::Number(Box::new(Number {
+                digits,
+                signed: false,
+                fills: false,
+            })),
+        )
     }
 }
 

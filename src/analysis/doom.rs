@@ -32,7 +32,11 @@ pub struct Doom<'a> {
 impl<'a> Doom<'a> {
     fn empty(timelines: &'a Timelines<'a>, verdict: Verdict, span: Range<Time>) -> Self {
         let sets = vec![Marks::default(); timelines.circuit.len()];
-        let cursors = timelines.circuit.nets().map(|gate| timelines.find(gate, span.end)).collect();
+        let cursors = timelines
+            .circuit
+            .nets()
+            .map(|gate| timelines.find(gate, span.end))
+            .collect();
         Self {
             timelines,
             verdict,
@@ -48,8 +52,16 @@ impl<'a> Doom<'a> {
 
     /// Everything that follows from X on a monitored net being a failure.
     pub fn of_failure(campaign: &Campaign, timelines: &'a Timelines<'a>) -> Self {
-        let mut doom = Self::empty(timelines, Verdict::Susceptible, campaign.span.start..campaign.end);
-        for gate in campaign.circuit.nets().filter(|&gate| campaign.monitored[gate as usize]) {
+        let mut doom = Self::empty(
+            timelines,
+            Verdict::Susceptible,
+            campaign.span.start..campaign.end,
+        );
+        for gate in campaign
+            .circuit
+            .nets()
+            .filter(|&gate| campaign.monitored[gate as usize])
+        {
             doom.add_upsets(gate, doom.span.clone());
         }
         doom.follow();
@@ -58,9 +70,13 @@ impl<'a> Doom<'a> {
 
     /// Everything from `from` on that follows from X at the end being latent.
     pub fn of_lasting(campaign: &Campaign, failure: &'a Doom<'a>, from: Time) -> Self {
-        let mut doom =
-            Self { worse: Some(failure), ..Self::empty(failure.timelines, Verdict::Latent, from..campaign.end) };
-        let known = |&gate: &Net| campaign.circuit.is_driven(gate) && campaign.trace.last[gate as usize] != Trit::X;
+        let mut doom = Self {
+            worse: Some(failure),
+            ..Self::empty(failure.timelines, Verdict::Latent, from..campaign.end)
+        };
+        let known = |&gate: &Net| {
+            campaign.circuit.is_driven(gate) && campaign.trace.last[gate as usize] != Trit::X
+        };
         for gate in campaign.circuit.nets().filter(known) {
             let first = doom.last_to_heal_by(gate, campaign.end);
             doom.add_upsets(gate, first..campaign.end);
@@ -71,9 +87,19 @@ impl<'a> Doom<'a> {
 
     /// A copy of the part within `span`, for one thread to add to.
     pub fn slice(&'a self, span: Range<Time>) -> Self {
-        let cut = |sets: &[Marks]| sets.iter().map(|set| set.within(span.clone()).into()).collect();
+        let cut = |sets: &[Marks]| {
+            sets.iter()
+                .map(|set| set.within(span.clone()).into())
+                .collect()
+        };
         let (glitch, upset) = (cut(&self.glitch), cut(&self.upset));
-        Self { glitch, upset, later: Some(self), worse: self.worse, ..Self::empty(self.timelines, self.verdict, span) }
+        Self {
+            glitch,
+            upset,
+            later: Some(self),
+            worse: self.worse,
+            ..Self::empty(self.timelines, self.verdict, span)
+        }
     }
 
     /// Adds glitches or upsets that a run has shown to be bad, and all that follows.
@@ -87,7 +113,9 @@ impl<'a> Doom<'a> {
     }
 
     fn add_glitches(&mut self, net: Net, mark: Mark) {
-        if self.worse.is_none_or(|worse| !worse.glitch[net as usize].covers(&mark))
+        if self
+            .worse
+            .is_none_or(|worse| !worse.glitch[net as usize].covers(&mark))
             && let Some(new) = self.glitch[net as usize].add(mark)
             && self.timelines.circuit.is_driven(net)
         {
@@ -107,19 +135,24 @@ impl<'a> Doom<'a> {
     fn last_to_heal_by(&mut self, gate: Net, time: Time) -> Time {
         let cursor = &mut self.cursors[gate as usize];
         *cursor = self.timelines.seek(*cursor, time);
-        self.timelines.last_to_heal_by(gate, *cursor, time, self.span.start)
+        self.timelines
+            .last_to_heal_by(gate, *cursor, time, self.span.start)
     }
 
     fn add_upsets(&mut self, gate: Net, mark: Mark) {
         let (timelines, floor) = (self.timelines, self.span.start);
-        let Some(new) = self.upset[gate as usize].add(mark.start.max(floor)..mark.end) else { return };
+        let Some(new) = self.upset[gate as usize].add(mark.start.max(floor)..mark.end) else {
+            return;
+        };
         if new.end <= floor {
             return;
         }
         let index = timelines.seek(self.cursors[gate as usize], new.start.max(new.end - 1));
         // A glitch on a gate's own output is over before the gate can act on it.
         for (net, pins) in timelines.circuit.pins(gate).filter(|&(net, _)| net != gate) {
-            timelines.exposed(net, Reader { gate, pins }, index, &new, floor, |mark| self.add_glitches(net, mark));
+            timelines.exposed(net, Reader { gate, pins }, index, &new, floor, |mark| {
+                self.add_glitches(net, mark)
+            });
         }
     }
 }
@@ -130,6 +163,8 @@ impl Foresight for Doom<'_> {
     }
 
     fn mark(&self, gate: Net, since: Time) -> Option<&Mark> {
-        self.upset[gate as usize].after(since).or_else(|| self.later?.upset[gate as usize].after(since))
+        self.upset[gate as usize]
+            .after(since)
+            .or_else(|| self.later?.upset[gate as usize].after(since))
     }
 }

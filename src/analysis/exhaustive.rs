@@ -18,7 +18,10 @@ pub fn exhaustive(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
             }
         }
         progress(1.0 / campaign.victims.len() as f64);
-        Windows { susceptible: susceptible.into_iter().rev().collect(), latent: latent.into_iter().rev().collect() }
+        Windows {
+            susceptible: susceptible.into_iter().rev().collect(),
+            latent: latent.into_iter().rev().collect(),
+        }
     };
     campaign.victims.par_iter().map(judge_victim).collect()
 }

@@ -18,15 +18,29 @@ impl Grouping {
             [only] => Some(only.gate),
             _ => None,
         };
-        let funnel =
-            circuit.nets().map(|net| std::iter::successors(Some(net), only_reader).take(32).last().unwrap_or(net));
-        Self { funnel: funnel.collect(), reach: 8 * circuit.mean_delay() }
+        let funnel = circuit.nets().map(|net| {
+            std::iter::successors(Some(net), only_reader)
+                .take(32)
+                .last()
+                .unwrap_or(net)
+        });
+        Self {
+            funnel: funnel.collect(),
+            reach: 8 * circuit.mean_delay(),
+        }
     }
 
     /// Sorts `strikes` into groups, latest first. Faults that share a funnel start the same wave.
     pub fn groups<'s>(&self, strikes: &'s mut [Strikes]) -> impl Iterator<Item = &'s [Strikes]> {
-        let key = |strikes: &Strikes| (Reverse(strikes.span.end / self.reach), self.funnel[strikes.net as usize]);
+        let key = |strikes: &Strikes| {
+            (
+                Reverse(strikes.span.end / self.reach),
+                self.funnel[strikes.net as usize],
+            )
+        };
         strikes.sort_by_cached_key(|strikes| (key(strikes), Reverse(strikes.span.end)));
-        strikes.chunk_by(move |a, b| key(a) == key(b)).flat_map(move |group| group.chunks(16))
+        strikes
+            .chunk_by(move |a, b| key(a) == key(b))
+            .flat_map(move |group| group.chunks(16))
     }
 }

@@ -8,9 +8,13 @@ pub type InputChange = (Time, Net, Trit);
 
 /// The changes of the inputs in the fault-free run, which every faulty run replays.
 pub fn input_changes(campaign: &Campaign) -> Vec<InputChange> {
-    let changes =
-        campaign.trace.instants().flat_map(|(time, changes)| changes.map(move |(net, value)| (time, net, value)));
-    changes.filter(|change| !campaign.circuit.is_driven(change.1)).collect()
+    let changes = campaign
+        .trace
+        .instants()
+        .flat_map(|(time, changes)| changes.map(move |(net, value)| (time, net, value)));
+    changes
+        .filter(|change| !campaign.circuit.is_driven(change.1))
+        .collect()
 }
 
 /// The simulator, fed with recorded inputs.
@@ -23,13 +27,18 @@ pub struct Replay<'a> {
 impl<'a> Replay<'a> {
     /// The fault-free run after the instant at time 0.
     pub fn new(campaign: &Campaign<'a>, inputs: &'a [InputChange]) -> Self {
-        let mut replay = Self { simulator: Simulator::new(campaign.circuit, campaign.trace.start.clone()), inputs };
+        let mut replay = Self {
+            simulator: Simulator::new(campaign.circuit, campaign.trace.start.clone()),
+            inputs,
+        };
         replay.step(0, |_| {});
         replay
     }
 
     fn next_time(&self) -> Time {
-        self.simulator.next_time().min(self.inputs.first().map_or(NEVER, |change| change.0))
+        self.simulator
+            .next_time()
+            .min(self.inputs.first().map_or(NEVER, |change| change.0))
     }
 
     /// Runs every instant before `time`.
@@ -40,9 +49,15 @@ impl<'a> Replay<'a> {
     }
 
     fn step(&mut self, now: Time, fault: impl FnOnce(&mut Simulator)) {
-        let (due, later) = self.inputs.split_at(self.inputs.iter().take_while(|change| change.0 == now).count());
+        let (due, later) = self.inputs.split_at(
+            self.inputs
+                .iter()
+                .take_while(|change| change.0 == now)
+                .count(),
+        );
         self.inputs = later;
-        self.simulator.begin(now, due.iter().map(|&(_, net, value)| (net, value)));
+        self.simulator
+            .begin(now, due.iter().map(|&(_, net, value)| (net, value)));
         fault(&mut self.simulator);
         self.simulator.finish(now);
     }
@@ -76,15 +91,30 @@ impl<'a> Replay<'a> {
                 }
             });
             watch(now, &faulty.simulator, &good.simulator);
-            if faulty.simulator.onsets.iter().any(|onset| campaign.monitored[onset.net as usize]) {
+            if faulty
+                .simulator
+                .onsets
+                .iter()
+                .any(|onset| campaign.monitored[onset.net as usize])
+            {
                 return Verdict::Susceptible;
             }
             if faulty.simulator.same_state(&good.simulator) {
                 return Verdict::Masked;
             }
-            now = faulty.next_time().min(good.next_time()).min(if now < release { release } else { NEVER });
+            now = faulty
+                .next_time()
+                .min(good.next_time())
+                .min(if now < release { release } else { NEVER });
         }
-        let differs = campaign.circuit.nets().any(|net| faulty.simulator.value(net) != good.simulator.value(net));
-        if differs { Verdict::Latent } else { Verdict::Masked }
+        let differs = campaign
+            .circuit
+            .nets()
+            .any(|net| faulty.simulator.value(net) != good.simulator.value(net));
+        if differs {
+            Verdict::Latent
+        } else {
+            Verdict::Masked
+        }
     }
 }

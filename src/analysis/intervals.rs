@@ -24,7 +24,9 @@ impl Intervals {
     /// The parts of `range` that are in the set, latest first.
     pub fn within(&self, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
         let overlapping = self.0[self.position(range.end - 1)..].iter();
-        overlapping.map(move |i| i.start.max(range.start)..i.end.min(range.end)).take_while(|part| !part.is_empty())
+        overlapping
+            .map(move |i| i.start.max(range.start)..i.end.min(range.end))
+            .take_while(|part| !part.is_empty())
     }
 
     /// The parts of `range` that are not in the set, latest first.
@@ -37,21 +39,30 @@ impl Intervals {
             return;
         }
         let first = self.position(range.end);
-        let touching = self.0[first..].iter().take_while(|interval| interval.end >= range.start).count();
+        let touching = self.0[first..]
+            .iter()
+            .take_while(|interval| interval.end >= range.start)
+            .count();
         if touching == 0 {
             self.0.insert(first, range);
         } else {
-            self.0[first] = range.start.min(self.0[first + touching - 1].start)..range.end.max(self.0[first].end);
+            self.0[first] = range.start.min(self.0[first + touching - 1].start)
+                ..range.end.max(self.0[first].end);
             self.0.drain(first + 1..first + touching);
         }
     }
 }
 
 /// What `parts`, which are within `range` and come latest first, leave of it.
-pub fn gaps(parts: impl Iterator<Item = Range<Time>>, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
+pub fn gaps(
+    parts: impl Iterator<Item = Range<Time>>,
+    range: Range<Time>,
+) -> impl Iterator<Item = Range<Time>> {
     let mut end = range.end;
     let bounds = parts.chain(std::iter::once(range.start..range.start));
-    bounds.map(move |part| part.end..std::mem::replace(&mut end, part.start)).filter(|gap| !gap.is_empty())
+    bounds
+        .map(move |part| part.end..std::mem::replace(&mut end, part.start))
+        .filter(|gap| !gap.is_empty())
 }
 
 /// Fastest when the intervals come latest first.
@@ -75,7 +86,9 @@ mod tests {
 
     #[test]
     fn merges_what_touches_and_lists_the_gaps() {
-        let set: Intervals = [10..12, 0..2, 4..6, 20..30, 2..4, 11..20, 7..8].into_iter().collect();
+        let set: Intervals = [10..12, 0..2, 4..6, 20..30, 2..4, 11..20, 7..8]
+            .into_iter()
+            .collect();
         assert_eq!(set.iter().collect::<Vec<_>>(), [0..6, 7..8, 10..30]);
         assert_eq!(set.gaps(5..40).collect::<Vec<_>>(), [30..40, 8..10, 6..7]);
         assert_eq!(set.within(5..11).collect::<Vec<_>>(), [10..11, 7..8, 5..6]);

@@ -53,8 +53,16 @@ impl Marks {
                 first -= 1;
             }
         }
-        let mut last = first + self.0[first..].iter().take_while(|other| other.start >= whole.start).count();
-        if let Some(earlier) = self.0.get(last).filter(|earlier| earlier.end >= whole.start) {
+        let mut last = first
+            + self.0[first..]
+                .iter()
+                .take_while(|other| other.start >= whole.start)
+                .count();
+        if let Some(earlier) = self
+            .0
+            .get(last)
+            .filter(|earlier| earlier.end >= whole.start)
+        {
             (new.start, whole.start) = (earlier.end, earlier.start);
             last += 1;
         }
@@ -83,14 +91,23 @@ mod tests {
     #[test]
     fn holds_exactly_the_stretches_of_the_marks_that_were_added() {
         for seed in 0..300 {
-            let (mut random, mut marks, mut added) = (Random::new(seed), Marks::default(), Vec::new());
+            let (mut random, mut marks, mut added) =
+                (Random::new(seed), Marks::default(), Vec::new());
             for _ in 0..8 {
                 let start = random.below(30) as Time;
                 added.push(2 * start..2 * (start + random.below(9) as Time - 4));
                 marks.add(added[added.len() - 1].clone());
-                for (begin, last) in (0..70).flat_map(|begin| (begin | 1..70).map(move |last| (begin, last))) {
-                    let wanted = added.iter().any(|mark| begin < mark.end && last > mark.start);
-                    assert_eq!(marks.hit(begin, last), wanted, "{added:?}: {begin} to {last}");
+                for (begin, last) in
+                    (0..70).flat_map(|begin| (begin | 1..70).map(move |last| (begin, last)))
+                {
+                    let wanted = added
+                        .iter()
+                        .any(|mark| begin < mark.end && last > mark.start);
+                    assert_eq!(
+                        marks.hit(begin, last),
+                        wanted,
+                        "{added:?}: {begin} to {last}"
+                    );
                 }
             }
         }

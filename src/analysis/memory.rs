@@ -50,9 +50,13 @@ pub struct Memory {
 impl Haven {
     /// Whether `gate` is X at `now`, and stays so at least until `until`.
     fn holds(&self, gate: Net, now: Time, until: Time) -> bool {
-        let places = std::iter::successors(self.last.get(&gate).copied(), |&place| self.stretches[place as usize].1);
+        let places = std::iter::successors(self.last.get(&gate).copied(), |&place| {
+            self.stretches[place as usize].1
+        });
         let mut stretches = places.map(|place| &self.stretches[place as usize].0);
-        stretches.find(|stretch| stretch.start <= now).is_some_and(|stretch| stretch.end >= until)
+        stretches
+            .find(|stretch| stretch.start <= now)
+            .is_some_and(|stretch| stretch.end >= until)
     }
 }
 
@@ -60,40 +64,61 @@ impl Ruin {
     pub fn new(span: Range<Time>, mut needs: Vec<Need>) -> Self {
         needs.sort_unstable_by_key(|need| need.to);
         let (mut witnesses, mut covered) = (Vec::new(), span.start);
-        while let Some(need) = needs.iter().rfind(|need| need.from <= covered).filter(|need| need.to >= covered) {
+        while let Some(need) = needs
+            .iter()
+            .rfind(|need| need.from <= covered)
+            .filter(|need| need.to >= covered)
+        {
             witnesses.push((need.to, need.gate));
             covered = need.to + 1;
         }
-        Self { span, needs, witnesses }
+        Self {
+            span,
+            needs,
+            witnesses,
+        }
     }
 
     fn witness(&self, now: Time) -> Option<Need> {
         let &(_, gate) = self.witnesses.iter().find(|witness| witness.0 >= now)?;
-        Some(Need { gate, from: now, to: now, start: 0 })
+        Some(Need {
+            gate,
+            from: now,
+            to: now,
+            start: 0,
+        })
     }
 
     /// What a run must have at `now`.
     fn at(&self, now: Time) -> impl Iterator<Item = Need> {
         let later = self.needs[self.needs.partition_point(|need| need.to < now)..].iter();
-        later.filter(move |need| need.from <= now).map(move |need| Need {
-            from: now,
-            to: now,
-            start: need.start.min(now),
-            ..*need
-        })
+        later
+            .filter(move |need| need.from <= now)
+            .map(move |need| Need {
+                from: now,
+                to: now,
+                start: need.start.min(now),
+                ..*need
+            })
     }
 }
 
 impl Memory {
     /// Keeps a masked run that was followed until `last`.
     pub fn add_haven(&mut self, stretches: &[Stretch], last: Time) {
-        let mut haven =
-            if self.havens.len() < KEPT { Haven::default() } else { self.havens.pop_back().unwrap_or_default() };
+        let mut haven = if self.havens.len() < KEPT {
+            Haven::default()
+        } else {
+            self.havens.pop_back().unwrap_or_default()
+        };
         haven.span = stretches[0].from..last + 1;
         haven.last.clear();
         haven.stretches.clear();
         for (place, stretch) in (0..).zip(stretches) {
-            haven.stretches.push((stretch.from..stretch.until, haven.last.insert(stretch.gate, place)));
+            haven.stretches.push((
+                stretch.from..stretch.until,
+                haven.last.insert(stretch.gate, place),
+            ));
         }
         self.havens.push_front(haven);
     }
@@ -106,17 +131,23 @@ impl Memory {
     /// Whether one masked run holds all `gates`, which are X at `now` and heal no sooner than the given times.
     pub fn shelters(&mut self, now: Time, gates: &mut [(Net, Time)]) -> bool {
         let mut holds_all = |haven: &Haven| {
-            let outside = gates.iter().position(|&(gate, until)| !haven.holds(gate, now, until));
+            let outside = gates
+                .iter()
+                .position(|&(gate, until)| !haven.holds(gate, now, until));
             // A gate that rules out one run is likely to rule out the next.
             outside.inspect(|&outside| gates.swap(0, outside)).is_none()
         };
-        promote(&mut self.havens, |haven| haven.span.contains(&now) && holds_all(haven)).is_some()
+        promote(&mut self.havens, |haven| {
+            haven.span.contains(&now) && holds_all(haven)
+        })
+        .is_some()
     }
 
     /// The needs at `now` of a bad run, if there is one whose needs are all `met`.
     pub fn ruins(&mut self, now: Time, met: impl Fn(Need) -> bool) -> Option<Vec<Need>> {
-        let fits =
-            |ruin: &Ruin| ruin.span.contains(&now) && ruin.witness(now).is_none_or(&met) && ruin.at(now).all(&met);
+        let fits = |ruin: &Ruin| {
+            ruin.span.contains(&now) && ruin.witness(now).is_none_or(&met) && ruin.at(now).all(&met)
+        };
         promote(&mut self.ruins, fits).map(|ruin| ruin.at(now).collect())
     }
 }

@@ -40,12 +40,20 @@ impl Fault {
     pub const GLITCH: Self = Self::Pulse { width: 0 };
 
     pub fn width(self) -> Time {
-        if let Self::Pulse { width } = self { width } else { 0 }
+        if let Self::Pulse { width } = self {
+            width
+        } else {
+            0
+        }
     }
 
     /// An input has no gate to upset, so it is struck as by a pulse.
     fn on(self, circuit: &Circuit, victim: Net) -> Self {
-        if self == Self::Upset && !circuit.is_driven(victim) { Self::GLITCH } else { self }
+        if self == Self::Upset && !circuit.is_driven(victim) {
+            Self::GLITCH
+        } else {
+            self
+        }
     }
 }
 
@@ -90,7 +98,10 @@ pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 /// Cuts `span` into at most `parts` stretches of whole ticks, in order.
 pub fn slices(span: &Range<Time>, parts: usize) -> Vec<Range<Time>> {
-    (0..parts).map(|part| slice(span, part, parts)).filter(|slice| !slice.is_empty()).collect()
+    (0..parts)
+        .map(|part| slice(span, part, parts))
+        .filter(|slice| !slice.is_empty())
+        .collect()
 }
 
 /// One of `parts` nearly equal stretches of `span`. It may be empty.

@@ -77,7 +77,12 @@ pub fn prove(
         last_struck: 0,
     };
     for need in ending {
-        proof.justify(record.of(need.gate).next()?.0, need.from, need.to, need.start)?;
+        proof.justify(
+            record.of(need.gate).next()?.0,
+            need.from,
+            need.to,
+            need.start,
+        )?;
     }
     // From here on, the ending has begun, and its X would come too late to a run that lacks it.
     let last = ending.iter().map(|need| need.from.min(need.to)).min()? + 1;
@@ -93,7 +98,11 @@ pub fn prove(
     }
     let (time, net) = proof.suspect?;
     let ruin = Ruin::new(proof.last_struck..last, proof.justified);
-    Some(Lesson { suspect: (net, time & !1), window: proof.window.start & !1..proof.window.end & !1, ruin })
+    Some(Lesson {
+        suspect: (net, time & !1),
+        window: proof.window.start & !1..proof.window.end & !1,
+        ruin,
+    })
 }
 
 impl Proof<'_> {
@@ -102,7 +111,12 @@ impl Proof<'_> {
         if time <= stretch.from && self.strike != Some(stretch.from) || time == STRIKE {
             return STRIKE;
         }
-        self.timelines.last_to_heal_by(stretch.gate, self.timelines.seek(stretch.cursor, time), time, 0)
+        self.timelines.last_to_heal_by(
+            stretch.gate,
+            self.timelines.seek(stretch.cursor, time),
+            time,
+            0,
+        )
     }
 
     /// Finds why a stretch's gate is X by `from`, and has no action from `start` or before that heals it.
@@ -111,7 +125,12 @@ impl Proof<'_> {
     fn justify(&mut self, id: StretchId, from: Time, to: Time, start: Time) -> Option<()> {
         let gate = self.record.stretches[id as usize].gate;
         let since = self.trace_back(id, from, start)?;
-        self.justified.push(Need { gate, from: since, to, start });
+        self.justified.push(Need {
+            gate,
+            from: since,
+            to,
+            start,
+        });
         Some(())
     }
 
@@ -122,7 +141,11 @@ impl Proof<'_> {
         if onset > start {
             return self.onset(id, from, start + 1);
         }
-        if self.campaign.upsets(gate) && self.struck(gate, start).is_some_and(|held| start < held.end) {
+        if self.campaign.upsets(gate)
+            && self
+                .struck(gate, start)
+                .is_some_and(|held| start < held.end)
+        {
             self.blame(gate, start, start + 1);
             return Some(start);
         }
@@ -137,11 +160,18 @@ impl Proof<'_> {
             }
             if !self.narrow(|proof| proof.blocks(gate, entry)) {
                 // An action began, and was dropped.
-                let earlier = Some(self.last_to_heal_by(id, time + 1)).filter(|&earlier| earlier < start)?;
-                return self.justify(id, from.min(time + 1), time + 1, earlier).map(|()| time + 1);
+                let earlier =
+                    Some(self.last_to_heal_by(id, time + 1)).filter(|&earlier| earlier < start)?;
+                return self
+                    .justify(id, from.min(time + 1), time + 1, earlier)
+                    .map(|()| time + 1);
             }
             let floor = if time >= from { from.max(onset) } else { onset };
-            let since = self.pins.iter().map(|pin| pin.from).fold(entry.time().max(floor), Time::max);
+            let since = self
+                .pins
+                .iter()
+                .map(|pin| pin.from)
+                .fold(entry.time().max(floor), Time::max);
             if self.strike == Some(since) && since == onset {
                 self.keep_while(index, |proof, entry| proof.blocks(gate, entry));
                 self.need_pins(STRIKE, time);
@@ -156,7 +186,11 @@ impl Proof<'_> {
     /// Finds why a stretch began. If it did at the strike, that must fall within `earliest..=from`.
     fn onset(&mut self, id: StretchId, from: Time, earliest: Time) -> Option<Time> {
         let stretch = self.record.stretches[id as usize];
-        let (gate, time, moves) = (stretch.gate, stretch.from, self.strike == Some(stretch.from));
+        let (gate, time, moves) = (
+            stretch.gate,
+            stretch.from,
+            self.strike == Some(stretch.from),
+        );
         if moves {
             self.keep(earliest..if from == STRIKE { NEVER } else { from + 1 });
         }
@@ -191,48 +225,75 @@ impl Proof<'_> {
                 return Some(time);
             }
             let inputs = self.campaign.circuit.inputs(gate).iter();
-            let onsets = inputs.flat_map(|&net| self.record.of(net).map(|(_, stretch)| stretch.from));
+            let onsets =
+                inputs.flat_map(|&net| self.record.of(net).map(|(_, stretch)| stretch.from));
             let onsets = onsets.chain(self.strikes.iter().map(|strikes| strikes.span.start + 1));
-            time = onsets.filter(|&onset| onset > time).fold(self.timelines.span(index).end, Time::min);
+            time = onsets
+                .filter(|&onset| onset > time)
+                .fold(self.timelines.span(index).end, Time::min);
         }
         None
     }
 
     /// The time for which strikes hold `net`, if it has `time` in it or ends just then.
     fn struck(&self, net: Net, time: Time) -> Option<Range<Time>> {
-        let held = self.strikes.iter().filter(|strikes| strikes.net == net).map(|s| s.held(self.campaign.fault));
-        held.into_iter().find(|held| (held.start..=held.end).contains(&time))
+        let held = self
+            .strikes
+            .iter()
+            .filter(|strikes| strikes.net == net)
+            .map(|s| s.held(self.campaign.fault));
+        held.into_iter()
+            .find(|held| (held.start..=held.end).contains(&time))
     }
 
     /// Lists the inputs of `gate` that were X after the instant `time`, or within it as a stretch began.
     fn gather(&mut self, gate: Net, time: Time, before: Option<StretchId>) {
         self.pins.clear();
         for (net, bits) in self.campaign.circuit.pins(gate) {
-            let stretch =
-                self.record.of(net).find(|(id, stretch)| stretch.from <= time && before.is_none_or(|b| *id < b));
+            let stretch = self
+                .record
+                .of(net)
+                .find(|(id, stretch)| stretch.from <= time && before.is_none_or(|b| *id < b));
             let stretch = stretch.filter(|(_, stretch)| time < stretch.until);
             let wire = self
                 .struck(net, time)
                 .filter(|held| (time < held.end || before.is_some()) && !self.campaign.upsets(net));
-            let pin = |from, until, stretch| Pin { net, bits, from, until, stretch };
-            self.pins.extend(stretch.map(|(id, stretch)| pin(stretch.from, stretch.until, Some(id))));
-            self.pins.extend(wire.map(|held| pin(held.start, held.end, None)));
+            let pin = |from, until, stretch| Pin {
+                net,
+                bits,
+                from,
+                until,
+                stretch,
+            };
+            self.pins
+                .extend(stretch.map(|(id, stretch)| pin(stretch.from, stretch.until, Some(id))));
+            self.pins
+                .extend(wire.map(|held| pin(held.start, held.end, None)));
         }
     }
 
     fn guards(&self, gate: Net, entry: Entry, with_wires: bool) -> Guards {
-        let pins = || self.pins.iter().filter(|pin| with_wires || pin.stretch.is_some());
+        let pins = || {
+            self.pins
+                .iter()
+                .filter(|pin| with_wires || pin.stretch.is_some())
+        };
         let bits = pins().fold(0, |bits, pin| bits | pin.bits);
-        self.timelines.guards(gate, entry, bits, |net| pins().any(|pin| pin.net == net))
+        self.timelines
+            .guards(gate, entry, bits, |net| pins().any(|pin| pin.net == net))
     }
 
     fn exposes(&self, gate: Net, entry: Entry) -> bool {
-        self.timelines.diverges(gate, entry, self.guards(gate, entry, true))
+        self.timelines
+            .diverges(gate, entry, self.guards(gate, entry, true))
     }
 
     /// Glitches act only on the gates that they make diverge.
     fn blocks(&self, gate: Net, entry: Entry) -> bool {
-        self.guards(gate, entry, self.campaign.fault.width() > 0).drive().is_none() || self.exposes(gate, entry)
+        self.guards(gate, entry, self.campaign.fault.width() > 0)
+            .drive()
+            .is_none()
+            || self.exposes(gate, entry)
     }
 
     /// Whether the pins suffice. If so, keeps as few as do: those that stay X longest, for their slack.
@@ -240,7 +301,8 @@ impl Proof<'_> {
         if !suffice(self) {
             return false;
         }
-        self.pins.sort_unstable_by_key(|pin| std::cmp::Reverse(pin.until));
+        self.pins
+            .sort_unstable_by_key(|pin| std::cmp::Reverse(pin.until));
         for place in (0..self.pins.len()).rev() {
             let pin = self.pins.swap_remove(place);
             if !suffice(self) {
@@ -253,9 +315,15 @@ impl Proof<'_> {
     fn need_pins(&mut self, from: Time, to: Time) {
         for place in 0..self.pins.len() {
             match self.pins[place] {
-                Pin { stretch: Some(id), .. } => self.needs.push((to, from, id)),
+                Pin {
+                    stretch: Some(id), ..
+                } => self.needs.push((to, from, id)),
                 wire => {
-                    let earliest = if to == STRIKE { 0 } else { to + 1 - self.campaign.fault.width() };
+                    let earliest = if to == STRIKE {
+                        0
+                    } else {
+                        to + 1 - self.campaign.fault.width()
+                    };
                     self.keep(earliest..if from == STRIKE { NEVER } else { from + 1 });
                     self.blame(wire.net, (earliest - 1).max(wire.from), to.max(wire.from));
                 }

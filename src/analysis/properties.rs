@@ -43,8 +43,12 @@ impl Builder {
 
     fn drive(&mut self, net: Net, function: Function, inputs: &[Net]) -> Net {
         let delay = [(); 2].map(|()| 1 + self.random.below(self.slowest) as i64);
-        self.rules[net as usize] =
-            Some(Gate { function: Arc::new(function), inputs: inputs.to_vec(), delay, rivals: Vec::new() });
+        self.rules[net as usize] = Some(Gate {
+            function: Arc::new(function),
+            inputs: inputs.to_vec(),
+            delay,
+            rivals: Vec::new(),
+        });
         net
     }
 
@@ -59,8 +63,14 @@ impl Builder {
             let enable = self.gate(inverter(), &[stages[(i + 1) % stages.len()]]);
             let previous = stages[(i + stages.len() - 1) % stages.len()];
             if self.below(4) == 0 {
-                let majority = Guard::any([[0, 1], [0, 2], [1, 2]].map(|pair| Guard::all(pair.map(Guard::var))));
-                self.drive(stage, Function::combinational(3, majority), &[previous, enable, stage]);
+                let majority = Guard::any(
+                    [[0, 1], [0, 2], [1, 2]].map(|pair| Guard::all(pair.map(Guard::var))),
+                );
+                self.drive(
+                    stage,
+                    Function::combinational(3, majority),
+                    &[previous, enable, stage],
+                );
             } else {
                 self.drive(stage, c_element(2), &[previous, enable]);
             }
@@ -79,22 +89,45 @@ impl Builder {
         for stage in 0..stages {
             if stage > 0 && bits > 1 {
                 let (a, b) = (word[0].clone(), word[1].clone());
-                let minterms = [0, 1, 2, 3].map(|m| self.gate(c_element(2), &[a[m & 1], b[m >> 1]]));
-                word[1] = [[0, 3], [1, 2]].map(|pair| self.gate(or(2), &pair.map(|m| minterms[m]))).to_vec();
+                let minterms =
+                    [0, 1, 2, 3].map(|m| self.gate(c_element(2), &[a[m & 1], b[m >> 1]]));
+                word[1] = [[0, 3], [1, 2]]
+                    .map(|pair| self.gate(or(2), &pair.map(|m| minterms[m])))
+                    .to_vec();
             }
             let enable = self.gate(inverter(), &[acks[stage + 1]]);
-            word.iter_mut().flatten().for_each(|rail| *rail = self.gate(c_element(2), &[*rail, enable]));
+            word.iter_mut()
+                .flatten()
+                .for_each(|rail| *rail = self.gate(c_element(2), &[*rail, enable]));
             let valid: Vec<Net> = word.iter().map(|rails| self.gate(or(2), rails)).collect();
             self.drive(acks[stage], c_element(bits), &valid);
         }
-        for (role, digits, ack) in [(Role::Source, first, acks[0]), (Role::Sink, word.clone(), acks[stages])] {
+        for (role, digits, ack) in [
+            (Role::Source, first, acks[0]),
+            (Role::Sink, word.clone(), acks[stages]),
+        ] {
             let tokens = if role == Role::Source {
-                Tokens::Random { seed: self.random.below(99) }
+                Tokens::Random {
+                    seed: self.random.below(99),
+                }
             } else {
                 Tokens::Listed(Vec::new())
             };
-            let (lanes, delay) = (vec![Lane { digits: 0..bits, ack }], 2 * (1 + self.below(12) as Time));
-            self.environment.channels.push(Channel { role, digits, lanes, active: true, delay, tokens });
+            let (lanes, delay) = (
+                vec![Lane {
+                    digits: 0..bits,
+                    ack,
+                }],
+                2 * (1 + self.below(12) as Time),
+            );
+            self.environment.channels.push(Channel {
+                role,
+                digits,
+                lanes,
+                active: true,
+                delay,
+                tokens,
+            });
         }
         word.into_iter().flatten().chain([acks[0]]).collect()
     }
@@ -104,16 +137,28 @@ impl Builder {
         let inputs: Vec<Net> = (0..1 + self.below(3)).map(|_| self.net()).collect();
         let gates: Vec<Net> = (0..3 + self.below(8)).map(|_| self.net()).collect();
         for &gate in &gates {
-            let arity = if self.below(15) == 0 { 9 } else { 1 + self.below(3) };
+            let arity = if self.below(15) == 0 {
+                9
+            } else {
+                1 + self.below(3)
+            };
             let function = match self.below(if arity == 9 { 2 } else { 4 }) {
                 0 => c_element(arity),
                 1 => or(arity),
                 choices => {
                     let drives = [Drive::To(false), Drive::To(true), Drive::Hold];
-                    Function::from_table(&(0..1 << arity).map(|_| drives[self.below(choices)]).collect::<Vec<_>>())
+                    Function::from_table(
+                        &(0..1 << arity)
+                            .map(|_| drives[self.below(choices)])
+                            .collect::<Vec<_>>(),
+                    )
                 }
             };
-            let reach = if self.below(4) == 0 { self.rules.len() } else { gate as usize };
+            let reach = if self.below(4) == 0 {
+                self.rules.len()
+            } else {
+                gate as usize
+            };
             let reads: Vec<Net> = (0..arity).map(|_| self.below(reach) as Net).collect();
             self.drive(gate, function, &reads);
         }
@@ -122,19 +167,33 @@ impl Builder {
             for side in 0..2 {
                 let grant = match from_nands {
                     true => Function::combinational(2, !Guard::all([Guard::var(0), Guard::var(1)])),
-                    false => {
-                        Function::written(2, Guard::Is(0, false), Guard::all([Guard::var(0), Guard::Is(1, false)]))
-                    }
+                    false => Function::written(
+                        2,
+                        Guard::Is(0, false),
+                        Guard::all([Guard::var(0), Guard::Is(1, false)]),
+                    ),
                 };
-                self.drive(grants[side], grant, &[inputs[side % inputs.len()], grants[1 - side]]);
+                self.drive(
+                    grants[side],
+                    grant,
+                    &[inputs[side % inputs.len()], grants[1 - side]],
+                );
                 let gate = self.rules[grants[side] as usize].as_mut().unwrap();
-                gate.rivals = vec![Rival { net: grants[1 - side], wins_ties: side == 1, granted: !from_nands }];
+                gate.rivals = vec![Rival {
+                    net: grants[1 - side],
+                    wins_ties: side == 1,
+                    granted: !from_nands,
+                }];
             }
         }
         let mut time = 0;
         for _ in 0..self.below(25) {
             time += 2 * self.below(2 * self.slowest as usize + 1) as Time;
-            let change = (time, inputs[self.below(inputs.len())], Trit::from(self.below(2) == 0));
+            let change = (
+                time,
+                inputs[self.below(inputs.len())],
+                Trit::from(self.below(2) == 0),
+            );
             self.environment.timed.push(change);
         }
         vec![gates[gates.len() - 1 - self.below(2)]]
@@ -143,35 +202,69 @@ impl Builder {
 
 /// Compares both methods for every fault model. Returns the glitch windows if the circuit runs.
 fn compare(seed: u64) -> Option<Vec<Windows>> {
-    let mut b =
-        Builder { random: Random::new(seed), rules: Vec::new(), environment: Environment::default(), slowest: 1 };
+    let mut b = Builder {
+        random: Random::new(seed),
+        rules: Vec::new(),
+        environment: Environment::default(),
+        slowest: 1,
+    };
     b.slowest = [1, 2, 3, 6, 12][b.below(5)];
-    let outputs = [Builder::ring, Builder::pipeline, Builder::tangle, Builder::tangle][seed as usize % 4](&mut b);
+    let outputs = [
+        Builder::ring,
+        Builder::pipeline,
+        Builder::tangle,
+        Builder::tangle,
+    ][seed as usize % 4](&mut b);
     b.environment.start.default = (seed % 4 < 2 || b.below(4) > 0).then_some(false);
-    b.environment.monitored = (0..b.rules.len() as Net).map(|net| outputs.contains(&net)).collect();
+    b.environment.monitored = (0..b.rules.len() as Net)
+        .map(|net| outputs.contains(&net))
+        .collect();
     let filter = b.below(3) == 0;
     let circuit = Circuit::new(&b.rules, Clock { tick: 1 }, filter).unwrap();
     let span = 2 * b.below(5) as Time..2 * (10 + b.below(70)) as Time;
-    let (end, width) = (span.end + 2 * b.below(60) as Time, 2 * (1 + b.below(6)) as Time);
+    let (end, width) = (
+        span.end + 2 * b.below(60) as Time,
+        2 * (1 + b.below(6)) as Time,
+    );
     let mut run = Run::new(&circuit, &b.environment);
     run.advance(end, |_| false).ok()?;
-    let victims: Vec<Net> = circuit.nets().filter(|net| seed.is_multiple_of(8) || !outputs.contains(net)).collect();
+    let victims: Vec<Net> = circuit
+        .nets()
+        .filter(|net| seed.is_multiple_of(8) || !outputs.contains(net))
+        .collect();
     let windows = [Fault::GLITCH, Fault::Upset, Fault::Pulse { width }].map(|fault| {
         let (trace, monitored) = (&run.trace, &b.environment.monitored[..]);
-        let campaign =
-            Campaign { circuit: &circuit, trace, monitored, victims: &victims, fault, span: span.clone(), end };
+        let campaign = Campaign {
+            circuit: &circuit,
+            trace,
+            monitored,
+            victims: &victims,
+            fault,
+            span: span.clone(),
+            end,
+        };
         let (fast, slow) = (sweep(&campaign, &|_| {}), exhaustive(&campaign, &|_| {}));
         for (victim, (fast, slow)) in victims.iter().zip(fast.iter().zip(&slow)) {
             assert_eq!(fast, slow, "seed {seed}, {fault:?}, net {victim}");
         }
-        let (victim, tick) = (seed as usize % victims.len(), span.start + 2 * (seed as Time % 5));
+        let (victim, tick) = (
+            seed as usize % victims.len(),
+            span.start + 2 * (seed as Time % 5),
+        );
         let sampled = sample(&campaign, &[(tick, victims[victim])], &|_| {})[0].verdict;
         assert_eq!(
             sampled == Verdict::Susceptible,
-            slow[victim].susceptible.iter().any(|window| window.contains(&tick)),
+            slow[victim]
+                .susceptible
+                .iter()
+                .any(|window| window.contains(&tick)),
             "seed {seed}"
         );
-        assert_eq!(sampled, follow(&campaign, victims[victim], tick + 1).verdict, "seed {seed}");
+        assert_eq!(
+            sampled,
+            follow(&campaign, victims[victim], tick + 1).verdict,
+            "seed {seed}"
+        );
         slow
     });
     windows.into_iter().next()
@@ -181,7 +274,15 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
 fn the_sweep_equals_exhaustive_injection() {
     let seeds = std::env::var("QDISCOPE_SEEDS").map_or(2000, |seeds| seeds.parse().unwrap());
     let all: Vec<Vec<Windows>> = (0..seeds).into_par_iter().filter_map(compare).collect();
-    let having = |wanted: fn(&Windows) -> bool| all.iter().filter(|nets| nets.iter().any(wanted)).count() as u64;
-    assert!(having(|net| net.susceptible.iter().next().is_some()) > seeds / 2, "too few circuits have windows");
-    assert!(having(|net| net.latent.iter().next().is_some()) > seeds / 8, "too few circuits have latent faults");
+    let having = |wanted: fn(&Windows) -> bool| {
+        all.iter().filter(|nets| nets.iter().any(wanted)).count() as u64
+    };
+    assert!(
+        having(|net| net.susceptible.iter().next().is_some()) > seeds / 2,
+        "too few circuits have windows"
+    );
+    assert!(
+        having(|net| net.latent.iter().next().is_some()) > seeds / 8,
+        "too few circuits have latent faults"
+    );
 }

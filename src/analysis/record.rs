@@ -27,16 +27,30 @@ pub struct Record {
 
 impl Record {
     pub fn new(nets: usize) -> Self {
-        Self { stretches: Vec::new(), last: vec![NONE; nets] }
+        Self {
+            stretches: Vec::new(),
+            last: vec![NONE; nets],
+        }
     }
 
     pub fn clear(&mut self) {
-        self.stretches.drain(..).for_each(|stretch| self.last[stretch.gate as usize] = NONE);
+        self.stretches
+            .drain(..)
+            .for_each(|stretch| self.last[stretch.gate as usize] = NONE);
     }
 
     pub fn begin(&mut self, gate: Net, from: Time, cursor: usize) {
-        let earlier = std::mem::replace(&mut self.last[gate as usize], self.stretches.len() as StretchId);
-        self.stretches.push(Stretch { gate, from, until: NEVER, cursor, earlier });
+        let earlier = std::mem::replace(
+            &mut self.last[gate as usize],
+            self.stretches.len() as StretchId,
+        );
+        self.stretches.push(Stretch {
+            gate,
+            from,
+            until: NEVER,
+            cursor,
+            earlier,
+        });
     }
 
     pub fn end(&mut self, gate: Net, until: Time) {
@@ -46,6 +60,8 @@ impl Record {
     /// The stretches of `gate`, latest first.
     pub fn of(&self, gate: Net) -> impl Iterator<Item = (StretchId, &Stretch)> {
         let numbered = |id: StretchId| Some((id, self.stretches.get(id as usize)?));
-        std::iter::successors(numbered(self.last[gate as usize]), move |(_, stretch)| numbered(stretch.earlier))
+        std::iter::successors(numbered(self.last[gate as usize]), move |(_, stretch)| {
+            numbered(stretch.earlier)
+        })
     }
 }

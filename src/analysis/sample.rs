@@ -21,19 +21,42 @@ pub fn sample(campaign: &Campaign, strikes: &[(Time, Net)], progress: Progress) 
         let mut overlay = Overlay::new(campaign, &timelines, chunk[0].0);
         let judge = |&(tick, net): &(Time, Net)| {
             if campaign.monitored[net as usize] {
-                return Tally { verdict: Verdict::Susceptible, reached: vec![net] };
+                return Tally {
+                    verdict: Verdict::Susceptible,
+                    reached: vec![net],
+                };
             }
             if campaign.trace.restarted.is_some() {
                 let story = follow(campaign, net, tick + 1);
-                return Tally { verdict: story.verdict, reached: story.reached };
+                return Tally {
+                    verdict: story.verdict,
+                    reached: story.reached,
+                };
             }
-            let verdict = overlay.run(&[Strikes { net, span: tick..tick + 2 }], &()).verdict;
-            Tally { verdict, reached: overlay.reached().collect() }
+            let verdict = overlay
+                .run(
+                    &[Strikes {
+                        net,
+                        span: tick..tick + 2,
+                    }],
+                    &(),
+                )
+                .verdict;
+            Tally {
+                verdict,
+                reached: overlay.reached().collect(),
+            }
         };
         let tallies: Vec<Tally> = chunk.iter().map(judge).collect();
         progress(chunk.len() as f64 / strikes.len() as f64);
         tallies
     };
-    let chunk = strikes.len().div_ceil(8 * rayon::current_num_threads()).max(1);
-    strikes.par_chunks(chunk).flat_map_iter(judge_chunk).collect()
+    let chunk = strikes
+        .len()
+        .div_ceil(8 * rayon::current_num_threads())
+        .max(1);
+    strikes
+        .par_chunks(chunk)
+        .flat_map_iter(judge_chunk)
+        .collect()
 }

@@ -22,10 +22,22 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(campaign: &'a Campaign<'a>, overlay: Overlay<'a>, whole: &'a Doom<'a>, slice: Range<Time>) -> Self {
+    pub fn new(
+        campaign: &'a Campaign<'a>,
+        overlay: Overlay<'a>,
+        whole: &'a Doom<'a>,
+        slice: Range<Time>,
+    ) -> Self {
         let others = vec![Intervals::default(); campaign.circuit.len()];
         let doom = whole.slice(slice.start..slice.end + campaign.fault.width());
-        Self { campaign, overlay, doom, slice, others, lasting: Vec::new() }
+        Self {
+            campaign,
+            overlay,
+            doom,
+            slice,
+            others,
+            lasting: Vec::new(),
+        }
     }
 
     /// The strikes in `span` that hit a mark, latest first.
@@ -44,12 +56,15 @@ impl<'a> Search<'a> {
     pub fn open(&self, strikes: &Strikes) -> impl Iterator<Item = Strikes> {
         let net = strikes.net;
         let open = gaps(self.doomed(net, strikes.span.clone()), strikes.span.clone());
-        open.flat_map(move |gap| self.others[net as usize].gaps(gap)).map(move |span| Strikes { net, span })
+        open.flat_map(move |gap| self.others[net as usize].gaps(gap))
+            .map(move |span| Strikes { net, span })
     }
 
     /// The bad strikes on `net`.
     pub fn found(&self, net: Net) -> Intervals {
-        self.doomed(net, self.slice.clone()).chain(self.others[net as usize].iter().rev()).collect()
+        self.doomed(net, self.slice.clone())
+            .chain(self.others[net as usize].iter().rev())
+            .collect()
     }
 
     /// Most open strikes are harmless, even all together, so one run usually clears a whole group.
@@ -57,7 +72,10 @@ impl<'a> Search<'a> {
     pub fn settle(&mut self, group: &[Strikes]) {
         let mut stack = vec![(group.to_vec(), true)];
         while let Some((group, trusting)) = stack.pop() {
-            let mut group: Vec<Strikes> = group.iter().flat_map(|strikes| self.open(strikes)).collect();
+            let mut group: Vec<Strikes> = group
+                .iter()
+                .flat_map(|strikes| self.open(strikes))
+                .collect();
             let suspect = match Strikes::single(&group) {
                 Some(_) => None,
                 None => match self.clear(&group) {
@@ -66,18 +84,33 @@ impl<'a> Search<'a> {
                 },
             };
             let place = |(net, tick)| {
-                Some((group.iter().position(|strikes| strikes.net == net && strikes.span.contains(&tick))?, tick))
+                Some((
+                    group
+                        .iter()
+                        .position(|strikes| strikes.net == net && strikes.span.contains(&tick))?,
+                    tick,
+                ))
             };
-            let middle = || (group.len() == 1).then(|| (0, group[0].span.start.midpoint(group[0].span.end - 1) & !1));
+            let middle = || {
+                (group.len() == 1)
+                    .then(|| (0, group[0].span.start.midpoint(group[0].span.end - 1) & !1))
+            };
             let mut found = false;
             // After a wrong suspect a single stretch is halved, in case the suspects only nibble at it.
-            if let Some((place, tick)) = suspect.filter(|_| trusting || group.len() > 1).and_then(place).or_else(middle)
+            if let Some((place, tick)) = suspect
+                .filter(|_| trusting || group.len() > 1)
+                .and_then(place)
+                .or_else(middle)
             {
                 let Strikes { net, span } = group.remove(place);
                 let settled;
                 (settled, found) = self.settle_region(net, &span, tick);
-                let rest = [settled.end..span.end, span.start..settled.start].map(|span| Strikes { net, span });
-                group.splice(place..place, rest.into_iter().filter(|rest| !rest.span.is_empty()));
+                let rest = [settled.end..span.end, span.start..settled.start]
+                    .map(|span| Strikes { net, span });
+                group.splice(
+                    place..place,
+                    rest.into_iter().filter(|rest| !rest.span.is_empty()),
+                );
             }
             let earlier = group.split_off(if found { group.len() } else { group.len() / 2 });
             stack.extend([earlier, group].map(|half| (half, found || !trusting)));
@@ -100,9 +133,25 @@ impl<'a> Search<'a> {
     }
 
     /// Remembers what a bad run needed. Returns its suspect, and for a single strike a window.
-    fn study(&mut self, strikes: &[Strikes], outcome: &Outcome) -> Option<((Net, Time), Range<Time>)> {
-        let proof = || prove(self.campaign, self.doom.timelines, &self.overlay.record, strikes, &outcome.ending);
-        let Lesson { suspect, window, ruin } = outcome.monotone.then(proof)??;
+    fn study(
+        &mut self,
+        strikes: &[Strikes],
+        outcome: &Outcome,
+    ) -> Option<((Net, Time), Range<Time>)> {
+        let proof = || {
+            prove(
+                self.campaign,
+                self.doom.timelines,
+                &self.overlay.record,
+                strikes,
+                &outcome.ending,
+            )
+        };
+        let Lesson {
+            suspect,
+            window,
+            ruin,
+        } = outcome.monotone.then(proof)??;
         if self.overlay.is_long() {
             self.overlay.memory.add_ruin(ruin);
         }
@@ -117,12 +166,20 @@ impl<'a> Search<'a> {
         let (mut low, mut halve) = (first, false);
         while let Some(high) = bad_from.filter(|&high| low < high) {
             // A proof often finds the whole window, so the strike before it is the one to try.
-            let next = if halve { low.midpoint(high - 1) & !1 } else { high - 2 };
+            let next = if halve {
+                low.midpoint(high - 1) & !1
+            } else {
+                high - 2
+            };
             let (outcome, window) = self.probe(net, next, span);
             if !outcome.monotone {
                 return (high..tick + 2, true);
             }
-            (low, bad_from) = if window.is_some() { (low, window) } else { (next + 2, bad_from) };
+            (low, bad_from) = if window.is_some() {
+                (low, window)
+            } else {
+                (next + 2, bad_from)
+            };
             halve = !halve && !outcome.recalled;
         }
         (first..tick + 2, bad_from.is_some())
@@ -130,21 +187,33 @@ impl<'a> Search<'a> {
 
     /// Runs one strike of `span`, and records what follows. If it is bad, tells where its window starts.
     fn probe(&mut self, net: Net, tick: Time, span: &Range<Time>) -> (Outcome, Option<Time>) {
-        let only = [Strikes { net, span: tick..tick + 2 }];
+        let only = [Strikes {
+            net,
+            span: tick..tick + 2,
+        }];
         let mut outcome = self.overlay.run(&only, &self.doom);
         if !outcome.monotone {
             outcome.region = tick..tick + 2;
         }
         if outcome.verdict < self.doom.verdict {
             let span = outcome.region.start.max(span.start)..tick + 2;
-            self.lasting.extend((outcome.verdict == Verdict::Latent).then_some(Strikes { net, span }));
+            self.lasting
+                .extend((outcome.verdict == Verdict::Latent).then_some(Strikes { net, span }));
             return (outcome, None);
         }
-        let proven = self.study(&only, &outcome).map(|(_, window)| window).filter(|window| window.contains(&tick));
+        let proven = self
+            .study(&only, &outcome)
+            .map(|(_, window)| window)
+            .filter(|window| window.contains(&tick));
         let proven = proven.unwrap_or(tick..tick + 2);
-        let window = proven.start.max(self.slice.start)..proven.end.max(outcome.region.end).min(self.slice.end);
+        let window = proven.start.max(self.slice.start)
+            ..proven.end.max(outcome.region.end).min(self.slice.end);
         if outcome.monotone && self.campaign.fault.width() == 0 {
-            self.doom.learn(self.campaign.fault.on(self.campaign.circuit, net), net, window.clone());
+            self.doom.learn(
+                self.campaign.fault.on(self.campaign.circuit, net),
+                net,
+                window.clone(),
+            );
         } else {
             self.others[net as usize].insert(window.clone());
         }

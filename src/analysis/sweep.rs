@@ -16,9 +16,15 @@ const SLICES_PER_THREAD: usize = 8;
 
 /// Strikes in one slice share their runs, so a short slice is dear for its length.
 fn time_slices(campaign: &Campaign) -> Vec<Range<Time>> {
-    let (threads, length) = (rayon::current_num_threads(), campaign.span.end - campaign.span.start);
+    let (threads, length) = (
+        rayon::current_num_threads(),
+        campaign.span.end - campaign.span.start,
+    );
     let worthwhile = (length / (16 * campaign.circuit.mean_delay())) as usize;
-    slices(&campaign.span, worthwhile.clamp(threads, SLICES_PER_THREAD * threads))
+    slices(
+        &campaign.span,
+        worthwhile.clamp(threads, SLICES_PER_THREAD * threads),
+    )
 }
 
 /// About how much memory a sweep takes, apart from the windows that it finds.
@@ -39,7 +45,11 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
         return exhaustive(campaign, progress);
     }
     let timelines = Timelines::new(campaign);
-    let sweep = Sweep { campaign, timelines: &timelines, grouping: Grouping::new(campaign.circuit) };
+    let sweep = Sweep {
+        campaign,
+        timelines: &timelines,
+        grouping: Grouping::new(campaign.circuit),
+    };
     let slices = time_slices(campaign);
     let failure = Doom::of_failure(campaign, &timelines);
     let find_susceptible = |slice: &Range<Time>| {
@@ -47,27 +57,55 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
         progress(1.0 / slices.len() as f64);
         found
     };
-    let (susceptible, lasting): (Vec<_>, Vec<_>) = slices.par_iter().with_max_len(1).map(find_susceptible).unzip();
+    let (susceptible, lasting): (Vec<_>, Vec<_>) = slices
+        .par_iter()
+        .with_max_len(1)
+        .map(find_susceptible)
+        .unzip();
 
-    let first = lasting.iter().flatten().filter_map(|set: &Intervals| set.iter().next()).map(|span| span.start).min();
+    let first = lasting
+        .iter()
+        .flatten()
+        .filter_map(|set: &Intervals| set.iter().next())
+        .map(|span| span.start)
+        .min();
     let latent: Vec<Vec<Intervals>> = first.map_or(Vec::new(), |first| {
         let doom = Doom::of_lasting(campaign, &failure, first);
         let find_latent = |(slice, lasting): (&Range<Time>, &Vec<Intervals>)| {
             let (found, _) = sweep.search(&doom, slice, |net| lasting[net as usize].clone());
             let both = |(found, lasting): (&Intervals, &Intervals)| {
-                lasting.iter().rev().flat_map(|span| found.within(span)).collect()
+                lasting
+                    .iter()
+                    .rev()
+                    .flat_map(|span| found.within(span))
+                    .collect()
             };
             found.iter().zip(lasting).map(both).collect()
         };
-        slices.par_iter().zip(&lasting).with_max_len(1).map(find_latent).collect()
+        slices
+            .par_iter()
+            .zip(&lasting)
+            .with_max_len(1)
+            .map(find_latent)
+            .collect()
     });
 
     let join = |parts: &[Vec<Intervals>], net: Net| {
-        parts.iter().rev().flat_map(|part| part[net as usize].iter().rev()).collect()
+        parts
+            .iter()
+            .rev()
+            .flat_map(|part| part[net as usize].iter().rev())
+            .collect()
     };
     let windows = |&net: &Net| match campaign.monitored[net as usize] {
-        true => Windows { susceptible: [campaign.span.clone()].into_iter().collect(), latent: Intervals::default() },
-        false => Windows { susceptible: join(&susceptible, net), latent: join(&latent, net) },
+        true => Windows {
+            susceptible: [campaign.span.clone()].into_iter().collect(),
+            latent: Intervals::default(),
+        },
+        false => Windows {
+            susceptible: join(&susceptible, net),
+            latent: join(&latent, net),
+        },
     };
     campaign.victims.par_iter().map(windows).collect()
 }
@@ -88,17 +126,38 @@ impl Sweep<'_> {
         candidates: impl Fn(Net) -> Intervals,
     ) -> (Vec<Intervals>, Vec<Intervals>) {
         let campaign = self.campaign;
-        let mut search = Search::new(campaign, Overlay::new(campaign, self.timelines, slice.end), doom, slice.clone());
+        let mut search = Search::new(
+            campaign,
+            Overlay::new(campaign, self.timelines, slice.end),
+            doom,
+            slice.clone(),
+        );
         let mut open = Vec::new();
-        for &net in campaign.victims.iter().filter(|&&net| !campaign.monitored[net as usize]) {
+        for &net in campaign
+            .victims
+            .iter()
+            .filter(|&&net| !campaign.monitored[net as usize])
+        {
             for span in candidates(net).iter() {
                 open.extend(search.open(&Strikes { net, span }));
             }
         }
-        self.grouping.groups(&mut open).for_each(|group| search.settle(group));
+        self.grouping
+            .groups(&mut open)
+            .for_each(|group| search.settle(group));
         let mut lasting = vec![Intervals::default(); campaign.circuit.len()];
-        search.lasting.drain(..).for_each(|strikes| lasting[strikes.net as usize].insert(strikes.span));
-        (campaign.circuit.nets().map(|net| search.found(net)).collect(), lasting)
+        search
+            .lasting
+            .drain(..)
+            .for_each(|strikes| lasting[strikes.net as usize].insert(strikes.span));
+        (
+            campaign
+                .circuit
+                .nets()
+                .map(|net| search.found(net))
+                .collect(),
+            lasting,
+        )
     }
 
     /// The strikes on `net` that can do anything: a pulse must make some reader diverge, or outlast the run.
@@ -107,17 +166,22 @@ impl Sweep<'_> {
             return [slice.clone()].into_iter().collect();
         };
         let mut exposed = Intervals::default();
-        let mut add =
-            |span: Range<Time>| exposed.insert((span.start - width).max(slice.start)..span.end.min(slice.end));
+        let mut add = |span: Range<Time>| {
+            exposed.insert((span.start - width).max(slice.start)..span.end.min(slice.end))
+        };
         let covered = slice.start..slice.end + width;
         add(self.campaign.end..covered.end);
         for reader in self.campaign.circuit.readers(net) {
             let index = self.timelines.find(reader.gate, covered.end - 1);
-            self.timelines.exposed(net, *reader, index, &covered, slice.start, &mut add);
+            self.timelines
+                .exposed(net, *reader, index, &covered, slice.start, &mut add);
             if width > 0 {
                 // An input can spoil an action in the very instant at which it changes.
                 let inputs = self.campaign.circuit.inputs(reader.gate);
-                if inputs.iter().any(|&input| !self.campaign.circuit.is_driven(input)) {
+                if inputs
+                    .iter()
+                    .any(|&input| !self.campaign.circuit.is_driven(input))
+                {
                     add(covered.clone());
                 }
             }

@@ -43,10 +43,18 @@ impl<'a> Timelines<'a> {
         let (circuit, trace) = (campaign.circuit, campaign.trace);
         // Room for the worst case, in which no two of a gate's nets change together.
         let mut changes = vec![0; circuit.len()];
-        trace.instants().flat_map(|instant| instant.1).for_each(|(net, _)| changes[net as usize] += 1);
+        trace
+            .instants()
+            .flat_map(|instant| instant.1)
+            .for_each(|(net, _)| changes[net as usize] += 1);
         let mut starts = vec![0];
         for gate in circuit.nets() {
-            let seen: usize = circuit.inputs(gate).iter().chain([&gate]).map(|&net| changes[net as usize]).sum();
+            let seen: usize = circuit
+                .inputs(gate)
+                .iter()
+                .chain([&gate])
+                .map(|&net| changes[net as usize])
+                .sum();
             starts.push(starts[gate as usize] + seen + 2);
         }
         let mut entries = vec![Entry::new(NEVER, 0); starts[circuit.len()]];
@@ -54,11 +62,20 @@ impl<'a> Timelines<'a> {
         let share = circuit.len().div_ceil(rayon::current_num_threads()).max(1);
         let parts = (0..circuit.len()).step_by(share).map(|first| {
             let gates = first..(first + share).min(circuit.len());
-            let part = rest.split_off_mut(..starts[gates.end] - starts[first]).unwrap_or_default();
+            let part = rest
+                .split_off_mut(..starts[gates.end] - starts[first])
+                .unwrap_or_default();
             (gates, part)
         });
-        parts.collect::<Vec<_>>().into_par_iter().for_each(|(gates, part)| fill(campaign, &starts, gates, part));
-        Self { circuit, entries, starts }
+        parts
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .for_each(|(gates, part)| fill(campaign, &starts, gates, part));
+        Self {
+            circuit,
+            entries,
+            starts,
+        }
     }
 
     /// The index of the entry of `gate` that is in force at `time`.
@@ -95,7 +112,13 @@ impl<'a> Timelines<'a> {
     pub fn guards(&self, gate: Net, entry: Entry, pins: u16, is_x: impl Fn(Net) -> bool) -> Guards {
         match self.circuit.table(gate) {
             Some(table) => table[entry.inputs() | usize::from(pins)],
-            None => self.circuit.guards(gate, |net| if is_x(net) { Trit::X } else { self.value(net, entry.time()) }),
+            None => self.circuit.guards(gate, |net| {
+                if is_x(net) {
+                    Trit::X
+                } else {
+                    self.value(net, entry.time())
+                }
+            }),
         }
     }
 
@@ -124,7 +147,9 @@ impl<'a> Timelines<'a> {
             if drive != driven {
                 (driven, driven_until) = (drive, span.end.min(time));
             }
-            match drive.map(|value| driven_until - self.circuit.delay[gate as usize][usize::from(value)]) {
+            match drive
+                .map(|value| driven_until - self.circuit.delay[gate as usize][usize::from(value)])
+            {
                 Some(start) if start >= span.start => return start,
                 _ if span.start <= floor => return floor,
                 _ => index -= 1,
@@ -153,11 +178,16 @@ impl<'a> Timelines<'a> {
             } else if span.end > mark.start {
                 held_until = Some(span.start.max(mark.start));
             }
-            match held_until.filter(|_| span.start < mark.end && self.diverges(gate, entry, guards)) {
-                Some(start) => pending = Some(start..pending.map_or(span.end.min(mark.end), |later| later.end)),
+            match held_until.filter(|_| span.start < mark.end && self.diverges(gate, entry, guards))
+            {
+                Some(start) => {
+                    pending = Some(start..pending.map_or(span.end.min(mark.end), |later| later.end))
+                }
                 None => pending.take().into_iter().for_each(&mut found),
             }
-            if span.start <= floor || span.start <= mark.start && (pending.is_some() || held_until.is_none()) {
+            if span.start <= floor
+                || span.start <= mark.start && (pending.is_some() || held_until.is_none())
+            {
                 return pending.into_iter().for_each(found);
             }
             index -= 1;
@@ -168,10 +198,16 @@ impl<'a> Timelines<'a> {
 /// Replays the trace into the entries of `gates`.
 fn fill(campaign: &Campaign, starts: &[usize], gates: Range<usize>, entries: &mut [Entry]) {
     let (circuit, trace) = (campaign.circuit, campaign.trace);
-    let mut last: Vec<usize> = starts[gates.clone()].iter().map(|start| start - starts[gates.start]).collect();
+    let mut last: Vec<usize> = starts[gates.clone()]
+        .iter()
+        .map(|start| start - starts[gates.start])
+        .collect();
     let mut state = vec![0_u16; gates.len()];
     let mut change = |time: Time, net: Net, value: Trit| {
-        let readers = circuit.readers(net).iter().map(|reader| (reader.gate, reader.pins));
+        let readers = circuit
+            .readers(net)
+            .iter()
+            .map(|reader| (reader.gate, reader.pins));
         for (gate, pins) in readers.chain([(net, 0b11 << Entry::OWN)]) {
             let index = (gate as usize).wrapping_sub(gates.start);
             if let (Some(state), Some(last)) = (state.get_mut(index), last.get_mut(index)) {
@@ -181,7 +217,9 @@ fn fill(campaign: &Campaign, starts: &[usize], gates: Range<usize>, entries: &mu
             }
         }
     };
-    circuit.nets().for_each(|net| change(0, net, trace.start[net as usize]));
+    circuit
+        .nets()
+        .for_each(|net| change(0, net, trace.start[net as usize]));
     for (time, changes) in trace.instants() {
         changes.for_each(|(net, value)| change(time, net, value));
     }

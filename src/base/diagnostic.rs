@@ -21,7 +21,13 @@ struct Parts {
 
 impl Diagnostic {
     pub(crate) fn new(code: &'static str, message: impl Into<String>) -> Self {
-        Self(Box::new(Parts { code, message: message.into(), help: None, span: None, location: None }))
+        Self(Box::new(Parts {
+            code,
+            message: message.into(),
+            help: None,
+            span: None,
+            location: None,
+        }))
     }
 
     /// Points at `span`, unless it points somewhere already: the innermost place is the most useful.
@@ -37,7 +43,12 @@ impl Diagnostic {
 
     /// Another diagnostic at the same place.
     pub(crate) fn recast(&self, code: &'static str, message: String) -> Self {
-        Self(Box::new(Parts { code, message, help: None, ..(*self.0).clone() }))
+        Self(Box::new(Parts {
+            code,
+            message,
+            help: None,
+            ..(*self.0).clone()
+        }))
     }
 
     /// Suggests the known name nearest to `given`, or else gives the `otherwise` remedy.
@@ -52,11 +63,19 @@ impl Diagnostic {
         let nearest = known
             .into_iter()
             .filter(|name| name.as_ref().len().abs_diff(given.len()) <= reach && given.len() < 500)
-            .map(|name| (strsim::osa_distance(&given, &name.as_ref().to_lowercase()), name.as_ref().to_string()))
+            .map(|name| {
+                (
+                    strsim::osa_distance(&given, &name.as_ref().to_lowercase()),
+                    name.as_ref().to_string(),
+                )
+            })
             .filter(|(distance, _)| *distance <= reach)
             .min();
         match nearest {
-            Some((_, name)) => self.help(format!("did you mean `{name}`? Otherwise, {}", otherwise.into())),
+            Some((_, name)) => self.help(format!(
+                "did you mean `{name}`? Otherwise, {}",
+                otherwise.into()
+            )),
             None => self.help(otherwise),
         }
     }
@@ -86,21 +105,32 @@ impl Diagnostic {
     pub(crate) fn render(&self, level: Level<'_>, colour: bool) -> String {
         let mut group = Group::with_title(level.primary_title(self.message()).id(self.code()));
         match &self.0.location {
-            Some(at) if at.excerpt.is_empty() => group = group.element(Origin::path(&at.path).line(at.line)),
+            Some(at) if at.excerpt.is_empty() => {
+                group = group.element(Origin::path(&at.path).line(at.line))
+            }
             Some(at) => {
-                let snippet = Snippet::source(&at.excerpt).line_start(at.line).path(&at.path);
-                group = group.element(snippet.annotation(AnnotationKind::Primary.span(at.marked.clone())));
+                let snippet = Snippet::source(&at.excerpt)
+                    .line_start(at.line)
+                    .path(&at.path);
+                group = group
+                    .element(snippet.annotation(AnnotationKind::Primary.span(at.marked.clone())));
             }
             None => {}
         }
         if let Some(help) = &self.0.help {
             group = group.element(Level::HELP.message(help));
         }
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         let text = renderer.render(&[group]);
         // The renderer draws the margin of an excerpt above the remedy even if there is no excerpt.
         match text.splitn(3, '\n').collect::<Vec<_>>()[..] {
-            [title, margin, help] if self.0.location.is_none() && margin.contains('|') => format!("{title}\n{help}"),
+            [title, margin, help] if self.0.location.is_none() && margin.contains('|') => {
+                format!("{title}\n{help}")
+            }
             _ => text,
         }
     }

@@ -43,7 +43,12 @@ fn read(path: impl AsRef<Path>) -> String {
 
 /// The number after `name` at the start of a line. `None` for `unlimited` too.
 fn field(text: &str, name: &str) -> Option<usize> {
-    text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
+    text.lines()
+        .find_map(|line| line.strip_prefix(name))?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()
 }
 
 fn kilobytes(text: &str, name: &str) -> Option<usize> {
@@ -56,25 +61,40 @@ fn group_limit(groups: &str, mount: &Path) -> Option<usize> {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
         let (folder, file) = match controllers {
             "" => (mount.to_path_buf(), "memory.max"),
-            _ if controllers.split(',').any(|name| name == "memory") => (mount.join("memory"), "memory.limit_in_bytes"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (mount.join("memory"), "memory.limit_in_bytes")
+            }
             _ => return None,
         };
         let levels = Path::new(group.trim_start_matches('/')).ancestors();
-        levels.filter_map(|level| field(&read(folder.join(level).join(file)), "")).min()
+        levels
+            .filter_map(|level| field(&read(folder.join(level).join(file)), ""))
+            .min()
     };
     groups.lines().filter_map(limit).min()
 }
 
 fn under(cap: Option<usize>, used: Option<usize>, bound: &'static str) -> Option<Room> {
-    Some(Room { bytes: cap?.saturating_sub(used?), bound })
+    Some(Room {
+        bytes: cap?.saturating_sub(used?),
+        bound,
+    })
 }
 
 /// The room for what is mapped but may never be touched, such as a thread's stack.
 pub fn address_room() -> Option<Room> {
     CAPS.address_space.or(CAPS.data)?;
     let status = read("/proc/self/status");
-    let mapped = under(CAPS.address_space, kilobytes(&status, "VmSize:"), "the address-space limit (ulimit -v)");
-    let data = under(CAPS.data, kilobytes(&status, "VmData:"), "the data limit (ulimit -d)");
+    let mapped = under(
+        CAPS.address_space,
+        kilobytes(&status, "VmSize:"),
+        "the address-space limit (ulimit -v)",
+    );
+    let data = under(
+        CAPS.data,
+        kilobytes(&status, "VmData:"),
+        "the data limit (ulimit -d)",
+    );
     mapped.into_iter().chain(data).min()
 }
 
@@ -86,9 +106,13 @@ pub fn resident() -> Option<usize> {
 /// The room under the tightest of all bounds.
 pub fn room() -> Option<Room> {
     let machine = read("/proc/meminfo");
-    let free = kilobytes(&machine, "MemAvailable:").map(|free| free + kilobytes(&machine, "SwapFree:").unwrap_or(0));
+    let free = kilobytes(&machine, "MemAvailable:")
+        .map(|free| free + kilobytes(&machine, "SwapFree:").unwrap_or(0));
     let group = under(CAPS.group, resident(), "the control group's limit");
-    [address_room(), group, under(free, Some(0), "the machine")].into_iter().flatten().min()
+    [address_room(), group, under(free, Some(0), "the machine")]
+        .into_iter()
+        .flatten()
+        .min()
 }
 
 /// Whether `bytes` more can be taken. Small steps are not worth the question.
@@ -98,7 +122,11 @@ pub fn fits(bytes: usize) -> bool {
 
 /// An error unless `bytes` more can be taken for `what`.
 pub fn afford(bytes: usize, what: impl Display) -> Result<()> {
-    if fits(bytes) { Ok(()) } else { Err(shortage(bytes, what)) }
+    if fits(bytes) {
+        Ok(())
+    } else {
+        Err(shortage(bytes, what))
+    }
 }
 
 /// As `afford`, for a loop of small steps: only one call in some thousands asks the system.
@@ -114,7 +142,9 @@ pub fn afford_often(bytes: usize, what: impl Display) -> Result<()> {
 pub fn shortage(bytes: usize, what: impl Display) -> Diagnostic {
     let left = room().map_or(String::new(), |room| format!(", and {room}"));
     let needed = bytes.saturating_add(RESERVE) / MB;
-    refusal(format!("there is not enough memory for {what}: about {needed} MB more are needed{left}"))
+    refusal(format!(
+        "there is not enough memory for {what}: about {needed} MB more are needed{left}"
+    ))
 }
 
 pub fn refusal(message: String) -> Diagnostic {
@@ -147,7 +177,10 @@ mod tests {
             std::fs::write(path, text).unwrap();
         }
         assert_eq!(group_limit("0::/job/step\n", mount.path()), Some(5000));
-        assert_eq!(group_limit("5:cpu:/job\n4:memory:/old\n0::/\n", mount.path()), Some(7000));
+        assert_eq!(
+            group_limit("5:cpu:/job\n4:memory:/old\n0::/\n", mount.path()),
+            Some(7000)
+        );
         assert_eq!(group_limit("0::/other\n", mount.path()), None);
     }
 }

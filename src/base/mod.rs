@@ -30,8 +30,13 @@ pub struct Context {
 impl Context {
     /// Adds a warning, unless the same one is there already.
     pub fn warn(&mut self, warning: Diagnostic) {
-        let repeats = self.warnings.iter().filter(|old| old.code() == warning.code());
-        let known = repeats.clone().any(|old| old.message() == warning.message());
+        let repeats = self
+            .warnings
+            .iter()
+            .filter(|old| old.code() == warning.code());
+        let known = repeats
+            .clone()
+            .any(|old| old.message() == warning.message());
         if !known && repeats.count() < limits::WARNINGS_OF_A_KIND {
             self.warnings.push(warning);
         }
@@ -46,8 +51,14 @@ pub fn count(n: usize, noun: &str) -> String {
 /// The first few distinct items, and how many more there are.
 pub fn some_of<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
     const SHOWN: usize = 8;
-    let items: indexmap::IndexSet<String> = items.into_iter().map(|item| item.to_string()).collect();
-    let shown = items.iter().take(SHOWN).map(String::as_str).collect::<Vec<_>>().join(", ");
+    let items: indexmap::IndexSet<String> =
+        items.into_iter().map(|item| item.to_string()).collect();
+    let shown = items
+        .iter()
+        .take(SHOWN)
+        .map(String::as_str)
+        .collect::<Vec<_>>()
+        .join(", ");
     match items.len().saturating_sub(SHOWN) {
         0 => shown,
         more => format!("{shown} and {more} more"),
@@ -63,5 +74,10 @@ pub fn matcher(pattern: &str) -> impl Fn(&str) -> bool + use<> {
 /// `text` with each backslash replaced by the character after it.
 pub fn unescape(text: &str) -> String {
     let mut chars = text.chars();
-    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).collect()
+    std::iter::from_fn(|| {
+        chars
+            .next()
+            .and_then(|c| if c == '\\' { chars.next() } else { Some(c) })
+    })
+    .collect()
 }

@@ -13,9 +13,12 @@ pub fn parse<'t, P: Parser<R>, R: RuleType>(
     place: impl Fn(usize) -> Span,
     help: &str,
 ) -> Result<Pair<'t, R>> {
-    let syntax = |message: String, at: usize| Diagnostic::new("syntax", message).at(place(at)).help(help);
+    let syntax =
+        |message: String, at: usize| Diagnostic::new("syntax", message).at(place(at)).help(help);
     match P::parse(rule, input) {
-        Ok(mut pairs) => pairs.next().ok_or_else(|| syntax("nothing to read here".into(), 0)),
+        Ok(mut pairs) => pairs
+            .next()
+            .ok_or_else(|| syntax("nothing to read here".into(), 0)),
         Err(error) => {
             let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
             let found = match input[at..].split_whitespace().next() {
@@ -23,13 +26,24 @@ pub fn parse<'t, P: Parser<R>, R: RuleType>(
                 None => "the end of the text".into(),
             };
             let wanted = match &error.variant {
-                ErrorVariant::ParsingError { positives, .. } if (1..=4).contains(&positives.len()) => {
-                    let names: Vec<_> = positives.iter().map(|rule| format!("{rule:?}").replace('_', " ")).collect();
-                    format!("expected {}, found ", names.join(" or ").replace("EOI", "the end"))
+                ErrorVariant::ParsingError { positives, .. }
+                    if (1..=4).contains(&positives.len()) =>
+                {
+                    let names: Vec<_> = positives
+                        .iter()
+                        .map(|rule| format!("{rule:?}").replace('_', " "))
+                        .collect();
+                    format!(
+                        "expected {}, found ",
+                        names.join(" or ").replace("EOI", "the end")
+                    )
                 }
                 _ => "did not expect ".into(),
             };
-            Err(syntax(format!("{wanted}{found}"), at.min(input.trim_end().len())))
+            Err(syntax(
+                format!("{wanted}{found}"),
+                at.min(input.trim_end().len()),
+            ))
         }
     }
 }
@@ -46,14 +60,25 @@ pub struct Pieces<'t> {
 impl<'t> Pieces<'t> {
     pub fn new(text: &'t Text, help: &'static str) -> Result<Self> {
         check_nesting(text, |at| text.span(at..at + 1))?;
-        Ok(Self { text, help, base: 0, next: 0 })
+        Ok(Self {
+            text,
+            help,
+            base: 0,
+            next: 0,
+        })
     }
 
     /// The only child of the next piece, which is a `rule`.
     pub fn next<P: Parser<R>, R: RuleType>(&mut self, rule: R) -> Result<Pair<'t, R>> {
         let (text, base): (&'t Text, usize) = (self.text, self.next);
-        super::memory::afford_often(base, "the rest of this file").map_err(|error| error.at(text.span(base..base)))?;
-        let piece = parse::<P, R>(rule, &text[base..], |at| text.span(base + at..base + at), self.help)?;
+        super::memory::afford_often(base, "the rest of this file")
+            .map_err(|error| error.at(text.span(base..base)))?;
+        let piece = parse::<P, R>(
+            rule,
+            &text[base..],
+            |at| text.span(base + at..base + at),
+            self.help,
+        )?;
         (self.base, self.next) = (base, base + piece.as_span().end());
         Ok(piece.clone().into_inner().next().unwrap_or(piece))
     }
@@ -61,7 +86,8 @@ impl<'t> Pieces<'t> {
     /// The span of a part of the last piece.
     pub fn span<R: RuleType>(&self, pair: &Pair<R>) -> Span {
         let start = self.base + pair.as_span().start();
-        self.text.span(start..start + pair.as_str().trim_end().len())
+        self.text
+            .span(start..start + pair.as_str().trim_end().len())
     }
 }
 
@@ -74,7 +100,9 @@ pub fn check_nesting(input: &str, place: impl Fn(usize) -> Span) -> Result<()> {
             b')' => depth = depth.saturating_sub(1),
             _ => continue,
         }
-        limits::NESTING.check(depth).map_err(|error| error.at(place(at)))?;
+        limits::NESTING
+            .check(depth)
+            .map_err(|error| error.at(place(at)))?;
     }
     Ok(())
 }

@@ -6,8 +6,14 @@ use std::fmt;
 pub type Femtos = i64;
 
 const SECOND: Femtos = 1_000_000_000_000_000;
-const UNITS: [(&str, Femtos); 6] =
-    [("s", SECOND), ("ms", SECOND / 1_000), ("us", 1_000_000_000), ("ns", 1_000_000), ("ps", 1_000), ("fs", 1)];
+const UNITS: [(&str, Femtos); 6] = [
+    ("s", SECOND),
+    ("ms", SECOND / 1_000),
+    ("us", 1_000_000_000),
+    ("ns", 1_000_000),
+    ("ps", 1_000),
+    ("fs", 1),
+];
 
 /// A unit of time, such as `ns` or `10ps`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,25 +28,45 @@ impl Default for Unit {
 impl Unit {
     pub fn parse(text: &str) -> Result<Self> {
         let text = text.trim();
-        let whole = if text.starts_with(char::is_alphabetic) { format!("1{text}") } else { text.to_string() };
+        let whole = if text.starts_with(char::is_alphabetic) {
+            format!("1{text}")
+        } else {
+            text.to_string()
+        };
         match Self(1).time(&whole) {
             Ok(femtos) if femtos > 0 && text.ends_with(char::is_alphabetic) => Ok(Self(femtos)),
-            _ => Err(Diagnostic::new("bad-time", format!("`{text}` is not a unit of time"))
-                .help("write s, ms, us, ns, ps or fs, or a multiple such as 10ps")),
+            _ => Err(
+                Diagnostic::new("bad-time", format!("`{text}` is not a unit of time"))
+                    .help("write s, ms, us, ns, ps or fs, or a multiple such as 10ps"),
+            ),
         }
     }
 
     /// A time that is not negative: a number in this unit, or a number with its own unit.
     pub fn time(self, text: &str) -> Result<Femtos> {
         let bad = |why: &str| {
-            Diagnostic::new("bad-time", format!("`{text}` {why}")).help("write a time such as 12, 0.25 or 250ps")
+            Diagnostic::new("bad-time", format!("`{text}` {why}"))
+                .help("write a time such as 12, 0.25 or 250ps")
         };
         let number = text.trim().trim_end_matches(char::is_alphabetic);
-        let unit = match text.trim()[number.len()..].to_lowercase().replace(['µ', 'μ'], "u").as_str() {
+        let unit = match text.trim()[number.len()..]
+            .to_lowercase()
+            .replace(['µ', 'μ'], "u")
+            .as_str()
+        {
             "" => self,
-            suffix => Self(UNITS.iter().find(|(name, _)| *name == suffix).ok_or_else(|| bad("is not a time"))?.1),
+            suffix => Self(
+                UNITS
+                    .iter()
+                    .find(|(name, _)| *name == suffix)
+                    .ok_or_else(|| bad("is not a time"))?
+                    .1,
+            ),
         };
-        match unit.scale(number.trim_end()).ok_or_else(|| bad("is not a time"))?? {
+        match unit
+            .scale(number.trim_end())
+            .ok_or_else(|| bad("is not a time"))??
+        {
             (femtos, _) if femtos < 0 => Err(bad("is negative")),
             (femtos, true) => Ok(femtos),
             _ => Err(bad("is finer than a femtosecond")),
@@ -56,7 +82,8 @@ impl Unit {
         };
         let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let (mut digits, mut exponent, mut exact, mut any) = (0_i128, exponent - fraction.len() as i64, true, false);
+        let (mut digits, mut exponent, mut exact, mut any) =
+            (0_i128, exponent - fraction.len() as i64, true, false);
         for c in whole.chars().chain(fraction.chars()) {
             any |= c != '_';
             if c == '_' && whole.contains('_') && !fraction.contains('_') {
@@ -94,7 +121,10 @@ impl Unit {
     }
 
     fn base(self) -> (&'static str, Femtos) {
-        UNITS.into_iter().find(|(_, size)| self.0 % size == 0).unwrap_or(UNITS[5])
+        UNITS
+            .into_iter()
+            .find(|(_, size)| self.0 % size == 0)
+            .unwrap_or(UNITS[5])
     }
 }
 
@@ -131,12 +161,25 @@ mod tests {
     #[test]
     fn times_are_read_exactly() {
         let ns = Unit::default();
-        for (text, femtos) in
-            [("32", 32_000_000), ("32000 ps", 32_000_000), ("0.1", 100_000), ("1e-3us", 1_000_000), ("1_000fs", 1_000)]
-        {
+        for (text, femtos) in [
+            ("32", 32_000_000),
+            ("32000 ps", 32_000_000),
+            ("0.1", 100_000),
+            ("1e-3us", 1_000_000),
+            ("1_000fs", 1_000),
+        ] {
             assert_eq!(ns.time(text).unwrap(), femtos, "{text}");
         }
-        for text in ["", "ns", "-1", "1e99", "0.1fs", "1 parsec", "1.2.3", "1e99999999999"] {
+        for text in [
+            "",
+            "ns",
+            "-1",
+            "1e99",
+            "0.1fs",
+            "1 parsec",
+            "1.2.3",
+            "1e99999999999",
+        ] {
             assert!(ns.time(text).is_err(), "{text}");
         }
     }

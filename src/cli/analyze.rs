@@ -24,28 +24,50 @@ pub struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn new(args: &'a Analyze, console: &mut Console) -> Result<Self> {
-        let formats = if args.sample.is_some() { TABLES[..2].to_vec() } else { [TABLES, PICTURES].concat() };
+        let formats = if args.sample.is_some() {
+            TABLES[..2].to_vec()
+        } else {
+            [TABLES, PICTURES].concat()
+        };
         let targets = args.output.targets(&formats)?;
-        console.context.consulted.extend(args.sample.map(|_| "seed"));
-        let study = Study::with_victims(Loaded::new(&args.input.job(), console.context)?, console.context)?;
+        console
+            .context
+            .consulted
+            .extend(args.sample.map(|_| "seed"));
+        let study = Study::with_victims(
+            Loaded::new(&args.input.job(), console.context)?,
+            console.context,
+        )?;
         targets.check(&console.context.sources)?;
         figures::check(&study, &args.view, &targets, console.context)?;
         let threshold = args.gate.fail_above.or(study.setup.fail_above()?);
-        Ok(Self { args, targets, threshold, outline: study.outline(console.context)?, study })
+        Ok(Self {
+            args,
+            targets,
+            threshold,
+            outline: study.outline(console.context)?,
+            study,
+        })
     }
 
     /// Writes the results of a report that is complete.
-    pub fn finish(self, mut report: Report, windows: &[Windows], console: &mut Console) -> Result<Outcome> {
+    pub fn finish(
+        self,
+        mut report: Report,
+        windows: &[Windows],
+        console: &mut Console,
+    ) -> Result<Outcome> {
         let (study, args) = (&self.study, self.args);
         if let Some(most) = args.reach {
             console.with_progress("following failures", |progress| {
                 study.add_reach(&mut report, windows, most as usize, progress)
             });
         }
-        self.targets.write(&console.context.sources, |format| match format {
-            _ if TABLES.contains(&format) => Ok(table(&report, format, args.output.rows)),
-            _ => figures::of_report(study, &report, windows, &args.view, format),
-        })?;
+        self.targets
+            .write(&console.context.sources, |format| match format {
+                _ if TABLES.contains(&format) => Ok(table(&report, format, args.output.rows)),
+                _ => figures::of_report(study, &report, windows, &args.view, format),
+            })?;
         let outcome = judge(&report, self.threshold);
         // The process is about to end, and freeing a large design piece by piece takes a while.
         std::mem::forget((self, report));
@@ -67,7 +89,10 @@ fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
     match threshold.filter(|&threshold| report.risk.p_fail > threshold) {
         None => Outcome::Done,
         Some(threshold) => {
-            let kind = [report.estimate.as_ref().map(|_| "estimated "), report.weighting.as_ref().map(|_| "weighted ")];
+            let kind = [
+                report.estimate.as_ref().map(|_| "estimated "),
+                report.weighting.as_ref().map(|_| "weighted "),
+            ];
             note(&format!(
                 "{}P(fail) is {}, which is above the threshold of {threshold}",
                 kind.into_iter().flatten().collect::<String>(),
@@ -82,18 +107,33 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
     let mut prepared = Prepared::new(args, console)?;
     let (study, mut report) = (&prepared.study, std::mem::take(&mut prepared.outline));
     if let Some(samples) = args.sample {
-        console.with_progress("sampling", |progress| study.estimate(&mut report, samples as usize, progress))?;
+        console.with_progress("sampling", |progress| {
+            study.estimate(&mut report, samples as usize, progress)
+        })?;
         return prepared.finish(report, &[], console);
     }
     let (index, count) = args.shard.unwrap_or((1, 1));
     let windows = console.with_progress("analyzing", |progress| {
-        study.windows(args.method, analysis::slice(&study.span, index - 1, count), progress)
+        study.windows(
+            args.method,
+            analysis::slice(&study.span, index - 1, count),
+            progress,
+        )
     })?;
     if args.shard.is_some() {
-        let mut shard =
-            Shard::new((index, count), study.digest(&report, console.context), study.scale(), report, &windows);
+        let mut shard = Shard::new(
+            (index, count),
+            study.digest(&report, console.context),
+            study.scale(),
+            report,
+            &windows,
+        );
         shard.fail_above = prepared.threshold;
-        return output::write(args.output.output.as_deref(), json::write(&shard).as_bytes()).map(|()| Outcome::Done);
+        return output::write(
+            args.output.output.as_deref(),
+            json::write(&shard).as_bytes(),
+        )
+        .map(|()| Outcome::Done);
     }
     report.complete(&windows, study.scale());
     prepared.finish(report, &windows, console)
@@ -101,27 +141,48 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
 
 pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
     let (targets, sources) = (args.output.targets(&TABLES)?, &mut console.context.sources);
-    let read =
-        |path: &std::path::PathBuf| sources.load(path).and_then(|text| Ok((Shard::read(&text)?, text.span(0..0))));
+    let read = |path: &std::path::PathBuf| {
+        sources
+            .load(path)
+            .and_then(|text| Ok((Shard::read(&text)?, text.span(0..0))))
+    };
     let shards = args.shards.iter().map(read).collect::<Result<Vec<_>>>()?;
     let threshold = args.gate.fail_above.or(shards[0].0.fail_above);
     let (report, _) = shard::merge(shards)?;
-    report.warnings.iter().for_each(|warning| note(&format!("warning: {}", warning.escape_debug())));
-    targets.write(sources, |format| Ok(table(&report, format, args.output.rows)))?;
+    report
+        .warnings
+        .iter()
+        .for_each(|warning| note(&format!("warning: {}", warning.escape_debug())));
+    targets.write(sources, |format| {
+        Ok(table(&report, format, args.output.rows))
+    })?;
     Ok(judge(&report, threshold))
 }
 
 pub fn diff(args: &Diff, console: &mut Console) -> Result<Outcome> {
     let (targets, context) = (args.output.targets(&TABLES[..2])?, &mut *console.context);
-    let mut read =
-        |path| json::read::<Report>(&context.sources.load(path)?, "a report from `qdiscope analyze --format json`");
+    let mut read = |path| {
+        json::read::<Report>(
+            &context.sources.load(path)?,
+            "a report from `qdiscope analyze --format json`",
+        )
+    };
     let diff = diff::Diff::new(&read(&args.old)?, &read(&args.new)?);
     context.warnings.extend(diff.warning());
     targets.write(&context.sources, |format| {
-        Ok(if format == Format::Json { json::write(&diff) } else { diff.text(args.output.rows) })
+        Ok(if format == Format::Json {
+            json::write(&diff)
+        } else {
+            diff.text(args.output.rows)
+        })
     })?;
     // The allowance keeps rounding from deciding a rise that is exactly the margin.
-    let Some(margin) = args.margin.filter(|&margin| diff.worse_by > margin + 1e-12) else { return Ok(Outcome::Done) };
-    note(&format!("P(fail) rose by {:.6}, which is more than the margin of {margin}", diff.worse_by));
+    let Some(margin) = args.margin.filter(|&margin| diff.worse_by > margin + 1e-12) else {
+        return Ok(Outcome::Done);
+    };
+    note(&format!(
+        "P(fail) rose by {:.6}, which is more than the margin of {margin}",
+        diff.worse_by
+    ));
     Ok(Outcome::ThresholdCrossed)
 }

@@ -150,16 +150,28 @@ impl Input {
             ("stimulus", &self.stimulus),
             ("seed", &self.seed),
         ];
-        let scalars =
-            scalars.into_iter().filter_map(|(key, value)| Some((key.to_string(), Node::from(value.as_deref()?))));
-        let lists = [("cells", &self.cells), ("sdf", &self.sdf), ("monitor", &self.monitor)]
+        let scalars = scalars
             .into_iter()
-            .filter(|(_, list)| !list.is_empty());
-        let lists =
-            lists.map(|(key, list)| (key.to_string(), Node::list_of(list.iter().map(|item| item.as_str().into()))));
-        let flags = [("allow_stall", self.allow_stall), ("strike_monitored", self.strike_monitored)]
-            .into_iter()
-            .filter(|flag| flag.1);
+            .filter_map(|(key, value)| Some((key.to_string(), Node::from(value.as_deref()?))));
+        let lists = [
+            ("cells", &self.cells),
+            ("sdf", &self.sdf),
+            ("monitor", &self.monitor),
+        ]
+        .into_iter()
+        .filter(|(_, list)| !list.is_empty());
+        let lists = lists.map(|(key, list)| {
+            (
+                key.to_string(),
+                Node::list_of(list.iter().map(|item| item.as_str().into())),
+            )
+        });
+        let flags = [
+            ("allow_stall", self.allow_stall),
+            ("strike_monitored", self.strike_monitored),
+        ]
+        .into_iter()
+        .filter(|flag| flag.1);
         let flags = flags.map(|(key, _)| (key.to_string(), Node::from("true")));
         Job {
             setup: self.setup.clone(),
@@ -180,22 +192,30 @@ impl Input {
 }
 
 fn key_value(text: &str) -> Result<(String, String), String> {
-    text.split_once('=').map(|(key, value)| (key.into(), value.into())).ok_or("write it as KEY=VALUE".into())
+    text.split_once('=')
+        .map(|(key, value)| (key.into(), value.into()))
+        .ok_or("write it as KEY=VALUE".into())
 }
 
 fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers = text
-        .split_once('/')
-        .and_then(|(index, count)| Some((index.parse().ok()?, count.parse::<u32>().ok()? as usize)));
-    numbers.filter(|(index, count)| (1..=*count).contains(index)).ok_or("write it as I/N, with I from 1 to N".into())
+    let numbers = text.split_once('/').and_then(|(index, count)| {
+        Some((index.parse().ok()?, count.parse::<u32>().ok()? as usize))
+    });
+    numbers
+        .filter(|(index, count)| (1..=*count).contains(index))
+        .ok_or("write it as I/N, with I from 1 to N".into())
 }
 
 fn probability(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or("write a number from 0 to 1".into())
+    text.parse()
+        .ok()
+        .filter(|value| (0.0..=1.0).contains(value))
+        .ok_or("write a number from 0 to 1".into())
 }
 
 fn rows(text: &str) -> Result<usize, std::num::ParseIntError> {
-    text.parse().map(|rows| if rows == 0 { usize::MAX } else { rows })
+    text.parse()
+        .map(|rows| if rows == 0 { usize::MAX } else { rows })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -33,7 +33,13 @@ impl<'c> Console<'c> {
 
     pub fn show_warnings(&mut self) {
         for warning in &self.context.warnings[self.shown..] {
-            note(&(warning.clone().located(&self.context.sources).render(Level::WARNING, in_colour()) + "\n"));
+            note(
+                &(warning
+                    .clone()
+                    .located(&self.context.sources)
+                    .render(Level::WARNING, in_colour())
+                    + "\n"),
+            );
         }
         self.shown = self.context.warnings.len();
     }
@@ -44,7 +50,9 @@ impl<'c> Console<'c> {
         self.show_warnings();
         let style = ProgressStyle::with_template("{msg} [{bar:40}] {percent}% {elapsed}")
             .unwrap_or(ProgressStyle::default_bar());
-        let bar = ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> ")).with_message(doing);
+        let bar = ProgressBar::new(STEPS as u64)
+            .with_style(style.progress_chars("=> "))
+            .with_message(doing);
         if !bar.is_hidden() {
             bar.enable_steady_tick(std::time::Duration::from_millis(250));
         }

@@ -17,7 +17,10 @@ const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format
 
 pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&WITH_WAVES)?;
-    let study = Study::new(Loaded::new(&args.input.job(), console.context)?, console.context)?;
+    let study = Study::new(
+        Loaded::new(&args.input.job(), console.context)?,
+        console.context,
+    )?;
     figures::check(&study, &args.view, &targets, console.context)?;
     console.show_warnings();
     let simulation = Simulation {
@@ -39,14 +42,22 @@ pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
 
 pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&WITH_WAVES)?;
-    let study = Study::with_victims(Loaded::new(&args.input.job(), console.context)?, console.context)?;
+    let study = Study::with_victims(
+        Loaded::new(&args.input.job(), console.context)?,
+        console.context,
+    )?;
     figures::check(&study, &args.view, &targets, console.context)?;
     console.show_warnings();
     let (design, sources) = (&study.design, &console.context.sources);
     let victim = match design.find(&args.net)?[..] {
-        [net] if design.can_be_struck(net) && !study.plan.environment.monitored[net as usize] => net,
+        [net] if design.can_be_struck(net) && !study.plan.environment.monitored[net as usize] => {
+            net
+        }
         [net] if study.plan.may_strike(design, net) => {
-            let message = format!("`{}` is monitored, so every strike on it is a failure at once", args.net);
+            let message = format!(
+                "`{}` is monitored, so every strike on it is a failure at once",
+                args.net
+            );
             return Err(usage(message, "choose a net that is not monitored"));
         }
         [_] => {
@@ -77,7 +88,14 @@ pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
     targets.write(sources, |format| match format {
         Format::Text => Ok(explanation.text()),
         Format::Json => Ok(explanation.json()),
-        _ => figures::of_strike(&study, &story, (victim, tick + 1), explanation.headline(), &args.view, format),
+        _ => figures::of_strike(
+            &study,
+            &story,
+            (victim, tick + 1),
+            explanation.headline(),
+            &args.view,
+            format,
+        ),
     })
 }
 
@@ -85,8 +103,15 @@ pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&WITH_WAVES[..2])?;
     let loaded = Loaded::new(&args.input.job(), console.context)?;
     // The structure is worth seeing even where the channels cannot be told.
-    let (Plan { known, assumptions, .. }, doubt) = loaded.plan(&loaded.circuit()?, console.context)?;
-    doubt.into_iter().for_each(|doubt| console.context.warn(doubt.error));
+    let (
+        Plan {
+            known, assumptions, ..
+        },
+        doubt,
+    ) = loaded.plan(&loaded.circuit()?, console.context)?;
+    doubt
+        .into_iter()
+        .for_each(|doubt| console.context.warn(doubt.error));
     console.show_warnings();
     let structure = recognize(&loaded.design, &loaded.graph, &known);
     let inspection = Inspection {
@@ -99,7 +124,11 @@ pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
         assumptions: &assumptions,
     };
     targets.write(&console.context.sources, |format| {
-        Ok(if format == Format::Json { inspection.json() } else { inspection.text(args.output.rows, args.nets) })
+        Ok(if format == Format::Json {
+            inspection.json()
+        } else {
+            inspection.text(args.output.rows, args.nets)
+        })
     })
 }
 
@@ -109,6 +138,10 @@ pub fn rules(args: &Rules, console: &mut Console) -> Result<()> {
     console.show_warnings();
     let sources = &console.context.sources;
     targets.write(sources, |format| {
-        Ok(if format == Format::Prs { rules::act } else { rules::text }(&design, setup.unit, sources))
+        Ok(if format == Format::Prs {
+            rules::act
+        } else {
+            rules::text
+        }(&design, setup.unit, sources))
     })
 }

@@ -22,12 +22,19 @@ const TRANSITIONS: usize = 40;
 /// Finds a slip in `view` before a long run does.
 pub fn check(study: &Study, view: &View, targets: &Targets, context: &mut Context) -> Result<()> {
     let options = [
-        ("--show", !view.show.is_empty(), &[Format::Svg, Format::Vcd][..]),
+        (
+            "--show",
+            !view.show.is_empty(),
+            &[Format::Svg, Format::Vcd][..],
+        ),
         ("--view", view.view.is_some(), &[Format::Svg]),
     ];
     for (option, is_given, formats) in options {
         if is_given && !formats.iter().any(|&format| targets.has(format)) {
-            let warning = Diagnostic::new("unused", format!("{option} has no effect on the chosen formats"));
+            let warning = Diagnostic::new(
+                "unused",
+                format!("{option} has no effect on the chosen formats"),
+            );
             context.warn(warning.help("choose --format svg, or leave it out"));
         }
     }
@@ -35,7 +42,9 @@ pub fn check(study: &Study, view: &View, targets: &Targets, context: &mut Contex
 }
 
 fn times(study: &Study, view: &View) -> Result<Option<Range<Femtos>>> {
-    let Some(text) = &view.view else { return Ok(None) };
+    let Some(text) = &view.view else {
+        return Ok(None);
+    };
     let (unit, end) = (study.setup.unit, study.circuit.clock.femtos(study.end));
     let bad = || {
         usage(
@@ -51,17 +60,32 @@ fn times(study: &Study, view: &View) -> Result<Option<Range<Femtos>>> {
 }
 
 /// The nets of `--show`. Otherwise all in a VCD, and in an SVG the first of `ranked` and some monitored ones.
-fn nets(study: &Study, view: &View, format: Format, ranked: impl IntoIterator<Item = Net>) -> Result<Vec<Net>> {
+fn nets(
+    study: &Study,
+    view: &View,
+    format: Format,
+    ranked: impl IntoIterator<Item = Net>,
+) -> Result<Vec<Net>> {
     let design = &study.design;
     if !view.show.is_empty() {
         return study.chosen(&view.show);
     }
     if format == Format::Vcd {
-        return Ok(design.all().filter(|&net| design.has_value(net) && !design.net(net).hidden).collect());
+        return Ok(design
+            .all()
+            .filter(|&net| design.has_value(net) && !design.net(net).hidden)
+            .collect());
     }
-    let mut nets: IndexSet<Net> = ranked.into_iter().filter(|&net| !design.net(net).hidden).collect();
+    let mut nets: IndexSet<Net> = ranked
+        .into_iter()
+        .filter(|&net| !design.net(net).hidden)
+        .collect();
     nets.truncate(ROWS - MONITORS);
-    let switching = study.plan.monitored.iter().filter(|&&net| study.circuit.is_driven(net));
+    let switching = study
+        .plan
+        .monitored
+        .iter()
+        .filter(|&&net| study.circuit.is_driven(net));
     nets.extend(switching.take(MONITORS.max(12_usize.saturating_sub(nets.len()))));
     Ok(nets.into_iter().collect())
 }
@@ -70,13 +94,25 @@ fn nets(study: &Study, view: &View, format: Format, ranked: impl IntoIterator<It
 fn legible(waves: &[Wave], whole: Range<Femtos>) -> Range<Femtos> {
     let crowded = waves
         .iter()
-        .filter_map(|wave| wave.steps.iter().filter(|step| step.0 > whole.start).nth(TRANSITIONS))
+        .filter_map(|wave| {
+            wave.steps
+                .iter()
+                .filter(|step| step.0 > whole.start)
+                .nth(TRANSITIONS)
+        })
         .map(|step| step.0);
     whole.start..crowded.fold(whole.end, Femtos::min)
 }
 
-fn figure<'w>(study: &Study, waves: &'w [Wave], view: &View, whole: Range<Time>) -> Result<Figure<'w>> {
-    let femtos = |span: &Range<Time>| study.circuit.clock.femtos(span.start)..study.circuit.clock.femtos(span.end);
+fn figure<'w>(
+    study: &Study,
+    waves: &'w [Wave],
+    view: &View,
+    whole: Range<Time>,
+) -> Result<Figure<'w>> {
+    let femtos = |span: &Range<Time>| {
+        study.circuit.clock.femtos(span.start)..study.circuit.clock.femtos(span.end)
+    };
     let view = times(study, view)?.unwrap_or_else(|| legible(waves, femtos(&whole)));
     Ok(Figure {
         title: String::new(),
@@ -92,38 +128,76 @@ fn figure<'w>(study: &Study, waves: &'w [Wave], view: &View, whole: Range<Time>)
 
 /// What a title starts with.
 fn stalled(study: &Study) -> &'static str {
-    if study.stalled.is_some() { "STALLED. " } else { "" }
+    if study.stalled.is_some() {
+        "STALLED. "
+    } else {
+        ""
+    }
 }
 
-pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &View, format: Format) -> Result<String> {
+pub fn of_report(
+    study: &Study,
+    report: &Report,
+    windows: &[Windows],
+    view: &View,
+    format: Format,
+) -> Result<String> {
     let clock = study.circuit.clock;
     if format == Format::Wires {
         return Ok(wires(study, report));
     }
     if format == Format::Html {
-        let nets: IndexSet<Net> = study.plan.monitored.iter().chain(&study.victims).copied().collect();
+        let nets: IndexSet<Net> = study
+            .plan
+            .monitored
+            .iter()
+            .chain(&study.victims)
+            .copied()
+            .collect();
         let waves = study.waves(&Vec::from_iter(nets), windows, study.span.end)?;
         return Ok(html::write(report, &waves, clock.tick, study.setup.unit.0));
     }
     let ran = text::what_ran(report);
     let mut ranked: Vec<usize> = (0..report.nets.len()).collect();
-    ranked.sort_by(|&a, &b| report.nets[b].contribution.total_cmp(&report.nets[a].contribution));
+    ranked.sort_by(|&a, &b| {
+        report.nets[b]
+            .contribution
+            .total_cmp(&report.nets[a].contribution)
+    });
     let waves = study.waves(
-        &nets(study, view, format, ranked.into_iter().map(|place| study.victims[place]))?,
+        &nets(
+            study,
+            view,
+            format,
+            ranked.into_iter().map(|place| study.victims[place]),
+        )?,
         windows,
         study.end,
     )?;
     if format == Format::Vcd {
-        return Ok(vcd::write(&report.top, &format!("{}{ran}", stalled(study)), &waves, clock.femtos(study.end)));
+        return Ok(vcd::write(
+            &report.top,
+            &format!("{}{ran}", stalled(study)),
+            &waves,
+            clock.femtos(study.end),
+        ));
     }
-    let (shown, all) = (waves.iter().filter(|wave| wave.windows.is_some()).count(), report.nets.len());
+    let (shown, all) = (
+        waves.iter().filter(|wave| wave.windows.is_some()).count(),
+        report.nets.len(),
+    );
     let which = match () {
         _ if shown == all => String::new(),
         _ if view.show.is_empty() => format!(" The worst {shown} are shown."),
         _ => format!(" Of those, {shown} shown."),
     };
-    let title =
-        format!("{}{}: P(fail) = {:.5}, P(latent) = {:.5}", stalled(study), report.top, report.p_fail, report.p_latent);
+    let title = format!(
+        "{}{}: P(fail) = {:.5}, P(latent) = {:.5}",
+        stalled(study),
+        report.top,
+        report.p_fail,
+        report.p_latent
+    );
     let caption = format!(
         "{} on {}, from {} to {} {}.{which}",
         study.fault_name(),
@@ -132,32 +206,67 @@ pub fn of_report(study: &Study, report: &Report, windows: &[Windows], view: &Vie
         report.until,
         report.time_unit
     );
-    Ok(Figure { title, caption, footnote: ran, ..figure(study, &waves, view, study.span.clone())? }.write())
+    Ok(Figure {
+        title,
+        caption,
+        footnote: ran,
+        ..figure(study, &waves, view, study.span.clone())?
+    }
+    .write())
 }
 
 /// One line for each named wire of each module: the highest P(fail) of its bits, in any instance.
 fn wires(study: &Study, report: &Report) -> String {
     let design = &study.design;
-    let p_fail: BTreeMap<Net, f64> =
-        study.victims.iter().zip(&report.nets).map(|(&net, found)| (net, found.p_fail)).collect();
+    let p_fail: BTreeMap<Net, f64> = study
+        .victims
+        .iter()
+        .zip(&report.nets)
+        .map(|(&net, found)| (net, found.p_fail))
+        .collect();
     let mut wires: BTreeMap<(&str, &str), f64> = BTreeMap::new();
     for signal in &design.names.signals {
-        for &found in signal.wires().filter_map(|wire| p_fail.get(&design.net_of(wire)?)) {
-            let highest = wires.entry((&design.names.scopes[signal.scope as usize].module, &signal.name)).or_default();
+        for &found in signal
+            .wires()
+            .filter_map(|wire| p_fail.get(&design.net_of(wire)?))
+        {
+            let highest = wires
+                .entry((
+                    &design.names.scopes[signal.scope as usize].module,
+                    &signal.name,
+                ))
+                .or_default();
             *highest = highest.max(found);
         }
     }
-    wires.into_iter().map(|((module, wire), p_fail)| format!("{module} {wire} {p_fail:.6}\n")).collect()
+    wires
+        .into_iter()
+        .map(|((module, wire), p_fail)| format!("{module} {wire} {p_fail:.6}\n"))
+        .collect()
 }
 
 pub fn of_simulation(study: &Study, view: &View, format: Format) -> Result<String> {
     let design = &study.design;
-    let inputs = design.ports.iter().filter(|port| port.input && design.net(port.net).read).map(|port| port.net);
-    let inner =
-        design.all().filter(|&net| study.circuit.is_driven(net) && !study.plan.environment.monitored[net as usize]);
-    let waves = study.waves(&nets(study, view, format, inputs.chain(inner))?, &[], study.end)?;
+    let inputs = design
+        .ports
+        .iter()
+        .filter(|port| port.input && design.net(port.net).read)
+        .map(|port| port.net);
+    let inner = design.all().filter(|&net| {
+        study.circuit.is_driven(net) && !study.plan.environment.monitored[net as usize]
+    });
+    let waves = study.waves(
+        &nets(study, view, format, inputs.chain(inner))?,
+        &[],
+        study.end,
+    )?;
     if format == Format::Vcd {
-        return Ok(vcd::write(&design.top, stalled(study).trim_end(), &waves, study.circuit.clock.femtos(study.end)));
+        return Ok(vcd::write(
+            &design.top,
+            stalled(study).trim_end(),
+            &waves,
+            study.circuit.clock.femtos(study.end),
+        ));
     }
     Ok(Figure {
         title: format!("{}{}", stalled(study), design.top),
@@ -178,7 +287,11 @@ pub fn of_strike(
 ) -> Result<String> {
     let (clock, design) = (study.circuit.clock, &study.design);
     let path = story.path.iter().map(|step| step.onset.net);
-    let sides = story.path.iter().flat_map(|step| &step.inputs).map(|input| design.undelayed(input.0));
+    let sides = story
+        .path
+        .iter()
+        .flat_map(|step| &step.inputs)
+        .map(|input| design.undelayed(input.0));
     let ranked = [victim]
         .into_iter()
         .chain(path)
@@ -187,22 +300,38 @@ pub fn of_strike(
         .chain(story.touched.iter().copied());
     let nets = nets(study, view, format, ranked)?;
     // A masked run goes on as the fault-free one. After a failure, the replayed inputs mean nothing.
-    let margin = 2 * study.circuit.delay.iter().flatten().copied().max().unwrap_or(2);
+    let margin = 2 * study
+        .circuit
+        .delay
+        .iter()
+        .flatten()
+        .copied()
+        .max()
+        .unwrap_or(2);
     let failed = !story.reached.is_empty();
     let end = if failed { story.until + 1 } else { study.end };
     let mut waves = study.waves(&nets, &[], if failed { time } else { end })?;
     let mut faulty: crate::base::Map<Net, BTreeMap<Femtos, Trit>> = Default::default();
-    story
-        .changes
-        .iter()
-        .for_each(|&(time, net, value)| _ = faulty.entry(net).or_default().insert(clock.femtos(time), value));
+    story.changes.iter().for_each(|&(time, net, value)| {
+        _ = faulty
+            .entry(net)
+            .or_default()
+            .insert(clock.femtos(time), value)
+    });
     for (wave, net) in waves.iter_mut().zip(&nets) {
-        wave.steps.retain(|step| !(clock.femtos(time)..=clock.femtos(story.until)).contains(&step.0) || step.0 == 0);
+        wave.steps.retain(|step| {
+            !(clock.femtos(time)..=clock.femtos(story.until)).contains(&step.0) || step.0 == 0
+        });
         wave.steps.extend(faulty.remove(net).unwrap_or_default());
         wave.steps.sort_by_key(|step| step.0);
     }
     if format == Format::Vcd {
-        return Ok(vcd::write(&design.top, stalled(study).trim_end(), &waves, clock.femtos(end)));
+        return Ok(vcd::write(
+            &design.top,
+            stalled(study).trim_end(),
+            &waves,
+            clock.femtos(end),
+        ));
     }
     let shown = (time - 1 - margin).max(0)..if failed {
         story.until + 1 + (story.until - time + margin) / 20
@@ -210,5 +339,11 @@ pub fn of_strike(
         (story.until + margin).min(end)
     };
     let [title, caption] = headline;
-    Ok(Figure { title, caption, strike: Some(clock.femtos(time)), ..figure(study, &waves, view, shown)? }.write())
+    Ok(Figure {
+        title,
+        caption,
+        strike: Some(clock.femtos(time)),
+        ..figure(study, &waves, view, shown)?
+    }
+    .write())
 }

@@ -38,7 +38,10 @@ pub fn main() -> ExitCode {
         console.show_warnings();
         outcome
     });
-    ExitCode::from(outcome.map_or_else(|error| (console::show_error(&error), 2).1, |outcome| outcome as u8))
+    ExitCode::from(outcome.map_or_else(
+        |error| (console::show_error(&error), 2).1,
+        |outcome| outcome as u8,
+    ))
 }
 
 fn run(command: &Command, console: &mut Console) -> Result<Outcome> {

@@ -19,7 +19,9 @@ pub fn clean_up_on_interrupt() {
 /// Ends the process from any thread, and leaves no temporary file.
 pub fn abandon(status: i32) -> ! {
     let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-    unfinished.iter().for_each(|path| _ = std::fs::remove_file(path));
+    unfinished
+        .iter()
+        .for_each(|path| _ = std::fs::remove_file(path));
     std::process::exit(status)
 }
 
@@ -27,7 +29,10 @@ pub fn abandon(status: i32) -> ! {
 pub struct Targets(Vec<(Option<PathBuf>, Format)>);
 
 fn name(format: Format) -> String {
-    format.to_possible_value().map(|value| value.get_name().to_string()).unwrap_or_default()
+    format
+        .to_possible_value()
+        .map(|value| value.get_name().to_string())
+        .unwrap_or_default()
 }
 
 impl Output {
@@ -35,23 +40,48 @@ impl Output {
     pub fn targets(&self, formats: &[Format]) -> Result<Targets> {
         let by_extension = |path: &Path| {
             let extension = path.extension()?.to_str()?;
-            Format::from_str(if extension == "txt" { "text" } else { extension }, true).ok()
+            Format::from_str(
+                if extension == "txt" {
+                    "text"
+                } else {
+                    extension
+                },
+                true,
+            )
+            .ok()
         };
         let choices = || {
             format!(
                 "choose from: {}",
-                formats.iter().filter(|&&f| f != Format::Wires).map(|&f| name(f)).collect::<Vec<_>>().join(", ")
+                formats
+                    .iter()
+                    .filter(|&&f| f != Format::Wires)
+                    .map(|&f| name(f))
+                    .collect::<Vec<_>>()
+                    .join(", ")
             )
         };
         let file = self.output.clone().filter(|path| path != Path::new("-"));
-        let mut targets =
-            vec![(file.clone(), self.format.or(file.and_then(|path| by_extension(&path))).unwrap_or(formats[0]))];
+        let mut targets = vec![(
+            file.clone(),
+            self.format
+                .or(file.and_then(|path| by_extension(&path)))
+                .unwrap_or(formats[0]),
+        )];
         for path in &self.save {
-            let unknown = || usage(format!("the extension of `{}` names no format", path.display()), choices());
+            let unknown = || {
+                usage(
+                    format!("the extension of `{}` names no format", path.display()),
+                    choices(),
+                )
+            };
             targets.push((Some(path.clone()), by_extension(path).ok_or_else(unknown)?));
         }
         match targets.iter().find(|target| !formats.contains(&target.1)) {
-            Some(target) => Err(usage(format!("this result cannot be written as {}", name(target.1)), choices())),
+            Some(target) => Err(usage(
+                format!("this result cannot be written as {}", name(target.1)),
+                choices(),
+            )),
             None => Ok(Targets(targets)),
         }
     }
@@ -64,53 +94,90 @@ impl Targets {
 
     /// Finds out before a long run what would keep its results from being written.
     pub fn check(&self, sources: &Sources) -> Result<()> {
-        self.0.iter().filter_map(|target| target.0.as_deref()).try_for_each(|path| check(path, sources))
+        self.0
+            .iter()
+            .filter_map(|target| target.0.as_deref())
+            .try_for_each(|path| check(path, sources))
     }
 
     /// Nothing is written unless every result can be made.
-    pub fn write(&self, sources: &Sources, mut render: impl FnMut(Format) -> Result<String>) -> Result<()> {
+    pub fn write(
+        &self,
+        sources: &Sources,
+        mut render: impl FnMut(Format) -> Result<String>,
+    ) -> Result<()> {
         self.check(sources)?;
-        let texts = self.0.iter().map(|target| render(target.1)).collect::<Result<Vec<_>>>()?;
-        self.0.iter().zip(texts).try_for_each(|(target, text)| write(target.0.as_deref(), text.as_bytes()))
+        let texts = self
+            .0
+            .iter()
+            .map(|target| render(target.1))
+            .collect::<Result<Vec<_>>>()?;
+        self.0
+            .iter()
+            .zip(texts)
+            .try_for_each(|(target, text)| write(target.0.as_deref(), text.as_bytes()))
     }
 }
 
 pub fn unwritable(path: &Path, error: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::new("unwritable-file", format!("cannot write `{}`: {error}", path.display()))
-        .help("check the folder, its permissions and the free space")
+    Diagnostic::new(
+        "unwritable-file",
+        format!("cannot write `{}`: {error}", path.display()),
+    )
+    .help("check the folder, its permissions and the free space")
 }
 
 fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 pub fn check(path: &Path, sources: &Sources) -> Result<()> {
     let real = path.canonicalize().ok().filter(|real| real.is_file());
-    if real.is_some() && sources.paths().any(|input| input.canonicalize().ok() == real) {
-        return Err(Diagnostic::new("unwritable-file", format!("`{}` is one of the inputs", path.display()))
-            .help("write the result to another file"));
+    if real.is_some()
+        && sources
+            .paths()
+            .any(|input| input.canonicalize().ok() == real)
+    {
+        return Err(Diagnostic::new(
+            "unwritable-file",
+            format!("`{}` is one of the inputs", path.display()),
+        )
+        .help("write the result to another file"));
     }
     if path.is_dir() || !folder(path).is_dir() {
-        return Err(unwritable(path, if path.is_dir() { "it is a folder" } else { "its folder does not exist" }));
+        return Err(unwritable(
+            path,
+            if path.is_dir() {
+                "it is a folder"
+            } else {
+                "its folder does not exist"
+            },
+        ));
     }
     Ok(())
 }
 
 pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
     let written = match path {
-        None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+        None => io::stdout()
+            .write_all(bytes)
+            .and_then(|()| io::stdout().flush()),
         // A device or a pipe cannot be replaced.
         Some(path)
-            if path.exists() && !path.is_file() || path.starts_with("/dev") && folder(path) == Path::new("/dev") =>
+            if path.exists() && !path.is_file()
+                || path.starts_with("/dev") && folder(path) == Path::new("/dev") =>
         {
             std::fs::write(path, bytes)
         }
         Some(path) => replace(&path.canonicalize().unwrap_or(path.into()), bytes),
     };
     match written {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(unwritable(path.unwrap_or(Path::new("standard output")), error))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(unwritable(
+            path.unwrap_or(Path::new("standard output")),
+            error,
+        )),
         _ => Ok(()),
     }
 }

@@ -16,14 +16,21 @@ pub fn start_workers(jobs: Option<usize>) -> Result<()> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = jobs.unwrap_or(cores.min(fitting / 4).max(1));
     let refusal = |why: String| {
-        Diagnostic::new("limit", format!("cannot start {threads} threads: {why}")).help("use fewer with --jobs")
+        Diagnostic::new("limit", format!("cannot start {threads} threads: {why}"))
+            .help("use fewer with --jobs")
     };
     // A thread can do without a heap of its own, but not without its stack.
     if let Some(room) = room.filter(|room| threads >= room.bytes / WORKER_STACK) {
-        return Err(refusal(format!("each has a stack of {} MB, and {room}", WORKER_STACK >> 20)));
+        return Err(refusal(format!(
+            "each has a stack of {} MB, and {room}",
+            WORKER_STACK >> 20
+        )));
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(WORKER_STACK);
-    pool.build_global().map_err(|error| refusal(error.to_string()))
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(WORKER_STACK);
+    pool.build_global()
+        .map_err(|error| refusal(error.to_string()))
 }
 
 /// Ends the process with an error just before memory runs out. This is for what grows by small steps
@@ -35,7 +42,9 @@ pub fn watch_memory() {
     let watch = || {
         while let Some(room) = memory::room() {
             if room.bytes < LAST && memory::resident() > Some(SMALL) {
-                console::show_error(&memory::refusal(format!("there is not enough memory to go on: {room}")));
+                console::show_error(&memory::refusal(format!(
+                    "there is not enough memory to go on: {room}"
+                )));
                 output::abandon(2);
             }
             // It looks again before 8 GB a second could use up the rest.
@@ -43,5 +52,7 @@ pub fn watch_memory() {
         }
     };
     // Without this thread, the large steps are still checked.
-    let _ = std::thread::Builder::new().stack_size(256 << 10).spawn(watch);
+    let _ = std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(watch);
 }

@@ -12,13 +12,26 @@ use std::path::Path;
 use std::process::Stdio;
 
 /// The options of `analyze` that are about its results, and so are not for the shards.
-const OF_RESULTS: [&str; 6] = ["-o", "--output", "--format", "--save", "--fail-above", "--reach"];
+const OF_RESULTS: [&str; 6] = [
+    "-o",
+    "--output",
+    "--format",
+    "--save",
+    "--fail-above",
+    "--reach",
+];
 
 pub fn run(args: &Slurm, console: &mut Console) -> Result<Outcome> {
-    let cli = Cli::parse_from(["qdiscope", "analyze"].into_iter().chain(args.analyze.iter().map(String::as_str)));
+    let cli = Cli::parse_from(
+        ["qdiscope", "analyze"]
+            .into_iter()
+            .chain(args.analyze.iter().map(String::as_str)),
+    );
     let analyze = match &cli.command {
         Command::Analyze(analyze)
-            if analyze.sample.is_none() && analyze.shard.is_none() && !args.analyze.iter().any(|word| word == "-") =>
+            if analyze.sample.is_none()
+                && analyze.shard.is_none()
+                && !args.analyze.iter().any(|word| word == "-") =>
         {
             analyze
         }
@@ -30,28 +43,51 @@ pub fn run(args: &Slurm, console: &mut Console) -> Result<Outcome> {
         }
     };
     let prepared = Prepared::new(analyze, console)?;
-    let (digest, total) = (prepared.study.digest(&prepared.outline, console.context), usize::from(args.shards));
+    let (digest, total) = (
+        prepared.study.digest(&prepared.outline, console.context),
+        usize::from(args.shards),
+    );
     console.show_warnings();
     std::fs::create_dir_all(&args.work).map_err(|error| unwritable(&args.work, error))?;
     let finished = |sources: &mut Sources, index: usize| -> Option<(Shard, Span)> {
-        let text = sources.load(&args.work.join(format!("shard-{index}.json"))).ok()?;
+        let text = sources
+            .load(&args.work.join(format!("shard-{index}.json")))
+            .ok()?;
         let shard = Shard::read(&text)
             .ok()
             .filter(|shard| (&shard.digest, shard.index, shard.count) == (&digest, index, total))?;
         Some((shard, text.span(0..0)))
     };
-    let mut shards: Vec<_> = (1..=total).map(|index| finished(&mut console.context.sources, index)).collect();
-    let missing = |shards: &[Option<_>]| (1..=total).filter(|index| shards[index - 1].is_none()).collect::<Vec<_>>();
+    let mut shards: Vec<_> = (1..=total)
+        .map(|index| finished(&mut console.context.sources, index))
+        .collect();
+    let missing = |shards: &[Option<_>]| {
+        (1..=total)
+            .filter(|index| shards[index - 1].is_none())
+            .collect::<Vec<_>>()
+    };
     let wanted = missing(&shards);
     if !wanted.is_empty() {
-        note(&format!("Submitting {} of {total}: {}", count(wanted.len(), "shard"), some_of(&wanted)));
+        note(&format!(
+            "Submitting {} of {total}: {}",
+            count(wanted.len(), "shard"),
+            some_of(&wanted)
+        ));
         let said = submit(args, &wanted)?;
-        wanted.iter().for_each(|&index| shards[index - 1] = finished(&mut console.context.sources, index));
+        wanted
+            .iter()
+            .for_each(|&index| shards[index - 1] = finished(&mut console.context.sources, index));
         let failed = missing(&shards);
         if !failed.is_empty() {
-            let message = format!("{} did not finish: {}{said}", count(failed.len(), "shard"), some_of(&failed));
-            return Err(Diagnostic::new("slurm", message)
-                .help(format!("see the logs in `{}`; the same command redoes only these", args.work.display())));
+            let message = format!(
+                "{} did not finish: {}{said}",
+                count(failed.len(), "shard"),
+                some_of(&failed)
+            );
+            return Err(Diagnostic::new("slurm", message).help(format!(
+                "see the logs in `{}`; the same command redoes only these",
+                args.work.display()
+            )));
         }
     }
     let (report, windows) = shard::merge(shards.into_iter().flatten().collect())?;
@@ -64,10 +100,18 @@ fn submit(args: &Slurm, shards: &[usize]) -> Result<String> {
         Diagnostic::new("slurm", format!("cannot run sbatch: {error}"))
             .help("run this where Slurm's commands are on the PATH")
     };
-    let work = args.work.canonicalize().map_err(|error| unwritable(&args.work, error))?;
+    let work = args
+        .work
+        .canonicalize()
+        .map_err(|error| unwritable(&args.work, error))?;
     let script = work.join("job.sh");
-    output::write(Some(&script), script_text(args, &work).map_err(cannot)?.as_bytes())?;
-    let runs = shards.chunk_by(|a, b| a + 1 == *b).map(|run| format!("{}-{}", run[0], run[run.len() - 1]));
+    output::write(
+        Some(&script),
+        script_text(args, &work).map_err(cannot)?.as_bytes(),
+    )?;
+    let runs = shards
+        .chunk_by(|a, b| a + 1 == *b)
+        .map(|run| format!("{}-{}", run[0], run[run.len() - 1]));
     let finished = std::process::Command::new("sbatch")
         .args([
             "--wait",
@@ -81,18 +125,24 @@ fn submit(args: &Slurm, shards: &[usize]) -> Result<String> {
         .stdin(Stdio::null())
         .output()
         .map_err(cannot)?;
-    Ok(String::from_utf8_lossy(&finished.stderr).lines().map(|line| format!("; {line}")).collect())
+    Ok(String::from_utf8_lossy(&finished.stderr)
+        .lines()
+        .map(|line| format!("; {line}"))
+        .collect())
 }
 
 fn script_text(args: &Slurm, work: &Path) -> std::io::Result<String> {
-    let quote = |word: &str| shlex::try_quote(word).map(|quoted| quoted.into_owned()).map_err(std::io::Error::other);
+    let quote = |word: &str| {
+        shlex::try_quote(word)
+            .map(|quoted| quoted.into_owned())
+            .map_err(std::io::Error::other)
+    };
     let path = |path: &Path| quote(&path.to_string_lossy());
     let (mut words, mut given) = (Vec::new(), args.analyze.iter());
     while let Some(word) = given.next() {
-        match OF_RESULTS
-            .iter()
-            .find(|option| word.split('=').next() == Some(option) || **option == "-o" && word.starts_with("-o"))
-        {
+        match OF_RESULTS.iter().find(|option| {
+            word.split('=').next() == Some(option) || **option == "-o" && word.starts_with("-o")
+        }) {
             Some(option) if word == option && *option != "--reach" => _ = given.next(),
             Some(_) => {}
             None => words.push(quote(word)?),

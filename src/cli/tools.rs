@@ -19,22 +19,39 @@ pub fn library(args: &Library, console: &mut Console) -> Result<()> {
     }) {
         LibraryFormat::Yaml if args.cells.is_empty() => library::BUILTIN.into(),
         LibraryFormat::Yaml => {
-            return Err(usage("only the built-in library is written as YAML", "choose --format models or blackbox"));
+            return Err(usage(
+                "only the built-in library is written as YAML",
+                "choose --format models or blackbox",
+            ));
         }
         format => {
             let cells = Node::list_of(args.cells.iter().map(|path| path.as_str().into()));
-            let library =
-                read_libraries(&Job { overrides: vec![("cells".into(), cells)], ..Job::default() }, console.context)?;
+            let library = read_libraries(
+                &Job {
+                    overrides: vec![("cells".into(), cells)],
+                    ..Job::default()
+                },
+                console.context,
+            )?;
             if library.written.is_empty() && library.derived.is_empty() {
                 return Err(usage(
                     "these files define no cell in YAML, Liberty or genlib",
                     "add `builtin` if they only time the built-in cells",
                 ));
             }
-            models::verilog(&library, if format == LibraryFormat::Blackbox { Style::BlackBoxes } else { Style::Models })
+            models::verilog(
+                &library,
+                if format == LibraryFormat::Blackbox {
+                    Style::BlackBoxes
+                } else {
+                    Style::Models
+                },
+            )
         }
     };
-    args.output.iter().try_for_each(|path| output::check(path, &console.context.sources))?;
+    args.output
+        .iter()
+        .try_for_each(|path| output::check(path, &console.context.sources))?;
     output::write(args.output.as_deref(), text.as_bytes())
 }
 
@@ -43,10 +60,17 @@ pub fn plugin(args: &Plugin) -> Result<()> {
         return output::write(None, crate::yosys::PLUGIN.as_bytes());
     }
     let folder = tempfile::tempdir().map_err(|error| unwritable(&std::env::temp_dir(), error))?;
-    output::write(Some(&folder.path().join("qdiscope.cc")), crate::yosys::PLUGIN.as_bytes())?;
+    output::write(
+        Some(&folder.path().join("qdiscope.cc")),
+        crate::yosys::PLUGIN.as_bytes(),
+    )?;
     let failed = |why: String| {
         let help = "install Yosys's development files (on Debian, `yosys-dev`) and a C++ compiler, or use `write_json` instead";
-        Diagnostic::new("plugin", format!("cannot build the plugin with yosys-config: {why}")).help(help)
+        Diagnostic::new(
+            "plugin",
+            format!("cannot build the plugin with yosys-config: {why}"),
+        )
+        .help(help)
     };
     let mut build = std::process::Command::new("yosys-config");
     let status = build
@@ -59,7 +83,10 @@ pub fn plugin(args: &Plugin) -> Result<()> {
         .filter(|_| status.success())
         .ok_or_else(|| failed(status.to_string()))?;
     output::write(Some(&args.output), &built)?;
-    note(&format!("Wrote {}. Load it with `yosys -m`, and see `help qdiscope` there.", args.output.display()));
+    note(&format!(
+        "Wrote {}. Load it with `yosys -m`, and see `help qdiscope` there.",
+        args.output.display()
+    ));
     Ok(())
 }
 

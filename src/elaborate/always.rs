@@ -14,10 +14,22 @@ use std::sync::Arc;
 
 impl Elaborator<'_> {
     /// Makes one gate for each bit that the block assigns.
-    pub fn always(&mut self, sensitivity: Option<&[Expr]>, body: &Statement, span: Span) -> Result<()> {
+    pub fn always(
+        &mut self,
+        sensitivity: Option<&[Expr]>,
+        body: &Statement,
+        span: Span,
+    ) -> Result<()> {
         let (frame, netlist) = (self.frame, &self.netlist);
-        let (gates, instances, ties) = (netlist.gates.len(), netlist.instances.len(), netlist.ties.len());
-        match self.block_to_gates(sensitivity, body, span).map_err(|error| error.at(span)) {
+        let (gates, instances, ties) = (
+            netlist.gates.len(),
+            netlist.instances.len(),
+            netlist.ties.len(),
+        );
+        match self
+            .block_to_gates(sensitivity, body, span)
+            .map_err(|error| error.at(span))
+        {
             Err(error) if lacks_rule_form(&error) => {
                 self.netlist.gates.truncate(gates);
                 self.netlist.instances.truncate(instances);
@@ -30,39 +42,87 @@ impl Elaborator<'_> {
         }
     }
 
-    fn block_to_gates(&mut self, sensitivity: Option<&[Expr]>, body: &Statement, span: Span) -> Result<()> {
+    fn block_to_gates(
+        &mut self,
+        sensitivity: Option<&[Expr]>,
+        body: &Statement,
+        span: Span,
+    ) -> Result<()> {
         self.run(body)?;
-        let Values { now, mut last, timed, counters, locals, .. } = std::mem::take(&mut self.values);
+        let Values {
+            now,
+            mut last,
+            timed,
+            counters,
+            locals,
+            ..
+        } = std::mem::take(&mut self.values);
         last.retain(|wire, _| !counters.contains(wire) && !locals.contains(wire));
         // A loop leaves its variable at a value, for whatever else reads it.
         for &wire in counters.difference(&locals) {
-            self.start(wire, now.get(&wire).copied().unwrap_or(Bit::Wire(wire)), Some(span));
+            self.start(
+                wire,
+                now.get(&wire).copied().unwrap_or(Bit::Wire(wire)),
+                Some(span),
+            );
         }
         let listed = sensitivity
-            .map(|signals| signals.iter().map(|signal| self.target(signal)).collect::<Result<Vec<_>>>())
+            .map(|signals| {
+                signals
+                    .iter()
+                    .map(|signal| self.target(signal))
+                    .collect::<Result<Vec<_>>>()
+            })
             .transpose()?;
         let listed: Option<Set<Wire>> = listed.map(|wires| wires.into_iter().flatten().collect());
         // A block is not waiting while it runs, so it misses the changes of its own blocking assignments.
-        let wakes = |wire: &Wire| listed.as_ref().is_none_or(|listed| listed.contains(wire)) && !now.contains_key(wire);
-        let missed = last.iter().filter(|(wire, _)| !wakes(wire)).map(|(&wire, &bit)| (wire, bit)).collect();
+        let wakes = |wire: &Wire| {
+            listed.as_ref().is_none_or(|listed| listed.contains(wire)) && !now.contains_key(wire)
+        };
+        let missed = last
+            .iter()
+            .filter(|(wire, _)| !wakes(wire))
+            .map(|(&wire, &bit)| (wire, bit))
+            .collect();
         self.check_settles(body, missed, &last)?;
         for (&wire, &bit) in &last {
             let first_new = self.netlist.gates.len();
-            let delays = timed.range((wire, 1)..=(wire, Femtos::MAX)).filter(|entry| *entry.1 != ZERO);
-            self.drive_timed(wire, bit, &delays.map(|(key, &applies)| (key.1, applies)).collect::<Vec<_>>(), span)?;
-            let reads = self.netlist.gates[first_new..].iter().flat_map(|gate| &gate.inputs).copied();
-            let mut reads = reads.chain(if let Bit::Wire(copied) = bit { Some(copied) } else { None });
+            let delays = timed
+                .range((wire, 1)..=(wire, Femtos::MAX))
+                .filter(|entry| *entry.1 != ZERO);
+            self.drive_timed(
+                wire,
+                bit,
+                &delays
+                    .map(|(key, &applies)| (key.1, applies))
+                    .collect::<Vec<_>>(),
+                span,
+            )?;
+            let reads = self.netlist.gates[first_new..]
+                .iter()
+                .flat_map(|gate| &gate.inputs)
+                .copied();
+            let mut reads = reads.chain(if let Bit::Wire(copied) = bit {
+                Some(copied)
+            } else {
+                None
+            });
             if let Some(missing) = reads.find(|read| !wakes(read) && !last.contains_key(read)) {
                 if locals.contains(&missing) {
-                    let error =
-                        Diagnostic::new("unsupported", "a variable inside this block keeps a value from its last run");
-                    return Err(error.help("declare it in the module, or assign it before it is read"));
+                    let error = Diagnostic::new(
+                        "unsupported",
+                        "a variable inside this block keeps a value from its last run",
+                    );
+                    return Err(
+                        error.help("declare it in the module, or assign it before it is read")
+                    );
                 }
-                let message =
-                    format!("this block reads `{}`, which its sensitivity list lacks", self.netlist.net_name(missing));
-                return Err(
-                    Diagnostic::new("unsupported", message).help("write `always @*`: a gate reacts to all its inputs")
+                let message = format!(
+                    "this block reads `{}`, which its sensitivity list lacks",
+                    self.netlist.net_name(missing)
                 );
+                return Err(Diagnostic::new("unsupported", message)
+                    .help("write `always @*`: a gate reacts to all its inputs"));
             }
         }
         Ok(())
@@ -76,14 +136,26 @@ impl Elaborator<'_> {
         missed: BTreeMap<Wire, Bit>,
         results: &BTreeMap<Wire, Bit>,
     ) -> Result<()> {
-        if !results.values().any(|&bit| self.logic.wires_of(bit).iter().any(|wire| missed.contains_key(wire))) {
+        if !results.values().any(|&bit| {
+            self.logic
+                .wires_of(bit)
+                .iter()
+                .any(|wire| missed.contains_key(wire))
+        }) {
             return Ok(());
         }
-        self.values = Values { now: missed.clone(), last: missed, ..Values::default() };
+        self.values = Values {
+            now: missed.clone(),
+            last: missed,
+            ..Values::default()
+        };
         self.run(body)?;
         let again = std::mem::take(&mut self.values).last;
         for (&wire, &first) in results {
-            if self.logic.differ(first, again.get(&wire).copied().unwrap_or(Bit::Wire(wire)))? {
+            if self
+                .logic
+                .differ(first, again.get(&wire).copied().unwrap_or(Bit::Wire(wire)))?
+            {
                 let message = format!(
                     "`{}` changes each time that this block wakes, so its sensitivity list acts as a clock",
                     self.netlist.net_name(wire)
@@ -98,10 +170,21 @@ impl Elaborator<'_> {
 
     /// Makes `wire` follow `bit`, after the delay of the assignment that switches it. `timed` has
     /// each delay above zero, with the condition under which it applies.
-    fn drive_timed(&mut self, wire: Wire, bit: Bit, timed: &[(Femtos, Bit)], span: Span) -> Result<()> {
+    fn drive_timed(
+        &mut self,
+        wire: Wire,
+        bit: Bit,
+        timed: &[(Femtos, Bit)],
+        span: Span,
+    ) -> Result<()> {
         let first_new = self.netlist.gates.len();
         self.drive(wire, bit, [timed.first().map(|entry| entry.0); 2], span)?;
-        let Some(gate) = self.netlist.gates.get(first_new).filter(|_| timed.iter().any(|entry| entry.1 != ONE)) else {
+        let Some(gate) = self
+            .netlist
+            .gates
+            .get(first_new)
+            .filter(|_| timed.iter().any(|entry| entry.1 != ONE))
+        else {
             return Ok(());
         };
         let inputs = gate.inputs.clone();
@@ -111,18 +194,32 @@ impl Elaborator<'_> {
             gate.delay = delays.whole;
         } else {
             let (function, origin) = (gate.model.function.clone(), gate.model.origin);
-            gate.model = Arc::new(Model { function, origin, delays, output: Default::default(), inputs: Vec::new() });
+            gate.model = Arc::new(Model {
+                function,
+                origin,
+                delays,
+                output: Default::default(),
+                inputs: Vec::new(),
+            });
             gate.delay = [None; 2];
         }
         Ok(())
     }
 
     /// The delay for each edge of each input, found by moving it in every state at rest.
-    fn arcs(&mut self, own: Wire, bit: Bit, timed: &[(Femtos, Bit)], inputs: &[Wire], span: Span) -> Result<Delays> {
+    fn arcs(
+        &mut self,
+        own: Wire,
+        bit: Bit,
+        timed: &[(Femtos, Bit)],
+        inputs: &[Wire],
+        span: Span,
+    ) -> Result<Delays> {
         let ambiguous = |this: &Self| {
             let name = this.netlist.net_name(own);
-            let message =
-                format!("the delay of `{name}` depends on the branch that is taken, and not only on which input moves");
+            let message = format!(
+                "the delay of `{name}` depends on the branch that is taken, and not only on which input moves"
+            );
             Diagnostic::new("unsupported", message)
                 .help("use one delay for each edge, or give the cell its delays in a library")
         };
@@ -131,25 +228,40 @@ impl Elaborator<'_> {
         let own_place = wires.insert_full(own).0;
         if wires.len() > limits::TABLE_INPUTS.most + 1 {
             let whole = [Some(timed[0].0); 2];
-            return if timed.len() == 1 { Ok(Delays { whole, ..Delays::default() }) } else { Err(ambiguous(self)) };
+            return if timed.len() == 1 {
+                Ok(Delays {
+                    whole,
+                    ..Delays::default()
+                })
+            } else {
+                Err(ambiguous(self))
+            };
         }
         let (state, next) = (1 << own_place, self.logic.tabulate(bit, &wires)?);
-        let applies = timed.iter().map(|entry| self.logic.tabulate(entry.1, &wires)).collect::<Result<Vec<_>>>()?;
+        let applies = timed
+            .iter()
+            .map(|entry| self.logic.tabulate(entry.1, &wires))
+            .collect::<Result<Vec<_>>>()?;
         let (mut delays, mut undelayed) = (Delays::default(), [false; 2]);
-        for (pin, moved) in
-            inputs.iter().enumerate().filter_map(|(pin, wire)| Some((pin, 1 << wires.get_index_of(wire)?)))
+        for (pin, moved) in inputs
+            .iter()
+            .enumerate()
+            .filter_map(|(pin, wire)| Some((pin, 1 << wires.get_index_of(wire)?)))
         {
             for row in 0..next.len() {
                 let was = row & state != 0;
-                let switches = next[row ^ moved] == Trit::from(was) && next[row] == Trit::from(!was);
+                let switches =
+                    next[row ^ moved] == Trit::from(was) && next[row] == Trit::from(!was);
                 let delay = timed
                     .iter()
                     .zip(&applies)
                     .find(|entry| switches && entry.1[row] == Trit::One)
                     .map(|entry| entry.0.0);
                 undelayed[usize::from(!was)] |= switches && delay.is_none();
-                let arc = &mut delays.arcs_mut(pin)[usize::from(row & moved != 0)][usize::from(!was)];
-                if delay.is_some_and(|delay| arc.replace(delay).is_some_and(|other| other != delay)) {
+                let arc =
+                    &mut delays.arcs_mut(pin)[usize::from(row & moved != 0)][usize::from(!was)];
+                if delay.is_some_and(|delay| arc.replace(delay).is_some_and(|other| other != delay))
+                {
                     return Err(ambiguous(self));
                 }
             }
@@ -161,11 +273,23 @@ impl Elaborator<'_> {
             .flatten()
             .all(|arc| (0..2).all(|edge| arc[edge].is_none() || arc[edge] == slowest[edge]));
         if (0..2).any(|edge| undelayed[edge] && slowest[edge].is_some()) {
-            self.notes.undelayed.push((self.netlist.net_name(own).into(), span));
+            self.notes
+                .undelayed
+                .push((self.netlist.net_name(own).into(), span));
         }
         // An edge that never happens needs no delay of its own. One that has none stays without.
-        let whole =
-            [0, 1].map(|edge| slowest[edge].or(slowest[1 - edge].or(Some(timed[0].0)).filter(|_| !undelayed[edge])));
-        Ok(Delays { whole, ..if is_uniform { Delays::default() } else { delays } })
+        let whole = [0, 1].map(|edge| {
+            slowest[edge].or(slowest[1 - edge]
+                .or(Some(timed[0].0))
+                .filter(|_| !undelayed[edge]))
+        });
+        Ok(Delays {
+            whole,
+            ..if is_uniform {
+                Delays::default()
+            } else {
+                delays
+            }
+        })
     }
 }

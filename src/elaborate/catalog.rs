@@ -22,28 +22,47 @@ impl Catalog {
             match self.definitions.get(definition.key()) {
                 Some(old) if old.is_black_box() && !definition.is_black_box() => {}
                 Some(_) if definition.library => continue,
-                Some(old) if !old.library && sources.place(old.span) != sources.place(definition.span) => {
-                    let message = format!("`{}` is defined twice: here, and at {}", old.name, sources.place(old.span));
+                Some(old)
+                    if !old.library
+                        && sources.place(old.span) != sources.place(definition.span) =>
+                {
+                    let message = format!(
+                        "`{}` is defined twice: here, and at {}",
+                        old.name,
+                        sources.place(old.span)
+                    );
                     return Err(Diagnostic::new("duplicate", message)
                         .at(definition.span)
                         .help("leave out one of the two"));
                 }
                 _ => {}
             }
-            self.definitions.insert(definition.key().clone(), definition);
+            self.definitions
+                .insert(definition.key().clone(), definition);
         }
         Ok(())
     }
 
     /// The names that are used, but not defined.
     pub fn undefined(&self) -> Vec<Name> {
-        let used = self.definitions.values().flat_map(|definition| &definition.uses);
-        used.filter(|name| self.definitions.get(*name).is_none_or(Definition::is_black_box)).cloned().collect()
+        let used = self
+            .definitions
+            .values()
+            .flat_map(|definition| &definition.uses);
+        used.filter(|name| {
+            self.definitions
+                .get(*name)
+                .is_none_or(Definition::is_black_box)
+        })
+        .cloned()
+        .collect()
     }
 
     /// Whether anything defines a cell or module of this name.
     pub fn knows(&self, name: &str) -> bool {
-        self.definitions.contains_key(name) || self.has_library_cell(name) || self.builtin.written.contains_key(name)
+        self.definitions.contains_key(name)
+            || self.has_library_cell(name)
+            || self.builtin.written.contains_key(name)
     }
 
     /// Whether a YAML, Liberty or genlib file of the user's gives this cell.
@@ -55,7 +74,11 @@ impl Catalog {
     pub fn parts_of(&self, top: &Name) -> IndexSet<Name> {
         let (mut parts, mut next) = (IndexSet::from([top.clone()]), 0);
         while let Some(part) = parts.get_index(next) {
-            if let Some(definition) = if next == 0 { self.as_top(part) } else { self.definitions.get(part) } {
+            if let Some(definition) = if next == 0 {
+                self.as_top(part)
+            } else {
+                self.definitions.get(part)
+            } {
                 parts.extend(definition.uses.iter().chain([&definition.name]).cloned());
             }
             next += 1;
@@ -64,31 +87,51 @@ impl Catalog {
     }
 
     fn own_modules(&self) -> impl Iterator<Item = &Definition> {
-        self.definitions.values().filter(|definition| !definition.library && definition.is_module)
+        self.definitions
+            .values()
+            .filter(|definition| !definition.library && definition.is_module)
     }
 
     pub fn named_top(&self, name: &str) -> Result<&Definition> {
         let unknown = || {
             let modules = some_of(self.own_modules().map(|module| &module.name));
             let error = Diagnostic::new("no-top", format!("there is no module `{name}`"));
-            error.suggest(name, self.definitions.keys(), format!("choose from: {modules}"))
+            error.suggest(
+                name,
+                self.definitions.keys(),
+                format!("choose from: {modules}"),
+            )
         };
         self.as_top(name).ok_or_else(unknown)
     }
 
     /// Of the modules that Yosys has derived from one, the top goes by the written name.
     fn as_top(&self, name: &str) -> Option<&Definition> {
-        self.own_modules().find(|module| module.top && *module.name == *name).or(self.definitions.get(name))
+        self.own_modules()
+            .find(|module| module.top && *module.name == *name)
+            .or(self.definitions.get(name))
     }
 
     /// The module that has no ports, but has parts and its own stimulus, if there is one.
     pub fn bench(&self) -> Result<Option<&Definition>> {
-        let is_used = |bench: &Definition| self.own_modules().any(|module| module.uses.contains(&bench.name));
-        let has_parts = |bench: &Definition| bench.has_gates || bench.instances().is_none_or(|parts| !parts.is_empty());
-        let benches = self.own_modules().filter(|module| module.testbench && !is_used(module));
+        let is_used = |bench: &Definition| {
+            self.own_modules()
+                .any(|module| module.uses.contains(&bench.name))
+        };
+        let has_parts = |bench: &Definition| {
+            bench.has_gates || bench.instances().is_none_or(|parts| !parts.is_empty())
+        };
+        let benches = self
+            .own_modules()
+            .filter(|module| module.testbench && !is_used(module));
         let (with_parts, others): (Vec<_>, Vec<_>) = benches.partition(|bench| has_parts(bench));
         // A module of assignments alone may be the circuit, unless it stands beside one.
-        match &if with_parts.is_empty() && self.top().is_err() { others } else { with_parts }[..] {
+        match &if with_parts.is_empty() && self.top().is_err() {
+            others
+        } else {
+            with_parts
+        }[..]
+        {
             [] => Ok(None),
             [bench] => Ok(Some(bench)),
             several => Err(several_tops(several)),
@@ -97,21 +140,42 @@ impl Catalog {
 
     /// The module that the others are parts of, testbenches aside.
     pub fn top(&self) -> Result<&Definition> {
-        let own: Vec<&Definition> = self.own_modules().filter(|module| !module.testbench).collect();
+        let own: Vec<&Definition> = self
+            .own_modules()
+            .filter(|module| !module.testbench)
+            .collect();
         let mut uses = DiGraphMap::<&str, ()>::new();
         for module in &own {
             uses.add_node(module.key());
-            let is_part =
-                |used: &&Name| *used != module.key() && self.definitions.get(*used).is_some_and(|part| part.is_module);
-            uses.extend(module.uses.iter().filter(is_part).map(|used| (&**module.key(), &**used)));
+            let is_part = |used: &&Name| {
+                *used != module.key()
+                    && self
+                        .definitions
+                        .get(*used)
+                        .is_some_and(|part| part.is_module)
+            };
+            uses.extend(
+                module
+                    .uses
+                    .iter()
+                    .filter(is_part)
+                    .map(|used| (&**module.key(), &**used)),
+            );
         }
-        let has = |module: &Definition, direction| uses.neighbors_directed(module.key(), direction).next().is_some();
+        let has = |module: &Definition, direction| {
+            uses.neighbors_directed(module.key(), direction)
+                .next()
+                .is_some()
+        };
         let mut tops = own.clone();
         // Unused cells are common in a netlist's own files, so a root that has parts goes first.
-        let preferences: [&dyn Fn(&Definition) -> bool; 5] =
-            [&|m| m.top, &|m| !has(m, Incoming), &|m| has(m, Outgoing), &|m| m.has_gates || !m.uses.is_empty(), &|m| {
-                !m.has_ports
-            }];
+        let preferences: [&dyn Fn(&Definition) -> bool; 5] = [
+            &|m| m.top,
+            &|m| !has(m, Incoming),
+            &|m| has(m, Outgoing),
+            &|m| m.has_gates || !m.uses.is_empty(),
+            &|m| !m.has_ports,
+        ];
         for prefer in preferences {
             if tops.iter().any(|module| prefer(module)) {
                 tops.retain(|module| prefer(module));
@@ -119,8 +183,10 @@ impl Catalog {
         }
         match tops[..] {
             [top] => Ok(top),
-            [] => Err(Diagnostic::new("no-top", "the netlist has no module to analyze")
-                .help("give the netlist as FILE, and its libraries with --cells")),
+            [] => Err(
+                Diagnostic::new("no-top", "the netlist has no module to analyze")
+                    .help("give the netlist as FILE, and its libraries with --cells"),
+            ),
             _ => Err(several_tops(&tops)),
         }
     }
@@ -128,7 +194,10 @@ impl Catalog {
 
 fn several_tops(modules: &[&Definition]) -> Diagnostic {
     let names = some_of(modules.iter().map(|module| &module.name));
-    Diagnostic::new("no-top", format!("any of these modules could be the top: {names}"))
-        .at(modules[0].span)
-        .help("choose one with --top")
+    Diagnostic::new(
+        "no-top",
+        format!("any of these modules could be the top: {names}"),
+    )
+    .at(modules[0].span)
+    .help("choose one with --top")
 }

@@ -35,10 +35,14 @@ impl Elaborator<'_> {
     pub fn integer(&mut self, expr: &Expr) -> Result<i64> {
         let value = match expr.kind {
             Kind::Int(value) => Some(value.into()),
-            _ => self.own_bits(expr).map(|(bits, signed)| number(&bits, signed))?,
+            _ => self
+                .own_bits(expr)
+                .map(|(bits, signed)| number(&bits, signed))?,
         };
         // Far enough from overflow for sums of indices, and far beyond every limit.
-        Ok(value.ok_or_else(|| self.not_constant(expr))?.clamp(-1 << 50, 1 << 50) as i64)
+        Ok(value
+            .ok_or_else(|| self.not_constant(expr))?
+            .clamp(-1 << 50, 1 << 50) as i64)
     }
 
     /// The value of `expr`, computed with at least `width` bits.
@@ -51,7 +55,11 @@ impl Elaborator<'_> {
         if !bits.iter().all(|bit| bit.is_constant()) {
             return Err(self.not_constant(expr));
         }
-        Ok(Value::Bits(bits[..].into(), Shape::vector(bits.len()), signed))
+        Ok(Value::Bits(
+            bits[..].into(),
+            Shape::vector(bits.len()),
+            signed,
+        ))
     }
 
     /// The value of a parameter of type `ty`. Names in `expr` are those of `frame`.
@@ -69,10 +77,16 @@ impl Elaborator<'_> {
                 Value::Bits(bits, shape, own || signed)
             }
             (Base::Implicit, real) if ty.dimensions.is_empty() => real,
-            (_, Value::Real(real)) => Value::Bits(word(real.round() as i128, shape.width()).into(), shape, signed),
-            (_, Value::Bits(bits, _, own)) => {
-                Value::Bits(resize(bits.to_vec(), shape.width(), own).into(), shape, signed)
-            }
+            (_, Value::Real(real)) => Value::Bits(
+                word(real.round() as i128, shape.width()).into(),
+                shape,
+                signed,
+            ),
+            (_, Value::Bits(bits, _, own)) => Value::Bits(
+                resize(bits.to_vec(), shape.width(), own).into(),
+                shape,
+                signed,
+            ),
         })
     }
 
@@ -85,19 +99,32 @@ impl Elaborator<'_> {
     /// The one value that `$urandom_range` has throughout, as an analysis must be repeatable.
     pub fn fixed_random(&mut self, bounds: &[Expr], call: &Expr) -> Result<i64> {
         let Some(pick) = self.options.random else {
-            let error = Diagnostic::new("unsupported", "`$urandom_range` has no value that an analysis can repeat");
-            return Err(error.help("choose one from each range with --set random_values=middle, or `low` or `high`"));
+            let error = Diagnostic::new(
+                "unsupported",
+                "`$urandom_range` has no value that an analysis can repeat",
+            );
+            return Err(error.help(
+                "choose one from each range with --set random_values=middle, or `low` or `high`",
+            ));
         };
-        let (first, second) = (self.integer(&bounds[0])?, bounds.get(1).map_or(Ok(0), |bound| self.integer(bound))?);
+        let (first, second) = (
+            self.integer(&bounds[0])?,
+            bounds.get(1).map_or(Ok(0), |bound| self.integer(bound))?,
+        );
         let (low, high) = (first.min(second), first.max(second));
         let value = [low, low.midpoint(high), high][pick as usize];
         self.context.consulted.insert("random_values");
-        self.notes.fixed.push((format!("{low}..{high} to {value}").into(), call.span));
+        self.notes
+            .fixed
+            .push((format!("{low}..{high} to {value}").into(), call.span));
         Ok(value)
     }
 
     fn timescale(&self) -> Timescale {
-        self.directives().timescale.unwrap_or(Timescale { unit: self.options.unit, precision: Unit(1) })
+        self.directives().timescale.unwrap_or(Timescale {
+            unit: self.options.unit,
+            precision: Unit(1),
+        })
     }
 
     pub fn is_real(&self, expr: &Expr) -> bool {
@@ -107,7 +134,9 @@ impl Elaborator<'_> {
             Kind::Corners(parts) => self.is_real(&parts[self.options.corner as usize]),
             Kind::Choice(parts) => parts[1..].iter().any(|part| self.is_real(part)),
             Kind::Unary("-" | "+", operand) => self.is_real(operand),
-            Kind::Binary("+" | "-" | "*" | "/" | "**", parts) => parts.iter().any(|part| self.is_real(part)),
+            Kind::Binary("+" | "-" | "*" | "/" | "**", parts) => {
+                parts.iter().any(|part| self.is_real(part))
+            }
             _ => false,
         }
     }
@@ -125,16 +154,25 @@ impl Elaborator<'_> {
         Ok(match &expr.kind {
             Kind::Real(real) => *real,
             Kind::Time(femtos) => self.timescale().unit.number(*femtos),
-            Kind::Name(name) if let Some(Symbol::Constant(Value::Real(real))) = self.lookup(name) => *real,
+            Kind::Name(name)
+                if let Some(Symbol::Constant(Value::Real(real))) = self.lookup(name) =>
+            {
+                *real
+            }
             Kind::Corners(parts) => {
                 let part = self.corner(parts);
                 self.as_real(part)?
             }
             Kind::Choice(parts) => {
-                let condition = self.truth(&parts[0])?.known().ok_or_else(|| self.not_constant(&parts[0]))?;
+                let condition = self
+                    .truth(&parts[0])?
+                    .known()
+                    .ok_or_else(|| self.not_constant(&parts[0]))?;
                 self.as_real(&parts[1 + usize::from(!condition)])?
             }
-            Kind::Unary(sign, operand) => self.as_real(operand)? * if *sign == "-" { -1.0 } else { 1.0 },
+            Kind::Unary(sign, operand) => {
+                self.as_real(operand)? * if *sign == "-" { -1.0 } else { 1.0 }
+            }
             Kind::Binary(operator, parts) => {
                 let (a, b) = (self.as_real(&parts[0])?, self.as_real(&parts[1])?);
                 match *operator {
@@ -150,8 +188,13 @@ impl Elaborator<'_> {
     }
 
     /// The delays of `#(rise, fall, ...)`, rounded to the precision of the timescale as IEEE 1364 asks.
-    pub fn delays<'e>(&mut self, delays: impl IntoIterator<Item = &'e Expr>) -> Result<PerEdge<Option<Femtos>>> {
-        let mut delays = delays.into_iter().map(|delay| self.delay(delay).map_err(|error| error.at(delay.span)));
+    pub fn delays<'e>(
+        &mut self,
+        delays: impl IntoIterator<Item = &'e Expr>,
+    ) -> Result<PerEdge<Option<Femtos>>> {
+        let mut delays = delays
+            .into_iter()
+            .map(|delay| self.delay(delay).map_err(|error| error.at(delay.span)));
         let (rise, fall) = (delays.next().transpose()?, delays.next().transpose()?);
         Ok([fall.or(rise), rise])
     }
@@ -160,15 +203,23 @@ impl Elaborator<'_> {
         let Timescale { unit, precision } = self.timescale();
         let femtos = match self.real(expr)? {
             // Through decimal text, so that 0.15 is halfway between 0.1 and 0.2.
-            Some(real) => unit.scale(&format!("{real:e}")).ok_or_else(|| self.not_constant(expr))??.0,
+            Some(real) => {
+                unit.scale(&format!("{real:e}"))
+                    .ok_or_else(|| self.not_constant(expr))??
+                    .0
+            }
             None => bounded(i128::from(self.integer(expr)?) * i128::from(unit.0))?,
         };
         if femtos < 0 {
-            return Err(Diagnostic::new("bad-time", "this delay is negative").help("write a delay above zero"));
+            return Err(Diagnostic::new("bad-time", "this delay is negative")
+                .help("write a delay above zero"));
         }
         let rounded = (femtos + precision.0 / 2) / precision.0 * precision.0;
         if rounded != femtos {
-            self.notes.rounded.push((format!("{} to {}", unit.show(femtos), unit.show(rounded)).into(), expr.span));
+            self.notes.rounded.push((
+                format!("{} to {}", unit.show(femtos), unit.show(rounded)).into(),
+                expr.span,
+            ));
         }
         Ok(rounded)
     }

@@ -14,7 +14,10 @@ pub fn wider(a: Size, b: Size) -> Size {
 }
 
 fn is_comparison(operator: &str) -> bool {
-    matches!(operator, "==" | "!=" | "===" | "!==" | "<" | "<=" | ">" | ">=")
+    matches!(
+        operator,
+        "==" | "!=" | "===" | "!==" | "<" | "<=" | ">" | ">="
+    )
 }
 
 impl Elaborator<'_> {
@@ -24,12 +27,26 @@ impl Elaborator<'_> {
         }
         let size = match &expr.kind {
             _ if self.is_real(expr) => (64, true),
-            Kind::Int(value) => (if i32::try_from(*value).is_ok() { 32 } else { 64 }, true),
+            Kind::Int(value) => (
+                if i32::try_from(*value).is_ok() {
+                    32
+                } else {
+                    64
+                },
+                true,
+            ),
             Kind::Number(number) => (number.digits.len(), number.signed),
-            Kind::Concat(parts) => (parts.iter().map(|part| Ok(self.size(part)?.0)).sum::<Result<usize>>()?, false),
-            Kind::Repeat(parts) => {
-                ((self.integer(&parts[0])?.max(0) as usize).saturating_mul(self.size(&parts[1])?.0), false)
-            }
+            Kind::Concat(parts) => (
+                parts
+                    .iter()
+                    .map(|part| Ok(self.size(part)?.0))
+                    .sum::<Result<usize>>()?,
+                false,
+            ),
+            Kind::Repeat(parts) => (
+                (self.integer(&parts[0])?.max(0) as usize).saturating_mul(self.size(&parts[1])?.0),
+                false,
+            ),
             Kind::Unary("~" | "-" | "+", operand) => self.size(operand)?,
             Kind::Unary(..) | Kind::Binary("&&" | "||", _) => (1, false),
             Kind::Binary(operator, _) if is_comparison(operator) => (1, false),
@@ -41,13 +58,17 @@ impl Elaborator<'_> {
             },
             Kind::Corners(parts) => self.size(&parts[self.options.corner as usize])?,
             Kind::Call(call) => match (&*call.0, &call.1[..]) {
-                ("$signed" | "$unsigned", [operand]) => (self.size(operand)?.0, *call.0 == *"$signed"),
+                ("$signed" | "$unsigned", [operand]) => {
+                    (self.size(operand)?.0, *call.0 == *"$signed")
+                }
                 (name, _) if name.starts_with('$') => (32, true),
                 _ => self.result_size(&call.0, expr.span)?,
             },
             _ => (64, true),
         };
-        limits::WIDTH.check(size.0).map_err(|error| error.at(expr.span))?;
+        limits::WIDTH
+            .check(size.0)
+            .map_err(|error| error.at(expr.span))?;
         Ok(size)
     }
 
@@ -60,7 +81,11 @@ impl Elaborator<'_> {
     /// The bits that an assignment to `width` bits takes from `expr`.
     pub fn assigned(&mut self, expr: &Expr, width: usize) -> Result<Vec<Bit>> {
         let (own, signed) = self.size(expr)?;
-        Ok(resize(self.bits(expr, (own.max(width), signed))?, width, signed))
+        Ok(resize(
+            self.bits(expr, (own.max(width), signed))?,
+            width,
+            signed,
+        ))
     }
 
     pub fn truth(&mut self, expr: &Expr) -> Result<Bit> {
@@ -75,11 +100,20 @@ impl Elaborator<'_> {
     pub fn bits(&mut self, expr: &Expr, size: Size) -> Result<Vec<Bit>> {
         let bits = match self.place(expr)? {
             // Reals are computed as such, and only the result is rounded.
-            _ if self.is_real(expr) => self.as_real(expr).map(|real| word(real.round() as i128, size.0)),
+            _ if self.is_real(expr) => self
+                .as_real(expr)
+                .map(|real| word(real.round() as i128, size.0)),
             Some(place) => Ok(self.read(&place)),
             None => self.operate(expr, size),
         };
-        Ok(resize(self.logic.spend(size.0 / 16).and(bits).map_err(|error| error.at(expr.span))?, size.0, size.1))
+        Ok(resize(
+            self.logic
+                .spend(size.0 / 16)
+                .and(bits)
+                .map_err(|error| error.at(expr.span))?,
+            size.0,
+            size.1,
+        ))
     }
 
     fn operate(&mut self, expr: &Expr, size: Size) -> Result<Vec<Bit>> {
@@ -99,16 +133,23 @@ impl Elaborator<'_> {
                     .collect();
                 resize(bits, width, signed || number.fills)
             }
-            Kind::Concat(parts) => {
-                parts.iter().rev().map(|part| Ok(self.own_bits(part)?.0)).collect::<Result<Vec<_>>>()?.concat()
-            }
-            Kind::Repeat(parts) => self.own_bits(&parts[1])?.0.repeat(self.integer(&parts[0])?.max(0) as usize),
+            Kind::Concat(parts) => parts
+                .iter()
+                .rev()
+                .map(|part| Ok(self.own_bits(part)?.0))
+                .collect::<Result<Vec<_>>>()?
+                .concat(),
+            Kind::Repeat(parts) => self
+                .own_bits(&parts[1])?
+                .0
+                .repeat(self.integer(&parts[0])?.max(0) as usize),
             Kind::Unary(operator @ ("~" | "-" | "+"), operand) => {
                 let operand = self.bits(operand, size)?;
                 if *operator == "~" {
                     self.logic.invert(&operand)
                 } else {
-                    self.logic.arithmetic(operator, &word(0, width), &operand, signed)?
+                    self.logic
+                        .arithmetic(operator, &word(0, width), &operand, signed)?
                 }
             }
             Kind::Unary(operator, operand) if self.is_real(operand) => {
@@ -134,34 +175,59 @@ impl Elaborator<'_> {
                 let part = self.corner(parts);
                 self.bits(part, size)?
             }
-            Kind::Call(call) => match (&*call.0, &call.1[..]) {
-                ("$signed" | "$unsigned", [operand]) => self.own_bits(operand)?.0,
-                ("$bits", [operand]) => word(self.size(operand)?.0 as i128, width),
-                ("$clog2", [operand]) => {
-                    word((self.integer(operand)?.max(1) as u64).next_power_of_two().ilog2().into(), width)
+            Kind::Call(call) => {
+                match (&*call.0, &call.1[..]) {
+                    ("$signed" | "$unsigned", [operand]) => self.own_bits(operand)?.0,
+                    ("$bits", [operand]) => word(self.size(operand)?.0 as i128, width),
+                    ("$clog2", [operand]) => word(
+                        (self.integer(operand)?.max(1) as u64)
+                            .next_power_of_two()
+                            .ilog2()
+                            .into(),
+                        width,
+                    ),
+                    ("$urandom_range", bounds @ ([_] | [_, _])) => {
+                        word(self.fixed_random(bounds, expr)?.into(), width)
+                    }
+                    (name, _) if name.starts_with('$') => {
+                        let error = Diagnostic::new(
+                            "unsupported",
+                            format!("`{name}` has no value that an analysis can repeat"),
+                        );
+                        return Err(error.help("put a fixed number or a parameter here; `qdiscope sweep` can try several"));
+                    }
+                    (_, arguments) => self.call(&call.0, arguments, expr.span)?,
                 }
-                ("$urandom_range", bounds @ ([_] | [_, _])) => word(self.fixed_random(bounds, expr)?.into(), width),
-                (name, _) if name.starts_with('$') => {
-                    let error =
-                        Diagnostic::new("unsupported", format!("`{name}` has no value that an analysis can repeat"));
-                    return Err(error.help("put a fixed number or a parameter here; `qdiscope sweep` can try several"));
-                }
-                (_, arguments) => self.call(&call.0, arguments, expr.span)?,
-            },
+            }
             _ => return Err(self.not_constant(expr)),
         })
     }
 
-    fn binary(&mut self, operator: &str, left: &Expr, right: &Expr, size: Size) -> Result<Vec<Bit>> {
+    fn binary(
+        &mut self,
+        operator: &str,
+        left: &Expr,
+        right: &Expr,
+        size: Size,
+    ) -> Result<Vec<Bit>> {
         Ok(match operator {
             "&&" | "||" => {
                 let (left, right) = (self.truth(left)?, self.truth(right)?);
-                vec![if operator == "&&" { self.logic.and(left, right) } else { self.logic.or(left, right) }]
+                vec![if operator == "&&" {
+                    self.logic.and(left, right)
+                } else {
+                    self.logic.or(left, right)
+                }]
             }
             "<<" | "<<<" | ">>" | ">>>" => {
                 let (bits, (amount, _)) = (self.bits(left, size)?, self.own_bits(right)?);
-                let fill = bits.last().copied().filter(|_| operator == ">>>" && size.1).unwrap_or(ZERO);
-                self.logic.shift(bits, &amount, 1, operator.starts_with('<'), fill)?
+                let fill = bits
+                    .last()
+                    .copied()
+                    .filter(|_| operator == ">>>" && size.1)
+                    .unwrap_or(ZERO);
+                self.logic
+                    .shift(bits, &amount, 1, operator.starts_with('<'), fill)?
             }
             "**" => {
                 let (base, (exponent, signed)) = (self.bits(left, size)?, self.own_bits(right)?);
@@ -169,7 +235,10 @@ impl Elaborator<'_> {
             }
             _ if is_comparison(operator) && (self.is_real(left) || self.is_real(right)) => {
                 let (a, b) = (self.as_real(left)?, self.as_real(right)?);
-                vec![self.logic.compare(operator, &[(a > b).into()], &[(a < b).into()], false)]
+                vec![
+                    self.logic
+                        .compare(operator, &[(a > b).into()], &[(a < b).into()], false),
+                ]
             }
             _ if is_comparison(operator) => {
                 let size = wider(self.size(left)?, self.size(right)?);

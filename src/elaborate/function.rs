@@ -9,15 +9,21 @@ use crate::base::{Diagnostic, Name, Result, Span, limits};
 use crate::hdl::{Declaration, Direction, Expr, Function, Item};
 
 fn declarations(function: &Function) -> impl Iterator<Item = &Declaration> {
-    function
-        .locals
-        .iter()
-        .filter_map(|item| if let Item::Declare(declaration) = item { Some(declaration) } else { None })
+    function.locals.iter().filter_map(|item| {
+        if let Item::Declare(declaration) = item {
+            Some(declaration)
+        } else {
+            None
+        }
+    })
 }
 
 fn side_effect(name: &str) -> Diagnostic {
-    Diagnostic::new("unsupported", format!("the function `{name}` assigns more than its result and its own variables"))
-        .help("return the value, and assign it where the function is called")
+    Diagnostic::new(
+        "unsupported",
+        format!("the function `{name}` assigns more than its result and its own variables"),
+    )
+    .help("return the value, and assign it where the function is called")
 }
 
 impl<'a> Elaborator<'a> {
@@ -31,14 +37,24 @@ impl<'a> Elaborator<'a> {
 
     pub fn result_size(&mut self, name: &Name, span: Span) -> Result<Size> {
         let (function, frame) = self.function(name, span)?;
-        let ty = declarations(function).next().map(|result| result.ty.clone()).unwrap_or_default();
+        let ty = declarations(function)
+            .next()
+            .map(|result| result.ty.clone())
+            .unwrap_or_default();
         let (shape, signed) = self.in_function(frame, span, |this| this.shape(&ty))?;
         Ok((shape.width(), signed))
     }
 
     /// Does `work` in `frame`, one call deeper.
-    fn in_function<T>(&mut self, frame: usize, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        limits::NESTING.check(self.calls).map_err(|error| error.at(span))?;
+    fn in_function<T>(
+        &mut self,
+        frame: usize,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        limits::NESTING
+            .check(self.calls)
+            .map_err(|error| error.at(span))?;
         let caller = std::mem::replace(&mut self.frame, frame);
         self.calls += 1;
         let result = work(self);
@@ -49,26 +65,40 @@ impl<'a> Elaborator<'a> {
     pub fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Result<Vec<Bit>> {
         let (function, frame) = self.function(name, span)?;
         self.count_iteration(span)?;
-        if declarations(function)
-            .any(|argument| argument.direction.is_some_and(|direction| direction != Direction::Input))
-        {
+        if declarations(function).any(|argument| {
+            argument
+                .direction
+                .is_some_and(|direction| direction != Direction::Input)
+        }) {
             return Err(side_effect(name));
         }
-        let inputs: Vec<_> =
-            declarations(function).filter(|local| local.direction.is_some()).flat_map(|input| &input.names).collect();
+        let inputs: Vec<_> = declarations(function)
+            .filter(|local| local.direction.is_some())
+            .flat_map(|input| &input.names)
+            .collect();
         if inputs.len() != arguments.len() {
-            let message = format!("`{name}` takes {} arguments, not {}", inputs.len(), arguments.len());
-            return Err(Diagnostic::new("bad-connection", message).help("give one for each of its inputs"));
+            let message = format!(
+                "`{name}` takes {} arguments, not {}",
+                inputs.len(),
+                arguments.len()
+            );
+            return Err(
+                Diagnostic::new("bad-connection", message).help("give one for each of its inputs")
+            );
         }
         self.logic.spend(self.values.now.len() / 16)?;
-        let inside = Values { now: self.values.now.clone(), ..Values::default() };
+        let inside = Values {
+            now: self.values.now.clone(),
+            ..Values::default()
+        };
         let (outer, caller) = (std::mem::replace(&mut self.values, inside), self.frame);
         let result = self.in_function(frame, span, |this| {
             this.enter(this.scope());
             this.declare_locals(&function.locals)?;
             for (input, argument) in inputs.into_iter().zip(arguments) {
                 let wires = this.wires_of(&input.name);
-                let bits = this.in_function(caller, span, |this| this.assigned(argument, wires.len()))?;
+                let bits =
+                    this.in_function(caller, span, |this| this.assigned(argument, wires.len()))?;
                 this.values.write(wires, bits);
             }
             this.run_function(function)
@@ -79,16 +109,34 @@ impl<'a> Elaborator<'a> {
 
     /// Runs the body of a function whose names are declared in the present frame, and returns its result.
     fn run_function(&mut self, function: &Function) -> Result<Vec<Bit>> {
-        let result = self.target(&Expr::new(function.span, crate::hdl::Kind::Name(function.name.clone())))?;
+        let result = self.target(&Expr::new(
+            function.span,
+            crate::hdl::Kind::Name(function.name.clone()),
+        ))?;
         self.values.returned = [vec![ZERO], vec![X; result.len()]].concat();
         self.run(&function.body)?;
-        let Values { last, locals, counters, returned, .. } = &self.values;
-        if last.keys().any(|wire| !locals.contains(wire) && !counters.contains(wire)) {
+        let Values {
+            last,
+            locals,
+            counters,
+            returned,
+            ..
+        } = &self.values;
+        if last
+            .keys()
+            .any(|wire| !locals.contains(wire) && !counters.contains(wire))
+        {
             return Err(side_effect(&function.name));
         }
-        let assigned: Vec<Bit> = result.into_iter().map(|wire| self.values.read(wire)).collect();
+        let assigned: Vec<Bit> = result
+            .into_iter()
+            .map(|wire| self.values.read(wire))
+            .collect();
         let bits = self.logic.select(returned[0], &returned[1..], &assigned);
         // A variable that is read before it is assigned has no value.
-        Ok(bits.into_iter().map(|bit| self.logic.forgetting(bit, |wire| locals.contains(&wire))).collect())
+        Ok(bits
+            .into_iter()
+            .map(|bit| self.logic.forgetting(bit, |wire| locals.contains(&wire)))
+            .collect())
     }
 }

@@ -24,33 +24,62 @@ impl Elaborator<'_> {
     /// Applies a comment that lists start values. It ends at the first line that reads as prose.
     pub fn stated_starts(&mut self, lines: &[Vec<(Name, bool)>], span: Span) {
         for (number, line) in lines.iter().enumerate() {
-            let wires: Vec<Option<Wire>> = line.iter().map(|(name, _)| self.wire_named(name, span)).collect();
-            let unknown: Vec<&Name> =
-                line.iter().zip(&wires).filter(|entry| entry.1.is_none()).map(|entry| &entry.0.0).collect();
+            let wires: Vec<Option<Wire>> = line
+                .iter()
+                .map(|(name, _)| self.wire_named(name, span))
+                .collect();
+            let unknown: Vec<&Name> = line
+                .iter()
+                .zip(&wires)
+                .filter(|entry| entry.1.is_none())
+                .map(|entry| &entry.0.0)
+                .collect();
             let has_negation = line.iter().any(|entry| !entry.1);
-            if !unknown.is_empty() && !has_negation && (number > 0 || 2 * unknown.len() > line.len()) {
+            if !unknown.is_empty()
+                && !has_negation
+                && (number > 0 || 2 * unknown.len() > line.len())
+            {
                 // Prose may also stand between the heading and the list.
                 if number == 0 { continue } else { return }
             }
             if !unknown.is_empty() {
-                let message = format!("the initial state lists nets that this module lacks: {}", some_of(unknown));
-                self.context
-                    .warn(Diagnostic::new("unused", message).at(span).help("check that the comment is up to date"));
+                let message = format!(
+                    "the initial state lists nets that this module lacks: {}",
+                    some_of(unknown)
+                );
+                self.context.warn(
+                    Diagnostic::new("unused", message)
+                        .at(span)
+                        .help("check that the comment is up to date"),
+                );
             }
-            self.netlist.starts.extend(wires.into_iter().zip(line).filter_map(|(wire, entry)| Some((wire?, entry.1))));
+            self.netlist.starts.extend(
+                wires
+                    .into_iter()
+                    .zip(line)
+                    .filter_map(|(wire, entry)| Some((wire?, entry.1))),
+            );
         }
     }
 
     /// The one wire called `name`, which may be an escaped name or a bit of a bus.
     fn wire_named(&mut self, name: &str, span: Span) -> Option<Wire> {
         let name = name.trim_start_matches('\\');
-        let whole = |name: &str| self.lookup(name).map(|_| Expr::new(span, Kind::Name(name.into())));
+        let whole = |name: &str| {
+            self.lookup(name)
+                .map(|_| Expr::new(span, Kind::Name(name.into())))
+        };
         let bit = || {
             let (bus, index) = split_index(name)?;
-            Some(Expr::new(span, Kind::Index(Box::new([whole(&bus)?, Expr::new(span, Kind::Int(index))]))))
+            Some(Expr::new(
+                span,
+                Kind::Index(Box::new([whole(&bus)?, Expr::new(span, Kind::Int(index))])),
+            ))
         };
         let expr = whole(name).or_else(bit)?;
-        <[Wire; 1]>::try_from(self.target(&expr).ok()?).ok().map(|[wire]| wire)
+        <[Wire; 1]>::try_from(self.target(&expr).ok()?)
+            .ok()
+            .map(|[wire]| wire)
     }
 
     /// A statement that cannot be followed does not end the block. What it may assign has no value
@@ -66,7 +95,12 @@ impl Elaborator<'_> {
                     progress.now = Err(error.clone());
                 }
                 self.unmodelled_writes(error, &writes, false);
-                let forgotten = self.netlist.unmodelled.last().into_iter().flat_map(|part| part.wires.clone());
+                let forgotten = self
+                    .netlist
+                    .unmodelled
+                    .last()
+                    .into_iter()
+                    .flat_map(|part| part.wires.clone());
                 forgotten.for_each(|wire| self.values.write([wire], [Bit::Wire(wire)]));
                 Ok(())
             }
@@ -76,19 +110,33 @@ impl Elaborator<'_> {
 
     fn try_to_follow(&mut self, statement: &Statement, progress: &mut Progress) -> Result<()> {
         match statement {
-            Statement::Block(all) => all.iter().try_for_each(|statement| self.follow(statement, progress)),
+            Statement::Block(all) => all
+                .iter()
+                .try_for_each(|statement| self.follow(statement, progress)),
             Statement::If(..) | Statement::Case(..) => {
-                match self.arms(statement)?.into_iter().find(|arm| arm.0 != ZERO && arm.0 != X) {
+                match self
+                    .arms(statement)?
+                    .into_iter()
+                    .find(|arm| arm.0 != ZERO && arm.0 != X)
+                {
                     None => Ok(()),
                     Some((ONE, body)) => self.follow(body, progress),
                     Some(_) => Err(reacts()),
                 }
             }
-            Statement::For(header, body) => self.run_loop(header, |this| this.follow(body, progress)),
-            Statement::Scope(items, body) => self.with_locals(items, |this| this.follow(body, progress)),
+            Statement::For(header, body) => {
+                self.run_loop(header, |this| this.follow(body, progress))
+            }
+            Statement::Scope(items, body) => {
+                self.with_locals(items, |this| this.follow(body, progress))
+            }
             Statement::While(..) | Statement::Return(_) => Err(reacts()),
-            Statement::Repeat(count, body) => (0..self.integer(count).map_err(|_| reacts().at(count.span))?)
-                .try_for_each(|_| self.count_iteration(count.span).and_then(|()| self.follow(body, progress))),
+            Statement::Repeat(count, body) => {
+                (0..self.integer(count).map_err(|_| reacts().at(count.span))?).try_for_each(|_| {
+                    self.count_iteration(count.span)
+                        .and_then(|()| self.follow(body, progress))
+                })
+            }
             Statement::Delayed(delay, body) => {
                 progress.now = self.later(progress, delay);
                 self.follow(body, progress)
@@ -105,14 +153,25 @@ impl Elaborator<'_> {
 
     fn schedule(&mut self, assign: &Assign, blocking: bool, progress: &mut Progress) -> Result<()> {
         let (wires, span) = (self.target(&assign.target)?, assign.target.span);
-        let (bits, time) = (self.assigned(&assign.value, wires.len())?, self.later(progress, &assign.delay)?);
-        if bits.iter().any(|&bit| bit.known().is_none() && (bit.driven() != X || time > 0)) {
+        let (bits, time) = (
+            self.assigned(&assign.value, wires.len())?,
+            self.later(progress, &assign.delay)?,
+        );
+        if bits
+            .iter()
+            .any(|&bit| bit.known().is_none() && (bit.driven() != X || time > 0))
+        {
             return Err(reacts().at(span));
         }
         for (&wire, &bit) in wires.iter().zip(&bits) {
             match bit.known() {
                 _ if self.values.locals.contains(&wire) => {}
-                Some(value) if time > 0 => self.netlist.script.push(ScriptStep { time, wire, value, span }),
+                Some(value) if time > 0 => self.netlist.script.push(ScriptStep {
+                    time,
+                    wire,
+                    value,
+                    span,
+                }),
                 _ => self.start(wire, bit, Some(progress.span)),
             }
         }

@@ -24,16 +24,24 @@ pub struct Element {
 /// Whether a pin that a model lacks can be left out. Its name is all that there is to go by.
 pub fn is_power_pin(name: &str) -> bool {
     let name = name.to_ascii_uppercase();
-    ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND"].iter().any(|supply| name.starts_with(supply))
+    ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND"]
+        .iter()
+        .any(|supply| name.starts_with(supply))
         || ["VNB", "VPB", "VNW", "VPW", "VBP", "VBN", "KAPWR"].contains(&name.as_str())
 }
 
 impl<'a> Elaborator<'a> {
     pub fn instance(&mut self, instance: &'a Instance) -> Result<()> {
-        if !instance.name.is_empty() && !self.frames[self.frame].instances.insert(instance.name.clone()) {
-            return Err(
-                Diagnostic::new("duplicate", format!("two instances are named `{}`", instance.name)).help("rename one")
-            );
+        if !instance.name.is_empty()
+            && !self.frames[self.frame]
+                .instances
+                .insert(instance.name.clone())
+        {
+            return Err(Diagnostic::new(
+                "duplicate",
+                format!("two instances are named `{}`", instance.name),
+            )
+            .help("rename one"));
         }
         let target = match self.resolve(instance) {
             Err(error) => return self.unmodelled_instance(instance, error.at(instance.span)),
@@ -49,9 +57,12 @@ impl<'a> Elaborator<'a> {
         limits::INSTANCES.check(self.instances)?;
         for place in 0..count {
             let name = match range {
-                Some((left, right)) => {
-                    format!("{}[{}]", instance.name, right + (left - right).signum() * place as i64).into()
-                }
+                Some((left, right)) => format!(
+                    "{}[{}]",
+                    instance.name,
+                    right + (left - right).signum() * place as i64
+                )
+                .into(),
                 None => instance.name.clone(),
             };
             let element = Element { place, count };
@@ -61,14 +72,22 @@ impl<'a> Elaborator<'a> {
                 Target::Cell { cell, order, delay } => {
                     self.place_cell(instance, name, element, cell, *order, *delay)?
                 }
-                Target::Module { definition, module, overrides, hidden } => {
+                Target::Module {
+                    definition,
+                    module,
+                    overrides,
+                    hidden,
+                } => {
                     let scope = self.add_scope(&name, Some(&definition.name), *hidden);
                     let outer_paths = std::mem::take(&mut self.paths);
                     let unmodelled = self.netlist.unmodelled.len();
                     let ports = self.module(definition, module, overrides, scope)?;
                     let lost_paths = self.refuse_paths(definition);
                     // The path delays of a flip-flop's model are no further reason to refuse it.
-                    if !self.netlist.unmodelled[unmodelled..].iter().any(|part| part.is_hardware) {
+                    if !self.netlist.unmodelled[unmodelled..]
+                        .iter()
+                        .any(|part| part.is_hardware)
+                    {
                         lost_paths?;
                     }
                     self.paths = outer_paths;
@@ -80,7 +99,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Joins the ports of a flattened module to the wires around it.
-    fn connect_ports(&mut self, instance: &Instance, element: Element, ports: &[Port]) -> Result<()> {
+    fn connect_ports(
+        &mut self,
+        instance: &Instance,
+        element: Element,
+        ports: &[Port],
+    ) -> Result<()> {
         let pin = |port: &Port| Pin {
             name: port.name.clone(),
             width: port.signal.shape.width(),
@@ -91,10 +115,17 @@ impl<'a> Elaborator<'a> {
         for ((port, mut pin), expr) in ports.iter().zip(pins).zip(given) {
             let Some(expr) = expr else {
                 // `.pin()` leaves an input open on purpose, in spite of its default.
-                let is_named = || instance.connections.iter().any(|given| given.name.as_ref() == Some(&port.name));
+                let is_named = || {
+                    instance
+                        .connections
+                        .iter()
+                        .any(|given| given.name.as_ref() == Some(&port.name))
+                };
                 if let Some(default) = port.default.as_ref().filter(|_| !is_named()) {
                     let mut bits = port.signal.wires().zip(default);
-                    bits.try_for_each(|(wire, &bit)| self.drive(wire, bit, [None; 2], instance.span))?;
+                    bits.try_for_each(|(wire, &bit)| {
+                        self.drive(wire, bit, [None; 2], instance.span)
+                    })?;
                 }
                 continue;
             };
@@ -102,7 +133,10 @@ impl<'a> Elaborator<'a> {
             if pin.output && port.signal.signed && element.count == 1 {
                 pin.width = pin.width.max(self.size(&expr)?.0);
             }
-            let inside = port.signal.wires().chain(port.signal.wires().last().into_iter().cycle());
+            let inside = port
+                .signal
+                .wires()
+                .chain(port.signal.wires().last().into_iter().cycle());
             for (inner, outer) in inside.zip(self.pin_wires(instance, element, &pin, &expr)?) {
                 self.netlist.join(inner, outer);
             }
@@ -126,9 +160,21 @@ impl<'a> Elaborator<'a> {
         }
         let record = self.record(name, instance.cell.clone(), instance.span);
         let module = instance.within.clone().unwrap_or(record.module);
-        let index = self.netlist.add_instance(netlist::Instance { module, pins: Some(cell.clone()), ..record })?;
-        let merged = if is_word_cell(&instance.cell) { self.merge_outputs(cell, &wires) } else { Vec::new() };
-        for output in cell.outputs.iter().filter(|output| !merged.contains(&output.bit)) {
+        let index = self.netlist.add_instance(netlist::Instance {
+            module,
+            pins: Some(cell.clone()),
+            ..record
+        })?;
+        let merged = if is_word_cell(&instance.cell) {
+            self.merge_outputs(cell, &wires)
+        } else {
+            Vec::new()
+        };
+        for output in cell
+            .outputs
+            .iter()
+            .filter(|output| !merged.contains(&output.bit))
+        {
             let model = if instance.instant {
                 Model::bare(output.model.function.clone(), Origin::Instant)
             } else {
@@ -141,12 +187,22 @@ impl<'a> Elaborator<'a> {
                 output: wires[output.bit],
                 inputs,
                 delay,
-                rivals: Vec::from_iter(output.rival.map(|(pin, wins_ties)| RivalPin { pin, wins_ties, granted: true })),
+                rivals: Vec::from_iter(output.rival.map(|(pin, wins_ties)| RivalPin {
+                    pin,
+                    wins_ties,
+                    granted: true,
+                })),
             });
-            self.netlist.starts.extend(output.start.map(|value| (wires[output.bit], value)));
+            self.netlist
+                .starts
+                .extend(output.start.map(|value| (wires[output.bit], value)));
         }
         let supply = |&(bit, level): &(usize, Option<bool>)| {
-            let pin = cell.pins.iter().flat_map(|pin| std::iter::repeat_n(pin, pin.width)).nth(bit)?;
+            let pin = cell
+                .pins
+                .iter()
+                .flat_map(|pin| std::iter::repeat_n(pin, pin.width))
+                .nth(bit)?;
             Some(netlist::Supply {
                 wire: wires[bit],
                 level: level?,
@@ -154,7 +210,9 @@ impl<'a> Elaborator<'a> {
                 power: is_power_pin(&pin.name),
             })
         };
-        self.netlist.supplies.extend(cell.supplies.iter().filter_map(supply));
+        self.netlist
+            .supplies
+            .extend(cell.supplies.iter().filter_map(supply));
         Ok(())
     }
 
@@ -171,7 +229,11 @@ impl<'a> Elaborator<'a> {
         for (pin, given) in pins.iter().zip(given) {
             let end = wires.len() + pin.width;
             if let Some(expr) = given {
-                wires.extend(self.pin_wires(instance, element, pin, &expr)?.into_iter().map(Some));
+                wires.extend(
+                    self.pin_wires(instance, element, pin, &expr)?
+                        .into_iter()
+                        .map(Some),
+                );
             }
             wires.resize(end, None);
         }
@@ -188,23 +250,35 @@ impl<'a> Elaborator<'a> {
         let bad = |message: String, span: Span| Diagnostic::new("bad-connection", message).at(span);
         let listed = || crate::base::some_of(pins.iter().map(|pin| &pin.name));
         for (position, connection) in instance.connections.iter().enumerate() {
-            let name = connection.name.as_ref().or_else(|| Some(&order?.get(position)?.0));
+            let name = connection
+                .name
+                .as_ref()
+                .or_else(|| Some(&order?.get(position)?.0));
             let place = match name {
-                Some(name) if pins.get(position).is_some_and(|pin| pin.name == *name) => Some(position),
+                Some(name) if pins.get(position).is_some_and(|pin| pin.name == *name) => {
+                    Some(position)
+                }
                 Some(name) => pins.iter().position(|pin| pin.name == *name),
                 None => Some(position).filter(|&position| position < pins.len() && order.is_none()),
             };
             match (place, name) {
                 (Some(place), _) if given[place].replace(connection).is_none() => {}
                 (Some(place), _) => {
-                    return Err(
-                        bad(format!("`{}` is connected twice", pins[place].name), connection.span).help("keep one")
-                    );
+                    return Err(bad(
+                        format!("`{}` is connected twice", pins[place].name),
+                        connection.span,
+                    )
+                    .help("keep one"));
                 }
-                (None, Some(name)) if is_power_pin(name) => self.notes.power_pins.push((name.clone(), connection.span)),
+                (None, Some(name)) if is_power_pin(name) => {
+                    self.notes.power_pins.push((name.clone(), connection.span))
+                }
                 (None, Some(name)) => {
-                    let error = Diagnostic::new("unknown-pin", format!("`{}` has no pin `{name}`", instance.cell))
-                        .at(connection.span);
+                    let error = Diagnostic::new(
+                        "unknown-pin",
+                        format!("`{}` has no pin `{name}`", instance.cell),
+                    )
+                    .at(connection.span);
                     return Err(error.suggest(
                         name,
                         pins.iter().map(|pin| &pin.name),
@@ -212,24 +286,41 @@ impl<'a> Elaborator<'a> {
                     ));
                 }
                 (None, None) => {
-                    let message = format!("`{}` has only {}", instance.cell, count(pins.len(), "pin"));
-                    return Err(bad(message, connection.span).help(format!("connect these: {}", listed())));
+                    let message =
+                        format!("`{}` has only {}", instance.cell, count(pins.len(), "pin"));
+                    return Err(
+                        bad(message, connection.span).help(format!("connect these: {}", listed()))
+                    );
                 }
             }
         }
         let expr = |(pin, given): (&Pin, Option<&'i Connection>)| match given {
             Some(connection) => connection.value.as_ref().map(Cow::Borrowed),
-            None => instance.wildcard.then(|| Cow::Owned(Expr::new(instance.span, Kind::Name(pin.name.clone())))),
+            None => instance
+                .wildcard
+                .then(|| Cow::Owned(Expr::new(instance.span, Kind::Name(pin.name.clone())))),
         };
         Ok(pins.iter().zip(given).map(expr).collect())
     }
 
     /// The wires that `expr` puts on a pin. An output may get fewer than it has bits.
-    pub fn pin_wires(&mut self, instance: &Instance, element: Element, pin: &Pin, expr: &Expr) -> Result<Vec<Wire>> {
+    pub fn pin_wires(
+        &mut self,
+        instance: &Instance,
+        element: Element,
+        pin: &Pin,
+        expr: &Expr,
+    ) -> Result<Vec<Wire>> {
         let (mut bits, width) = if pin.output {
             let wires = self.target(expr)?;
-            (wires.iter().map(|&wire| Bit::Wire(wire)).collect(), wires.len())
-        } else if let Some(place) = self.place(expr)?.filter(|place| place.shape.width() == pin.width) {
+            (
+                wires.iter().map(|&wire| Bit::Wire(wire)).collect(),
+                wires.len(),
+            )
+        } else if let Some(place) = self
+            .place(expr)?
+            .filter(|place| place.shape.width() == pin.width)
+        {
             (self.read(&place), pin.width)
         } else {
             let width = self.size(expr)?.0;
@@ -244,7 +335,9 @@ impl<'a> Elaborator<'a> {
                 instance.cell,
                 count(pin.width, "bit")
             );
-            let mismatch = Diagnostic::new("width-mismatch", message).at(expr.span).help("make the widths equal");
+            let mismatch = Diagnostic::new("width-mismatch", message)
+                .at(expr.span)
+                .help("make the widths equal");
             if element.count > 1 {
                 return Err(mismatch);
             }
@@ -258,7 +351,9 @@ impl<'a> Elaborator<'a> {
             }
         }
         bits.truncate(pin.width);
-        bits.into_iter().map(|bit| self.wire_for(bit, expr.span)).collect()
+        bits.into_iter()
+            .map(|bit| self.wire_for(bit, expr.span))
+            .collect()
     }
 
     /// A wire that carries `bit`. An expression on a pin is logic that takes no time.

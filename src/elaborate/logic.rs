@@ -39,7 +39,11 @@ impl Bit {
     }
 
     pub fn known(self) -> Option<bool> {
-        if let Self::Const(value) = self { value.known() } else { None }
+        if let Self::Const(value) = self {
+            value.known()
+        } else {
+            None
+        }
     }
 }
 
@@ -92,12 +96,20 @@ impl Logic {
     }
 
     /// Combines `bits` as a balanced tree.
-    pub fn reduce(&mut self, bits: &[Bit], empty: Bit, combine: fn(&mut Self, Bit, Bit) -> Bit) -> Bit {
+    pub fn reduce(
+        &mut self,
+        bits: &[Bit],
+        empty: Bit,
+        combine: fn(&mut Self, Bit, Bit) -> Bit,
+    ) -> Bit {
         if bits.len() < 2 {
             return bits.first().map_or(empty, |bit| bit.driven());
         }
         let (low, high) = bits.split_at(bits.len() / 2);
-        let (low, high) = (self.reduce(low, empty, combine), self.reduce(high, empty, combine));
+        let (low, high) = (
+            self.reduce(low, empty, combine),
+            self.reduce(high, empty, combine),
+        );
         combine(self, low, high)
     }
 
@@ -117,12 +129,17 @@ impl Logic {
         while let Some(bit) = stack.pop() {
             match bit {
                 Bit::Wire(wire) => _ = wires.insert(wire),
-                Bit::Node(node) if nodes.insert(node) => stack.extend(self.nodes[node as usize].iter().rev()),
+                Bit::Node(node) if nodes.insert(node) => {
+                    stack.extend(self.nodes[node as usize].iter().rev())
+                }
                 _ => {}
             }
         }
         nodes.sort_unstable();
-        Cone { wires, nodes: nodes.into_iter().collect() }
+        Cone {
+            wires,
+            nodes: nodes.into_iter().collect(),
+        }
     }
 
     /// Whether two bits differ for some binary values of the wires. Past the width of a truth
@@ -134,8 +151,11 @@ impl Logic {
         self.spend(cone.nodes.len() * rows / 16)?;
         let mut random = Random::new(1);
         for row in (0..rows).filter(|_| a != b) {
-            let row =
-                if cone.wires.len() > limits::TABLE_INPUTS.most + 2 { random.below(u64::MAX) as usize } else { row };
+            let row = if cone.wires.len() > limits::TABLE_INPUTS.most + 2 {
+                random.below(u64::MAX) as usize
+            } else {
+                row
+            };
             if self.value(difference, &cone, row)? == Trit::One {
                 return Ok(true);
             }
@@ -145,9 +165,14 @@ impl Logic {
 
     /// The value of `bit` for every combination of `wires`, which must be all that it reads.
     pub fn tabulate(&mut self, bit: Bit, wires: &IndexSet<Wire>) -> Result<Vec<Trit>> {
-        let cone = Cone { wires: wires.clone(), ..self.cone(bit) };
+        let cone = Cone {
+            wires: wires.clone(),
+            ..self.cone(bit)
+        };
         self.spend((cone.nodes.len() << wires.len()) / 16)?;
-        (0..1 << wires.len()).map(|row| self.value(bit, &cone, row)).collect()
+        (0..1 << wires.len())
+            .map(|row| self.value(bit, &cone, row))
+            .collect()
     }
 
     /// `bit`, with X in place of the wires that `is_lost` picks.
@@ -162,7 +187,8 @@ impl Logic {
             _ => bit,
         };
         for node in cone.nodes {
-            let [condition, high, low] = self.nodes[node as usize].map(|part| renew(part, &renewed));
+            let [condition, high, low] =
+                self.nodes[node as usize].map(|part| renew(part, &renewed));
             renewed.insert(node, self.choose(condition, high, low));
         }
         renew(bit, &renewed)
@@ -182,14 +208,20 @@ impl Logic {
     ) -> Result<T> {
         let mut values: Vec<T> = Vec::with_capacity(cone.nodes.len());
         let value = |bit: Bit, values: &[T]| match bit {
-            Bit::Node(node) => Ok(values[cone.nodes.partition_point(|&other| other < node)].clone()),
+            Bit::Node(node) => {
+                Ok(values[cone.nodes.partition_point(|&other| other < node)].clone())
+            }
             _ => leaf(bit),
         };
         for &node in &cone.nodes {
             let parts = self.nodes[node as usize];
             values.push(choose(
                 parts,
-                [value(parts[0], &values)?, value(parts[1], &values)?, value(parts[2], &values)?],
+                [
+                    value(parts[0], &values)?,
+                    value(parts[1], &values)?,
+                    value(parts[2], &values)?,
+                ],
             )?);
         }
         value(bit, &values)
@@ -202,37 +234,51 @@ impl Logic {
         let inputs = cone.wires.len();
         cone.wires.insert(own);
         let (function, used) = if inputs > limits::TABLE_INPUTS.most {
-            let (function, used) = with_state(inputs + 1, &self.guard(bit, &cone)?, inputs).trimmed();
+            let (function, used) =
+                with_state(inputs + 1, &self.guard(bit, &cone)?, inputs).trimmed();
             (Arc::new(function.derived()?), used)
         } else {
             self.spend((cone.nodes.len() << inputs) / 16)?;
             let rows = (0..1 << (inputs + usize::from(reads_itself)))
                 .map(|row| self.value(bit, &cone, row))
                 .collect::<Result<Vec<_>>>()?;
-            let with_state =
-                (0..1 << inputs).map(|row| Drive::of_next(rows[row], rows[row + rows.len() - (1 << inputs)]));
+            let with_state = (0..1 << inputs)
+                .map(|row| Drive::of_next(rows[row], rows[row + rows.len() - (1 << inputs)]));
             // A gate that inverts its own output is an oscillator, whose loop is a real wire.
-            let feedback = || rows.iter().map(|value| value.known().map_or(Drive::Undefined, Drive::To)).collect();
+            let feedback = || {
+                rows.iter()
+                    .map(|value| value.known().map_or(Drive::Undefined, Drive::To))
+                    .collect()
+            };
             let table: Vec<Drive> = with_state.collect::<Option<_>>().unwrap_or_else(feedback);
             let derive = |table: &Vec<Drive>| {
                 let (function, used) = Function::from_table(table).trimmed();
                 (Arc::new(function), used)
             };
-            self.functions.entry(table).or_insert_with_key(derive).clone()
+            self.functions
+                .entry(table)
+                .or_insert_with_key(derive)
+                .clone()
         };
-        Ok((function, used.into_iter().map(|variable| cone.wires[variable]).collect()))
+        Ok((
+            function,
+            used.into_iter()
+                .map(|variable| cone.wires[variable])
+                .collect(),
+        ))
     }
 
     fn value(&self, bit: Bit, cone: &Cone, row: usize) -> Result<Trit> {
         let leaf = |bit| match bit {
-            Bit::Wire(wire) => Ok(cone
-                .wires
-                .get_index_of(&wire)
-                .map_or(Trit::X, |variable| (row.rotate_right(variable as u32) & 1 == 1).into())),
+            Bit::Wire(wire) => Ok(cone.wires.get_index_of(&wire).map_or(Trit::X, |variable| {
+                (row.rotate_right(variable as u32) & 1 == 1).into()
+            })),
             Bit::Const(value) => Ok(value),
             Bit::Floating | Bit::Node(_) => Ok(Trit::X),
         };
-        self.evaluate(bit, cone, leaf, |_, [condition, high, low]| Ok(condition & high | !condition & low | high & low))
+        self.evaluate(bit, cone, leaf, |_, [condition, high, low]| {
+            Ok(condition & high | !condition & low | high & low)
+        })
     }
 
     fn guard(&self, bit: Bit, cone: &Cone) -> Result<Guard> {
@@ -243,21 +289,39 @@ impl Logic {
             cone,
             |_| Ok(1),
             |parts, [a, b, c]| {
-                let size = a + c + if self.inverts(parts[1], parts[2]) { 0 } else { b };
+                let size = a
+                    + c
+                    + if self.inverts(parts[1], parts[2]) {
+                        0
+                    } else {
+                        b
+                    };
                 copied += size;
-                limits::GUARD_SIZE.check(size).and(limits::LOGIC.check(copied)).map(|()| size)
+                limits::GUARD_SIZE
+                    .check(size)
+                    .and(limits::LOGIC.check(copied))
+                    .map(|()| size)
             },
         )?;
         let leaf = |bit| match bit {
-            Bit::Wire(wire) => Ok(cone.wires.get_index_of(&wire).map_or(Guard::Const(false), Guard::var)),
-            _ => bit.known().map(Guard::Const).ok_or_else(|| no_rule_form("a wide expression with an x in it")),
+            Bit::Wire(wire) => Ok(cone
+                .wires
+                .get_index_of(&wire)
+                .map_or(Guard::Const(false), Guard::var)),
+            _ => bit
+                .known()
+                .map(Guard::Const)
+                .ok_or_else(|| no_rule_form("a wide expression with an x in it")),
         };
         self.evaluate(bit, cone, leaf, |parts, [condition, high, low]| {
             Ok(match (high, low) {
                 (Guard::Const(true), other) => Guard::any([condition, other]),
                 (other, Guard::Const(true)) => Guard::any([!condition, other]),
                 (_, low) if self.inverts(parts[1], parts[2]) => Guard::parity(vec![condition, low]),
-                (high, low) => Guard::any([Guard::all([condition.clone(), high]), Guard::all([!condition, low])]),
+                (high, low) => Guard::any([
+                    Guard::all([condition.clone(), high]),
+                    Guard::all([!condition, low]),
+                ]),
             })
         })
     }

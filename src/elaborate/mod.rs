@@ -46,7 +46,12 @@ pub struct Options {
     pub forced: Vec<(String, bool)>,
 }
 
-pub fn elaborate(catalog: &Catalog, top: &Definition, options: &Options, context: &mut Context) -> Result<Netlist> {
+pub fn elaborate(
+    catalog: &Catalog,
+    top: &Definition,
+    options: &Options,
+    context: &mut Context,
+) -> Result<Netlist> {
     let mut elaborator = Elaborator {
         catalog,
         options,
@@ -107,7 +112,9 @@ struct Elaborator<'a> {
 impl Elaborator<'_> {
     fn count_iteration(&mut self, span: Span) -> Result<()> {
         self.iterations += 1;
-        limits::ITERATIONS.check(self.iterations).map_err(|error| error.at(span))
+        limits::ITERATIONS
+            .check(self.iterations)
+            .map_err(|error| error.at(span))
     }
 }
 
@@ -169,7 +176,10 @@ impl Notes {
             }
         }
         if let Some(&first) = self.skipped.first() {
-            let message = format!("{} for testbenches only skipped", count(self.skipped.len(), "statement"));
+            let message = format!(
+                "{} for testbenches only skipped",
+                count(self.skipped.len(), "statement")
+            );
             context.warn(
                 Diagnostic::new("testbench-code", message)
                     .at(first)

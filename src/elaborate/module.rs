@@ -8,8 +8,8 @@ use super::reduce::Path;
 use super::scope::{Frame, Symbol};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, limits};
 use crate::hdl::{
-    self, Base, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind, Module, Storage,
-    no_rule_form,
+    self, Base, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind,
+    Module, Storage, no_rule_form,
 };
 use crate::library::{Model, Origin};
 use crate::netlist::{Gate, Instance, Wire};
@@ -51,14 +51,20 @@ impl<'a> Elaborator<'a> {
         overrides: &Overrides,
     ) -> Result<Vec<Port>> {
         let ports = self.module(definition, module, overrides, 0)?;
-        self.netlist.ports = ports.iter().filter_map(|port| Some((port.signal.index?, port.direction))).collect();
+        self.netlist.ports = ports
+            .iter()
+            .filter_map(|port| Some((port.signal.index?, port.direction)))
+            .collect();
         self.settle_variables()?;
         Ok(ports)
     }
 
     /// Path delays belong to cells. On a module of several gates they would be lost.
     pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
-        match std::mem::take(&mut self.paths).iter().any(|path| path.delay.iter().any(|delay| *delay > Some(0))) {
+        match std::mem::take(&mut self.paths)
+            .iter()
+            .any(|path| path.delay.iter().any(|delay| *delay > Some(0)))
+        {
             true => Err(no_rule_form(&format!(
                 "`{}`, which has path delays but is not one gate for each output,",
                 definition.name
@@ -75,20 +81,29 @@ impl<'a> Elaborator<'a> {
         given: &'a [Connection],
     ) -> Result<Vec<Override<'a>>> {
         let open = || {
-            module
-                .items
-                .iter()
-                .filter_map(|item| if let Item::Parameter(p) = item { (!p.local).then_some(&p.name) } else { None })
+            module.items.iter().filter_map(|item| {
+                if let Item::Parameter(p) = item {
+                    (!p.local).then_some(&p.name)
+                } else {
+                    None
+                }
+            })
         };
         let mut overrides = Vec::new();
         for (place, connection) in given.iter().enumerate() {
-            let found = connection.name.as_ref().map_or(open().nth(place), |name| open().find(|known| *known == name));
+            let found = connection.name.as_ref().map_or(open().nth(place), |name| {
+                open().find(|known| *known == name)
+            });
             let Some(name) = found else {
-                let name =
-                    connection.name.as_deref().map_or(format!("number {}", place + 1), |name| format!("`{name}`"));
-                let error =
-                    Diagnostic::new("unknown-parameter", format!("`{}` has no parameter {name}", definition.name))
-                        .at(connection.span);
+                let name = connection
+                    .name
+                    .as_deref()
+                    .map_or(format!("number {}", place + 1), |name| format!("`{name}`"));
+                let error = Diagnostic::new(
+                    "unknown-parameter",
+                    format!("`{}` has no parameter {name}", definition.name),
+                )
+                .at(connection.span);
                 return Err(error.suggest(
                     connection.name.as_deref().unwrap_or_default(),
                     open(),
@@ -110,7 +125,12 @@ impl<'a> Elaborator<'a> {
                 if !is_plain && module.items.iter().any(has_width) {
                     digest += &format!("#{}", self.instances);
                 }
-                overrides.push(Override { name: name.clone(), expr, frame: self.frame, digest });
+                overrides.push(Override {
+                    name: name.clone(),
+                    expr,
+                    frame: self.frame,
+                    digest,
+                });
             }
         }
         Ok(overrides)
@@ -126,8 +146,16 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Vec<Port>> {
         let key = (definition.key().clone(), describe(overrides));
         if let Some(first) = self.open.iter().position(|open| *open == key) {
-            let chain: Vec<&str> = self.open[first..].iter().chain([&key]).map(|open| &*open.0).collect();
-            let message = format!("`{}` contains itself: {}", definition.name, chain.join(" -> "));
+            let chain: Vec<&str> = self.open[first..]
+                .iter()
+                .chain([&key])
+                .map(|open| &*open.0)
+                .collect();
+            let message = format!(
+                "`{}` contains itself: {}",
+                definition.name,
+                chain.join(" -> ")
+            );
             return Err(Diagnostic::new("recursive-module", message)
                 .help("remove this instance, or end the recursion with a generate `if`"));
         }
@@ -157,10 +185,18 @@ impl<'a> Elaborator<'a> {
         Ok(ports)
     }
 
-    fn expand(&mut self, items: &'a [Item], overrides: &Overrides, expanded: &mut Expanded<'a>) -> Result<()> {
+    fn expand(
+        &mut self,
+        items: &'a [Item],
+        overrides: &Overrides,
+        expanded: &mut Expanded<'a>,
+    ) -> Result<()> {
         for item in items {
             if let Item::Function(function) = item {
-                self.bind(&format!("{}()", function.name).into(), Symbol::Function(function, self.frame));
+                self.bind(
+                    &format!("{}()", function.name).into(),
+                    Symbol::Function(function, self.frame),
+                );
             }
         }
         let mut clashes = Vec::new();
@@ -168,7 +204,9 @@ impl<'a> Elaborator<'a> {
             match item {
                 Item::Parameter(parameter) => {
                     let given = overrides.iter().find(|given| given.name == parameter.name);
-                    let (expr, frame) = given.map_or((&parameter.value, self.frame), |given| (given.expr, given.frame));
+                    let (expr, frame) = given.map_or((&parameter.value, self.frame), |given| {
+                        (given.expr, given.frame)
+                    });
                     let value = self.parameter(&parameter.ty, expr, frame)?;
                     self.bind_once(&parameter.name, Symbol::Constant(value), &mut clashes);
                 }
@@ -187,19 +225,38 @@ impl<'a> Elaborator<'a> {
         }
         // Packages share one name space, so a name that two of them define has no one meaning.
         for name in clashes {
-            let error = Diagnostic::new("duplicate", format!("`{name}` is defined twice, in different ways"));
-            self.bind(&name, Symbol::Refused(error.help("rename one, or leave out the package that is not needed")));
+            let error = Diagnostic::new(
+                "duplicate",
+                format!("`{name}` is defined twice, in different ways"),
+            );
+            self.bind(
+                &name,
+                Symbol::Refused(
+                    error.help("rename one, or leave out the package that is not needed"),
+                ),
+            );
         }
-        let constructs = items.iter().filter(|item| matches!(item, Item::For(..) | Item::Choose(..)));
-        (1..).zip(constructs).try_for_each(|(number, item)| self.generate(item, number, expanded))
+        let constructs = items
+            .iter()
+            .filter(|item| matches!(item, Item::For(..) | Item::Choose(..)));
+        (1..)
+            .zip(constructs)
+            .try_for_each(|(number, item)| self.generate(item, number, expanded))
     }
 
     /// Expands the generate construct that is the `number`th of its scope.
-    fn generate(&mut self, item: &'a Item, number: usize, expanded: &mut Expanded<'a>) -> Result<()> {
+    fn generate(
+        &mut self,
+        item: &'a Item,
+        number: usize,
+        expanded: &mut Expanded<'a>,
+    ) -> Result<()> {
         // Zeros go before the number until the name is not that of something declared.
         let symbols = &self.frames[self.frame].symbols;
         let mut unnamed = (0..).map(|zeros| format!("genblk{}{number}", "0".repeat(zeros)));
-        let unnamed = unnamed.find(|name| !symbols.contains_key(name.as_str())).unwrap_or_default();
+        let unnamed = unnamed
+            .find(|name| !symbols.contains_key(name.as_str()))
+            .unwrap_or_default();
         let name = |block: &Block| block.name.as_deref().unwrap_or(&unnamed).to_string();
         match item {
             Item::For(header, block) => {
@@ -208,7 +265,13 @@ impl<'a> Elaborator<'a> {
                 self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
                 while self.goes_on(&header.condition)? {
                     let index = (&header.variable, Value::integer(value));
-                    self.expand_block(format!("{}[{value}]", name(block)), outer, Some(index), block, expanded)?;
+                    self.expand_block(
+                        format!("{}[{value}]", name(block)),
+                        outer,
+                        Some(index),
+                        block,
+                        expanded,
+                    )?;
                     value = self.integer(&header.next)?;
                     self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
                 }
@@ -216,10 +279,16 @@ impl<'a> Elaborator<'a> {
             }
             Item::Choose(subject, arms) => {
                 let conditions = self.case_conditions(subject, b"", arms)?;
-                match conditions.into_iter().zip(arms).find(|(condition, _)| condition.known() != Some(false)) {
+                match conditions
+                    .into_iter()
+                    .zip(arms)
+                    .find(|(condition, _)| condition.known() != Some(false))
+                {
                     None => {}
                     Some((ONE, (_, block))) => match &block.items[..] {
-                        [nested @ Item::Choose(..)] if !block.is_enclosed => self.generate(nested, number, expanded)?,
+                        [nested @ Item::Choose(..)] if !block.is_enclosed => {
+                            self.generate(nested, number, expanded)?
+                        }
                         _ => self.expand_block(name(block), self.frame, None, block, expanded)?,
                     },
                     Some(_) => return Err(self.not_constant(subject)),
@@ -240,8 +309,12 @@ impl<'a> Elaborator<'a> {
     ) -> Result<()> {
         let scope = self.add_scope(&name, None, false);
         let outer = self.enter(scope);
-        self.frames[owner].symbols.insert(name.into(), Symbol::Block(self.frame));
-        index.into_iter().for_each(|(variable, value)| self.bind(variable, Symbol::Constant(value)));
+        self.frames[owner]
+            .symbols
+            .insert(name.into(), Symbol::Block(self.frame));
+        index
+            .into_iter()
+            .for_each(|(variable, value)| self.bind(variable, Symbol::Constant(value)));
         self.expand(&block.items, &[], expanded)?;
         self.frame = outer;
         limits::INSTANCES.check(expanded.len() / 2)
@@ -251,10 +324,18 @@ impl<'a> Elaborator<'a> {
         match item {
             Item::Declare(declaration) => self.initialize(declaration)?,
             Item::Assign(assign) => self.assign(&assign.target, &assign.value, &assign.delay)?,
-            Item::Instance(instance) => self.instance(instance).map_err(|error| error.at(instance.span))?,
-            Item::Always(sensitivity, body, span) => self.always(sensitivity.as_deref(), body, *span)?,
-            Item::Process(refusal) => self.unmodelled_writes(refusal.error.clone(), &refusal.writes, true),
-            Item::Task(refusal) => self.unmodelled_writes(refusal.error.clone(), &refusal.writes, false),
+            Item::Instance(instance) => self
+                .instance(instance)
+                .map_err(|error| error.at(instance.span))?,
+            Item::Always(sensitivity, body, span) => {
+                self.always(sensitivity.as_deref(), body, *span)?
+            }
+            Item::Process(refusal) => {
+                self.unmodelled_writes(refusal.error.clone(), &refusal.writes, true)
+            }
+            Item::Task(refusal) => {
+                self.unmodelled_writes(refusal.error.clone(), &refusal.writes, false)
+            }
             Item::Initial(body, span) => self.initial(body, *span)?,
             Item::Start(target, value) => self.start_all(target, value, None)?,
             Item::State(lines, span) => self.stated_starts(lines, *span),
@@ -272,16 +353,18 @@ impl<'a> Elaborator<'a> {
             match &net.value {
                 // That is the value of an input that is left open, and a real has no wires.
                 Some(_)
-                    if declaration.direction == Some(Direction::Input) || matches!(declaration.ty.base, Base::Real) => {
-                }
+                    if declaration.direction == Some(Direction::Input)
+                        || matches!(declaration.ty.base, Base::Real) => {}
                 Some(value) if declaration.storage == Storage::Variable => {
                     self.start_all(&name(), value, Some(net.span))?
                 }
                 Some(value) => self.assign(&name(), value, &declaration.delay)?,
                 None if declaration.delay.is_empty() => {}
                 None => {
-                    let error = Diagnostic::new("unsupported", "a delay on a net is not supported").at(net.span);
-                    return Err(error.help("move it to the net's driver, or write `assign #d late = early;`"));
+                    let error = Diagnostic::new("unsupported", "a delay on a net is not supported")
+                        .at(net.span);
+                    return Err(error
+                        .help("move it to the net's driver, or write `assign #d late = early;`"));
                 }
             }
         }
@@ -305,22 +388,38 @@ impl<'a> Elaborator<'a> {
     pub fn start(&mut self, wire: Wire, bit: Bit, variable: Option<Span>) {
         if let Some(value) = bit.known() {
             self.netlist.starts.push((wire, value));
-            self.netlist.initialized.extend(variable.map(|span| (wire, value, span)));
+            self.netlist
+                .initialized
+                .extend(variable.map(|span| (wire, value, span)));
         }
     }
 
     fn assign(&mut self, target: &Expr, value: &Expr, delay: &[Expr]) -> Result<()> {
         let (wires, delay) = (self.target(target)?, self.delays(delay)?);
         let bits = self.assigned(value, wires.len())?;
-        wires.into_iter().zip(bits).try_for_each(|(wire, bit)| self.drive(wire, bit, delay, target.span))
+        wires
+            .into_iter()
+            .zip(bits)
+            .try_for_each(|(wire, bit)| self.drive(wire, bit, delay, target.span))
     }
 
     /// Makes `wire` follow `bit`: as an alias, a constant or a gate.
-    pub fn drive(&mut self, wire: Wire, bit: Bit, delay: PerEdge<Option<Femtos>>, span: Span) -> Result<()> {
+    pub fn drive(
+        &mut self,
+        wire: Wire,
+        bit: Bit,
+        delay: PerEdge<Option<Femtos>>,
+        span: Span,
+    ) -> Result<()> {
         match bit {
             X | Bit::Floating => {}
-            Bit::Const(value) => self.netlist.ties.push((wire, value.known() == Some(true), span)),
-            Bit::Wire(other) if delay.iter().all(|delay| *delay <= Some(0)) => _ = self.netlist.join(wire, other),
+            Bit::Const(value) => self
+                .netlist
+                .ties
+                .push((wire, value.known() == Some(true), span)),
+            Bit::Wire(other) if delay.iter().all(|delay| *delay <= Some(0)) => {
+                _ = self.netlist.join(wire, other)
+            }
             _ => self.add_logic(wire, bit, delay, Origin::Verilog, span)?,
         }
         Ok(())
@@ -334,8 +433,13 @@ impl<'a> Elaborator<'a> {
         origin: Origin,
         span: Span,
     ) -> Result<()> {
-        let (function, inputs) = self.logic.gate(bit, output).map_err(|error| error.at(span))?;
-        let instance = self.netlist.add_instance(self.record(Name::default(), Name::default(), span))?;
+        let (function, inputs) = self
+            .logic
+            .gate(bit, output)
+            .map_err(|error| error.at(span))?;
+        let instance =
+            self.netlist
+                .add_instance(self.record(Name::default(), Name::default(), span))?;
         self.netlist.gates.push(Gate {
             instance,
             model: Model::bare(function, origin),
@@ -362,7 +466,12 @@ impl<'a> Elaborator<'a> {
 
     fn path(&mut self, path: &hdl::Path) -> Result<()> {
         let mut wires = |ends: &[Expr]| {
-            Ok::<_, Diagnostic>(ends.iter().map(|end| self.target(end)).collect::<Result<Vec<_>>>()?.concat())
+            Ok::<_, Diagnostic>(
+                ends.iter()
+                    .map(|end| self.target(end))
+                    .collect::<Result<Vec<_>>>()?
+                    .concat(),
+            )
         };
         let (inputs, outputs) = (wires(&path.from)?, wires(&path.to)?);
         // IEEE 1364 takes a negative path delay for zero.
@@ -374,11 +483,20 @@ impl<'a> Elaborator<'a> {
         }
         let delay = self.delays(&values)?;
         self.logic.spend(inputs.len() * outputs.len())?;
-        let condition = path.condition.as_ref().map(|condition| self.path_condition(condition));
+        let condition = path
+            .condition
+            .as_ref()
+            .map(|condition| self.path_condition(condition));
         // Simulators take lists and unequal widths beside `=>` as if it were `*>`.
-        let is_parallel = !path.full && path.from.len() == 1 && path.to.len() == 1 && inputs.len() == outputs.len();
+        let is_parallel = !path.full
+            && path.from.len() == 1
+            && path.to.len() == 1
+            && inputs.len() == outputs.len();
         for (place, &from) in inputs.iter().enumerate() {
-            let reached = outputs.iter().enumerate().filter(|(other, _)| !is_parallel || *other == place);
+            let reached = outputs
+                .iter()
+                .enumerate()
+                .filter(|(other, _)| !is_parallel || *other == place);
             self.paths.extend(reached.map(|(_, &to)| Path {
                 condition: condition.clone(),
                 from,
@@ -393,7 +511,10 @@ impl<'a> Elaborator<'a> {
 
 /// Text that is equal for equal parameter values.
 pub fn describe(overrides: &Overrides) -> String {
-    overrides.iter().map(|given| format!("{}={} ", given.name, given.digest)).collect()
+    overrides
+        .iter()
+        .map(|given| format!("{}={} ", given.name, given.digest))
+        .collect()
 }
 
 fn digest(value: &Value) -> String {
@@ -405,6 +526,10 @@ fn digest(value: &Value) -> String {
     };
     match value {
         Value::Real(real) => format!("{real}r"),
-        Value::Bits(bits, _, signed) => bits.iter().map(digit).chain([if *signed { 's' } else { 'u' }]).collect(),
+        Value::Bits(bits, _, signed) => bits
+            .iter()
+            .map(digit)
+            .chain([if *signed { 's' } else { 'u' }])
+            .collect(),
     }
 }

@@ -32,10 +32,22 @@ impl Elaborator<'_> {
     /// What is known of the inputs of a word-level cell that has too many for a truth table.
     pub fn bindings(&mut self, instance: &Instance) -> Result<Bindings> {
         let (mut bindings, mut first, mut width) = (Vec::new(), Map::<Wire, PinBit>::default(), 0);
-        for connection in instance.connections.iter().filter(|_| is_word_cell(&instance.cell)) {
-            let (Some(pin), Some(expr)) = (&connection.name, &connection.value) else { continue };
+        for connection in instance
+            .connections
+            .iter()
+            .filter(|_| is_word_cell(&instance.cell))
+        {
+            let (Some(pin), Some(expr)) = (&connection.name, &connection.value) else {
+                continue;
+            };
             let is_input = !matches!(&**pin, "Y" | "Q" | "DATA");
-            for (place, bit) in self.own_bits(expr)?.0.into_iter().enumerate().filter(|_| is_input) {
+            for (place, bit) in self
+                .own_bits(expr)?
+                .0
+                .into_iter()
+                .enumerate()
+                .filter(|_| is_input)
+            {
                 let binding = match bit {
                     Bit::Wire(wire) => match first.entry(wire) {
                         Entry::Occupied(earlier) => Some(Binding::CopyOf(earlier.get().clone())),
@@ -50,12 +62,23 @@ impl Elaborator<'_> {
                 width += 1;
             }
         }
-        Ok(if width > limits::TABLE_INPUTS.most { bindings } else { Vec::new() })
+        Ok(if width > limits::TABLE_INPUTS.most {
+            bindings
+        } else {
+            Vec::new()
+        })
     }
 
     /// Makes the module that is being elaborated read its inputs as they are bound.
     pub fn apply_bindings(&mut self, ports: &[Port]) {
-        let wire = |(pin, place): &PinBit| ports.iter().find(|port| port.name == *pin)?.signal.wires().nth(*place);
+        let wire = |(pin, place): &PinBit| {
+            ports
+                .iter()
+                .find(|port| port.name == *pin)?
+                .signal
+                .wires()
+                .nth(*place)
+        };
         for (bit, binding) in std::mem::take(&mut self.bound) {
             let value = match binding {
                 Binding::Constant(value) => Some(value.into()),
@@ -69,7 +92,11 @@ impl Elaborator<'_> {
     /// Later cells then read those, and the constant ones, as what they are.
     pub fn merge_outputs(&mut self, cell: &Cell, wires: &[Wire]) -> Vec<usize> {
         let (mut first, mut merged) = (Map::default(), Vec::new());
-        for output in cell.outputs.iter().filter(|_| cell.outputs.len() > limits::TABLE_INPUTS.most) {
+        for output in cell
+            .outputs
+            .iter()
+            .filter(|_| cell.outputs.len() > limits::TABLE_INPUTS.most)
+        {
             let (wire, function) = (wires[output.bit], &output.model.function);
             let inputs: Vec<Wire> = output.inputs.iter().map(|&bit| wires[bit]).collect();
             let earlier = *first.entry((function, inputs)).or_insert(wire);

@@ -22,7 +22,9 @@ pub struct Place {
 }
 
 fn bad_select(message: String, span: Span) -> Diagnostic {
-    Diagnostic::new("bad-select", message).at(span).help("compare it with the declaration")
+    Diagnostic::new("bad-select", message)
+        .at(span)
+        .help("compare it with the declaration")
 }
 
 /// The name that a reference starts with.
@@ -40,12 +42,17 @@ fn hierarchical(expr: &Expr) -> Diagnostic {
     fn path(expr: &Expr) -> String {
         match &expr.kind {
             Kind::Member(member) => format!("{}.{}", path(&member.0), member.1),
-            Kind::Index(parts) if let Kind::Int(index) = parts[1].kind => format!("{}[{index}]", path(&parts[0])),
+            Kind::Index(parts) if let Kind::Int(index) = parts[1].kind => {
+                format!("{}[{index}]", path(&parts[0]))
+            }
             Kind::Index(parts) => format!("{}[...]", path(&parts[0])),
             _ => root(expr).into(),
         }
     }
-    let message = format!("`{}` is a hierarchical reference to a net outside this module", path(expr));
+    let message = format!(
+        "`{}` is a hierarchical reference to a net outside this module",
+        path(expr)
+    );
     Diagnostic::new("unsupported", message)
         .at(expr.span)
         .help("pass that net through a port, or describe this module in a YAML library")
@@ -59,7 +66,12 @@ impl Elaborator<'_> {
             _ => (path, None),
         };
         let (outer, name) = match &path.kind {
-            Kind::Name(name) if !matches!(self.lookup(name), Some(Symbol::Signal(_) | Symbol::Constant(_))) => {
+            Kind::Name(name)
+                if !matches!(
+                    self.lookup(name),
+                    Some(Symbol::Signal(_) | Symbol::Constant(_))
+                ) =>
+            {
                 (None, name)
             }
             Kind::Member(member) => match self.block(&member.0)? {
@@ -73,10 +85,14 @@ impl Elaborator<'_> {
             Some(Err(_)) => return Ok(None),
             None => name.to_string(),
         };
-        Ok(match outer.map_or(self.lookup(&name), |outer| self.frames[outer].symbols.get(&*name)) {
-            Some(Symbol::Block(frame)) => Some(*frame),
-            _ => None,
-        })
+        Ok(
+            match outer.map_or(self.lookup(&name), |outer| {
+                self.frames[outer].symbols.get(&*name)
+            }) {
+                Some(Symbol::Block(frame)) => Some(*frame),
+                _ => None,
+            },
+        )
     }
 
     /// `None` if `expr` is not a name, a select or a member.
@@ -84,7 +100,9 @@ impl Elaborator<'_> {
         let span = expr.span;
         let base = |this: &mut Self, base: &Expr| match &base.kind {
             Kind::Name(name) if this.lookup(name).is_none() => Err(this.unknown(name, span)),
-            _ => this.place(base)?.ok_or_else(|| bad_select("only a name can have a select".into(), span)),
+            _ => this
+                .place(base)?
+                .ok_or_else(|| bad_select("only a name can have a select".into(), span)),
         };
         let symbol = match &expr.kind {
             Kind::Name(name) => match self.lookup(name) {
@@ -94,14 +112,26 @@ impl Elaborator<'_> {
             Kind::Member(member) => match self.block(&member.0)? {
                 Some(frame) => {
                     let is_instance = self.frames[frame].instances.contains(&member.1);
-                    let missing = || if is_instance { hierarchical(expr) } else { self.unknown(&member.1, span) };
-                    self.frames[frame].symbols.get(&member.1).cloned().ok_or_else(missing)?
+                    let missing = || {
+                        if is_instance {
+                            hierarchical(expr)
+                        } else {
+                            self.unknown(&member.1, span)
+                        }
+                    };
+                    self.frames[frame]
+                        .symbols
+                        .get(&member.1)
+                        .cloned()
+                        .ok_or_else(missing)?
                 }
                 None if self.lookup(root(expr)).is_none() => return Err(hierarchical(expr)),
                 None => return base(self, &member.0)?.member(&member.1, span).map(Some),
             },
             Kind::Index(parts) => {
-                return base(self, &parts[0]).and_then(|base| self.part(base, &parts[1], None)).map(Some);
+                return base(self, &parts[0])
+                    .and_then(|base| self.part(base, &parts[1], None))
+                    .map(Some);
             }
             Kind::Range(form, parts) => {
                 return base(self, &parts[0])
@@ -118,9 +148,13 @@ impl Elaborator<'_> {
                 signed: signal.signed,
                 unpacked: signal.unpacked,
             },
-            Symbol::Constant(Value::Bits(bits, shape, signed)) => {
-                Place { whole: Err(bits), offset: 0, shape, signed, unpacked: 0 }
-            }
+            Symbol::Constant(Value::Bits(bits, shape, signed)) => Place {
+                whole: Err(bits),
+                offset: 0,
+                shape,
+                signed,
+                unpacked: 0,
+            },
             Symbol::Constant(Value::Real(real)) => Place {
                 whole: Err(word(real.round() as i128, 64).into()),
                 offset: 0,
@@ -136,7 +170,11 @@ impl Elaborator<'_> {
     /// The range and the element that a select sees. What is no array is a vector of its bits.
     fn as_array(&self, shape: &Shape) -> (i64, i64, Rc<Shape>) {
         match shape {
-            Shape::Array { left, right, element } => (*left, *right, element.clone()),
+            Shape::Array {
+                left,
+                right,
+                element,
+            } => (*left, *right, element.clone()),
             other => (other.width() as i64 - 1, 0, self.bit.clone()),
         }
     }
@@ -150,30 +188,76 @@ impl Elaborator<'_> {
             Kind::Int(index) => Ok(index),
             _ => {
                 let (bits, signed) = self.own_bits(first)?;
-                number(&bits, signed).and_then(|index| i32::try_from(index).ok()).map(i64::from).ok_or((bits, signed))
+                number(&bits, signed)
+                    .and_then(|index| i32::try_from(index).ok())
+                    .map(i64::from)
+                    .ok_or((bits, signed))
             }
         };
-        let (start, stride) = (index.as_ref().map_or(0, |&index| index.clamp(-1 << 40, 1 << 40)), element.width());
+        let (start, stride) = (
+            index
+                .as_ref()
+                .map_or(0, |&index| index.clamp(-1 << 40, 1 << 40)),
+            element.width(),
+        );
         let (a, b) = match form {
             ":" => (start, second),
-            _ if (form == "+:") == (left >= right) => {
-                (if form == "+:" { start + second - 1 } else { start - second + 1 }, start)
-            }
-            _ => (start, if form == "+:" { start + second - 1 } else { start - second + 1 }),
+            _ if (form == "+:") == (left >= right) => (
+                if form == "+:" {
+                    start + second - 1
+                } else {
+                    start - second + 1
+                },
+                start,
+            ),
+            _ => (
+                start,
+                if form == "+:" {
+                    start + second - 1
+                } else {
+                    start - second + 1
+                },
+            ),
         };
-        let position = |index: i64| if left >= right { index - right } else { right - index };
+        let position = |index: i64| {
+            if left >= right {
+                index - right
+            } else {
+                right - index
+            }
+        };
         let (low, count) = (position(b), position(a) - position(b) + 1);
-        let outside = || bad_select(format!("this select does not fit the range [{left}:{right}]"), first.span);
+        let outside = || {
+            bad_select(
+                format!("this select does not fit the range [{left}:{right}]"),
+                first.span,
+            )
+        };
         if count < 1 || count > position(left) + 1 && index.is_ok() || count > 1 << 16 {
             return Err(outside());
         }
-        let shape = if rest.is_none() { element } else { Rc::new(Shape::Array { left: count - 1, right: 0, element }) };
-        let (keeps_sign, unpacked) = (base.signed && base.unpacked > 0, base.unpacked.saturating_sub(1));
+        let shape = if rest.is_none() {
+            element
+        } else {
+            Rc::new(Shape::Array {
+                left: count - 1,
+                right: 0,
+                element,
+            })
+        };
+        let (keeps_sign, unpacked) = (
+            base.signed && base.unpacked > 0,
+            base.unpacked.saturating_sub(1),
+        );
         match index {
             Ok(_) if low < 0 || low + count > position(left) + 1 => Err(outside()),
-            Ok(_) => {
-                Ok(Place { offset: base.offset + low as usize * stride, shape, signed: keeps_sign, unpacked, ..base })
-            }
+            Ok(_) => Ok(Place {
+                offset: base.offset + low as usize * stride,
+                shape,
+                signed: keeps_sign,
+                unpacked,
+                ..base
+            }),
             Err(_) if form == ":" => Err(self.not_constant(first)),
             Err((bits, signed)) => {
                 // A variable index is a shift, with room below for a range that hangs over the end.
@@ -187,7 +271,13 @@ impl Elaborator<'_> {
                 )?;
                 let padded = [vec![X; margin], self.read(&base)].concat();
                 let moved = self.logic.shift(padded, &amount, stride, false, X)?;
-                Ok(Place { whole: Err(moved[..margin].into()), offset: 0, shape, signed: keeps_sign, unpacked })
+                Ok(Place {
+                    whole: Err(moved[..margin].into()),
+                    offset: 0,
+                    shape,
+                    signed: keeps_sign,
+                    unpacked,
+                })
             }
         }
     }
@@ -197,7 +287,12 @@ impl Elaborator<'_> {
         let range = place.offset..place.offset + place.shape.width();
         match &place.whole {
             Ok(first) => {
-                let read = |wire: Wire| self.fixed.get(&wire).copied().unwrap_or_else(|| self.values.read(wire));
+                let read = |wire: Wire| {
+                    self.fixed
+                        .get(&wire)
+                        .copied()
+                        .unwrap_or_else(|| self.values.read(wire))
+                };
                 range.map(|offset| read(first + offset as Wire)).collect()
             }
             Err(bits) => bits[range].to_vec(),
@@ -209,35 +304,58 @@ impl Elaborator<'_> {
     pub fn choices(&mut self, target: &Expr) -> Result<Vec<Vec<(Bit, Wire)>>> {
         let (base, index) = match &target.kind {
             Kind::Concat(parts) => {
-                return Ok(parts.iter().rev().map(|part| self.choices(part)).collect::<Result<Vec<_>>>()?.concat());
+                return Ok(parts
+                    .iter()
+                    .rev()
+                    .map(|part| self.choices(part))
+                    .collect::<Result<Vec<_>>>()?
+                    .concat());
             }
             Kind::Index(parts) => (&parts[0], &parts[1]),
             Kind::Range("+:" | "-:", parts) => (&parts[0], &parts[1]),
             _ => (target, target),
         };
         let whole = self.place(base)?;
-        let (bits, signed) = if std::ptr::eq(base, target) { Default::default() } else { self.own_bits(index)? };
-        let Some(Place { whole: Ok(first), offset, shape, .. }) =
-            whole.filter(|_| !bits.iter().all(|bit| bit.is_constant()))
+        let (bits, signed) = if std::ptr::eq(base, target) {
+            Default::default()
+        } else {
+            self.own_bits(index)?
+        };
+        let Some(Place {
+            whole: Ok(first),
+            offset,
+            shape,
+            ..
+        }) = whole.filter(|_| !bits.iter().all(|bit| bit.is_constant()))
         else {
-            return Ok(self.target(target)?.into_iter().map(|wire| vec![(ONE, wire)]).collect());
+            return Ok(self
+                .target(target)?
+                .into_iter()
+                .map(|wire| vec![(ONE, wire)])
+                .collect());
         };
         let (left, right, element) = self.as_array(&shape);
         let stride = element.width();
         let count = (self.size(target)?.0 / stride) as i64;
         self.logic.spend(shape.width() * count as usize)?;
         // The index names the range's least significant element, or else its most significant one.
-        let from_top = matches!(target.kind, Kind::Range(form, _) if (form == "+:") != (left >= right));
+        let from_top =
+            matches!(target.kind, Kind::Range(form, _) if (form == "+:") != (left >= right));
         let (step, width) = (if left >= right { 1 } else { -1 }, bits.len().max(64) + 1);
-        let (bits, mut choices) = (resize(bits, width, signed), vec![Vec::new(); count as usize * stride]);
-        for (position, place) in
-            (0..=left.abs_diff(right) as i64).flat_map(|position| (0..count).map(move |place| (position, place)))
+        let (bits, mut choices) = (
+            resize(bits, width, signed),
+            vec![Vec::new(); count as usize * stride],
+        );
+        for (position, place) in (0..=left.abs_diff(right) as i64)
+            .flat_map(|position| (0..count).map(move |place| (position, place)))
         {
             let index = right + step * (position - place + if from_top { count - 1 } else { 0 });
             let condition = self.logic.equal(&bits, &word(index.into(), width), false);
             for bit in (0..stride).filter(|_| condition != ZERO) {
-                choices[place as usize * stride + bit]
-                    .push((condition, first + (offset + position as usize * stride + bit) as Wire));
+                choices[place as usize * stride + bit].push((
+                    condition,
+                    first + (offset + position as usize * stride + bit) as Wire,
+                ));
             }
         }
         Ok(choices)
@@ -246,12 +364,20 @@ impl Elaborator<'_> {
     /// The wires that an assignment or an output drives.
     pub fn target(&mut self, expr: &Expr) -> Result<Vec<Wire>> {
         if let Kind::Concat(parts) = &expr.kind {
-            return Ok(parts.iter().rev().map(|part| self.target(part)).collect::<Result<Vec<_>>>()?.concat());
+            return Ok(parts
+                .iter()
+                .rev()
+                .map(|part| self.target(part))
+                .collect::<Result<Vec<_>>>()?
+                .concat());
         }
         match self.place(expr)? {
-            Some(Place { whole: Ok(first), offset, shape, .. }) => {
-                Ok((first + offset as Wire..).take(shape.width()).collect())
-            }
+            Some(Place {
+                whole: Ok(first),
+                offset,
+                shape,
+                ..
+            }) => Ok((first + offset as Wire..).take(shape.width()).collect()),
             _ => Err(Diagnostic::new("bad-connection", "this cannot be driven")
                 .at(expr.span)
                 .help("put a net here, with constant selects")),
@@ -261,12 +387,26 @@ impl Elaborator<'_> {
 
 impl Place {
     fn member(self, name: &str, span: Span) -> Result<Self> {
-        let members = if let Shape::Struct(members) = &*self.shape { &members[..] } else { &[] };
+        let members = if let Shape::Struct(members) = &*self.shape {
+            &members[..]
+        } else {
+            &[]
+        };
         let place = members
             .iter()
             .position(|member| *member.0 == *name)
             .ok_or_else(|| bad_select(format!("this has no member `{name}`"), span))?;
-        let offset = self.offset + members[..place].iter().map(|member| member.1.width()).sum::<usize>();
-        Ok(Self { offset, shape: members[place].1.clone(), signed: false, unpacked: 0, whole: self.whole })
+        let offset = self.offset
+            + members[..place]
+                .iter()
+                .map(|member| member.1.width())
+                .sum::<usize>();
+        Ok(Self {
+            offset,
+            shape: members[place].1.clone(),
+            signed: false,
+            unpacked: 0,
+            whole: self.whole,
+        })
     }
 }

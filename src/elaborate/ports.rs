@@ -17,7 +17,11 @@ pub struct Port {
 
 impl Elaborator<'_> {
     pub fn ports(&mut self, module: &Module) -> Result<Vec<Port>> {
-        let expressions: Map<&Name, &Expr> = module.port_expressions.iter().map(|(name, expr)| (name, expr)).collect();
+        let expressions: Map<&Name, &Expr> = module
+            .port_expressions
+            .iter()
+            .map(|(name, expr)| (name, expr))
+            .collect();
         let defaults: Map<&Name, &Expr> = defaults(module).collect();
         let port = |(name, span): &(Name, Span)| {
             let (signal, direction) = match expressions.get(name) {
@@ -28,19 +32,31 @@ impl Elaborator<'_> {
                 let named = &mut self.netlist.names.signals[index];
                 (named.port, named.output) = (true, direction == Direction::Output);
             }
-            let default = defaults.get(name).map(|value| self.assigned(value, signal.shape.width())).transpose()?;
-            Ok(Port { name: name.clone(), direction, signal, default })
+            let default = defaults
+                .get(name)
+                .map(|value| self.assigned(value, signal.shape.width()))
+                .transpose()?;
+            Ok(Port {
+                name: name.clone(),
+                direction,
+                signal,
+                default,
+            })
         };
         module.ports.iter().map(port).collect()
     }
 
     fn directed(&self, name: &Name, span: Span) -> Result<(Declared, Direction)> {
         match self.lookup(name) {
-            Some(Symbol::Signal(signal @ Declared { direction: Some(direction), .. })) => {
-                Ok((signal.clone(), *direction))
-            }
+            Some(Symbol::Signal(
+                signal @ Declared {
+                    direction: Some(direction),
+                    ..
+                },
+            )) => Ok((signal.clone(), *direction)),
             _ => {
-                let error = Diagnostic::new("undeclared", format!("the port `{name}` has no direction"));
+                let error =
+                    Diagnostic::new("undeclared", format!("the port `{name}` has no direction"));
                 Err(error.at(span).help("declare it as `input` or `output`"))
             }
         }
@@ -48,17 +64,40 @@ impl Elaborator<'_> {
 
     /// A new signal for a port such as `.bus({high, low})`, which the module itself does not see.
     fn standing_for(&mut self, name: &Name, expr: &Expr) -> Result<(Declared, Direction)> {
-        let directions =
-            expr.variables().iter().map(|net| Ok(self.directed(net, expr.span)?.1)).collect::<Result<Vec<_>>>()?;
+        let directions = expr
+            .variables()
+            .iter()
+            .map(|net| Ok(self.directed(net, expr.span)?.1))
+            .collect::<Result<Vec<_>>>()?;
         let first = directions.first().copied().unwrap_or(Direction::Input);
-        let direction = if directions.iter().all(|&other| other == first) { first } else { Direction::Inout };
+        let direction = if directions.iter().all(|&other| other == first) {
+            first
+        } else {
+            Direction::Inout
+        };
         let (wires, scope) = (self.target(expr)?, self.scope());
-        let shape = if wires.len() > 1 { Shape::vector(wires.len()) } else { self.bit.clone() };
-        let index = self.netlist.names.add_signal(scope, name.clone(), shape.clone(), expr.span)?;
+        let shape = if wires.len() > 1 {
+            Shape::vector(wires.len())
+        } else {
+            self.bit.clone()
+        };
+        let index = self
+            .netlist
+            .names
+            .add_signal(scope, name.clone(), shape.clone(), expr.span)?;
         let first = self.netlist.names.signals[index].first;
-        (first..).zip(wires).for_each(|(port, inner)| _ = self.netlist.join(port, inner));
+        (first..)
+            .zip(wires)
+            .for_each(|(port, inner)| _ = self.netlist.join(port, inner));
         Ok((
-            Declared { first, shape, signed: false, unpacked: 0, direction: Some(direction), index: Some(index) },
+            Declared {
+                first,
+                shape,
+                signed: false,
+                unpacked: 0,
+                direction: Some(direction),
+                index: Some(index),
+            },
             direction,
         ))
     }
@@ -67,7 +106,9 @@ impl Elaborator<'_> {
 /// The inputs that have a default value.
 pub fn defaults(module: &Module) -> impl Iterator<Item = (&Name, &Expr)> {
     let inputs = module.items.iter().flat_map(|item| match item {
-        Item::Declare(declaration) if declaration.direction == Some(Direction::Input) => &declaration.names[..],
+        Item::Declare(declaration) if declaration.direction == Some(Direction::Input) => {
+            &declaration.names[..]
+        }
         _ => &[],
     });
     inputs.filter_map(|input| Some((&input.name, input.value.as_deref()?)))

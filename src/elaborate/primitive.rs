@@ -26,9 +26,22 @@ impl Elaborator<'_> {
         }
         let mut wires = Vec::with_capacity(pins);
         for (place, connection) in instance.connections.iter().enumerate() {
-            let expr = connection.value.as_ref().filter(|_| connection.name.is_none()).ok_or_else(bad)?;
-            let pin = Pin { name: instance.cell.clone(), width: 1, output: place < outputs };
-            wires.push(*self.pin_wires(instance, element, &pin, expr)?.first().ok_or_else(bad)?);
+            let expr = connection
+                .value
+                .as_ref()
+                .filter(|_| connection.name.is_none())
+                .ok_or_else(bad)?;
+            let pin = Pin {
+                name: instance.cell.clone(),
+                width: 1,
+                output: place < outputs,
+            };
+            wires.push(
+                *self
+                    .pin_wires(instance, element, &pin, expr)?
+                    .first()
+                    .ok_or_else(bad)?,
+            );
         }
         let inputs = wires.split_off(outputs);
         let key = (instance.cell.clone(), inputs.len());
@@ -40,10 +53,23 @@ impl Elaborator<'_> {
         if instance.instant {
             model = Model::bare(model.function.clone(), Origin::Instant);
         }
-        let delay = self.delays(instance.parameters.iter().filter_map(|delay| delay.value.as_ref()))?;
-        let instance = self.netlist.add_instance(self.record(name, instance.cell.clone(), instance.span))?;
-        let gate =
-            |output| Gate { instance, model: model.clone(), output, inputs: inputs.clone(), delay, rivals: Vec::new() };
+        let delay = self.delays(
+            instance
+                .parameters
+                .iter()
+                .filter_map(|delay| delay.value.as_ref()),
+        )?;
+        let instance =
+            self.netlist
+                .add_instance(self.record(name, instance.cell.clone(), instance.span))?;
+        let gate = |output| Gate {
+            instance,
+            model: model.clone(),
+            output,
+            inputs: inputs.clone(),
+            delay,
+            rivals: Vec::new(),
+        };
         self.netlist.gates.extend(wires.into_iter().map(gate));
         Ok(())
     }
@@ -51,7 +77,9 @@ impl Elaborator<'_> {
 
 pub fn check_rule_form(kind: &str) -> Result<()> {
     match kind {
-        "and" | "nand" | "or" | "nor" | "xor" | "xnor" | "buf" | "not" | "pullup" | "pulldown" => Ok(()),
+        "and" | "nand" | "or" | "nor" | "xor" | "xnor" | "buf" | "not" | "pullup" | "pulldown" => {
+            Ok(())
+        }
         _ if kind.contains("if") && !kind.contains("tran") => {
             Err(no_rule_form(&format!("the three-state gate `{kind}`")))
         }
@@ -69,6 +97,9 @@ fn function(kind: &str, arity: usize) -> Function {
     };
     Function {
         written: false,
-        ..Function::combinational(arity, guard.equals(!matches!(kind, "nand" | "nor" | "xnor" | "not")))
+        ..Function::combinational(
+            arity,
+            guard.equals(!matches!(kind, "nand" | "nor" | "xnor" | "not")),
+        )
     }
 }

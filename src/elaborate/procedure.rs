@@ -32,7 +32,11 @@ impl Values {
         self.now.get(&wire).copied().unwrap_or(Bit::Wire(wire))
     }
 
-    pub fn write(&mut self, wires: impl IntoIterator<Item = Wire>, bits: impl IntoIterator<Item = Bit>) {
+    pub fn write(
+        &mut self,
+        wires: impl IntoIterator<Item = Wire>,
+        bits: impl IntoIterator<Item = Bit>,
+    ) {
         self.now.extend(wires.into_iter().zip(bits));
     }
 }
@@ -43,8 +47,11 @@ impl<'a> Elaborator<'a> {
         let conditions = match statement {
             Statement::Case(subject, wild, arms) => self.case_conditions(subject, wild, arms)?,
             Statement::If(arms) => {
-                let condition =
-                    |arm: &(Option<Expr>, _)| arm.0.as_ref().map_or(Ok(ONE), |condition| self.truth(condition));
+                let condition = |arm: &(Option<Expr>, _)| {
+                    arm.0
+                        .as_ref()
+                        .map_or(Ok(ONE), |condition| self.truth(condition))
+                };
                 arms.iter().map(condition).collect::<Result<_>>()?
             }
             _ => Vec::new(),
@@ -55,17 +62,37 @@ impl<'a> Elaborator<'a> {
     /// Whether a loop goes round once more. That must not depend on a net.
     pub fn goes_on(&mut self, condition: &Expr) -> Result<bool> {
         self.count_iteration(condition.span)?;
-        let holds = if self.values.returned.first() == Some(&ONE) { ZERO } else { self.truth(condition)? };
+        let holds = if self.values.returned.first() == Some(&ONE) {
+            ZERO
+        } else {
+            self.truth(condition)?
+        };
         holds.known().ok_or_else(|| self.not_constant(condition))
     }
 
     /// Runs a procedural `for` loop. Its variable is an ordinary one, unless the loop declares it.
-    pub fn run_loop(&mut self, header: &Loop, mut body: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn run_loop(
+        &mut self,
+        header: &Loop,
+        mut body: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         let (outer, span) = (self.enter(self.scope()), header.first.span);
         if header.ty.is_some() || self.wires_of(&header.variable).is_empty() {
-            let ty = header.ty.clone().unwrap_or(Type { base: Base::Named("integer".into(), span), ..Type::default() });
-            let names = vec![Declarator { name: header.variable.clone(), span, dimensions: Vec::new(), value: None }];
-            self.declare_locals(&[Item::Declare(Declaration { ty, names, ..Declaration::default() })])?;
+            let ty = header.ty.clone().unwrap_or(Type {
+                base: Base::Named("integer".into(), span),
+                ..Type::default()
+            });
+            let names = vec![Declarator {
+                name: header.variable.clone(),
+                span,
+                dimensions: Vec::new(),
+                value: None,
+            }];
+            self.declare_locals(&[Item::Declare(Declaration {
+                ty,
+                names,
+                ..Declaration::default()
+            })])?;
         }
         let (wires, mut value) = (self.wires_of(&header.variable), &header.first);
         self.values.counters.extend(wires.clone());
@@ -94,7 +121,11 @@ impl<'a> Elaborator<'a> {
                     for net in &declaration.names {
                         let wires = self.wires_of(&net.name);
                         self.values.locals.extend(wires.clone());
-                        let bits = net.value.as_ref().map(|value| self.assigned(value, wires.len())).transpose()?;
+                        let bits = net
+                            .value
+                            .as_ref()
+                            .map(|value| self.assigned(value, wires.len()))
+                            .transpose()?;
                         self.values.write(wires, bits.unwrap_or_default());
                     }
                 }
@@ -105,12 +136,18 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Runs `body` with a block's own names.
-    pub fn with_locals(&mut self, items: &[Item], body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn with_locals(
+        &mut self,
+        items: &[Item],
+        body: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         // Outside a function, such an initializer runs once and not each time.
-        let initializes =
-            |item: &Item| matches!(item, Item::Declare(nets) if nets.names.iter().any(|net| net.value.is_some()));
+        let initializes = |item: &Item| matches!(item, Item::Declare(nets) if nets.names.iter().any(|net| net.value.is_some()));
         if self.calls == 0 && items.iter().any(initializes) {
-            let error = Diagnostic::new("unsupported", "a variable inside this block has an initializer");
+            let error = Diagnostic::new(
+                "unsupported",
+                "a variable inside this block has an initializer",
+            );
             return Err(error.help("assign it in a statement of its own"));
         }
         let outer = self.enter(self.scope());
@@ -129,25 +166,35 @@ impl<'a> Elaborator<'a> {
                 }
             }
             Statement::Return(value) => {
-                let Some((&done, earlier)) =
-                    self.values.returned.split_first().map(|(done, bits)| (done, bits.to_vec()))
+                let Some((&done, earlier)) = self
+                    .values
+                    .returned
+                    .split_first()
+                    .map(|(done, bits)| (done, bits.to_vec()))
                 else {
                     return Err(Diagnostic::new("syntax", "`return` is outside a function")
                         .at(value.span)
                         .help("remove it"));
                 };
                 let bits = self.assigned(value, earlier.len())?;
-                self.values.returned = [vec![ONE], self.logic.select(done, &earlier, &bits)].concat();
+                self.values.returned =
+                    [vec![ONE], self.logic.select(done, &earlier, &bits)].concat();
             }
-            Statement::Block(statements) => statements.iter().try_for_each(|statement| self.run(statement))?,
+            Statement::Block(statements) => statements
+                .iter()
+                .try_for_each(|statement| self.run(statement))?,
             Statement::If(..) | Statement::Case(..) => {
                 let arms = self.arms(statement)?;
                 self.branch(arms.into_iter())?;
             }
             Statement::For(header, body) => self.run_loop(header, |this| this.run(body))?,
-            Statement::Repeat(count, body) => (0..self.integer(count)?)
-                .try_for_each(|_| self.count_iteration(count.span).and_then(|()| self.run(body)))?,
-            Statement::Assign { assign, blocking } => self.assign_in_procedure(assign, *blocking)?,
+            Statement::Repeat(count, body) => (0..self.integer(count)?).try_for_each(|_| {
+                self.count_iteration(count.span)
+                    .and_then(|()| self.run(body))
+            })?,
+            Statement::Assign { assign, blocking } => {
+                self.assign_in_procedure(assign, *blocking)?
+            }
             Statement::Delayed(delay, body) => {
                 self.values.waited = self.after(delay)?;
                 self.run(body)?;
@@ -169,13 +216,31 @@ impl<'a> Elaborator<'a> {
 
     fn assign_in_procedure(&mut self, assign: &Assign, blocking: bool) -> Result<()> {
         let choices = self.choices(&assign.target)?;
-        let (bits, delay) = (self.assigned(&assign.value, choices.len())?, self.after(&assign.delay)?);
-        let (logic, Values { now, last, timed, pending, .. }) = (&mut self.logic, &mut self.values);
-        for (&bit, &(condition, wire)) in
-            bits.iter().zip(&choices).flat_map(|(bit, wires)| wires.iter().map(move |wire| (bit, wire)))
+        let (bits, delay) = (
+            self.assigned(&assign.value, choices.len())?,
+            self.after(&assign.delay)?,
+        );
+        let (
+            logic,
+            Values {
+                now,
+                last,
+                timed,
+                pending,
+                ..
+            },
+        ) = (&mut self.logic, &mut self.values);
+        for (&bit, &(condition, wire)) in bits
+            .iter()
+            .zip(&choices)
+            .flat_map(|(bit, wires)| wires.iter().map(move |wire| (bit, wire)))
         {
             let outlasted = pending.get(&wire).copied().unwrap_or(ZERO);
-            let counts = if blocking { logic.choose(outlasted, ZERO, condition) } else { condition };
+            let counts = if blocking {
+                logic.choose(outlasted, ZERO, condition)
+            } else {
+                condition
+            };
             let old = last.entry(wire).or_insert(Bit::Wire(wire));
             *old = logic.choose(counts, bit, *old);
             if let Some(delay) = delay {
@@ -198,21 +263,31 @@ impl<'a> Elaborator<'a> {
     }
 
     /// For each arm, whether one of its labels matches, or that it has none.
-    pub fn case_conditions<T>(&mut self, subject: &Expr, wild: &[u8], arms: &[(Vec<Expr>, T)]) -> Result<Vec<Bit>> {
+    pub fn case_conditions<T>(
+        &mut self,
+        subject: &Expr,
+        wild: &[u8],
+        arms: &[(Vec<Expr>, T)],
+    ) -> Result<Vec<Bit>> {
         let mut size = self.size(subject)?;
         for label in arms.iter().flat_map(|arm| &arm.0) {
             size = wider(size, self.size(label)?);
         }
         let subject = self.bits(subject, size)?;
         let condition = |(labels, _): &(Vec<Expr>, T)| {
-            labels.iter().try_fold(Bit::from(labels.is_empty()), |any, label| {
-                let is_wild =
-                    |bit: Bit| bit == Bit::Floating && wild.contains(&b'z') || bit == X && wild.contains(&b'x');
-                let pairs = subject.iter().copied().zip(self.bits(label, size)?);
-                let (a, b): (Vec<Bit>, Vec<Bit>) = pairs.filter(|&(a, b)| !is_wild(a) && !is_wild(b)).unzip();
-                let matches = self.logic.equal(&a, &b, true);
-                Ok(self.logic.or(any, matches))
-            })
+            labels
+                .iter()
+                .try_fold(Bit::from(labels.is_empty()), |any, label| {
+                    let is_wild = |bit: Bit| {
+                        bit == Bit::Floating && wild.contains(&b'z')
+                            || bit == X && wild.contains(&b'x')
+                    };
+                    let pairs = subject.iter().copied().zip(self.bits(label, size)?);
+                    let (a, b): (Vec<Bit>, Vec<Bit>) =
+                        pairs.filter(|&(a, b)| !is_wild(a) && !is_wild(b)).unzip();
+                    let matches = self.logic.equal(&a, &b, true);
+                    Ok(self.logic.or(any, matches))
+                })
         };
         arms.iter().map(condition).collect()
     }
@@ -223,7 +298,10 @@ impl<'a> Elaborator<'a> {
         for (condition, body) in arms.filter(|arm| arm.0 != ZERO && arm.0 != X) {
             self.logic.spend(before.now.len() + before.last.len())?;
             self.run(body)?;
-            outcomes.push((condition, std::mem::replace(&mut self.values, before.clone())));
+            outcomes.push((
+                condition,
+                std::mem::replace(&mut self.values, before.clone()),
+            ));
             if condition == ONE {
                 break;
             }
@@ -232,7 +310,9 @@ impl<'a> Elaborator<'a> {
             let (logic, other) = (&mut self.logic, &mut self.values);
             merge(logic, condition, &taken.now, &mut other.now, Bit::Wire);
             merge(logic, condition, &taken.last, &mut other.last, Bit::Wire);
-            merge(logic, condition, &taken.pending, &mut other.pending, |_| ZERO);
+            merge(logic, condition, &taken.pending, &mut other.pending, |_| {
+                ZERO
+            });
             merge(logic, condition, &taken.timed, &mut other.timed, |_| ZERO);
             other.returned = logic.select(condition, &taken.returned, &other.returned);
             other.counters.extend(taken.counters);
@@ -251,7 +331,12 @@ fn merge<K: Ord + Copy>(
     other: &mut BTreeMap<K, Bit>,
     unset: fn(K) -> Bit,
 ) {
-    for key in taken.keys().chain(other.keys()).copied().collect::<BTreeSet<_>>() {
+    for key in taken
+        .keys()
+        .chain(other.keys())
+        .copied()
+        .collect::<BTreeSet<_>>()
+    {
         let value = |values: &BTreeMap<K, Bit>| values.get(&key).copied().unwrap_or(unset(key));
         other.insert(key, logic.choose(condition, value(taken), value(other)));
     }

@@ -34,7 +34,10 @@ impl Elaborator<'_> {
     pub fn path_condition(&mut self, condition: &Expr) -> Condition {
         let logic = self.truth(condition).and_then(|bit| match bit {
             Bit::Const(value) => Ok(Condition::Constant(value)),
-            _ => self.logic.gate(bit, Wire::MAX).map(|(function, wires)| Condition::Logic(function, wires)),
+            _ => self
+                .logic
+                .gate(bit, Wire::MAX)
+                .map(|(function, wires)| Condition::Logic(function, wires)),
         });
         logic.unwrap_or(Condition::Constant(Trit::X))
     }
@@ -68,9 +71,17 @@ impl Inside<'_> {
             let signal = &netlist.names.signals[index];
             let output = direction == Direction::Output
                 || direction == Direction::Inout && self.gate(netlist.root(signal.first)).is_some();
-            pins.push(Pin { name: signal.name.clone(), width: signal.shape.width(), output });
+            pins.push(Pin {
+                name: signal.name.clone(),
+                width: signal.shape.width(),
+                output,
+            });
             wires.extend(signal.wires().map(|wire| (wire, output)));
-            names.extend(signal.wires().map(|wire| netlist.names.bit_name(signal, wire).into()));
+            names.extend(
+                signal
+                    .wires()
+                    .map(|wire| netlist.names.bit_name(signal, wire).into()),
+            );
         }
         let pin_of: Map<Wire, usize> = wires
             .iter()
@@ -81,50 +92,91 @@ impl Inside<'_> {
         let mut supplies: Vec<_> = netlist
             .supplies
             .iter()
-            .filter_map(|supply| Some((*pin_of.get(&netlist.root(supply.wire))?, Some(supply.level))))
+            .filter_map(|supply| {
+                Some((*pin_of.get(&netlist.root(supply.wire))?, Some(supply.level)))
+            })
             .collect();
         let mut reads = DiGraphMap::<Wire, ()>::new();
         for gate in &netlist.gates {
-            reads.extend(gate.inputs.iter().map(|&input| (netlist.root(input), netlist.root(gate.output))));
+            reads.extend(
+                gate.inputs
+                    .iter()
+                    .map(|&input| (netlist.root(input), netlist.root(gate.output))),
+            );
         }
         let mut outputs = Vec::new();
-        for (bit, &(wire, _)) in
-            wires.iter().enumerate().filter(|(_, wire)| wire.1 && self.sources.contains_key(&netlist.root(wire.0)))
+        for (bit, &(wire, _)) in wires
+            .iter()
+            .enumerate()
+            .filter(|(_, wire)| wire.1 && self.sources.contains_key(&netlist.root(wire.0)))
         {
             reads.add_node(netlist.root(wire));
             let cone = self.cone(&reads, netlist.root(wire), &pin_of)?;
-            let (mut table, inverted) = Drive::table_with_state(cone.inputs.len(), |row, state| cone.step(row, state))?;
+            let (mut table, inverted) =
+                Drive::table_with_state(cone.inputs.len(), |row, state| cone.step(row, state))?;
             let variables: Vec<usize> = cone.inputs.iter().map(|input| pin_of[input]).collect();
             supplies.extend(
-                take_supplies(&mut table).into_iter().map(|(variable, level)| (variables[variable], Some(level))),
+                take_supplies(&mut table)
+                    .into_iter()
+                    .map(|(variable, level)| (variables[variable], Some(level))),
             );
             let (function, mut delays) = (Function::from_table(&table), cone.delays());
             cone.add_paths(wire, &function, &mut delays);
-            let start = netlist.starts.iter().rev().find_map(|&(started, value)| match Some(netlist.root(started)) {
-                root if root == Some(cone.output) => Some(value),
-                root => (root == cone.state).then_some(value != inverted),
+            let start = netlist.starts.iter().rev().find_map(|&(started, value)| {
+                match Some(netlist.root(started)) {
+                    root if root == Some(cone.output) => Some(value),
+                    root => (root == cone.state).then_some(value != inverted),
+                }
             });
-            let origin = if cone.gates.iter().any(|gate| gate.model.origin == Origin::Library) {
+            let origin = if cone
+                .gates
+                .iter()
+                .any(|gate| gate.model.origin == Origin::Library)
+            {
                 Origin::Library
             } else {
                 Origin::Verilog
             };
-            outputs.push(Output { start, ..Output::new(bit, &function, &variables, &names, &delays, origin) });
+            outputs.push(Output {
+                start,
+                ..Output::new(bit, &function, &variables, &names, &delays, origin)
+            });
         }
-        Some(Cell { pins, ordered: true, outputs, supplies })
+        Some(Cell {
+            pins,
+            ordered: true,
+            outputs,
+            supplies,
+        })
     }
 
     fn gate(&self, root: Wire) -> Option<&Gate> {
-        if let Source::Gate(gate) = self.sources.get(&root)? { Some(&self.netlist.gates[*gate]) } else { None }
+        if let Source::Gate(gate) = self.sources.get(&root)? {
+            Some(&self.netlist.gates[*gate])
+        } else {
+            None
+        }
     }
 
-    fn cone(&self, reads: &DiGraphMap<Wire, ()>, output: Wire, pin_of: &Map<Wire, usize>) -> Option<Cone<'_>> {
-        let wires: Vec<Wire> = Dfs::new(Reversed(reads), output).iter(Reversed(reads)).collect();
-        let from_pin =
-            |wire: &Wire| matches!(self.sources.get(wire), Some(Source::Port(_))) && pin_of.contains_key(wire);
+    fn cone(
+        &self,
+        reads: &DiGraphMap<Wire, ()>,
+        output: Wire,
+        pin_of: &Map<Wire, usize>,
+    ) -> Option<Cone<'_>> {
+        let wires: Vec<Wire> = Dfs::new(Reversed(reads), output)
+            .iter(Reversed(reads))
+            .collect();
+        let from_pin = |wire: &Wire| {
+            matches!(self.sources.get(wire), Some(Source::Port(_))) && pin_of.contains_key(wire)
+        };
         let mut inputs: Vec<Wire> = wires.iter().copied().filter(from_pin).collect();
         inputs.sort_by_key(|input| pin_of[input]);
-        let gates = || wires.iter().filter_map(|&wire| Some((wire, self.gate(wire)?)));
+        let gates = || {
+            wires
+                .iter()
+                .filter_map(|&wire| Some((wire, self.gate(wire)?)))
+        };
         // A wire that nothing drives is reported where the cell is expanded.
         let floats = wires.iter().any(|wire| !self.sources.contains_key(wire));
         if inputs.len() > limits::TABLE_INPUTS.most
@@ -134,16 +186,26 @@ impl Inside<'_> {
         {
             return None;
         }
-        let holding: Vec<Option<Wire>> =
-            gates().filter(|(_, gate)| gate.model.function.holds_state).map(|(wire, _)| Some(wire)).collect();
+        let holding: Vec<Option<Wire>> = gates()
+            .filter(|(_, gate)| gate.model.function.holds_state)
+            .map(|(wire, _)| Some(wire))
+            .collect();
         let candidates = match holding.len() {
-            0 => [None].into_iter().chain(gates().map(|(wire, _)| Some(wire))).collect(),
+            0 => [None]
+                .into_iter()
+                .chain(gates().map(|(wire, _)| Some(wire)))
+                .collect(),
             1 => holding,
             _ => return None,
         };
         candidates.into_iter().find_map(|state| {
-            let cut = EdgeFiltered::from_fn(reads, |(from, to, _)| Some(from) != state && wires.contains(&to));
-            let order = toposort(&cut, None).ok()?.into_iter().filter(|wire| wires.contains(wire));
+            let cut = EdgeFiltered::from_fn(reads, |(from, to, _)| {
+                Some(from) != state && wires.contains(&to)
+            });
+            let order = toposort(&cut, None)
+                .ok()?
+                .into_iter()
+                .filter(|wire| wires.contains(wire));
             Some(Cone {
                 inside: self,
                 output,
@@ -162,8 +224,12 @@ impl Cone<'_> {
 
     /// The next state and the output.
     fn step(&self, row: usize, state: bool) -> [Trit; 2] {
-        let mut values: Map<Wire, Trit> =
-            self.inputs.iter().enumerate().map(|(v, &wire)| (wire, (row >> v & 1 == 1).into())).collect();
+        let mut values: Map<Wire, Trit> = self
+            .inputs
+            .iter()
+            .enumerate()
+            .map(|(v, &wire)| (wire, (row >> v & 1 == 1).into()))
+            .collect();
         values.extend(self.state.map(|wire| (wire, Trit::from(state))));
         let read = |values: &Map<Wire, Trit>, wire: Wire| match self.inside.sources.get(&wire) {
             Some(Source::Tie(tie)) => self.inside.netlist.ties[*tie].1.into(),
@@ -179,7 +245,11 @@ impl Cone<'_> {
             } else {
                 Trit::X
             };
-            if self.state == Some(output) { next = value } else { _ = values.insert(output, value) }
+            if self.state == Some(output) {
+                next = value
+            } else {
+                _ = values.insert(output, value)
+            }
         }
         [next, read(&values, self.output)]
     }
@@ -189,22 +259,45 @@ impl Cone<'_> {
         let holds = |condition: &&Condition, row: usize| match condition {
             Condition::Constant(value) => *value,
             Condition::Logic(logic, wires) => {
-                let variable = |pin: usize| self.inputs.iter().position(|&input| input == self.root(wires[pin]));
-                let value = |pin| variable(pin).map_or(Trit::X, |variable| (row >> variable & 1 == 1).into());
-                if logic.undefined.eval(&value) == Trit::Zero { logic.guards[1].eval(&value) } else { Trit::X }
+                let variable = |pin: usize| {
+                    self.inputs
+                        .iter()
+                        .position(|&input| input == self.root(wires[pin]))
+                };
+                let value = |pin| {
+                    variable(pin).map_or(Trit::X, |variable| (row >> variable & 1 == 1).into())
+                };
+                if logic.undefined.eval(&value) == Trit::Zero {
+                    logic.guards[1].eval(&value)
+                } else {
+                    Trit::X
+                }
             }
         };
         for (variable, &input) in self.inputs.iter().enumerate() {
-            let paths = self.inside.paths.iter().filter(|path| path.to == port && self.root(path.from) == input);
+            let paths = self
+                .inside
+                .paths
+                .iter()
+                .filter(|path| path.to == port && self.root(path.from) == input);
             let paths: Vec<_> = paths
                 .map(|path| Alternative {
                     condition: path.condition.as_ref(),
-                    arcs: [false, true].map(|edge| if path.edge == Some(!edge) { [None; 2] } else { path.delay }),
+                    arcs: [false, true].map(|edge| {
+                        if path.edge == Some(!edge) {
+                            [None; 2]
+                        } else {
+                            path.delay
+                        }
+                    }),
                 })
                 .collect();
             if !paths.is_empty() {
                 let (arcs, several) = choose_arcs(function, variable, &paths, holds);
-                [false, true].into_iter().zip(arcs).for_each(|(edge, arc)| delays.add(variable, Some(edge), arc));
+                [false, true]
+                    .into_iter()
+                    .zip(arcs)
+                    .for_each(|(edge, arc)| delays.add(variable, Some(edge), arc));
                 delays.conditional |= several;
             }
         }
@@ -213,15 +306,32 @@ impl Cone<'_> {
     /// For each edge of each input, the slowest way through the gates to each edge of the output.
     fn delays(&self) -> Delays {
         let layers = |gate: &Gate| {
-            let entry = self.inside.library.timing(&self.inside.netlist.instance_of(gate).cell);
-            [entry.map(|entry| entry.delays(&gate.model)).unwrap_or_default(), gate.stated().into_owned()]
+            let entry = self
+                .inside
+                .library
+                .timing(&self.inside.netlist.instance_of(gate).cell);
+            [
+                entry
+                    .map(|entry| entry.delays(&gate.model))
+                    .unwrap_or_default(),
+                gate.stated().into_owned(),
+            ]
         };
-        let gates: Vec<_> = self.gates.iter().map(|gate| (gate, gate.model.function.causes(), layers(gate))).collect();
+        let gates: Vec<_> = self
+            .gates
+            .iter()
+            .map(|gate| (gate, gate.model.function.causes(), layers(gate)))
+            .collect();
         let mut delays = Delays::default();
-        for (variable, edge) in (0..self.inputs.len()).flat_map(|variable| [(variable, false), (variable, true)]) {
+        for (variable, edge) in
+            (0..self.inputs.len()).flat_map(|variable| [(variable, false), (variable, true)])
+        {
             // The time of each edge of each wire: `None` if it cannot happen, `Some(None)` if no delay is stated.
             let mut arrivals: Map<Wire, PerEdge<Option<Option<Femtos>>>> = Map::default();
-            arrivals.insert(self.inputs[variable], [!edge, edge].map(|happens| happens.then_some(None)));
+            arrivals.insert(
+                self.inputs[variable],
+                [!edge, edge].map(|happens| happens.then_some(None)),
+            );
             // The first pass reaches the state, and the second goes on from there.
             for pass in 0..2 {
                 let mut next_state = None;
@@ -230,14 +340,20 @@ impl Cone<'_> {
                         let through = |pin: usize, input: usize| {
                             let before = arrivals.get(&self.root(gate.inputs[pin]))?[input]
                                 .filter(|_| causes[pin][input][output])?;
-                            let own = layers.iter().find_map(|layer| layer.get(pin, input, output));
-                            Some(
+                            let own = layers
+                                .iter()
+                                .find_map(|layer| layer.get(pin, input, output));
+                            Some(before.or(own).map(|_| {
                                 before
-                                    .or(own)
-                                    .map(|_| before.unwrap_or(0).saturating_add(own.unwrap_or(0)).min(1 << 60)),
-                            )
+                                    .unwrap_or(0)
+                                    .saturating_add(own.unwrap_or(0))
+                                    .min(1 << 60)
+                            }))
                         };
-                        (0..gate.inputs.len()).flat_map(|pin| [through(pin, 0), through(pin, 1)]).max().flatten()
+                        (0..gate.inputs.len())
+                            .flat_map(|pin| [through(pin, 0), through(pin, 1)])
+                            .max()
+                            .flatten()
                     });
                     match self.root(gate.output) {
                         wire if self.state == Some(wire) => next_state = Some((wire, arrival)),
@@ -249,7 +365,11 @@ impl Cone<'_> {
             delays.add(
                 variable,
                 Some(edge),
-                arrivals.get(&self.output).copied().unwrap_or_default().map(Option::flatten),
+                arrivals
+                    .get(&self.output)
+                    .copied()
+                    .unwrap_or_default()
+                    .map(Option::flatten),
             );
         }
         delays
@@ -261,10 +381,14 @@ impl Cone<'_> {
 fn take_supplies(table: &mut [Drive]) -> Vec<(usize, bool)> {
     let mut supplies = Vec::new();
     for variable in 0..table.len().trailing_zeros() as usize {
-        let at = |level: bool| (0..table.len()).filter(move |row| (row >> variable & 1 == 1) == level);
+        let at =
+            |level: bool| (0..table.len()).filter(move |row| (row >> variable & 1 == 1) == level);
         let dead = [false, true].map(|level| at(level).all(|row| table[row] == Drive::Undefined));
         if dead[0] != dead[1] {
-            at(dead[1]).collect::<Vec<_>>().into_iter().for_each(|row| table[row] = table[row ^ 1 << variable]);
+            at(dead[1])
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|row| table[row] = table[row ^ 1 << variable]);
             supplies.push((variable, dead[0]));
         }
     }

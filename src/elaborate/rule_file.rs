@@ -18,34 +18,60 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
     let mut netlist = Netlist::new(file.name.clone().unwrap_or(name.into()));
     let bit = Rc::new(Shape::Bit);
     for (name, &span) in &file.nets {
-        netlist.names.add_signal(0, name.clone(), bit.clone(), span)?;
+        netlist
+            .names
+            .add_signal(0, name.clone(), bit.clone(), span)?;
     }
-    file.aliases.iter().for_each(|&(a, b)| _ = netlist.join(a as Wire, b as Wire));
-    file.warnings.iter().for_each(|warning| context.warn(warning.clone()));
+    file.aliases
+        .iter()
+        .for_each(|&(a, b)| _ = netlist.join(a as Wire, b as Wire));
+    file.warnings
+        .iter()
+        .for_each(|warning| context.warn(warning.clone()));
     let mut by_net = ByNet::new();
     for rule in &file.rules {
-        let guard = rule.guard.substitute(&|net| Guard::var(netlist.root(net as Wire) as usize));
-        by_net.entry(netlist.root(rule.net as Wire)).or_default().push(Rule { guard, ..*rule });
+        let guard = rule
+            .guard
+            .substitute(&|net| Guard::var(netlist.root(net as Wire) as usize));
+        by_net
+            .entry(netlist.root(rule.net as Wire))
+            .or_default()
+            .push(Rule { guard, ..*rule });
     }
     let mut skipped = remove_keepers(&mut by_net);
     skipped.extend(&file.skipped);
     for (name, level) in [("Vdd", true), ("GND", false)] {
-        let Some((net, _, &span)) = file.nets.get_full(name) else { continue };
+        let Some((net, _, &span)) = file.nets.get_full(name) else {
+            continue;
+        };
         let supply = netlist.root(net as Wire);
         if !by_net.contains_key(&supply) {
             netlist.ties.push((net as Wire, level, span));
-            by_net.values_mut().for_each(|rules| tie_pass_gates(rules, supply, level));
+            by_net
+                .values_mut()
+                .for_each(|rules| tie_pass_gates(rules, supply, level));
         }
     }
     let (rivals, mut models) = (rivals(&netlist, file), Map::default());
     for (&net, rules) in &by_net {
-        add_gate(&mut netlist, net, rules, rivals.get(&net).map_or(&[], Vec::as_slice), &mut models, context)?;
+        add_gate(
+            &mut netlist,
+            net,
+            rules,
+            rivals.get(&net).map_or(&[], Vec::as_slice),
+            &mut models,
+            context,
+        )?;
     }
     if let Some(delay) = file.almost_zero {
         delay_pass_gates(&mut netlist, delay, context);
     }
     add_ports(&mut netlist, file);
-    netlist.starts = file.starts.iter().map(|&(net, value)| (net as Wire, value)).collect();
+    netlist.starts = file
+        .starts
+        .iter()
+        .map(|&(net, value)| (net as Wire, value))
+        .collect();
     netlist.hidden = file.hidden.iter().map(|&net| net as Wire).collect();
     if let Some(&first) = skipped.first() {
         let message = format!(
@@ -65,19 +91,37 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
 /// Such a rule is off while the net has the other value and the gates that read it have followed.
 fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
     let is_keeper = |net: Wire, rule: &Rule| {
-        let given = |wire: usize| if wire == net as usize { Guard::Const(!rule.value) } else { Guard::var(wire) };
+        let given = |wire: usize| {
+            if wire == net as usize {
+                Guard::Const(!rule.value)
+            } else {
+                Guard::var(wire)
+            }
+        };
         let settled = |wire: usize| {
-            let mut drivers = by_net.get(&(wire as Wire)).into_iter().flatten().filter(|_| wire != net as usize);
-            let firing = drivers.find(|driver| !driver.weak && driver.guard.substitute(&given) == Guard::Const(true));
+            let mut drivers = by_net
+                .get(&(wire as Wire))
+                .into_iter()
+                .flatten()
+                .filter(|_| wire != net as usize);
+            let firing = drivers.find(|driver| {
+                !driver.weak && driver.guard.substitute(&given) == Guard::Const(true)
+            });
             firing.map_or_else(|| given(wire), |driver| Guard::Const(driver.value))
         };
         rule.weak && rule.guard.substitute(&settled) == Guard::Const(false)
     };
-    let verdicts: Vec<bool> =
-        by_net.iter().flat_map(|(&net, rules)| rules.iter().map(move |rule| is_keeper(net, rule))).collect();
+    let verdicts: Vec<bool> = by_net
+        .iter()
+        .flat_map(|(&net, rules)| rules.iter().map(move |rule| is_keeper(net, rule)))
+        .collect();
     let (mut verdicts, mut removed) = (verdicts.into_iter(), Vec::new());
     by_net.retain(|_, rules| {
-        removed.extend(rules.extract_if(.., |_| verdicts.next() == Some(true)).map(|rule| rule.span));
+        removed.extend(
+            rules
+                .extract_if(.., |_| verdicts.next() == Some(true))
+                .map(|rule| rule.span),
+        );
         !rules.is_empty()
     });
     removed
@@ -86,8 +130,17 @@ fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
 /// aflat writes a pass transistor as rules with no delay. With its gate on a supply it is a wire, or it is
 /// absent, and so holds no state.
 fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
-    let tied = |wire: usize| if wire == supply as usize { Guard::Const(level) } else { Guard::var(wire) };
-    rules.iter_mut().filter(|rule| rule.delay == Some(0)).for_each(|rule| rule.guard = rule.guard.substitute(&tied));
+    let tied = |wire: usize| {
+        if wire == supply as usize {
+            Guard::Const(level)
+        } else {
+            Guard::var(wire)
+        }
+    };
+    rules
+        .iter_mut()
+        .filter(|rule| rule.delay == Some(0))
+        .for_each(|rule| rule.guard = rule.guard.substitute(&tied));
     let can_fire = |rule: &Rule| rule.delay != Some(0) || rule.guard != Guard::Const(false);
     if rules.iter().any(can_fire) {
         rules.retain(can_fire);
@@ -99,16 +152,25 @@ fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
 fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context) {
     let mut delayed = Vec::new();
     for gate in &mut netlist.gates {
-        let stays = gate.model.function.holds_state || gate.delay.iter().flatten().any(|&edge| edge > 0);
+        let stays =
+            gate.model.function.holds_state || gate.delay.iter().flatten().any(|&edge| edge > 0);
         if stays && gate.delay.contains(&Some(0)) {
-            gate.delay = gate.delay.map(|edge| edge.map(|edge| if edge == 0 { delay } else { edge }));
-            delayed.push((netlist.names.signals[gate.output as usize].name.clone(), gate.instance));
+            gate.delay = gate
+                .delay
+                .map(|edge| edge.map(|edge| if edge == 0 { delay } else { edge }));
+            delayed.push((
+                netlist.names.signals[gate.output as usize].name.clone(),
+                gate.instance,
+            ));
         }
     }
     if let Some(&(_, first)) = delayed.first() {
         let nets = some_of(delayed.iter().map(|(name, _)| name));
-        let message = format!("the `after 0` rules of these nets cannot be folded away, and took `after 1`: {nets}");
-        let warning = Diagnostic::new("zero-delay", message).at(netlist.instances[first as usize].span);
+        let message = format!(
+            "the `after 0` rules of these nets cannot be folded away, and took `after 1`: {nets}"
+        );
+        let warning =
+            Diagnostic::new("zero-delay", message).at(netlist.instances[first as usize].span);
         context.warn(warning.help("give them their real delays, with `after` or under `delays`"));
     }
 }
@@ -117,7 +179,11 @@ fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context)
 fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<Rival>> {
     let (mut order, mut rivals) = (IndexSet::new(), Map::<Wire, Vec<Rival>>::default());
     for arbiter in &file.mutexes {
-        let grants: IndexSet<Wire> = arbiter.nets.iter().map(|&net| netlist.root(net as Wire)).collect();
+        let grants: IndexSet<Wire> = arbiter
+            .nets
+            .iter()
+            .map(|&net| netlist.root(net as Wire))
+            .collect();
         order.extend(grants.iter().copied());
         for &grant in &grants {
             let rival = |&net: &Wire| Rival {
@@ -125,7 +191,10 @@ fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<Rival>> {
                 wins_ties: order.get_index_of(&net) < order.get_index_of(&grant),
                 granted: arbiter.granted,
             };
-            rivals.entry(grant).or_default().extend(grants.iter().filter(|&&other| other != grant).map(rival));
+            rivals
+                .entry(grant)
+                .or_default()
+                .extend(grants.iter().filter(|&&other| other != grant).map(rival));
         }
     }
     rivals
@@ -139,7 +208,10 @@ fn add_gate(
     models: &mut Map<Function, Arc<Model>>,
     context: &mut Context,
 ) -> Result<()> {
-    let read = rules.iter().flat_map(|rule| rule.guard.literals()).map(|(net, _)| netlist.root(net as Wire));
+    let read = rules
+        .iter()
+        .flat_map(|rule| rule.guard.literals())
+        .map(|(net, _)| netlist.root(net as Wire));
     let inputs: IndexSet<Wire> = read.chain(rivals.iter().map(|rival| rival.net)).collect();
     let variable = |wire: Wire| inputs.get_index_of(&netlist.root(wire)).unwrap_or_default();
     let to = |value: bool| rules.iter().filter(move |rule| rule.value == value);
@@ -147,22 +219,41 @@ fn add_gate(
     for value in [false, true] {
         delay[usize::from(value)] = to(value).next().and_then(|first| first.delay);
         if let Some(other) = to(value).find(|rule| rule.delay != delay[usize::from(value)]) {
-            let message = format!("the rules that pull `{}` this way have different delays", netlist.net_name(output));
+            let message = format!(
+                "the rules that pull `{}` this way have different delays",
+                netlist.net_name(output)
+            );
             let help = if to(value).any(|rule| rule.weak) {
                 "a net has one delay for each edge, so give its weak rule and the others the same `after`"
             } else {
                 "give them one delay, or join their guards with `|`"
             };
-            return Err(Diagnostic::new("two-drivers", message).at(other.span).help(help));
+            return Err(Diagnostic::new("two-drivers", message)
+                .at(other.span)
+                .help(help));
         }
     }
     let pull = |value: bool, weak: bool| {
-        let guards = to(value).filter(|rule| rule.weak == weak).map(|rule| &rule.guard);
+        let guards = to(value)
+            .filter(|rule| rule.weak == weak)
+            .map(|rule| &rule.guard);
         Guard::any(guards.map(|guard| guard.substitute(&|net| Guard::var(variable(net as Wire)))))
     };
-    let mut guards = [false, true]
-        .map(|value| Guard::any([pull(value, false), Guard::all([pull(value, true), !pull(!value, false)])]));
-    let on_pin = |&Rival { net, wins_ties, granted }: &Rival| RivalPin { pin: variable(net), wins_ties, granted };
+    let mut guards = [false, true].map(|value| {
+        Guard::any([
+            pull(value, false),
+            Guard::all([pull(value, true), !pull(!value, false)]),
+        ])
+    });
+    let on_pin = |&Rival {
+                      net,
+                      wins_ties,
+                      granted,
+                  }: &Rival| RivalPin {
+        pin: variable(net),
+        wins_ties,
+        granted,
+    };
     let rivals: Vec<RivalPin> = rivals.iter().map(on_pin).collect();
     for &RivalPin { pin, granted, .. } in &rivals {
         let guard = &mut guards[usize::from(granted)];
@@ -174,10 +265,15 @@ fn add_gate(
     let (function, span) = (Function::written(inputs.len(), down, up), rules[0].span);
     // Handwritten rules often overlap in states that never occur, so the fault-free run decides.
     let name = |wire: Wire| netlist.names.signals[wire as usize].name.clone();
-    if let Err(overlap) =
-        function.refuse_overlap(&name(rules[0].net as Wire), &inputs.iter().map(|&wire| name(wire)).collect::<Vec<_>>())
-    {
-        context.warn(overlap.at(span).help("that is an error only if it happens in the fault-free run"));
+    if let Err(overlap) = function.refuse_overlap(
+        &name(rules[0].net as Wire),
+        &inputs.iter().map(|&wire| name(wire)).collect::<Vec<_>>(),
+    ) {
+        context.warn(
+            overlap
+                .at(span)
+                .help("that is an error only if it happens in the fault-free run"),
+        );
     }
     let model = models
         .entry(function)
@@ -191,7 +287,14 @@ fn add_gate(
         span,
         pins: None,
     })?;
-    netlist.gates.push(Gate { instance, model, output, inputs: inputs.into_iter().collect(), delay, rivals });
+    netlist.gates.push(Gate {
+        instance,
+        model,
+        output,
+        inputs: inputs.into_iter().collect(),
+        delay,
+        rivals,
+    });
     Ok(())
 }
 
@@ -199,16 +302,34 @@ fn add_ports(netlist: &mut Netlist, file: &RuleFile) {
     let mut ports = file.ports.clone();
     if ports.is_empty() {
         let ties = netlist.ties.iter().map(|tie| netlist.root(tie.0));
-        let driven: Set<Wire> = netlist.gates.iter().map(|gate| gate.output).chain(ties).collect();
-        let read: Set<Wire> = netlist.gates.iter().flat_map(|gate| gate.inputs.iter().copied()).collect();
-        let best = netlist.names.best(file.nets.len(), |wire| Some(netlist.root(wire) as usize));
-        for (root, (_, wire)) in (0..).zip(best).filter_map(|(root, best)| Some((root, best?))) {
+        let driven: Set<Wire> = netlist
+            .gates
+            .iter()
+            .map(|gate| gate.output)
+            .chain(ties)
+            .collect();
+        let read: Set<Wire> = netlist
+            .gates
+            .iter()
+            .flat_map(|gate| gate.inputs.iter().copied())
+            .collect();
+        let best = netlist
+            .names
+            .best(file.nets.len(), |wire| Some(netlist.root(wire) as usize));
+        for (root, (_, wire)) in (0..)
+            .zip(best)
+            .filter_map(|(root, best)| Some((root, best?)))
+        {
             if driven.contains(&root) != read.contains(&root)
                 && !netlist.ties.iter().any(|tie| netlist.root(tie.0) == root)
             {
                 ports.push((
                     wire as usize,
-                    if read.contains(&root) { Direction::Input } else { Direction::Output },
+                    if read.contains(&root) {
+                        Direction::Input
+                    } else {
+                        Direction::Output
+                    },
                     None,
                 ));
             }

@@ -3,7 +3,9 @@
 use super::Elaborator;
 use super::constant::Value;
 use crate::base::{Diagnostic, Map, Name, Result, Set, Span, limits};
-use crate::hdl::{Base, Declaration, Declarator, Dimension, Direction, Directives, Function, Storage, Type};
+use crate::hdl::{
+    Base, Declaration, Declarator, Dimension, Direction, Directives, Function, Storage, Type,
+};
 use crate::netlist::{Scope, Shape, Wire};
 use std::rc::Rc;
 
@@ -44,7 +46,13 @@ pub struct Frame<'a> {
 
 impl Frame<'_> {
     pub fn new(parent: Option<usize>, scope: u32, directives: Directives) -> Self {
-        Self { parent, symbols: Map::default(), instances: Set::default(), scope, directives }
+        Self {
+            parent,
+            symbols: Map::default(),
+            instances: Set::default(),
+            scope,
+            directives,
+        }
     }
 }
 
@@ -61,19 +69,26 @@ impl<'a> Elaborator<'a> {
     pub fn add_scope(&mut self, name: &str, module: Option<&Name>, hidden: bool) -> u32 {
         let outer = &self.netlist.names.scopes[self.scope() as usize];
         let module = module.unwrap_or(&outer.module).clone();
-        let scope = Scope { prefix: format!("{}{name}.", outer.prefix), module, hidden: hidden || outer.hidden };
+        let scope = Scope {
+            prefix: format!("{}{name}.", outer.prefix),
+            module,
+            hidden: hidden || outer.hidden,
+        };
         self.netlist.names.scopes.push(scope);
         self.netlist.names.scopes.len() as u32 - 1
     }
 
     /// Enters a new frame inside the present one, and returns the present one.
     pub fn enter(&mut self, scope: u32) -> usize {
-        self.frames.push(Frame::new(Some(self.frame), scope, self.directives()));
+        self.frames
+            .push(Frame::new(Some(self.frame), scope, self.directives()));
         std::mem::replace(&mut self.frame, self.frames.len() - 1)
     }
 
     pub fn visible(&self) -> impl Iterator<Item = &Frame<'a>> {
-        std::iter::successors(Some(&self.frames[self.frame]), |frame| Some(&self.frames[frame.parent?]))
+        std::iter::successors(Some(&self.frames[self.frame]), |frame| {
+            Some(&self.frames[frame.parent?])
+        })
     }
 
     pub fn lookup(&self, name: &str) -> Option<&Symbol<'a>> {
@@ -82,16 +97,18 @@ impl<'a> Elaborator<'a> {
 
     /// The wires of the signal called `name`, or none.
     pub fn wires_of(&self, name: &str) -> std::ops::Range<Wire> {
-        if let Some(Symbol::Signal(signal)) = self.lookup(name) { signal.wires() } else { 0..0 }
+        if let Some(Symbol::Signal(signal)) = self.lookup(name) {
+            signal.wires()
+        } else {
+            0..0
+        }
     }
 
     pub fn unknown(&self, name: &str, span: Span) -> Diagnostic {
         let known = self.visible().flat_map(|frame| frame.symbols.keys());
-        Diagnostic::new("undeclared", format!("`{name}` is not declared")).at(span).suggest(
-            name,
-            known,
-            "declare it in this module",
-        )
+        Diagnostic::new("undeclared", format!("`{name}` is not declared"))
+            .at(span)
+            .suggest(name, known, "declare it in this module")
     }
 
     pub fn bind(&mut self, name: &Name, symbol: Symbol<'a>) {
@@ -123,43 +140,69 @@ impl<'a> Elaborator<'a> {
                 (_, "longint") => (Shape::vector(64), true),
                 (_, "time") => (Shape::vector(64), false),
                 _ => {
-                    return Err(self
-                        .unknown(name, *span)
-                        .help("declare it as a packed type, or add the missing `(...)` if it is a cell"));
+                    return Err(self.unknown(name, *span).help(
+                        "declare it as a packed type, or add the missing `(...)` if it is a cell",
+                    ));
                 }
             },
             Base::Struct(members) => {
                 let member = |(name, ty): &(Name, Type)| match self.shape(ty)? {
                     (shape, false) => Ok((name.clone(), shape)),
-                    (_, true) => Err(Diagnostic::new("unsupported", format!("the member `{name}` is signed"))
-                        .help("declare it as `logic`, and read it with `$signed`")),
+                    (_, true) => Err(Diagnostic::new(
+                        "unsupported",
+                        format!("the member `{name}` is signed"),
+                    )
+                    .help("declare it as `logic`, and read it with `$signed`")),
                 };
                 let shape = Shape::Struct(members.iter().rev().map(member).collect::<Result<_>>()?);
                 limits::WIDTH.check(shape.width().wrapping_sub(1))?;
                 (Rc::new(shape), false)
             }
         };
-        Ok((self.array(base, &ty.dimensions, &limits::WIDTH)?, ty.signed.unwrap_or(signed)))
+        Ok((
+            self.array(base, &ty.dimensions, &limits::WIDTH)?,
+            ty.signed.unwrap_or(signed),
+        ))
     }
 
-    fn array(&mut self, element: Rc<Shape>, dimensions: &[Dimension], limit: &limits::Limit) -> Result<Rc<Shape>> {
-        dimensions.iter().rev().try_fold(element, |element, (left, right)| {
-            let shape = Shape::Array { left: self.integer(left)?, right: self.integer(right)?, element };
-            limits::NESTING
-                .check(dimensions.len())
-                .and(limit.check(shape.width()))
-                .map_err(|error| error.at(left.span))?;
-            Ok(Rc::new(shape))
-        })
+    fn array(
+        &mut self,
+        element: Rc<Shape>,
+        dimensions: &[Dimension],
+        limit: &limits::Limit,
+    ) -> Result<Rc<Shape>> {
+        dimensions
+            .iter()
+            .rev()
+            .try_fold(element, |element, (left, right)| {
+                let shape = Shape::Array {
+                    left: self.integer(left)?,
+                    right: self.integer(right)?,
+                    element,
+                };
+                limits::NESTING
+                    .check(dimensions.len())
+                    .and(limit.check(shape.width()))
+                    .map_err(|error| error.at(left.span))?;
+                Ok(Rc::new(shape))
+            })
     }
 
     pub fn declare(&mut self, declaration: &Declaration, named: bool) -> Result<()> {
         let span = declaration.names.first().map(|net| net.span);
-        let (base, signed) = self.shape(&declaration.ty).map_err(|error| error.at(span))?;
+        let (base, signed) = self
+            .shape(&declaration.ty)
+            .map_err(|error| error.at(span))?;
         for net in &declaration.names {
             if matches!(declaration.ty.base, Base::Real) {
-                let error = Diagnostic::new("unsupported", "a variable of type `real` has no form as production rules");
-                self.bind(&net.name, Symbol::Refused(error.help("make it a `localparam`")));
+                let error = Diagnostic::new(
+                    "unsupported",
+                    "a variable of type `real` has no form as production rules",
+                );
+                self.bind(
+                    &net.name,
+                    Symbol::Refused(error.help("make it a `localparam`")),
+                );
                 continue;
             }
             let shape = self.array(base.clone(), &net.dimensions, &limits::WIRES)?;
@@ -182,27 +225,48 @@ impl<'a> Elaborator<'a> {
         direction: Option<Direction>,
         named: bool,
     ) -> Result<Declared> {
-        let (scope, names, unpacked) = (self.scope(), &mut self.netlist.names, net.dimensions.len());
+        let (scope, names, unpacked) =
+            (self.scope(), &mut self.netlist.names, net.dimensions.len());
         let declared = match self.frames[self.frame].symbols.get(&net.name) {
             // A port is declared once for its direction, and may be again for its kind.
             Some(Symbol::Signal(old))
                 if old.shape == shape && old.direction.and(direction).is_none()
                     || *shape == Shape::Bit && direction.is_none() =>
             {
-                Declared { signed: signed || old.signed, direction: direction.or(old.direction), ..old.clone() }
+                Declared {
+                    signed: signed || old.signed,
+                    direction: direction.or(old.direction),
+                    ..old.clone()
+                }
             }
             Some(_) => {
-                let error =
-                    Diagnostic::new("duplicate", format!("`{}` is declared twice, in different ways", net.name));
-                return Err(error.at(net.span).help("keep one declaration, or give both the same range"));
+                let error = Diagnostic::new(
+                    "duplicate",
+                    format!("`{}` is declared twice, in different ways", net.name),
+                );
+                return Err(error
+                    .at(net.span)
+                    .help("keep one declaration, or give both the same range"));
             }
             None if named => {
                 let index = names.add_signal(scope, net.name.clone(), shape.clone(), net.span)?;
-                Declared { first: names.signals[index].first, shape, signed, unpacked, direction, index: Some(index) }
+                Declared {
+                    first: names.signals[index].first,
+                    shape,
+                    signed,
+                    unpacked,
+                    direction,
+                    index: Some(index),
+                }
             }
-            None => {
-                Declared { first: names.add_wires(shape.width())?, shape, signed, unpacked, direction, index: None }
-            }
+            None => Declared {
+                first: names.add_wires(shape.width())?,
+                shape,
+                signed,
+                unpacked,
+                direction,
+                index: None,
+            },
         };
         self.bind(&net.name, Symbol::Signal(declared.clone()));
         Ok(declared)
@@ -213,7 +277,12 @@ impl<'a> Elaborator<'a> {
         if self.directives().no_implicit_nets {
             return Err(self.unknown(name, span));
         }
-        let net = Declarator { name: name.clone(), span, dimensions: Vec::new(), value: None };
+        let net = Declarator {
+            name: name.clone(),
+            span,
+            dimensions: Vec::new(),
+            value: None,
+        };
         self.declare_one(&net, self.bit.clone(), false, None, true)
     }
 }

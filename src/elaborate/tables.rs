@@ -10,9 +10,12 @@ use crate::hdl::{Expr, Item, Storage};
 fn later_writes(item: &Item) -> Vec<Name> {
     match item {
         Item::Assign(assign) => assign.target.variables(),
-        Item::Instance(instance) => {
-            instance.connections.iter().filter_map(|pin| pin.value.as_ref()).flat_map(Expr::variables).collect()
-        }
+        Item::Instance(instance) => instance
+            .connections
+            .iter()
+            .filter_map(|pin| pin.value.as_ref())
+            .flat_map(Expr::variables)
+            .collect(),
         Item::Always(_, body, _) => body.writes(),
         Item::Initial(body, _) if body.takes_time() => body.writes(),
         Item::Process(refusal) | Item::Task(refusal) => refusal.writes.clone(),
@@ -32,21 +35,36 @@ impl<'a> Elaborator<'a> {
         let fills = |item: &Item| matches!(item, Item::Initial(body, _) if !body.takes_time() && body.writes().iter().all(|name| !changing.contains(name)));
         let other_initials = items.iter().filter(|item| !fills(item.1));
         let mut changing = changing.clone();
-        changing.extend(
-            other_initials
-                .flat_map(|item| if let Item::Initial(body, _) = item.1 { body.writes() } else { Vec::new() }),
-        );
-        let mut early: Expanded = items.extract_if(.., |item| is_variable(item.1) || fills(item.1)).collect();
+        changing.extend(other_initials.flat_map(|item| {
+            if let Item::Initial(body, _) = item.1 {
+                body.writes()
+            } else {
+                Vec::new()
+            }
+        }));
+        let mut early: Expanded = items
+            .extract_if(.., |item| is_variable(item.1) || fills(item.1))
+            .collect();
         early.sort_by_key(|item| !is_variable(item.1));
-        let (own, initialized, unmodelled) =
-            (self.frame, self.netlist.initialized.len(), self.netlist.unmodelled.len());
+        let (own, initialized, unmodelled) = (
+            self.frame,
+            self.netlist.initialized.len(),
+            self.netlist.unmodelled.len(),
+        );
         let mut steady = Set::default();
         for (frame, item) in early {
             self.frame = frame;
             self.item(item)?;
-            let names = if let Item::Declare(nets) = item { &nets.names[..] } else { &[] };
+            let names = if let Item::Declare(nets) = item {
+                &nets.names[..]
+            } else {
+                &[]
+            };
             // A single bit stays a net that is tied, which a setup may name.
-            let wires = names.iter().filter(|net| !changing.contains(&net.name)).map(|net| self.wires_of(&net.name));
+            let wires = names
+                .iter()
+                .filter(|net| !changing.contains(&net.name))
+                .map(|net| self.wires_of(&net.name));
             steady.extend(wires.filter(|wires| wires.len() > 1).flatten());
         }
         self.frame = own;
@@ -54,8 +72,11 @@ impl<'a> Elaborator<'a> {
             .iter()
             .flat_map(|part| &part.wires)
             .for_each(|wire| _ = steady.remove(wire));
-        let values = self.netlist.initialized[initialized..].iter().filter(|start| steady.contains(&start.0));
-        self.fixed.extend(values.map(|start| (start.0, start.1.into())));
+        let values = self.netlist.initialized[initialized..]
+            .iter()
+            .filter(|start| steady.contains(&start.0));
+        self.fixed
+            .extend(values.map(|start| (start.0, start.1.into())));
         Ok(())
     }
 }

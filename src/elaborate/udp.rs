@@ -7,13 +7,18 @@ use crate::rules::{Drive, Function, Trit, assignment};
 
 pub fn cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
     let (name, inputs) = (&*definition.name, udp.ports.len() - 1);
-    limits::TABLE_INPUTS.check(inputs).map_err(|error| error.at(definition.span))?;
+    limits::TABLE_INPUTS
+        .check(inputs)
+        .map_err(|error| error.at(definition.span))?;
     let table = Table { name, udp };
     let drive = |row| {
         let toggles = || match udp.rows.iter().find(|line| line.edge.is_some()) {
             Some(line) => table.clocked(line),
-            None => no_rule_form(&format!("`{name}`, which toggles when {},", assignment(&udp.ports[1..], row)))
-                .at(definition.span),
+            None => no_rule_form(&format!(
+                "`{name}`, which toggles when {},",
+                assignment(&udp.ports[1..], row)
+            ))
+            .at(definition.span),
         };
         Drive::of_next(table.next(row, false)?, table.next(row, true)?).ok_or_else(toggles)
     };
@@ -21,7 +26,14 @@ pub fn cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
     let variables: Vec<usize> = (1..=inputs).collect();
     let output = Output {
         start: udp.start,
-        ..Output::new(0, &function, &variables, &udp.ports, &Delays::default(), Origin::Verilog)
+        ..Output::new(
+            0,
+            &function,
+            &variables,
+            &udp.ports,
+            &Delays::default(),
+            Origin::Verilog,
+        )
     };
     Ok(Cell::of_scalars(&udp.ports, true, vec![output]))
 }
@@ -53,7 +65,9 @@ impl Table<'_> {
     fn lines(&self, row: usize, state: bool) -> impl Iterator<Item = &UdpRow> {
         let fits = move |line: &&UdpRow| {
             let input = |(place, &set): (usize, &u8)| has(set, row >> place & 1 == 1);
-            let arrives = line.edge.is_none_or(|(place, before)| has(before, row >> place & 1 == 0));
+            let arrives = line
+                .edge
+                .is_none_or(|(place, before)| has(before, row >> place & 1 == 0));
             has(line.state, state) && arrives && line.inputs.iter().enumerate().all(input)
         };
         self.udp.rows.iter().filter(fits)
@@ -74,23 +88,43 @@ impl Table<'_> {
     fn next(&self, row: usize, state: bool) -> Result<Trit> {
         let mut levels = self.lines(row, state).filter(|line| line.edge.is_none());
         if let Some(first) = levels.next() {
-            let Some(other) = levels.find(|other| result(other, state) != result(first, state)) else {
+            let Some(other) = levels.find(|other| result(other, state) != result(first, state))
+            else {
                 return Ok(result(first, state));
             };
-            let message =
-                format!("two rows of `{}` disagree when {}", self.name, assignment(&self.udp.ports[1..], row));
-            return Err(Diagnostic::new("overlapping-guards", message).at(other.span).help("narrow one of the rows"));
+            let message = format!(
+                "two rows of `{}` disagree when {}",
+                self.name,
+                assignment(&self.udp.ports[1..], row)
+            );
+            return Err(Diagnostic::new("overlapping-guards", message)
+                .at(other.span)
+                .help("narrow one of the rows"));
         }
-        let Some(changing) = self.lines(row, state).find(|line| result(line, state) == (!state).into()) else {
-            return Ok(if self.lines(row, state).any(|line| line.next != b'x') { state.into() } else { Trit::X });
+        let Some(changing) = self
+            .lines(row, state)
+            .find(|line| result(line, state) == (!state).into())
+        else {
+            return Ok(if self.lines(row, state).any(|line| line.next != b'x') {
+                state.into()
+            } else {
+                Trit::X
+            });
         };
         // A line that gives x on purpose is for a notifier or a supply, which never moves here.
         let agrees = |moved: usize| {
-            let mut lines =
-                self.lines(row, state).filter(|line| line.edge.is_some_and(|edge| edge.0 == moved)).peekable();
+            let mut lines = self
+                .lines(row, state)
+                .filter(|line| line.edge.is_some_and(|edge| edge.0 == moved))
+                .peekable();
             lines.peek().is_some() && lines.all(|line| result(line, state) != state.into())
         };
-        let is_level = (0..changing.inputs.len()).all(|moved| agrees(moved) || !self.can_rest(row ^ 1 << moved, state));
-        if is_level { Ok((!state).into()) } else { Err(self.clocked(changing)) }
+        let is_level = (0..changing.inputs.len())
+            .all(|moved| agrees(moved) || !self.can_rest(row ^ 1 << moved, state));
+        if is_level {
+            Ok((!state).into())
+        } else {
+            Err(self.clocked(changing))
+        }
     }
 }

@@ -14,7 +14,11 @@ impl Elaborator<'_> {
     /// Records that something which cannot be simulated writes to the variables called `names`.
     pub fn unmodelled_writes(&mut self, error: Diagnostic, names: &[Name], is_hardware: bool) {
         let wires = names.iter().flat_map(|name| self.wires_of(name)).collect();
-        self.netlist.unmodelled.push(Unmodelled { error, wires, is_hardware });
+        self.netlist.unmodelled.push(Unmodelled {
+            error,
+            wires,
+            is_hardware,
+        });
     }
 
     /// Records an instance that was refused with `error`, or returns the error if that cannot wait.
@@ -26,9 +30,19 @@ impl Elaborator<'_> {
             "no-rule-form" if instance.primitive => 1 + usize::from(instance.cell.contains("tran")),
             _ => return Err(error),
         };
-        let connected = instance.connections.iter().take(pins).filter_map(|pin| pin.value.as_ref());
-        let wires = connected.flat_map(|expr| self.target(expr).unwrap_or_default()).collect();
-        self.netlist.unmodelled.push(Unmodelled { error, wires, is_hardware: true });
+        let connected = instance
+            .connections
+            .iter()
+            .take(pins)
+            .filter_map(|pin| pin.value.as_ref());
+        let wires = connected
+            .flat_map(|expr| self.target(expr).unwrap_or_default())
+            .collect();
+        self.netlist.unmodelled.push(Unmodelled {
+            error,
+            wires,
+            is_hardware: true,
+        });
         Ok(())
     }
 
@@ -36,25 +50,44 @@ impl Elaborator<'_> {
     /// the timed assignments of a testbench, or only its start value.
     pub fn settle_variables(&mut self) -> Result<()> {
         let netlist = &mut self.netlist;
-        if netlist.initialized.is_empty() && netlist.unmodelled.is_empty() && netlist.script.is_empty() {
+        if netlist.initialized.is_empty()
+            && netlist.unmodelled.is_empty()
+            && netlist.script.is_empty()
+        {
             return Ok(());
         }
         let script = std::mem::take(&mut netlist.script);
-        let mut taken: Set<Wire> = netlist.sources(|span| self.context.sources.place(span))?.into_keys().collect();
+        let mut taken: Set<Wire> = netlist
+            .sources(|span| self.context.sources.place(span))?
+            .into_keys()
+            .collect();
         let mut unmodelled = std::mem::take(&mut netlist.unmodelled);
         for part in &mut unmodelled {
-            part.wires.retain(|&wire| !taken.contains(&netlist.root(wire)));
+            part.wires
+                .retain(|&wire| !taken.contains(&netlist.root(wire)));
             if part.is_hardware && part.wires.is_empty() {
                 return Err(part.error.clone());
             }
         }
-        taken.extend(unmodelled.iter().flat_map(|part| &part.wires).map(|&wire| netlist.root(wire)));
-        let (overruled, script): (Vec<_>, Vec<_>) =
-            script.into_iter().partition(|step| taken.contains(&netlist.root(step.wire)));
-        self.notes.skipped.extend(overruled.iter().map(|step| step.span));
+        taken.extend(
+            unmodelled
+                .iter()
+                .flat_map(|part| &part.wires)
+                .map(|&wire| netlist.root(wire)),
+        );
+        let (overruled, script): (Vec<_>, Vec<_>) = script
+            .into_iter()
+            .partition(|step| taken.contains(&netlist.root(step.wire)));
+        self.notes
+            .skipped
+            .extend(overruled.iter().map(|step| step.span));
         taken.extend(script.iter().map(|step| netlist.root(step.wire)));
         // Of several start values for one variable the last counts, as its initializer comes first.
-        let constants = netlist.initialized.iter().rev().filter(|variable| taken.insert(netlist.root(variable.0)));
+        let constants = netlist
+            .initialized
+            .iter()
+            .rev()
+            .filter(|variable| taken.insert(netlist.root(variable.0)));
         let constants: Vec<_> = constants.copied().collect();
         netlist.ties.extend(constants.into_iter().rev());
         (netlist.script, netlist.unmodelled) = (script, unmodelled);

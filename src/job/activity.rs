@@ -13,7 +13,11 @@ impl Study {
         let traffic = self.channels.iter().map(|channel| Traffic {
             name: channel.name.clone(),
             role: if channel.sink { "sink" } else { "source" }.into(),
-            tokens: channel.tokens.iter().filter(|token| analyzed.contains(&token.0)).count(),
+            tokens: channel
+                .tokens
+                .iter()
+                .filter(|token| analyzed.contains(&token.0))
+                .count(),
             tokens_in_run: channel.tokens.len(),
         });
         let mut modules: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
@@ -21,13 +25,23 @@ impl Study {
             let (victims, idle) = modules.entry(self.design.module(net)).or_default();
             (*victims, *idle) = (*victims + 1, *idle + usize::from(!switched[net as usize]));
         }
-        let module =
-            |(name, (victims, never_switched)): (&str, _)| IdleModule { name: name.into(), victims, never_switched };
+        let module = |(name, (victims, never_switched)): (&str, _)| IdleModule {
+            name: name.into(),
+            victims,
+            never_switched,
+        };
         let mut idle_modules: Vec<IdleModule> = modules.into_iter().map(module).collect();
         idle_modules.retain(|module| module.never_switched > 0);
         idle_modules.sort_by_key(|module| std::cmp::Reverse(module.never_switched));
-        let never_switched = idle_modules.iter().map(|module| module.never_switched).sum();
-        let activity = Activity { channels: traffic.collect(), never_switched, idle_modules };
+        let never_switched = idle_modules
+            .iter()
+            .map(|module| module.never_switched)
+            .sum();
+        let activity = Activity {
+            channels: traffic.collect(),
+            never_switched,
+            idle_modules,
+        };
         if self.stalled.is_none() {
             self.warn_of_idleness(&activity, &switched, context);
         }
@@ -36,7 +50,12 @@ impl Study {
 
     fn warn_of_idleness(&self, activity: &Activity, switched: &[bool], context: &mut Context) {
         // Inputs that the user holds still are no news, so only gates count here.
-        let gates = || self.victims.iter().copied().filter(|&net| self.circuit.is_driven(net));
+        let gates = || {
+            self.victims
+                .iter()
+                .copied()
+                .filter(|&net| self.circuit.is_driven(net))
+        };
         let idle: Vec<Net> = gates().filter(|&net| !switched[net as usize]).collect();
         if 3 * idle.len() > gates().count() {
             let message = format!(
@@ -45,16 +64,27 @@ impl Study {
                 activity.where_idle()
             );
             let help = "the figures hold for this stimulus only: send more or other tokens, raise `until`, or `exclude` these parts";
-            context.warn(Diagnostic::new("not-exercised", message).at(self.design.net(idle[0]).span).help(help));
+            context.warn(
+                Diagnostic::new("not-exercised", message)
+                    .at(self.design.net(idle[0]).span)
+                    .help(help),
+            );
         }
-        let silent: Vec<usize> =
-            (0..activity.channels.len()).filter(|&index| activity.channels[index].tokens == 0).collect();
+        let silent: Vec<usize> = (0..activity.channels.len())
+            .filter(|&index| activity.channels[index].tokens == 0)
+            .collect();
         if !silent.is_empty() {
             let names = some_of(silent.iter().map(|&index| self.plan.channel_name(index)));
-            let message =
-                format!("no token passes between `from` and `until` on {}: {names}", count(silent.len(), "channel"));
+            let message = format!(
+                "no token passes between `from` and `until` on {}: {names}",
+                count(silent.len(), "channel")
+            );
             let until = self.setup.get("until").and_then(|node| node.span);
-            context.warn(Diagnostic::new("not-exercised", message).at(until).help("raise `until`, or leave it out"));
+            context.warn(
+                Diagnostic::new("not-exercised", message)
+                    .at(until)
+                    .help("raise `until`, or leave it out"),
+            );
         }
     }
 }

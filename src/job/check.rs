@@ -10,14 +10,22 @@ use crate::sim::{Circuit, Failure, Hazard, Problem, Run, Time};
 
 /// Points an error that has no line of its own at the design.
 pub fn in_design(error: Diagnostic, design: &Design) -> Diagnostic {
-    let inputs = design.ports.iter().filter(|port| port.input).map(|port| design.net(port.net));
+    let inputs = design
+        .ports
+        .iter()
+        .filter(|port| port.input)
+        .map(|port| design.net(port.net));
     error.at(inputs.chain(&design.nets).find_map(|net| net.span))
 }
 
 /// A key and its value as a line of a setup file, and as an option.
 pub fn setup_line(key: &str, value: &Node) -> String {
     let option = format!("{key}={}", value.flow());
-    format!("`{key}: {}` in the setup, or --set {}", value.flow(), shlex::try_quote(&option).unwrap_or_default())
+    format!(
+        "`{key}: {}` in the setup, or --set {}",
+        value.flow(),
+        shlex::try_quote(&option).unwrap_or_default()
+    )
 }
 
 pub struct Checker<'a> {
@@ -32,20 +40,30 @@ pub struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    pub fn judge(&self, run: &Run, outcome: Result<(), Failure>, context: &mut Context) -> Result<()> {
+    pub fn judge(
+        &self,
+        run: &Run,
+        outcome: Result<(), Failure>,
+        context: &mut Context,
+    ) -> Result<()> {
         self.collisions(run)?;
         outcome.map_err(|failure| self.failure(run, failure))?;
         let unknown = self.unknown_at_start(run);
         if let Some(&first) = unknown.first() {
             let message = format!(
                 "{} at X: {}",
-                count(unknown.len(), "net") + if unknown.len() == 1 { " starts" } else { " start" },
+                count(unknown.len(), "net")
+                    + if unknown.len() == 1 {
+                        " starts"
+                    } else {
+                        " start"
+                    },
                 self.names(&unknown)
             );
-            context.warn(
-                self.at(first, "starts-unknown", message)
-                    .help("give state-holding nets a value with `reset`, `init` or `init_default`"),
-            );
+            context
+                .warn(self.at(first, "starts-unknown", message).help(
+                    "give state-holding nets a value with `reset`, `init` or `init_default`",
+                ));
         }
         self.hazards(run, context);
         if let Some((time, net)) = run.trace.restarted {
@@ -81,18 +99,34 @@ impl Checker<'_> {
     /// An error if cross-coupled gates got two requests at once, and did not decide between them.
     fn collisions(&self, run: &Run) -> Result<()> {
         let collided = |pair: &GateMutex| {
-            let lost = pair.grants.iter().filter_map(|grant| run.hazards.get(grant));
+            let lost = pair
+                .grants
+                .iter()
+                .filter_map(|grant| run.hazards.get(grant));
             let lost = lost.filter(|hazard| !self.circuit.filter && hazard.rising == pair.granted);
-            let mut lost =
-                lost.filter(|hazard| hazard.input.is_some_and(|net| pair.grants.contains(&self.design.undelayed(net))));
+            let mut lost = lost.filter(|hazard| {
+                hazard
+                    .input
+                    .is_some_and(|net| pair.grants.contains(&self.design.undelayed(net)))
+            });
             lost.next().map(|hazard| hazard.time)
         };
-        let pairs = self.cross_coupled.iter().map(|pair| (pair.grants, pair.granted));
-        let times = run.trace.first_together(pairs).into_iter().zip(self.cross_coupled);
-        let mut hit: Vec<(Time, GateMutex)> =
-            times.filter_map(|(time, pair)| Some((time.or(collided(pair))?, *pair))).collect();
+        let pairs = self
+            .cross_coupled
+            .iter()
+            .map(|pair| (pair.grants, pair.granted));
+        let times = run
+            .trace
+            .first_together(pairs)
+            .into_iter()
+            .zip(self.cross_coupled);
+        let mut hit: Vec<(Time, GateMutex)> = times
+            .filter_map(|(time, pair)| Some((time.or(collided(pair))?, *pair)))
+            .collect();
         hit.sort_by_key(|hit| hit.0);
-        let Some(&(time, first)) = hit.first() else { return Ok(()) };
+        let Some(&(time, first)) = hit.first() else {
+            return Ok(());
+        };
         let [a, b] = first.grants.map(|net| self.name(net));
         let message = format!(
             "the cross-coupled gates of `{a}` and `{b}` get two requests at once, at {}; with fixed delays they grant both, or oscillate",
@@ -100,8 +134,13 @@ impl Checker<'_> {
         );
         let pairs: Vec<GateMutex> = hit.iter().map(|hit| hit.1).collect();
         let names = naming_mutexes(self.setup, self.design, self.cross_coupled, &pairs);
-        let help = format!("if they are a mutex, say so with {}", setup_line("mutexes", &names));
-        Err(self.at(first.grants[0], "undecided-mutex", message).help(help))
+        let help = format!(
+            "if they are a mutex, say so with {}",
+            setup_line("mutexes", &names)
+        );
+        Err(self
+            .at(first.grants[0], "undecided-mutex", message)
+            .help(help))
     }
 
     /// Those that hold state come first: the others follow from them.
@@ -109,7 +148,9 @@ impl Checker<'_> {
         let mut nets: Vec<Net> = self
             .design
             .all()
-            .filter(|&net| run.trace.start[net as usize] == Trit::X && self.design.undelayed(net) == net)
+            .filter(|&net| {
+                run.trace.start[net as usize] == Trit::X && self.design.undelayed(net) == net
+            })
             .collect();
         nets.sort_by_key(|&net| !self.binder.graph.holds_state(net));
         nets
@@ -121,11 +162,17 @@ impl Checker<'_> {
             .map_or(String::new(), |gate| format!(", driven by {gate},"));
         let what = match self.design.net(hazard.net).driver {
             crate::netlist::Driver::Delay { net, reader } => {
-                format!("the pin on `{}` of the gate that drives `{}`", self.name(net), self.name(reader))
+                format!(
+                    "the pin on `{}` of the gate that drives `{}`",
+                    self.name(net),
+                    self.name(reader)
+                )
             }
             _ => format!("`{}`{gate}", self.name(hazard.net)),
         };
-        let cause = hazard.input.map_or("an input".into(), |input| format!("`{}`", self.name(input)));
+        let cause = hazard
+            .input
+            .map_or("an input".into(), |input| format!("`{}`", self.name(input)));
         format!(
             "at {}, {what} was about to {} when {cause} changed",
             self.show(hazard.time),
@@ -135,8 +182,16 @@ impl Checker<'_> {
 
     fn hazards(&self, run: &Run, context: &mut Context) {
         const SHOWN: usize = 5;
-        let total = format!("{} at {}", count(run.hazard_count, "hazard"), count(run.hazards.len(), "gate"));
-        for hazard in run.hazards.values().take(if self.circuit.filter { 1 } else { SHOWN }) {
+        let total = format!(
+            "{} at {}",
+            count(run.hazard_count, "hazard"),
+            count(run.hazards.len(), "gate")
+        );
+        for hazard in run
+            .hazards
+            .values()
+            .take(if self.circuit.filter { 1 } else { SHOWN })
+        {
             context.warn(if self.circuit.filter {
                 let message = format!("the filter swallowed {total}; the first: {}", self.describe(hazard));
                 self.at(hazard.net, "hazard", message).help("no change is needed if these glitches are harmless")
@@ -153,12 +208,17 @@ impl Checker<'_> {
         let now = self.show(run.now);
         match failure {
             Failure::Unknown(net) => {
-                let message = format!("the monitored net `{}` is X at {now}, with no fault", self.name(net));
+                let message = format!(
+                    "the monitored net `{}` is X at {now}, with no fault",
+                    self.name(net)
+                );
                 match self.origin(run, net) {
                     Some(hazard) => {
-                        let usual =
-                            "fix the circuit or its stimulus, or pass --hazards filter if this glitch is harmless";
-                        let help = self.slip(&[]).filter(|_| !self.plan.is_timed).unwrap_or(usual.into());
+                        let usual = "fix the circuit or its stimulus, or pass --hazards filter if this glitch is harmless";
+                        let help = self
+                            .slip(&[])
+                            .filter(|_| !self.plan.is_timed)
+                            .unwrap_or(usual.into());
                         self.at(
                             hazard.net,
                             "unknown-output",
@@ -178,17 +238,29 @@ impl Checker<'_> {
                 }
             }
             Failure::Fight(net) => self
-                .at(net, "overlapping-guards", format!("`{}` is pulled both up and down at {now}", self.name(net)))
+                .at(
+                    net,
+                    "overlapping-guards",
+                    format!("`{}` is pulled both up and down at {now}", self.name(net)),
+                )
                 .help("make its two guards exclude each other"),
             Failure::TooLong => {
-                let error =
-                    limits::EVENTS.passed().at(["until", "lookahead"].iter().find_map(|key| self.setup.get(key)?.span));
-                in_design(error, self.design)
-                    .help(format!("that many are reached at {now}: lower `until` or `lookahead`"))
+                let error = limits::EVENTS.passed().at(["until", "lookahead"]
+                    .iter()
+                    .find_map(|key| self.setup.get(key)?.span));
+                in_design(error, self.design).help(format!(
+                    "that many are reached at {now}: lower `until` or `lookahead`"
+                ))
             }
             Failure::NoMemory => {
-                let what = format_args!("more than {} events in the fault-free run, at {now}", run.trace.events());
-                in_design(crate::base::memory::shortage(run.trace.growth(), what), self.design)
+                let what = format_args!(
+                    "more than {} events in the fault-free run, at {now}",
+                    run.trace.events()
+                );
+                in_design(
+                    crate::base::memory::shortage(run.trace.growth(), what),
+                    self.design,
+                )
             }
             Failure::Channel(_, Problem::TwoRails(a, b)) => {
                 let message = format!(
@@ -197,26 +269,40 @@ impl Checker<'_> {
                     self.name(b)
                 );
                 let usual = "check the sink's rails and acknowledge, and the start values";
-                self.at(b, "two-rails", message).help(self.slip(&[]).unwrap_or(usual.into()))
+                self.at(b, "two-rails", message)
+                    .help(self.slip(&[]).unwrap_or(usual.into()))
             }
             Failure::Channel(number, Problem::WrongToken { index, place }) => {
-                let (channel, fields) = (&self.plan.environment.channels[number], &self.plan.fields[number]);
-                let field = |digits: Vec<u32>| fields.values(&digits).swap_remove(fields.of_digit(place));
-                let wanted =
-                    field((0..channel.digits.len()).map(|place| channel.digit(index, place).unwrap_or(0)).collect());
+                let (channel, fields) = (
+                    &self.plan.environment.channels[number],
+                    &self.plan.fields[number],
+                );
+                let field =
+                    |digits: Vec<u32>| fields.values(&digits).swap_remove(fields.of_digit(place));
+                let wanted = field(
+                    (0..channel.digits.len())
+                        .map(|place| channel.digit(index, place).unwrap_or(0))
+                        .collect(),
+                );
                 let got = if run.passed(number) > index {
                     format!("is {}", field(run.token(number, index).1).1)
                 } else {
                     format!("differs in digit {place}")
                 };
-                let message =
-                    format!("token {} of `{}` {got} at {now}, and {} is expected", index + 1, wanted.0, wanted.1);
-                let expect = self
-                    .setup
-                    .items("channels")
-                    .get(number)
-                    .and_then(|node| node.entries().ok()?.iter().find(|entry| entry.0.is("expect")));
-                let span = expect.and_then(|(_, list)| list.items().get(index % list.items().len())?.span);
+                let message = format!(
+                    "token {} of `{}` {got} at {now}, and {} is expected",
+                    index + 1,
+                    wanted.0,
+                    wanted.1
+                );
+                let expect = self.setup.items("channels").get(number).and_then(|node| {
+                    node.entries()
+                        .ok()?
+                        .iter()
+                        .find(|entry| entry.0.is("expect"))
+                });
+                let span =
+                    expect.and_then(|(_, list)| list.items().get(index % list.items().len())?.span);
                 Diagnostic::new("wrong-token", message)
                     .at(span)
                     .help("check `expect`, and that rails are listed by value: false, then true")
@@ -228,11 +314,24 @@ impl Checker<'_> {
     fn origin<'r>(&self, run: &'r Run, net: Net) -> Option<&'r Hazard> {
         let (mut cone, mut next) = (indexmap::IndexSet::from([net]), 0);
         while let Some(&net) = cone.get_index(next) {
-            cone.extend(self.circuit.inputs(net).iter().filter(|&&input| run.value(input) == Trit::X));
+            cone.extend(
+                self.circuit
+                    .inputs(net)
+                    .iter()
+                    .filter(|&&input| run.value(input) == Trit::X),
+            );
             next += 1;
         }
-        let first = || run.hazards.values().next().filter(|_| self.unknown_at_start(run).is_empty());
-        cone.iter().find_map(|net| run.hazards.get(net)).or_else(first).filter(|_| !self.circuit.filter)
+        let first = || {
+            run.hazards
+                .values()
+                .next()
+                .filter(|_| self.unknown_at_start(run).is_empty())
+        };
+        cone.iter()
+            .find_map(|net| run.hazards.get(net))
+            .or_else(first)
+            .filter(|_| !self.circuit.filter)
     }
 
     /// A change to the setup with which the circuit runs, if one of the likely ones does it.

@@ -21,13 +21,21 @@ impl Folders {
     }
 
     fn walk(&mut self, folder: &Path, depth: usize) {
-        let mut paths: Vec<PathBuf> =
-            folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+        let mut paths: Vec<PathBuf> = folder
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
+            .collect();
         paths.sort();
         for path in paths {
             if path.is_dir() && depth < 4 {
                 self.walk(&path, depth + 1);
-            } else if path.extension().is_some_and(|extension| extension == "v" || extension == "sv") {
+            } else if path
+                .extension()
+                .is_some_and(|extension| extension == "v" || extension == "sv")
+            {
                 self.files.push(path);
             }
         }
@@ -35,18 +43,33 @@ impl Folders {
 
     /// The files to read next for the modules in `wanted`. Those that are named after a module go
     /// first. Others are searched only for what `is_supplied` does not have from elsewhere.
-    pub fn take_files_for(&mut self, wanted: &[Name], is_supplied: impl Fn(&str) -> bool) -> Vec<PathBuf> {
+    pub fn take_files_for(
+        &mut self,
+        wanted: &[Name],
+        is_supplied: impl Fn(&str) -> bool,
+    ) -> Vec<PathBuf> {
         let wanted: indexmap::IndexSet<&str> = wanted.iter().map(|name| &**name).collect();
-        let named = |name: &&str| self.files.iter().find(|file| file.file_stem().is_some_and(|stem| stem == *name));
+        let named = |name: &&str| {
+            self.files
+                .iter()
+                .find(|file| file.file_stem().is_some_and(|stem| stem == *name))
+        };
         let mut files: Vec<PathBuf> = wanted.iter().filter_map(named).cloned().collect();
         if files.is_empty() && !wanted.iter().all(|name| is_supplied(name)) {
             let contents = self.contents.get_or_insert_with(|| contents(&self.files));
             // One at a time, as that file may define the others too.
-            let mut found = wanted.iter().filter(|name| !is_supplied(name)).filter_map(|name| contents.get(*name));
+            let mut found = wanted
+                .iter()
+                .filter(|name| !is_supplied(name))
+                .filter_map(|name| contents.get(*name));
             files.extend(found.find(|file| self.files.contains(file)).cloned());
         }
         // Other files of the same name stay unread.
-        self.files.retain(|file| files.iter().all(|taken| taken.file_stem() != file.file_stem()));
+        self.files.retain(|file| {
+            files
+                .iter()
+                .all(|taken| taken.file_stem() != file.file_stem())
+        });
         files
     }
 }
@@ -56,11 +79,20 @@ fn contents(files: &[PathBuf]) -> Map<String, PathBuf> {
     for file in files {
         // A file that cannot be read defines nothing, and the error then names the missing cell.
         let text = source::read_text(file).unwrap_or_default();
-        let code = text.lines().map(|line| line.split("//").next().unwrap_or_default());
-        let words: Vec<&str> =
-            code.flat_map(|line| line.split([' ', '\t', '(', ')', ';', '#'])).filter(|word| !word.is_empty()).collect();
-        for pair in words.windows(2).filter(|pair| matches!(pair[0], "module" | "macromodule" | "primitive")) {
-            contents.entry(pair[1].trim_start_matches('\\').into()).or_insert_with(|| file.clone());
+        let code = text
+            .lines()
+            .map(|line| line.split("//").next().unwrap_or_default());
+        let words: Vec<&str> = code
+            .flat_map(|line| line.split([' ', '\t', '(', ')', ';', '#']))
+            .filter(|word| !word.is_empty())
+            .collect();
+        for pair in words
+            .windows(2)
+            .filter(|pair| matches!(pair[0], "module" | "macromodule" | "primitive"))
+        {
+            contents
+                .entry(pair[1].trim_start_matches('\\').into())
+                .or_insert_with(|| file.clone());
         }
     }
     contents

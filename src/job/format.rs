@@ -30,33 +30,55 @@ fn first_words(mut text: &str) -> &str {
 
 pub fn of(text: &str) -> Format {
     let start = first_words(text);
-    let word = &start[..start.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(start.len())];
+    let word = &start[..start
+        .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+        .unwrap_or(start.len())];
     let next = start[word.len()..].trim_start();
     let line = start.lines().next().unwrap_or_default();
     let is_rule = || {
-        ["->", "=>", "#>"]
-            .iter()
-            .any(|arrow| start.lines().take(3).any(|line| line.contains(arrow) && !line.contains("//")))
+        ["->", "=>", "#>"].iter().any(|arrow| {
+            start
+                .lines()
+                .take(3)
+                .any(|line| line.contains(arrow) && !line.contains("//"))
+        })
     };
     match word {
         "" if start.starts_with('{') => {
-            let yaml_key = ["cells", "time_unit", "format"]
-                .iter()
-                .any(|key| start[1..].trim_start().trim_start_matches('"').starts_with(key));
-            if yaml_key { Format::Yaml } else { Format::YosysJson }
+            let yaml_key = ["cells", "time_unit", "format"].iter().any(|key| {
+                start[1..]
+                    .trim_start()
+                    .trim_start_matches('"')
+                    .starts_with(key)
+            });
+            if yaml_key {
+                Format::Yaml
+            } else {
+                Format::YosysJson
+            }
         }
-        "" if start.starts_with('(') && line[1..].trim_start().to_uppercase().starts_with("DELAYFILE") => Format::Sdf,
+        "" if start.starts_with('(')
+            && line[1..]
+                .trim_start()
+                .to_uppercase()
+                .starts_with("DELAYFILE") =>
+        {
+            Format::Sdf
+        }
         "" if start.starts_with(['"', '=', '~', '/'])
             || start.starts_with('(') && !start.starts_with("(*") && is_rule() =>
         {
             Format::Act
         }
-        "" | "module" | "macromodule" | "primitive" | "typedef" | "package" | "import" => Format::Verilog,
+        "" | "module" | "macromodule" | "primitive" | "typedef" | "package" | "import" => {
+            Format::Verilog
+        }
         _ if next.starts_with(':') => Format::Yaml,
         "library" if next.starts_with('(') => Format::Liberty,
         "GATE" | "LATCH" => Format::Genlib,
         "prs" if !is_rule() => Format::Pypr,
-        "connect" | "after" | "weak" | "unstab" | "timing" | "mk_exclhi" | "mk_excllo" | "rand_init" => Format::Act,
+        "connect" | "after" | "weak" | "unstab" | "timing" | "mk_exclhi" | "mk_excllo"
+        | "rand_init" => Format::Act,
         _ if is_rule() => Format::Act,
         _ => Format::Verilog,
     }

@@ -62,7 +62,10 @@ impl Job {
 
     /// Reads a setup file.
     pub fn setup(self, path: impl AsRef<Path>) -> Self {
-        Self { setup: Some(path.as_ref().into()), ..self }
+        Self {
+            setup: Some(path.as_ref().into()),
+            ..self
+        }
     }
 
     /// Adds a netlist file. Files added here replace the setup's `netlist`.
@@ -90,7 +93,10 @@ impl Job {
     pub(crate) fn report(&self, context: &mut Context) -> Result<Report> {
         let study = Study::with_victims(Loaded::new(self, context)?, context)?;
         let mut report = study.outline(context)?;
-        report.complete(&study.windows(self.method, study.span.clone(), &|_| {})?, study.scale());
+        report.complete(
+            &study.windows(self.method, study.span.clone(), &|_| {})?,
+            study.scale(),
+        );
         Ok(report)
     }
 
@@ -98,20 +104,45 @@ impl Job {
     pub(crate) fn read_setup(&self, context: &mut Context) -> Result<Setup> {
         let mut overrides = self.overrides.clone();
         for (key, value) in &self.settings {
-            let node = yaml::parse(&context.sources.add(format!("<--set {key}>"), value.as_str()))?;
+            let node = yaml::parse(
+                &context
+                    .sources
+                    .add(format!("<--set {key}>"), value.as_str()),
+            )?;
             // A path that has a place is taken to be relative to the setup file.
-            let has_paths = PATH_KEYS.iter().any(|name| key.split('.').next() == Some(name));
+            let has_paths = PATH_KEYS
+                .iter()
+                .any(|name| key.split('.').next() == Some(name));
             overrides.push((key.clone(), if has_paths { node.unplaced() } else { node }));
         }
         let mut lists = self.verilog.clone();
-        self.file_lists.iter().try_for_each(|list| lists.read(&mut context.sources, list, 0))?;
-        let paths =
-            |paths: &[PathBuf]| paths.iter().map(|path| Node::from(&*path.to_string_lossy())).collect::<Vec<_>>();
-        overrides.extend((!lists.files.is_empty()).then(|| ("netlist".into(), Node::list_of(paths(&lists.files)))));
+        self.file_lists
+            .iter()
+            .try_for_each(|list| lists.read(&mut context.sources, list, 0))?;
+        let paths = |paths: &[PathBuf]| {
+            paths
+                .iter()
+                .map(|path| Node::from(&*path.to_string_lossy()))
+                .collect::<Vec<_>>()
+        };
+        overrides.extend(
+            (!lists.files.is_empty())
+                .then(|| ("netlist".into(), Node::list_of(paths(&lists.files)))),
+        );
         let mut setup = Setup::new(self.setup.as_deref(), &overrides, &mut context.sources)?;
-        setup.append("cells", paths(&[lists.libraries, lists.library_folders].concat()))?;
+        setup.append(
+            "cells",
+            paths(&[lists.libraries, lists.library_folders].concat()),
+        )?;
         setup.append("include", paths(&lists.include))?;
-        setup.append("define", lists.defines.iter().map(|define| define.as_str().into()).collect())?;
+        setup.append(
+            "define",
+            lists
+                .defines
+                .iter()
+                .map(|define| define.as_str().into())
+                .collect(),
+        )?;
         Ok(setup)
     }
 }
@@ -124,10 +155,17 @@ pub fn with_context<T: Send>(work: impl FnOnce(&mut Context) -> Result<T> + Send
         work(&mut context).map_err(|error| error.located(&context.sources))
     };
     std::thread::scope(|scope| {
-        match std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(error) => Err(Diagnostic::new("limit", format!("cannot start a thread: {error}"))
-                .help("allow more memory or threads")),
+        match std::thread::Builder::new()
+            .stack_size(limits::STACK_BYTES)
+            .spawn_scoped(scope, run)
+        {
+            Ok(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(error) => Err(
+                Diagnostic::new("limit", format!("cannot start a thread: {error}"))
+                    .help("allow more memory or threads"),
+            ),
         }
     })
 }

@@ -17,7 +17,13 @@ use std::path::Path;
 
 /// The Verilog files under `path`, and the Verilog in the string literals of its Rust files.
 fn gather(path: &Path, designs: &mut Vec<String>) {
-    let mut entries: Vec<_> = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut entries: Vec<_> = path
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
     entries.sort();
     entries.iter().for_each(|entry| gather(entry, designs));
     let text = || std::fs::read_to_string(path).unwrap();
@@ -26,10 +32,20 @@ fn gather(path: &Path, designs: &mut Vec<String>) {
         Some("rs") => {
             const HEAD: &str = "module top (input a, b, output y);";
             let is_verilog = Regex::new(r"\b(assign|always|module|wire|initial)\b.*;").unwrap();
-            for literal in Regex::new(r#""((?:[^"\\]|\\.)*)""#).unwrap().captures_iter(&text()) {
-                let text =
-                    literal[1].replace("\\n", "\n").replace("\\\"", "\"").replace("\\\\", "\\").replace("@ ", HEAD);
-                let whole = if text.contains("endmodule") { text } else { format!("{HEAD} {text} endmodule") };
+            for literal in Regex::new(r#""((?:[^"\\]|\\.)*)""#)
+                .unwrap()
+                .captures_iter(&text())
+            {
+                let text = literal[1]
+                    .replace("\\n", "\n")
+                    .replace("\\\"", "\"")
+                    .replace("\\\\", "\\")
+                    .replace("@ ", HEAD);
+                let whole = if text.contains("endmodule") {
+                    text
+                } else {
+                    format!("{HEAD} {text} endmodule")
+                };
                 designs.extend(is_verilog.is_match(&literal[1]).then_some(whole));
             }
         }
@@ -38,8 +54,22 @@ fn gather(path: &Path, designs: &mut Vec<String>) {
 }
 
 fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
-    const ODD: [&str; 14] =
-        ["0", "-1", "'x", "2'bz", "1.5", "\"\"", "4294967296", "1e99", "0'b0", "{", "[", "#", "\\", "`"];
+    const ODD: [&str; 14] = [
+        "0",
+        "-1",
+        "'x",
+        "2'bz",
+        "1.5",
+        "\"\"",
+        "4294967296",
+        "1e99",
+        "0'b0",
+        "{",
+        "[",
+        "#",
+        "\\",
+        "`",
+    ];
     let mut random = Random::new(seed);
     let mut below = |bound: usize| random.below(bound as u64) as usize;
     let mut tokens = corpus[below(corpus.len())].clone();
@@ -50,7 +80,12 @@ fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
         let sort = |token: &str| {
             let first = token.as_bytes()[0];
             let is_word = first.is_ascii_alphabetic();
-            (is_word, is_word && identifier(token) == token, first.is_ascii_digit(), b"()[]{};,.#\n".contains(&first))
+            (
+                is_word,
+                is_word && identifier(token) == token,
+                first.is_ascii_digit(),
+                b"()[]{};,.#\n".contains(&first),
+            )
         };
         let is_alike = |token: &&str| sort(token) == sort(tokens[place]);
         match below(10) {
@@ -68,29 +103,60 @@ fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
                 tokens.splice(at..at, other[start..after(other, start)].iter().copied());
             }
             4..7 => tokens[place] = other[from..].iter().copied().find(is_alike).unwrap_or(";"),
-            _ => tokens[place] = tokens[below(tokens.len())..].iter().copied().find(is_alike).unwrap_or(","),
+            _ => {
+                tokens[place] = tokens[below(tokens.len())..]
+                    .iter()
+                    .copied()
+                    .find(is_alike)
+                    .unwrap_or(",")
+            }
         }
     }
     tokens.join(" ")
 }
 
 /// Takes a design as far as its production rules. `earlier` lends the shapes that it has parsed.
-fn read(text: &str, earlier: &Reader, catalog: &mut Catalog, setup: &Setup, context: &mut Context) -> Result<()> {
+fn read(
+    text: &str,
+    earlier: &Reader,
+    catalog: &mut Catalog,
+    setup: &Setup,
+    context: &mut Context,
+) -> Result<()> {
     let text = context.sources.add("input", text);
     catalog.definitions.clear();
-    catalog.add(earlier.afresh().read(&mut context.sources, &text, false)?, &context.sources)?;
+    catalog.add(
+        earlier.afresh().read(&mut context.sources, &text, false)?,
+        &context.sources,
+    )?;
     let top = catalog.bench()?.map_or_else(|| catalog.top(), Ok)?;
-    let options =
-        Options { corner: Corner::Typ, random: None, unit: setup.unit, parameters: Vec::new(), forced: Vec::new() };
-    let (design, _) = timed(setup, elaborate(catalog, top, &options, context)?, &catalog.library, context)?;
+    let options = Options {
+        corner: Corner::Typ,
+        random: None,
+        unit: setup.unit,
+        parameters: Vec::new(),
+        forced: Vec::new(),
+    };
+    let (design, _) = timed(
+        setup,
+        elaborate(catalog, top, &options, context)?,
+        &catalog.library,
+        context,
+    )?;
     Graph::new(&design);
     Ok(())
 }
 
 #[test]
 fn no_mutated_design_makes_the_reader_panic() {
-    let number = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let (first, runs, mut designs) = (number("QDISCOPE_FIRST_SEED", 0), number("QDISCOPE_SEEDS", 2000), Vec::new());
+    let number = |name: &str, default: u64| {
+        std::env::var(name).map_or(default, |value| value.parse().unwrap())
+    };
+    let (first, runs, mut designs) = (
+        number("QDISCOPE_FIRST_SEED", 0),
+        number("QDISCOPE_SEEDS", 2000),
+        Vec::new(),
+    );
     for folder in [
         "testdata/inputs",
         "examples",
@@ -98,7 +164,10 @@ fn no_mutated_design_makes_the_reader_panic() {
         "tests/suite/semantics.rs",
         "tests/suite/testbench.rs",
     ] {
-        gather(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut designs);
+        gather(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join(folder),
+            &mut designs,
+        );
     }
     let token = Regex::new(
         r#"//.*\n|"[^"\n]*"|\\\S+|[`$]?\w+('\w[\w?]*)?|[<>=!]==?|&&|\|\||<<|>>|[=*]>|[+-]:|\(\*|\*\)|\n|\S"#,
@@ -108,8 +177,14 @@ fn no_mutated_design_makes_the_reader_panic() {
     let corpus: Vec<Vec<&str>> = designs.iter().map(|design| tokens(design)).collect();
     let tried = with_context(|_| {
         let mut sources = Sources::default();
-        let (reader, setup) = (Reader::new(&mut sources, &[], &[], true)?, Setup::new(None, &[], &mut sources)?);
-        let mut catalog = Catalog { builtin: Library::builtin(&mut sources)?, ..Catalog::default() };
+        let (reader, setup) = (
+            Reader::new(&mut sources, &[], &[], true)?,
+            Setup::new(None, &[], &mut sources)?,
+        );
+        let mut catalog = Catalog {
+            builtin: Library::builtin(&mut sources)?,
+            ..Catalog::default()
+        };
         let (mut accepted, mut panicked) = (0, Vec::new());
         for seed in first..first + runs {
             let (text, mut context) = (mutated(&corpus, seed), Context::default());
@@ -126,7 +201,15 @@ fn no_mutated_design_makes_the_reader_panic() {
         Ok((accepted, panicked))
     });
     let (accepted, panicked) = tried.unwrap();
-    println!("{runs} runs on {} designs, of which {accepted} were accepted", corpus.len());
-    assert!(panicked.is_empty(), "{} panicked; {}", panicked.len(), panicked[0]);
+    println!(
+        "{runs} runs on {} designs, of which {accepted} were accepted",
+        corpus.len()
+    );
+    assert!(
+        panicked.is_empty(),
+        "{} panicked; {}",
+        panicked.len(),
+        panicked[0]
+    );
     assert!(accepted > runs / 20, "too few reach the later stages");
 }

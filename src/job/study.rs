@@ -34,14 +34,31 @@ pub struct Study {
 impl Loaded {
     /// The circuit, on the clock of its own delays.
     pub fn circuit(&self) -> Result<Circuit> {
-        let filter = self.setup.choice("hazards", &[("report", false), ("filter", true)], 0)?.1;
-        let clock = Clock::dividing(self.design.rules.iter().flatten().flat_map(|gate| gate.delay));
-        Circuit::new(&self.design.rules, clock, filter).map_err(|error| check::in_design(error, &self.design))
+        let filter = self
+            .setup
+            .choice("hazards", &[("report", false), ("filter", true)], 0)?
+            .1;
+        let clock = Clock::dividing(
+            self.design
+                .rules
+                .iter()
+                .flatten()
+                .flat_map(|gate| gate.delay),
+        );
+        Circuit::new(&self.design.rules, clock, filter)
+            .map_err(|error| check::in_design(error, &self.design))
     }
 
     /// The setup bound to the design, and what could not be inferred for that.
-    pub fn plan(&self, circuit: &Circuit, context: &mut Context) -> Result<(Plan, Option<Question>)> {
-        infer(&Binder::new(&self.setup, &self.design, &self.graph, circuit, context)?, &self.cross_coupled)
+    pub fn plan(
+        &self,
+        circuit: &Circuit,
+        context: &mut Context,
+    ) -> Result<(Plan, Option<Question>)> {
+        infer(
+            &Binder::new(&self.setup, &self.design, &self.graph, circuit, context)?,
+            &self.cross_coupled,
+        )
     }
 
     /// The default of `until` and of `lookahead`.
@@ -56,7 +73,13 @@ impl Loaded {
 
 impl Study {
     pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        let Loaded { setup, design, graph, cross_coupled, .. } = &loaded;
+        let Loaded {
+            setup,
+            design,
+            graph,
+            cross_coupled,
+            ..
+        } = &loaded;
         let own_clock = loaded.circuit()?;
         let binder = Binder::new(setup, design, graph, &own_clock, context)?;
         let (mut plan, doubt) = infer(&binder, cross_coupled)?;
@@ -70,7 +93,10 @@ impl Study {
             _ => {}
         }
         let keys = ["from", "until", "lookahead", "pulse_width"];
-        let given = keys.iter().map(|key| setup.time(key)).collect::<Result<Vec<Option<Femtos>>>>()?;
+        let given = keys
+            .iter()
+            .map(|key| setup.time(key))
+            .collect::<Result<Vec<Option<Femtos>>>>()?;
         let (mut circuit, mut environment) = (own_clock.clone(), plan.environment.clone());
         let clock = environment.synchronize(&mut circuit, given.iter().flatten().copied());
         let clock = clock.map_err(|error| check::in_design(error, design))?;
@@ -80,14 +106,31 @@ impl Study {
                 .transpose()
                 .map_err(|error| error.at(setup.get(keys[place]).and_then(|node| node.span)))
         };
-        let (from, until, lookahead, width) = (time(0)?.unwrap_or(0), time(1)?, time(2)?, time(3)?.unwrap_or(0));
+        let (from, until, lookahead, width) = (
+            time(0)?.unwrap_or(0),
+            time(1)?,
+            time(2)?,
+            time(3)?.unwrap_or(0),
+        );
         let bad = |key: &str, message: &str, help: &str| {
-            Diagnostic::new("bad-value", message).at(setup.get(key).and_then(|node| node.span)).help(help)
+            Diagnostic::new("bad-value", message)
+                .at(setup.get(key).and_then(|node| node.span))
+                .help(help)
         };
         if until.is_some_and(|until| until <= from) {
-            return Err(bad("until", "`until` is not after `from`", "make `until` larger"));
+            return Err(bad(
+                "until",
+                "`until` is not after `from`",
+                "make `until` larger",
+            ));
         }
-        let fault = setup.choice("fault", &[("pulse", Fault::Pulse { width }), ("upset", Fault::Upset)], 0)?.1;
+        let fault = setup
+            .choice(
+                "fault",
+                &[("pulse", Fault::Pulse { width }), ("upset", Fault::Upset)],
+                0,
+            )?
+            .1;
         if fault == Fault::Upset && width > 0 {
             return Err(bad(
                 "pulse_width",
@@ -96,15 +139,30 @@ impl Study {
             ));
         }
 
-        let checker = check::Checker { setup, design, cross_coupled, binder: &binder, plan: &plan, circuit: &circuit };
+        let checker = check::Checker {
+            setup,
+            design,
+            cross_coupled,
+            binder: &binder,
+            plan: &plan,
+            circuit: &circuit,
+        };
         let mut stretch = 0;
         let mut chosen = Vec::new();
         if until.is_none() || lookahead.is_none() {
             let (length, why) = natural_length(&circuit, &environment);
             stretch = length;
             let show = |time| setup.unit.show(clock.femtos(time));
-            chosen.extend(until.is_none().then(|| format!("until: {}, {why}", show(from + length))));
-            chosen.extend(lookahead.is_none().then(|| format!("lookahead: {}, {why}", show(length))));
+            chosen.extend(
+                until
+                    .is_none()
+                    .then(|| format!("until: {}, {why}", show(from + length))),
+            );
+            chosen.extend(
+                lookahead
+                    .is_none()
+                    .then(|| format!("lookahead: {}, {why}", show(length))),
+            );
         }
         let until = until.unwrap_or(from + stretch);
         let end = until + lookahead.unwrap_or(stretch);
@@ -124,20 +182,31 @@ impl Study {
         let trace = run.take_trace();
         let seen = Seen {
             start: &trace.start,
-            switched: trace.instants().flat_map(|instant| instant.1).any(|(net, _)| circuit.is_driven(net)),
+            switched: trace
+                .instants()
+                .flat_map(|instant| instant.1)
+                .any(|(net, _)| circuit.is_driven(net)),
             events: trace.events(),
             all_passed: channels.iter().all(|channel| !channel.tokens.is_empty()),
         };
         let stalled = match checker.verdict(&mut run, seen)? {
             Verdict::Ran => None,
             Verdict::Stalled(error) if !allow_stall => return Err(error),
-            Verdict::Stalled(error) => Some(error.help("the figures say nothing about a circuit that runs")),
+            Verdict::Stalled(error) => {
+                Some(error.help("the figures say nothing about a circuit that runs"))
+            }
             Verdict::Idle(warning) => Some(warning),
         };
         context.warnings.extend(stalled.clone());
         plan.assumptions.append(&mut chosen);
         plan.environment = environment;
-        let Loaded { setup, design, graph, coverage, .. } = loaded;
+        let Loaded {
+            setup,
+            design,
+            graph,
+            coverage,
+            ..
+        } = loaded;
         let study = Self {
             setup,
             design,
@@ -158,7 +227,12 @@ impl Study {
 
     /// A study that is ready for faults.
     pub fn with_victims(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        let Loaded { setup, design, graph, .. } = &loaded;
+        let Loaded {
+            setup,
+            design,
+            graph,
+            ..
+        } = &loaded;
         if design.ports.iter().all(|port| port.input)
             && setup.get("monitor").is_none()
             && setup.items("channels").is_empty()
@@ -170,11 +244,18 @@ impl Study {
             return Err(no_monitors(&study.design, &study.graph));
         }
         study.warn_of_unused_patterns(context)?;
-        Ok(Self { victims: study.plan.victims(&study.setup, &study.design)?, ..study })
+        Ok(Self {
+            victims: study.plan.victims(&study.setup, &study.design)?,
+            ..study
+        })
     }
 
     pub fn scale(&self) -> Scale {
-        Scale { tick: self.circuit.clock.tick, unit: self.setup.unit.0, span: self.span.clone() }
+        Scale {
+            tick: self.circuit.clock.tick,
+            unit: self.setup.unit.0,
+            span: self.span.clone(),
+        }
     }
 
     /// The mean time between tokens at the first sink, or without one between rises of a monitored
@@ -185,19 +266,32 @@ impl Study {
             Some(sink) => sink.tokens.iter().map(|token| token.0).collect(),
             None => {
                 // The waveforms of all monitored nets may not fit into memory.
-                let rises = self.trace.changes_by_net(self.end, |value| value == Trit::One);
-                let net = *self.plan.monitored.iter().find(|&&net| rises[net as usize] > 1)?;
-                let instants = self.trace.instants().filter(|instant| (1..=self.end).contains(&instant.0));
+                let rises = self
+                    .trace
+                    .changes_by_net(self.end, |value| value == Trit::One);
+                let net = *self
+                    .plan
+                    .monitored
+                    .iter()
+                    .find(|&&net| rises[net as usize] > 1)?;
+                let instants = self
+                    .trace
+                    .instants()
+                    .filter(|instant| (1..=self.end).contains(&instant.0));
                 let rise = (net, Trit::One);
                 instants
-                    .filter_map(|(time, mut changes)| changes.any(|c| c == rise).then(|| clock.femtos(time)))
+                    .filter_map(|(time, mut changes)| {
+                        changes.any(|c| c == rise).then(|| clock.femtos(time))
+                    })
                     .collect()
             }
         };
         let within: Vec<Femtos> = times
             .iter()
             .copied()
-            .filter(|time| (clock.femtos(self.span.start)..=clock.femtos(self.span.end)).contains(time))
+            .filter(|time| {
+                (clock.femtos(self.span.start)..=clock.femtos(self.span.end)).contains(time)
+            })
             .collect();
         let times = [within, times].into_iter().find(|times| times.len() > 1)?;
         Some(self.setup.unit.number(times[times.len() - 1] - times[0]) / (times.len() - 1) as f64)
@@ -206,35 +300,63 @@ impl Study {
 
 /// Suggests the nets that are highest in the hierarchy, those of state-holding gates first.
 fn no_monitors(design: &Design, graph: &Graph) -> Diagnostic {
-    let mut nets: Vec<Net> =
-        design.all().filter(|&net| design.can_be_struck(net) && design.instance(net).is_some()).collect();
-    nets.sort_by_key(|&net| (design.name(net).matches('.').count(), !graph.holds_state(net), design.name(net)));
+    let mut nets: Vec<Net> = design
+        .all()
+        .filter(|&net| design.can_be_struck(net) && design.instance(net).is_some())
+        .collect();
+    nets.sort_by_key(|&net| {
+        (
+            design.name(net).matches('.').count(),
+            !graph.holds_state(net),
+            design.name(net),
+        )
+    });
     let help = format!(
         "name the nets on which X is a failure with --monitor. These could be monitored: {}; `qdiscope inspect --nets` lists all",
         some_of(nets.into_iter().map(|net| design.name(net)))
     );
-    let error = Diagnostic::new("no-monitors", format!("`{}` has no output to watch", design.top));
+    let error = Diagnostic::new(
+        "no-monitors",
+        format!("`{}` has no output to watch", design.top),
+    );
     check::in_design(error, design).help(help)
 }
 
 /// How long the circuit takes to show its behaviour, and what that is.
 fn natural_length(circuit: &Circuit, environment: &Environment) -> (Time, String) {
-    let listed = environment
-        .channels
-        .iter()
-        .map(|channel| if let Tokens::Listed(tokens) = &channel.tokens { tokens.len() } else { 0 });
+    let listed = environment.channels.iter().map(|channel| {
+        if let Tokens::Listed(tokens) = &channel.tokens {
+            tokens.len()
+        } else {
+            0
+        }
+    });
     let tokens = listed.max().unwrap_or(0).clamp(8, 64);
-    let sinks: Vec<usize> =
-        (0..environment.channels.len()).filter(|&index| environment.channels[index].role == Role::Sink).collect();
+    let sinks: Vec<usize> = (0..environment.channels.len())
+        .filter(|&index| environment.channels[index].role == Role::Sink)
+        .collect();
     let last_input = environment.timed.last().map_or(0, |change| change.0);
     let busy = circuit.len() * if sinks.is_empty() { 16 } else { 2000 };
-    let delivered = |run: &Run| !sinks.is_empty() && sinks.iter().all(|&sink| run.passed(sink) >= tokens);
+    let delivered =
+        |run: &Run| !sinks.is_empty() && sinks.iter().all(|&sink| run.passed(sink) >= tokens);
     let mut run = Run::new(circuit, environment);
     // A failure is reported by the real run, which goes at least as far.
-    let _ = run.advance(NEVER / 8, |run| run.now > last_input && (run.trace.events() >= busy || delivered(run)));
-    let slowest = circuit.delay.iter().flatten().copied().max().unwrap_or(0).max(2);
+    let _ = run.advance(NEVER / 8, |run| {
+        run.now > last_input && (run.trace.events() >= busy || delivered(run))
+    });
+    let slowest = circuit
+        .delay
+        .iter()
+        .flatten()
+        .copied()
+        .max()
+        .unwrap_or(0)
+        .max(2);
     match run.next_time() {
-        NEVER => (run.now + slowest, "the time until the circuit is at rest".into()),
+        NEVER => (
+            run.now + slowest,
+            "the time until the circuit is at rest".into(),
+        ),
         _ if delivered(&run) => (run.now, format!("the time for {tokens} tokens")),
         _ => (run.now.max(slowest), "the time for some cycles".into()),
     }

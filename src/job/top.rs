@@ -34,14 +34,23 @@ pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
         (Ok(Some(bench)), circuit) => (bench, circuit),
     };
     let parts = bench.instances().unwrap_or_default();
-    let is_once = |circuit: &&Definition| parts.iter().filter(|&&part| *part == circuit.name).count() == 1;
-    let Some(circuit) = circuit.ok().filter(is_once) else { return Ok(Top::Only(bench)) };
+    let is_once =
+        |circuit: &&Definition| parts.iter().filter(|&&part| *part == circuit.name).count() == 1;
+    let Some(circuit) = circuit.ok().filter(is_once) else {
+        return Ok(Top::Only(bench));
+    };
     // Around one circuit alone, a testbench adds nothing to analyze, and hides the circuit's outputs.
     let only_wraps = parts.len() == 1;
-    if only_wraps && (!gives(&["monitor"]) || gives(&["inputs", "reset", "init", "parameters", "sdf"])) {
+    if only_wraps
+        && (!gives(&["monitor"]) || gives(&["inputs", "reset", "init", "parameters", "sdf"]))
+    {
         return Ok(Top::Wrapped { bench, circuit });
     }
-    Ok(Top::BenchOr { bench, circuit, only_wraps })
+    Ok(Top::BenchOr {
+        bench,
+        circuit,
+        only_wraps,
+    })
 }
 
 /// Why a module without ports is no more than a testbench, from how its loading ended.
@@ -50,16 +59,35 @@ pub fn why_unusable(loaded: Result<&Design, &Diagnostic>, only_wraps: bool) -> O
     match loaded {
         Err(error) => (only_wraps || is_procedural(error)).then(|| error.message().into()),
         Ok(design) => {
-            let gates = design.nets.iter().filter(|net| matches!(net.driver, Driver::Gate(_))).count();
-            let cause = design.omissions.iter().find(|omission| is_procedural(&omission.error))?;
-            let left_out: usize = design.omissions.iter().map(|omission| omission.nets.len()).sum();
+            let gates = design
+                .nets
+                .iter()
+                .filter(|net| matches!(net.driver, Driver::Gate(_)))
+                .count();
+            let cause = design
+                .omissions
+                .iter()
+                .find(|omission| is_procedural(&omission.error))?;
+            let left_out: usize = design
+                .omissions
+                .iter()
+                .map(|omission| omission.nets.len())
+                .sum();
             (left_out > gates).then(|| cause.error.message().into())
         }
     }
 }
 
 pub fn bench_left_out(bench: &Definition, circuit: &Definition, why: &str) -> Diagnostic {
-    let message = format!("the testbench `{}` is left out, and `{}` is the top: {why}", bench.name, circuit.name);
-    let help = format!("to run the testbench's own stimulus, pass --top {} and --monitor", bench.name);
-    Diagnostic::new("testbench-code", message).at(bench.span).help(help)
+    let message = format!(
+        "the testbench `{}` is left out, and `{}` is the top: {why}",
+        bench.name, circuit.name
+    );
+    let help = format!(
+        "to run the testbench's own stimulus, pass --top {} and --monitor",
+        bench.name
+    );
+    Diagnostic::new("testbench-code", message)
+        .at(bench.span)
+        .help(help)
 }

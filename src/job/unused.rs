@@ -21,7 +21,12 @@ fn warn(context: &mut Context, node: &Node, message: String, help: &str) {
 /// Warns of `key` if it is given.
 fn warn_of_key(context: &mut Context, setup: &Setup, key: &str, why: &str) {
     if let Some(node) = setup.get(key) {
-        warn(context, node, format!("`{key}` has no effect, as {why}"), "check that, or leave it out");
+        warn(
+            context,
+            node,
+            format!("`{key}` has no effect, as {why}"),
+            "check that, or leave it out",
+        );
     }
 }
 
@@ -30,7 +35,10 @@ pub fn of_choices(setup: &Setup, context: &mut Context) {
     if setup.items("sdf").is_empty() {
         warn_of_key(context, setup, "sdf_scope", "no SDF file is given");
     }
-    for (key, why) in [("corner", "no delay is written as min:typ:max"), ("random_values", "the design draws none")] {
+    for (key, why) in [
+        ("corner", "no delay is written as min:typ:max"),
+        ("random_values", "the design draws none"),
+    ] {
         if !context.consulted.contains(key) {
             warn_of_key(context, setup, key, why);
         }
@@ -38,12 +46,23 @@ pub fn of_choices(setup: &Setup, context: &mut Context) {
 }
 
 pub fn of_rule_file(setup: &Setup, context: &mut Context) {
-    for key in ["cells", "include", "define", "parameters", "as_cells", "as_modules"] {
+    for key in [
+        "cells",
+        "include",
+        "define",
+        "parameters",
+        "as_cells",
+        "as_modules",
+    ] {
         warn_of_key(context, setup, key, "the netlist is a rule file");
     }
 }
 
-pub fn of_preprocessor(setup: &Setup, reader: &verilog::Reader, context: &mut Context) -> Result<()> {
+pub fn of_preprocessor(
+    setup: &Setup,
+    reader: &verilog::Reader,
+    context: &mut Context,
+) -> Result<()> {
     for node in setup.items("define") {
         let name = node.text()?.split(['=', '(']).next().unwrap_or_default();
         if !reader.has_asked_for(name) {
@@ -76,25 +95,65 @@ pub fn of_libraries(
     context: &mut Context,
 ) -> Result<()> {
     let parts = catalog.parts_of(&design.top);
-    for (node, names) in offers.iter().filter(|(_, names)| !names.iter().any(|name| parts.contains(name))) {
-        let has = if names.is_empty() { String::new() } else { format!(". It has {}", some_of(names)) };
+    for (node, names) in offers
+        .iter()
+        .filter(|(_, names)| !names.iter().any(|name| parts.contains(name)))
+    {
+        let has = if names.is_empty() {
+            String::new()
+        } else {
+            format!(". It has {}", some_of(names))
+        };
         let help = format!("check the path, or leave it out{has}");
-        warn(context, node, format!("the design uses no cell of `{}`", node.text()?), &help);
+        warn(
+            context,
+            node,
+            format!("the design uses no cell of `{}`", node.text()?),
+            &help,
+        );
     }
-    for pattern in ["as_cells", "as_modules"].iter().flat_map(|key| setup.items(key)) {
+    for pattern in ["as_cells", "as_modules"]
+        .iter()
+        .flat_map(|key| setup.items(key))
+    {
         let matches = matcher(pattern.text()?);
         if !parts.iter().any(|part| matches(part)) {
-            let message = format!("`{}` matches no module that `{}` uses", pattern.text()?, design.top);
+            let message = format!(
+                "`{}` matches no module that `{}` uses",
+                pattern.text()?,
+                design.top
+            );
             warn(context, pattern, message, "check the top, or leave it out");
         }
     }
-    let cells: Set<&Name> = design.instances.iter().map(|instance| &instance.cell).collect();
-    let times_something = |timing: &CellTiming| cells.iter().any(|cell| timing.name == ***cell || timing.matches(cell));
+    let cells: Set<&Name> = design
+        .instances
+        .iter()
+        .map(|instance| &instance.cell)
+        .collect();
+    let times_something = |timing: &CellTiming| {
+        cells
+            .iter()
+            .any(|cell| timing.name == ***cell || timing.matches(cell))
+    };
     // A library may well time cells that this design lacks, so a plain name need only be known.
-    let is_known =
-        |name: &str| catalog.knows(name) || offers.iter().flat_map(|offer| &offer.1).any(|offered| **offered == *name);
-    for timing in catalog.library.timings.iter().filter(|timing| !is_known(&timing.name) && !times_something(timing)) {
-        let message = format!("`{}` matches no cell of the design, so its delay is not used", timing.name);
+    let is_known = |name: &str| {
+        catalog.knows(name)
+            || offers
+                .iter()
+                .flat_map(|offer| &offer.1)
+                .any(|offered| **offered == *name)
+    };
+    for timing in catalog
+        .library
+        .timings
+        .iter()
+        .filter(|timing| !is_known(&timing.name) && !times_something(timing))
+    {
+        let message = format!(
+            "`{}` matches no cell of the design, so its delay is not used",
+            timing.name
+        );
         let warning = Diagnostic::new("unused", message).at(timing.span);
         let modules: Vec<&Name> = parts.iter().filter(|part| timing.matches(part)).collect();
         context.warn(if modules.is_empty() {
@@ -118,15 +177,20 @@ impl Study {
                 warn_of_key(context, setup, key, &format!("there is no {}", role.name()));
             }
         }
-        let is_drawn = channels
-            .iter()
-            .any(|channel| channel.role == Role::Source && matches!(channel.tokens, Tokens::Random { .. }));
+        let is_drawn = channels.iter().any(|channel| {
+            channel.role == Role::Source && matches!(channel.tokens, Tokens::Random { .. })
+        });
         if !is_drawn && !context.consulted.contains("seed") {
             warn_of_key(context, setup, "seed", "no source sends random tokens");
         }
-        let is_used = |net: Net| self.design.net(net).read || self.plan.environment.monitored[net as usize];
+        let is_used =
+            |net: Net| self.design.net(net).read || self.plan.environment.monitored[net as usize];
         for (name, _) in setup.entries("inputs")? {
-            if !name.read(|pattern| self.design.matching(pattern))?.into_iter().any(is_used) {
+            if !name
+                .read(|pattern| self.design.matching(pattern))?
+                .into_iter()
+                .any(is_used)
+            {
                 warn(
                     context,
                     name,
@@ -141,14 +205,36 @@ impl Study {
     /// Warns of the patterns that match nets, but none that faults could strike.
     pub(super) fn warn_of_unused_patterns(&self, context: &mut Context) -> Result<()> {
         let (setup, design) = (&self.setup, &self.design);
-        let tables = ["weights", "rates"].into_iter().filter_map(|key| setup.get(key)?.entries().ok()).flatten();
-        let weighted = tables.filter(|entry| entry.0.is("nets")).filter_map(|entry| entry.1.entries().ok()).flatten();
-        for pattern in setup.items("victims").iter().chain(setup.items("exclude")).chain(weighted.map(|entry| &entry.0))
+        let tables = ["weights", "rates"]
+            .into_iter()
+            .filter_map(|key| setup.get(key)?.entries().ok())
+            .flatten();
+        let weighted = tables
+            .filter(|entry| entry.0.is("nets"))
+            .filter_map(|entry| entry.1.entries().ok())
+            .flatten();
+        for pattern in setup
+            .items("victims")
+            .iter()
+            .chain(setup.items("exclude"))
+            .chain(weighted.map(|entry| &entry.0))
         {
             let nets = pattern.read(|pattern| design.matching(pattern))?;
-            if !nets.into_iter().any(|net| self.plan.may_strike(design, net)) {
-                let help = "monitored nets, constants, folded nets and nodes inside cells are not struck";
-                warn(context, pattern, format!("`{}` matches no net that could be a victim", pattern.text()?), help);
+            if !nets
+                .into_iter()
+                .any(|net| self.plan.may_strike(design, net))
+            {
+                let help =
+                    "monitored nets, constants, folded nets and nodes inside cells are not struck";
+                warn(
+                    context,
+                    pattern,
+                    format!(
+                        "`{}` matches no net that could be a victim",
+                        pattern.text()?
+                    ),
+                    help,
+                );
             }
         }
         Ok(())

@@ -66,17 +66,24 @@ pub struct Delays {
 
 impl Delays {
     pub fn get(&self, pin: usize, input: usize, output: usize) -> Option<Femtos> {
-        self.arcs.get(pin).and_then(|arcs| arcs[input][output]).or(self.whole[output])
+        self.arcs
+            .get(pin)
+            .and_then(|arcs| arcs[input][output])
+            .or(self.whole[output])
     }
 
     pub fn arcs_mut(&mut self, pin: usize) -> &mut Arcs {
-        self.arcs.resize(self.arcs.len().max(pin + 1), Arcs::default());
+        self.arcs
+            .resize(self.arcs.len().max(pin + 1), Arcs::default());
         &mut self.arcs[pin]
     }
 
     /// Adds an arc for one edge of a pin, or for both. Of several, the slowest counts.
     pub fn add(&mut self, pin: usize, edge: Option<bool>, delay: PerEdge<Option<Femtos>>) {
-        for input in [false, true].into_iter().filter(|&input| edge != Some(!input)) {
+        for input in [false, true]
+            .into_iter()
+            .filter(|&input| edge != Some(!input))
+        {
             let arcs = &mut self.arcs_mut(pin)[usize::from(input)];
             *arcs = [0, 1].map(|output| arcs[output].max(delay[output]));
         }
@@ -84,15 +91,25 @@ impl Delays {
 
     /// The slowest delay to each edge of the output.
     pub fn slowest(&self) -> PerEdge<Option<Femtos>> {
-        [0, 1]
-            .map(|output| self.arcs.iter().flatten().fold(self.whole[output], |slowest, arc| slowest.max(arc[output])))
+        [0, 1].map(|output| {
+            self.arcs
+                .iter()
+                .flatten()
+                .fold(self.whole[output], |slowest, arc| slowest.max(arc[output]))
+        })
     }
 }
 
 impl Model {
     /// A gate with no pin names and no delays of its own.
     pub fn bare(function: Arc<Function>, origin: Origin) -> Arc<Self> {
-        Arc::new(Self { function, output: Name::default(), inputs: Vec::new(), delays: Delays::default(), origin })
+        Arc::new(Self {
+            function,
+            output: Name::default(),
+            inputs: Vec::new(),
+            delays: Delays::default(),
+            origin,
+        })
     }
 }
 
@@ -108,7 +125,10 @@ impl Output {
         origin: Origin,
     ) -> Self {
         let (function, used) = function.trimmed();
-        let arcs = used.iter().map(|&variable| delays.arcs.get(variable).copied().unwrap_or_default()).collect();
+        let arcs = used
+            .iter()
+            .map(|&variable| delays.arcs.get(variable).copied().unwrap_or_default())
+            .collect();
         let inputs: Vec<usize> = used.iter().map(|&variable| variables[variable]).collect();
         let model = Model {
             function: Arc::new(function),
@@ -117,12 +137,25 @@ impl Output {
             delays: Delays { arcs, ..*delays },
             origin,
         };
-        Self { bit, inputs, model: Arc::new(model), start: None, rival: None }
+        Self {
+            bit,
+            inputs,
+            model: Arc::new(model),
+            start: None,
+            rival: None,
+        }
     }
 
     /// As `new`, for a library cell whose variables are its pins.
     pub fn of_pins(bit: usize, function: &Function, names: &[Name], delays: &Delays) -> Self {
-        Self::new(bit, function, &(0..names.len()).collect::<Vec<_>>(), names, delays, Origin::Library)
+        Self::new(
+            bit,
+            function,
+            &(0..names.len()).collect::<Vec<_>>(),
+            names,
+            delays,
+            Origin::Library,
+        )
     }
 }
 
@@ -134,13 +167,25 @@ impl Cell {
             width: 1,
             output: outputs.iter().any(|o| o.bit == bit),
         };
-        Self { pins: names.iter().enumerate().map(pin).collect(), ordered, outputs, supplies: Vec::new() }
+        Self {
+            pins: names.iter().enumerate().map(pin).collect(),
+            ordered,
+            outputs,
+            supplies: Vec::new(),
+        }
     }
 }
 
 /// The guards of an output whose next value is `next`, in which the variable `own` is its state.
 pub fn with_state(arity: usize, next: &Guard, own: usize) -> Function {
-    let given =
-        |state| next.substitute(&|variable| if variable == own { Guard::Const(state) } else { Guard::var(variable) });
+    let given = |state| {
+        next.substitute(&|variable| {
+            if variable == own {
+                Guard::Const(state)
+            } else {
+                Guard::var(variable)
+            }
+        })
+    };
     Function::written(arity, !given(true), given(false))
 }

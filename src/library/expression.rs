@@ -16,13 +16,30 @@ pub enum Dialect {
 }
 
 /// The guard's variables are places in `names`. A name that is not there is added if `may_add`.
-pub fn parse(text: &str, span: Span, dialect: Dialect, names: &mut Vec<Name>, may_add: bool) -> Result<Guard> {
+pub fn parse(
+    text: &str,
+    span: Span,
+    dialect: Dialect,
+    names: &mut Vec<Name>,
+    may_add: bool,
+) -> Result<Guard> {
     let (rule, help) = match dialect {
-        Dialect::Yaml => (Rule::yaml, "write a function of the pins with ! ~ & ^ | and parentheses"),
-        Dialect::Liberty => (Rule::liberty, "write a function of the pins with ! ' ^ * & + | and parentheses"),
-        Dialect::Genlib => (Rule::genlib, "write a function of the pins with ! ' * & ^ + | and parentheses"),
+        Dialect::Yaml => (
+            Rule::yaml,
+            "write a function of the pins with ! ~ & ^ | and parentheses",
+        ),
+        Dialect::Liberty => (
+            Rule::liberty,
+            "write a function of the pins with ! ' ^ * & + | and parentheses",
+        ),
+        Dialect::Genlib => (
+            Rule::genlib,
+            "write a function of the pins with ! ' * & ^ + | and parentheses",
+        ),
     };
-    limits::GUARD_SIZE.check(text.len() / 2).map_err(|error| error.at(span))?;
+    limits::GUARD_SIZE
+        .check(text.len() / 2)
+        .map_err(|error| error.at(span))?;
     peg::check_nesting(text, |_| span)?;
     let root = peg::parse::<Grammar, _>(rule, text, |_| span, help)?;
     let mut variable = |name: &str| match names.iter().position(|known| **known == *name) {
@@ -32,7 +49,8 @@ pub fn parse(text: &str, span: Span, dialect: Dialect, names: &mut Vec<Name>, ma
             limits::PINS.check(names.len()).map(|()| names.len() - 1)
         }
         None => {
-            let error = Diagnostic::new("unknown-pin", format!("`{name}` is not a pin of this cell"));
+            let error =
+                Diagnostic::new("unknown-pin", format!("`{name}` is not a pin of this cell"));
             Err(error.suggest(name, names.iter(), "declare it as a pin"))
         }
     };
@@ -41,9 +59,13 @@ pub fn parse(text: &str, span: Span, dialect: Dialect, names: &mut Vec<Name>, ma
 
 fn guard(pair: Pair<Rule>, variable: &mut impl FnMut(&str) -> Result<usize>) -> Result<Guard> {
     let (rule, text) = (pair.as_rule(), pair.as_str());
-    let (negations, operands): (Vec<_>, Vec<_>) =
-        pair.into_inner().partition(|part| matches!(part.as_rule(), Rule::not | Rule::prime));
-    let operands = operands.into_iter().map(|operand| guard(operand, variable)).collect::<Result<Vec<_>>>()?;
+    let (negations, operands): (Vec<_>, Vec<_>) = pair
+        .into_inner()
+        .partition(|part| matches!(part.as_rule(), Rule::not | Rule::prime));
+    let operands = operands
+        .into_iter()
+        .map(|operand| guard(operand, variable))
+        .collect::<Result<Vec<_>>>()?;
     Ok(match rule {
         Rule::constant => Guard::Const(text.ends_with('1')),
         Rule::pin_name => Guard::var(variable(text)?),
@@ -60,7 +82,14 @@ mod tests {
 
     fn table(text: &str, dialect: Dialect) -> Vec<bool> {
         let span = Sources::default().add("", "").span(0..0);
-        let guard = parse(text, span, dialect, &mut ["A", "B", "C"].map(Name::from).to_vec(), false).unwrap();
+        let guard = parse(
+            text,
+            span,
+            dialect,
+            &mut ["A", "B", "C"].map(Name::from).to_vec(),
+            false,
+        )
+        .unwrap();
         (0..8).map(|row| guard.holds(row)).collect()
     }
 
@@ -75,12 +104,26 @@ mod tests {
             ("A + (B ^ C)", "A | B ^ C"),
             ("!A' + CONST0", "A & 1"),
         ] {
-            assert_eq!(table(liberty, Dialect::Liberty), table(yaml, Dialect::Yaml), "{liberty}");
+            assert_eq!(
+                table(liberty, Dialect::Liberty),
+                table(yaml, Dialect::Yaml),
+                "{liberty}"
+            );
         }
-        for (genlib, yaml) in [("A * B ^ C", "(A & B) ^ C"), ("A ^ B C'", "A ^ (B & !C)"), ("A + B ^ C", "A | (B ^ C)")]
-        {
-            assert_eq!(table(genlib, Dialect::Genlib), table(yaml, Dialect::Yaml), "{genlib}");
+        for (genlib, yaml) in [
+            ("A * B ^ C", "(A & B) ^ C"),
+            ("A ^ B C'", "A ^ (B & !C)"),
+            ("A + B ^ C", "A | (B ^ C)"),
+        ] {
+            assert_eq!(
+                table(genlib, Dialect::Genlib),
+                table(yaml, Dialect::Yaml),
+                "{genlib}"
+            );
         }
-        assert_eq!(table("A | B & !C", Dialect::Yaml), [false, true, true, true, false, true, false, true]);
+        assert_eq!(
+            table("A | B & !C", Dialect::Yaml),
+            [false, true, true, true, false, true, false, true]
+        );
     }
 }

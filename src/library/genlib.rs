@@ -20,20 +20,33 @@ struct Entry<'t> {
 }
 
 pub fn read(text: &Text, unit: Unit) -> Result<Cells> {
-    let help =
-        "an entry is `GATE name area Y=function;` and its `PIN` lines, each with a name, a phase and six numbers";
+    let help = "an entry is `GATE name area Y=function;` and its `PIN` lines, each with a name, a phase and six numbers";
     let library = peg::parse::<Grammar, _>(Rule::library, text, |at| text.span(at..at), help)?;
     let span = |pair: &Pair<Rule>| text.span(pair.as_span().start()..pair.as_span().end());
     // ABC writes a cell with two outputs as two entries of one name.
     let mut cells: IndexMap<&str, (Span, IndexMap<&str, Entry>)> = IndexMap::new();
     for gate in library.into_inner() {
-        if let [name, _area, output, function, details @ ..] = &gate.into_inner().collect::<Vec<_>>()[..] {
-            let entry = Entry { function: (function.as_str(), span(function)), details: details.to_vec() };
-            cells.entry(word(name)).or_insert((span(name), IndexMap::new())).1.insert(word(output), entry);
+        if let [name, _area, output, function, details @ ..] =
+            &gate.into_inner().collect::<Vec<_>>()[..]
+        {
+            let entry = Entry {
+                function: (function.as_str(), span(function)),
+                details: details.to_vec(),
+            };
+            cells
+                .entry(word(name))
+                .or_insert((span(name), IndexMap::new()))
+                .1
+                .insert(word(output), entry);
         }
     }
     let cell = |(name, (span, entries)): (&str, (Span, _))| {
-        (name.into(), cell(&entries, unit).map(Rc::new).map_err(|error| error.at(span)))
+        (
+            name.into(),
+            cell(&entries, unit)
+                .map(Rc::new)
+                .map_err(|error| error.at(span)),
+        )
     };
     Ok(cells.into_iter().map(cell).collect())
 }
@@ -47,12 +60,27 @@ fn cell(entries: &IndexMap<&str, Entry>, unit: Unit) -> Result<Cell> {
     let mut outputs = Vec::new();
     for (bit, (output, entry)) in entries.iter().enumerate() {
         let (names, function, delays) = entry.output(output, unit)?;
-        let variables: Vec<usize> = names.into_iter().map(|name| pins.insert_full(name).0).collect();
+        let variables: Vec<usize> = names
+            .into_iter()
+            .map(|name| pins.insert_full(name).0)
+            .collect();
         // A `PIN` that the function does not use can still be connected.
-        pins.extend(entry.lines(Rule::pin).map(|line| line[0].into()).filter(|name: &Name| **name != *"*"));
+        pins.extend(
+            entry
+                .lines(Rule::pin)
+                .map(|line| line[0].into())
+                .filter(|name: &Name| **name != *"*"),
+        );
         limits::PINS.check(pins.len())?;
         let pins: Vec<Name> = pins.iter().cloned().collect();
-        outputs.push(Output::new(bit, &function, &variables, &pins, &delays, Origin::Library));
+        outputs.push(Output::new(
+            bit,
+            &function,
+            &variables,
+            &pins,
+            &delays,
+            Origin::Library,
+        ));
     }
     Ok(Cell::of_scalars(&Vec::from_iter(pins), false, outputs))
 }
@@ -61,31 +89,65 @@ impl<'t> Entry<'t> {
     /// The fields of each line of one kind. The phase is left out, as the function implies it.
     fn lines(&self, kind: Rule) -> impl Iterator<Item = Vec<&'t str>> {
         let fields = |line: &Pair<'t, Rule>| {
-            line.clone().into_inner().filter(|field| field.as_rule() != Rule::phase).map(|field| word(&field)).collect()
+            line.clone()
+                .into_inner()
+                .filter(|field| field.as_rule() != Rule::phase)
+                .map(|field| word(&field))
+                .collect()
         };
-        self.details.iter().filter(move |line| line.as_rule() == kind).map(fields)
+        self.details
+            .iter()
+            .filter(move |line| line.as_rule() == kind)
+            .map(fields)
     }
 
     /// The names of the variables, of which the first is the output, with the function and delays over them.
     fn output(&self, output: &str, unit: Unit) -> Result<(Vec<Name>, Function, Delays)> {
         let mut names: Vec<Name> = vec![output.into()];
-        let text: Vec<&str> = self.function.0.lines().filter_map(|line| line.split('#').next()).collect();
-        let mut next = expression::parse(&text.join("\n"), self.function.1, Dialect::Genlib, &mut names, true)?;
+        let text: Vec<&str> = self
+            .function
+            .0
+            .lines()
+            .filter_map(|line| line.split('#').next())
+            .collect();
+        let mut next = expression::parse(
+            &text.join("\n"),
+            self.function.1,
+            Dialect::Genlib,
+            &mut names,
+            true,
+        )?;
         let mut control = None;
         if let Some(seq) = self.lines(Rule::seq).next() {
             // The name that the function gives to the state is no pin: it is the output itself.
-            if let Some(state) = names.iter().position(|name| **name == *seq[1]).filter(|&state| state > 0) {
+            if let Some(state) = names
+                .iter()
+                .position(|name| **name == *seq[1])
+                .filter(|&state| state > 0)
+            {
                 names.remove(state);
-                next = next.substitute(&|v| Guard::var(if v == state { 0 } else { v - usize::from(v > state) }));
+                next = next.substitute(&|v| {
+                    Guard::var(if v == state {
+                        0
+                    } else {
+                        v - usize::from(v > state)
+                    })
+                });
             }
             match (seq[2], self.lines(Rule::control).next()) {
                 ("ASYNCH", _) => {}
                 (level @ ("ACTIVE_HIGH" | "ACTIVE_LOW"), Some(line)) => {
-                    let pin = names.iter().position(|name| **name == *line[0]).unwrap_or(names.len());
+                    let pin = names
+                        .iter()
+                        .position(|name| **name == *line[0])
+                        .unwrap_or(names.len());
                     names.extend((pin == names.len()).then(|| line[0].into()));
                     control = Some(pin);
                     let open = Guard::Is(pin, level == "ACTIVE_HIGH");
-                    next = Guard::any([Guard::all([open.clone(), next]), Guard::all([!open, Guard::var(0)])]);
+                    next = Guard::any([
+                        Guard::all([open.clone(), next]),
+                        Guard::all([!open, Guard::var(0)]),
+                    ]);
                 }
                 _ => return Err(flip_flop("this `LATCH`")),
             }

@@ -13,15 +13,26 @@ pub struct Group<'t> {
 
 impl<'t> Group<'t> {
     pub fn attribute(&self, name: &str) -> Option<&'t str> {
-        self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1.trim())
+        self.attributes
+            .iter()
+            .find(|attribute| attribute.0 == name)
+            .map(|attribute| attribute.1.trim())
     }
 
     /// The pins of a cell, each with its own name and the attributes of all the groups that name it.
     pub fn pins(&self) -> Vec<Group<'t>> {
         let mut pins: IndexMap<&str, Group> = IndexMap::new();
         for group in self.all("pin") {
-            for name in group.names.iter().flat_map(|names| names.split_whitespace()) {
-                let pin = pins.entry(name).or_insert(Group { kind: "pin", names: vec![name], ..Group::default() });
+            for name in group
+                .names
+                .iter()
+                .flat_map(|names| names.split_whitespace())
+            {
+                let pin = pins.entry(name).or_insert(Group {
+                    kind: "pin",
+                    names: vec![name],
+                    ..Group::default()
+                });
                 pin.attributes.extend(&group.attributes);
             }
         }
@@ -33,8 +44,19 @@ impl<'t> Group<'t> {
     }
 }
 
-const KEPT: [&str; 11] =
-    ["library", "cell", "pin", "pg_pin", "bus", "bundle", "ff", "ff_bank", "latch", "latch_bank", "statetable"];
+const KEPT: [&str; 11] = [
+    "library",
+    "cell",
+    "pin",
+    "pg_pin",
+    "bus",
+    "bundle",
+    "ff",
+    "ff_bank",
+    "latch",
+    "latch_bank",
+    "statetable",
+];
 
 /// All strings in the result are slices of `text`.
 pub fn parse(text: &Text) -> Result<Group<'_>> {
@@ -47,17 +69,28 @@ pub fn parse(text: &Text) -> Result<Group<'_>> {
         }
         if open.len() > 1 && reader.eat('}')? {
             let closed = open.pop().filter(|group| KEPT.contains(&group.kind));
-            open.last_mut().into_iter().zip(closed).for_each(|(parent, group)| parent.groups.push(group));
+            open.last_mut()
+                .into_iter()
+                .zip(closed)
+                .for_each(|(parent, group)| parent.groups.push(group));
         } else if !reader.eat(';')? {
             let name = reader.word(":(")?;
             if reader.eat(':')? {
                 let value = reader.value()?;
-                open.last_mut().into_iter().for_each(|group| group.attributes.push((name, value)));
+                open.last_mut()
+                    .into_iter()
+                    .for_each(|group| group.attributes.push((name, value)));
             } else {
                 let names = reader.arguments()?;
                 if reader.eat('{')? {
-                    limits::NESTING.check(open.len()).map_err(|error| error.at(reader.here()))?;
-                    open.push(Group { kind: name, names, ..Group::default() });
+                    limits::NESTING
+                        .check(open.len())
+                        .map_err(|error| error.at(reader.here()))?;
+                    open.push(Group {
+                        kind: name,
+                        names,
+                        ..Group::default()
+                    });
                 }
             }
         }
@@ -65,7 +98,10 @@ pub fn parse(text: &Text) -> Result<Group<'_>> {
 }
 
 fn ends_statement(rest: &[u8]) -> bool {
-    matches!(rest, [b'{' | b'}' | b';' | b'\n', ..] | [b'/', b'*' | b'/', ..])
+    matches!(
+        rest,
+        [b'{' | b'}' | b';' | b'\n', ..] | [b'/', b'*' | b'/', ..]
+    )
 }
 
 struct Reader<'t> {
@@ -80,8 +116,11 @@ impl<'t> Reader<'t> {
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
-        let message =
-            if self.rest.is_empty() { "the file ends inside a group".into() } else { format!("expected {what}") };
+        let message = if self.rest.is_empty() {
+            "the file ends inside a group".into()
+        } else {
+            format!("expected {what}")
+        };
         Diagnostic::new("syntax", message)
             .at(self.here())
             .help("Liberty has `name : value ;` and `group (name) { ... }`")
@@ -92,7 +131,10 @@ impl<'t> Reader<'t> {
             self.rest = self.rest.trim_start_matches([' ', '\t', '\n', '\\']);
             self.rest = match self.rest.as_bytes() {
                 [b'/', b'*', ..] => {
-                    self.rest[2..].split_once("*/").ok_or_else(|| self.expected("the end of this comment"))?.1
+                    self.rest[2..]
+                        .split_once("*/")
+                        .ok_or_else(|| self.expected("the end of this comment"))?
+                        .1
                 }
                 [b'/', b'/', ..] => self.rest.trim_start_matches(|c| c != '\n'),
                 _ => return Ok(()),
@@ -102,7 +144,11 @@ impl<'t> Reader<'t> {
 
     fn eat(&mut self, symbol: char) -> Result<bool> {
         self.skip_space()?;
-        Ok(self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some())
+        Ok(self
+            .rest
+            .strip_prefix(symbol)
+            .map(|rest| self.rest = rest)
+            .is_some())
     }
 
     /// A quoted string, or the text up to one of `stops` or the end of a statement.
@@ -110,7 +156,9 @@ impl<'t> Reader<'t> {
         if self.eat('"')? {
             let end = self.find(|rest| rest[0] == b'"');
             let (word, rest) = self.rest.split_at(end);
-            self.rest = rest.strip_prefix('"').ok_or_else(|| self.expected("the end of this string"))?;
+            self.rest = rest
+                .strip_prefix('"')
+                .ok_or_else(|| self.expected("the end of this string"))?;
             return Ok(word);
         }
         self.take(self.find(|rest| stops.as_bytes().contains(&rest[0]) || ends_statement(rest)))

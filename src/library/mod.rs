@@ -64,6 +64,8 @@ impl Library {
     /// The entry that times the cell named `cell`. Its own name goes before a pattern.
     pub fn timing(&self, cell: &str) -> Option<&CellTiming> {
         let latest = || self.timings.iter().rev();
-        latest().find(|timing| timing.name == cell).or_else(|| latest().find(|timing| timing.matches(cell)))
+        latest()
+            .find(|timing| timing.name == cell)
+            .or_else(|| latest().find(|timing| timing.matches(cell)))
     }
 }

@@ -23,19 +23,37 @@ pub fn choose_arcs<C>(
     paths: &[Alternative<C>],
     holds: impl Fn(&C, usize) -> Trit,
 ) -> (Arcs, bool) {
-    if let [Alternative { condition: None, arcs }] = paths {
+    if let [
+        Alternative {
+            condition: None,
+            arcs,
+        },
+    ] = paths
+    {
         return (*arcs, false);
     }
-    let table = if function.arity <= limits::TABLE_INPUTS.most { function.table() } else { Vec::new() };
+    let table = if function.arity <= limits::TABLE_INPUTS.most {
+        function.table()
+    } else {
+        Vec::new()
+    };
     let (causes, mut arcs, mut several) = (function.causes()[pin], Arcs::default(), false);
     for (input, output) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-        let stated = || paths.iter().filter_map(|path| Some((path.condition.as_ref(), path.arcs[input][output]?)));
+        let stated = || {
+            paths
+                .iter()
+                .filter_map(|path| Some((path.condition.as_ref(), path.arcs[input][output]?)))
+        };
         let driven = |row: usize| table[row] == Drive::To(output == 1);
-        let switches = |&row: &usize| row >> pin & 1 == input && driven(row) && !driven(row ^ 1 << pin);
+        let switches =
+            |&row: &usize| row >> pin & 1 == input && driven(row) && !driven(row ^ 1 << pin);
         let rows: Vec<usize> = (0..table.len()).filter(switches).collect();
         let by_row: Vec<Vec<Femtos>> = match rows[..] {
             [] => vec![stated().map(|path| path.1).collect()],
-            _ => rows.iter().map(|&row| possible(stated(), |condition| holds(condition, row))).collect(),
+            _ => rows
+                .iter()
+                .map(|&row| possible(stated(), |condition| holds(condition, row)))
+                .collect(),
         };
         let slowest = by_row.iter().flatten().copied().max();
         let differs = |delays: &Vec<Femtos>| delays.iter().copied().min() != slowest;

@@ -31,26 +31,49 @@ impl CellTiming {
 
     /// Checks the pins that this entry names against those of a cell that it times.
     pub fn check(&self, cell: &Cell) -> Result<()> {
-        let names = self.outputs.iter().flat_map(|output| output.arcs.iter().map(|arc| &arc.0).chain([&output.name]));
+        let names = self
+            .outputs
+            .iter()
+            .flat_map(|output| output.arcs.iter().map(|arc| &arc.0).chain([&output.name]));
         for node in names {
             let name = node.text()?;
-            if !cell.pins.iter().any(|pin| name.split('[').next() == Some(&pin.name)) {
-                let error =
-                    Diagnostic::new("unknown-pin", format!("`{name}` is not a pin of `{}`", self.name)).at(node.span);
-                return Err(error.suggest(name, cell.pins.iter().map(|pin| &pin.name), "use the cell's own pin names"));
+            if !cell
+                .pins
+                .iter()
+                .any(|pin| name.split('[').next() == Some(&pin.name))
+            {
+                let error = Diagnostic::new(
+                    "unknown-pin",
+                    format!("`{name}` is not a pin of `{}`", self.name),
+                )
+                .at(node.span);
+                return Err(error.suggest(
+                    name,
+                    cell.pins.iter().map(|pin| &pin.name),
+                    "use the cell's own pin names",
+                ));
             }
         }
         Ok(())
     }
 
     pub fn delays(&self, model: &Model) -> Delays {
-        let mut delays = Delays { whole: self.whole, ..Delays::default() };
-        if let Some(output) =
-            self.outputs.iter().find(|output| output.name.is(&model.output) || model.output.is_empty())
+        let mut delays = Delays {
+            whole: self.whole,
+            ..Delays::default()
+        };
+        if let Some(output) = self
+            .outputs
+            .iter()
+            .find(|output| output.name.is(&model.output) || model.output.is_empty())
         {
             delays.whole = [0, 1].map(|edge| output.whole[edge].or(self.whole[edge]));
             for (pin, name) in model.inputs.iter().enumerate() {
-                output.arcs.iter().filter(|arc| arc.0.is(name)).for_each(|arc| delays.add(pin, None, arc.1));
+                output
+                    .arcs
+                    .iter()
+                    .filter(|arc| arc.0.is(name))
+                    .for_each(|arc| delays.add(pin, None, arc.1));
             }
         }
         delays
@@ -67,7 +90,10 @@ pub fn edge_delays(node: &Node, unit: Unit) -> Result<EdgeDelays> {
 
 fn delays(fields: &Fields, unit: Unit) -> Result<EdgeDelays> {
     let time = |key| fields.read(key, |node| node.read(|text| unit.time(text)));
-    if let (Some(both), Some(_)) = (fields.get("delay"), fields.get("rise").or(fields.get("fall"))) {
+    if let (Some(both), Some(_)) = (
+        fields.get("delay"),
+        fields.get("rise").or(fields.get("fall")),
+    ) {
         return Err(conflict(
             "`delay` is given beside `rise` or `fall`",
             both,
@@ -77,40 +103,72 @@ fn delays(fields: &Fields, unit: Unit) -> Result<EdgeDelays> {
     if fields.get("rise").is_some() != fields.get("fall").is_some() {
         fields.need("rise").and(fields.need("fall"))?;
     }
-    Ok([time("fall")?.or(time("delay")?), time("rise")?.or(time("delay")?)])
+    Ok([
+        time("fall")?.or(time("delay")?),
+        time("rise")?.or(time("delay")?),
+    ])
 }
 
 fn conflict(message: &str, node: &Node, help: &str) -> Diagnostic {
-    Diagnostic::new("bad-value", message).at(node.span).help(help)
+    Diagnostic::new("bad-value", message)
+        .at(node.span)
+        .help(help)
 }
 
 pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
     let root = yaml::parse(text)?;
     let top = root.fields(&["format", "time_unit", "cells"])?;
     top.check_format()?;
-    let unit = top.read("time_unit", |node| node.read(Unit::parse))?.unwrap_or(unit);
-    for (name, entry) in top.need("cells").map_err(|error| error.at(text.span(0..0)))?.entries()? {
+    let unit = top
+        .read("time_unit", |node| node.read(Unit::parse))?
+        .unwrap_or(unit);
+    for (name, entry) in top
+        .need("cells")
+        .map_err(|error| error.at(text.span(0..0)))?
+        .entries()?
+    {
         let span = name.span.unwrap_or(text.span(0..0));
         let fields = entry.fields(&["pins", "outputs", "mutex", "delay", "rise", "fall"])?;
-        let mut timing =
-            CellTiming { name: name.text()?.into(), span, whole: delays(&fields, unit)?, outputs: Vec::new() };
+        let mut timing = CellTiming {
+            name: name.text()?.into(),
+            span,
+            whole: delays(&fields, unit)?,
+            outputs: Vec::new(),
+        };
         let mut outputs = Vec::new();
         for (pin, output) in fields.read("outputs", Node::entries)?.unwrap_or_default() {
-            let output = output.fields(&["function", "up", "down", "delay", "rise", "fall", "from"])?;
-            let arcs = output.read("from", Node::entries)?.unwrap_or_default().iter();
-            let arcs =
-                arcs.map(|(from, delay)| Ok((from.clone(), edge_delays(delay, unit)?))).collect::<Result<_>>()?;
-            timing.outputs.push(OutputTiming { name: pin.clone(), whole: delays(&output, unit)?, arcs });
+            let output =
+                output.fields(&["function", "up", "down", "delay", "rise", "fall", "from"])?;
+            let arcs = output
+                .read("from", Node::entries)?
+                .unwrap_or_default()
+                .iter();
+            let arcs = arcs
+                .map(|(from, delay)| Ok((from.clone(), edge_delays(delay, unit)?)))
+                .collect::<Result<_>>()?;
+            timing.outputs.push(OutputTiming {
+                name: pin.clone(),
+                whole: delays(&output, unit)?,
+                arcs,
+            });
             outputs.push((pin, output));
         }
-        let timed =
-            timing.whole[0].is_some() || timing.outputs.iter().any(|o| o.whole[0].is_some() || !o.arcs.is_empty());
-        let has_function =
-            outputs.iter().any(|(_, output)| ["function", "up", "down"].iter().any(|key| output.get(key).is_some()));
+        let timed = timing.whole[0].is_some()
+            || timing
+                .outputs
+                .iter()
+                .any(|o| o.whole[0].is_some() || !o.arcs.is_empty());
+        let has_function = outputs.iter().any(|(_, output)| {
+            ["function", "up", "down"]
+                .iter()
+                .any(|key| output.get(key).is_some())
+        });
         if has_function || fields.get("mutex").is_some() || !timed && outputs.is_empty() {
             let cell = cell(span, &fields, &outputs)?;
             timing.check(&cell)?;
-            library.written.insert(name.text()?.into(), Ok(Rc::new(cell)));
+            library
+                .written
+                .insert(name.text()?.into(), Ok(Rc::new(cell)));
         } else if !timed {
             return Err(conflict(
                 "this cell has neither a function nor a delay",
@@ -128,18 +186,32 @@ fn cell(span: Span, fields: &Fields, entries: &[(&Node, Fields)]) -> Result<Cell
     let listed = fields.get("pins");
     for pin in listed.iter().flat_map(|pins| pins.items()) {
         if names.contains(&pin.text()?.into()) {
-            return Err(Diagnostic::new("duplicate", format!("`{}` is given twice", pin.text()?))
-                .at(pin.span)
-                .help("keep one of them"));
+            return Err(
+                Diagnostic::new("duplicate", format!("`{}` is given twice", pin.text()?))
+                    .at(pin.span)
+                    .help("keep one of them"),
+            );
         }
         names.push(pin.text()?.into());
-        limits::PINS.check(names.len()).map_err(|error| error.at(pin.span))?;
+        limits::PINS
+            .check(names.len())
+            .map_err(|error| error.at(pin.span))?;
     }
     let mut guard = |node: &Node| {
-        expression::parse(node.text()?, node.span.unwrap_or(span), Dialect::Yaml, &mut names, listed.is_none())
+        expression::parse(
+            node.text()?,
+            node.span.unwrap_or(span),
+            Dialect::Yaml,
+            &mut names,
+            listed.is_none(),
+        )
     };
     let pin = |guard: Guard, node: &Node| {
-        if let Guard::Is(pin, true) = guard { Ok(pin) } else { Err(node.expected("a pin's name")) }
+        if let Guard::Is(pin, true) = guard {
+            Ok(pin)
+        } else {
+            Err(node.expected("a pin's name"))
+        }
     };
     let mut rules = Vec::new();
     if let Some(mutex) = fields.get("mutex") {
@@ -162,7 +234,10 @@ fn cell(span: Span, fields: &Fields, entries: &[(&Node, Fields)]) -> Result<Cell
     }
     for (name, output) in entries {
         let bit = pin(guard(name)?, name)?;
-        let (down, up) = match (output.get("function"), output.get("up").or(output.get("down"))) {
+        let (down, up) = match (
+            output.get("function"),
+            output.get("up").or(output.get("down")),
+        ) {
             (None, None) if rules.iter().any(|rule| rule.0 == bit) => continue,
             (Some(_), Some(other)) => {
                 return Err(conflict(
@@ -179,13 +254,21 @@ fn cell(span: Span, fields: &Fields, entries: &[(&Node, Fields)]) -> Result<Cell
     let mut outputs = Vec::new();
     for (bit, down, up, rival, span) in rules {
         // An output that reads itself holds state: it can rise only from 0, and fall only from 1.
-        let [fall, rise] =
-            [down.map_or(up.clone(), |down| !down), up].map(|next| with_state(names.len(), &next, bit).guards);
+        let [fall, rise] = [down.map_or(up.clone(), |down| !down), up]
+            .map(|next| with_state(names.len(), &next, bit).guards);
         let function = Function::written(names.len(), fall[0].clone(), rise[1].clone());
         let mut output = Output::of_pins(bit, &function, &names, &Delays::default());
-        output.model.function.refuse_overlap(&names[bit], &output.model.inputs).map_err(|error| error.at(span))?;
-        output.rival =
-            rival.and_then(|(grant, wins)| Some((output.inputs.iter().position(|&input| input == grant)?, wins)));
+        output
+            .model
+            .function
+            .refuse_overlap(&names[bit], &output.model.inputs)
+            .map_err(|error| error.at(span))?;
+        output.rival = rival.and_then(|(grant, wins)| {
+            Some((
+                output.inputs.iter().position(|&input| input == grant)?,
+                wins,
+            ))
+        });
         outputs.push(output);
     }
     Ok(Cell::of_scalars(&names, listed.is_some(), outputs))

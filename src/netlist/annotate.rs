@@ -68,22 +68,40 @@ impl Annotation {
         netlist.afford(ANNOTATION_BYTES, "the SDF delays")?;
         let mut annotator = Annotator::new(netlist, library);
         for (file, scope) in files {
-            annotator
-                .file(file, &if scope.is_empty() { String::new() } else { format!("{}.", scope.replace('/', ".")) })?;
+            annotator.file(
+                file,
+                &if scope.is_empty() {
+                    String::new()
+                } else {
+                    format!("{}.", scope.replace('/', "."))
+                },
+            )?;
         }
-        let mut annotation = Self { arcs: annotator.ledger.take_arcs(), ..Self::default() };
+        let mut annotation = Self {
+            arcs: annotator.ledger.take_arcs(),
+            ..Self::default()
+        };
         for (slot, delay) in annotator.ledger.take_wires() {
             match slot {
                 Slot::Pin(gate, pin) => {
-                    annotation.wires.entry(gate).or_insert_with(|| vec![[0; 2]; netlist.gates[gate].inputs.len()])
-                        [pin] = delay
+                    annotation
+                        .wires
+                        .entry(gate)
+                        .or_insert_with(|| vec![[0; 2]; netlist.gates[gate].inputs.len()])[pin] =
+                        delay
                 }
                 Slot::Output(wire) => _ = annotation.outputs.insert(wire, delay),
                 Slot::Arc(..) => {}
             }
         }
-        annotator.ledger.several.extend(files.iter().flat_map(|(file, _)| &file.repeated));
-        let other_corner: Vec<Span> = files.iter().flat_map(|(file, _)| file.other_corner.iter().copied()).collect();
+        annotator
+            .ledger
+            .several
+            .extend(files.iter().flat_map(|(file, _)| &file.repeated));
+        let other_corner: Vec<Span> = files
+            .iter()
+            .flat_map(|(file, _)| file.other_corner.iter().copied())
+            .collect();
         annotation.coverage = Some(annotator.report(&annotation, &other_corner, context));
         Ok(annotation)
     }
@@ -100,20 +118,36 @@ impl Annotation {
 
 impl<'a> Annotator<'a> {
     fn new(netlist: &'a Netlist, library: &'a Library) -> Self {
-        let (mut gates_of, mut readers) = (vec![0..0; netlist.instances.len()], Map::<_, Vec<_>>::default());
+        let (mut gates_of, mut readers) = (
+            vec![0..0; netlist.instances.len()],
+            Map::<_, Vec<_>>::default(),
+        );
         for (index, gate) in netlist.gates.iter().enumerate() {
             let range = &mut gates_of[gate.instance as usize];
             *range = index - range.len()..index + 1;
-            gate.inputs
-                .iter()
-                .enumerate()
-                .for_each(|(pin, &wire)| readers.entry(netlist.root(wire)).or_default().push((index, pin)));
+            gate.inputs.iter().enumerate().for_each(|(pin, &wire)| {
+                readers
+                    .entry(netlist.root(wire))
+                    .or_default()
+                    .push((index, pin))
+            });
         }
-        let named = netlist.instances.iter().enumerate().filter(|(_, instance)| !instance.name.is_empty());
+        let named = netlist
+            .instances
+            .iter()
+            .enumerate()
+            .filter(|(_, instance)| !instance.name.is_empty());
         Self {
             netlist,
-            instances: named.map(|(index, instance)| (netlist.path(instance), index)).collect(),
-            modules: netlist.names.scopes.iter().map(|scope| (scope.prefix.as_str(), &*scope.module)).collect(),
+            instances: named
+                .map(|(index, instance)| (netlist.path(instance), index))
+                .collect(),
+            modules: netlist
+                .names
+                .scopes
+                .iter()
+                .map(|scope| (scope.prefix.as_str(), &*scope.module))
+                .collect(),
             gates_of,
             readers,
             ledger: Ledger::new(netlist, library),
@@ -125,20 +159,30 @@ impl<'a> Annotator<'a> {
         let (mut matched, first_unmatched) = (false, self.unmatched.len());
         let mut wrong_module = None;
         for cell in &file.cells {
-            let prefixes = self.prefixes(cell, scope, &mut wrong_module).map_err(|error| error.at(cell.span))?;
+            let prefixes = self
+                .prefixes(cell, scope, &mut wrong_module)
+                .map_err(|error| error.at(cell.span))?;
             for block in &cell.blocks {
                 for entry in &block.entries {
-                    let slots =
-                        prefixes.iter().map(|prefix| self.slots(prefix, &entry.target)).collect::<Result<Vec<_>>>();
-                    let slots: Vec<Vec<Slot>> =
-                        slots.map_err(|error| error.at(entry.span))?.into_iter().flatten().collect();
+                    let slots = prefixes
+                        .iter()
+                        .map(|prefix| self.slots(prefix, &entry.target))
+                        .collect::<Result<Vec<_>>>();
+                    let slots: Vec<Vec<Slot>> = slots
+                        .map_err(|error| error.at(entry.span))?
+                        .into_iter()
+                        .flatten()
+                        .collect();
                     matched |= !slots.is_empty();
                     if slots.is_empty() {
-                        self.unmatched.push((describe(cell, &entry.target), entry.span));
+                        self.unmatched
+                            .push((describe(cell, &entry.target), entry.span));
                     }
                     // Two bits of a port may be one net, which an increment must not reach twice.
                     for slot in slots.into_iter().flatten().collect::<Set<Slot>>() {
-                        self.ledger.apply(slot, entry, block.increment).map_err(|error| error.at(entry.span))?;
+                        self.ledger
+                            .apply(slot, entry, block.increment)
+                            .map_err(|error| error.at(entry.span))?;
                     }
                 }
             }
@@ -151,10 +195,17 @@ impl<'a> Annotator<'a> {
 
     /// The prefix of each instance that a `CELL` is about. A module of another type than the file
     /// says goes into `wrong_module`, since a wrong scope is then the likelier cause.
-    fn prefixes(&self, cell: &sdf::Cell, scope: &str, wrong_module: &mut Option<Diagnostic>) -> Result<Vec<String>> {
+    fn prefixes(
+        &self,
+        cell: &sdf::Cell,
+        scope: &str,
+        wrong_module: &mut Option<Diagnostic>,
+    ) -> Result<Vec<String>> {
         let Some(path) = &cell.instance else {
-            let cells =
-                self.instances.iter().filter(|(_, index)| *self.netlist.instances[**index].cell == *cell.cell_type);
+            let cells = self
+                .instances
+                .iter()
+                .filter(|(_, index)| *self.netlist.instances[**index].cell == *cell.cell_type);
             let modules = self
                 .modules
                 .iter()
@@ -166,69 +217,113 @@ impl<'a> Annotator<'a> {
                 .filter(|prefix| prefix.starts_with(scope))
                 .collect());
         };
-        let prefix = if path.is_empty() { scope.to_string() } else { format!("{scope}{path}.") };
+        let prefix = if path.is_empty() {
+            scope.to_string()
+        } else {
+            format!("{scope}{path}.")
+        };
         let path = prefix.strip_suffix('.').unwrap_or("the top module");
         let differs = |actual: &str| {
             (actual != cell.cell_type).then(|| {
-                mismatch(format!("`{path}` is a `{actual}` in the netlist, and a `{}` here", cell.cell_type))
-                    .at(cell.span)
+                mismatch(format!(
+                    "`{path}` is a `{actual}` in the netlist, and a `{}` here",
+                    cell.cell_type
+                ))
+                .at(cell.span)
             })
         };
-        if let Some(error) = self.instances.get(path).and_then(|&index| differs(&self.netlist.instances[index].cell)) {
+        if let Some(error) = self
+            .instances
+            .get(path)
+            .and_then(|&index| differs(&self.netlist.instances[index].cell))
+        {
             return Err(error);
         }
-        *wrong_module = wrong_module.take().or_else(|| differs(self.modules.get(prefix.as_str())?));
+        *wrong_module = wrong_module
+            .take()
+            .or_else(|| differs(self.modules.get(prefix.as_str())?));
         Ok(vec![prefix])
     }
 
     fn end(&self, prefix: &str, path: &Path) -> Result<Option<End>> {
         let prefix = format!("{prefix}{}", path.prefix);
-        if let Some(&index) = prefix.strip_suffix('.').and_then(|path| self.instances.get(path)) {
+        if let Some(&index) = prefix
+            .strip_suffix('.')
+            .and_then(|path| self.instances.get(path))
+        {
             let instance = &self.netlist.instances[index];
-            let has_pin = instance.pins.iter().flat_map(|cell| &cell.pins).any(|pin| *pin.name == *path.name);
-            let error = || mismatch(format!("the cell `{}` has no pin `{}`", instance.cell, path.name));
-            return if has_pin { Ok(Some(End::Pin(index))) } else { Err(error()) };
+            let has_pin = instance
+                .pins
+                .iter()
+                .flat_map(|cell| &cell.pins)
+                .any(|pin| *pin.name == *path.name);
+            let error = || {
+                mismatch(format!(
+                    "the cell `{}` has no pin `{}`",
+                    instance.cell, path.name
+                ))
+            };
+            return if has_pin {
+                Ok(Some(End::Pin(index)))
+            } else {
+                Err(error())
+            };
         }
         let names = &self.netlist.names;
-        let Some(signal) = names.signal(&format!("{prefix}{}", path.name)) else { return Ok(None) };
-        let wires: Vec<Wire> =
-            signal.wires().filter(|&wire| path.covers(&names.bit_name(signal, wire)[prefix.len()..])).collect();
+        let Some(signal) = names.signal(&format!("{prefix}{}", path.name)) else {
+            return Ok(None);
+        };
+        let wires: Vec<Wire> = signal
+            .wires()
+            .filter(|&wire| path.covers(&names.bit_name(signal, wire)[prefix.len()..]))
+            .collect();
         Ok((!wires.is_empty()).then_some(End::Port(prefix, wires)))
     }
 
     /// The gates of an instance that drive the pin `output`, or all of them.
     fn gates(&self, instance: usize, output: Option<&Path>) -> impl Iterator<Item = usize> {
-        self.gates_of[instance]
-            .clone()
-            .filter(move |&gate| output.is_none_or(|path| path.covers(&self.netlist.gates[gate].model.output)))
+        self.gates_of[instance].clone().filter(move |&gate| {
+            output.is_none_or(|path| path.covers(&self.netlist.gates[gate].model.output))
+        })
     }
 
     /// The variables of a gate that are on the pin `input`, or all of them.
     fn pins(&self, gate: usize, input: Option<&Path>) -> impl Iterator<Item = (usize, usize)> {
         let model = &self.netlist.gates[gate].model;
-        let named =
-            move |&pin: &usize| input.is_none_or(|path| model.inputs.get(pin).is_some_and(|name| path.covers(name)));
-        (0..model.function.arity).filter(named).map(move |pin| (gate, pin))
+        let named = move |&pin: &usize| {
+            input.is_none_or(|path| model.inputs.get(pin).is_some_and(|name| path.covers(name)))
+        };
+        (0..model.function.arity)
+            .filter(named)
+            .map(move |pin| (gate, pin))
     }
 
     /// The root wires that a pin drives, or that a port is.
     fn driven(&self, end: End, path: &Path) -> Vec<Wire> {
         let wires = match end {
-            End::Pin(instance) => {
-                self.gates(instance, Some(path)).map(|gate| self.netlist.gates[gate].output).collect()
-            }
+            End::Pin(instance) => self
+                .gates(instance, Some(path))
+                .map(|gate| self.netlist.gates[gate].output)
+                .collect(),
             End::Port(_, wires) => wires,
         };
-        wires.into_iter().map(|wire| self.netlist.root(wire)).collect()
+        wires
+            .into_iter()
+            .map(|wire| self.netlist.root(wire))
+            .collect()
     }
 
     /// What an entry sets. `None` if it matches nothing, and an empty
     /// list if it is about a pin that the cell's function does not use.
     fn slots(&self, prefix: &str, target: &Target) -> Result<Option<Vec<Slot>>> {
         let arcs = |instance: usize, from: Option<&Path>, edge: Option<bool>, to: Option<&Path>| {
-            let pins = self.gates(instance, to).flat_map(|gate| self.pins(gate, from));
+            let pins = self
+                .gates(instance, to)
+                .flat_map(|gate| self.pins(gate, from));
             let edges = |(gate, pin)| {
-                (0..2).filter(move |&input| edge != Some(input == 0)).map(move |input| Slot::Arc(gate, pin, input))
+                (0..2)
+                    .filter(move |&input| edge != Some(input == 0))
+                    .map(move |input| Slot::Arc(gate, pin, input))
             };
             pins.flat_map(edges).collect()
         };
@@ -237,25 +332,31 @@ impl<'a> Annotator<'a> {
                 (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => {
                     // An arc from one output to another has no place: each output is a gate of the inputs.
                     let from_output = self.gates(a, Some(from)).next().is_some();
-                    Some(arcs(a, Some(from), *edge, Some(to))).filter(|arcs: &Vec<_>| !(from_output && arcs.is_empty()))
+                    Some(arcs(a, Some(from), *edge, Some(to)))
+                        .filter(|arcs: &Vec<_>| !(from_output && arcs.is_empty()))
                 }
                 _ => None,
             },
-            Target::Device(None) => {
-                self.instances.get(prefix.trim_end_matches('.')).map(|&instance| arcs(instance, None, None, None))
-            }
+            Target::Device(None) => self
+                .instances
+                .get(prefix.trim_end_matches('.'))
+                .map(|&instance| arcs(instance, None, None, None)),
             Target::Device(Some(to)) => match self.end(prefix, to)? {
                 Some(End::Pin(instance)) => Some(arcs(instance, None, None, Some(to))),
                 _ => None,
             },
-            Target::Net(net) => self.end(prefix, net)?.map(|end| self.loads(&self.driven(end, net), |_| true, true)),
+            Target::Net(net) => self
+                .end(prefix, net)?
+                .map(|end| self.loads(&self.driven(end, net), |_| true, true)),
             Target::Wire(from, to) => {
-                let source = from
-                    .as_ref()
-                    .map(|from| Ok::<_, Diagnostic>(self.end(prefix, from)?.map(|end| self.driven(end, from))));
+                let source = from.as_ref().map(|from| {
+                    Ok::<_, Diagnostic>(self.end(prefix, from)?.map(|end| self.driven(end, from)))
+                });
                 match (source.transpose()?, self.end(prefix, to)?) {
                     (Some(None), _) | (_, None) => None,
-                    (source, Some(end)) => Some(self.wire_slots(source.flatten().unwrap_or_default(), end, to)?),
+                    (source, Some(end)) => {
+                        Some(self.wire_slots(source.flatten().unwrap_or_default(), end, to)?)
+                    }
                 }
             }
         })
@@ -265,8 +366,16 @@ impl<'a> Annotator<'a> {
         let netlist = self.netlist;
         let (nets, slots): (Vec<Wire>, _) = match end {
             End::Pin(instance) => {
-                let pins = self.gates(instance, None).flat_map(|gate| self.pins(gate, Some(to)));
-                pins.map(|(gate, pin)| (netlist.root(netlist.gates[gate].inputs[pin]), Slot::Pin(gate, pin))).unzip()
+                let pins = self
+                    .gates(instance, None)
+                    .flat_map(|gate| self.pins(gate, Some(to)));
+                pins.map(|(gate, pin)| {
+                    (
+                        netlist.root(netlist.gates[gate].inputs[pin]),
+                        Slot::Pin(gate, pin),
+                    )
+                })
+                .unzip()
             }
             End::Port(prefix, wires) => {
                 // Past a module's input lie the readers inside it, and past its output those outside.
@@ -276,12 +385,18 @@ impl<'a> Annotator<'a> {
                         .prefix
                         .starts_with(&prefix)
                 };
-                let is_output = netlist.names.signal_of(wires[0]).is_some_and(|signal| signal.output);
+                let is_output = netlist
+                    .names
+                    .signal_of(wires[0])
+                    .is_some_and(|signal| signal.output);
                 let slots = self.loads(&nets, |gate| inside(gate) != is_output, is_output);
                 (nets, slots)
             }
         };
-        match nets.iter().find(|net| !source.is_empty() && !source.contains(net)) {
+        match nets
+            .iter()
+            .find(|net| !source.is_empty() && !source.contains(net))
+        {
             Some(&net) => Err(mismatch(format!(
                 "`{to}` is on the net `{}`, which this wire's source does not drive",
                 netlist.net_name(net)
@@ -292,9 +407,15 @@ impl<'a> Annotator<'a> {
 
     /// The wires into the chosen readers of `nets`, and with `ports` those to the top module's outputs.
     fn loads(&self, nets: &[Wire], chosen: impl Fn(usize) -> bool, ports: bool) -> Vec<Slot> {
-        let pins = nets.iter().filter_map(|net| self.readers.get(net)).flatten().filter(|reader| chosen(reader.0));
+        let pins = nets
+            .iter()
+            .filter_map(|net| self.readers.get(net))
+            .flatten()
+            .filter(|reader| chosen(reader.0));
         let outputs = nets.iter().filter(|_| ports).map(|&net| Slot::Output(net));
-        pins.map(|&(gate, pin)| Slot::Pin(gate, pin)).chain(outputs).collect()
+        pins.map(|&(gate, pin)| Slot::Pin(gate, pin))
+            .chain(outputs)
+            .collect()
     }
 
     fn matches_nothing(&self, file: &sdf::File, first_unmatched: usize) -> Diagnostic {
@@ -305,8 +426,11 @@ impl<'a> Annotator<'a> {
             .find(|path| !path.is_empty())
             .unwrap_or_default();
         let dotted = example.replace('/', ".");
-        let help = if let Some(scope) =
-            self.instances.keys().filter_map(|path| path.strip_suffix(&format!(".{dotted}"))).min()
+        let help = if let Some(scope) = self
+            .instances
+            .keys()
+            .filter_map(|path| path.strip_suffix(&format!(".{dotted}")))
+            .min()
         {
             format!("`{example}` is inside `{scope}`: pass --sdf-scope {scope}")
         } else if self.instances.contains_key(&dotted) && dotted != example {
@@ -315,24 +439,48 @@ impl<'a> Annotator<'a> {
             "check the file's DIVIDER, and that it is for this top module; --sdf-scope places it under an instance"
                 .into()
         };
-        let span = self.unmatched.get(first_unmatched).map_or(file.span, |entry| entry.1);
-        Diagnostic::new("sdf-mismatch", "no delay in this SDF file matches the netlist").at(span).help(help)
+        let span = self
+            .unmatched
+            .get(first_unmatched)
+            .map_or(file.span, |entry| entry.1);
+        Diagnostic::new(
+            "sdf-mismatch",
+            "no delay in this SDF file matches the netlist",
+        )
+        .at(span)
+        .help(help)
     }
 
-    fn report(&self, annotation: &Annotation, other_corner: &[Span], context: &mut Context) -> Coverage {
+    fn report(
+        &self,
+        annotation: &Annotation,
+        other_corner: &[Span],
+        context: &mut Context,
+    ) -> Coverage {
         let netlist = self.netlist;
         let timed = |&(index, instance): &(usize, &super::Instance)| {
             !instance.cell.is_empty()
-                && self.gates(index, None).any(|gate| netlist.gates[gate].model.function.arity > 0)
+                && self
+                    .gates(index, None)
+                    .any(|gate| netlist.gates[gate].model.function.arity > 0)
         };
-        let annotated =
-            |(index, _): &(usize, _)| self.gates(*index, None).any(|gate| annotation.delays(gate).is_some());
-        let (annotated, missed): (Vec<_>, Vec<_>) =
-            netlist.instances.iter().enumerate().filter(timed).partition(annotated);
+        let annotated = |(index, _): &(usize, _)| {
+            self.gates(*index, None)
+                .any(|gate| annotation.delays(gate).is_some())
+        };
+        let (annotated, missed): (Vec<_>, Vec<_>) = netlist
+            .instances
+            .iter()
+            .enumerate()
+            .filter(timed)
+            .partition(annotated);
         let mut warn = |code, spans: Vec<Span>, noun: &str, what: String, help: &str| {
             if let Some(&first) = spans.first() {
-                context
-                    .warn(Diagnostic::new(code, format!("{} {what}", count(spans.len(), noun))).at(first).help(help));
+                context.warn(
+                    Diagnostic::new(code, format!("{} {what}", count(spans.len(), noun)))
+                        .at(first)
+                        .help(help),
+                );
             }
         };
         let fine = "no change is needed if that is what you want";
@@ -350,8 +498,18 @@ impl<'a> Annotator<'a> {
             "had several delays for one pair of edges; the slowest counts".into(),
             fine,
         );
-        warn("sdf-negative", in_order(&self.ledger.negative), "negative SDF delay", "counted as zero".into(), fine);
-        let (names, spans): (Vec<_>, _) = self.unmatched.iter().map(|entry| (&entry.0, entry.1)).unzip();
+        warn(
+            "sdf-negative",
+            in_order(&self.ledger.negative),
+            "negative SDF delay",
+            "counted as zero".into(),
+            fine,
+        );
+        let (names, spans): (Vec<_>, _) = self
+            .unmatched
+            .iter()
+            .map(|entry| (&entry.0, entry.1))
+            .unzip();
         warn(
             "sdf-unmatched",
             spans,
@@ -359,8 +517,10 @@ impl<'a> Annotator<'a> {
             format!("matched nothing: {}", some_of(names)),
             "check that the SDF is for this netlist",
         );
-        let (names, spans): (Vec<_>, _) =
-            missed.iter().map(|(_, instance)| (netlist.path(instance), instance.span)).unzip();
+        let (names, spans): (Vec<_>, _) = missed
+            .iter()
+            .map(|(_, instance)| (netlist.path(instance), instance.span))
+            .unzip();
         warn(
             "sdf-not-annotated",
             spans,
@@ -368,25 +528,38 @@ impl<'a> Annotator<'a> {
             format!("got no delay from the SDF: {}", some_of(names)),
             "these keep the delays of the library or the Verilog",
         );
-        Coverage { annotated: annotated.len(), not_annotated: missed.len(), unmatched_entries: self.unmatched.len() }
+        Coverage {
+            annotated: annotated.len(),
+            not_annotated: missed.len(),
+            unmatched_entries: self.unmatched.len(),
+        }
     }
 }
 
 /// Each span once, in the order of the text.
 fn in_order(spans: &[Span]) -> Vec<Span> {
-    std::collections::BTreeSet::from_iter(spans).into_iter().copied().collect()
+    std::collections::BTreeSet::from_iter(spans)
+        .into_iter()
+        .copied()
+        .collect()
 }
 
 fn describe(cell: &sdf::Cell, target: &Target) -> String {
     match (cell.instance.as_deref(), target) {
-        (Some(""), Target::Wire(_, path) | Target::Net(path) | Target::Arc(_, _, path)) => path.to_string(),
+        (Some(""), Target::Wire(_, path) | Target::Net(path) | Target::Arc(_, _, path)) => {
+            path.to_string()
+        }
         (instance, _) => instance.unwrap_or(&cell.cell_type).into(),
     }
 }
 
 impl std::fmt::Display for Coverage {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { annotated, not_annotated, unmatched_entries } = self;
+        let Self {
+            annotated,
+            not_annotated,
+            unmatched_entries,
+        } = self;
         write!(
             f,
             "{} annotated, {not_annotated} not; {} matched nothing",

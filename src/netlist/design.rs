@@ -87,7 +87,10 @@ impl Design {
     /// The gate of a net as the designer drew it, before logic without a delay was folded away.
     pub fn drawn(&self, net: Net) -> Option<&Gate> {
         let is_drawn = matches!(self.net(net).driver, Driver::Gate(_) | Driver::Folded);
-        self.unfolded.get(&net).or(self.rules[net as usize].as_ref()).filter(|_| is_drawn)
+        self.unfolded
+            .get(&net)
+            .or(self.rules[net as usize].as_ref())
+            .filter(|_| is_drawn)
     }
 
     pub fn instance(&self, net: Net) -> Option<&Instance> {
@@ -100,26 +103,36 @@ impl Design {
 
     /// `stage1.u3 (C2)`, or as much of that as there is.
     pub fn gate_name(&self, net: Net) -> String {
-        let Some(instance) = self.instance(net) else { return String::new() };
+        let Some(instance) = self.instance(net) else {
+            return String::new();
+        };
         match (&*instance.name, &*instance.cell) {
             ("", cell) => cell.into(),
-            (name, cell) => format!("{}{name} ({cell})", self.names.scopes[instance.scope as usize].prefix),
+            (name, cell) => format!(
+                "{}{name} ({cell})",
+                self.names.scopes[instance.scope as usize].prefix
+            ),
         }
     }
 
     pub fn module(&self, net: Net) -> &str {
-        self.instance(net).map_or(&self.top, |instance| &instance.module)
+        self.instance(net)
+            .map_or(&self.top, |instance| &instance.module)
     }
 
     /// Whether it takes part in simulation.
     pub fn has_value(&self, net: Net) -> bool {
-        !matches!(self.net(net).driver, Driver::Folded | Driver::LeftOut(_) | Driver::Nothing)
+        !matches!(
+            self.net(net).driver,
+            Driver::Folded | Driver::LeftOut(_) | Driver::Nothing
+        )
     }
 
     /// Whether faults can strike it, if it is not monitored.
     pub fn can_be_struck(&self, net: Net) -> bool {
         let info = self.net(net);
-        !info.hidden && (matches!(info.driver, Driver::Gate(_)) || info.driver == Driver::Input && info.read)
+        !info.hidden
+            && (matches!(info.driver, Driver::Gate(_)) || info.driver == Driver::Input && info.read)
     }
 
     pub fn net_of(&self, wire: Wire) -> Option<Net> {
@@ -132,9 +145,15 @@ impl Design {
             return self.find(pattern);
         }
         let matches = crate::base::matcher(pattern);
-        let nets: indexmap::IndexSet<Net> =
-            self.aliases().filter(|(name, _)| matches(name)).map(|(_, net)| net).collect();
-        let error = Diagnostic::new("unknown-net", format!("no net of `{}` matches `{pattern}`", self.top));
+        let nets: indexmap::IndexSet<Net> = self
+            .aliases()
+            .filter(|(name, _)| matches(name))
+            .map(|(_, net)| net)
+            .collect();
+        let error = Diagnostic::new(
+            "unknown-net",
+            format!("no net of `{}` matches `{pattern}`", self.top),
+        );
         if nets.is_empty() {
             Err(error.help("`qdiscope inspect --nets` lists the nets"))
         } else {
@@ -144,14 +163,18 @@ impl Design {
 
     /// Every alias of every net.
     fn aliases(&self) -> impl Iterator<Item = (String, Net)> {
-        self.names.all().filter_map(|(name, wire)| Some((name, self.net_of[wire as usize]?)))
+        self.names
+            .all()
+            .filter_map(|(name, wire)| Some((name, self.net_of[wire as usize]?)))
     }
 
     /// The nets of a name, least significant first. Any alias will do, and so will a bus.
     pub fn find(&self, name: &str) -> Result<Vec<Net>> {
         let below_top = name.strip_prefix(&format!("{}.", self.top)).unwrap_or(name);
-        let Some(wires) =
-            [name, below_top].into_iter().map(|name| self.names.find(name)).find(|wires| !wires.is_empty())
+        let Some(wires) = [name, below_top]
+            .into_iter()
+            .map(|name| self.names.find(name))
+            .find(|wires| !wires.is_empty())
         else {
             let known = self
                 .names
@@ -159,13 +182,17 @@ impl Design {
                 .iter()
                 .map(|signal| self.names.path(signal))
                 .chain(self.nets.iter().map(|net| net.name.clone()));
-            let error = Diagnostic::new("unknown-net", format!("`{}` has no net `{name}`", self.top));
+            let error =
+                Diagnostic::new("unknown-net", format!("`{}` has no net `{name}`", self.top));
             return Err(error.suggest(name, known, "`qdiscope inspect --nets` lists the nets"));
         };
         let unused = || {
             Diagnostic::new("unknown-net", format!("`{name}` is connected to nothing"))
                 .help("name a net that a gate drives or reads")
         };
-        wires.into_iter().map(|wire| self.net_of(wire).ok_or_else(unused)).collect()
+        wires
+            .into_iter()
+            .map(|wire| self.net_of(wire).ok_or_else(unused))
+            .collect()
     }
 }

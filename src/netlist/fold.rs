@@ -8,27 +8,51 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use std::sync::Arc;
 
-pub fn fold(design: &mut Design, smallest: Femtos, unit: Unit, context: &mut Context) -> Result<()> {
-    let instant: Vec<bool> =
-        design.rules.iter().map(|gate| gate.as_ref().is_some_and(|gate| gate.delay == [0; 2])).collect();
+pub fn fold(
+    design: &mut Design,
+    smallest: Femtos,
+    unit: Unit,
+    context: &mut Context,
+) -> Result<()> {
+    let instant: Vec<bool> = design
+        .rules
+        .iter()
+        .map(|gate| gate.as_ref().is_some_and(|gate| gate.delay == [0; 2]))
+        .collect();
     let order = in_order(design, &instant)?;
     design.unfolded.extend(unfolded(design, &instant));
     let mut derived = Map::default();
-    for net in order.iter().copied().chain(design.all().filter(|&net| !instant[net as usize])) {
-        let folds = |&input: &Net| instant[input as usize] || matches!(design.net(input).driver, Driver::Constant(_));
-        if let Some(gate) = design.rules[net as usize].as_ref().filter(|gate| gate.inputs.iter().any(folds)) {
-            let gate = absorb(design, gate, &instant, &mut derived).map_err(|error| error.at(design.net(net).span))?;
+    for net in order
+        .iter()
+        .copied()
+        .chain(design.all().filter(|&net| !instant[net as usize]))
+    {
+        let folds = |&input: &Net| {
+            instant[input as usize] || matches!(design.net(input).driver, Driver::Constant(_))
+        };
+        if let Some(gate) = design.rules[net as usize]
+            .as_ref()
+            .filter(|gate| gate.inputs.iter().any(folds))
+        {
+            let gate = absorb(design, gate, &instant, &mut derived)
+                .map_err(|error| error.at(design.net(net).span))?;
             design.rules[net as usize] = Some(gate);
         }
     }
     // An output has no reader to fold into, so its logic stays a gate.
-    let outputs: IndexSet<Net> =
-        design.ports.iter().map(|port| port.net).filter(|&net| instant[net as usize]).collect();
+    let outputs: IndexSet<Net> = design
+        .ports
+        .iter()
+        .map(|port| port.net)
+        .filter(|&net| instant[net as usize])
+        .collect();
     for net in order {
         match &mut design.rules[net as usize] {
             Some(gate) if outputs.contains(&net) => gate.delay = [smallest; 2],
             rule => {
-                let constant = rule.take().filter(|gate| gate.function.constant().is_some());
+                let constant = rule
+                    .take()
+                    .filter(|gate| gate.function.constant().is_some());
                 design.unfolded.extend(constant.map(|gate| (net, gate)));
                 design.nets[net as usize].driver = Driver::Folded;
             }
@@ -55,7 +79,15 @@ fn unfolded(design: &Design, instant: &[bool]) -> Map<Net, Gate> {
         let gate = design.drawn(net)?;
         let inputs = gate.inputs.iter().map(|&input| design.undelayed(input));
         let changes = inputs.clone().chain([net]).any(|net| instant[net as usize]);
-        changes.then(|| (net, Gate { inputs: inputs.collect(), ..gate.clone() }))
+        changes.then(|| {
+            (
+                net,
+                Gate {
+                    inputs: inputs.collect(),
+                    ..gate.clone()
+                },
+            )
+        })
     };
     design.all().filter_map(keep).collect()
 }
@@ -65,15 +97,31 @@ fn in_order(design: &Design, instant: &[bool]) -> Result<Vec<Net>> {
     let mut reads = DiGraphMap::<Net, ()>::new();
     for net in design.all().filter(|&net| instant[net as usize]) {
         reads.add_node(net);
-        let inputs = design.rules[net as usize].iter().flat_map(|gate| &gate.inputs);
-        reads.extend(inputs.filter(|&&input| instant[input as usize]).map(|&input| (net, input)));
+        let inputs = design.rules[net as usize]
+            .iter()
+            .flat_map(|gate| &gate.inputs);
+        reads.extend(
+            inputs
+                .filter(|&&input| instant[input as usize])
+                .map(|&input| (net, input)),
+        );
     }
     let components = kosaraju_scc(&reads);
-    match components.iter().find(|nets| nets.len() > 1 || reads.contains_edge(nets[0], nets[0])) {
+    match components
+        .iter()
+        .find(|nets| nets.len() > 1 || reads.contains_edge(nets[0], nets[0]))
+    {
         None => Ok(components.concat()),
         Some(nets) => {
-            let names = some_of(nets.iter().map(|&net| design.name(net)).filter(|name| !name.is_empty()));
-            let error = Diagnostic::new("zero-delay-loop", format!("these nets form a loop with no delay: {names}"));
+            let names = some_of(
+                nets.iter()
+                    .map(|&net| design.name(net))
+                    .filter(|name| !name.is_empty()),
+            );
+            let error = Diagnostic::new(
+                "zero-delay-loop",
+                format!("these nets form a loop with no delay: {names}"),
+            );
             Err(error
                 .at(design.net(nets[0]).span)
                 .help("give one gate of the loop a delay, or move the loop into a cell"))
@@ -81,24 +129,48 @@ fn in_order(design: &Design, instant: &[bool]) -> Result<Vec<Net>> {
     }
 }
 
-fn absorb(design: &Design, gate: &Gate, instant: &[bool], derived: &mut Map<Function, Arc<Function>>) -> Result<Gate> {
+fn absorb(
+    design: &Design,
+    gate: &Gate,
+    instant: &[bool],
+    derived: &mut Map<Function, Arc<Function>>,
+) -> Result<Gate> {
     let mut inputs = IndexSet::new();
     let (mut parts, mut undefined) = (Vec::new(), Vec::new());
     for &input in &gate.inputs {
-        parts.push(match (&design.rules[input as usize], design.net(input).driver) {
-            (_, Driver::Constant(value)) => Guard::Const(value),
-            (Some(logic), _) if instant[input as usize] => {
-                let places: Vec<usize> = logic.inputs.iter().map(|&net| inputs.insert_full(net).0).collect();
-                undefined.push(logic.function.undefined.substitute(&|variable| Guard::var(places[variable])));
-                logic.function.guards[1].substitute(&|variable| Guard::var(places[variable]))
-            }
-            _ => Guard::var(inputs.insert_full(input).0),
-        });
+        parts.push(
+            match (&design.rules[input as usize], design.net(input).driver) {
+                (_, Driver::Constant(value)) => Guard::Const(value),
+                (Some(logic), _) if instant[input as usize] => {
+                    let places: Vec<usize> = logic
+                        .inputs
+                        .iter()
+                        .map(|&net| inputs.insert_full(net).0)
+                        .collect();
+                    undefined.push(
+                        logic
+                            .function
+                            .undefined
+                            .substitute(&|variable| Guard::var(places[variable])),
+                    );
+                    logic.function.guards[1].substitute(&|variable| Guard::var(places[variable]))
+                }
+                _ => Guard::var(inputs.insert_full(input).0),
+            },
+        );
     }
     let sizes: Vec<usize> = parts.iter().map(|part| part.literals().len()).collect();
-    limits::GUARD_SIZE
-        .check(gate.function.guards.iter().flat_map(Guard::literals).map(|(variable, _)| sizes[variable]).sum())?;
-    let mut function = gate.function.substitute(inputs.len(), &|variable| parts[variable].clone());
+    limits::GUARD_SIZE.check(
+        gate.function
+            .guards
+            .iter()
+            .flat_map(Guard::literals)
+            .map(|(variable, _)| sizes[variable])
+            .sum(),
+    )?;
+    let mut function = gate
+        .function
+        .substitute(inputs.len(), &|variable| parts[variable].clone());
     function.undefined = Guard::any(undefined.into_iter().chain([function.undefined]));
     // Too wide for a table, the pieces are evaluated one after the other, as zero-delay gates would be.
     let function = derived.entry(function).or_insert_with_key(|function| {
@@ -106,11 +178,25 @@ fn absorb(design: &Design, gate: &Gate, instant: &[bool], derived: &mut Map<Func
             function.clone()
         } else {
             // A gate that waits for late copies of its pins has rows without a drive, and yet no state.
-            let derived = function.clone().derived().unwrap_or_else(|_| function.clone());
-            Function { holds_state: derived.holds_state && function.holds_state, ..derived }
+            let derived = function
+                .clone()
+                .derived()
+                .unwrap_or_else(|_| function.clone());
+            Function {
+                holds_state: derived.holds_state && function.holds_state,
+                ..derived
+            }
         })
     });
     let (trimmed, used) = function.trimmed();
-    let function = if used.len() == function.arity { function.clone() } else { Arc::new(trimmed) };
-    Ok(Gate { function, inputs: used.into_iter().map(|variable| inputs[variable]).collect(), ..gate.clone() })
+    let function = if used.len() == function.arity {
+        function.clone()
+    } else {
+        Arc::new(trimmed)
+    };
+    Ok(Gate {
+        function,
+        inputs: used.into_iter().map(|variable| inputs[variable]).collect(),
+        ..gate.clone()
+    })
 }

@@ -39,26 +39,49 @@ pub struct Ledger<'a> {
 impl<'a> Ledger<'a> {
     pub fn new(netlist: &'a Netlist, library: &'a Library) -> Self {
         let (paths, wires) = Default::default();
-        Self { netlist, library, paths, wires, several: Vec::new(), negative: Vec::new() }
+        Self {
+            netlist,
+            library,
+            paths,
+            wires,
+            several: Vec::new(),
+            negative: Vec::new(),
+        }
     }
 
     /// A sum stays negative until all entries are in, as a later increment may lift it again.
     pub fn apply(&mut self, slot: Slot, entry: &'a Entry, increment: bool) -> Result<()> {
-        for (edge, value) in entry.delay.into_iter().enumerate().filter_map(|(edge, value)| Some((edge, value?))) {
+        for (edge, value) in entry
+            .delay
+            .into_iter()
+            .enumerate()
+            .filter_map(|(edge, value)| Some((edge, value?)))
+        {
             let new = |old: Femtos| bounded((if increment { old + value } else { value }).into());
             let Slot::Arc(gate, pin, input) = slot else {
                 let (wire, span) = self.wires.entry(slot).or_insert(([0; 2], entry.span));
                 (wire[edge], *span) = (new(wire[edge])?, entry.span);
                 continue;
             };
-            let unannotated = if increment { self.unannotated(gate, pin, input, edge) } else { 0 };
-            let paths = self.paths.entry((gate, pin)).or_insert(Paths { span: entry.span, arcs: Vec::new() });
+            let unannotated = if increment {
+                self.unannotated(gate, pin, input, edge)
+            } else {
+                0
+            };
+            let paths = self.paths.entry((gate, pin)).or_insert(Paths {
+                span: entry.span,
+                arcs: Vec::new(),
+            });
             paths.span = entry.span;
             if paths.arcs.iter().all(|path| *path.0 != entry.when) {
                 paths.arcs.reserve_exact(1);
                 paths.arcs.push((&entry.when, Arcs::default()));
             }
-            let plain = paths.arcs.iter().find(|path| *path.0 == When::Always).and_then(|path| path.1[input][edge]);
+            let plain = paths
+                .arcs
+                .iter()
+                .find(|path| *path.0 == When::Always)
+                .and_then(|path| path.1[input][edge]);
             for (when, arcs) in &mut paths.arcs {
                 let delay = &mut arcs[input][edge];
                 // An entry without a condition is for all paths between its two pins.
@@ -83,11 +106,20 @@ impl<'a> Ledger<'a> {
         let mut delays = Map::<usize, Delays>::default();
         for ((gate, pin), paths) in std::mem::take(&mut self.paths) {
             let model = &self.netlist.gates[gate].model;
-            let (arcs, several) = choose_arcs(&model.function, pin, &paths.alternatives(), |condition, row| {
-                condition.holds(&model.inputs, row)
-            });
+            let (arcs, several) = choose_arcs(
+                &model.function,
+                pin,
+                &paths.alternatives(),
+                |condition, row| condition.holds(&model.inputs, row),
+            );
             self.several.extend(several.then_some(paths.span));
-            self.negative.extend(arcs.iter().flatten().flatten().any(|&delay| delay < 0).then_some(paths.span));
+            self.negative.extend(
+                arcs.iter()
+                    .flatten()
+                    .flatten()
+                    .any(|&delay| delay < 0)
+                    .then_some(paths.span),
+            );
             *delays.entry(gate).or_default().arcs_mut(pin) =
                 arcs.map(|arc| arc.map(|delay| delay.map(|delay| delay.max(0))));
         }
@@ -96,10 +128,13 @@ impl<'a> Ledger<'a> {
 
     /// Hands over the wire delays.
     pub fn take_wires(&mut self) -> impl Iterator<Item = (Slot, PerEdge<Femtos>)> {
-        std::mem::take(&mut self.wires).into_iter().map(|(slot, (delay, span))| {
-            self.negative.extend(delay.iter().any(|&delay| delay < 0).then_some(span));
-            (slot, delay.map(|delay| delay.max(0)))
-        })
+        std::mem::take(&mut self.wires)
+            .into_iter()
+            .map(|(slot, (delay, span))| {
+                self.negative
+                    .extend(delay.iter().any(|&delay| delay < 0).then_some(span));
+                (slot, delay.map(|delay| delay.max(0)))
+            })
     }
 }
 
@@ -108,14 +143,21 @@ impl<'a> Paths<'a> {
     fn alternatives(&self) -> Vec<Alternative<&'a crate::sdf::Condition>> {
         let (mut all, mut otherwise) = (Vec::new(), Arcs::default());
         for &(when, arcs) in &self.arcs {
-            let over = |top: Arcs, under: Arcs| [0, 1].map(|i| [0, 1].map(|o| top[i][o].or(under[i][o])));
+            let over =
+                |top: Arcs, under: Arcs| [0, 1].map(|i| [0, 1].map(|o| top[i][o].or(under[i][o])));
             match when {
-                When::If(condition) => all.push(Alternative { condition: Some(&**condition), arcs }),
+                When::If(condition) => all.push(Alternative {
+                    condition: Some(&**condition),
+                    arcs,
+                }),
                 When::Otherwise => otherwise = over(arcs, otherwise),
                 When::Always => otherwise = over(otherwise, arcs),
             }
         }
-        all.push(Alternative { condition: None, arcs: otherwise });
+        all.push(Alternative {
+            condition: None,
+            arcs: otherwise,
+        });
         all
     }
 }

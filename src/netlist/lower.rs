@@ -3,7 +3,9 @@
 use super::pins::Buffers;
 use super::prune::{Omission, prune};
 use super::timing::{PinTiming, Timing};
-use super::{Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold, untimed};
+use super::{
+    Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold, untimed,
+};
 use crate::base::{Context, Diagnostic, Result, Set, memory, some_of};
 use crate::hdl::Direction;
 use crate::rules::{Gate, Net, Rival};
@@ -16,9 +18,16 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     netlist.afford(TIMING_BYTES, "the delays")?;
     let sources = netlist.sources(|span| context.sources.place(span))?;
     let (timings, untimed) = timer.time(&netlist, context)?;
-    let hidden: usize = timings.iter().flat_map(|timing| &timing.pins).map(PinTiming::hidden_nets).sum();
+    let hidden: usize = timings
+        .iter()
+        .flat_map(|timing| &timing.pins)
+        .map(PinTiming::hidden_nets)
+        .sum();
     let nets = sources.len() + hidden;
-    memory::afford(nets * NET_BYTES, format_args!("the {nets} nets of `{}`", netlist.top))?;
+    memory::afford(
+        nets * NET_BYTES,
+        format_args!("the {nets} nets of `{}`", netlist.top),
+    )?;
     let needs_delay: Set<usize> = untimed.iter().map(|gate| gate.0).collect();
     // A buffer with no delay is a wire.
     let mut is_wire = vec![false; netlist.gates.len()];
@@ -35,7 +44,9 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     }
     let mut design = number_nets(&netlist);
     for (wire, source) in sources {
-        let Some(net) = design.net_of[wire as usize] else { continue };
+        let Some(net) = design.net_of[wire as usize] else {
+            continue;
+        };
         let driver = match source {
             Source::Gate(gate) if is_wire[gate] => continue,
             Source::Gate(gate) => netlist.gates[gate]
@@ -51,9 +62,20 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     }
     add_ports(&mut design, &netlist);
     add_script(&mut design, &netlist);
-    let of_pins = timings.iter().flat_map(|timing| &timing.pins).flat_map(|pin| pin.further.iter().chain([&pin.delay]));
-    let delays = timings.iter().map(|timing| &timing.delay).chain(of_pins).flatten().copied();
-    let smallest = delays.filter(|&delay| delay > 0).min().unwrap_or(timer.unit.0);
+    let of_pins = timings
+        .iter()
+        .flat_map(|timing| &timing.pins)
+        .flat_map(|pin| pin.further.iter().chain([&pin.delay]));
+    let delays = timings
+        .iter()
+        .map(|timing| &timing.delay)
+        .chain(of_pins)
+        .flatten()
+        .copied();
+    let smallest = delays
+        .filter(|&delay| delay > 0)
+        .min()
+        .unwrap_or(timer.unit.0);
     let buffers = Buffers::new(smallest);
     for (index, (gate, timing)) in netlist.gates.iter().zip(&timings).enumerate() {
         if !is_wire[index] && gate.model.function.constant().is_none() {
@@ -62,14 +84,24 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     }
     delay_outputs(&mut design, timer, &buffers, context);
     check_supplies(&design, &netlist)?;
-    design.starts =
-        netlist.starts.iter().filter_map(|&(wire, value)| Some((design.net_of[wire as usize]?, value))).collect();
+    design.starts = netlist
+        .starts
+        .iter()
+        .filter_map(|&(wire, value)| Some((design.net_of[wire as usize]?, value)))
+        .collect();
     let open_outputs = untimed::resolve(&mut design, &netlist, &untimed, context)?;
     (design.names, design.instances) = (netlist.names, netlist.instances);
     fold::fold(&mut design, smallest, timer.unit, context)?;
     let refused = netlist.unmodelled.into_iter().filter_map(|part| {
-        let nets: Vec<Net> = part.wires.iter().filter_map(|&wire| design.net_of(wire)).collect();
-        (part.is_hardware || !nets.is_empty()).then_some(Omission { error: part.error, nets })
+        let nets: Vec<Net> = part
+            .wires
+            .iter()
+            .filter_map(|&wire| design.net_of(wire))
+            .collect();
+        (part.is_hardware || !nets.is_empty()).then_some(Omission {
+            error: part.error,
+            nets,
+        })
     });
     let refused = refused.chain(open_outputs).collect();
     prune(&mut design, refused);
@@ -79,10 +111,20 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
 
 fn number_nets(netlist: &Netlist) -> Design {
     let mut net_of: Vec<Option<Net>> = vec![None; netlist.names.wires as usize];
-    let ports = netlist.ports.iter().flat_map(|port| netlist.names.signals[port.0].wires());
-    let pins = netlist.gates.iter().flat_map(|gate| [&gate.output].into_iter().chain(&gate.inputs)).copied();
+    let ports = netlist
+        .ports
+        .iter()
+        .flat_map(|port| netlist.names.signals[port.0].wires());
+    let pins = netlist
+        .gates
+        .iter()
+        .flat_map(|gate| [&gate.output].into_iter().chain(&gate.inputs))
+        .copied();
     let mut count = 0;
-    for wire in ports.chain(pins).chain(netlist.ties.iter().map(|tie| tie.0)) {
+    for wire in ports
+        .chain(pins)
+        .chain(netlist.ties.iter().map(|tie| tie.0))
+    {
         net_of[netlist.root(wire) as usize].get_or_insert_with(|| (count, count += 1).0);
     }
     for wire in 0..netlist.names.wires {
@@ -92,7 +134,11 @@ fn number_nets(netlist: &Netlist) -> Design {
     let info = |best: Option<(&super::Signal, Wire)>| NetInfo {
         name: best.map_or(String::new(), |(signal, wire)| {
             let name = names.bit_name(signal, wire);
-            if names.is_ambiguous(signal) { format!("\\{name}") } else { name }
+            if names.is_ambiguous(signal) {
+                format!("\\{name}")
+            } else {
+                name
+            }
         }),
         driver: Driver::Nothing,
         span: best.map(|(signal, _)| signal.span),
@@ -100,11 +146,17 @@ fn number_nets(netlist: &Netlist) -> Design {
         read: false,
     };
     let mut nets: Vec<NetInfo> = names
-        .best(count as usize, |wire| net_of[wire as usize].map(|net| net as usize))
+        .best(count as usize, |wire| {
+            net_of[wire as usize].map(|net| net as usize)
+        })
         .into_iter()
         .map(info)
         .collect();
-    netlist.hidden.iter().filter_map(|&wire| net_of[wire as usize]).for_each(|net| nets[net as usize].hidden = true);
+    netlist
+        .hidden
+        .iter()
+        .filter_map(|&wire| net_of[wire as usize])
+        .for_each(|net| nets[net as usize].hidden = true);
     Design {
         top: netlist.top.clone(),
         rules: vec![None; nets.len()],
@@ -124,8 +176,12 @@ fn number_nets(netlist: &Netlist) -> Design {
 fn add_ports(design: &mut Design, netlist: &Netlist) {
     for &(signal, direction) in &netlist.ports {
         let signal = &netlist.names.signals[signal];
-        for (wire, net) in signal.wires().filter_map(|wire| Some((wire, design.net_of[wire as usize]?))) {
-            let input = direction != Direction::Output && design.nets[net as usize].driver == Driver::Input;
+        for (wire, net) in signal
+            .wires()
+            .filter_map(|wire| Some((wire, design.net_of[wire as usize]?)))
+        {
+            let input =
+                direction != Direction::Output && design.nets[net as usize].driver == Driver::Input;
             if input || direction != Direction::Input {
                 design.ports.push(Port {
                     name: netlist.names.bit_name(signal, wire),
@@ -141,11 +197,18 @@ fn add_ports(design: &mut Design, netlist: &Netlist) {
 /// A variable that an `initial` block changes over time is an input, although it is no port.
 fn add_script(design: &mut Design, netlist: &Netlist) {
     for step in &netlist.script {
-        let Some(net) = design.net_of(step.wire) else { continue };
+        let Some(net) = design.net_of(step.wire) else {
+            continue;
+        };
         let info = &mut design.nets[net as usize];
         if std::mem::replace(&mut info.driver, Driver::Input) != Driver::Input {
             info.span = Some(step.span);
-            design.ports.push(Port { name: info.name.clone(), net, input: true, hint: None });
+            design.ports.push(Port {
+                name: info.name.clone(),
+                net,
+                input: true,
+                hint: None,
+            });
         }
         design.script.push((step.time, net, step.value));
     }
@@ -154,13 +217,36 @@ fn add_script(design: &mut Design, netlist: &Netlist) {
 
 fn add_gate(design: &mut Design, gate: &super::Gate, timing: &Timing, buffers: &Buffers) {
     let net = |wire: Wire| design.net_of(wire).unwrap_or_default();
-    let (output, inputs): (Net, Vec<Net>) = (net(gate.output), gate.inputs.iter().map(|&wire| net(wire)).collect());
-    inputs.iter().for_each(|&net| design.nets[net as usize].read = true);
-    let rival = |&RivalPin { pin, wins_ties, granted }: &RivalPin| Rival { net: inputs[pin], wins_ties, granted };
+    let (output, inputs): (Net, Vec<Net>) = (
+        net(gate.output),
+        gate.inputs.iter().map(|&wire| net(wire)).collect(),
+    );
+    inputs
+        .iter()
+        .for_each(|&net| design.nets[net as usize].read = true);
+    let rival = |&RivalPin {
+                     pin,
+                     wins_ties,
+                     granted,
+                 }: &RivalPin| Rival {
+        net: inputs[pin],
+        wins_ties,
+        granted,
+    };
     let rivals = gate.rivals.iter().map(rival).collect();
-    let mut rule = Gate { function: gate.model.function.clone(), inputs, delay: timing.delay, rivals };
+    let mut rule = Gate {
+        function: gate.model.function.clone(),
+        inputs,
+        delay: timing.delay,
+        rivals,
+    };
     if !timing.pins.is_empty() {
-        let name = |pin: usize| gate.model.inputs.get(pin).map_or(pin.to_string(), |name| name.to_string());
+        let name = |pin: usize| {
+            gate.model
+                .inputs
+                .get(pin)
+                .map_or(pin.to_string(), |name| name.to_string())
+        };
         buffers.delay_pins(design, output, &mut rule, &timing.pins, name);
     }
     design.rules[output as usize] = Some(rule);
@@ -168,32 +254,70 @@ fn add_gate(design: &mut Design, gate: &super::Gate, timing: &Timing, buffers: &
 
 /// The environment cannot read a pair of nets, so an edge without a wire delay takes the other's.
 fn delay_outputs(design: &mut Design, timer: &Timer, buffers: &Buffers, context: &mut Context) {
-    let (ports, mut one_edge): (Set<Net>, _) = (design.ports.iter().map(|port| port.net).collect(), Vec::new());
-    for (&wire, &delay) in timer.annotation.outputs.iter().filter(|(_, delay)| **delay != [0; 2]) {
-        let is_driven_port = |net: &Net| matches!(design.net(*net).driver, Driver::Gate(_)) && ports.contains(net);
+    let (ports, mut one_edge): (Set<Net>, _) = (
+        design.ports.iter().map(|port| port.net).collect(),
+        Vec::new(),
+    );
+    for (&wire, &delay) in timer
+        .annotation
+        .outputs
+        .iter()
+        .filter(|(_, delay)| **delay != [0; 2])
+    {
+        let is_driven_port =
+            |net: &Net| matches!(design.net(*net).driver, Driver::Gate(_)) && ports.contains(net);
         if let Some(net) = design.net_of(wire).filter(is_driven_port) {
             one_edge.extend(delay.contains(&0).then_some(net));
-            let delay = [0, 1].map(|edge| if delay[edge] == 0 { delay[1 - edge] } else { delay[edge] });
-            let delayed = buffers.add(design, format!("{}<port", design.name(net)), net, net, delay);
+            let delay = [0, 1].map(|edge| {
+                if delay[edge] == 0 {
+                    delay[1 - edge]
+                } else {
+                    delay[edge]
+                }
+            });
+            let delayed = buffers.add(
+                design,
+                format!("{}<port", design.name(net)),
+                net,
+                net,
+                delay,
+            );
             design.delayed_outputs.insert(net, delayed);
         }
     }
     if let Some(&first) = one_edge.first() {
         let names = some_of(one_edge.iter().map(|&net| design.name(net)));
-        let message =
-            format!("the wires to these outputs have a delay for one edge only, which both edges took: {names}");
+        let message = format!(
+            "the wires to these outputs have a delay for one edge only, which both edges took: {names}"
+        );
         let help = "give both edges a delay above zero in the SDF, or neither";
-        context.warn(Diagnostic::new("zero-delay", message).at(design.net(first).span).help(help));
+        context.warn(
+            Diagnostic::new("zero-delay", message)
+                .at(design.net(first).span)
+                .help(help),
+        );
     }
 }
 
 /// Power pins are taken to be at their working level, which a gate or a wrong tie would belie.
 fn check_supplies(design: &Design, netlist: &Netlist) -> Result<()> {
-    for &Supply { wire, level, span, power } in &netlist.supplies {
-        let Some(info) = design.net_of[wire as usize].map(|net| design.net(net)) else { continue };
+    for &Supply {
+        wire,
+        level,
+        span,
+        power,
+    } in &netlist.supplies
+    {
+        let Some(info) = design.net_of[wire as usize].map(|net| design.net(net)) else {
+            continue;
+        };
         let trusted = power && matches!(info.driver, Driver::Input | Driver::Nothing);
         if !trusted && info.driver != Driver::Constant(level) {
-            let message = format!("this cell's model gives x unless its pin on `{}` is {}", info.name, u8::from(level));
+            let message = format!(
+                "this cell's model gives x unless its pin on `{}` is {}",
+                info.name,
+                u8::from(level)
+            );
             return Err(Diagnostic::new("undefined-output", message)
                 .at(span)
                 .help("tie that pin; power gating and three-state outputs are not modelled"));
@@ -204,7 +328,11 @@ fn check_supplies(design: &Design, netlist: &Netlist) -> Result<()> {
 
 fn warn_of_undriven_outputs(design: &Design, context: &mut Context) {
     let floats = |net: &Net| design.net(*net).driver == Driver::Nothing;
-    let undriven: Vec<&Port> = design.ports.iter().filter(|port| floats(&port.net)).collect();
+    let undriven: Vec<&Port> = design
+        .ports
+        .iter()
+        .filter(|port| floats(&port.net))
+        .collect();
     if let Some(first) = undriven.first() {
         let message = format!(
             "nothing drives these outputs, so they are not monitored: {}",

@@ -122,8 +122,15 @@ pub enum Source {
 
 impl Netlist {
     pub fn new(top: Name) -> Self {
-        let mut netlist = Self { top: top.clone(), ..Self::default() };
-        netlist.names.scopes.push(Scope { prefix: String::new(), module: top, hidden: false });
+        let mut netlist = Self {
+            top: top.clone(),
+            ..Self::default()
+        };
+        netlist.names.scopes.push(Scope {
+            prefix: String::new(),
+            module: top,
+            hidden: false,
+        });
         netlist
     }
 
@@ -141,7 +148,9 @@ impl Netlist {
     }
 
     pub fn add_instance(&mut self, instance: Instance) -> Result<u32> {
-        limits::INSTANCES.check(self.instances.len()).map_err(|error| error.at(instance.span))?;
+        limits::INSTANCES
+            .check(self.instances.len())
+            .map_err(|error| error.at(instance.span))?;
         self.instances.push(instance);
         Ok(self.instances.len() as u32 - 1)
     }
@@ -150,7 +159,10 @@ impl Netlist {
     fn afford(&self, per_pin: usize, step: &str) -> Result<()> {
         let (gates, wires) = (self.gates.len(), self.names.wires as usize);
         let pins: usize = self.gates.iter().map(|gate| 1 + gate.inputs.len()).sum();
-        let what = format_args!("{step} of `{}`, with {gates} gates and {wires} net bits", self.top);
+        let what = format_args!(
+            "{step} of `{}`, with {gates} gates and {wires} net bits",
+            self.top
+        );
         memory::afford(pins * per_pin + wires * size_of::<Option<Wire>>(), what)
             .map_err(|error| error.at(self.names.signals.first().map(|signal| signal.span)))
     }
@@ -160,22 +172,40 @@ impl Netlist {
     }
 
     pub fn path(&self, instance: &Instance) -> String {
-        [self.names.scopes[instance.scope as usize].prefix.as_str(), &instance.name].concat()
+        [
+            self.names.scopes[instance.scope as usize].prefix.as_str(),
+            &instance.name,
+        ]
+        .concat()
     }
 
     /// The shown name of the net of `wire`. Slow: for messages.
     pub fn net_name(&self, wire: Wire) -> String {
-        let best = self.names.best(1, |other| (self.root(other) == self.root(wire)).then_some(0));
-        best[0].map_or("(unnamed)".into(), |(signal, wire)| self.names.bit_name(signal, wire))
+        let best = self.names.best(1, |other| {
+            (self.root(other) == self.root(wire)).then_some(0)
+        });
+        best[0].map_or("(unnamed)".into(), |(signal, wire)| {
+            self.names.bit_name(signal, wire)
+        })
     }
 
     /// Whether a gate or a port takes its value from timed assignments, or from something unmodelled.
     pub fn uses_testbench_code(&self) -> bool {
-        let wires =
-            self.unmodelled.iter().flat_map(|part| &part.wires).chain(self.script.iter().map(|step| &step.wire));
+        let wires = self
+            .unmodelled
+            .iter()
+            .flat_map(|part| &part.wires)
+            .chain(self.script.iter().map(|step| &step.wire));
         let roots: Set<Wire> = wires.map(|&wire| self.root(wire)).collect();
-        let ports = self.ports.iter().flat_map(|port| self.names.signals[port.0].wires());
-        let mut read = self.gates.iter().flat_map(|gate| gate.inputs.iter().copied()).chain(ports);
+        let ports = self
+            .ports
+            .iter()
+            .flat_map(|port| self.names.signals[port.0].wires());
+        let mut read = self
+            .gates
+            .iter()
+            .flat_map(|gate| gate.inputs.iter().copied())
+            .chain(ports);
         read.any(|wire| roots.contains(&self.root(wire)))
     }
 
@@ -192,11 +222,21 @@ impl Netlist {
         let ports = |wanted| {
             let signals = self.ports.iter().filter(move |port| port.1 == wanted);
             signals.flat_map(|&(signal, _)| {
-                self.names.signals[signal].wires().map(move |wire| (wire, Source::Port(signal)))
+                self.names.signals[signal]
+                    .wires()
+                    .map(move |wire| (wire, Source::Port(signal)))
             })
         };
-        let ties = self.ties.iter().enumerate().map(|(index, tie)| (tie.0, Source::Tie(index)));
-        let gates = self.gates.iter().enumerate().map(|(index, gate)| (gate.output, Source::Gate(index)));
+        let ties = self
+            .ties
+            .iter()
+            .enumerate()
+            .map(|(index, tie)| (tie.0, Source::Tie(index)));
+        let gates = self
+            .gates
+            .iter()
+            .enumerate()
+            .map(|(index, gate)| (gate.output, Source::Gate(index)));
         let mut sources = Map::default();
         for (wire, source) in ports(Direction::Input).chain(ties).chain(gates) {
             match (sources.insert(self.root(wire), source), source) {
@@ -205,7 +245,11 @@ impl Netlist {
                 // A power port is often declared a supply too.
                 (Some(Source::Port(_)), Source::Tie(_)) if self.supply_nets.contains(&wire) => {}
                 (Some(other), _) => {
-                    let first = if let Source::Port(_) = other { "the input port" } else { "the driver" };
+                    let first = if let Source::Port(_) = other {
+                        "the input port"
+                    } else {
+                        "the driver"
+                    };
                     let message = format!(
                         "`{}` has two drivers: this one, and {first} at {}",
                         self.net_name(wire),

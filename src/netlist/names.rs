@@ -21,15 +21,23 @@ pub enum Shape {
 
 impl Shape {
     pub fn vector(width: usize) -> Rc<Self> {
-        Rc::new(Self::Array { left: width as i64 - 1, right: 0, element: Rc::new(Self::Bit) })
+        Rc::new(Self::Array {
+            left: width as i64 - 1,
+            right: 0,
+            element: Rc::new(Self::Bit),
+        })
     }
 
     pub fn width(&self) -> usize {
         match self {
             Self::Bit => 1,
-            Self::Array { left, right, element } => {
-                (left.abs_diff(*right) as usize).saturating_add(1).saturating_mul(element.width())
-            }
+            Self::Array {
+                left,
+                right,
+                element,
+            } => (left.abs_diff(*right) as usize)
+                .saturating_add(1)
+                .saturating_mul(element.width()),
             Self::Struct(members) => members.iter().map(|(_, shape)| shape.width()).sum(),
         }
     }
@@ -38,9 +46,20 @@ impl Shape {
     fn suffix(&self, mut offset: usize, name: &mut String) {
         match self {
             Self::Bit => {}
-            Self::Array { left, right, element } => {
+            Self::Array {
+                left,
+                right,
+                element,
+            } => {
                 let place = (offset / element.width()) as i64;
-                *name += &format!("[{}]", if left >= right { right + place } else { right - place });
+                *name += &format!(
+                    "[{}]",
+                    if left >= right {
+                        right + place
+                    } else {
+                        right - place
+                    }
+                );
                 element.suffix(offset % element.width(), name);
             }
             Self::Struct(members) => {
@@ -84,7 +103,8 @@ impl Signal {
     /// Whether a tool made the name up, as Yosys does with `_012_` and `$and$1`.
     fn generated(&self) -> bool {
         let last = self.name.rsplit('.').next().unwrap_or_default();
-        self.name.starts_with('$') || last.starts_with('_') && last.bytes().all(|b| b == b'_' || b.is_ascii_digit())
+        self.name.starts_with('$')
+            || last.starts_with('_') && last.bytes().all(|b| b == b'_' || b.is_ascii_digit())
     }
 }
 
@@ -105,19 +125,41 @@ impl Names {
         Ok(self.wires - count as Wire)
     }
 
-    pub fn add_signal(&mut self, scope: u32, name: Name, shape: Rc<Shape>, span: Span) -> Result<usize> {
-        let first = self.add_wires(shape.width()).map_err(|error| error.at(span))?;
-        self.signals.push(Signal { scope, name, shape, first, span, port: false, output: false });
+    pub fn add_signal(
+        &mut self,
+        scope: u32,
+        name: Name,
+        shape: Rc<Shape>,
+        span: Span,
+    ) -> Result<usize> {
+        let first = self
+            .add_wires(shape.width())
+            .map_err(|error| error.at(span))?;
+        self.signals.push(Signal {
+            scope,
+            name,
+            shape,
+            first,
+            span,
+            port: false,
+            output: false,
+        });
         Ok(self.signals.len() - 1)
     }
 
     pub fn path(&self, signal: &Signal) -> String {
-        [self.scopes[signal.scope as usize].prefix.as_str(), &signal.name].concat()
+        [
+            self.scopes[signal.scope as usize].prefix.as_str(),
+            &signal.name,
+        ]
+        .concat()
     }
 
     pub fn bit_name(&self, signal: &Signal, wire: Wire) -> String {
         let mut name = self.path(signal);
-        signal.shape.suffix((wire - signal.first) as usize, &mut name);
+        signal
+            .shape
+            .suffix((wire - signal.first) as usize, &mut name);
         name
     }
 
@@ -129,26 +171,45 @@ impl Names {
 
     /// Every named wire.
     pub fn all(&self) -> impl Iterator<Item = (String, Wire)> {
-        self.signals.iter().flat_map(move |signal| signal.wires().map(move |wire| (self.bit_name(signal, wire), wire)))
+        self.signals.iter().flat_map(move |signal| {
+            signal
+                .wires()
+                .map(move |wire| (self.bit_name(signal, wire), wire))
+        })
     }
 
     /// For each of `count` nets, the alias that is shown: the highest in the hierarchy, a port first.
-    pub fn best(&self, count: usize, net_of: impl Fn(Wire) -> Option<usize>) -> Vec<Option<(&Signal, Wire)>> {
+    pub fn best(
+        &self,
+        count: usize,
+        net_of: impl Fn(Wire) -> Option<usize>,
+    ) -> Vec<Option<(&Signal, Wire)>> {
         let mut best: Vec<Option<(_, &Signal, Wire)>> = vec![None; count];
         let dots = |text: &str| text.bytes().filter(|&byte| byte == b'.').count();
         for signal in &self.signals {
             let scope = &self.scopes[signal.scope as usize];
-            let rank = (scope.hidden, signal.generated(), dots(&scope.prefix) + dots(&signal.name), !signal.port);
-            for (wire, net) in signal.wires().filter_map(|wire| Some((wire, net_of(wire)?))) {
+            let rank = (
+                scope.hidden,
+                signal.generated(),
+                dots(&scope.prefix) + dots(&signal.name),
+                !signal.port,
+            );
+            for (wire, net) in signal
+                .wires()
+                .filter_map(|wire| Some((wire, net_of(wire)?)))
+            {
                 let beats = |&(old, other, bit): &_| {
-                    rank < old || rank == old && self.bit_name(signal, wire) < self.bit_name(other, bit)
+                    rank < old
+                        || rank == old && self.bit_name(signal, wire) < self.bit_name(other, bit)
                 };
                 if best[net].as_ref().is_none_or(beats) {
                     best[net] = Some((rank, signal, wire));
                 }
             }
         }
-        best.into_iter().map(|best| best.map(|(_, signal, wire)| (signal, wire))).collect()
+        best.into_iter()
+            .map(|best| best.map(|(_, signal, wire)| (signal, wire)))
+            .collect()
     }
 
     /// Whether a scalar such as `\a[7] ` would be mistaken for a bit of a bus.
@@ -159,22 +220,31 @@ impl Names {
 
     /// The signal with exactly this path.
     pub fn signal(&self, path: &str) -> Option<&Signal> {
-        let by_path = self
-            .by_path
-            .get_or_init(|| self.signals.iter().enumerate().map(|(i, signal)| (self.path(signal), i)).collect());
+        let by_path = self.by_path.get_or_init(|| {
+            self.signals
+                .iter()
+                .enumerate()
+                .map(|(i, signal)| (self.path(signal), i))
+                .collect()
+        });
         by_path.get(path).map(|&index| &self.signals[index])
     }
 
     /// The wires that `name` stands for, least significant first: a signal, a part of one, or the
     /// wires whose names differ from it only by an index, as `a[0]` or `a(1).T` do from `a` or `a.T`.
     pub fn find(&self, name: &str) -> Vec<Wire> {
-        let escaped = name.strip_prefix('\\').and_then(|name| self.signal(name.trim_end()));
+        let escaped = name
+            .strip_prefix('\\')
+            .and_then(|name| self.signal(name.trim_end()));
         let own = self.signal(name);
         // Beside a bus `a`, `a[7]` is its bit and `\a[7]` is a scalar with that name.
         if let Some(signal) = escaped.or(own.filter(|_| !name.ends_with(']'))) {
             return signal.wires().collect();
         }
-        for signal in name.rmatch_indices(['[', '.']).filter_map(|(at, _)| self.signal(&name[..at])) {
+        for signal in name
+            .rmatch_indices(['[', '.'])
+            .filter_map(|(at, _)| self.signal(&name[..at]))
+        {
             let is_part = |&wire: &Wire| {
                 self.bit_name(signal, wire)
                     .strip_prefix(name)
@@ -190,15 +260,20 @@ impl Names {
         }
         let by_stem = self.by_stem.get_or_init(|| {
             let mut stems: Map<String, Vec<(i64, Wire)>> = Map::default();
-            for (stem, index, wire) in
-                self.all().filter_map(|(name, wire)| split_index(&name).map(|(stem, index)| (stem, index, wire)))
-            {
+            for (stem, index, wire) in self.all().filter_map(|(name, wire)| {
+                split_index(&name).map(|(stem, index)| (stem, index, wire))
+            }) {
                 stems.entry(stem).or_default().push((index, wire));
             }
             stems.values_mut().for_each(|bits| bits.sort_unstable());
             stems
         });
-        by_stem.get(name).into_iter().flatten().map(|bit| bit.1).collect()
+        by_stem
+            .get(name)
+            .into_iter()
+            .flatten()
+            .map(|bit| bit.1)
+            .collect()
     }
 }
 
@@ -206,5 +281,8 @@ impl Names {
 pub fn split_index(name: &str) -> Option<(String, i64)> {
     let close = name.rfind([']', ')'])?;
     let open = name[..close].rfind(['[', '('])?;
-    Some(([&name[..open], &name[close + 1..]].concat(), name[open + 1..close].parse().ok()?))
+    Some((
+        [&name[..open], &name[close + 1..]].concat(),
+        name[open + 1..close].parse().ok()?,
+    ))
 }

@@ -14,7 +14,10 @@ pub struct Buffers {
 
 impl Buffers {
     pub fn new(smallest: Femtos) -> Self {
-        Self { function: Arc::new(Function::buffer()), smallest }
+        Self {
+            function: Arc::new(Function::buffer()),
+            smallest,
+        }
     }
 
     /// Puts the delays of `pins` in front of `gate`, which drives `output`. `name` gives a pin's name.
@@ -29,9 +32,16 @@ impl Buffers {
         let drawn = gate.clone();
         // By the output's edge, the pin and its level: the variable that must have that level too.
         let mut late = [0, 1].map(|_| vec![[None; 2]; pins.len()]);
-        for (pin, timing) in pins.iter().enumerate().filter(|(_, timing)| **timing != PinTiming::default()) {
+        for (pin, timing) in pins
+            .iter()
+            .enumerate()
+            .filter(|(_, timing)| **timing != PinTiming::default())
+        {
             let net = gate.inputs[pin];
-            if matches!(design.net(net).driver, Driver::Constant(_) | Driver::Nothing) {
+            if matches!(
+                design.net(net).driver,
+                Driver::Constant(_) | Driver::Nothing
+            ) {
                 continue;
             }
             let name = format!("{}<{}", design.name(output), name(pin));
@@ -41,26 +51,51 @@ impl Buffers {
             for (level, edge) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 if timing.further[level][edge] > 0 {
                     // The copy is late by the whole arc, so that it reads a net and not folded logic.
-                    let mut delay = timing.delay.map(|delay| if delay == 0 { self.smallest } else { delay });
+                    let mut delay = timing
+                        .delay
+                        .map(|delay| if delay == 0 { self.smallest } else { delay });
                     delay[level] = timing.delay[level] + timing.further[level][edge];
                     late[edge][pin][level] = Some(gate.inputs.len());
-                    gate.inputs.push(self.add(design, format!("{name}{}", ['-', '+'][level]), net, output, delay));
+                    gate.inputs.push(self.add(
+                        design,
+                        format!("{name}{}", ['-', '+'][level]),
+                        net,
+                        output,
+                        delay,
+                    ));
                 }
             }
         }
         if gate.inputs.len() > drawn.inputs.len() {
             // Between an input's change and its copy's, neither guard is true, but the gate has no state.
-            let guards = [0, 1].map(|edge| wait_for_copies(&drawn.function.guards[edge], &late[edge]));
-            gate.function = Arc::new(Function { arity: gate.inputs.len(), guards, ..(*drawn.function).clone() });
+            let guards =
+                [0, 1].map(|edge| wait_for_copies(&drawn.function.guards[edge], &late[edge]));
+            gate.function = Arc::new(Function {
+                arity: gate.inputs.len(),
+                guards,
+                ..(*drawn.function).clone()
+            });
             design.unfolded.insert(output, drawn);
         }
     }
 
     /// A rule needs a delay on both edges. Where one edge has none, the pin sees the net beside its
     /// delayed copy: their OR rises at once and falls late, and their AND does the opposite.
-    fn delay_pin(&self, design: &mut Design, name: String, net: Net, reader: Net, delay: PerEdge<Femtos>) -> Net {
-        let delayed =
-            self.add(design, name, net, reader, delay.map(|delay| if delay == 0 { self.smallest } else { delay }));
+    fn delay_pin(
+        &self,
+        design: &mut Design,
+        name: String,
+        net: Net,
+        reader: Net,
+        delay: PerEdge<Femtos>,
+    ) -> Net {
+        let delayed = self.add(
+            design,
+            name,
+            net,
+            reader,
+            delay.map(|delay| if delay == 0 { self.smallest } else { delay }),
+        );
         let pair = [0, 1].map(Guard::var);
         let guard = match delay {
             [_, 0] => Guard::any(pair),
@@ -68,20 +103,43 @@ impl Buffers {
             _ => return delayed,
         };
         let function = Arc::new(Function::combinational(2, guard));
-        let gate = Gate { function, inputs: vec![net, delayed], delay: [0; 2], rivals: Vec::new() };
+        let gate = Gate {
+            function,
+            inputs: vec![net, delayed],
+            delay: [0; 2],
+            rivals: Vec::new(),
+        };
         add_hidden(design, String::new(), net, reader, gate)
     }
 
     /// Adds a buffer that delays `net` on its way to the gate of `reader`.
-    pub fn add(&self, design: &mut Design, name: String, net: Net, reader: Net, delay: PerEdge<Femtos>) -> Net {
-        let gate = Gate { function: self.function.clone(), inputs: vec![net], delay, rivals: Vec::new() };
+    pub fn add(
+        &self,
+        design: &mut Design,
+        name: String,
+        net: Net,
+        reader: Net,
+        delay: PerEdge<Femtos>,
+    ) -> Net {
+        let gate = Gate {
+            function: self.function.clone(),
+            inputs: vec![net],
+            delay,
+            rivals: Vec::new(),
+        };
         add_hidden(design, name, net, reader, gate)
     }
 }
 
 fn add_hidden(design: &mut Design, name: String, net: Net, reader: Net, gate: Gate) -> Net {
     let span = design.net(reader).span;
-    design.nets.push(NetInfo { name, driver: Driver::Delay { net, reader }, span, hidden: true, read: true });
+    design.nets.push(NetInfo {
+        name,
+        driver: Driver::Delay { net, reader },
+        span,
+        hidden: true,
+        read: true,
+    });
     design.rules.push(Some(gate));
     design.nets.len() as Net - 1
 }
@@ -89,17 +147,27 @@ fn add_hidden(design: &mut Design, name: String, net: Net, reader: Net, gate: Ga
 /// `guard`, in which a pin counts as having a level only once its copy for that level has it too.
 /// That only ever weakens a guard's claim, so the gate's two guards still exclude each other.
 fn wait_for_copies(guard: &Guard, copies: &[PerEdge<Option<usize>>]) -> Guard {
-    let each = |parts: &[Guard]| parts.iter().map(|part| wait_for_copies(part, copies)).collect::<Vec<_>>();
+    let each = |parts: &[Guard]| {
+        parts
+            .iter()
+            .map(|part| wait_for_copies(part, copies))
+            .collect::<Vec<_>>()
+    };
     match guard {
         Guard::Const(_) => guard.clone(),
-        &Guard::Is(pin, level) => {
-            Guard::all([Some(pin), copies[pin][usize::from(level)]].into_iter().flatten().map(|v| Guard::Is(v, level)))
-        }
+        &Guard::Is(pin, level) => Guard::all(
+            [Some(pin), copies[pin][usize::from(level)]]
+                .into_iter()
+                .flatten()
+                .map(|v| Guard::Is(v, level)),
+        ),
         Guard::And(parts) => Guard::all(each(parts)),
         Guard::Or(parts) => Guard::any(each(parts)),
-        Guard::Xor(pair) => Guard::any(
-            [true, false]
-                .map(|first| Guard::all(each(&[pair[0].clone().equals(first), pair[1].clone().equals(!first)]))),
-        ),
+        Guard::Xor(pair) => Guard::any([true, false].map(|first| {
+            Guard::all(each(&[
+                pair[0].clone().equals(first),
+                pair[1].clone().equals(!first),
+            ]))
+        })),
     }
 }

@@ -16,10 +16,19 @@ pub struct Omission {
 /// `refused` holds the nets that something without a rule form drives, by its error.
 pub fn prune(design: &mut Design, refused: Vec<Omission>) {
     let mut omissions = refused;
-    let is_refused: Set<Net> = omissions.iter().flat_map(|omission| &omission.nets).copied().collect();
-    let floats = |net: &Net| design.net(*net).driver == Driver::Nothing && !is_refused.contains(net);
+    let is_refused: Set<Net> = omissions
+        .iter()
+        .flat_map(|omission| &omission.nets)
+        .copied()
+        .collect();
+    let floats =
+        |net: &Net| design.net(*net).driver == Driver::Nothing && !is_refused.contains(net);
     let mut causes = Vec::new();
-    for (net, gate) in design.all().zip(&design.rules).filter_map(|(net, gate)| Some((net, gate.as_ref()?))) {
+    for (net, gate) in design
+        .all()
+        .zip(&design.rules)
+        .filter_map(|(net, gate)| Some((net, gate.as_ref()?)))
+    {
         match gate.inputs.iter().copied().find(floats) {
             Some(input) => causes.push((net, Some(input))),
             None if gate.function.undefined != Guard::Const(false) => causes.push((net, None)),
@@ -41,20 +50,25 @@ pub fn prune(design: &mut Design, refused: Vec<Omission>) {
         }
         nets
     };
-    omissions.iter_mut().for_each(|omission| omission.nets = downstream(std::mem::take(&mut omission.nets)));
+    omissions
+        .iter_mut()
+        .for_each(|omission| omission.nets = downstream(std::mem::take(&mut omission.nets)));
     for (gate, floating) in causes {
         let nets = downstream(vec![gate]);
         if !nets.is_empty() {
             // Looking for a similar name reads every name, so only the first few errors do it.
             let suggest = omissions.len() < crate::base::limits::WARNINGS_OF_A_KIND;
-            let error =
-                floating.map_or_else(|| undefined(design, gate), |input| self::floating(design, gate, input, suggest));
+            let error = floating.map_or_else(
+                || undefined(design, gate),
+                |input| self::floating(design, gate, input, suggest),
+            );
             omissions.push(Omission { error, nets });
         }
     }
     for (number, omission) in omissions.iter().enumerate() {
         for &net in &omission.nets {
-            (design.rules[net as usize], design.nets[net as usize].driver) = (None, Driver::LeftOut(number));
+            (design.rules[net as usize], design.nets[net as usize].driver) =
+                (None, Driver::LeftOut(number));
         }
     }
     design.omissions = omissions;
@@ -62,12 +76,20 @@ pub fn prune(design: &mut Design, refused: Vec<Omission>) {
 
 fn floating(design: &Design, gate: Net, input: Net, suggest: bool) -> Diagnostic {
     let error = |what: &str| {
-        Diagnostic::new("floating-input", format!("the gate that drives `{}` reads {what}", design.name(gate)))
-            .at(design.net(gate).span)
+        Diagnostic::new(
+            "floating-input",
+            format!("the gate that drives `{}` reads {what}", design.name(gate)),
+        )
+        .at(design.net(gate).span)
     };
-    let driven = design.nets.iter().filter(|info| info.driver != Driver::Nothing).map(|info| &info.name);
+    let driven = design
+        .nets
+        .iter()
+        .filter(|info| info.driver != Driver::Nothing)
+        .map(|info| &info.name);
     match design.name(input) {
-        "" => error("a pin that is not connected").help("connect every pin that the cell's function uses"),
+        "" => error("a pin that is not connected")
+            .help("connect every pin that the cell's function uses"),
         name => error(&format!("`{name}`, which nothing drives")).suggest(
             name,
             driven.take(if suggest { usize::MAX } else { 0 }),
@@ -78,13 +100,20 @@ fn floating(design: &Design, gate: Net, input: Net, suggest: bool) -> Diagnostic
 
 fn undefined(design: &Design, net: Net) -> Diagnostic {
     let gate = design.rules[net as usize].iter();
-    let names: Vec<&str> =
-        gate.clone().flat_map(|gate| &gate.inputs).map(|&input| design.name(design.undelayed(input))).collect();
-    let row = (0..1 << names.len().min(20)).find(|&row| gate.clone().any(|gate| gate.function.undefined.holds(row)));
+    let names: Vec<&str> = gate
+        .clone()
+        .flat_map(|gate| &gate.inputs)
+        .map(|&input| design.name(design.undelayed(input)))
+        .collect();
+    let row = (0..1 << names.len().min(20))
+        .find(|&row| gate.clone().any(|gate| gate.function.undefined.holds(row)));
     let inputs = crate::rules::assignment(&names, row.unwrap_or_default());
-    Diagnostic::new("undefined-output", format!("the model makes `{}` x when {inputs}", design.name(net)))
-        .at(design.net(net).span)
-        .help("give the model a value for every binary input, or describe the cell in a YAML library")
+    Diagnostic::new(
+        "undefined-output",
+        format!("the model makes `{}` x when {inputs}", design.name(net)),
+    )
+    .at(design.net(net).span)
+    .help("give the model a value for every binary input, or describe the cell in a YAML library")
 }
 
 impl Design {

@@ -2,7 +2,9 @@
 
 use super::untimed::Lack;
 use super::{Annotation, Gate, Netlist, Wire};
-use crate::base::{Context, Diagnostic, Femtos, Map, Name, Result, Span, Unit, count, matcher, some_of};
+use crate::base::{
+    Context, Diagnostic, Femtos, Map, Name, Result, Span, Unit, count, matcher, some_of,
+};
 use crate::library::{Arcs, Delays, Library, Origin};
 use crate::rules::{Function, Guard, PerEdge};
 use std::borrow::Cow;
@@ -36,20 +38,47 @@ pub struct PinTiming {
 impl PinTiming {
     /// How many hidden nets carry these delays.
     pub fn hidden_nets(&self) -> usize {
-        let shared = if self.delay == [0; 2] { 0 } else { 1 + usize::from(self.delay.contains(&0)) };
-        shared + self.further.iter().flatten().filter(|&&delay| delay > 0).count()
+        let shared = if self.delay == [0; 2] {
+            0
+        } else {
+            1 + usize::from(self.delay.contains(&0))
+        };
+        shared
+            + self
+                .further
+                .iter()
+                .flatten()
+                .filter(|&&delay| delay > 0)
+                .count()
     }
 }
 
 impl Timing {
     /// A gate whose arcs all take its own delay.
     fn behind_wires(delay: Femtos, wires: &[PerEdge<Femtos>]) -> Self {
-        let pins = wires.iter().map(|&delay| PinTiming { delay, ..PinTiming::default() }).collect();
-        Self { delay: [delay; 2], pins }.compact()
+        let pins = wires
+            .iter()
+            .map(|&delay| PinTiming {
+                delay,
+                ..PinTiming::default()
+            })
+            .collect();
+        Self {
+            delay: [delay; 2],
+            pins,
+        }
+        .compact()
     }
 
     fn compact(self) -> Self {
-        if self.pins.iter().all(|pin| *pin == PinTiming::default()) { Self { pins: Vec::new(), ..self } } else { self }
+        if self.pins.iter().all(|pin| *pin == PinTiming::default()) {
+            Self {
+                pins: Vec::new(),
+                ..self
+            }
+        } else {
+            self
+        }
     }
 }
 
@@ -82,7 +111,10 @@ impl Gate {
     pub fn stated(&self) -> Cow<'_, Delays> {
         match self.delay {
             [None, None] => Cow::Borrowed(&self.model.delays),
-            whole => Cow::Owned(Delays { whole, ..Delays::default() }),
+            whole => Cow::Owned(Delays {
+                whole,
+                ..Delays::default()
+            }),
         }
     }
 }
@@ -101,13 +133,33 @@ impl Timer<'_> {
         let mut layers: Vec<Vec<Cow<Delays>>> = Vec::new();
         for (index, gate) in netlist.gates.iter().enumerate() {
             let cell = &netlist.instance_of(gate).cell;
-            let entry = *entries.entry(cell).or_insert_with(|| self.library.timing(cell).filter(|_| !cell.is_empty()));
-            let lower = entry.map(|entry| Cow::Owned(entry.delays(&gate.model))).into_iter().chain([gate.stated()]);
+            let entry = *entries
+                .entry(cell)
+                .or_insert_with(|| self.library.timing(cell).filter(|_| !cell.is_empty()));
+            let lower = entry
+                .map(|entry| Cow::Owned(entry.delays(&gate.model)))
+                .into_iter()
+                .chain([gate.stated()]);
             let sdf = self.annotation.delays(index).map(Cow::Borrowed);
-            layers.push(overridden.get(&index).map(Cow::Borrowed).into_iter().chain(sdf).chain(lower).collect());
+            layers.push(
+                overridden
+                    .get(&index)
+                    .map(Cow::Borrowed)
+                    .into_iter()
+                    .chain(sdf)
+                    .chain(lower)
+                    .collect(),
+            );
         }
-        let smallest = layers.iter().flatten().flat_map(|layer| layer.slowest()).filter_map(positive).min();
-        let Some(smallest) = smallest else { return Ok((self.unit_delays(netlist, context), Vec::new())) };
+        let smallest = layers
+            .iter()
+            .flatten()
+            .flat_map(|layer| layer.slowest())
+            .filter_map(positive)
+            .min();
+        let Some(smallest) = smallest else {
+            return Ok((self.unit_delays(netlist, context), Vec::new()));
+        };
         // The last resort for a gate whose arcs in the SDF are all zero.
         let mut of_cell: Map<&Name, PerEdge<Option<Femtos>>> = Map::default();
         for (index, gate) in netlist.gates.iter().enumerate() {
@@ -117,31 +169,60 @@ impl Timer<'_> {
             }
         }
         let mut notes = Notes::default();
-        let (mut timings, mut untimed, tied) = (Vec::with_capacity(layers.len()), Vec::new(), tied(netlist));
+        let (mut timings, mut untimed, tied) =
+            (Vec::with_capacity(layers.len()), Vec::new(), tied(netlist));
         for (index, (gate, layers)) in netlist.gates.iter().zip(&layers).enumerate() {
-            let sdf = self.annotation.delays(index).map(|_| usize::from(overridden.contains_key(&index)));
-            let of_cell = sdf.map(|_| of_cell[&netlist.instance_of(gate).cell]).unwrap_or_default();
-            let (arcs, wires) =
-                (GateArcs { netlist, gate, layers, sdf, of_cell, tied: &tied }, self.annotation.wires(index));
+            let sdf = self
+                .annotation
+                .delays(index)
+                .map(|_| usize::from(overridden.contains_key(&index)));
+            let of_cell = sdf
+                .map(|_| of_cell[&netlist.instance_of(gate).cell])
+                .unwrap_or_default();
+            let (arcs, wires) = (
+                GateArcs {
+                    netlist,
+                    gate,
+                    layers,
+                    sdf,
+                    of_cell,
+                    tied: &tied,
+                },
+                self.annotation.wires(index),
+            );
             // What is assumed for an output that is connected to nothing changes no result.
-            let notes = if is_open(netlist, index) { &mut Notes::default() } else { &mut notes };
-            timings.push(arcs.timing(self.model, wires, smallest, notes).unwrap_or_else(|lack| {
-                untimed.push((index, lack));
-                Timing::behind_wires(0, wires)
-            }));
+            let notes = if is_open(netlist, index) {
+                &mut Notes::default()
+            } else {
+                &mut notes
+            };
+            timings.push(
+                arcs.timing(self.model, wires, smallest, notes)
+                    .unwrap_or_else(|lack| {
+                        untimed.push((index, lack));
+                        Timing::behind_wires(0, wires)
+                    }),
+            );
         }
         notes.report(context, self.unit.show(smallest));
         Ok((timings, untimed))
     }
 
     fn unit_delays(&self, netlist: &Netlist, context: &mut Context) -> Vec<Timing> {
-        let message = format!("the netlist has no delays, so every gate takes {}", self.unit.show(self.unit.0));
+        let message = format!(
+            "the netlist has no delays, so every gate takes {}",
+            self.unit.show(self.unit.0)
+        );
         context.warn(
             Diagnostic::new("unit-delays", message)
                 .help("give real delays with --sdf, or in a YAML library with --cells"),
         );
         let timing = |(index, gate): (usize, &Gate)| {
-            let delay = if gate.model.origin == Origin::Instant { 0 } else { self.unit.0 };
+            let delay = if gate.model.origin == Origin::Instant {
+                0
+            } else {
+                self.unit.0
+            };
             Timing::behind_wires(delay, self.annotation.wires(index))
         };
         netlist.gates.iter().enumerate().map(timing).collect()
@@ -151,23 +232,38 @@ impl Timer<'_> {
         let mut overridden = Map::default();
         for (pattern, span, whole) in self.overrides {
             let (matches, mut any) = (matcher(pattern), false);
-            let nets: Vec<_> = netlist.names.find(pattern).into_iter().map(|wire| netlist.root(wire)).collect();
+            let nets: Vec<_> = netlist
+                .names
+                .find(pattern)
+                .into_iter()
+                .map(|wire| netlist.root(wire))
+                .collect();
             for (index, gate) in netlist.gates.iter().enumerate() {
                 let instance = netlist.instance_of(gate);
                 if matches(&instance.cell)
                     || matches(&netlist.path(instance))
                     || nets.contains(&netlist.root(gate.output))
                 {
-                    overridden.insert(index, Delays { whole: *whole, ..Delays::default() });
+                    overridden.insert(
+                        index,
+                        Delays {
+                            whole: *whole,
+                            ..Delays::default()
+                        },
+                    );
                     any = true;
                 }
             }
             if !any {
-                let error =
-                    Diagnostic::new("unknown-instance", format!("`{pattern}` matches no instance, cell or driven net"))
-                        .at(*span);
-                let known =
-                    netlist.instances.iter().flat_map(|instance| [netlist.path(instance), instance.cell.to_string()]);
+                let error = Diagnostic::new(
+                    "unknown-instance",
+                    format!("`{pattern}` matches no instance, cell or driven net"),
+                )
+                .at(*span);
+                let known = netlist
+                    .instances
+                    .iter()
+                    .flat_map(|instance| [netlist.path(instance), instance.cell.to_string()]);
                 return Err(error.suggest(pattern, known, "`qdiscope rules` lists the instances"));
             }
         }
@@ -188,7 +284,10 @@ fn is_open(netlist: &Netlist, index: usize) -> bool {
 
 /// The root wires that never change, with their values.
 fn tied(netlist: &Netlist) -> Map<Wire, bool> {
-    let cells = netlist.gates.iter().filter_map(|gate| Some((gate.output, gate.model.function.constant()?)));
+    let cells = netlist
+        .gates
+        .iter()
+        .filter_map(|gate| Some((gate.output, gate.model.function.constant()?)));
     netlist
         .ties
         .iter()
@@ -213,15 +312,23 @@ impl GateArcs<'_> {
     fn describe(&self, pin: usize) -> (String, Span) {
         let (instance, model) = (self.netlist.instance_of(self.gate), &self.gate.model);
         let from = model.inputs.get(pin).map_or("its input", |name| name);
-        (format!("{} {from}->{}", self.netlist.path(instance), model.output), instance.span)
+        (
+            format!("{} {from}->{}", self.netlist.path(instance), model.output),
+            instance.span,
+        )
     }
 
     /// The delay from one edge of a pin to one edge of the output, if anything states one.
     fn arc(&self, pin: usize, input: usize, output: usize, notes: &mut Notes) -> Option<Femtos> {
         for (place, layer) in self.layers.iter().enumerate() {
-            match (layer.get(pin, input, output), positive(layer.slowest()[output])) {
+            match (
+                layer.get(pin, input, output),
+                positive(layer.slowest()[output]),
+            ) {
                 (None, _) => {}
-                (Some(0), None) if self.sdf == Some(place) => notes.zero_arcs.push(self.describe(pin)),
+                (Some(0), None) if self.sdf == Some(place) => {
+                    notes.zero_arcs.push(self.describe(pin))
+                }
                 (Some(0), None) if self.sdf.is_some_and(|sdf| sdf < place) => {}
                 (Some(0), Some(other)) => {
                     notes.zero_arcs.push(self.describe(pin));
@@ -229,7 +336,11 @@ impl GateArcs<'_> {
                 }
                 (stated, _) => {
                     let instance = self.netlist.instance_of(self.gate);
-                    notes.conditional_arcs.extend(layer.conditional.then(|| (instance.cell.clone(), instance.span)));
+                    notes.conditional_arcs.extend(
+                        layer
+                            .conditional
+                            .then(|| (instance.cell.clone(), instance.span)),
+                    );
                     return stated;
                 }
             }
@@ -251,15 +362,32 @@ impl GateArcs<'_> {
     /// The gate's function with its tied pins filled in, as their arcs play no part.
     fn live_function(&self) -> Cow<'_, Function> {
         let function = &*self.gate.model.function;
-        let level = |pin: usize| self.tied.get(&self.netlist.root(self.gate.inputs[pin])).copied();
+        let level = |pin: usize| {
+            self.tied
+                .get(&self.netlist.root(self.gate.inputs[pin]))
+                .copied()
+        };
         if (0..function.arity).all(|pin| level(pin).is_none()) {
             return Cow::Borrowed(function);
         }
-        let live = function.substitute(function.arity, &|pin| level(pin).map_or(Guard::var(pin), Guard::Const));
-        let live = if live.written { live } else { live.clone().derived().unwrap_or(live) };
+        let live = function.substitute(function.arity, &|pin| {
+            level(pin).map_or(Guard::var(pin), Guard::Const)
+        });
+        let live = if live.written {
+            live
+        } else {
+            live.clone().derived().unwrap_or(live)
+        };
         // A gate that its ties leave with one edge, or none, still needs a delay for both.
-        let has_both_edges = live.guards.iter().all(|guard| !matches!(guard, Guard::Const(_)));
-        if has_both_edges { Cow::Owned(live) } else { Cow::Borrowed(function) }
+        let has_both_edges = live
+            .guards
+            .iter()
+            .all(|guard| !matches!(guard, Guard::Const(_)));
+        if has_both_edges {
+            Cow::Owned(live)
+        } else {
+            Cow::Borrowed(function)
+        }
     }
 
     fn timing(
@@ -274,62 +402,105 @@ impl GateArcs<'_> {
             return Ok(Timing::behind_wires(0, wires));
         }
         let mut arcs = Vec::new();
-        for (pin, causes) in
-            self.live_function().causes().iter().enumerate().filter(|(pin, _)| !self.gate.is_rival(*pin))
+        for (pin, causes) in self
+            .live_function()
+            .causes()
+            .iter()
+            .enumerate()
+            .filter(|(pin, _)| !self.gate.is_rival(*pin))
         {
-            for (input, output) in
-                [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(input, output)| causes[input][output])
+            for (input, output) in [(0, 0), (0, 1), (1, 0), (1, 1)]
+                .into_iter()
+                .filter(|&(input, output)| causes[input][output])
             {
                 arcs.push((pin, input, output, self.arc(pin, input, output, notes)));
             }
         }
         if arcs.iter().all(|arc| positive(arc.3).is_none()) {
-            let delay = self.without_arcs(arcs.iter().any(|arc| arc.3.is_some()), smallest, notes)?;
+            let delay =
+                self.without_arcs(arcs.iter().any(|arc| arc.3.is_some()), smallest, notes)?;
             return Ok(Timing::behind_wires(delay, wires));
         }
-        let arcs = arcs.iter().map(|&(pin, input, output, delay)| Some((pin, input, output, positive(delay)?)));
+        let arcs = arcs
+            .iter()
+            .map(|&(pin, input, output, delay)| Some((pin, input, output, positive(delay)?)));
         let arcs: Vec<_> = arcs.collect::<Option<_>>().ok_or(Lack::OneEdge)?;
         let wire = |pin: usize, input: usize| wires.get(pin).map_or(0, |wire| wire[input]);
         let own = [0, 1].map(|edge| {
             let to_edge = arcs.iter().filter(|arc| arc.2 == edge);
             match model {
                 DelayModel::Pin => to_edge.map(|arc| arc.3).min(),
-                DelayModel::Gate => to_edge.map(|&(pin, input, _, delay)| delay + wire(pin, input)).max(),
+                DelayModel::Gate => to_edge
+                    .map(|&(pin, input, _, delay)| delay + wire(pin, input))
+                    .max(),
             }
         });
         let delay = [0, 1].map(|edge| own[edge].or(own[1 - edge]).unwrap_or(smallest));
         if model == DelayModel::Gate {
-            return Ok(Timing { delay, pins: Vec::new() });
+            return Ok(Timing {
+                delay,
+                pins: Vec::new(),
+            });
         }
         let mut rests = vec![[[None; 2]; 2]; function.arity];
-        arcs.iter().for_each(|&(pin, input, output, arc)| rests[pin][input][output] = Some(arc - delay[output]));
+        arcs.iter().for_each(|&(pin, input, output, arc)| {
+            rests[pin][input][output] = Some(arc - delay[output])
+        });
         let pin = |(pin, rests): (usize, &Arcs)| {
             // An edge that moves no output, as when a latch closes, still travels along the wire.
             let shared = rests.map(|rests| rests.into_iter().flatten().min().unwrap_or(0));
             PinTiming {
-                delay: [0, 1].map(|input| if self.gate.is_rival(pin) { 0 } else { shared[input] + wire(pin, input) }),
-                further: [0, 1].map(|input| rests[input].map(|rest| rest.map_or(0, |rest| rest - shared[input]))),
+                delay: [0, 1].map(|input| {
+                    if self.gate.is_rival(pin) {
+                        0
+                    } else {
+                        shared[input] + wire(pin, input)
+                    }
+                }),
+                further: [0, 1].map(|input| {
+                    rests[input].map(|rest| rest.map_or(0, |rest| rest - shared[input]))
+                }),
             }
         };
-        Ok(Timing { delay, pins: rests.iter().enumerate().map(pin).collect() }.compact())
+        Ok(Timing {
+            delay,
+            pins: rests.iter().enumerate().map(pin).collect(),
+        }
+        .compact())
     }
 
     /// The delay of a gate with no arc above zero. `zero` says whether any arc is stated at all.
-    fn without_arcs(&self, zero: bool, smallest: Femtos, notes: &mut Notes) -> Result<Femtos, Lack> {
-        let (function, instance) = (&self.gate.model.function, self.netlist.instance_of(self.gate));
+    fn without_arcs(
+        &self,
+        zero: bool,
+        smallest: Femtos,
+        notes: &mut Notes,
+    ) -> Result<Femtos, Lack> {
+        let (function, instance) = (
+            &self.gate.model.function,
+            self.netlist.instance_of(self.gate),
+        );
         let from_library = self.gate.model.origin == Origin::Library;
         if self.sdf.is_some() || !zero && from_library {
             return Err(Lack::Unstated);
         }
         if function.holds_state {
             if !zero || self.layers.iter().any(|layer| layer.whole != [None; 2]) {
-                return Err(if from_library { Lack::Unstated } else { Lack::InstantState });
+                return Err(if from_library {
+                    Lack::Unstated
+                } else {
+                    Lack::InstantState
+                });
             }
-            notes.placeholders.push((instance.cell.clone(), instance.span));
+            notes
+                .placeholders
+                .push((instance.cell.clone(), instance.span));
             return Ok(smallest);
         }
         if instance.pins.is_some() && !function.is_buffer() {
-            notes.instant_cells.push((instance.cell.clone(), instance.span));
+            notes
+                .instant_cells
+                .push((instance.cell.clone(), instance.span));
         }
         Ok(0)
     }
@@ -346,8 +517,11 @@ impl Notes {
             help: &str,
         ) {
             if let Some(first) = list.first() {
-                let message =
-                    format!("{} {what}: {}", count(list.len(), noun), some_of(list.iter().map(|entry| &entry.0)));
+                let message = format!(
+                    "{} {what}: {}",
+                    count(list.len(), noun),
+                    some_of(list.iter().map(|entry| &entry.0))
+                );
                 context.warn(Diagnostic::new(code, message).at(first.1).help(help));
             }
         }
@@ -358,8 +532,16 @@ impl Notes {
             "fell back to the cell's other arcs or to the library",
             "give these cells their delays in a YAML library or in SDF",
         );
-        let cut = "OpenSTA writes 0 where it cuts a loop; give the real delays in a second SDF file";
-        warn(context, "zero-arc", "arc", &self.zero_arcs, &format!("with a delay of zero {fallback}"), cut);
+        let cut =
+            "OpenSTA writes 0 where it cuts a loop; give the real delays in a second SDF file";
+        warn(
+            context,
+            "zero-arc",
+            "arc",
+            &self.zero_arcs,
+            &format!("with a delay of zero {fallback}"),
+            cut,
+        );
         warn(
             context,
             "missing-arc",
@@ -377,8 +559,17 @@ impl Notes {
             several,
             "no change is needed if that is what you want",
         );
-        let took = format!("with state, and path delays of zero, took the design's smallest delay, {smallest}");
-        warn(context, "zero-delay", "cell", &self.placeholders, &took, library);
+        let took = format!(
+            "with state, and path delays of zero, took the design's smallest delay, {smallest}"
+        );
+        warn(
+            context,
+            "zero-delay",
+            "cell",
+            &self.placeholders,
+            &took,
+            library,
+        );
         warn(
             context,
             "folded-cell",

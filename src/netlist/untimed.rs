@@ -27,20 +27,34 @@ pub fn resolve(
     if untimed.is_empty() {
         return Ok(Vec::new());
     }
-    let (readers, ports) = (readers(&design.rules), design.ports.iter().map(|port| port.net).collect());
+    let (readers, ports) = (
+        readers(&design.rules),
+        design.ports.iter().map(|port| port.net).collect(),
+    );
     let (uses, mut omissions, mut cells) = (Uses { readers, ports }, Vec::new(), Vec::new());
     let mut heirs = Map::<Net, Vec<(Net, bool)>>::default();
     for &(index, lack) in untimed {
-        let (gate, instance) = (&netlist.gates[index], netlist.instance_of(&netlist.gates[index]));
+        let (gate, instance) = (
+            &netlist.gates[index],
+            netlist.instance_of(&netlist.gates[index]),
+        );
         let net = design.net_of(gate.output).unwrap_or_default();
         let is_open = uses.readers[net as usize].is_empty() && !uses.ports.contains(&net);
         if is_open && instance.pins.is_some() {
             if !design.name(net).is_empty() {
-                omissions.push(Omission { error: missing(design.name(net), netlist, gate, lack), nets: vec![net] });
+                omissions.push(Omission {
+                    error: missing(design.name(net), netlist, gate, lack),
+                    nets: vec![net],
+                });
             }
             remove(design, net);
-        } else if let Some((shown, between)) = uses.buffers(design, net).filter(|_| lack == Lack::InstantState) {
-            shown.iter().for_each(|&(heir, inverted)| inherit(design, heir, net, inverted));
+        } else if let Some((shown, between)) = uses
+            .buffers(design, net)
+            .filter(|_| lack == Lack::InstantState)
+        {
+            shown
+                .iter()
+                .for_each(|&(heir, inverted)| inherit(design, heir, net, inverted));
             between.into_iter().for_each(|net| remove(design, net));
             heirs.insert(net, shown);
             cells.extend(instance.pins.as_ref().map(|_| instance));
@@ -49,10 +63,19 @@ pub fn resolve(
         }
     }
     let passed_on = |&(net, value): &(Net, bool)| {
-        heirs.get(&net).into_iter().flatten().map(move |&(heir, inverted)| (heir, value != inverted))
+        heirs
+            .get(&net)
+            .into_iter()
+            .flatten()
+            .map(move |&(heir, inverted)| (heir, value != inverted))
     };
     // A buffer's own start value comes later, and so wins.
-    design.starts = design.starts.iter().flat_map(passed_on).chain(design.starts.iter().copied()).collect();
+    design.starts = design
+        .starts
+        .iter()
+        .flat_map(passed_on)
+        .chain(design.starts.iter().copied())
+        .collect();
     if let Some(first) = cells.first() {
         let names = some_of(cells.iter().map(|instance| &instance.cell));
         let message = format!(
@@ -60,7 +83,11 @@ pub fn resolve(
             count(cells.len(), "cell")
         );
         let help = "give these cells their delays in a YAML library or in SDF";
-        context.warn(Diagnostic::new("folded-cell", message).at(first.span).help(help));
+        context.warn(
+            Diagnostic::new("folded-cell", message)
+                .at(first.span)
+                .help(help),
+        );
     }
     Ok(omissions)
 }
@@ -84,10 +111,15 @@ impl Uses {
             }
             between.push(net);
             for &reader in &self.readers[net as usize] {
-                let is_own = matches!(design.net(reader).driver, Driver::Gate(_)) && reader != state;
+                let is_own =
+                    matches!(design.net(reader).driver, Driver::Gate(_)) && reader != state;
                 let gate = design.rules[reader as usize].as_ref().filter(|_| is_own)?;
                 let inverted = inverted != inverts(gate)?;
-                if gate.delay == [0; 2] { work.push((reader, inverted)) } else { shown.push((reader, inverted)) }
+                if gate.delay == [0; 2] {
+                    work.push((reader, inverted))
+                } else {
+                    shown.push((reader, inverted))
+                }
             }
         }
         (!shown.is_empty()).then_some((shown, between))
@@ -96,13 +128,20 @@ impl Uses {
 
 /// `None` for a gate that is neither a buffer nor an inverter.
 fn inverts(gate: &Gate) -> Option<bool> {
-    let is = |&inverts: &bool| gate.function.guards == [Guard::Is(0, inverts), Guard::Is(0, !inverts)];
-    [false, true].into_iter().find(is).filter(|_| gate.inputs.len() == 1)
+    let is =
+        |&inverts: &bool| gate.function.guards == [Guard::Is(0, inverts), Guard::Is(0, !inverts)];
+    [false, true]
+        .into_iter()
+        .find(is)
+        .filter(|_| gate.inputs.len() == 1)
 }
 
 /// Makes the buffer or inverter `heir` hold the state itself, with the delays that it has.
 fn inherit(design: &mut Design, heir: Net, state: Net, inverted: bool) {
-    let (Some(held), Some(gate)) = (design.rules[state as usize].clone(), &mut design.rules[heir as usize]) else {
+    let (Some(held), Some(gate)) = (
+        design.rules[state as usize].clone(),
+        &mut design.rules[heir as usize],
+    ) else {
         return;
     };
     let mut function = Function::clone(&held.function);
@@ -124,9 +163,14 @@ fn missing(net: &str, netlist: &Netlist, gate: &super::Gate, lack: Lack) -> Diag
     let net = if net.is_empty() { "(unnamed)" } else { net };
     let help = match &*instance.cell {
         "" => "give it a delay, as in `assign #2`, or `after 2` in a rule file".into(),
-        cell => format!("give it one with `#`, in SDF, or in a YAML library: `cells: {{{cell}: {{delay: 2}}}}`"),
+        cell => format!(
+            "give it one with `#`, in SDF, or in a YAML library: `cells: {{{cell}: {{delay: 2}}}}`"
+        ),
     };
-    Diagnostic::new("missing-delay", format!("the gate that drives `{net}` has no delay above zero {why}"))
-        .at(instance.span)
-        .help(help)
+    Diagnostic::new(
+        "missing-delay",
+        format!("the gate that drives `{net}` has no delay above zero {why}"),
+    )
+    .at(instance.span)
+    .help(help)
 }

@@ -13,17 +13,28 @@ struct Grammar;
 
 /// A net's name as it is written in a rule file. It cannot end a comment.
 pub fn quote(name: &str) -> String {
-    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"").replace("*/", "*\\/"))
+    format!(
+        "\"{}\"",
+        name.replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace("*/", "*\\/")
+    )
 }
 
 fn unquote(text: &str) -> String {
-    text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).map_or(text.into(), crate::base::unescape)
+    text.strip_prefix('"')
+        .and_then(|text| text.strip_suffix('"'))
+        .map_or(text.into(), crate::base::unescape)
 }
 
 /// A line that other tools take for a comment. Empty if there are no `values`.
 pub fn note<'v>(word: &str, values: impl IntoIterator<Item = &'v str>) -> String {
     let values: Vec<String> = values.into_iter().map(quote).collect();
-    if values.is_empty() { String::new() } else { format!("/* qdiscope: {word} {} */\n", values.join(" ")) }
+    if values.is_empty() {
+        String::new()
+    } else {
+        format!("/* qdiscope: {word} {} */\n", values.join(" "))
+    }
 }
 
 /// What prsim gives a rule without `after`, and a weak one.
@@ -44,8 +55,14 @@ struct Reader<'t> {
 /// Delays are in `unit`, unless a note says otherwise.
 pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
     let pieces = Pieces::new(text, r#"a rule is written as: after 5 "a" & ~"b" -> "c"+"#)?;
-    let mut reader =
-        Reader { pieces, file: RuleFile::default(), unit, untimed: Vec::new(), is_timed: false, unstable: Vec::new() };
+    let mut reader = Reader {
+        pieces,
+        file: RuleFile::default(),
+        unit,
+        untimed: Vec::new(),
+        is_timed: false,
+        unstable: Vec::new(),
+    };
     loop {
         let statement = reader.pieces.next::<Grammar, _>(Rule::statement)?;
         let span = reader.pieces.span(&statement);
@@ -60,12 +77,15 @@ pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
 
 impl Reader<'_> {
     fn net(&mut self, name: &Pair<Rule>) -> usize {
-        self.file.net(&unquote(name.as_str()), self.pieces.span(name))
+        self.file
+            .net(&unquote(name.as_str()), self.pieces.span(name))
     }
 
     fn other(&mut self, statement: Pair<Rule>, span: Span) -> Result<()> {
         let rule = statement.as_rule();
-        let (names, words): (Vec<_>, Vec<_>) = statement.into_inner().partition(|part| part.as_rule() == Rule::name);
+        let (names, words): (Vec<_>, Vec<_>) = statement
+            .into_inner()
+            .partition(|part| part.as_rule() == Rule::name);
         match (rule, words.first().map_or("", Pair::as_str), &names[..]) {
             (Rule::alias, _, [a, b]) => {
                 let pair = (self.net(a), self.net(b));
@@ -74,7 +94,10 @@ impl Reader<'_> {
             (Rule::directive, word @ ("mk_exclhi" | "mk_excllo"), _) => {
                 limits::PINS.check(names.len())?;
                 let nets = names.iter().map(|name| self.net(name)).collect();
-                self.file.mutexes.push(super::Arbiter { nets, granted: word == "mk_exclhi" });
+                self.file.mutexes.push(super::Arbiter {
+                    nets,
+                    granted: word == "mk_exclhi",
+                });
             }
             (Rule::directive, "hazard", _) => {
                 let nets: Vec<_> = names.iter().map(|name| (self.net(name), span)).collect();
@@ -92,8 +115,11 @@ impl Reader<'_> {
                         "high" | "low" => self.file.starts.push((net, word == "high")),
                         "hidden" => self.file.hidden.push(net),
                         _ => {
-                            return Err(Diagnostic::new("syntax", format!("unknown note `{word}`"))
-                                .help("use top, time_unit, input, output, high, low or hidden"));
+                            return Err(Diagnostic::new(
+                                "syntax",
+                                format!("unknown note `{word}`"),
+                            )
+                            .help("use top, time_unit, input, output, high, low or hidden"));
                         }
                     }
                 }
@@ -104,13 +130,25 @@ impl Reader<'_> {
 
     fn rule(&mut self, statement: Pair<Rule>, span: Span) -> Result<()> {
         let parts: Vec<_> = statement.into_inner().collect();
-        let [modifiers @ .., guard, arrow, target, sign] = &parts[..] else { return Ok(()) };
-        let [weak, unstable] = ["weak", "unstab"].map(|flag| modifiers.iter().any(|word| word.as_str() == flag));
-        let number = modifiers.iter().find(|modifier| modifier.as_rule() == Rule::number);
-        let delay = Some(self.unit.time(number.map_or(DEFAULT_DELAYS[usize::from(weak)], Pair::as_str))?);
+        let [modifiers @ .., guard, arrow, target, sign] = &parts[..] else {
+            return Ok(());
+        };
+        let [weak, unstable] =
+            ["weak", "unstab"].map(|flag| modifiers.iter().any(|word| word.as_str() == flag));
+        let number = modifiers
+            .iter()
+            .find(|modifier| modifier.as_rule() == Rule::number);
+        let delay = Some(
+            self.unit
+                .time(number.map_or(DEFAULT_DELAYS[usize::from(weak)], Pair::as_str))?,
+        );
         self.is_timed |= number.is_some();
         self.untimed.extend(number.is_none().then_some(span));
-        let (guard, net, value) = (self.guard(guard.clone()), self.net(target), sign.as_str() == "+");
+        let (guard, net, value) = (
+            self.guard(guard.clone()),
+            self.net(target),
+            sign.as_str() == "+",
+        );
         self.unstable.extend(unstable.then_some((net, span)));
         limits::GUARD_SIZE.check(guard.literals().len())?;
         let opposite = match arrow.as_str() {
@@ -118,33 +156,68 @@ impl Reader<'_> {
             "#>" => Some(guard.substitute(&|variable| Guard::Is(variable, false))),
             _ => None,
         };
-        self.file.rules.push(super::Rule { net, value, guard, delay, weak, span });
-        self.file.rules.extend(opposite.map(|guard| super::Rule { net, value: !value, guard, delay, weak, span }));
+        self.file.rules.push(super::Rule {
+            net,
+            value,
+            guard,
+            delay,
+            weak,
+            span,
+        });
+        self.file.rules.extend(opposite.map(|guard| super::Rule {
+            net,
+            value: !value,
+            guard,
+            delay,
+            weak,
+            span,
+        }));
         Ok(())
     }
 
     fn finish(mut self) -> RuleFile {
         if !self.is_timed {
             // Such a file says nothing about time, so it runs on unit delays, as any netlist without delays does.
-            self.file.rules.iter_mut().for_each(|rule| rule.delay = None);
+            self.file
+                .rules
+                .iter_mut()
+                .for_each(|rule| rule.delay = None);
         } else if let Some(&first) = self.untimed.first() {
             let ([strong, weak], unit) = (DEFAULT_DELAYS, self.unit);
             let rules = count(self.untimed.len(), "rule");
-            let message =
-                format!("{rules} without `after` took prsim's delay of {strong}, or {weak} if weak, in {unit}");
+            let message = format!(
+                "{rules} without `after` took prsim's delay of {strong}, or {weak} if weak, in {unit}"
+            );
             let help = "write `after` before a rule, or override it under `delays`";
-            self.file.warnings.push(Diagnostic::new("default-delay", message).at(first).help(help));
+            self.file.warnings.push(
+                Diagnostic::new("default-delay", message)
+                    .at(first)
+                    .help(help),
+            );
         }
         if let Some(&(_, first)) = self.unstable.first() {
-            let nets = some_of(self.unstable.iter().filter_map(|&(net, _)| Some(self.file.nets.get_index(net)?.0)));
-            let message = format!("these nets are marked as unstable, but `hazards` treats all nets alike: {nets}");
-            let help = "if they do glitch, pass --hazards filter, which drops the glitch as prsim does";
-            self.file.warnings.push(Diagnostic::new("unstable-rule", message).at(first).help(help));
+            let nets = some_of(
+                self.unstable
+                    .iter()
+                    .filter_map(|&(net, _)| Some(self.file.nets.get_index(net)?.0)),
+            );
+            let message = format!(
+                "these nets are marked as unstable, but `hazards` treats all nets alike: {nets}"
+            );
+            let help =
+                "if they do glitch, pass --hazards filter, which drops the glitch as prsim does";
+            self.file.warnings.push(
+                Diagnostic::new("unstable-rule", message)
+                    .at(first)
+                    .help(help),
+            );
         }
         self.share_delays();
         // The shortest delay that prsim can state is near enough to zero only beside gates ten times as slow.
         let mut delays = self.file.rules.iter().filter_map(|rule| rule.delay);
-        self.file.almost_zero = delays.all(|delay| delay == 0 || delay / 10 >= self.unit.0).then_some(self.unit.0);
+        self.file.almost_zero = delays
+            .all(|delay| delay == 0 || delay / 10 >= self.unit.0)
+            .then_some(self.unit.0);
         self.file
     }
 
@@ -152,16 +225,27 @@ impl Reader<'_> {
     /// out, as the driver beside it would lose its delay.
     fn share_delays(&mut self) {
         let (mut last, mut first_changed) = (Map::default(), None);
-        for rule in self.file.rules.iter_mut().rev().filter(|rule| rule.delay != Some(0)) {
-            let delay = *last.entry((rule.net, rule.value, rule.weak)).or_insert(rule.delay);
+        for rule in self
+            .file
+            .rules
+            .iter_mut()
+            .rev()
+            .filter(|rule| rule.delay != Some(0))
+        {
+            let delay = *last
+                .entry((rule.net, rule.value, rule.weak))
+                .or_insert(rule.delay);
             if std::mem::replace(&mut rule.delay, delay) != delay {
                 first_changed = Some(rule.span);
             }
         }
         if let Some(span) = first_changed {
-            let message =
-                "rules that pull a net the same way have different delays, and all took the last, as in prsim";
-            self.file.warnings.push(Diagnostic::new("default-delay", message).at(span).help("give them one delay"));
+            let message = "rules that pull a net the same way have different delays, and all took the last, as in prsim";
+            self.file.warnings.push(
+                Diagnostic::new("default-delay", message)
+                    .at(span)
+                    .help("give them one delay"),
+            );
         }
     }
 
@@ -170,8 +254,14 @@ impl Reader<'_> {
         if rule == Rule::name {
             return Guard::var(self.net(&pair));
         }
-        let (negations, operands): (Vec<_>, Vec<_>) = pair.into_inner().partition(|part| part.as_rule() == Rule::not);
+        let (negations, operands): (Vec<_>, Vec<_>) = pair
+            .into_inner()
+            .partition(|part| part.as_rule() == Rule::not);
         let operands = operands.into_iter().map(|operand| self.guard(operand));
-        if rule == Rule::or { Guard::any(operands) } else { Guard::all(operands).equals(negations.len() % 2 == 0) }
+        if rule == Rule::or {
+            Guard::any(operands)
+        } else {
+            Guard::all(operands).equals(negations.len() % 2 == 0)
+        }
     }
 }

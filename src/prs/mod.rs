@@ -49,6 +49,8 @@ pub struct Rule {
 
 impl RuleFile {
     fn net(&mut self, name: &str, span: Span) -> usize {
-        self.nets.get_index_of(name).unwrap_or_else(|| self.nets.insert_full(name.into(), span).0)
+        self.nets
+            .get_index_of(name)
+            .unwrap_or_else(|| self.nets.insert_full(name.into(), span).0)
     }
 }

@@ -11,8 +11,18 @@ use pest::iterators::Pair;
 #[grammar = "../grammar/pypr.pest"]
 struct Grammar;
 
-const GATES: [&str; 10] =
-    ["rule", "cgate", "wire", "inv", "and_gate", "nand_gate", "or_gate", "nor_gate", "xor_gate", "xnor_gate"];
+const GATES: [&str; 10] = [
+    "rule",
+    "cgate",
+    "wire",
+    "inv",
+    "and_gate",
+    "nand_gate",
+    "or_gate",
+    "nor_gate",
+    "xor_gate",
+    "xnor_gate",
+];
 
 struct Reader<'t> {
     pieces: Pieces<'t>,
@@ -21,9 +31,22 @@ struct Reader<'t> {
 }
 
 pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
-    let pieces = Pieces::new(text, "give one flat `prs`, whose statements are like `y := cgate(a, b) delay(1 ns);`")?;
-    let mut reader = Reader { pieces, file: RuleFile::default(), unit };
-    reader.file.name = Some(reader.pieces.next::<Grammar, _>(Rule::start)?.as_str().into());
+    let pieces = Pieces::new(
+        text,
+        "give one flat `prs`, whose statements are like `y := cgate(a, b) delay(1 ns);`",
+    )?;
+    let mut reader = Reader {
+        pieces,
+        file: RuleFile::default(),
+        unit,
+    };
+    reader.file.name = Some(
+        reader
+            .pieces
+            .next::<Grammar, _>(Rule::start)?
+            .as_str()
+            .into(),
+    );
     let mut direction = None;
     loop {
         let piece = reader.pieces.next::<Grammar, _>(Rule::declaration)?;
@@ -33,17 +56,21 @@ pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
             "inputs" => direction = Some(Direction::Input),
             "outputs" => direction = Some(Direction::Output),
             "locals" => direction = None,
-            _ => reader.declare(piece, direction, span).map_err(|error| error.at(span))?,
+            _ => reader
+                .declare(piece, direction, span)
+                .map_err(|error| error.at(span))?,
         }
     }
     loop {
         let piece = reader.pieces.next::<Grammar, _>(Rule::statement)?;
         let span = reader.pieces.span(&piece);
         if piece.as_rule() == Rule::finish {
-            reader
-                .file
-                .skipped
-                .extend(piece.into_inner().any(|part| part.as_rule() == Rule::constraints).then_some(span));
+            reader.file.skipped.extend(
+                piece
+                    .into_inner()
+                    .any(|part| part.as_rule() == Rule::constraints)
+                    .then_some(span),
+            );
             return Ok(reader.file);
         }
         reader.gate(piece, span).map_err(|error| error.at(span))?;
@@ -51,18 +78,31 @@ pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
 }
 
 fn child<'t>(pair: &Pair<'t, Rule>, rule: Rule) -> Option<Pair<'t, Rule>> {
-    pair.clone().into_inner().find(|part| part.as_rule() == rule)
+    pair.clone()
+        .into_inner()
+        .find(|part| part.as_rule() == rule)
 }
 
 impl Reader<'_> {
-    fn declare(&mut self, signal: Pair<Rule>, direction: Option<Direction>, span: Span) -> Result<()> {
-        let Some(direction) = direction else { return Ok(()) };
+    fn declare(
+        &mut self,
+        signal: Pair<Rule>,
+        direction: Option<Direction>,
+        span: Span,
+    ) -> Result<()> {
+        let Some(direction) = direction else {
+            return Ok(());
+        };
         let text = |rule| child(&signal, rule).map(|part| part.as_str());
         let attribute = |key: &str| {
-            let all = child(&signal, Rule::attributes)?
-                .into_inner()
-                .map(|pair| pair.into_inner().map(|part| part.as_str()).collect::<Vec<_>>());
-            all.into_iter().find(|pair| pair[0] == key).map(|pair| pair[1].trim_matches('"').to_string())
+            let all = child(&signal, Rule::attributes)?.into_inner().map(|pair| {
+                pair.into_inner()
+                    .map(|part| part.as_str())
+                    .collect::<Vec<_>>()
+            });
+            all.into_iter()
+                .find(|pair| pair[0] == key)
+                .map(|pair| pair[1].trim_matches('"').to_string())
         };
         let hint = match attribute("role").as_deref() {
             Some("reset") => Some(Hint::Reset),
@@ -71,11 +111,20 @@ impl Reader<'_> {
             _ => None,
         };
         let width = text(Rule::number).map(|width| width.parse().unwrap_or(usize::MAX));
-        limits::WIDTH.check(width.unwrap_or(1)).and(limits::INSTANCES.check(self.file.nets.len()))?;
+        limits::WIDTH
+            .check(width.unwrap_or(1))
+            .and(limits::INSTANCES.check(self.file.nets.len()))?;
         for bit in 0..width.unwrap_or(1) {
-            for rail in if text(Rule::kind) == Some("DRBit") { &[".F", ".T"][..] } else { &[""] } {
+            for rail in if text(Rule::kind) == Some("DRBit") {
+                &[".F", ".T"][..]
+            } else {
+                &[""]
+            } {
                 let index = width.map_or(String::new(), |_| format!("({bit})"));
-                let net = self.file.net(&format!("{}{index}{rail}", text(Rule::name).unwrap_or_default()), span);
+                let net = self.file.net(
+                    &format!("{}{index}{rail}", text(Rule::name).unwrap_or_default()),
+                    span,
+                );
                 self.file.ports.push((net, direction, hint.clone()));
             }
         }
@@ -85,20 +134,38 @@ impl Reader<'_> {
     fn gate(&mut self, gate: Pair<Rule>, span: Span) -> Result<()> {
         let text = |rule| child(&gate, rule).map_or("", |part| part.as_str());
         let (net, kind) = (self.file.net(text(Rule::net), span), text(Rule::name));
-        let arguments: Vec<Guard> =
-            gate.clone().into_inner().filter(|part| part.as_rule() == Rule::or).map(|part| self.guard(part)).collect();
+        let arguments: Vec<Guard> = gate
+            .clone()
+            .into_inner()
+            .filter(|part| part.as_rule() == Rule::or)
+            .map(|part| self.guard(part))
+            .collect();
         let combinational = |up: Guard| [!up.clone(), up];
         let mut guards = match (kind, &arguments[..]) {
             ("rule", [up, down]) => [down.clone(), up.clone()],
-            ("cgate", _) => [Guard::all(arguments.iter().map(|input| !input.clone())), Guard::all(arguments)],
-            ("rule" | "wire" | "inv", [input]) => combinational(input.clone().equals(kind != "inv")),
-            ("and_gate" | "nand_gate", _) => combinational(Guard::all(arguments).equals(kind == "and_gate")),
-            ("or_gate" | "nor_gate", _) => combinational(Guard::any(arguments).equals(kind == "or_gate")),
-            ("xor_gate" | "xnor_gate", _) => combinational(Guard::parity(arguments).equals(kind == "xor_gate")),
+            ("cgate", _) => [
+                Guard::all(arguments.iter().map(|input| !input.clone())),
+                Guard::all(arguments),
+            ],
+            ("rule" | "wire" | "inv", [input]) => {
+                combinational(input.clone().equals(kind != "inv"))
+            }
+            ("and_gate" | "nand_gate", _) => {
+                combinational(Guard::all(arguments).equals(kind == "and_gate"))
+            }
+            ("or_gate" | "nor_gate", _) => {
+                combinational(Guard::any(arguments).equals(kind == "or_gate"))
+            }
+            ("xor_gate" | "xnor_gate", _) => {
+                combinational(Guard::parity(arguments).equals(kind == "xor_gate"))
+            }
             _ => {
                 let error = Diagnostic::new(
                     "unknown-cell",
-                    format!("`{kind}` with {} is not known", crate::base::count(arguments.len(), "input")),
+                    format!(
+                        "`{kind}` with {} is not known",
+                        crate::base::count(arguments.len(), "input")
+                    ),
                 );
                 return Err(error.suggest(
                     kind,
@@ -108,7 +175,8 @@ impl Reader<'_> {
             }
         };
         if let Some(init) = child(&gate, Rule::init) {
-            let value = child(&init, Rule::constant).is_some_and(|value| self.guard(value) == Guard::Const(true));
+            let value = child(&init, Rule::constant)
+                .is_some_and(|value| self.guard(value) == Guard::Const(true));
             match child(&init, Rule::or).map(|condition| self.guard(condition)) {
                 Some(reset) => {
                     let forced = |edge: bool| guards[usize::from(edge)].clone();
@@ -123,24 +191,42 @@ impl Reader<'_> {
                 None => self.file.starts.push((net, value)),
             }
         }
-        let times =
-            child(&gate, Rule::delay).into_iter().flat_map(Pair::into_inner).map(|time| self.unit.time(time.as_str()));
+        let times = child(&gate, Rule::delay)
+            .into_iter()
+            .flat_map(Pair::into_inner)
+            .map(|time| self.unit.time(time.as_str()));
         let times = times.collect::<Result<Vec<_>>>()?;
         if let ("wire", [], Guard::Is(other, true)) = (kind, &times[..], &guards[1]) {
             self.file.aliases.push((net, *other));
             return Ok(());
         }
-        for ((value, guard), delay) in [false, true].into_iter().zip(guards).zip([times.last(), times.first()]) {
+        for ((value, guard), delay) in [false, true]
+            .into_iter()
+            .zip(guards)
+            .zip([times.last(), times.first()])
+        {
             limits::GUARD_SIZE.check(guard.literals().len())?;
-            self.file.rules.push(super::Rule { net, value, guard, delay: delay.copied(), weak: false, span });
+            self.file.rules.push(super::Rule {
+                net,
+                value,
+                guard,
+                delay: delay.copied(),
+                weak: false,
+                span,
+            });
         }
         Ok(())
     }
 
     fn guard(&mut self, pair: Pair<Rule>) -> Guard {
         let (rule, text, span) = (pair.as_rule(), pair.as_str(), self.pieces.span(&pair));
-        let (negations, operands): (Vec<_>, Vec<_>) = pair.into_inner().partition(|part| part.as_rule() == Rule::not);
-        let operands: Vec<Guard> = operands.into_iter().map(|operand| self.guard(operand)).collect();
+        let (negations, operands): (Vec<_>, Vec<_>) = pair
+            .into_inner()
+            .partition(|part| part.as_rule() == Rule::not);
+        let operands: Vec<Guard> = operands
+            .into_iter()
+            .map(|operand| self.guard(operand))
+            .collect();
         match rule {
             Rule::constant => Guard::Const(text.starts_with(['1', 't', 'T'])),
             Rule::net => Guard::var(self.file.net(text, span)),

@@ -68,33 +68,61 @@ pub fn merge(nodes: &mut [Option<Node>], design: &Design) -> Vec<Composite> {
     // Logic without a delay has no value of its own, so it cannot be the output.
     let outputs: Vec<Net> = design
         .all()
-        .filter(|net| finder.component.contains_key(net) && design.net(*net).driver != Driver::Folded)
+        .filter(|net| {
+            finder.component.contains_key(net) && design.net(*net).driver != Driver::Folded
+        })
         .collect();
-    let mut candidates: Vec<Candidate> = outputs.into_iter().filter_map(|net| finder.best_reading(net)).collect();
+    let mut candidates: Vec<Candidate> = outputs
+        .into_iter()
+        .filter_map(|net| finder.best_reading(net))
+        .collect();
     // Of the nets on one loop, the output is the one that most gates outside the loop read.
     let ports: Set<Net> = design.ports.iter().map(|port| port.net).collect();
-    candidates.sort_by_cached_key(|Candidate { output, gates, node }| {
-        let outside = finder.readers[*output as usize].iter().filter(|reader| !gates.contains(*reader)).count();
-        (fit(&node.class), std::cmp::Reverse(outside + usize::from(ports.contains(output))))
-    });
+    candidates.sort_by_cached_key(
+        |Candidate {
+             output,
+             gates,
+             node,
+         }| {
+            let outside = finder.readers[*output as usize]
+                .iter()
+                .filter(|reader| !gates.contains(*reader))
+                .count();
+            (
+                fit(&node.class),
+                std::cmp::Reverse(outside + usize::from(ports.contains(output))),
+            )
+        },
+    );
     let (mut composites, mut taken) = (Vec::new(), Set::default());
-    for Candidate { output, gates, node } in candidates {
+    for Candidate {
+        output,
+        gates,
+        node,
+    } in candidates
+    {
         if gates.iter().all(|gate| !taken.contains(gate)) {
             taken.extend(gates.iter().copied());
             nodes[output as usize] = Some(node);
-            composites.push(Composite { output, parts: gates.into_iter().filter(|&gate| gate != output).collect() });
+            composites.push(Composite {
+                output,
+                parts: gates.into_iter().filter(|&gate| gate != output).collect(),
+            });
         }
     }
     composites
 }
 
 fn logic(nodes: &[Option<Node>], net: Net) -> Option<&Node> {
-    nodes[net as usize].as_ref().filter(|node| !node.function.holds_state && node.inputs.len() <= INPUTS + 1)
+    nodes[net as usize]
+        .as_ref()
+        .filter(|node| !node.function.holds_state && node.inputs.len() <= INPUTS + 1)
 }
 
 impl<'a> Finder<'a> {
     fn new(nodes: &'a [Option<Node>]) -> Self {
-        let (mut readers, mut reads) = (vec![Vec::new(); nodes.len()], DiGraphMap::<Net, ()>::new());
+        let (mut readers, mut reads) =
+            (vec![Vec::new(); nodes.len()], DiGraphMap::<Net, ()>::new());
         for (net, node) in (0..).zip(nodes) {
             for &input in node.iter().flat_map(|node| &node.inputs) {
                 readers[input as usize].push(net);
@@ -105,8 +133,15 @@ impl<'a> Finder<'a> {
         }
         let is_loop = |nets: &Vec<Net>| nets.len() > 1 || reads.contains_edge(nets[0], nets[0]);
         let loops = kosaraju_scc(&reads).into_iter().filter(is_loop).enumerate();
-        let component = loops.flat_map(|(number, nets)| nets.into_iter().map(move |net| (net, number))).collect();
-        Self { nodes, readers, component, classes: Map::default() }
+        let component = loops
+            .flat_map(|(number, nets)| nets.into_iter().map(move |net| (net, number)))
+            .collect();
+        Self {
+            nodes,
+            readers,
+            component,
+            classes: Map::default(),
+        }
     }
 
     fn inputs(&self, net: Net) -> &'a [Net] {
@@ -118,17 +153,32 @@ impl<'a> Finder<'a> {
         let lengths = self.loop_lengths(output);
         let mut best: Option<Candidate> = None;
         for longest in (1..=LOOP).filter(|length| lengths.values().any(|other| other == length)) {
-            let on_loop: IndexSet<Net> =
-                lengths.iter().filter(|(_, length)| **length <= longest).map(|(&net, _)| net).collect();
-            let widened: Vec<_> =
-                std::iter::successors(Some(on_loop), |gates| self.widen(gates)).take(LEAD_IN).collect();
+            let on_loop: IndexSet<Net> = lengths
+                .iter()
+                .filter(|(_, length)| **length <= longest)
+                .map(|(&net, _)| net)
+                .collect();
+            let widened: Vec<_> = std::iter::successors(Some(on_loop), |gates| self.widen(gates))
+                .take(LEAD_IN)
+                .collect();
             // A narrower reading sees only a part of the function, and a part of a plain latch looks
             // like an asymmetric C-element. So it counts only if it is a symmetric one.
             for (narrowed, gates) in widened.into_iter().rev().enumerate() {
-                let counts = |node: &Node| node.class.symmetric || narrowed == 0 && fit(&node.class).is_some();
-                let Some(node) = self.compose(output, &gates).filter(counts) else { continue };
-                if best.as_ref().is_none_or(|best| fit(&node.class) < fit(&best.node.class)) {
-                    best = Some(Candidate { output, gates, node });
+                let counts = |node: &Node| {
+                    node.class.symmetric || narrowed == 0 && fit(&node.class).is_some()
+                };
+                let Some(node) = self.compose(output, &gates).filter(counts) else {
+                    continue;
+                };
+                if best
+                    .as_ref()
+                    .is_none_or(|best| fit(&node.class) < fit(&best.node.class))
+                {
+                    best = Some(Candidate {
+                        output,
+                        gates,
+                        node,
+                    });
                 }
             }
             if best.as_ref().is_some_and(|best| best.node.class.symmetric) {
@@ -142,8 +192,12 @@ impl<'a> Finder<'a> {
     fn loop_lengths(&self, output: Net) -> IndexMap<Net, usize> {
         let distances = |next: &dyn Fn(Net) -> Vec<Net>| {
             let (mut found, mut place) = (IndexMap::from([(output, 0)]), 0);
-            while let Some((&net, &distance)) = found.get_index(place).filter(|entry| *entry.1 < LOOP - 1) {
-                next(net).into_iter().for_each(|other| _ = found.entry(other).or_insert(distance + 1));
+            while let Some((&net, &distance)) =
+                found.get_index(place).filter(|entry| *entry.1 < LOOP - 1)
+            {
+                next(net)
+                    .into_iter()
+                    .for_each(|other| _ = found.entry(other).or_insert(distance + 1));
                 place += 1;
             }
             found
@@ -151,27 +205,49 @@ impl<'a> Finder<'a> {
         let is_near = |net: &Net| self.component.get(net) == self.component.get(&output);
         let before = distances(&|net| self.inputs(net).iter().copied().filter(is_near).collect());
         let after = distances(&|net| {
-            self.readers[net as usize].iter().copied().filter(|reader| before.contains_key(reader)).collect()
+            self.readers[net as usize]
+                .iter()
+                .copied()
+                .filter(|reader| before.contains_key(reader))
+                .collect()
         });
-        let mut lengths: IndexMap<Net, usize> = after.iter().map(|(&net, there)| (net, there + before[&net])).collect();
-        let own = self.inputs(output).iter().filter_map(|input| Some(after.get(input)? + 1)).min();
+        let mut lengths: IndexMap<Net, usize> = after
+            .iter()
+            .map(|(&net, there)| (net, there + before[&net]))
+            .collect();
+        let own = self
+            .inputs(output)
+            .iter()
+            .filter_map(|input| Some(after.get(input)? + 1))
+            .min();
         lengths.insert(output, own.unwrap_or(usize::MAX));
         lengths
     }
 
     /// The nets that `gates` read from outside.
     fn boundary(&self, gates: &IndexSet<Net>) -> IndexSet<Net> {
-        gates.iter().flat_map(|&gate| self.inputs(gate)).copied().filter(|net| !gates.contains(net)).collect()
+        gates
+            .iter()
+            .flat_map(|&gate| self.inputs(gate))
+            .copied()
+            .filter(|net| !gates.contains(net))
+            .collect()
     }
 
     /// Adds the gates beside the loop that read a net which the composite also gets in another way,
     /// such as the NAND of both inputs. `None` if there is no such gate.
     fn widen(&self, gates: &IndexSet<Net>) -> Option<IndexSet<Net>> {
         let boundary = self.boundary(gates);
-        let is_private = |net: Net| self.readers[net as usize].iter().all(|reader| gates.contains(reader));
+        let is_private = |net: Net| {
+            self.readers[net as usize]
+                .iter()
+                .all(|reader| gates.contains(reader))
+        };
         let reconverges = |&net: &Net| {
             let elsewhere = |input: &Net| {
-                boundary.iter().any(|&other| other == *input || other != net && self.inputs(other).contains(input))
+                boundary.iter().any(|&other| {
+                    other == *input || other != net && self.inputs(other).contains(input)
+                })
             };
             let inputs = self.inputs(net);
             if is_private(net) {
@@ -192,7 +268,10 @@ impl<'a> Finder<'a> {
         let mut reads = DiGraphMap::<Net, ()>::new();
         for &gate in gates {
             reads.add_node(gate);
-            let inner = self.inputs(gate).iter().filter(|&&input| input != output && gates.contains(&input));
+            let inner = self
+                .inputs(gate)
+                .iter()
+                .filter(|&&input| input != output && gates.contains(&input));
             reads.extend(inner.map(|&input| (input, gate)));
         }
         let order = petgraph::algo::toposort(&reads, None).ok()?;
@@ -203,20 +282,28 @@ impl<'a> Finder<'a> {
                     net if net == output => state.into(),
                     net => match inputs.get_index_of(&net) {
                         Some(variable) => (row >> variable & 1 == 1).into(),
-                        None => gates.get_index_of(&net).map_or(Trit::X, |place| values[place]),
+                        None => gates
+                            .get_index_of(&net)
+                            .map_or(Trit::X, |place| values[place]),
                     },
                 };
-                values[gates.get_index_of(&gate)?] = logic(self.nodes, gate)?.function.guards[1].eval(&value);
+                values[gates.get_index_of(&gate)?] =
+                    logic(self.nodes, gate)?.function.guards[1].eval(&value);
             }
             Some(values[gates.get_index_of(&output)?])
         };
-        let table = (0..1 << inputs.len()).map(|row| Drive::of_next(next(row, false)?, next(row, true)?));
+        let table =
+            (0..1 << inputs.len()).map(|row| Drive::of_next(next(row, false)?, next(row, true)?));
         let table: Vec<Drive> = table.collect::<Option<_>>()?;
         let (function, class) = self.classes.entry(table).or_insert_with_key(|table| {
             let function = Function::from_table(table);
             let class = Rc::new(classify(&function));
             (Arc::new(function), class)
         });
-        Some(Node { function: function.clone(), class: class.clone(), inputs: inputs.into_iter().collect() })
+        Some(Node {
+            function: function.clone(),
+            class: class.clone(),
+            inputs: inputs.into_iter().collect(),
+        })
     }
 }

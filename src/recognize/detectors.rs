@@ -28,7 +28,12 @@ pub struct Completion<'a> {
 
 impl<'a> Completion<'a> {
     pub fn find(sums: &'a Sums<'a>, digits: &'a Digits) -> Self {
-        let mut completion = Self { sums, digits, gates: Map::default(), inner: Set::default() };
+        let mut completion = Self {
+            sums,
+            digits,
+            gates: Map::default(),
+            inner: Set::default(),
+        };
         let mut work: Vec<Net> = sums.graph.nodes().map(|(net, _)| net).collect();
         while let Some(net) = work.pop() {
             if !completion.has(net)
@@ -38,7 +43,10 @@ impl<'a> Completion<'a> {
                 work.extend(completion.near(net));
             }
         }
-        completion.inner = completion.tree(completion.gates.keys().copied()).into_iter().collect();
+        completion.inner = completion
+            .tree(completion.gates.keys().copied())
+            .into_iter()
+            .collect();
         completion
     }
 
@@ -51,9 +59,17 @@ impl<'a> Completion<'a> {
         const DEPTH: usize = 4;
         let (mut near, mut from) = (IndexSet::from([net]), 0);
         for _ in 0..DEPTH {
-            let last: Vec<Net> = near.iter().skip(std::mem::replace(&mut from, near.len())).copied().collect();
-            let readers = last.into_iter().flat_map(|net| self.sums.graph.readers(net));
-            near.extend(readers.filter(|&&reader| !self.digits.is_rail(reader) && !self.has(reader)));
+            let last: Vec<Net> = near
+                .iter()
+                .skip(std::mem::replace(&mut from, near.len()))
+                .copied()
+                .collect();
+            let readers = last
+                .into_iter()
+                .flat_map(|net| self.sums.graph.readers(net));
+            near.extend(
+                readers.filter(|&&reader| !self.digits.is_rail(reader) && !self.has(reader)),
+            );
         }
         near
     }
@@ -61,21 +77,40 @@ impl<'a> Completion<'a> {
     /// `None` unless the gate joins completion signals, ORs over whole digits, or both.
     fn digits_read(&self, net: Net) -> Option<Vec<usize>> {
         let sums = self.sums;
-        let node = sums.graph.node(net).filter(|_| !sums.is_reset(net) && !self.digits.is_rail(net))?;
-        let mut inputs = node.data().filter(|&input| !sums.is_reset(input)).peekable();
-        if inputs.peek().is_some() && node.class.family != Family::Other && inputs.all(|input| self.has(input)) {
+        let node = sums
+            .graph
+            .node(net)
+            .filter(|_| !sums.is_reset(net) && !self.digits.is_rail(net))?;
+        let mut inputs = node
+            .data()
+            .filter(|&input| !sums.is_reset(input))
+            .peekable();
+        if inputs.peek().is_some()
+            && node.class.family != Family::Other
+            && inputs.all(|input| self.has(input))
+        {
             return Some(Vec::new());
         }
         let by_edge = |level: bool| {
-            let clauses = sums.clauses(Literal { net, level }).filter(|clauses| !clauses.is_empty())?;
-            let in_guard = |input: Net| clauses.iter().flatten().any(|literal| literal.net == input);
-            node.data().all(|input| sums.is_reset(input) || self.has(input) || in_guard(input)).then_some(())?;
+            let clauses = sums
+                .clauses(Literal { net, level })
+                .filter(|clauses| !clauses.is_empty())?;
+            let in_guard =
+                |input: Net| clauses.iter().flatten().any(|literal| literal.net == input);
+            node.data()
+                .all(|input| sums.is_reset(input) || self.has(input) || in_guard(input))
+                .then_some(())?;
             let mut read = Vec::new();
             for mut clause in clauses {
                 clause.retain(|literal| !self.has(literal.net));
                 if !clause.is_empty() {
-                    let terms = sums.terms(&clause, |net| self.digits.is_rail(net)).filter(|_| clause.len() > 1)?;
-                    read.push(self.digits.with_origins(terms.iter().map(|term| term.net))?);
+                    let terms = sums
+                        .terms(&clause, |net| self.digits.is_rail(net))
+                        .filter(|_| clause.len() > 1)?;
+                    read.push(
+                        self.digits
+                            .with_origins(terms.iter().map(|term| term.net))?,
+                    );
                 }
             }
             Some(read)
@@ -92,20 +127,36 @@ impl<'a> Completion<'a> {
 
     /// Whether a completion signal controls a gate outside the detectors, or is past their last join.
     pub fn is_used_outside(&self, net: Net) -> bool {
-        self.sums.graph.readers(net).iter().any(|&reader| !self.contains(reader) || self.is_tail(reader))
+        self.sums
+            .graph
+            .readers(net)
+            .iter()
+            .any(|&reader| !self.contains(reader) || self.is_tail(reader))
     }
 
     /// Whether a completion net is a buffer or inverter that leads to no further join.
     fn is_tail(&self, net: Net) -> bool {
-        self.sums.is_buffer(net) && self.sums.consumers(net).into_iter().all(|gate| !self.contains(gate))
+        self.sums.is_buffer(net)
+            && self
+                .sums
+                .consumers(net)
+                .into_iter()
+                .all(|gate| !self.contains(gate))
     }
 
     /// `outputs`, and the gates between them and the rails.
     fn tree(&self, outputs: impl IntoIterator<Item = Net>) -> IndexSet<Net> {
         let (mut gates, mut next) = (IndexSet::from_iter(outputs), 0);
         while let Some(&gate) = gates.get_index(next) {
-            let inputs = self.sums.graph.node(gate).into_iter().flat_map(|node| node.data());
-            let is_inside = |&input: &Net| !self.sums.is_reset(input) && !self.digits.is_rail(self.sums.origin(input));
+            let inputs = self
+                .sums
+                .graph
+                .node(gate)
+                .into_iter()
+                .flat_map(|node| node.data());
+            let is_inside = |&input: &Net| {
+                !self.sums.is_reset(input) && !self.digits.is_rail(self.sums.origin(input))
+            };
             gates.extend(inputs.filter(is_inside));
             next += 1;
         }
@@ -116,17 +167,37 @@ impl<'a> Completion<'a> {
     pub fn detectors(&self, is_port: impl Fn(Net) -> bool) -> Vec<Detector> {
         let graph = self.sums.graph;
         let is_output = |&net: &Net| {
-            let is_used = || graph.readers(net).is_empty() || is_port(net) || self.is_used_outside(net);
+            let is_used =
+                || graph.readers(net).is_empty() || is_port(net) || self.is_used_outside(net);
             self.has(net) && is_used()
         };
         let detector = |output: Net| {
             let gates = self.tree([output]);
-            let digits: BTreeSet<usize> =
-                gates.iter().filter_map(|gate| self.gates.get(gate)).flatten().copied().collect();
-            let digits = digits.into_iter().map(|digit| self.digits.rails[digit].clone()).collect();
-            Detector { output, gates: gates.len(), digits }
+            let digits: BTreeSet<usize> = gates
+                .iter()
+                .filter_map(|gate| self.gates.get(gate))
+                .flatten()
+                .copied()
+                .collect();
+            let digits = digits
+                .into_iter()
+                .map(|digit| self.digits.rails[digit].clone())
+                .collect();
+            Detector {
+                output,
+                gates: gates.len(),
+                digits,
+            }
         };
-        let outputs = graph.nodes().map(|(net, _)| net).filter(is_output).map(|net| self.sums.origin(net));
-        outputs.collect::<BTreeSet<Net>>().into_iter().map(detector).collect()
+        let outputs = graph
+            .nodes()
+            .map(|(net, _)| net)
+            .filter(is_output)
+            .map(|net| self.sums.origin(net));
+        outputs
+            .collect::<BTreeSet<Net>>()
+            .into_iter()
+            .map(detector)
+            .collect()
     }
 }

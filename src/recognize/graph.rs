@@ -29,7 +29,11 @@ pub struct Node {
 impl Node {
     /// Its inputs, less those that set or reset it.
     pub fn data(&self) -> impl Iterator<Item = Net> + Clone {
-        self.inputs.iter().enumerate().filter(|(pin, _)| !self.class.controls.contains(pin)).map(|(_, &net)| net)
+        self.inputs
+            .iter()
+            .enumerate()
+            .filter(|(pin, _)| !self.class.controls.contains(pin))
+            .map(|(_, &net)| net)
     }
 
     /// The inputs that set or reset it.
@@ -39,7 +43,12 @@ impl Node {
 
     /// The inputs without which it cannot go to `level`.
     pub fn needs(&self, level: bool) -> impl Iterator<Item = Literal> {
-        self.class.needs[usize::from(level)].iter().map(|&(pin, level)| Literal { net: self.inputs[pin], level })
+        self.class.needs[usize::from(level)]
+            .iter()
+            .map(|&(pin, level)| Literal {
+                net: self.inputs[pin],
+                level,
+            })
     }
 }
 
@@ -57,12 +66,26 @@ impl Graph {
         let mut nodes = plain_nodes(design);
         let composites = composite::merge(&mut nodes, design);
         let mut inner = vec![false; nodes.len()];
-        composites.iter().flat_map(|composite| &composite.parts).for_each(|&part| inner[part as usize] = true);
+        composites
+            .iter()
+            .flat_map(|composite| &composite.parts)
+            .for_each(|&part| inner[part as usize] = true);
         let mut readers = vec![Vec::new(); nodes.len()];
-        for (net, node) in design.all().zip(&nodes).filter(|(net, _)| !inner[*net as usize]) {
-            node.iter().flat_map(|node| &node.inputs).for_each(|&input| readers[input as usize].push(net));
+        for (net, node) in design
+            .all()
+            .zip(&nodes)
+            .filter(|(net, _)| !inner[*net as usize])
+        {
+            node.iter()
+                .flat_map(|node| &node.inputs)
+                .for_each(|&input| readers[input as usize].push(net));
         }
-        Self { nodes, readers, composites, inner }
+        Self {
+            nodes,
+            readers,
+            composites,
+            inner,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -75,7 +98,9 @@ impl Graph {
 
     /// Every node that is not inside a composite.
     pub fn nodes(&self) -> impl Iterator<Item = (Net, &Node)> {
-        (0..).zip(&self.nodes).filter_map(|(net, node)| Some((net, node.as_ref().filter(|_| !self.is_inner(net))?)))
+        (0..)
+            .zip(&self.nodes)
+            .filter_map(|(net, node)| Some((net, node.as_ref().filter(|_| !self.is_inner(net))?)))
     }
 
     pub fn readers(&self, net: Net) -> &[Net] {
@@ -99,9 +124,16 @@ pub fn plain_nodes(design: &Design) -> Vec<Option<Node>> {
         let (function, inputs) = distinct_inputs(design, gate);
         let class = match gate.rivals[..] {
             [_, ..] if function.holds_state => Rc::new(Class::new(Family::Other, "mutex")),
-            _ => classes.entry(function.clone()).or_insert_with(|| Rc::new(classify(&function))).clone(),
+            _ => classes
+                .entry(function.clone())
+                .or_insert_with(|| Rc::new(classify(&function)))
+                .clone(),
         };
-        Some(Node { function, class, inputs })
+        Some(Node {
+            function,
+            class,
+            inputs,
+        })
     };
     design.all().map(node).collect()
 }
@@ -122,6 +154,12 @@ fn distinct_inputs(design: &Design, gate: &Gate) -> (Arc<Function>, Vec<Net>) {
     if inputs.len() == pins.len() {
         return (gate.function.clone(), inputs.into_iter().collect());
     }
-    let (function, used) = gate.function.substitute(inputs.len(), &|variable| pins[variable].clone()).trimmed();
-    (Arc::new(function), used.into_iter().map(|variable| inputs[variable]).collect())
+    let (function, used) = gate
+        .function
+        .substitute(inputs.len(), &|variable| pins[variable].clone())
+        .trimmed();
+    (
+        Arc::new(function),
+        used.into_iter().map(|variable| inputs[variable]).collect(),
+    )
 }

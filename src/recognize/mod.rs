@@ -47,6 +47,16 @@ pub fn recognize(design: &Design, graph: &Graph, known: &Known) -> Structure {
     let completion = &Completion::find(sums, &digits);
     let ports: &Set<Net> = &design.ports.iter().map(|port| port.net).collect();
     let detectors = completion.detectors(|net| ports.contains(&net));
-    let findings = roles::Findings { sums, digits: &digits, completion, ports, acks: &known.acks };
-    Structure { roles: roles::assign(&findings), digits: digits.rails, detectors }
+    let findings = roles::Findings {
+        sums,
+        digits: &digits,
+        completion,
+        ports,
+        acks: &known.acks,
+    };
+    Structure {
+        roles: roles::assign(&findings),
+        digits: digits.rails,
+        detectors,
+    }
 }

@@ -21,22 +21,38 @@ pub struct GateMutex {
 
 /// Every pair that has not been made a mutex yet.
 pub fn gate_mutexes(design: &Design, graph: &Graph) -> Vec<GateMutex> {
-    let is_plain = |net: Net| design.rules[net as usize].as_ref().is_some_and(|gate| gate.rivals.is_empty());
+    let is_plain = |net: Net| {
+        design.rules[net as usize]
+            .as_ref()
+            .is_some_and(|gate| gate.rivals.is_empty())
+    };
     let needs = |net: Net, level: bool| -> Vec<Literal> {
         // Interlocked latches wait for each other too, but have data and an enable besides.
-        let node = graph.node(net).filter(|node| !node.function.holds_state || node.inputs.len() == 2);
-        node.filter(|_| is_plain(net) && !graph.is_inner(net)).map_or(Vec::new(), |node| node.needs(level).collect())
+        let node = graph
+            .node(net)
+            .filter(|node| !node.function.holds_state || node.inputs.len() == 2);
+        node.filter(|_| is_plain(net) && !graph.is_inner(net))
+            .map_or(Vec::new(), |node| node.needs(level).collect())
     };
     let mut found = Vec::new();
     for (first, node) in graph.nodes() {
         for &second in node.inputs.iter().filter(|&&second| second > first) {
             let waits = |granted: bool, net: Net, other: Net| {
                 let needs = needs(net, granted);
-                needs.len() > 1 && needs.contains(&Literal { net: other, level: !granted })
+                needs.len() > 1
+                    && needs.contains(&Literal {
+                        net: other,
+                        level: !granted,
+                    })
             };
-            let level =
-                [false, true].into_iter().find(|&level| waits(level, first, second) && waits(level, second, first));
-            found.extend(level.map(|granted| GateMutex { grants: [first, second], granted, reduced: false }));
+            let level = [false, true]
+                .into_iter()
+                .find(|&level| waits(level, first, second) && waits(level, second, first));
+            found.extend(level.map(|granted| GateMutex {
+                grants: [first, second],
+                granted,
+                reduced: false,
+            }));
         }
         if let Some([own, other]) = latch_requests(graph, first).filter(|_| is_plain(first)) {
             let is_twin = |&&second: &&Net| {
@@ -44,7 +60,11 @@ pub fn gate_mutexes(design: &Design, graph: &Graph) -> Vec<GateMutex> {
                 second > first && same_cell && latch_requests(graph, second) == Some([other, own])
             };
             let twins = graph.readers(other).iter().filter(is_twin);
-            found.extend(twins.map(|&second| GateMutex { grants: [first, second], granted: true, reduced: true }));
+            found.extend(twins.map(|&second| GateMutex {
+                grants: [first, second],
+                granted: true,
+                reduced: true,
+            }));
         }
     }
     found
@@ -52,7 +72,9 @@ pub fn gate_mutexes(design: &Design, graph: &Graph) -> Vec<GateMutex> {
 
 /// The two requests of a latch that rises on `own & ~other` and falls on `~own`.
 fn latch_requests(graph: &Graph, net: Net) -> Option<[Net; 2]> {
-    let node = graph.node(net).filter(|node| node.function.holds_state && node.inputs.len() == 2)?;
+    let node = graph
+        .node(net)
+        .filter(|node| node.function.holds_state && node.inputs.len() == 2)?;
     let [own] = node.needs(false).collect::<Vec<_>>().try_into().ok()?;
     let other = node.needs(true).find(|input| input.net != own.net)?;
     (!own.level && !other.level).then_some([own.net, other.net])
@@ -71,7 +93,9 @@ impl GateMutex {
     pub fn arbitrate(&self, design: &mut Design) {
         for side in 0..2 {
             let (net, other) = (self.grants[side], self.grants[1 - side]);
-            let Some(mut gate) = design.rules[net as usize].take() else { continue };
+            let Some(mut gate) = design.rules[net as usize].take() else {
+                continue;
+            };
             if self.reduced {
                 let own = gate.function.guards[0].literals()[0].0;
                 let up = Guard::all([Guard::var(0), !Guard::var(1)]);
@@ -79,8 +103,15 @@ impl GateMutex {
                 gate.inputs = vec![gate.inputs[own], other];
             }
             // A pin delay between the two would leave a time in which both can be granted.
-            gate.inputs.iter_mut().filter(|input| design.undelayed(**input) == other).for_each(|input| *input = other);
-            gate.rivals.push(Rival { net: other, wins_ties: side == 1, granted: self.granted });
+            gate.inputs
+                .iter_mut()
+                .filter(|input| design.undelayed(**input) == other)
+                .for_each(|input| *input = other);
+            gate.rivals.push(Rival {
+                net: other,
+                wins_ties: side == 1,
+                granted: self.granted,
+            });
             design.rules[net as usize] = Some(gate);
         }
     }

@@ -45,21 +45,38 @@ pub fn assign(found: &Findings) -> Vec<Role> {
         _ if sums.is_reset(net) => Role::Reset,
         _ if !found.completion.contains(net) => Role::Other,
         _ if !found.completion.has(net) => Role::Completion,
-        _ if found.ports.contains(&net) || found.completion.is_used_outside(net) => Role::Acknowledge,
+        _ if found.ports.contains(&net) || found.completion.is_used_outside(net) => {
+            Role::Acknowledge
+        }
         _ => Role::Completion,
     };
     let nets = 0..graph.len() as Net;
-    let mut assigner = Assigner { sums, roles: nets.clone().map(role).collect() };
-    found.acks.iter().for_each(|&net| assigner.roles[net as usize] = Role::Acknowledge);
-    let control = nets.filter(|&net| matches!(assigner.roles[net as usize], Role::Completion | Role::Acknowledge));
+    let mut assigner = Assigner {
+        sums,
+        roles: nets.clone().map(role).collect(),
+    };
+    found
+        .acks
+        .iter()
+        .for_each(|&net| assigner.roles[net as usize] = Role::Acknowledge);
+    let control = nets.filter(|&net| {
+        matches!(
+            assigner.roles[net as usize],
+            Role::Completion | Role::Acknowledge
+        )
+    });
     assigner.spread(control.collect(), Role::Acknowledge, |roles, node| {
-        node.data().all(|input| !matches!(roles[input as usize], Role::Data | Role::Other))
+        node.data()
+            .all(|input| !matches!(roles[input as usize], Role::Data | Role::Other))
     });
     assigner.spread(found.digits.rails.concat(), Role::Data, |_, _| true);
     assigner.find_muller_stages();
     let mut roles = assigner.roles;
     for composite in &graph.composites {
-        composite.parts.iter().for_each(|&part| roles[part as usize] = roles[composite.output as usize]);
+        composite
+            .parts
+            .iter()
+            .for_each(|&part| roles[part as usize] = roles[composite.output as usize]);
     }
     roles
 }
@@ -79,7 +96,9 @@ impl Assigner<'_> {
         while let Some(net) = work.pop() {
             for &reader in graph.readers(net) {
                 if self.roles[reader as usize] == Role::Other
-                    && graph.node(reader).is_some_and(|node| qualify(&self.roles, node))
+                    && graph
+                        .node(reader)
+                        .is_some_and(|node| qualify(&self.roles, node))
                 {
                     self.roles[reader as usize] = role;
                     work.push(reader);
@@ -91,22 +110,38 @@ impl Assigner<'_> {
     /// A single rail has no detector: a C-element's inverted output enables the C-element that feeds it.
     fn find_muller_stages(&mut self) {
         let (sums, graph) = (self.sums, self.sums.graph);
-        let is_stage = |net: Net| graph.node(net).is_some_and(|node| node.class.family == Family::CElement);
+        let is_stage = |net: Net| {
+            graph
+                .node(net)
+                .is_some_and(|node| node.class.family == Family::CElement)
+        };
         let behind = |net: Net| sums.behind(Literal { net, level: true });
         let mut found = Vec::new();
         for (stage, node) in graph.nodes().filter(|&(net, _)| is_stage(net)) {
             // The last stage enables itself, but the first one's data may be its own output too.
-            let is_last = !node.data().map(behind).any(|input| !input.level && input.net != stage);
+            let is_last = !node
+                .data()
+                .map(behind)
+                .any(|input| !input.level && input.net != stage);
             for enable in node.data() {
                 let Literal { net: next, level } = behind(enable);
                 let follows = next == stage && is_last
-                    || next != stage && graph.node(next).is_some_and(|node| node.inputs.contains(&stage));
+                    || next != stage
+                        && graph
+                            .node(next)
+                            .is_some_and(|node| node.inputs.contains(&stage));
                 if !level && is_stage(next) && follows {
                     found.push((enable, Role::Acknowledge));
-                    found.extend(node.data().chain([stage, next]).map(|net| (net, Role::Data)));
+                    found.extend(
+                        node.data()
+                            .chain([stage, next])
+                            .map(|net| (net, Role::Data)),
+                    );
                 }
             }
         }
-        found.into_iter().for_each(|(net, role)| self.offer(net, role));
+        found
+            .into_iter()
+            .for_each(|(net, role)| self.offer(net, role));
     }
 }

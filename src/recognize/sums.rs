@@ -21,7 +21,9 @@ impl<'a> Sums<'a> {
         while let Some(net) = work.pop() {
             if !std::mem::replace(&mut resets[net as usize], true) {
                 let only_resets = |reader: &&Net| {
-                    graph.node(**reader).is_some_and(|node| node.inputs.iter().all(|&input| resets[input as usize]))
+                    graph
+                        .node(**reader)
+                        .is_some_and(|node| node.inputs.iter().all(|&input| resets[input as usize]))
                 };
                 work.extend(graph.readers(net).iter().filter(only_resets));
             }
@@ -37,11 +39,20 @@ impl<'a> Sums<'a> {
     pub fn clauses(&self, goal: Literal) -> Option<Vec<Vec<Literal>>> {
         let node = self.graph.node(goal.net)?;
         let literals = |clause: &Vec<(usize, bool)>| -> Vec<Literal> {
-            let all = clause.iter().map(|&(pin, level)| Literal { net: node.inputs[pin], level });
+            let all = clause.iter().map(|&(pin, level)| Literal {
+                net: node.inputs[pin],
+                level,
+            });
             all.filter(|literal| !self.is_reset(literal.net)).collect()
         };
         let clauses = node.class.clauses[usize::from(goal.level)].as_ref()?;
-        Some(clauses.iter().map(literals).filter(|clause| !clause.is_empty()).collect())
+        Some(
+            clauses
+                .iter()
+                .map(literals)
+                .filter(|clause| !clause.is_empty())
+                .collect(),
+        )
     }
 
     /// The inputs of which any one makes `goal` true, if its gate is an OR in that sense.
@@ -65,12 +76,17 @@ impl<'a> Sums<'a> {
 
     /// Whether a gate is a buffer, an OR or an AND, with any inversions.
     pub fn is_sum(&self, net: Net) -> bool {
-        [false, true].into_iter().any(|level| self.any_of(Literal { net, level }).is_some())
+        [false, true]
+            .into_iter()
+            .any(|level| self.any_of(Literal { net, level }).is_some())
     }
 
     /// The same condition, on the net behind all buffers and inverters.
     pub fn behind(&self, literal: Literal) -> Literal {
-        std::iter::successors(Some(literal), |&literal| self.buffered(literal)).take(BUFFERS).last().unwrap_or(literal)
+        std::iter::successors(Some(literal), |&literal| self.buffered(literal))
+            .take(BUFFERS)
+            .last()
+            .unwrap_or(literal)
     }
 
     /// The net behind all buffers and inverters.
@@ -83,7 +99,9 @@ impl<'a> Sums<'a> {
     pub fn terms(&self, clause: &[Literal], is_end: impl Fn(Net) -> bool) -> Option<Vec<Literal>> {
         let (mut terms, mut work) = (Vec::new(), clause.iter().rev().copied().collect::<Vec<_>>());
         for _ in 0..2 * RAILS {
-            let Some(literal) = work.pop() else { return Some(terms) };
+            let Some(literal) = work.pop() else {
+                return Some(terms);
+            };
             let literal = self.behind(literal);
             match self.any_of(literal).filter(|_| !is_end(literal.net)) {
                 Some(inputs) => work.extend(inputs.into_iter().rev()),
@@ -99,7 +117,11 @@ impl<'a> Sums<'a> {
         let (mut seen, mut next, mut consumers) = (indexmap::IndexSet::from([net]), 0, Vec::new());
         while let Some(&net) = seen.get_index(next) {
             for &reader in self.graph.readers(net) {
-                if self.is_buffer(reader) { _ = seen.insert(reader) } else { consumers.push(reader) }
+                if self.is_buffer(reader) {
+                    _ = seen.insert(reader)
+                } else {
+                    consumers.push(reader)
+                }
             }
             next += 1;
         }

@@ -31,11 +31,17 @@ pub fn digits_detected(
 ) -> Option<Vec<usize>> {
     let mut cone = Cone::default();
     cone.gather(sums, digits, is_completion, output, 0)?;
-    let read: IndexSet<usize> = cone.rails.iter().map(|&rail| digits.of_rail(rail)).collect::<Option<_>>()?;
+    let read: IndexSet<usize> = cone
+        .rails
+        .iter()
+        .map(|&rail| digits.of_rail(rail))
+        .collect::<Option<_>>()?;
     let rails = || read.iter().map(|&digit| digits.active(digit));
-    let combinations = rails().try_fold(1_usize, |product, rails| product.checked_mul(rails.len()))?;
+    let combinations =
+        rails().try_fold(1_usize, |product, rails| product.checked_mul(rails.len()))?;
     let is_whole = !read.is_empty() && rails().flatten().all(|rail| cone.rails.contains(&rail.net));
-    if !is_whole || combinations.saturating_mul(1 << cone.completions.len().min(16)) > COMBINATIONS {
+    if !is_whole || combinations.saturating_mul(1 << cone.completions.len().min(16)) > COMBINATIONS
+    {
         return None;
     }
     // The level at which a completion signal says "valid" is not known, so each is tried.
@@ -47,7 +53,11 @@ pub fn digits_detected(
                 .map(move |(&net, place)| (net, Trit::from((levels >> place & 1 == 1) == valid)))
         };
         let mut empty: Map<Net, Trit> = completions(false).collect();
-        empty.extend(rails().flatten().map(|rail| (rail.net, Trit::from(!rail.level))));
+        empty.extend(
+            rails()
+                .flatten()
+                .map(|rail| (rail.net, Trit::from(!rail.level))),
+        );
         let idle = cone.evaluate(sums, &mut empty);
         (0..combinations).all(|mut combination| {
             let mut values = empty.clone();
@@ -60,7 +70,9 @@ pub fn digits_detected(
             idle != Trit::X && cone.evaluate(sums, &mut values) == !idle
         })
     };
-    (0..1 << cone.completions.len()).any(switches_always).then(|| read.iter().copied().collect())
+    (0..1 << cone.completions.len())
+        .any(switches_always)
+        .then(|| read.iter().copied().collect())
 }
 
 impl Cone {
@@ -78,8 +90,13 @@ impl Cone {
         } else if is_completion(net) {
             self.completions.insert(net);
         } else if !self.gates.contains(&net) {
-            let node = sums.graph.node(net).filter(|_| depth + self.gates.len() < GATES)?;
-            node.inputs.iter().try_for_each(|&input| self.gather(sums, digits, is_completion, input, depth + 1))?;
+            let node = sums
+                .graph
+                .node(net)
+                .filter(|_| depth + self.gates.len() < GATES)?;
+            node.inputs.iter().try_for_each(|&input| {
+                self.gather(sums, digits, is_completion, input, depth + 1)
+            })?;
             self.gates.insert(net);
         }
         Some(())
@@ -88,7 +105,11 @@ impl Cone {
     /// Lets each gate follow its inputs once, and returns the value of the last.
     fn evaluate(&self, sums: &Sums, values: &mut Map<Net, Trit>) -> Trit {
         let mut value = Trit::X;
-        for (net, node) in self.gates.iter().filter_map(|&net| Some((net, sums.graph.node(net)?))) {
+        for (net, node) in self
+            .gates
+            .iter()
+            .filter_map(|&net| Some((net, sums.graph.node(net)?)))
+        {
             let read = |net: Net| values.get(&net).copied().unwrap_or(Trit::X);
             let [down, up] = node.function.eval(&|pin| read(node.inputs[pin]));
             value = up | !down & read(net);

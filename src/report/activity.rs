@@ -34,15 +34,25 @@ pub struct IdleModule {
 impl Activity {
     /// Such as `stage (12 of 40)`, for the first few modules.
     pub fn where_idle(&self) -> String {
-        some_of(
-            self.idle_modules.iter().map(|idle| format!("{} ({} of {})", idle.name, idle.never_switched, idle.victims)),
-        )
+        some_of(self.idle_modules.iter().map(|idle| {
+            format!(
+                "{} ({} of {})",
+                idle.name, idle.never_switched, idle.victims
+            )
+        }))
     }
 
     /// Such as `source a: 8, sink y: 7`, or `None` without channels.
     pub fn tokens(&self) -> Option<String> {
-        let traffic = |channel: &Traffic| format!("{} {}: {}", channel.role, channel.name, channel.tokens);
-        (!self.channels.is_empty()).then(|| self.channels.iter().map(traffic).collect::<Vec<_>>().join("; "))
+        let traffic =
+            |channel: &Traffic| format!("{} {}: {}", channel.role, channel.name, channel.tokens);
+        (!self.channels.is_empty()).then(|| {
+            self.channels
+                .iter()
+                .map(traffic)
+                .collect::<Vec<_>>()
+                .join("; ")
+        })
     }
 
     pub fn idleness(&self, victims: usize) -> String {

@@ -35,26 +35,43 @@ impl Explanation<'_> {
     }
 
     fn source(&self, net: Net) -> String {
-        self.design.net(net).span.map(|span| self.sources.place(span)).unwrap_or_default()
+        self.design
+            .net(net)
+            .span
+            .map(|span| self.sources.place(span))
+            .unwrap_or_default()
     }
 
     fn values(&self, inputs: &[(Net, Trit)]) -> String {
-        some_of(inputs.iter().map(|&(net, value)| format!("{} = {value}", self.name(net))))
+        some_of(
+            inputs
+                .iter()
+                .map(|&(net, value)| format!("{} = {value}", self.name(net))),
+        )
     }
 
     fn holds_state(&self, net: Net) -> bool {
-        self.design.rules[net as usize].as_ref().is_some_and(|gate| gate.function.holds_state)
+        self.design.rules[net as usize]
+            .as_ref()
+            .is_some_and(|gate| gate.function.holds_state)
     }
 
     /// Why a gate let the X through.
     fn reason(&self, step: &Step) -> String {
         let (onset, inputs) = (step.onset, self.values(&step.inputs));
-        let edge = if onset.was == Trit::Zero { "rise" } else { "fall" };
+        let edge = if onset.was == Trit::Zero {
+            "rise"
+        } else {
+            "fall"
+        };
         match self.design.net(onset.net).driver {
             Driver::Delay { .. } => "the wire and pin delay passed it on".into(),
             _ if onset.pending => format!("a {edge} was pending, and lost its guard ({inputs})"),
             _ if self.holds_state(onset.net) => {
-                format!("it was holding {}, and only the X input decides whether it would {edge} ({inputs})", onset.was)
+                format!(
+                    "it was holding {}, and only the X input decides whether it would {edge} ({inputs})",
+                    onset.was
+                )
             }
             _ if step.inputs.len() == 1 => format!("it follows its only input ({inputs})"),
             _ => format!("no other input fixes its output ({inputs})"),
@@ -64,8 +81,10 @@ impl Explanation<'_> {
     fn outcome(&self) -> String {
         let (story, unit) = (self.story, self.unit);
         let last = story.path.last();
-        let (name, others) =
-            (last.map_or(self.name(self.victim), |step| self.name(step.onset.net)), count(story.touched.len(), "gate"));
+        let (name, others) = (
+            last.map_or(self.name(self.victim), |step| self.name(step.onset.net)),
+            count(story.touched.len(), "gate"),
+        );
         match (story.verdict, last.and_then(|step| step.healed)) {
             (Verdict::Susceptible, _) => format!(
                 "X reaches {} at {} {unit}.",
@@ -73,7 +92,9 @@ impl Explanation<'_> {
                 self.number(story.until)
             ),
             (Verdict::Latent, _) => {
-                format!("X reaches {others} and no monitored net, but {name} is still X when the run ends.")
+                format!(
+                    "X reaches {others} and no monitored net, but {name} is still X when the run ends."
+                )
             }
             (_, Some(healed)) => format!(
                 "X reaches {others} and no monitored net. It dies at {name}, which heals at {} {unit}.",
@@ -101,7 +122,10 @@ impl Explanation<'_> {
     pub fn text(&self) -> String {
         let (story, unit) = (self.story, self.unit);
         let [verdict, outcome] = self.headline();
-        let mut text = format!("{verdict}\nStruck at {} {unit}, {outcome}\n", self.number(self.tick + 1));
+        let mut text = format!(
+            "{verdict}\nStruck at {} {unit}, {outcome}\n",
+            self.number(self.tick + 1)
+        );
         if !story.path.is_empty() {
             let row = |step: &Step| {
                 let net = step.onset.net;
@@ -115,12 +139,25 @@ impl Explanation<'_> {
             };
             text += &format!(
                 "\n{}",
-                table(&[&format!(">time ({unit})"), "turns X", "gate", "source", "why"], story.path.iter().map(row))
+                table(
+                    &[
+                        &format!(">time ({unit})"),
+                        "turns X",
+                        "gate",
+                        "source",
+                        "why"
+                    ],
+                    story.path.iter().map(row)
+                )
             );
         }
         if story.verdict != Verdict::Susceptible && !story.blockers.is_empty() {
             let row = |(net, inputs, value): &(Net, Vec<(Net, Trit)>, Trit)| {
-                let why = if self.holds_state(*net) { "the other inputs keep it" } else { "another input fixes it" };
+                let why = if self.holds_state(*net) {
+                    "the other inputs keep it"
+                } else {
+                    "another input fixes it"
+                };
                 vec![
                     self.design.name(*net).into(),
                     self.design.gate_name(*net),
@@ -130,7 +167,10 @@ impl Explanation<'_> {
             };
             text += &format!(
                 "\n{}",
-                table(&["stopped by", "gate", "source", "why"], story.blockers.iter().take(20).map(row))
+                table(
+                    &["stopped by", "gate", "source", "why"],
+                    story.blockers.iter().take(20).map(row)
+                )
             );
         }
         printable(&text)

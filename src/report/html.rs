@@ -9,9 +9,17 @@ use serde_json::{Value, json};
 pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> String {
     // Times are differences in ticks, and a value rides in the low two bits: that keeps the page small.
     let differences = |times: &mut dyn Iterator<Item = Femtos>| -> Vec<Femtos> {
-        times.scan(0, |last, time| Some((time - std::mem::replace(last, time)) / tick)).collect()
+        times
+            .scan(0, |last, time| {
+                Some((time - std::mem::replace(last, time)) / tick)
+            })
+            .collect()
     };
-    let by_name: Map<&str, _> = report.nets.iter().map(|net| (net.name.as_str(), net)).collect();
+    let by_name: Map<&str, _> = report
+        .nets
+        .iter()
+        .map(|net| (net.name.as_str(), net))
+        .collect();
     let row = |wave: &Wave| {
         let steps = differences(&mut wave.steps.iter().map(|step| step.0))
             .into_iter()
@@ -19,11 +27,18 @@ pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> Str
             .map(|(gap, step)| gap * 4 + step.1 as Femtos);
         let mut row = json!({"name": wave.name, "steps": steps.collect::<Vec<_>>()});
         if let (Some(net), Some(windows)) = (by_name.get(wave.name.as_str()), &wave.windows) {
-            row["spans"] = json!(
-                windows.each_ref().map(|spans| differences(&mut spans.iter().flat_map(|span| [span.start, span.end])))
-            );
-            row["facts"] =
-                json!([net.role, net.module, net.cell, net.source, net.p_fail, net.p_latent, net.contribution]);
+            row["spans"] = json!(windows.each_ref().map(|spans| differences(
+                &mut spans.iter().flat_map(|span| [span.start, span.end])
+            )));
+            row["facts"] = json!([
+                net.role,
+                net.module,
+                net.cell,
+                net.source,
+                net.p_fail,
+                net.p_latent,
+                net.contribution
+            ]);
             row["reach"] = json!(net.reach);
         }
         row
@@ -35,7 +50,15 @@ pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> Str
     // Inside a script element only `<` can end the data. The data goes in last, so that it is never searched.
     let data = data.to_string().replace('<', "\\u003c");
     let page = include_str!("page/page.html").replace("/* style */", include_str!("page/page.css"));
-    let page = page.replace("/* script */", concat!(include_str!("page/waves.js"), include_str!("page/page.js")));
+    let page = page.replace(
+        "/* script */",
+        concat!(include_str!("page/waves.js"), include_str!("page/page.js")),
+    );
     let (head, tail) = page.split_once("/* data */").unwrap_or_default();
-    [&head.replace("{{title}}", &xml::escape(&report.top)), &data, tail].concat()
+    [
+        &head.replace("{{title}}", &xml::escape(&report.top)),
+        &data,
+        tail,
+    ]
+    .concat()
 }

@@ -16,7 +16,12 @@ struct Layout {
 }
 
 impl Layout {
-    fn separate<W: ?Sized + Write>(&self, writer: &mut W, first: bool, line: Option<&[u8]>) -> io::Result<()> {
+    fn separate<W: ?Sized + Write>(
+        &self,
+        writer: &mut W,
+        first: bool,
+        line: Option<&[u8]>,
+    ) -> io::Result<()> {
         writer.write_all(if first { b"" } else { b"," })?;
         writer.write_all(line.unwrap_or(if first { b"" } else { b" " }))
     }
@@ -37,7 +42,11 @@ impl Formatter for Layout {
         writer.write_all(b"[")
     }
 
-    fn begin_array_value<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+    fn begin_array_value<W: ?Sized + Write>(
+        &mut self,
+        writer: &mut W,
+        first: bool,
+    ) -> io::Result<()> {
         self.separate(writer, first, (self.depth == 2).then_some(b"\n    "))
     }
 
@@ -48,7 +57,11 @@ impl Formatter for Layout {
 
     fn end_array<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
         self.depth -= 1;
-        writer.write_all(if self.depth == 1 && self.filled { b"\n  ]" } else { b"]" })
+        writer.write_all(if self.depth == 1 && self.filled {
+            b"\n  ]"
+        } else {
+            b"]"
+        })
     }
 
     fn begin_object<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
@@ -56,7 +69,11 @@ impl Formatter for Layout {
         writer.write_all(b"{")
     }
 
-    fn begin_object_key<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+    fn begin_object_key<W: ?Sized + Write>(
+        &mut self,
+        writer: &mut W,
+        first: bool,
+    ) -> io::Result<()> {
         self.separate(writer, first, (self.depth == 1).then_some(b"\n  "))
     }
 
@@ -73,7 +90,13 @@ impl Formatter for Layout {
 fn at_depth(value: &impl Serialize, depth: usize) -> String {
     let mut bytes = Vec::new();
     // Neither can fail: the writer is memory, the keys are strings, and the output is UTF-8.
-    let _ = value.serialize(&mut Serializer::with_formatter(&mut bytes, Layout { depth, filled: false }));
+    let _ = value.serialize(&mut Serializer::with_formatter(
+        &mut bytes,
+        Layout {
+            depth,
+            filled: false,
+        },
+    ));
     String::from_utf8(bytes).unwrap_or_default()
 }
 
@@ -84,9 +107,15 @@ pub fn write(value: &impl Serialize) -> String {
 /// As `write`, with the nets, which are nearly all of it, written on all threads.
 pub fn report(report: &Report) -> String {
     let head = write(&report.without_nets());
-    let Some(head) = head.strip_suffix("]\n}\n").filter(|_| !report.nets.is_empty()) else { return head };
+    let Some(head) = head
+        .strip_suffix("]\n}\n")
+        .filter(|_| !report.nets.is_empty())
+    else {
+        return head;
+    };
     let nets: Vec<String> = report.nets.par_iter().map(|net| at_depth(net, 2)).collect();
-    let mut text = String::with_capacity(head.len() + nets.iter().map(|net| net.len() + 6).sum::<usize>() + 8);
+    let mut text =
+        String::with_capacity(head.len() + nets.iter().map(|net| net.len() + 6).sum::<usize>() + 8);
     text += head;
     for (place, net) in nets.iter().enumerate() {
         text.extend([if place == 0 { "\n    " } else { ",\n    " }, net]);
@@ -101,16 +130,27 @@ pub fn read<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
         format: u32,
     }
     let unreadable = |error: serde_json::Error| {
-        let message =
-            format!("this is not {what}: {}", error.to_string().split(" at line ").next().unwrap_or_default());
+        let message = format!(
+            "this is not {what}: {}",
+            error
+                .to_string()
+                .split(" at line ")
+                .next()
+                .unwrap_or_default()
+        );
         Diagnostic::new("wrong-format", message)
             .at(text.span_at(error.line(), error.column()))
             .help(format!("give {what}, whole and unedited"))
     };
-    match serde_json::from_str::<Version>(text).map_err(unreadable)?.format {
+    match serde_json::from_str::<Version>(text)
+        .map_err(unreadable)?
+        .format
+    {
         FORMAT => serde_json::from_str(text).map_err(unreadable),
-        other => Err(Diagnostic::new("wrong-format", format!("this file has format {other}"))
-            .at(text.span(0..0))
-            .help("upgrade qdiscope to read it")),
+        other => Err(
+            Diagnostic::new("wrong-format", format!("this file has format {other}"))
+                .at(text.span(0..0))
+                .help("upgrade qdiscope to read it"),
+        ),
     }
 }

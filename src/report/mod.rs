@@ -188,8 +188,29 @@ impl Report {
     }
 
     pub(crate) fn without_nets(&self) -> Self {
-        let Self { top, time_unit, fault, delay_model, corner, hazards, monitored, estimate, weighting, .. } = self;
-        let Self { stalled, activity, risk, sdf, assumptions, warnings, roles, modules, .. } = self;
+        let Self {
+            top,
+            time_unit,
+            fault,
+            delay_model,
+            corner,
+            hazards,
+            monitored,
+            estimate,
+            weighting,
+            ..
+        } = self;
+        let Self {
+            stalled,
+            activity,
+            risk,
+            sdf,
+            assumptions,
+            warnings,
+            roles,
+            modules,
+            ..
+        } = self;
         Self {
             top: top.clone(),
             time_unit: time_unit.clone(),
@@ -215,13 +236,19 @@ impl Report {
 
     /// How many nets faults strike. An estimate does not list them.
     pub(crate) fn victims(&self) -> usize {
-        self.estimate.as_ref().map_or(self.nets.len(), |estimate| estimate.victims)
+        self.estimate
+            .as_ref()
+            .map_or(self.nets.len(), |estimate| estimate.victims)
     }
 
     /// The victims, worst first.
     pub(crate) fn ranked(&self) -> Vec<&NetReport> {
         let mut ranked: Vec<&NetReport> = self.nets.iter().collect();
-        ranked.sort_by(|a, b| b.contribution.total_cmp(&a.contribution).then(b.p_latent.total_cmp(&a.p_latent)));
+        ranked.sort_by(|a, b| {
+            b.contribution
+                .total_cmp(&a.contribution)
+                .then(b.p_latent.total_cmp(&a.p_latent))
+        });
         ranked
     }
 }

@@ -17,7 +17,10 @@ pub fn verilog(library: &Library, style: Style) -> String {
     if style == Style::Models {
         text += "`timescale 1ns/1fs\n";
     }
-    let derived = library.derived.iter().filter(|(name, _)| !library.written.contains_key(*name));
+    let derived = library
+        .derived
+        .iter()
+        .filter(|(name, _)| !library.written.contains_key(*name));
     for (name, cell) in library.written.iter().chain(derived) {
         let name = name.replace(char::is_whitespace, "_");
         text += &match cell {
@@ -30,29 +33,54 @@ pub fn verilog(library: &Library, style: Style) -> String {
 
 fn module(library: &Library, name: &str, cell: &Cell, style: Style) -> String {
     let pins: Vec<String> = cell.pins.iter().map(|pin| identifier(&pin.name)).collect();
-    let port = |(pin, name): (&Pin, &String)| format!("{} {name}", if pin.output { "output" } else { "input" });
-    let ports = cell.pins.iter().zip(&pins).map(port).collect::<Vec<_>>().join(", ");
+    let port = |(pin, name): (&Pin, &String)| {
+        format!("{} {name}", if pin.output { "output" } else { "input" })
+    };
+    let ports = cell
+        .pins
+        .iter()
+        .zip(&pins)
+        .map(port)
+        .collect::<Vec<_>>()
+        .join(", ");
     let header = format!("module {} ({ports});\n", identifier(name));
     if style == Style::BlackBoxes {
         return format!("\n(* blackbox *)\n{header}endmodule\n");
     }
     let assign = |output: &Output| {
-        let timed = library.timing(name).map(|timing| timing.delays(&output.model));
-        assignment(output, &pins, timed.as_ref().unwrap_or(&output.model.delays))
+        let timed = library
+            .timing(name)
+            .map(|timing| timing.delays(&output.model));
+        assignment(
+            output,
+            &pins,
+            timed.as_ref().unwrap_or(&output.model.delays),
+        )
     };
-    format!("\n`celldefine\n{header}{}endmodule\n`endcelldefine\n", cell.outputs.iter().map(assign).collect::<String>())
+    format!(
+        "\n`celldefine\n{header}{}endmodule\n`endcelldefine\n",
+        cell.outputs.iter().map(assign).collect::<String>()
+    )
 }
 
 fn assignment(output: &Output, pins: &[String], delays: &Delays) -> String {
     let (own, function) = (&pins[output.bit], &output.model.function);
-    let [down, mut up] =
-        function.guards.each_ref().map(|guard| guard.text(&|variable| pins[output.inputs[variable]].clone()));
+    let [down, mut up] = function
+        .guards
+        .each_ref()
+        .map(|guard| guard.text(&|variable| pins[output.inputs[variable]].clone()));
     if let Some((_, true)) = output.rival {
         // A simulator has no arbiter, so this grant waits while the other request is high.
         let request = |pin: &usize| !output.inputs.contains(pin) && *pin != output.bit;
-        up = (0..pins.len()).filter(request).fold(up, |up, pin| format!("{up} & ~{}", pins[pin]));
+        up = (0..pins.len())
+            .filter(request)
+            .fold(up, |up, pin| format!("{up} & ~{}", pins[pin]));
     }
-    let value = if function.holds_state { format!("{up} | {own} & ~({down})") } else { up };
+    let value = if function.holds_state {
+        format!("{up} | {own} & ~({down})")
+    } else {
+        up
+    };
     let show = |[fall, rise]: PerEdge<Option<Femtos>>| {
         let [fall, rise] = [fall?, rise?].map(|delay| Unit::default().number(delay));
         Some(format!("({rise}, {fall})"))
@@ -65,10 +93,19 @@ fn assignment(output: &Output, pins: &[String], delays: &Delays) -> String {
     }
     let path = |(pin, &bit): (usize, &usize)| {
         let delay = [0, 1].map(|edge| delays.get(pin, 0, edge).max(delays.get(pin, 1, edge)));
-        Some(format!("    ({} => {own}) = {};\n", pins[bit], show(delay)?))
+        Some(format!(
+            "    ({} => {own}) = {};\n",
+            pins[bit],
+            show(delay)?
+        ))
     };
     format!(
         "  assign {own} = {value};\n  specify\n{}  endspecify\n",
-        output.inputs.iter().enumerate().filter_map(path).collect::<String>()
+        output
+            .inputs
+            .iter()
+            .enumerate()
+            .filter_map(path)
+            .collect::<String>()
     )
 }

@@ -7,8 +7,11 @@ use crate::prs::{note, quote};
 use crate::rules::{Gate, Guard, Net};
 
 fn gates(design: &Design) -> Vec<(Net, &Gate)> {
-    let mut gates: Vec<_> =
-        design.all().zip(&design.rules).filter_map(|(net, gate)| Some((net, gate.as_ref()?))).collect();
+    let mut gates: Vec<_> = design
+        .all()
+        .zip(&design.rules)
+        .filter_map(|(net, gate)| Some((net, gate.as_ref()?)))
+        .collect();
     gates.sort_by_key(|(net, _)| design.name(*net));
     gates
 }
@@ -17,7 +20,13 @@ fn gates(design: &Design) -> Vec<(Net, &Gate)> {
 fn rules(gate: &Gate) -> impl Iterator<Item = (&Guard, char, i64)> {
     [1, 0]
         .into_iter()
-        .map(|edge| (&gate.function.guards[edge], ['-', '+'][edge], gate.delay[edge]))
+        .map(|edge| {
+            (
+                &gate.function.guards[edge],
+                ['-', '+'][edge],
+                gate.delay[edge],
+            )
+        })
         .filter(|rule| *rule.0 != Guard::Const(false))
 }
 
@@ -25,7 +34,11 @@ pub fn text(design: &Design, unit: Unit, sources: &Sources) -> String {
     let rows = gates(design).into_iter().flat_map(|(net, gate)| {
         rules(gate).map(move |(guard, sign, delay)| {
             let guard = guard.text(&|pin| design.name(gate.inputs[pin]).into());
-            let source = design.net(net).span.map(|span| sources.place(span)).unwrap_or_default();
+            let source = design
+                .net(net)
+                .span
+                .map(|span| sources.place(span))
+                .unwrap_or_default();
             vec![
                 format!("{guard} -> {}{sign}", design.name(net)),
                 unit.number(delay).to_string(),
@@ -34,14 +47,26 @@ pub fn text(design: &Design, unit: Unit, sources: &Sources) -> String {
             ]
         })
     });
-    table(&["rule", &format!(">delay ({unit})"), "gate", "source"], rows)
+    table(
+        &["rule", &format!(">delay ({unit})"), "gate", "source"],
+        rows,
+    )
 }
 
 /// Delays are whole numbers, as prsim needs, of the largest power of ten up to `unit` that allows it.
 pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
     let gates = gates(design);
-    let grain = gates.iter().flat_map(|(_, gate)| gate.delay).fold(unit.0, num_integer::gcd);
-    let step = Unit((0..=15).rev().map(|digits| 10_i64.pow(digits)).find(|step| grain % step == 0).unwrap_or(1));
+    let grain = gates
+        .iter()
+        .flat_map(|(_, gate)| gate.delay)
+        .fold(unit.0, num_integer::gcd);
+    let step = Unit(
+        (0..=15)
+            .rev()
+            .map(|digits| 10_i64.pow(digits))
+            .find(|step| grain % step == 0)
+            .unwrap_or(1),
+    );
     let ports = |input: bool| {
         design
             .ports
@@ -65,14 +90,22 @@ pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
         note("low", starts(false)),
         note(
             "hidden",
-            gates.iter().map(|gate| design.net(gate.0)).filter(|net| net.hidden).map(|net| net.name.as_str()),
+            gates
+                .iter()
+                .map(|gate| design.net(gate.0))
+                .filter(|net| net.hidden)
+                .map(|net| net.name.as_str()),
         ),
     ]
     .concat();
     for port in &design.ports {
         text += &match design.net(port.net).driver {
             Driver::Constant(value) => {
-                format!("= {} {}\n", if value { "\"Vdd\"" } else { "\"GND\"" }, quote(&port.name))
+                format!(
+                    "= {} {}\n",
+                    if value { "\"Vdd\"" } else { "\"GND\"" },
+                    quote(&port.name)
+                )
             }
             _ if port.name != design.name(port.net) => {
                 format!("= {} {}\n", quote(design.name(port.net)), quote(&port.name))
@@ -82,7 +115,11 @@ pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
     }
     for (net, gate) in gates {
         let name = quote(design.name(net));
-        let source = design.net(net).span.map(|span| sources.place(span)).unwrap_or_default();
+        let source = design
+            .net(net)
+            .span
+            .map(|span| sources.place(span))
+            .unwrap_or_default();
         text += &format!(
             "\n/* {} */\n",
             format!("{} {source}", design.gate_name(net))
@@ -99,7 +136,11 @@ pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
             text += &format!("after {} {guard} -> {name}{sign}\n", delay / step.0);
         }
         for rival in gate.rivals.iter().filter(|rival| !rival.wins_ties) {
-            let directive = if rival.granted { "mk_exclhi" } else { "mk_excllo" };
+            let directive = if rival.granted {
+                "mk_exclhi"
+            } else {
+                "mk_excllo"
+            };
             text += &format!("{directive}({name}, {})\n", quote(design.name(rival.net)));
         }
     }

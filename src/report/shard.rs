@@ -31,17 +31,37 @@ impl Shard {
         windows: &[Windows],
     ) -> Self {
         let listed = |set: &Intervals| set.iter().map(|span| [span.start, span.end]).collect();
-        let windows = windows.iter().map(|net| [listed(&net.susceptible), listed(&net.latent)]).collect();
-        Self { format: FORMAT, index, count, digest, fail_above: None, scale, outline, windows }
+        let windows = windows
+            .iter()
+            .map(|net| [listed(&net.susceptible), listed(&net.latent)])
+            .collect();
+        Self {
+            format: FORMAT,
+            index,
+            count,
+            digest,
+            fail_above: None,
+            scale,
+            outline,
+            windows,
+        }
     }
 
     pub fn read(text: &Text) -> Result<Self> {
         let shard: Self = json::read(text, "a shard from `qdiscope analyze --shard`")?;
         let Scale { tick, unit, span } = &shard.scale;
-        let plausible =
-            (1..=shard.count).contains(&shard.index) && *tick > 0 && *unit > 0 && span.start >= 0 && !span.is_empty();
+        let plausible = (1..=shard.count).contains(&shard.index)
+            && *tick > 0
+            && *unit > 0
+            && span.start >= 0
+            && !span.is_empty();
         let within = |slice: std::ops::Range<Time>| {
-            shard.windows.iter().flatten().flatten().all(|&[start, end]| slice.start <= start && end <= slice.end)
+            shard
+                .windows
+                .iter()
+                .flatten()
+                .flatten()
+                .all(|&[start, end]| slice.start <= start && end <= slice.end)
         };
         if plausible
             && shard.windows.len() == shard.outline.nets.len()
@@ -63,32 +83,64 @@ pub fn merge(mut shards: Vec<(Shard, Span)>) -> Result<(Report, Vec<Windows>)> {
     let (first, place) = &shards[0];
     for pair in shards.windows(2) {
         let (shard, span) = &pair[1];
-        if (&shard.digest, shard.count, &shard.scale, shard.windows.len())
-            != (&first.digest, first.count, &first.scale, first.windows.len())
-        {
+        if (
+            &shard.digest,
+            shard.count,
+            &shard.scale,
+            shard.windows.len(),
+        ) != (
+            &first.digest,
+            first.count,
+            &first.scale,
+            first.windows.len(),
+        ) {
             return Err(refusal(
-                "this shard is from other inputs, options or a different split than the first".into(),
+                "this shard is from other inputs, options or a different split than the first"
+                    .into(),
                 *span,
             )
             .help("run all shards with the same command"));
         }
         if shard.index == pair[0].0.index {
-            return Err(refusal(format!("shard {}/{} is given twice", shard.index, shard.count), *span)
-                .help("give each shard once"));
+            return Err(refusal(
+                format!("shard {}/{} is given twice", shard.index, shard.count),
+                *span,
+            )
+            .help("give each shard once"));
         }
     }
     if shards.len() < first.count {
         let missing = (1..=first.count)
-            .filter(|index| shards.binary_search_by_key(index, |(shard, _)| shard.index).is_err())
+            .filter(|index| {
+                shards
+                    .binary_search_by_key(index, |(shard, _)| shard.index)
+                    .is_err()
+            })
             .take(10_000);
-        return Err(refusal(format!("of {} shards, these are missing: {}", first.count, some_of(missing)), *place)
-            .help("run them with --shard"));
+        return Err(refusal(
+            format!(
+                "of {} shards, these are missing: {}",
+                first.count,
+                some_of(missing)
+            ),
+            *place,
+        )
+        .help("run them with --shard"));
     }
     let joined = |net: usize, kind: usize| {
-        shards.iter().flat_map(|(shard, _)| &shard.windows[net][kind]).rev().map(|&[start, end]| start..end).collect()
+        shards
+            .iter()
+            .flat_map(|(shard, _)| &shard.windows[net][kind])
+            .rev()
+            .map(|&[start, end]| start..end)
+            .collect()
     };
-    let windows: Vec<Windows> =
-        (0..first.windows.len()).map(|net| Windows { susceptible: joined(net, 0), latent: joined(net, 1) }).collect();
+    let windows: Vec<Windows> = (0..first.windows.len())
+        .map(|net| Windows {
+            susceptible: joined(net, 0),
+            latent: joined(net, 1),
+        })
+        .collect();
     let mut report = first.outline.clone();
     report.complete(&windows, first.scale.clone());
     Ok((report, windows))

@@ -31,12 +31,26 @@ impl Simulation<'_> {
         let mut text = labelled(stall(self.stalled));
         text += &labelled([
             ("Design", self.top.into()),
-            ("Simulated", format!("{}, {}", self.unit.show(self.end), count(self.events, "transition"))),
+            (
+                "Simulated",
+                format!(
+                    "{}, {}",
+                    self.unit.show(self.end),
+                    count(self.events, "transition")
+                ),
+            ),
         ]);
-        text += &labelled(self.assumptions.iter().map(|assumption| ("Assumed", assumption.clone())));
         text += &labelled(
-            self.period.map(|period| ("Throughput", format!("one token every {} {}", rounded(period), self.unit))),
+            self.assumptions
+                .iter()
+                .map(|assumption| ("Assumed", assumption.clone())),
         );
+        text += &labelled(self.period.map(|period| {
+            (
+                "Throughput",
+                format!("one token every {} {}", rounded(period), self.unit),
+            )
+        }));
         for channel in self.channels {
             let verb = match (channel.sink, channel.checked && !channel.tokens.is_empty()) {
                 (false, _) => "sent",
@@ -47,7 +61,11 @@ impl Simulation<'_> {
                 "\n{}",
                 labelled([(
                     if channel.sink { "Sink" } else { "Source" },
-                    format!("{}: {} {verb}", channel.name, count(channel.tokens.len(), "token"))
+                    format!(
+                        "{}: {} {verb}",
+                        channel.name,
+                        count(channel.tokens.len(), "token")
+                    )
                 )])
             );
             if let Some((_, fields)) = channel.tokens.first() {

@@ -11,8 +11,11 @@ const TOP: f64 = 62.0;
 const PLOT: f64 = 680.0;
 const BAR: f64 = 70.0;
 const LONGEST_NAME: usize = 44;
-const SHADES: [(&str, &str); 3] =
-    [("susceptible", r##"fill="#f4b3b0""##), ("latent", r#"fill="url(#hatch)""#), ("X", r##"fill="#59636f""##)];
+const SHADES: [(&str, &str); 3] = [
+    ("susceptible", r##"fill="#f4b3b0""##),
+    ("latent", r#"fill="url(#hatch)""#),
+    ("X", r##"fill="#59636f""##),
+];
 
 pub struct Figure<'a> {
     pub title: String,
@@ -31,12 +34,24 @@ pub struct Figure<'a> {
 /// A name's end, which tells more than its start.
 fn shortened(name: &str) -> String {
     let extra = name.chars().count().saturating_sub(LONGEST_NAME);
-    if extra == 0 { name.into() } else { ['…'].into_iter().chain(name.chars().skip(extra + 1)).collect() }
+    if extra == 0 {
+        name.into()
+    } else {
+        ['…']
+            .into_iter()
+            .chain(name.chars().skip(extra + 1))
+            .collect()
+    }
 }
 
 impl Figure<'_> {
     pub fn write(&self) -> String {
-        let longest = self.waves.iter().map(|wave| shortened(&wave.name).chars().count()).max().unwrap_or(0);
+        let longest = self
+            .waves
+            .iter()
+            .map(|wave| shortened(&wave.name).chars().count())
+            .max()
+            .unwrap_or(0);
         let left = 28.0 + CHARACTER * longest as f64;
         let (right, bottom) = (left + PLOT, TOP + ROW * self.waves.len() as f64);
         let x = |time: Femtos| {
@@ -47,35 +62,66 @@ impl Figure<'_> {
         let mut canvas = Canvas::default();
         canvas.title((16.0, 24.0), &self.title);
         canvas.label((16.0, 42.0), "start", &self.caption);
-        for time in round_numbers(&(self.unit.number(self.view.start)..self.unit.number(self.view.end)), 9.0) {
+        for time in round_numbers(
+            &(self.unit.number(self.view.start)..self.unit.number(self.view.end)),
+            9.0,
+        ) {
             let at = x((time * self.unit.0 as f64).round() as Femtos);
             canvas.line([(at, TOP), (at, bottom + 4.0)], GRID, 1.0);
             canvas.label((at, bottom + 18.0), "middle", &time.to_string());
         }
-        canvas.label((left + PLOT / 2.0, bottom + 36.0), "middle", &format!("time ({})", self.unit));
+        canvas.label(
+            (left + PLOT / 2.0, bottom + 36.0),
+            "middle",
+            &format!("time ({})", self.unit),
+        );
         for (row, wave) in self.waves.iter().enumerate() {
             let top = TOP + ROW * row as f64;
-            let (colour, weight) = if wave.monitored { (COOL, "bold") } else { (INK, "normal") };
+            let (colour, weight) = if wave.monitored {
+                (COOL, "bold")
+            } else {
+                (INK, "normal")
+            };
             let font = format!(
                 r#"font-family="Menlo, Consolas, 'DejaVu Sans Mono', monospace" fill="{colour}" font-weight="{weight}""#
             );
-            canvas.text((left - 10.0, top + 18.0), "end", &font, &shortened(&wave.name));
+            canvas.text(
+                (left - 10.0, top + 18.0),
+                "end",
+                &font,
+                &shortened(&wave.name),
+            );
             self.wave(&mut canvas, wave, top, colour, &x);
             match &wave.windows {
                 Some([windows, _]) => {
-                    let share = windows.iter().map(|span| span.end - span.start).sum::<Femtos>() as f64
+                    let share = windows
+                        .iter()
+                        .map(|span| span.end - span.start)
+                        .sum::<Femtos>() as f64
                         / (self.analyzed.end - self.analyzed.start) as f64;
-                    canvas.rect(right + 16.0..right + 16.0 + BAR, top + 9.0..top + 19.0, &format!("fill=\"{GRID}\""));
+                    canvas.rect(
+                        right + 16.0..right + 16.0 + BAR,
+                        top + 9.0..top + 19.0,
+                        &format!("fill=\"{GRID}\""),
+                    );
                     canvas.rect(
                         right + 16.0..right + 16.0 + BAR * share,
                         top + 9.0..top + 19.0,
                         &format!("fill=\"{FAIL}\""),
                     );
-                    canvas.text((right + 22.0 + BAR, top + 18.0), "start", "", &format!("{share:.3}"));
+                    canvas.text(
+                        (right + 22.0 + BAR, top + 18.0),
+                        "start",
+                        "",
+                        &format!("{share:.3}"),
+                    );
                 }
-                None if wave.monitored => {
-                    canvas.text((right + 16.0, top + 18.0), "start", &format!("fill=\"{COOL}\""), "monitored")
-                }
+                None if wave.monitored => canvas.text(
+                    (right + 16.0, top + 18.0),
+                    "start",
+                    &format!("fill=\"{COOL}\""),
+                    "monitored",
+                ),
                 None => {}
             }
         }
@@ -84,9 +130,18 @@ impl Figure<'_> {
         }
         if let Some(time) = self.strike {
             canvas.line([(x(time), TOP - 2.0), (x(time), bottom)], FAIL, 1.2);
-            canvas.text((x(time), TOP - 6.0), "middle", &format!("fill=\"{FAIL}\""), "strike");
+            canvas.text(
+                (x(time), TOP - 6.0),
+                "middle",
+                &format!("fill=\"{FAIL}\""),
+                "strike",
+            );
         }
-        for (place, (name, style)) in SHADES.iter().skip(if has_windows { 0 } else { 2 }).enumerate() {
+        for (place, (name, style)) in SHADES
+            .iter()
+            .skip(if has_windows { 0 } else { 2 })
+            .enumerate()
+        {
             let at = 16.0 + [0.0, 104.0, 176.0][place];
             canvas.rect(at..at + 18.0, bottom + 44.0..bottom + 56.0, style);
             canvas.label((at + 23.0, bottom + 54.0), "start", name);
@@ -97,24 +152,50 @@ impl Figure<'_> {
         canvas.finish(right + BAR + 70.0, bottom + 68.0, &self.title)
     }
 
-    fn wave(&self, canvas: &mut Canvas, wave: &Wave, top: f64, colour: &str, x: &impl Fn(Femtos) -> f64) {
-        let visible = |span: &Range<Femtos>| span.start < self.view.end && span.end > self.view.start;
+    fn wave(
+        &self,
+        canvas: &mut Canvas,
+        wave: &Wave,
+        top: f64,
+        colour: &str,
+        x: &impl Fn(Femtos) -> f64,
+    ) {
+        let visible =
+            |span: &Range<Femtos>| span.start < self.view.end && span.end > self.view.start;
         for (spans, (_, style)) in wave.windows.iter().flatten().zip(SHADES) {
-            spans
-                .iter()
-                .filter(|span| visible(span))
-                .for_each(|span| canvas.rect(x(span.start)..x(span.end), top + 2.0..top + ROW - 2.0, style));
+            spans.iter().filter(|span| visible(span)).for_each(|span| {
+                canvas.rect(
+                    x(span.start)..x(span.end),
+                    top + 2.0..top + ROW - 2.0,
+                    style,
+                )
+            });
         }
         let (high, low) = (top + 7.0, top + ROW - 7.0);
-        let ends = wave.steps.iter().skip(1).map(|step| step.0).chain([Femtos::MAX]);
+        let ends = wave
+            .steps
+            .iter()
+            .skip(1)
+            .map(|step| step.0)
+            .chain([Femtos::MAX]);
         let mut points = Vec::new();
-        for (span, value) in
-            wave.steps.iter().zip(ends).map(|(step, end)| (step.0..end, step.1)).filter(|step| visible(&step.0))
+        for (span, value) in wave
+            .steps
+            .iter()
+            .zip(ends)
+            .map(|(step, end)| (step.0..end, step.1))
+            .filter(|step| visible(&step.0))
         {
             if value == Trit::X {
-                canvas.rect(x(span.start)..x(span.end).max(x(span.start) + 2.0), high..low, SHADES[2].1);
+                canvas.rect(
+                    x(span.start)..x(span.end).max(x(span.start) + 2.0),
+                    high..low,
+                    SHADES[2].1,
+                );
             }
-            let y = value.known().map_or((high + low) / 2.0, |one| if one { high } else { low });
+            let y = value
+                .known()
+                .map_or((high + low) / 2.0, |one| if one { high } else { low });
             points.extend([(x(span.start), y), (x(span.end), y)]);
         }
         canvas.line(points, colour, 1.4);

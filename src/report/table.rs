@@ -3,22 +3,54 @@
 /// `text` without the control characters by which a name could steer a terminal.
 pub fn printable(text: &str) -> String {
     text.chars()
-        .flat_map(|c| if c.is_control() && c != '\n' { c.escape_default().collect() } else { vec![c] })
+        .flat_map(|c| {
+            if c.is_control() && c != '\n' {
+                c.escape_default().collect()
+            } else {
+                vec![c]
+            }
+        })
         .collect()
 }
 
 /// A heading that starts with `>` is for a column that is aligned to the right.
 pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let head = headings.iter().map(|heading| heading.trim_start_matches('>').to_string()).collect();
-    let clean = |row: Vec<String>| row.iter().map(|cell| printable(cell).replace('\n', "\\n")).collect();
+    let head = headings
+        .iter()
+        .map(|heading| heading.trim_start_matches('>').to_string())
+        .collect();
+    let clean = |row: Vec<String>| {
+        row.iter()
+            .map(|cell| printable(cell).replace('\n', "\\n"))
+            .collect()
+    };
     let rows: Vec<Vec<String>> = [head].into_iter().chain(rows).map(clean).collect();
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(200);
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(200)
+    };
     let widths: Vec<usize> = (0..headings.len()).map(width).collect();
     let line = |row: &Vec<String>| {
         let cell = |((cell, &width), heading): ((&String, &usize), &&str)| {
-            if heading.starts_with('>') { format!("{cell:>width$}") } else { format!("{cell:width$}") }
+            if heading.starts_with('>') {
+                format!("{cell:>width$}")
+            } else {
+                format!("{cell:width$}")
+            }
         };
-        format!("{}\n", row.iter().zip(&widths).zip(headings).map(cell).collect::<Vec<_>>().join("  ").trim_end())
+        format!(
+            "{}\n",
+            row.iter()
+                .zip(&widths)
+                .zip(headings)
+                .map(cell)
+                .collect::<Vec<_>>()
+                .join("  ")
+                .trim_end()
+        )
     };
     rows.iter().map(line).collect()
 }

@@ -7,8 +7,11 @@ use crate::base::{count, some_of};
 /// What was analyzed, as labels and text.
 pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
     let unit = &report.time_unit;
-    let fault =
-        if report.pulse_width > 0.0 { format!("pulse of {} {unit}", report.pulse_width) } else { report.fault.clone() };
+    let fault = if report.pulse_width > 0.0 {
+        format!("pulse of {} {unit}", report.pulse_width)
+    } else {
+        report.fault.clone()
+    };
     let mut lines = vec![
         (
             "Faults",
@@ -20,11 +23,30 @@ pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
                 report.lookahead
             ),
         ),
-        ("Monitored", some_of(&report.monitored) + if report.strike_monitored { "; these are struck too" } else { "" }),
-        ("Model", format!("{} delays, corner {}, hazards: {}", report.delay_model, report.corner, report.hazards)),
+        (
+            "Monitored",
+            some_of(&report.monitored)
+                + if report.strike_monitored {
+                    "; these are struck too"
+                } else {
+                    ""
+                },
+        ),
+        (
+            "Model",
+            format!(
+                "{} delays, corner {}, hazards: {}",
+                report.delay_model, report.corner, report.hazards
+            ),
+        ),
     ];
     lines.extend(report.sdf.as_ref().map(|sdf| ("SDF", sdf.to_string())));
-    lines.extend(report.assumptions.iter().map(|assumption| ("Assumed", assumption.clone())));
+    lines.extend(
+        report
+            .assumptions
+            .iter()
+            .map(|assumption| ("Assumed", assumption.clone())),
+    );
     if let Some(activity) = &report.activity {
         lines.extend(activity.tokens().map(|tokens| ("Tokens", tokens)));
         lines.push(("Never switched", activity.idleness(report.victims())));
@@ -39,10 +61,15 @@ pub fn stall(stalled: Option<&String>) -> Option<(&'static str, String)> {
 
 /// What ran, in a few sentences for a caption.
 pub fn what_ran(report: &Report) -> String {
-    let Some(activity) = &report.activity else { return String::new() };
-    let fewest =
-        activity.fewest_tokens().map(|tokens| format!("At least {} on each channel. ", count(tokens, "token")));
-    let period = report.period.map(|period| format!("Period {} {}. ", rounded(period), report.time_unit));
+    let Some(activity) = &report.activity else {
+        return String::new();
+    };
+    let fewest = activity
+        .fewest_tokens()
+        .map(|tokens| format!("At least {} on each channel. ", count(tokens, "token")));
+    let period = report
+        .period
+        .map(|period| format!("Period {} {}. ", rounded(period), report.time_unit));
     [fewest, period].into_iter().flatten().collect::<String>()
         + &activity.idleness(report.victims())
         + " never switched."
@@ -52,17 +79,29 @@ pub fn what_ran(report: &Report) -> String {
 pub fn figures(report: &Report) -> Vec<(&'static str, String)> {
     let (risk, unit) = (&report.risk, &report.time_unit);
     let mut lines = Vec::new();
+    lines.extend(report.weighting.as_ref().map(|_| {
+        (
+            "Weighted",
+            format!("P(fail) {:.5}, P(latent) {:.5}", risk.p_fail, risk.p_latent),
+        )
+    }));
+    lines.extend(report.period.map(|period| {
+        (
+            "Throughput",
+            format!("one token every {} {unit}", rounded(period)),
+        )
+    }));
     lines.extend(
-        report
-            .weighting
-            .as_ref()
-            .map(|_| ("Weighted", format!("P(fail) {:.5}, P(latent) {:.5}", risk.p_fail, risk.p_latent))),
+        risk.fit
+            .map(|fit| ("Failure rate", format!("{} FIT", rounded(fit)))),
     );
-    lines.extend(report.period.map(|period| ("Throughput", format!("one token every {} {unit}", rounded(period)))));
-    lines.extend(risk.fit.map(|fit| ("Failure rate", format!("{} FIT", rounded(fit)))));
     let exposure = || {
-        risk.exposure_per_token
-            .map(|exposure| format!("{} {unit} of susceptible time, summed over the nets", rounded(exposure)))
+        risk.exposure_per_token.map(|exposure| {
+            format!(
+                "{} {unit} of susceptible time, summed over the nets",
+                rounded(exposure)
+            )
+        })
     };
     lines.extend(
         risk.failures_per_token
@@ -70,15 +109,20 @@ pub fn figures(report: &Report) -> Vec<(&'static str, String)> {
             .or_else(exposure)
             .map(|text| ("Per token", text)),
     );
-    lines.extend(
-        (!risk.half.is_empty())
-            .then(|| ("Half the risk", format!("{}: {}", count(risk.half.len(), "net"), some_of(&risk.half)))),
-    );
+    lines.extend((!risk.half.is_empty()).then(|| {
+        (
+            "Half the risk",
+            format!("{}: {}", count(risk.half.len(), "net"), some_of(&risk.half)),
+        )
+    }));
     lines
 }
 
 pub fn labelled(lines: impl IntoIterator<Item = (&'static str, String)>) -> String {
-    lines.into_iter().map(|(label, text)| format!("{label:<14} {}\n", printable(&text))).collect()
+    lines
+        .into_iter()
+        .map(|(label, text)| format!("{label:<14} {}\n", printable(&text)))
+        .collect()
 }
 
 /// Lists at most `rows` nets and modules.
@@ -93,9 +137,20 @@ pub fn write(report: &Report, rows: usize) -> String {
     };
     let estimate = report.estimate.as_ref();
     let mut text = labelled(stall(report.stalled.as_ref()));
-    text += &(labelled([("Design", report.top.clone())].into_iter().chain(conditions(report))) + "\n");
+    text += &(labelled(
+        [("Design", report.top.clone())]
+            .into_iter()
+            .chain(conditions(report)),
+    ) + "\n");
     text += &labelled(estimate.map(|estimate| {
-        ("ESTIMATE", format!("from {}, seed {}", count(estimate.samples, "random strike"), estimate.seed))
+        (
+            "ESTIMATE",
+            format!(
+                "from {}, seed {}",
+                count(estimate.samples, "random strike"),
+                estimate.seed
+            ),
+        )
     }));
     text += &labelled([
         headline("P(fail)", report.p_fail, estimate.map(|e| e.p_fail)),
@@ -126,7 +181,10 @@ pub fn write(report: &Report, rows: usize) -> String {
     let heading = format!("windows ({})", report.time_unit);
     text += &format!(
         "\n{}",
-        table(&["net", "role", ">P(fail)", ">P(latent)", ">share", &heading], ranked.iter().take(rows).map(row))
+        table(
+            &["net", "role", ">P(fail)", ">P(latent)", ">share", &heading],
+            ranked.iter().take(rows).map(row)
+        )
     );
     text += &more(ranked.len(), rows, "net");
     if ranked.iter().any(|net| net.reach.is_some()) {
@@ -143,7 +201,10 @@ pub fn write(report: &Report, rows: usize) -> String {
 
 pub fn more(all: usize, rows: usize, noun: &str) -> String {
     if all > rows {
-        format!("... and {}; --rows 0 lists all\n", count(all - rows, &format!("more {noun}")))
+        format!(
+            "... and {}; --rows 0 lists all\n",
+            count(all - rows, &format!("more {noun}"))
+        )
     } else {
         String::new()
     }
@@ -159,13 +220,20 @@ fn groups(heading: &str, groups: &[Group], rows: usize) -> String {
             percent(group.contribution),
         ]
     };
-    let table = table(&[heading, ">nets", ">P(fail)", ">P(latent)", ">share"], groups.iter().take(rows).map(row));
+    let table = table(
+        &[heading, ">nets", ">P(fail)", ">P(latent)", ">share"],
+        groups.iter().take(rows).map(row),
+    );
     format!("\n{table}{}", more(groups.len(), rows, heading))
 }
 
 fn windows(net: &NetReport) -> String {
     const SHOWN: usize = 3;
-    let first = net.windows.iter().take(SHOWN).map(|[start, end]| format!("[{start}, {end})"));
+    let first = net
+        .windows
+        .iter()
+        .take(SHOWN)
+        .map(|[start, end]| format!("[{start}, {end})"));
     first
         .chain((net.windows.len() > SHOWN).then(|| format!("+{} more", net.windows.len() - SHOWN)))
         .collect::<Vec<_>>()
@@ -176,10 +244,18 @@ fn reach(net: &NetReport) -> Option<Vec<String>> {
     let reach = net.reach.as_ref().filter(|reach| reach.strikes > 0)?;
     let mut shares: Vec<_> = reach.shares.iter().collect();
     shares.sort_by(|a, b| b.1.total_cmp(a.1));
-    let basis = if reach.exact { "every tick".into() } else { count(reach.strikes, "sample") };
+    let basis = if reach.exact {
+        "every tick".into()
+    } else {
+        count(reach.strikes, "sample")
+    };
     Some(vec![
         net.name.clone(),
         basis,
-        some_of(shares.into_iter().map(|(name, &share)| format!("{name} {}", percent(share)))),
+        some_of(
+            shares
+                .into_iter()
+                .map(|(name, &share)| format!("{name} {}", percent(share))),
+        ),
     ])
 }

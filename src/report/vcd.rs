@@ -9,7 +9,11 @@ use vcd::{IdCode, TimescaleUnit, Value, Writer};
 /// A name in VCD ends at a space, and a word that starts with `$` is a command.
 fn identifier(name: &str) -> String {
     let name = name.replace(|c: char| c.is_whitespace() || c.is_control(), "_");
-    if name.is_empty() || name.starts_with('$') { format!("\\{name}") } else { name }
+    if name.is_empty() || name.starts_with('$') {
+        format!("\\{name}")
+    } else {
+        name
+    }
 }
 
 /// The signal `NAME__susceptible` is 1 in a window, x where a strike is latent, and 0 elsewhere.
@@ -18,20 +22,37 @@ pub fn write(top: &str, comment: &str, waves: &[Wave], end: Femtos) -> String {
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
     let mut writer = Writer::new(&mut bytes);
-    let _ = if comment.is_empty() { Ok(()) } else { writer.comment(comment) };
+    let _ = if comment.is_empty() {
+        Ok(())
+    } else {
+        writer.comment(comment)
+    };
     let _ = dump(&mut writer, top, waves, end);
     String::from_utf8(bytes).unwrap_or_default()
 }
 
-fn dump(writer: &mut Writer<&mut Vec<u8>>, top: &str, waves: &[Wave], end: Femtos) -> io::Result<()> {
+fn dump(
+    writer: &mut Writer<&mut Vec<u8>>,
+    top: &str,
+    waves: &[Wave],
+    end: Femtos,
+) -> io::Result<()> {
     let edges = |wave: &'_ Wave| {
-        wave.windows.iter().flatten().flatten().flat_map(|span| [span.start, span.end]).collect::<Vec<_>>()
+        wave.windows
+            .iter()
+            .flatten()
+            .flatten()
+            .flat_map(|span| [span.start, span.end])
+            .collect::<Vec<_>>()
     };
     let grain = waves
         .iter()
         .flat_map(|wave| wave.steps.iter().map(|step| step.0).chain(edges(wave)))
         .fold(end, num_integer::gcd);
-    let digits = (0..=15).rev().find(|&digits| grain % 10_i64.pow(digits) == 0).unwrap_or(0);
+    let digits = (0..=15)
+        .rev()
+        .find(|&digits| grain % 10_i64.pow(digits) == 0)
+        .unwrap_or(0);
     let units = [
         TimescaleUnit::FS,
         TimescaleUnit::PS,
@@ -46,7 +67,11 @@ fn dump(writer: &mut Writer<&mut Vec<u8>>, top: &str, waves: &[Wave], end: Femto
         .iter()
         .map(|wave| {
             let (path, name) = wave.name.rsplit_once('.').unwrap_or(("", &wave.name));
-            (path.split('.').filter(|part| !part.is_empty()).collect(), name, wave)
+            (
+                path.split('.').filter(|part| !part.is_empty()).collect(),
+                name,
+                wave,
+            )
         })
         .collect();
     sorted.sort_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)));
@@ -55,14 +80,22 @@ fn dump(writer: &mut Writer<&mut Vec<u8>>, top: &str, waves: &[Wave], end: Femto
     for (path, name, wave) in &sorted {
         let shared = open.iter().zip(path).take_while(|(a, b)| a == b).count();
         open[shared..].iter().try_for_each(|_| writer.upscope())?;
-        path[shared..].iter().try_for_each(|scope| writer.add_module(&identifier(scope)))?;
+        path[shared..]
+            .iter()
+            .try_for_each(|scope| writer.add_module(&identifier(scope)))?;
         open = path;
         let code = writer.add_wire(1, &identifier(name))?;
-        changes.extend(
-            wave.steps.iter().map(|&(time, value)| {
-                (time, code, if value == Trit::X { Value::X } else { (value == Trit::One).into() })
-            }),
-        );
+        changes.extend(wave.steps.iter().map(|&(time, value)| {
+            (
+                time,
+                code,
+                if value == Trit::X {
+                    Value::X
+                } else {
+                    (value == Trit::One).into()
+                },
+            )
+        }));
         if let Some([susceptible, latent]) = &wave.windows {
             let (stem, index) = name.split_at(name.find('[').unwrap_or(name.len()));
             let code = writer.add_wire(1, &identifier(&format!("{stem}__susceptible{index}")))?;
@@ -87,7 +120,9 @@ fn dump(writer: &mut Writer<&mut Vec<u8>>, top: &str, waves: &[Wave], end: Femto
     changes.sort_by_key(|change| change.0);
     for instant in changes.chunk_by(|a, b| a.0 == b.0) {
         writer.timestamp((instant[0].0 / 10_i64.pow(digits)) as u64)?;
-        instant.iter().try_for_each(|&(_, code, value)| writer.change_scalar(code, value))?;
+        instant
+            .iter()
+            .try_for_each(|&(_, code, value)| writer.change_scalar(code, value))?;
     }
     if changes.last().is_none_or(|last| last.0 < end) {
         writer.timestamp((end / 10_i64.pow(digits)) as u64)

@@ -29,9 +29,17 @@ pub fn round_numbers(range: &Range<f64>, wanted: f64) -> Vec<f64> {
         return vec![range.start];
     }
     let exponent = rough.log10().floor() as i32;
-    let times_power =
-        |number: f64| if exponent < 0 { number / 10_f64.powi(-exponent) } else { number * 10_f64.powi(exponent) };
-    let factor = [1.0, 2.0, 5.0].into_iter().find(|&factor| times_power(factor) >= rough).unwrap_or(10.0);
+    let times_power = |number: f64| {
+        if exponent < 0 {
+            number / 10_f64.powi(-exponent)
+        } else {
+            number * 10_f64.powi(exponent)
+        }
+    };
+    let factor = [1.0, 2.0, 5.0]
+        .into_iter()
+        .find(|&factor| times_power(factor) >= rough)
+        .unwrap_or(10.0);
     let first = (range.start / times_power(factor) - 1e-9).ceil();
     (0..100)
         .map(|step| times_power((first + f64::from(step)) * factor) + 0.0)
@@ -55,7 +63,10 @@ impl Canvas {
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = (f64, f64)>, colour: &str, width: f64) {
-        let points: Vec<String> = points.into_iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
+        let points: Vec<String> = points
+            .into_iter()
+            .map(|(x, y)| format!("{x:.2},{y:.2}"))
+            .collect();
         self.0 += &format!(
             "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"/>\n",
             points.join(" ")
@@ -68,8 +79,10 @@ impl Canvas {
 
     /// `anchor` is `start`, `middle` or `end`.
     pub fn text(&mut self, (x, y): (f64, f64), anchor: &str, style: &str, text: &str) {
-        self.0 +=
-            &format!("<text x=\"{x:.2}\" y=\"{y:.2}\" text-anchor=\"{anchor}\" {style}>{}</text>\n", escape(text));
+        self.0 += &format!(
+            "<text x=\"{x:.2}\" y=\"{y:.2}\" text-anchor=\"{anchor}\" {style}>{}</text>\n",
+            escape(text)
+        );
     }
 
     pub fn label(&mut self, at: (f64, f64), anchor: &str, text: &str) {

@@ -27,7 +27,10 @@ impl Drive {
     /// The table of an output that shows one bit of state, and whether it shows it inverted.
     /// `step` gives the next state and the output, for a row of inputs and a state.
     /// `None` if the state oscillates, or if the output does not always show it.
-    pub fn table_with_state(inputs: usize, step: impl Fn(usize, bool) -> [Trit; 2]) -> Option<(Vec<Self>, bool)> {
+    pub fn table_with_state(
+        inputs: usize,
+        step: impl Fn(usize, bool) -> [Trit; 2],
+    ) -> Option<(Vec<Self>, bool)> {
         let (mut table, mut seen) = (Vec::new(), [false; 2]);
         for row in 0..1 << inputs {
             let [[next0, out0], [next1, out1]] = [false, true].map(|state| step(row, state));
@@ -61,8 +64,15 @@ pub struct Function {
 impl Function {
     pub fn written(arity: usize, down: Guard, up: Guard) -> Self {
         let complementary = down == !up.clone()
-            || arity <= limits::TABLE_INPUTS.most && (0..1 << arity).all(|row| down.holds(row) || up.holds(row));
-        Self { arity, guards: [down, up], undefined: Guard::Const(false), written: true, holds_state: !complementary }
+            || arity <= limits::TABLE_INPUTS.most
+                && (0..1 << arity).all(|row| down.holds(row) || up.holds(row));
+        Self {
+            arity,
+            guards: [down, up],
+            undefined: Guard::Const(false),
+            written: true,
+            holds_state: !complementary,
+        }
     }
 
     /// A gate that always drives, with the guard as written.
@@ -76,7 +86,8 @@ impl Function {
 
     /// Derives the guards from one row for each combination of inputs.
     pub fn from_table(table: &[Drive]) -> Self {
-        let rows = |drive| sum_of_primes(&table.iter().map(|&row| row == drive).collect::<Vec<_>>());
+        let rows =
+            |drive| sum_of_primes(&table.iter().map(|&row| row == drive).collect::<Vec<_>>());
         Self {
             arity: table.len().trailing_zeros() as usize,
             guards: [rows(Drive::To(false)), rows(Drive::To(true))],
@@ -95,12 +106,18 @@ impl Function {
         for guard in &self.guards {
             let mut uses = Map::default();
             for (variable, value) in guard.literals() {
-                if uses.insert(variable, value).is_some_and(|earlier| earlier != value || value.is_none()) {
+                if uses
+                    .insert(variable, value)
+                    .is_some_and(|earlier| earlier != value || value.is_none())
+                {
                     return Err(limits::TABLE_INPUTS.passed());
                 }
             }
         }
-        Ok(Self { written: false, ..self })
+        Ok(Self {
+            written: false,
+            ..self
+        })
     }
 
     /// Replaces each variable by a guard over `arity` new variables.
@@ -108,7 +125,12 @@ impl Function {
         let [down, up] = self.guards.each_ref().map(|guard| guard.substitute(with));
         let new = Self::written(arity, down, up);
         let holds_state = self.holds_state && new.holds_state;
-        Self { undefined: self.undefined.substitute(with), written: self.written, holds_state, ..new }
+        Self {
+            undefined: self.undefined.substitute(with),
+            written: self.written,
+            holds_state,
+            ..new
+        }
     }
 
     /// What the gate does for the binary inputs in the bits of `row`.
@@ -127,9 +149,19 @@ impl Function {
 
     /// An error if both guards can be true. Functions too wide for a table are checked as they run.
     pub fn refuse_overlap(&self, output: &str, inputs: &[Name]) -> Result<()> {
-        let rows = if self.arity <= limits::TABLE_INPUTS.most { 1 << self.arity } else { 0 };
-        let Some(row) = (0..rows).find(|&row| self.guards.iter().all(|guard| guard.holds(row))) else { return Ok(()) };
-        let message = format!("`{output}` is pulled both up and down when {}", assignment(inputs, row));
+        let rows = if self.arity <= limits::TABLE_INPUTS.most {
+            1 << self.arity
+        } else {
+            0
+        };
+        let Some(row) = (0..rows).find(|&row| self.guards.iter().all(|guard| guard.holds(row)))
+        else {
+            return Ok(());
+        };
+        let message = format!(
+            "`{output}` is pulled both up and down when {}",
+            assignment(inputs, row)
+        );
         Err(Diagnostic::new("overlapping-guards", message)
             .help("add to one guard what makes the other false, such as `& !R`"))
     }
@@ -147,7 +179,10 @@ impl Function {
         let mut causes = vec![[[false; 2]; 2]; self.arity];
         for (output, guard) in self.guards.iter().enumerate() {
             for (variable, value) in guard.literals() {
-                for input in [false, true].into_iter().filter(|&input| value != Some(!input)) {
+                for input in [false, true]
+                    .into_iter()
+                    .filter(|&input| value != Some(!input))
+                {
                     causes[variable][usize::from(input)][output] = true;
                 }
             }
@@ -157,15 +192,27 @@ impl Function {
 
     /// The function over just the variables that it uses, and which those are.
     pub fn trimmed(&self) -> (Self, Vec<usize>) {
-        let uses = self.guards.iter().chain([&self.undefined]).flat_map(Guard::literals);
+        let uses = self
+            .guards
+            .iter()
+            .chain([&self.undefined])
+            .flat_map(Guard::literals);
         let mut used: Vec<usize> = uses.map(|(variable, _)| variable).collect();
         used.sort_unstable();
         used.dedup();
-        (self.substitute(used.len(), &|old| Guard::var(used.partition_point(|&v| v < old))), used)
+        (
+            self.substitute(used.len(), &|old| {
+                Guard::var(used.partition_point(|&v| v < old))
+            }),
+            used,
+        )
     }
 
     pub fn constant(&self) -> Option<bool> {
-        self.guards.iter().position(|guard| *guard == Guard::Const(true)).map(|value| value == 1)
+        self.guards
+            .iter()
+            .position(|guard| *guard == Guard::Const(true))
+            .map(|value| value == 1)
     }
 
     pub fn is_buffer(&self) -> bool {
@@ -175,5 +222,10 @@ impl Function {
 
 /// `A = 1, B = 0`, for the bits of `row`.
 pub fn assignment(inputs: &[impl std::fmt::Display], row: usize) -> String {
-    inputs.iter().enumerate().map(|(i, name)| format!("{name} = {}", row >> i & 1)).collect::<Vec<_>>().join(", ")
+    inputs
+        .iter()
+        .enumerate()
+        .map(|(i, name)| format!("{name} = {}", row >> i & 1))
+        .collect::<Vec<_>>()
+        .join(", ")
 }

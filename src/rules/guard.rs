@@ -91,7 +91,12 @@ impl Guard {
 
     /// Replaces each variable by a guard.
     pub fn substitute(&self, with: &impl Fn(usize) -> Self) -> Self {
-        let each = |parts: &[Self]| parts.iter().map(|part| part.substitute(with)).collect::<Vec<_>>();
+        let each = |parts: &[Self]| {
+            parts
+                .iter()
+                .map(|part| part.substitute(with))
+                .collect::<Vec<_>>()
+        };
         match self {
             Self::Const(_) => self.clone(),
             Self::Is(variable, value) => with(*variable).equals(*value),
@@ -107,7 +112,11 @@ impl Guard {
             Self::Const(_) => Vec::new(),
             Self::Is(variable, value) => vec![(*variable, Some(*value))],
             Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::literals).collect(),
-            Self::Xor(pair) => pair.iter().flat_map(Self::literals).map(|(variable, _)| (variable, None)).collect(),
+            Self::Xor(pair) => pair
+                .iter()
+                .flat_map(Self::literals)
+                .map(|(variable, _)| (variable, None))
+                .collect(),
         }
     }
 
@@ -115,8 +124,14 @@ impl Guard {
     pub fn text(&self, name: &impl Fn(usize) -> String) -> String {
         match self {
             Self::Const(value) => u8::from(*value).to_string(),
-            Self::Is(variable, value) => format!("{}{}", if *value { "" } else { "~" }, name(*variable)),
-            Self::Or(parts) => parts.iter().map(|part| part.text(name)).collect::<Vec<_>>().join(" | "),
+            Self::Is(variable, value) => {
+                format!("{}{}", if *value { "" } else { "~" }, name(*variable))
+            }
+            Self::Or(parts) => parts
+                .iter()
+                .map(|part| part.text(name))
+                .collect::<Vec<_>>()
+                .join(" | "),
             Self::And(parts) => {
                 let factor = |part: &Self| match part {
                     Self::Or(_) | Self::Xor(_) => format!("({})", part.text(name)),
@@ -125,7 +140,12 @@ impl Guard {
                 parts.iter().map(factor).collect::<Vec<_>>().join(" & ")
             }
             Self::Xor(pair) => {
-                let differ = |first| Self::all([pair[0].clone().equals(first), pair[1].clone().equals(!first)]);
+                let differ = |first| {
+                    Self::all([
+                        pair[0].clone().equals(first),
+                        pair[1].clone().equals(!first),
+                    ])
+                };
                 Self::any([differ(true), differ(false)]).text(name)
             }
         }

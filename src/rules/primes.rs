@@ -9,11 +9,16 @@ type Cube = (u32, u32);
 /// In Kleene logic this guard is X only if the X inputs can change the table's value.
 pub fn sum_of_primes(table: &[bool]) -> Guard {
     let literals = |(named, values): Cube| -> Vec<(usize, bool)> {
-        (0..32).filter(|v| named >> v & 1 == 1).map(|v| (v, values >> v & 1 == 1)).collect()
+        (0..32)
+            .filter(|v| named >> v & 1 == 1)
+            .map(|v| (v, values >> v & 1 == 1))
+            .collect()
     };
     let mut products: Vec<_> = primes(table).into_iter().map(literals).collect();
     products.sort();
-    let product = |literals: Vec<(usize, bool)>| Guard::all(literals.into_iter().map(|(v, value)| Guard::Is(v, value)));
+    let product = |literals: Vec<(usize, bool)>| {
+        Guard::all(literals.into_iter().map(|(v, value)| Guard::Is(v, value)))
+    };
     Guard::any(products.into_iter().map(product))
 }
 
@@ -30,7 +35,11 @@ fn primes(table: &[bool]) -> BTreeSet<Cube> {
     let mut all = shared.clone();
     for (half, value) in [(low, 0), (high, top)] {
         if half != both {
-            all.extend(primes(half).difference(&shared).map(|&(named, values)| (named | top, values | value)));
+            all.extend(
+                primes(half)
+                    .difference(&shared)
+                    .map(|&(named, values)| (named | top, values | value)),
+            );
         }
     }
     all
@@ -47,9 +56,12 @@ mod tests {
             let table: Vec<bool> = (0..8).map(|row| bits >> row & 1 == 1).collect();
             let guard = sum_of_primes(&table);
             for code in 0..27_usize {
-                let input = |v: usize| [Trit::Zero, Trit::One, Trit::X][code / 3_usize.pow(v as u32) % 3];
+                let input =
+                    |v: usize| [Trit::Zero, Trit::One, Trit::X][code / 3_usize.pow(v as u32) % 3];
                 let fits = |row: &usize| (0..3).all(|v| input(v) != Trit::from(row >> v & 1 == 0));
-                let outcomes = (0..8).filter(fits).fold(0, |seen, row| seen | Trit::from(table[row]) as u64);
+                let outcomes = (0..8)
+                    .filter(fits)
+                    .fold(0, |seen, row| seen | Trit::from(table[row]) as u64);
                 assert_eq!(guard.eval(&input), Trit::unpack(outcomes));
             }
         }

@@ -61,12 +61,17 @@ impl BitOr for Trit {
 impl BitXor for Trit {
     type Output = Self;
     fn bitxor(self, other: Self) -> Self {
-        self.known().zip(other.known()).map_or(Self::X, |(a, b)| Self::from(a != b))
+        self.known()
+            .zip(other.known())
+            .map_or(Self::X, |(a, b)| Self::from(a != b))
     }
 }
 
 impl fmt::Display for Trit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.known().map_or("X", |value| if value { "1" } else { "0" }))
+        f.write_str(
+            self.known()
+                .map_or("X", |value| if value { "1" } else { "0" }),
+        )
     }
 }

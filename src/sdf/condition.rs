@@ -15,20 +15,36 @@ pub enum Condition {
 }
 
 /// The binary operators, from the loosest to the tightest.
-const LEVELS: [&[&str]; 6] = [&["||"], &["&&"], &["|"], &["^~", "~^", "^"], &["&"], &["===", "!==", "==", "!="]];
+const LEVELS: [&[&str]; 6] = [
+    &["||"],
+    &["&&"],
+    &["|"],
+    &["^~", "~^", "^"],
+    &["&"],
+    &["===", "!==", "==", "!="],
+];
 
 impl Condition {
     pub fn parse(text: &str) -> Self {
-        let mut parser = Parser { rest: text, names: Vec::new(), operands: 0 };
+        let mut parser = Parser {
+            rest: text,
+            names: Vec::new(),
+            operands: 0,
+        };
         match parser.binary(0) {
-            Some(guard) if parser.rest.trim().is_empty() => Self::Logic { guard, names: parser.names },
+            Some(guard) if parser.rest.trim().is_empty() => Self::Logic {
+                guard,
+                names: parser.names,
+            },
             _ => Self::Other(text.split_whitespace().collect()),
         }
     }
 
     /// Its value when the `pins` have the bits of `row`. Any other name is X.
     pub fn holds(&self, pins: &[Name], row: usize) -> Trit {
-        let Self::Logic { guard, names } = self else { return Trit::X };
+        let Self::Logic { guard, names } = self else {
+            return Trit::X;
+        };
         let place = |variable: usize| pins.iter().position(|pin| *pin == names[variable]);
         guard.eval(&|variable| place(variable).map_or(Trit::X, |pin| (row >> pin & 1 == 1).into()))
     }
@@ -49,7 +65,9 @@ impl Parser<'_> {
     }
 
     fn binary(&mut self, level: usize) -> Option<Guard> {
-        let Some(operators) = LEVELS.get(level) else { return self.operand() };
+        let Some(operators) = LEVELS.get(level) else {
+            return self.operand();
+        };
         let mut left = self.binary(level + 1)?;
         while let Some(&operator) = operators.iter().find(|operator| self.eat(operator)) {
             let pair = [left, self.binary(level + 1)?];
@@ -81,10 +99,16 @@ impl Parser<'_> {
         };
         let word;
         (word, self.rest) = text.split_at(text.find(ends).unwrap_or(text.len()));
-        match word.to_ascii_lowercase().trim_start_matches("1'b").trim_start_matches("'b") {
+        match word
+            .to_ascii_lowercase()
+            .trim_start_matches("1'b")
+            .trim_start_matches("'b")
+        {
             "0" => Some(Guard::Const(false)),
             "1" => Some(Guard::Const(true)),
-            _ if word.is_empty() || word.starts_with(|c: char| c.is_ascii_digit() || c == '\'') => None,
+            _ if word.is_empty() || word.starts_with(|c: char| c.is_ascii_digit() || c == '\'') => {
+                None
+            }
             _ => {
                 self.names.push(unescape(word).into());
                 Some(Guard::var(self.names.len() - 1))
@@ -108,7 +132,9 @@ mod tests {
             ("A != 1 & inner", "X0X0"),
             ("{A, B[1]} == 2'b01", "XXXX"),
         ] {
-            let values: String = (0..4).map(|row| Condition::parse(text).holds(&pins, row).to_string()).collect();
+            let values: String = (0..4)
+                .map(|row| Condition::parse(text).holds(&pins, row).to_string())
+                .collect();
             assert_eq!(values, table, "{text}");
         }
     }

@@ -79,7 +79,10 @@ struct Reader<'t> {
 }
 
 pub fn read(text: &Text, corner: Corner) -> Result<File> {
-    let pieces = Pieces::new(text, "check that the file is whole SDF 2.1 or 3.0; docs/delays.md lists what is read")?;
+    let pieces = Pieces::new(
+        text,
+        "check that the file is whole SDF 2.1 or 3.0; docs/delays.md lists what is read",
+    )?;
     let file = File {
         span: text.span(0..0),
         cells: Vec::new(),
@@ -87,17 +90,35 @@ pub fn read(text: &Text, corner: Corner) -> Result<File> {
         other_corner: Vec::new(),
         repeated: Vec::new(),
     };
-    let mut reader = Reader { pieces, corner, divider: '.', unit: Unit::default(), by_opensta: false, file };
+    let mut reader = Reader {
+        pieces,
+        corner,
+        divider: '.',
+        unit: Unit::default(),
+        by_opensta: false,
+        file,
+    };
     reader.next(Rule::start)?;
     while let Some(piece) = reader.inside(Rule::in_file)? {
         let (span, mut parts) = (reader.pieces.span(&piece), piece.clone().into_inner());
         match piece.as_rule() {
             Rule::divider => reader.divider = if parts.as_str() == "/" { '/' } else { '.' },
-            Rule::timescale => reader.unit = Unit::parse(&parts.concat()).map_err(|error| error.at(span))?,
-            Rule::program => reader.by_opensta = ["\"STA\"", "\"OpenSTA\""].contains(&parts.as_str()),
+            Rule::timescale => {
+                reader.unit = Unit::parse(&parts.concat()).map_err(|error| error.at(span))?
+            }
+            Rule::program => {
+                reader.by_opensta = ["\"STA\"", "\"OpenSTA\""].contains(&parts.as_str())
+            }
             Rule::cell => {
-                let cell_type = parts.next().map_or("", |name| name.as_str().trim_matches('"'));
-                reader.cell(cell_type, parts.filter(|part| part.as_rule() == Rule::instance).collect())?;
+                let cell_type = parts
+                    .next()
+                    .map_or("", |name| name.as_str().trim_matches('"'));
+                reader.cell(
+                    cell_type,
+                    parts
+                        .filter(|part| part.as_rule() == Rule::instance)
+                        .collect(),
+                )?;
             }
             _ => {}
         }
@@ -118,10 +139,13 @@ impl<'t> Reader<'t> {
 
     /// SDF 2.1 may give a path as several `INSTANCE` entries.
     fn cell(&mut self, cell_type: &str, instances: Vec<Pair<Rule>>) -> Result<()> {
-        let span = instances.first().map_or(self.file.span, |first| self.pieces.span(first));
+        let span = instances
+            .first()
+            .map_or(self.file.span, |first| self.pieces.span(first));
         let steps = instances.into_iter().flat_map(Pair::into_inner);
-        let steps: Option<Vec<String>> =
-            steps.map(|step| (step.as_rule() == Rule::path).then(|| self.path(&step).to_string())).collect();
+        let steps: Option<Vec<String>> = steps
+            .map(|step| (step.as_rule() == Rule::path).then(|| self.path(&step).to_string()))
+            .collect();
         let mut cell = Cell {
             span,
             cell_type: crate::base::unescape(cell_type),
@@ -133,8 +157,13 @@ impl<'t> Reader<'t> {
                 Rule::delay => self.blocks(&mut cell.blocks)?,
                 Rule::checks => while self.inside(Rule::in_other)?.is_some() {},
                 _ => {
-                    let error = Diagnostic::new("unsupported", "SDF labels, which set specparams, are not supported");
-                    return Err(error.at(self.pieces.span(&piece)).help("write the SDF with IOPATH entries"));
+                    let error = Diagnostic::new(
+                        "unsupported",
+                        "SDF labels, which set specparams, are not supported",
+                    );
+                    return Err(error
+                        .at(self.pieces.span(&piece))
+                        .help("write the SDF with IOPATH entries"));
                 }
             }
         }
@@ -153,7 +182,10 @@ impl<'t> Reader<'t> {
                     opensta::standardize(&mut entries, &mut self.file.repeated);
                 }
                 entries.shrink_to_fit();
-                blocks.push(Block { increment: piece.as_rule() == Rule::increment, entries });
+                blocks.push(Block {
+                    increment: piece.as_rule() == Rule::increment,
+                    entries,
+                });
             }
         }
         Ok(())
@@ -166,7 +198,8 @@ impl<'t> Reader<'t> {
     /// `None` for an arc that starts with an edge to or from high impedance, which no net has here.
     fn entry(&mut self, entry: Pair<Rule>) -> Result<Option<Entry>> {
         let (rule, span) = (entry.as_rule(), self.pieces.span(&entry));
-        let (mut paths, mut edge, mut delay, mut when) = (Vec::new(), None, [None; 2], When::Always);
+        let (mut paths, mut edge, mut delay, mut when) =
+            (Vec::new(), None, [None; 2], When::Always);
         for part in entry.into_inner() {
             match part.as_rule() {
                 Rule::condition => when = When::If(Box::new(Condition::parse(part.as_str()))),
@@ -176,8 +209,10 @@ impl<'t> Reader<'t> {
                 Rule::edge if part.as_str().contains(['z', 'Z']) => return Ok(None),
                 Rule::edge => edge = Some(part.as_str().starts_with(['p', 'P', '0'])),
                 Rule::values => {
-                    let mut values =
-                        part.into_inner().filter(|value| value.as_rule() == Rule::value).map(|value| self.value(value));
+                    let mut values = part
+                        .into_inner()
+                        .filter(|value| value.as_rule() == Rule::value)
+                        .map(|value| self.value(value));
                     let rise = values.next().transpose()?.flatten();
                     delay = [values.next().transpose()?.unwrap_or(rise), rise];
                 }
@@ -190,22 +225,36 @@ impl<'t> Reader<'t> {
             (Rule::net_delay, Some(net), _) => Target::Net(net),
             (_, output, _) => Target::Device(output),
         };
-        Ok(Some(Entry { span, target, when, delay }))
+        Ok(Some(Entry {
+            span,
+            target,
+            when,
+            delay,
+        }))
     }
 
     /// The chosen corner of a triple, or else the nearest that is there: of two as near, the slower.
     fn value(&mut self, value: Pair<Rule>) -> Result<Option<Femtos>> {
         let (span, mut triple, mut colons) = (self.pieces.span(&value), [None; 3], 0);
         for part in value.into_inner() {
-            if part.as_rule() == Rule::colon { colons += 1 } else { triple[colons] = Some(part.as_str()) }
+            if part.as_rule() == Rule::colon {
+                colons += 1
+            } else {
+                triple[colons] = Some(part.as_str())
+            }
         }
         let order = [[0, 1, 2], [1, 2, 0], [2, 1, 0]][self.corner as usize];
-        let Some(number) = order.into_iter().find_map(|corner| triple[corner]) else { return Ok(None) };
+        let Some(number) = order.into_iter().find_map(|corner| triple[corner]) else {
+            return Ok(None);
+        };
         self.file.has_corners |= colons > 0;
         if colons > 0 && triple[order[0]].is_none() {
             self.file.other_corner.push(span);
         }
-        let femtos = self.unit.scale(number).unwrap_or_else(|| Err(crate::base::limits::SECONDS.passed()));
+        let femtos = self
+            .unit
+            .scale(number)
+            .unwrap_or_else(|| Err(crate::base::limits::SECONDS.passed()));
         Ok(Some(femtos.map_err(|error| error.at(span))?.0))
     }
 }

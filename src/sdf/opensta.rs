@@ -7,8 +7,9 @@ use crate::base::Span;
 /// Rewrites the entries of one `ABSOLUTE`. Those that lose a delay to a slower one go into `repeated`.
 pub fn standardize(entries: &mut Vec<Entry>, repeated: &mut Vec<Span>) {
     // A cell has few arcs, but the top module has a wire for each pin of the design.
-    let (mut arcs, wires): (Vec<_>, Vec<_>) =
-        entries.drain(..).partition(|entry| matches!(entry.target, Target::Arc(..)));
+    let (mut arcs, wires): (Vec<_>, Vec<_>) = entries
+        .drain(..)
+        .partition(|entry| matches!(entry.target, Target::Arc(..)));
     // An arc that only rises has one value, as has an arc with equal edges. Its falling twin tells them apart.
     for place in 0..arcs.len() {
         let arc = &arcs[place];
@@ -22,11 +23,18 @@ pub fn standardize(entries: &mut Vec<Entry>, repeated: &mut Vec<Span>) {
         }
     }
     for arc in arcs {
-        let Some(first) = entries.iter_mut().find(|first| first.target == arc.target && first.when == arc.when) else {
+        let Some(first) = entries
+            .iter_mut()
+            .find(|first| first.target == arc.target && first.when == arc.when)
+        else {
             entries.push(arc);
             continue;
         };
-        let differ = |edge: usize| first.delay[edge].zip(arc.delay[edge]).is_some_and(|(a, b)| a != b);
+        let differ = |edge: usize| {
+            first.delay[edge]
+                .zip(arc.delay[edge])
+                .is_some_and(|(a, b)| a != b)
+        };
         repeated.extend((differ(0) || differ(1)).then_some(arc.span));
         first.delay = [0, 1].map(|edge| first.delay[edge].max(arc.delay[edge]));
     }

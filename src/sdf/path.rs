@@ -32,17 +32,31 @@ impl Path {
         let select = |at: usize| {
             let inside = name[at + 1..].strip_suffix(']')?;
             let (first, last) = inside.split_once(':').unwrap_or((inside, inside));
-            Some((at, (first.parse::<i32>().ok()?.into(), last.parse::<i32>().ok()?.into())))
+            Some((
+                at,
+                (
+                    first.parse::<i32>().ok()?.into(),
+                    last.parse::<i32>().ok()?.into(),
+                ),
+            ))
         };
         let select = bracket.and_then(select);
         name.truncate(select.map_or(name.len(), |select| select.0));
-        Self { prefix, name, bits: select.map(|select| select.1) }
+        Self {
+            prefix,
+            name,
+            bits: select.map(|select| select.1),
+        }
     }
 
     /// Whether this names the pin bit `pin`, which is `A` or `A[3]`.
     pub fn covers(&self, pin: &str) -> bool {
-        let Some(rest) = pin.strip_prefix(&self.name) else { return false };
-        let index = rest.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')?.parse::<i64>().ok());
+        let Some(rest) = pin.strip_prefix(&self.name) else {
+            return false;
+        };
+        let index = rest
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']')?.parse::<i64>().ok());
         match self.bits {
             None => rest.is_empty() || index.is_some(),
             Some((a, b)) => index.is_some_and(|index| (a.min(b)..=a.max(b)).contains(&index)),
@@ -67,10 +81,17 @@ mod tests {
 
     #[test]
     fn an_escaped_bracket_is_no_select() {
-        let path = |prefix: &str, name: &str, bits| Path { prefix: prefix.into(), name: name.into(), bits };
+        let path = |prefix: &str, name: &str, bits| Path {
+            prefix: prefix.into(),
+            name: name.into(),
+            bits,
+        };
         assert_eq!(Path::parse(r"foo[7]", '/'), path("", "foo", Some((7, 7))));
         assert_eq!(Path::parse(r"foo\[7\]", '/'), path("", "foo[7]", None));
-        assert_eq!(Path::parse(r"a\.b\[0\]/u[1]/A[3:0]", '/'), path("a.b[0].u[1].", "A", Some((3, 0))));
+        assert_eq!(
+            Path::parse(r"a\.b\[0\]/u[1]/A[3:0]", '/'),
+            path("a.b[0].u[1].", "A", Some((3, 0)))
+        );
         assert_eq!(Path::parse(r"a/b.Y", '.'), path("a/b.", "Y", None));
     }
 }

@@ -40,21 +40,52 @@ impl<'a> Binder<'a> {
         let mut recorded = Vec::new();
         if let Some(node) = setup.get("stimulus") {
             let (file, scope) = setup.scoped_file(node)?;
-            let text = context.sources.load(&setup.path(file)?).map_err(|error| error.at(file.span))?;
-            recorded = stimulus::read(&text, scope.map(Node::text).transpose()?, setup.unit, design, context)?;
+            let text = context
+                .sources
+                .load(&setup.path(file)?)
+                .map_err(|error| error.at(file.span))?;
+            recorded = stimulus::read(
+                &text,
+                scope.map(Node::text).transpose()?,
+                setup.unit,
+                design,
+                context,
+            )?;
         }
-        Ok(Self { setup, design, graph, circuit, recorded })
+        Ok(Self {
+            setup,
+            design,
+            graph,
+            circuit,
+            recorded,
+        })
     }
 
     /// The plan in which `keys` stand in for the setup's own. It infers nothing but `init_default`.
     pub fn bind(&self, keys: &Keys) -> Result<Plan> {
         let (setup, design) = (&self.setup.with(keys)?, self.design);
-        let mut planner = Planner { binder: self, design, setup, plan: Plan::default(), driven: Map::default() };
-        let constant =
-            |net: Net| if let Driver::Constant(value) = design.net(net).driver { Some((net, value)) } else { None };
+        let mut planner = Planner {
+            binder: self,
+            design,
+            setup,
+            plan: Plan::default(),
+            driven: Map::default(),
+        };
+        let constant = |net: Net| {
+            if let Driver::Constant(value) = design.net(net).driver {
+                Some((net, value))
+            } else {
+                None
+            }
+        };
         let start = &mut planner.plan.environment.start;
         start.pinned.extend(design.all().filter_map(constant));
-        start.loops = self.graph.composites.iter().map(|composite| composite.output).collect();
+        start.loops = self
+            .graph
+            .composites
+            .iter()
+            .map(|composite| composite.output)
+            .collect();
         let pinned = planner.init()?;
         planner.stimulus();
         planner.timed_inputs()?;
@@ -68,25 +99,37 @@ impl<'a> Binder<'a> {
         planner.infer_default();
         planner.monitors()?;
         planner.idle_inputs(&pinned);
-        planner.plan.environment.timed.sort_by_key(|change| change.0);
+        planner
+            .plan
+            .environment
+            .timed
+            .sort_by_key(|change| change.0);
         Ok(planner.plan)
     }
 
     /// Whether the circuit runs under `plan`, for at least `tokens` on every channel.
     pub fn runs(&self, plan: &Plan, tokens: usize) -> bool {
         let (mut circuit, mut environment) = (self.circuit.clone(), plan.environment.clone());
-        if environment.synchronize(&mut circuit, std::iter::empty()).is_err() {
+        if environment
+            .synchronize(&mut circuit, std::iter::empty())
+            .is_err()
+        {
             return false;
         }
         let mut run = Run::new(&circuit, &environment);
-        let stall =
-            run.advance(0, |_| false).and_then(|()| run.find_stall(tokens, 0, |net| self.graph.holds_state(net)));
+        let stall = run
+            .advance(0, |_| false)
+            .and_then(|()| run.find_stall(tokens, 0, |net| self.graph.holds_state(net)));
         stall.is_ok_and(|stall| stall.is_none() || stall == Some(Stall::Rest) && plan.is_timed)
     }
 
     /// A binder for the same setup on another circuit.
     pub fn on<'b>(&'b self, circuit: &'b Circuit) -> Binder<'b> {
-        Binder { circuit, recorded: self.recorded.clone(), ..*self }
+        Binder {
+            circuit,
+            recorded: self.recorded.clone(),
+            ..*self
+        }
     }
 }
 
@@ -99,8 +142,10 @@ impl Planner<'_> {
                 Ok(())
             }
             Some(other) if key == "channels" => {
-                let message =
-                    format!("`{}` is driven by this channel, and also under `{other}`", self.design.name(net));
+                let message = format!(
+                    "`{}` is driven by this channel, and also under `{other}`",
+                    self.design.name(net)
+                );
                 Err(misfit(node, message, "drive each input from one place"))
             }
             _ => Ok(()),
@@ -115,7 +160,11 @@ impl Planner<'_> {
                 if self.design.net(net).driver == Driver::Constant(!value) {
                     return Err(misfit(
                         name,
-                        format!("`{}` is tied to {}", self.design.name(net), u8::from(!value)),
+                        format!(
+                            "`{}` is tied to {}",
+                            self.design.name(net),
+                            u8::from(!value)
+                        ),
                         "leave it out of `init`",
                     ));
                 }
@@ -140,15 +189,27 @@ impl Planner<'_> {
     fn timed_inputs(&mut self) -> Result<()> {
         for (name, changes) in self.setup.entries("inputs")? {
             let nets = values::inputs(self.design, name)?;
-            nets.iter().try_for_each(|&net| self.claim(net, "inputs", name))?;
+            nets.iter()
+                .try_for_each(|&net| self.claim(net, "inputs", name))?;
             self.plan.is_timed = true;
-            let one_pair = changes.items().iter().all(|item| matches!(item.value, Value::Scalar(_)));
+            let one_pair = changes
+                .items()
+                .iter()
+                .all(|item| matches!(item.value, Value::Scalar(_)));
             let mut last = None;
-            for change in if one_pair { std::slice::from_ref(changes) } else { changes.items() } {
+            for change in if one_pair {
+                std::slice::from_ref(changes)
+            } else {
+                changes.items()
+            } {
                 let (time, value) = match (&change.value, change.items()) {
                     (Value::Scalar(_), [value]) if one_pair => (0, value),
                     (_, [time, value]) => (time.read(|text| self.setup.unit.time(text))?, value),
-                    _ => return Err(change.expected("a pair of time and value, as in [[0, 1], [120, 0]]")),
+                    _ => {
+                        return Err(
+                            change.expected("a pair of time and value, as in [[0, 1], [120, 0]]")
+                        );
+                    }
                 };
                 if last.replace(time) >= Some(time) {
                     return Err(misfit(
@@ -157,10 +218,11 @@ impl Planner<'_> {
                         "list an input's changes in order of time",
                     ));
                 }
-                self.plan
-                    .environment
-                    .timed
-                    .extend(values::bits(value, &nets)?.into_iter().map(|(net, value)| (time, net, Trit::from(value))));
+                self.plan.environment.timed.extend(
+                    values::bits(value, &nets)?
+                        .into_iter()
+                        .map(|(net, value)| (time, net, Trit::from(value))),
+                );
             }
         }
         Ok(())
@@ -170,21 +232,34 @@ impl Planner<'_> {
     fn script(&mut self, resets: &[Reset]) {
         let is_free = |net: Net| !self.driven.contains_key(&net);
         let script = script::shifted(self.design, resets, is_free);
-        self.plan.assumptions.extend(script.describe(self.design, self.setup.unit));
-        self.plan.is_timed |= script.changes.iter().any(|change| resets.iter().all(|reset| reset.net != change.1));
+        self.plan
+            .assumptions
+            .extend(script.describe(self.design, self.setup.unit));
+        self.plan.is_timed |= script
+            .changes
+            .iter()
+            .any(|change| resets.iter().all(|reset| reset.net != change.1));
         for &(net, value) in &script.start {
             self.driven.insert(net, "initial");
             self.plan.scripted.push(net);
             self.plan.environment.start.pinned.push((net, value));
         }
-        self.plan.environment.timed.extend(script.changes.iter().map(|&(time, net, value)| (time, net, value.into())));
+        self.plan.environment.timed.extend(
+            script
+                .changes
+                .iter()
+                .map(|&(time, net, value)| (time, net, value.into())),
+        );
     }
 
     fn reset(&mut self, resets: &[Reset]) {
         for &Reset { net, active } in resets {
             if self.driven.insert(net, "reset") != Some("initial") {
                 self.plan.environment.start.pinned.push((net, active));
-                self.plan.environment.timed.insert(0, (0, net, (!active).into()));
+                self.plan
+                    .environment
+                    .timed
+                    .insert(0, (0, net, (!active).into()));
             }
             self.plan.known.resets.push(net);
         }
@@ -197,23 +272,38 @@ impl Planner<'_> {
 
     /// The netlist's own start values, except where the reset gives others.
     fn start_values(&mut self, pinned: &[(Net, bool)]) -> Result<()> {
-        let (design, has_reset, start) = (self.design, self.has_reset(), &mut self.plan.environment.start);
-        let after_reset = (has_reset && !design.starts.is_empty()).then(|| settle(self.binder.circuit, start));
+        let (design, has_reset, start) = (
+            self.design,
+            self.has_reset(),
+            &mut self.plan.environment.start,
+        );
+        let after_reset =
+            (has_reset && !design.starts.is_empty()).then(|| settle(self.binder.circuit, start));
         let is_open = |&(net, _): &(Net, bool)| match design.net(net).driver {
             Driver::Input => start.pinned.iter().all(|pin| pin.0 != net),
             Driver::Constant(_) | Driver::Folded | Driver::LeftOut(_) | Driver::Nothing => false,
-            _ => after_reset.as_ref().is_none_or(|values| values[net as usize] == Trit::X),
+            _ => after_reset
+                .as_ref()
+                .is_none_or(|values| values[net as usize] == Trit::X),
         };
         let own: Vec<_> = design.starts.iter().copied().filter(is_open).collect();
         start.pinned.extend(own.iter().chain(pinned));
-        start.default = self.setup.get("init_default").map(values::level).transpose()?;
+        start.default = self
+            .setup
+            .get("init_default")
+            .map(values::level)
+            .transpose()?;
         self.infer_default();
         Ok(())
     }
 
     /// With no setup file and no reset, gates that nothing else decides start at 0.
     fn infer_default(&mut self) {
-        let (design, has_reset, start) = (self.design, self.has_reset(), &mut self.plan.environment.start);
+        let (design, has_reset, start) = (
+            self.design,
+            self.has_reset(),
+            &mut self.plan.environment.start,
+        );
         let undecided = || {
             design
                 .all()
@@ -231,28 +321,39 @@ impl Planner<'_> {
         let nodes = setup.items("channels");
         let mut default = None;
         for (number, node) in nodes.iter().enumerate() {
-            let (channel, fields) =
-                channels::read(design, setup, node, number, || *default.get_or_insert_with(|| typical_delay(design)))?;
+            let (channel, fields) = channels::read(design, setup, node, number, || {
+                *default.get_or_insert_with(|| typical_delay(design))
+            })?;
             for (net, idle) in channel.lanes.iter().flat_map(|lane| channel.drives(lane)) {
                 self.claim(net, "channels", node)?;
                 self.plan.environment.start.pinned.push((net, idle));
             }
-            self.plan.known.acks.extend(channel.lanes.iter().map(|lane| design.undelayed(lane.ack)));
             self.plan
                 .known
-                .digits
-                .extend(channel.digits.iter().map(|rails| rails.iter().map(|&rail| design.undelayed(rail)).collect()));
+                .acks
+                .extend(channel.lanes.iter().map(|lane| design.undelayed(lane.ack)));
+            self.plan.known.digits.extend(
+                channel
+                    .digits
+                    .iter()
+                    .map(|rails| rails.iter().map(|&rail| design.undelayed(rail)).collect()),
+            );
             self.plan.environment.channels.push(channel);
             self.plan.fields.push(fields);
         }
-        self.plan
-            .assumptions
-            .extend(default.map(|delay| format!("channel delay: {}, the median gate delay", setup.unit.show(delay))));
+        self.plan.assumptions.extend(default.map(|delay| {
+            format!(
+                "channel delay: {}, the median gate delay",
+                setup.unit.show(delay)
+            )
+        }));
         let is_random = |channel: &crate::sim::Channel| {
             channel.role == Role::Source && matches!(channel.tokens, Tokens::Random { .. })
         };
         if self.plan.environment.channels.iter().any(is_random) {
-            self.plan.assumptions.push(format!("random tokens from seed {}", setup.seed()?));
+            self.plan
+                .assumptions
+                .push(format!("random tokens from seed {}", setup.seed()?));
         }
         Ok(())
     }
@@ -263,15 +364,20 @@ impl Planner<'_> {
         self.plan.strikes_monitored = self.setup.flag("strike_monitored")?;
         let environment = &mut self.plan.environment;
         nets.extend(
-            environment.channels.iter().flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.reads(lane))),
+            environment
+                .channels
+                .iter()
+                .flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.reads(lane))),
         );
         environment.monitored = vec![false; design.nets.len()];
         for net in nets {
             environment.monitored[net as usize] = true;
             environment.monitored[design.undelayed(net) as usize] = true;
         }
-        self.plan.monitored =
-            design.all().filter(|&net| environment.monitored[net as usize] && design.undelayed(net) == net).collect();
+        self.plan.monitored = design
+            .all()
+            .filter(|&net| environment.monitored[net as usize] && design.undelayed(net) == net)
+            .collect();
         self.plan.monitored.sort_by_key(|&net| design.name(net));
         Ok(())
     }
@@ -279,12 +385,32 @@ impl Planner<'_> {
     /// Notes the inputs that gates read and nothing drives.
     fn idle_inputs(&mut self, pinned: &[(Net, bool)]) {
         let design = self.design;
-        let inputs = design.ports.iter().filter(|port| port.input && design.net(port.net).read).map(|port| port.net);
-        let is_idle = |net: &Net| !self.driven.contains_key(net) && pinned.iter().all(|pin| pin.0 != *net);
+        let inputs = design
+            .ports
+            .iter()
+            .filter(|port| port.input && design.net(port.net).read)
+            .map(|port| port.net);
+        let is_idle =
+            |net: &Net| !self.driven.contains_key(net) && pinned.iter().all(|pin| pin.0 != *net);
         self.plan.idle = inputs.filter(is_idle).collect();
-        let has_start = |net: &Net| self.plan.environment.start.pinned.iter().any(|pin| pin.0 == *net);
-        let at_zero = some_of(self.plan.idle.iter().filter(|net| !has_start(net)).map(|&net| design.name(net)));
-        self.plan.assumptions.extend((!at_zero.is_empty()).then(|| format!("inputs that stay at 0: {at_zero}")));
+        let has_start = |net: &Net| {
+            self.plan
+                .environment
+                .start
+                .pinned
+                .iter()
+                .any(|pin| pin.0 == *net)
+        };
+        let at_zero = some_of(
+            self.plan
+                .idle
+                .iter()
+                .filter(|net| !has_start(net))
+                .map(|&net| design.name(net)),
+        );
+        self.plan
+            .assumptions
+            .extend((!at_zero.is_empty()).then(|| format!("inputs that stay at 0: {at_zero}")));
     }
 }
 
@@ -295,5 +421,8 @@ fn typical_delay(design: &Design) -> Femtos {
         .filter_map(|net| design.rules[net as usize].as_ref());
     let mut delays: Vec<Femtos> = gates.flat_map(|gate| gate.delay).collect();
     delays.sort_unstable();
-    delays.get(delays.len() / 2).copied().unwrap_or(crate::base::Unit::default().0)
+    delays
+        .get(delays.len() / 2)
+        .copied()
+        .unwrap_or(crate::base::Unit::default().0)
 }

@@ -23,15 +23,25 @@ struct Field {
 impl Fields {
     /// `a, b`.
     pub fn name(&self) -> String {
-        self.0.iter().map(|field| field.name.as_str()).collect::<Vec<_>>().join(", ")
+        self.0
+            .iter()
+            .map(|field| field.name.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// Each field's name, and its value in decimal.
     pub fn values(&self, digits: &[u32]) -> Vec<(String, String)> {
         let value = |field: &Field| {
-            digits[field.digits.clone()].iter().rev().fold(BigUint::ZERO, |sum, &digit| sum * field.base + digit)
+            digits[field.digits.clone()]
+                .iter()
+                .rev()
+                .fold(BigUint::ZERO, |sum, &digit| sum * field.base + digit)
         };
-        self.0.iter().map(|field| (field.name.clone(), value(field).to_string())).collect()
+        self.0
+            .iter()
+            .map(|field| (field.name.clone(), value(field).to_string()))
+            .collect()
     }
 
     /// The number of the field that holds a digit.
@@ -42,17 +52,24 @@ impl Fields {
     /// A map of fields, or for a channel with one field just its value.
     fn token(&self, node: &Node, role: Role) -> Result<Token> {
         let names: Vec<&str> = self.0.iter().map(|field| field.name.as_str()).collect();
-        let given =
-            (names.len() > 1 || matches!(node.value, Value::Map(_))).then(|| node.fields(&names)).transpose()?;
+        let given = (names.len() > 1 || matches!(node.value, Value::Map(_)))
+            .then(|| node.fields(&names))
+            .transpose()?;
         let mut token = Token::new();
         for field in &self.0 {
             let value = match &given {
                 None => Some(node),
-                Some(given) if role == Role::Source && field.base > 1 => Some(given.need(&field.name)?),
+                Some(given) if role == Role::Source && field.base > 1 => {
+                    Some(given.need(&field.name)?)
+                }
                 Some(given) => given.get(&field.name),
             };
-            let digits = value.map(|value| values::digits(value, field.base, field.digits.len())).transpose()?;
-            token.extend((0..field.digits.len()).map(|place| digits.as_ref().map(|digits| digits[place])));
+            let digits = value
+                .map(|value| values::digits(value, field.base, field.digits.len()))
+                .transpose()?;
+            token.extend(
+                (0..field.digits.len()).map(|place| digits.as_ref().map(|digits| digits[place])),
+            );
         }
         Ok(token)
     }
@@ -66,10 +83,23 @@ pub fn read(
     number: usize,
     default_delay: impl FnOnce() -> Femtos,
 ) -> Result<(Channel, Fields)> {
-    let keys = node.fields(&["role", "data", "ack", "ack_active", "delay", "tokens", "expect"])?;
-    let role = keys.need("role")?.choice(&[("source", Role::Source), ("sink", Role::Sink)])?;
-    let (listing, other, common) =
-        if role == Role::Source { ("tokens", "expect", "source_delay") } else { ("expect", "tokens", "sink_delay") };
+    let keys = node.fields(&[
+        "role",
+        "data",
+        "ack",
+        "ack_active",
+        "delay",
+        "tokens",
+        "expect",
+    ])?;
+    let role = keys
+        .need("role")?
+        .choice(&[("source", Role::Source), ("sink", Role::Sink)])?;
+    let (listing, other, common) = if role == Role::Source {
+        ("tokens", "expect", "source_delay")
+    } else {
+        ("expect", "tokens", "sink_delay")
+    };
     if let Some(wrong) = keys.get(other) {
         return Err(misfit(
             wrong,
@@ -82,18 +112,37 @@ pub fn read(
             return values::inputs(design, node);
         }
         let seen = |net: Net| design.delayed_outputs.get(&net).copied().unwrap_or(net);
-        Ok(values::valued(design, node, values::nets(design, node)?)?.into_iter().map(seen).collect())
+        Ok(values::valued(design, node, values::nets(design, node)?)?
+            .into_iter()
+            .map(seen)
+            .collect())
     };
     let (digits, fields) = data(keys.need("data")?, |rail| end(rail, role == Role::Source))?;
     let ack = keys.need("ack")?;
     let lanes = match end(ack, role == Role::Sink)?[..] {
-        [ack] => vec![Lane { digits: 0..digits.len(), ack }],
-        ref acks if acks.len() == digits.len() => {
-            acks.iter().enumerate().map(|(place, &ack)| Lane { digits: place..place + 1, ack }).collect()
-        }
+        [ack] => vec![Lane {
+            digits: 0..digits.len(),
+            ack,
+        }],
+        ref acks if acks.len() == digits.len() => acks
+            .iter()
+            .enumerate()
+            .map(|(place, &ack)| Lane {
+                digits: place..place + 1,
+                ack,
+            })
+            .collect(),
         ref acks => {
-            let message = format!("there are {} acknowledges for {} digits", acks.len(), digits.len());
-            return Err(misfit(ack, message, "give one acknowledge for the channel, or one for each digit"));
+            let message = format!(
+                "there are {} acknowledges for {} digits",
+                acks.len(),
+                digits.len()
+            );
+            return Err(misfit(
+                ack,
+                message,
+                "give one acknowledge for the channel, or one for each digit",
+            ));
         }
     };
     let delay = match setup.get(common).or(keys.get("delay")) {
@@ -106,23 +155,49 @@ pub fn read(
         Some(list) if role == Role::Source && list.items().is_empty() => {
             return Err(list.expected("at least one token, or `random`"));
         }
-        Some(list) if !(role == Role::Source && list.is("random")) => {
-            Tokens::Listed(list.items().iter().map(|token| fields.token(token, role)).collect::<Result<_>>()?)
-        }
+        Some(list) if !(role == Role::Source && list.is("random")) => Tokens::Listed(
+            list.items()
+                .iter()
+                .map(|token| fields.token(token, role))
+                .collect::<Result<_>>()?,
+        ),
         _ if role == Role::Sink => Tokens::Listed(Vec::new()),
-        _ => Tokens::Random { seed: setup.seed()?.wrapping_add((number as u64) << 32) },
+        _ => Tokens::Random {
+            seed: setup.seed()?.wrapping_add((number as u64) << 32),
+        },
     };
     let active = keys.read("ack_active", values::polarity)?.unwrap_or(true);
-    Ok((Channel { role, digits, lanes, active, delay, tokens }, fields))
+    Ok((
+        Channel {
+            role,
+            digits,
+            lanes,
+            active,
+            delay,
+            tokens,
+        },
+        fields,
+    ))
 }
 
 /// A map of fields, or the rails of a single field.
 fn data(node: &Node, nets: impl Fn(&Node) -> Result<Vec<Net>>) -> Result<(Vec<Digit>, Fields)> {
     let single = [(Node::from("data"), node.clone())];
     let (mut digits, mut fields) = (Vec::new(), Vec::new());
-    for (name, rails) in if let Value::Map(_) = node.value { node.entries()? } else { &single } {
-        let buses = rails.items().iter().map(&nets).collect::<Result<Vec<_>>>()?;
-        let width = buses.first().ok_or_else(|| rails.expected("a list of rails"))?.len();
+    for (name, rails) in if let Value::Map(_) = node.value {
+        node.entries()?
+    } else {
+        &single
+    } {
+        let buses = rails
+            .items()
+            .iter()
+            .map(&nets)
+            .collect::<Result<Vec<_>>>()?;
+        let width = buses
+            .first()
+            .ok_or_else(|| rails.expected("a list of rails"))?
+            .len();
         if buses.iter().any(|bus| bus.len() != width) {
             return Err(misfit(
                 rails,
@@ -135,7 +210,12 @@ fn data(node: &Node, nets: impl Fn(&Node) -> Result<Vec<Net>>) -> Result<(Vec<Di
             digits: digits.len()..digits.len() + width,
             base: buses.len() as u32,
         });
-        digits.extend((0..width).map(|place| buses.iter().map(|bus| bus[place]).collect::<Digit>()));
+        digits
+            .extend((0..width).map(|place| buses.iter().map(|bus| bus[place]).collect::<Digit>()));
     }
-    if digits.is_empty() { Err(node.expected("the channel's rails")) } else { Ok((digits, Fields(fields))) }
+    if digits.is_empty() {
+        Err(node.expected("the channel's rails"))
+    } else {
+        Ok((digits, Fields(fields)))
+    }
 }

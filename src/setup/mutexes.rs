@@ -8,38 +8,81 @@ use crate::recognize::GateMutex;
 use indexmap::IndexSet;
 
 /// Splits the pairs that were `found` into those that the setup names, and the others.
-pub fn declared_mutexes(setup: &Setup, design: &Design, found: &[GateMutex]) -> Result<[Vec<GateMutex>; 2]> {
+pub fn declared_mutexes(
+    setup: &Setup,
+    design: &Design,
+    found: &[GateMutex],
+) -> Result<[Vec<GateMutex>; 2]> {
     let mut is_declared = vec![false; found.len()];
     for pattern in setup.items("mutexes") {
-        let (is_module, nets) = (matcher(pattern.text()?), design.matching(pattern.text()?).unwrap_or_default());
-        let is_named =
-            |pair: &GateMutex| is_module(pair.module(design)) || pair.grants.iter().any(|net| nets.contains(net));
+        let (is_module, nets) = (
+            matcher(pattern.text()?),
+            design.matching(pattern.text()?).unwrap_or_default(),
+        );
+        let is_named = |pair: &GateMutex| {
+            is_module(pair.module(design)) || pair.grants.iter().any(|net| nets.contains(net))
+        };
         if !found.iter().any(is_named) {
             let message = format!("`{}` names no pair of cross-coupled gates", pattern.text()?);
             let help = match found {
-                [] => "the design has none; describe a mutex of another kind in a YAML library".into(),
-                _ => format!("there are such pairs in: {}", some_of(found.iter().map(|pair| pair.module(design)))),
+                [] => {
+                    "the design has none; describe a mutex of another kind in a YAML library".into()
+                }
+                _ => format!(
+                    "there are such pairs in: {}",
+                    some_of(found.iter().map(|pair| pair.module(design)))
+                ),
             };
-            return Err(Diagnostic::new("unknown-instance", message).at(pattern.span).help(help));
+            return Err(Diagnostic::new("unknown-instance", message)
+                .at(pattern.span)
+                .help(help));
         }
-        is_declared.iter_mut().zip(found).for_each(|(is_declared, pair)| *is_declared |= is_named(pair));
+        is_declared
+            .iter_mut()
+            .zip(found)
+            .for_each(|(is_declared, pair)| *is_declared |= is_named(pair));
     }
-    let side =
-        |wanted: bool| found.iter().zip(&is_declared).filter(|pair| *pair.1 == wanted).map(|pair| *pair.0).collect();
+    let side = |wanted: bool| {
+        found
+            .iter()
+            .zip(&is_declared)
+            .filter(|pair| *pair.1 == wanted)
+            .map(|pair| *pair.0)
+            .collect()
+    };
     Ok([side(true), side(false)])
 }
 
 /// The value of `mutexes` that names the `wanted` pairs. It goes by module, unless one instance of
 /// that module has other pairs among `all`, which may be latches.
-pub fn naming_mutexes(setup: &Setup, design: &Design, all: &[GateMutex], wanted: &[GateMutex]) -> Node {
-    let scope = |pair: &GateMutex| design.instance(pair.grants[0]).map(|instance| instance.scope);
+pub fn naming_mutexes(
+    setup: &Setup,
+    design: &Design,
+    all: &[GateMutex],
+    wanted: &[GateMutex],
+) -> Node {
+    let scope = |pair: &GateMutex| {
+        design
+            .instance(pair.grants[0])
+            .map(|instance| instance.scope)
+    };
     let name = |pair: &GateMutex| {
         let is_other = |other: &GateMutex| {
             let is_wanted = wanted.iter().any(|wanted| wanted.grants == other.grants);
             other.module(design) == pair.module(design) && scope(other) == scope(pair) && !is_wanted
         };
-        if all.iter().any(is_other) { design.name(pair.grants[0]) } else { pair.module(design) }
+        if all.iter().any(is_other) {
+            design.name(pair.grants[0])
+        } else {
+            pair.module(design)
+        }
     };
     let names: IndexSet<&str> = wanted.iter().map(name).collect();
-    Node::list_of(setup.items("mutexes").iter().cloned().chain(names.into_iter().map(Node::from)))
+    Node::list_of(
+        setup
+            .items("mutexes")
+            .iter()
+            .cloned()
+            .chain(names.into_iter().map(Node::from)),
+    )
 }

@@ -36,12 +36,17 @@ pub struct Plan {
 impl Plan {
     /// Such as "source `a, b`".
     pub fn channel_name(&self, index: usize) -> String {
-        format!("{} `{}`", self.environment.channels[index].role.name(), self.fields[index].name())
+        format!(
+            "{} `{}`",
+            self.environment.channels[index].role.name(),
+            self.fields[index].name()
+        )
     }
 
     /// Whether `victims` can choose the net.
     pub fn may_strike(&self, design: &Design, net: Net) -> bool {
-        design.can_be_struck(net) && (self.strikes_monitored || !self.environment.monitored[net as usize])
+        design.can_be_struck(net)
+            && (self.strikes_monitored || !self.environment.monitored[net as usize])
     }
 
     /// The nets that faults strike, by name.
@@ -72,11 +77,26 @@ impl Setup {
     /// The nets under `monitor`, or else the outputs.
     pub fn listed_monitors(&self, design: &Design) -> Result<Vec<Net>> {
         let Some(patterns) = self.get("monitor") else {
-            let outputs =
-                design.ports.iter().filter(|port| !port.input && design.net(port.net).driver != Driver::Nothing);
-            return outputs.map(|port| design.check_kept(port.net).map(|()| port.net)).collect();
+            let outputs = design
+                .ports
+                .iter()
+                .filter(|port| !port.input && design.net(port.net).driver != Driver::Nothing);
+            return outputs
+                .map(|port| design.check_kept(port.net).map(|()| port.net))
+                .collect();
         };
-        let nets = |pattern: &Node| values::valued(design, pattern, pattern.read(|pattern| design.matching(pattern))?);
-        Ok(patterns.items().iter().map(nets).collect::<Result<Vec<_>>>()?.concat())
+        let nets = |pattern: &Node| {
+            values::valued(
+                design,
+                pattern,
+                pattern.read(|pattern| design.matching(pattern))?,
+            )
+        };
+        Ok(patterns
+            .items()
+            .iter()
+            .map(nets)
+            .collect::<Result<Vec<_>>>()?
+            .concat())
     }
 }

@@ -20,25 +20,46 @@ impl Question {
     pub fn about(error: Diagnostic) -> Result<Self> {
         let lines: &[&str] = match error.code() {
             "no-top" => &["top: MODULE"],
-            "unknown-cell" | "pin-order" | "flip-flop" | "no-rule-form" | "zero-delay-loop" => &["cells: [LIBRARY]"],
+            "unknown-cell" | "pin-order" | "flip-flop" | "no-rule-form" | "zero-delay-loop" => {
+                &["cells: [LIBRARY]"]
+            }
             "undefined-macro" => &["define: [NAME=TEXT]"],
             "missing-delay" => &["delays: {CELL: TIME}"],
-            "unsupported" if error.message().contains("$urandom_range") => &["random_values: middle"],
+            "unsupported" if error.message().contains("$urandom_range") => {
+                &["random_values: middle"]
+            }
             "no-monitors" | "no-victims" => &["monitor: [NET]"],
             "undecided-mutex" => &["mutexes: [MODULE]"],
-            "stalled" | "unknown-output" | "two-rails" | "wrong-token" => &[RESET, "init: {NET: 1}", "init_default: 0"],
+            "stalled" | "unknown-output" | "two-rails" | "wrong-token" => {
+                &[RESET, "init: {NET: 1}", "init_default: 0"]
+            }
             _ => return Err(error),
         };
-        Ok(Self { error, lines: lines.iter().map(|&line| line.into()).collect() })
+        Ok(Self {
+            error,
+            lines: lines.iter().map(|&line| line.into()).collect(),
+        })
     }
 
     pub fn of_reset(error: Diagnostic) -> Self {
-        Self { error, lines: vec![RESET.into()] }
+        Self {
+            error,
+            lines: vec![RESET.into()],
+        }
     }
 
     /// `found` are the channels that could be told, although they have not run.
     pub fn of_channels(error: Diagnostic, found: &[Node]) -> Self {
-        let found = found.iter().map(|channel| format!("  - {}", channel.flow()));
-        Self { error, lines: ["channels:".into()].into_iter().chain(found).chain(CHANNELS.map(String::from)).collect() }
+        let found = found
+            .iter()
+            .map(|channel| format!("  - {}", channel.flow()));
+        Self {
+            error,
+            lines: ["channels:".into()]
+                .into_iter()
+                .chain(found)
+                .chain(CHANNELS.map(String::from))
+                .collect(),
+        }
     }
 }

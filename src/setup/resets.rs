@@ -15,22 +15,43 @@ pub struct Reset {
 }
 
 /// One reset or a list of them, each a name or a map of `net` and `active`.
-pub fn read(setup: &Setup, design: &Design, circuit: &Circuit, assumptions: &mut Vec<String>) -> Result<Vec<Reset>> {
+pub fn read(
+    setup: &Setup,
+    design: &Design,
+    circuit: &Circuit,
+    assumptions: &mut Vec<String>,
+) -> Result<Vec<Reset>> {
     let mut resets = Vec::new();
-    for node in setup.items("reset").iter().filter(|node| !node.is("none") || design.find("none").is_ok()) {
-        let keys = matches!(node.value, Value::Map(_)).then(|| node.fields(&["net", "active"])).transpose()?;
-        let stated = keys.as_ref().and_then(|keys| keys.get("active")).map(values::polarity).transpose()?;
+    for node in setup
+        .items("reset")
+        .iter()
+        .filter(|node| !node.is("none") || design.find("none").is_ok())
+    {
+        let keys = matches!(node.value, Value::Map(_))
+            .then(|| node.fields(&["net", "active"]))
+            .transpose()?;
+        let stated = keys
+            .as_ref()
+            .and_then(|keys| keys.get("active"))
+            .map(values::polarity)
+            .transpose()?;
         let names = keys.as_ref().map_or(Ok(node), |keys| keys.need("net"))?;
         values::inputs(design, names)?;
         for name in names.items() {
             let (nets, text) = (values::inputs(design, name)?, name.text()?);
             // Outside ACT a leading underscore need not mean anything, so the circuit has a say.
             let is_low = level_by_name(text) == Some(false)
-                && (level_by_name(&without_underscore(text)) == Some(false) || !likely_level(circuit, nets[0], false));
+                && (level_by_name(&without_underscore(text)) == Some(false)
+                    || !likely_level(circuit, nets[0], false));
             if stated.is_none() && is_low {
-                assumptions.push(format!("the reset `{text}` is active low, as its name says"));
+                assumptions.push(format!(
+                    "the reset `{text}` is active low, as its name says"
+                ));
             }
-            resets.extend(nets.into_iter().map(|net| Reset { net, active: stated.unwrap_or(!is_low) }));
+            resets.extend(nets.into_iter().map(|net| Reset {
+                net,
+                active: stated.unwrap_or(!is_low),
+            }));
         }
     }
     Ok(resets)
@@ -39,23 +60,41 @@ pub fn read(setup: &Setup, design: &Design, circuit: &Circuit, assumptions: &mut
 /// The value of `reset` that gives these.
 pub fn to_node(design: &Design, resets: &[Reset]) -> Node {
     let node = |reset: &Reset| {
-        let port = design.ports.iter().find(|port| port.input && port.net == reset.net);
+        let port = design
+            .ports
+            .iter()
+            .find(|port| port.input && port.net == reset.net);
         let name = port.map_or(design.name(reset.net), |port| &port.name);
-        Node::map_of([("net", name.into()), ("active", if reset.active { "high" } else { "low" }.into())])
+        Node::map_of([
+            ("net", name.into()),
+            ("active", if reset.active { "high" } else { "low" }.into()),
+        ])
     };
-    if let [only] = resets { node(only) } else { Node::list_of(resets.iter().map(node)) }
+    if let [only] = resets {
+        node(only)
+    } else {
+        Node::list_of(resets.iter().map(node))
+    }
 }
 
 fn without_underscore(name: &str) -> String {
-    name.rsplit('.').next().unwrap_or(name).trim_start_matches('_').into()
+    name.rsplit('.')
+        .next()
+        .unwrap_or(name)
+        .trim_start_matches('_')
+        .into()
 }
 
 /// If `name` is that of a reset: whether it says that the reset is active high.
 pub fn level_by_name(name: &str) -> Option<bool> {
     let name = name.rsplit('.').next().unwrap_or(name).to_lowercase();
-    let (before, after) = ["reset", "rst"].into_iter().find_map(|word| name.split_once(word))?;
-    let separate = (matches!(before.trim_start_matches('_'), "" | "n" | "a" | "an" | "p" | "s")
-        || before.ends_with('_'))
+    let (before, after) = ["reset", "rst"]
+        .into_iter()
+        .find_map(|word| name.split_once(word))?;
+    let separate = (matches!(
+        before.trim_start_matches('_'),
+        "" | "n" | "a" | "an" | "p" | "s"
+    ) || before.ends_with('_'))
         && (matches!(after, "" | "n" | "b" | "ni") || after.starts_with('_'));
     separate.then(|| {
         !name.starts_with('_')
@@ -66,21 +105,36 @@ pub fn level_by_name(name: &str) -> Option<bool> {
 
 /// How many nets start at X if `net` has `level`, and the other inputs are 0.
 pub fn unknown_with(circuit: &Circuit, net: Net, level: bool) -> usize {
-    let values = settle(circuit, &Start { pinned: vec![(net, level)], ..Start::default() });
+    let values = settle(
+        circuit,
+        &Start {
+            pinned: vec![(net, level)],
+            ..Start::default()
+        },
+    );
     values.into_iter().filter(|&value| value == Trit::X).count()
 }
 
 /// The level at which a reset leaves fewer nets at X. If that does not decide, the level at which it
 /// forces more gates by itself does, and then the `expected` one.
 pub fn likely_level(circuit: &Circuit, net: Net, expected: bool) -> bool {
-    let effect = |level| (std::cmp::Reverse(unknown_with(circuit, net, level)), forced_by(circuit, net, level).len());
+    let effect = |level| {
+        (
+            std::cmp::Reverse(unknown_with(circuit, net, level)),
+            forced_by(circuit, net, level).len(),
+        )
+    };
     expected == (effect(expected) >= effect(!expected))
 }
 
 /// The level at which an input by itself decides more state-holding gates than at the other.
 pub fn forcing_level(circuit: &Circuit, graph: &Graph, net: Net) -> Option<bool> {
-    let [low, high] = [false, true]
-        .map(|level| forced_by(circuit, net, level).into_iter().filter(|&gate| graph.holds_state(gate)).count());
+    let [low, high] = [false, true].map(|level| {
+        forced_by(circuit, net, level)
+            .into_iter()
+            .filter(|&gate| graph.holds_state(gate))
+            .count()
+    });
     (low != high).then_some(high > low)
 }
 
@@ -93,21 +147,39 @@ pub fn held_reset(
     value: impl Fn(Net) -> Trit,
 ) -> Option<Reset> {
     let environment = &plan.environment;
-    let mut changes: crate::base::Set<Net> =
-        environment.timed.iter().filter(|change| change.0 > 0).map(|change| change.1).collect();
-    let lanes =
-        environment.channels.iter().flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.drives(lane)));
+    let mut changes: crate::base::Set<Net> = environment
+        .timed
+        .iter()
+        .filter(|change| change.0 > 0)
+        .map(|change| change.1)
+        .collect();
+    let lanes = environment
+        .channels
+        .iter()
+        .flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.drives(lane)));
     changes.extend(lanes.map(|driven| driven.0));
-    let steady = design.ports.iter().filter(|port| port.input && !changes.contains(&port.net));
-    steady.filter_map(|port| Some((port, value(port.net).known()?))).find_map(|(port, level)| {
-        let forced = forced_by(circuit, port.net, level);
-        let is_control = |&gate: &Net| {
-            graph.node(gate).is_some_and(|node| node.controls().any(|net| net == port.net || forced.contains(&net)))
-        };
-        let is_reset = plan.known.resets.contains(&port.net)
-            || level_by_name(&port.name).is_some()
-            || forced.iter().any(is_control);
-        (is_reset && forced.len() > forced_by(circuit, port.net, !level).len())
-            .then_some(Reset { net: port.net, active: level })
-    })
+    let steady = design
+        .ports
+        .iter()
+        .filter(|port| port.input && !changes.contains(&port.net));
+    steady
+        .filter_map(|port| Some((port, value(port.net).known()?)))
+        .find_map(|(port, level)| {
+            let forced = forced_by(circuit, port.net, level);
+            let is_control = |&gate: &Net| {
+                graph.node(gate).is_some_and(|node| {
+                    node.controls()
+                        .any(|net| net == port.net || forced.contains(&net))
+                })
+            };
+            let is_reset = plan.known.resets.contains(&port.net)
+                || level_by_name(&port.name).is_some()
+                || forced.iter().any(is_control);
+            (is_reset && forced.len() > forced_by(circuit, port.net, !level).len()).then_some(
+                Reset {
+                    net: port.net,
+                    active: level,
+                },
+            )
+        })
 }

@@ -19,10 +19,21 @@ pub fn waveforms(design: &Design) -> IndexMap<Net, Vec<(Femtos, bool)>> {
     let mut waves: IndexMap<Net, Vec<(Femtos, bool)>> = IndexMap::new();
     for &(time, net, value) in &design.script {
         // A variable with no start value has its first value from the start, as in a VCD.
-        let start = || design.starts.iter().rev().find(|start| start.0 == net).map_or(value, |start| start.1);
+        let start = || {
+            design
+                .starts
+                .iter()
+                .rev()
+                .find(|start| start.0 == net)
+                .map_or(value, |start| start.1)
+        };
         let wave = waves.entry(net).or_insert_with(|| vec![(0, start())]);
         wave.pop_if(|last| last.0 == time);
-        wave.extend(wave.last().is_none_or(|last| last.1 != value).then_some((time, value)));
+        wave.extend(
+            wave.last()
+                .is_none_or(|last| last.1 != value)
+                .then_some((time, value)),
+        );
     }
     waves
 }
@@ -31,18 +42,39 @@ pub fn waveforms(design: &Design) -> IndexMap<Net, Vec<(Femtos, bool)>> {
 pub fn shifted(design: &Design, resets: &[Reset], is_free: impl Fn(Net) -> bool) -> Script {
     let mut waves = waveforms(design);
     let release = |reset: &Reset, wave: &[(Femtos, bool)]| {
-        wave[1..].iter().find(|step| step.1 != reset.active).map(|step| step.0)
+        wave[1..]
+            .iter()
+            .find(|step| step.1 != reset.active)
+            .map(|step| step.0)
     };
     // A reset that the testbench never releases is left to the setup, which does.
     waves.retain(|&net, wave| {
-        is_free(net) && resets.iter().all(|reset| reset.net != net || release(reset, wave).is_some())
+        is_free(net)
+            && resets
+                .iter()
+                .all(|reset| reset.net != net || release(reset, wave).is_some())
     });
-    let shift = resets.iter().filter_map(|reset| release(reset, waves.get(&reset.net)?)).min();
-    let mut script = Script { shift, start: Vec::new(), changes: Vec::new(), resets: resets.to_vec() };
+    let shift = resets
+        .iter()
+        .filter_map(|reset| release(reset, waves.get(&reset.net)?))
+        .min();
+    let mut script = Script {
+        shift,
+        start: Vec::new(),
+        changes: Vec::new(),
+        resets: resets.to_vec(),
+    };
     for (net, wave) in waves {
-        let (before, after) = wave.split_at(wave.partition_point(|step| step.0 < shift.unwrap_or(0)).max(1));
+        let (before, after) = wave.split_at(
+            wave.partition_point(|step| step.0 < shift.unwrap_or(0))
+                .max(1),
+        );
         script.start.extend(before.last().map(|step| (net, step.1)));
-        script.changes.extend(after.iter().map(|&(time, value)| (time - shift.unwrap_or(0), net, value)));
+        script.changes.extend(
+            after
+                .iter()
+                .map(|&(time, value)| (time - shift.unwrap_or(0), net, value)),
+        );
     }
     script
 }
@@ -65,6 +97,9 @@ impl Script {
             )
         });
         let timed = Some(names(false)).filter(|names| !names.is_empty());
-        reset.into_iter().chain(timed.map(|names| format!("timed inputs from `initial` blocks: {names}"))).collect()
+        reset
+            .into_iter()
+            .chain(timed.map(|names| format!("timed inputs from `initial` blocks: {names}")))
+            .collect()
     }
 }

@@ -10,8 +10,18 @@ type Changes = Vec<(Femtos, Net, bool)>;
 
 /// The changes of the design's inputs, in order. Before an input's first 0 or 1 it has that value.
 /// Times are in `unit` if the VCD states none.
-pub fn read(text: &Text, scope: Option<&str>, unit: Unit, design: &Design, context: &mut Context) -> Result<Changes> {
-    let bad = |message: String, help: &str| Diagnostic::new("bad-stimulus", message).at(text.span(0..0)).help(help);
+pub fn read(
+    text: &Text,
+    scope: Option<&str>,
+    unit: Unit,
+    design: &Design,
+    context: &mut Context,
+) -> Result<Changes> {
+    let bad = |message: String, help: &str| {
+        Diagnostic::new("bad-stimulus", message)
+            .at(text.span(0..0))
+            .help(help)
+    };
     let mut reader = vcd::Reader::new(text);
     let header = reader.header()?;
     let scopes = best_scopes(&header, scope, design);
@@ -25,14 +35,23 @@ pub fn read(text: &Text, scope: Option<&str>, unit: Unit, design: &Design, conte
     };
     if header.timescale.is_none() {
         let message = format!("this VCD has no $timescale, so its times are taken to be in {unit}");
-        context.warn(bad(message, "add one, such as `$timescale 1ns $end`, or set `time_unit`"));
+        context.warn(bad(
+            message,
+            "add one, such as `$timescale 1ns $end`, or set `time_unit`",
+        ));
     }
     let recording = Recording::read(text, reader, header.timescale.unwrap_or(unit), &scopes)?;
     let changes = recording.changes(probes, design)?;
-    if scopes[1..].iter().any(|(_, other)| recording.changes(other, design).ok().as_ref() != Some(&changes)) {
+    if scopes[1..]
+        .iter()
+        .any(|(_, other)| recording.changes(other, design).ok().as_ref() != Some(&changes))
+    {
         let paths = some_of(scopes.iter().map(|scope| scope.0));
         return Err(bad(
-            format!("these scopes of the VCD fit `{}` equally well, and their inputs differ: {paths}", design.top),
+            format!(
+                "these scopes of the VCD fit `{}` equally well, and their inputs differ: {paths}",
+                design.top
+            ),
             &format!("name the design's own, as in `stimulus: {{file: ..., scope: {path}}}`"),
         ));
     }
@@ -42,8 +61,10 @@ pub fn read(text: &Text, scope: Option<&str>, unit: Unit, design: &Design, conte
         context.warn(warning.help("leave out `$dumpoff` if inputs change while it lasts"));
     }
     let given: Set<Net> = changes.iter().map(|change| change.1).collect();
-    let absent =
-        design.ports.iter().filter(|port| port.input && design.net(port.net).read && !given.contains(&port.net));
+    let absent = design
+        .ports
+        .iter()
+        .filter(|port| port.input && design.net(port.net).read && !given.contains(&port.net));
     let absent = some_of(absent.map(|port| &port.name));
     if !absent.is_empty() {
         let message = format!("the VCD gives no value to these inputs: {absent}");
@@ -62,18 +83,42 @@ struct Recording<'t> {
 }
 
 impl<'t> Recording<'t> {
-    fn read(text: &'t Text, mut reader: vcd::Reader<'t>, unit: Unit, scopes: &[(&str, Probes<'t>)]) -> Result<Self> {
+    fn read(
+        text: &'t Text,
+        mut reader: vcd::Reader<'t>,
+        unit: Unit,
+        scopes: &[(&str, Probes<'t>)],
+    ) -> Result<Self> {
         let probes = scopes.iter().flat_map(|(_, probes)| probes.values());
-        let values = probes.map(|(variable, _)| (variable.code, Vec::new())).collect();
-        let (mut recording, mut now) = (Self { text, values, resume: None }, 0);
+        let values = probes
+            .map(|(variable, _)| (variable.code, Vec::new()))
+            .collect();
+        let (mut recording, mut now) = (
+            Self {
+                text,
+                values,
+                resume: None,
+            },
+            0,
+        );
         while let Some(command) = reader.command()? {
             match command {
                 Command::Time(number) => {
-                    let time = unit.scale(number).transpose().map_err(|error| error.at(text.span_of(number)))?;
-                    now = time.map(|(time, _)| time).filter(|&time| time >= now).ok_or_else(|| {
-                        let help = "give the dump of one run, whose times only go up";
-                        recording.bad(number, format!("expected a time of {} or later", unit.show(now)), help)
-                    })?;
+                    let time = unit
+                        .scale(number)
+                        .transpose()
+                        .map_err(|error| error.at(text.span_of(number)))?;
+                    now = time
+                        .map(|(time, _)| time)
+                        .filter(|&time| time >= now)
+                        .ok_or_else(|| {
+                            let help = "give the dump of one run, whose times only go up";
+                            recording.bad(
+                                number,
+                                format!("expected a time of {} or later", unit.show(now)),
+                                help,
+                            )
+                        })?;
                 }
                 Command::Resume(word) => recording.resume = recording.resume.or(Some(word)),
                 Command::Change { code, value } => match (recording.values.get_mut(code), value) {
@@ -96,7 +141,9 @@ impl<'t> Recording<'t> {
     }
 
     fn bad(&self, word: &str, message: String, help: &str) -> Diagnostic {
-        Diagnostic::new("bad-stimulus", message).at(self.text.span_of(word)).help(help)
+        Diagnostic::new("bad-stimulus", message)
+            .at(self.text.span_of(word))
+            .help(help)
     }
 
     fn changes(&self, probes: &Probes, design: &Design) -> Result<Changes> {
@@ -106,14 +153,20 @@ impl<'t> Recording<'t> {
             for &(time, value) in &self.values[variable.code] {
                 if value.trim_start_matches('0').len() > variable.width {
                     let message = format!("this value is wider than `{}`", variable.name);
-                    return Err(self.bad(value, message, "give a whole VCD, as `$dumpvars` writes it"));
+                    return Err(self.bad(
+                        value,
+                        message,
+                        "give a whole VCD, as `$dumpvars` writes it",
+                    ));
                 }
                 // A short value is padded with its first bit if that is unknown, and otherwise with zeros.
                 let padding = vcd::level(value.as_bytes()[0]).map(|_| false);
                 let level = value.bytes().rev().nth(place).map_or(padding, vcd::level);
                 match (std::mem::replace(&mut last, level), level) {
                     (before, _) if before == level => {}
-                    (before, Some(level)) => changes.push((if before.is_some() { time } else { 0 }, net, level)),
+                    (before, Some(level)) => {
+                        changes.push((if before.is_some() { time } else { 0 }, net, level))
+                    }
                     (_, None) => {
                         let message = format!("the input `{}` turns x or z here", design.name(net));
                         return Err(self.bad(value, message, "drive it to 0 or 1 throughout"));

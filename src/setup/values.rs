@@ -9,20 +9,34 @@ use num_bigint::BigUint;
 
 /// The nets of a name or of a list of names, least significant first.
 pub fn nets(design: &Design, node: &Node) -> Result<Vec<Net>> {
-    let nets =
-        node.items().iter().map(|name| name.read(|name| design.find(name))).collect::<Result<Vec<_>>>()?.concat();
-    if nets.is_empty() { Err(node.expected("a net's name")) } else { Ok(nets) }
+    let nets = node
+        .items()
+        .iter()
+        .map(|name| name.read(|name| design.find(name)))
+        .collect::<Result<Vec<_>>>()?
+        .concat();
+    if nets.is_empty() {
+        Err(node.expected("a net's name"))
+    } else {
+        Ok(nets)
+    }
 }
 
 /// As `nets`, for nets that the environment drives.
 pub fn inputs(design: &Design, node: &Node) -> Result<Vec<Net>> {
     let nets = nets(design, node)?;
-    match nets.iter().find(|&&net| design.net(net).driver != Driver::Input) {
+    match nets
+        .iter()
+        .find(|&&net| design.net(net).driver != Driver::Input)
+    {
         None => Ok(nets),
         Some(&net) => {
-            let help =
-                "a source drives its rails and a sink its acknowledge; these, `reset` and `inputs` must be input ports";
-            Err(misfit(node, format!("`{}` is not an input of `{}`", design.name(net), design.top), help))
+            let help = "a source drives its rails and a sink its acknowledge; these, `reset` and `inputs` must be input ports";
+            Err(misfit(
+                node,
+                format!("`{}` is not an input of `{}`", design.name(net), design.top),
+                help,
+            ))
         }
     }
 }
@@ -30,21 +44,37 @@ pub fn inputs(design: &Design, node: &Node) -> Result<Vec<Net>> {
 /// Checks that `nets`, which `node` names, have values.
 pub fn valued(design: &Design, node: &Node, nets: Vec<Net>) -> Result<Vec<Net>> {
     nets.iter().try_for_each(|&net| design.check_kept(net))?;
-    match nets.iter().find(|&&net| !design.has_value(net)).map(|&net| design.net(net)) {
+    match nets
+        .iter()
+        .find(|&&net| !design.has_value(net))
+        .map(|&net| design.net(net))
+    {
         None => Ok(nets),
-        Some(info) if info.driver == Driver::Nothing => {
-            Err(misfit(node, format!("nothing drives `{}`", info.name), "name a driven net"))
-        }
+        Some(info) if info.driver == Driver::Nothing => Err(misfit(
+            node,
+            format!("nothing drives `{}`", info.name),
+            "name a driven net",
+        )),
         Some(info) => Err(misfit(
             node,
-            format!("`{}` has no delay, and is folded into the gates that read it", info.name),
+            format!(
+                "`{}` has no delay, and is folded into the gates that read it",
+                info.name
+            ),
             "give its gate a delay, or name another net",
         )),
     }
 }
 
 pub fn level(node: &Node) -> Result<bool> {
-    let levels = [("0", false), ("1", true), ("low", false), ("high", true), ("false", false), ("true", true)];
+    let levels = [
+        ("0", false),
+        ("1", true),
+        ("low", false),
+        ("high", true),
+        ("false", false),
+        ("true", true),
+    ];
     node.choice(&levels).map_err(|_| node.expected("0 or 1"))
 }
 
@@ -56,7 +86,9 @@ pub fn polarity(node: &Node) -> Result<bool> {
 /// A decimal, `0x`, `0o` or `0b` number of any size, as `length` digits of `base`, least significant first.
 pub fn digits(node: &Node, base: u32, length: usize) -> Result<Vec<u32>> {
     let text = node.text()?.replace('_', "").to_lowercase();
-    limits::WIDTH.check(text.len().saturating_sub(2)).map_err(|error| error.at(node.span))?;
+    limits::WIDTH
+        .check(text.len().saturating_sub(2))
+        .map_err(|error| error.at(node.span))?;
     let prefixed = [("0x", 16), ("0o", 8), ("0b", 2)]
         .into_iter()
         .find_map(|(prefix, radix)| Some((text.strip_prefix(prefix)?, radix)));
@@ -68,10 +100,23 @@ pub fn digits(node: &Node, base: u32, length: usize) -> Result<Vec<u32>> {
         digits.push(u32::try_from(&value % base).unwrap_or_default());
         value /= base;
     }
-    let unit = if base == 2 { "bit".into() } else { format!("base-{base} digit") };
-    let too_big =
-        || misfit(node, format!("this number does not fit in {}", count(length, &unit)), "use a smaller number");
-    if value == BigUint::ZERO { Ok(digits) } else { Err(too_big()) }
+    let unit = if base == 2 {
+        "bit".into()
+    } else {
+        format!("base-{base} digit")
+    };
+    let too_big = || {
+        misfit(
+            node,
+            format!("this number does not fit in {}", count(length, &unit)),
+            "use a smaller number",
+        )
+    };
+    if value == BigUint::ZERO {
+        Ok(digits)
+    } else {
+        Err(too_big())
+    }
 }
 
 /// The value of each of `nets` in the number `node`.
@@ -79,5 +124,9 @@ pub fn bits(node: &Node, nets: &[Net]) -> Result<Vec<(Net, bool)>> {
     if let [net] = nets {
         return Ok(vec![(*net, level(node)?)]);
     }
-    Ok(nets.iter().zip(digits(node, 2, nets.len())?).map(|(&net, digit)| (net, digit == 1)).collect())
+    Ok(nets
+        .iter()
+        .zip(digits(node, 2, nets.len())?)
+        .map(|(&net, digit)| (net, digit == 1))
+        .collect())
 }

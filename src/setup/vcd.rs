@@ -27,7 +27,10 @@ pub enum Command<'t> {
     /// The number after a `#`.
     Time(&'t str),
     /// The `value` has a letter for each bit, unless it is a real number or a string.
-    Change { code: &'t str, value: Option<&'t str> },
+    Change {
+        code: &'t str,
+        value: Option<&'t str>,
+    },
     /// The `$dumpon` that ends a pause.
     Resume(&'t str),
 }
@@ -50,12 +53,16 @@ pub fn level(letter: u8) -> Option<bool> {
 }
 
 fn is_bits(value: &str) -> bool {
-    value.bytes().all(|letter| b"01xzuwlh-".contains(&letter.to_ascii_lowercase()))
+    value
+        .bytes()
+        .all(|letter| b"01xzuwlh-".contains(&letter.to_ascii_lowercase()))
 }
 
 /// Splits `d [3:0]`, `d[3:0]`, `d [2]` and `d(2)` into the name and the indices.
 fn split_range(reference: &str) -> Option<(&str, (i64, i64))> {
-    let (name, range) = reference.strip_suffix([']', ')'])?.rsplit_once(['[', '('])?;
+    let (name, range) = reference
+        .strip_suffix([']', ')'])?
+        .rsplit_once(['[', '('])?;
     let (left, right) = range.split_once(':').unwrap_or((range, range));
     let index = |text: &str| text.parse::<i32>().ok().map(i64::from);
     Some((name, (index(left)?, index(right)?)))
@@ -63,7 +70,12 @@ fn split_range(reference: &str) -> Option<(&str, (i64, i64))> {
 
 impl<'t> Reader<'t> {
     pub fn new(text: &'t Text) -> Self {
-        Self { text, words: text.split_ascii_whitespace(), codes: Set::default(), paused: false }
+        Self {
+            text,
+            words: text.split_ascii_whitespace(),
+            codes: Set::default(),
+            paused: false,
+        }
     }
 
     fn unreadable(&self, word: &str, why: &str) -> Diagnostic {
@@ -80,7 +92,9 @@ impl<'t> Reader<'t> {
 
     /// The next word, which the command that begins with `start` needs.
     fn word(&mut self, start: &str) -> Result<&'t str> {
-        self.words.next().ok_or_else(|| self.unreadable(start, "the file ends inside this command"))
+        self.words
+            .next()
+            .ok_or_else(|| self.unreadable(start, "the file ends inside this command"))
     }
 
     /// The words up to the `$end` of the command `start`.
@@ -89,7 +103,9 @@ impl<'t> Reader<'t> {
         loop {
             match self.word(start)? {
                 "$end" => return Ok(words),
-                "$var" | "$scope" | "$upscope" | "$timescale" | "$enddefinitions" if start != "$comment" => {
+                "$var" | "$scope" | "$upscope" | "$timescale" | "$enddefinitions"
+                    if start != "$comment" =>
+                {
                     return Err(self.unreadable(start, "this command has no `$end`"));
                 }
                 word => words.push(word),
@@ -98,12 +114,17 @@ impl<'t> Reader<'t> {
     }
 
     pub fn header(&mut self) -> Result<Header<'t>> {
-        let mut header = Header { timescale: None, scopes: IndexMap::from([(String::new(), Vec::new())]) };
+        let mut header = Header {
+            timescale: None,
+            scopes: IndexMap::from([(String::new(), Vec::new())]),
+        };
         let mut open: Vec<usize> = Vec::new();
         loop {
             let last = self.text.trim_end();
             let command = self.words.next();
-            let command = command.ok_or_else(|| self.unreadable(&last[last.len()..], "it has no `$enddefinitions`"))?;
+            let command = command.ok_or_else(|| {
+                self.unreadable(&last[last.len()..], "it has no `$enddefinitions`")
+            })?;
             let scope = open.last().copied().unwrap_or(0);
             match command {
                 // Migen leaves out `$enddefinitions`.
@@ -112,14 +133,23 @@ impl<'t> Reader<'t> {
                 "$var" => header.scopes[scope].extend(self.variable(command)?),
                 "$timescale" => {
                     let unit = Unit::parse(&self.arguments(command)?.concat());
-                    header.timescale = Some(unit.map_err(|error| error.at(self.text.span_of(command)))?);
+                    header.timescale =
+                        Some(unit.map_err(|error| error.at(self.text.span_of(command)))?);
                 }
                 "$scope" => {
-                    limits::NESTING.check(open.len()).map_err(|error| error.at(self.text.span_of(command)))?;
+                    limits::NESTING
+                        .check(open.len())
+                        .map_err(|error| error.at(self.text.span_of(command)))?;
                     // The first word is the type, of which each language has its own. Verilator may give no name.
-                    let name = self.arguments(command)?.get(1..).unwrap_or_default().concat();
+                    let name = self
+                        .arguments(command)?
+                        .get(1..)
+                        .unwrap_or_default()
+                        .concat();
                     let parent = header.scopes.get_index(scope).map_or("", |(path, _)| path);
-                    let entry = header.scopes.entry(join(parent, name.trim_start_matches('\\')));
+                    let entry = header
+                        .scopes
+                        .entry(join(parent, name.trim_start_matches('\\')));
                     open.push(entry.index());
                     entry.or_default();
                 }
@@ -127,35 +157,51 @@ impl<'t> Reader<'t> {
                     self.arguments(command)?;
                     open.pop();
                 }
-                _ if command.starts_with('$') && command != "$end" => drop(self.arguments(command)?),
-                _ => return Err(self.unreadable(command, "expected a declaration, such as `$scope` or `$var`")),
+                _ if command.starts_with('$') && command != "$end" => {
+                    drop(self.arguments(command)?)
+                }
+                _ => {
+                    return Err(self.unreadable(
+                        command,
+                        "expected a declaration, such as `$scope` or `$var`",
+                    ));
+                }
             }
         }
     }
 
     fn variable(&mut self, command: &str) -> Result<Option<Variable<'t>>> {
         // A code is any printable text, so it may look like a command.
-        let (kind, width, code) = (self.word(command)?, self.word(command)?, self.word(command)?);
+        let (kind, width, code) = (
+            self.word(command)?,
+            self.word(command)?,
+            self.word(command)?,
+        );
         let reference = self.arguments(command)?.concat();
         if kind == "port" && width.starts_with('[') {
             return Err(self.extended(kind));
         }
-        let width: usize = width.parse().map_err(|_| self.unreadable(width, "expected a number of bits"))?;
+        let width: usize = width
+            .parse()
+            .map_err(|_| self.unreadable(width, "expected a number of bits"))?;
         if reference.is_empty() {
             return Err(self.unreadable(command, "this variable has no name"));
         }
         self.codes.insert(code);
         let reference = reference.trim_start_matches('\\');
         // An index that does not fit the width picks a word of an array, and so is part of the name.
-        let split = split_range(reference).filter(|(_, (left, right))| left.abs_diff(*right) + 1 == width as u64);
+        let split = split_range(reference)
+            .filter(|(_, (left, right))| left.abs_diff(*right) + 1 == width as u64);
         let (name, range) = split.map_or((reference, None), |(name, range)| (name, Some(range)));
         let has_bits = !kind.contains("real") && !["string", "event"].contains(&kind);
-        Ok((has_bits && (1..=limits::WIDTH.most).contains(&width)).then(|| Variable {
-            code,
-            width,
-            name: name.into(),
-            range,
-        }))
+        Ok(
+            (has_bits && (1..=limits::WIDTH.most).contains(&width)).then(|| Variable {
+                code,
+                width,
+                name: name.into(),
+                range,
+            }),
+        )
     }
 
     /// The next command after the header, or `None` at the end of the file.
@@ -166,7 +212,9 @@ impl<'t> Reader<'t> {
                 "#" => return Ok(Some(Command::Time(rest))),
                 "$" => {
                     match rest {
-                        "dumpon" if std::mem::take(&mut self.paused) => return Ok(Some(Command::Resume(word))),
+                        "dumpon" if std::mem::take(&mut self.paused) => {
+                            return Ok(Some(Command::Resume(word)));
+                        }
                         "dumpvars" | "dumpall" | "dumpon" | "end" => {}
                         // The values that it lists only mark the pause.
                         "dumpoff" => self.paused = self.arguments(word).map(|_| true)?,
@@ -176,10 +224,19 @@ impl<'t> Reader<'t> {
                 }
                 "b" | "B" if is_bits(rest) => (Some(rest), self.word(word)?),
                 // PyMTL keeps Python's prefix.
-                "b" if rest.strip_prefix("0b").is_some_and(is_bits) => (Some(&rest[2..]), self.word(word)?),
+                "b" if rest.strip_prefix("0b").is_some_and(is_bits) => {
+                    (Some(&rest[2..]), self.word(word)?)
+                }
                 "p" => return Err(self.extended(word)),
                 "r" | "R" | "s" | "S" => (None, self.word(word)?),
-                _ if is_bits(first) => (Some(first), if rest.is_empty() { self.word(word)? } else { rest }),
+                _ if is_bits(first) => (
+                    Some(first),
+                    if rest.is_empty() {
+                        self.word(word)?
+                    } else {
+                        rest
+                    },
+                ),
                 _ => return Err(self.unreadable(word, "expected a time or a value")),
             };
             if !self.codes.contains(code) {
@@ -193,5 +250,14 @@ impl<'t> Reader<'t> {
 
 /// A name under a path, either of which may be empty.
 pub fn join(path: &str, name: &str) -> String {
-    [path, if path.is_empty() || name.is_empty() { "" } else { "." }, name].concat()
+    [
+        path,
+        if path.is_empty() || name.is_empty() {
+            ""
+        } else {
+            "."
+        },
+        name,
+    ]
+    .concat()
 }

@@ -22,7 +22,12 @@ fn weight(node: &Node) -> Result<f64> {
 
 impl Weights {
     /// A net's own entry goes before its cell's, and a later entry before an earlier one.
-    pub fn read(setup: &Setup, design: &Design, victims: &[Net], context: &mut Context) -> Result<Option<Self>> {
+    pub fn read(
+        setup: &Setup,
+        design: &Design,
+        victims: &[Net],
+        context: &mut Context,
+    ) -> Result<Option<Self>> {
         let (node, are_rates) = match (setup.get("weights"), setup.get("rates")) {
             (None, None) => return Ok(None),
             (Some(_), Some(rates)) => {
@@ -36,9 +41,17 @@ impl Weights {
             (None, Some(node)) => (node, true),
         };
         let uniform = Node::map_of([("default", node.clone())]);
-        let keys =
-            if let Value::Map(_) = node.value { node } else { &uniform }.fields(&["default", "cells", "nets"])?;
-        let mut all = vec![keys.read("default", weight)?.or((!are_rates).then_some(1.0)); design.nets.len()];
+        let keys = if let Value::Map(_) = node.value {
+            node
+        } else {
+            &uniform
+        }
+        .fields(&["default", "cells", "nets"])?;
+        let mut all = vec![
+            keys.read("default", weight)?
+                .or((!are_rates).then_some(1.0));
+            design.nets.len()
+        ];
         let cell = |net: Net| design.instance(net).map(|instance| &*instance.cell);
         for (pattern, value) in keys.read("cells", Node::entries)?.unwrap_or_default() {
             let (name, value) = (pattern.text()?, weight(value)?);
@@ -52,7 +65,8 @@ impl Weights {
             {
                 // One table of rates often serves several designs.
                 let warning =
-                    Diagnostic::new("unused-weight", format!("the design has no cell `{name}`")).at(pattern.span);
+                    Diagnostic::new("unused-weight", format!("the design has no cell `{name}`"))
+                        .at(pattern.span);
                 context.warn(warning.suggest(
                     name,
                     design.all().filter_map(cell),
@@ -69,12 +83,20 @@ impl Weights {
         }
         let rate = |&net: &Net| {
             all[net as usize].ok_or_else(|| {
-                misfit(node, format!("`{}` has no strike rate", design.name(net)), "add `default:`, which may be 0")
+                misfit(
+                    node,
+                    format!("`{}` has no strike rate", design.name(net)),
+                    "add `default:`, which may be 0",
+                )
             })
         };
         let values = victims.iter().map(rate).collect::<Result<Vec<f64>>>()?;
         if values.iter().all(|&value| value == 0.0) {
-            return Err(misfit(node, "every victim has a weight of zero".into(), "give some net a weight above zero"));
+            return Err(misfit(
+                node,
+                "every victim has a weight of zero".into(),
+                "give some net a weight above zero",
+            ));
         }
         Ok(Some(Self { values, are_rates }))
     }

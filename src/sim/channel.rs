@@ -18,7 +18,11 @@ pub enum Role {
 
 impl Role {
     pub fn name(self) -> &'static str {
-        if self == Self::Source { "source" } else { "sink" }
+        if self == Self::Source {
+            "source"
+        } else {
+            "sink"
+        }
     }
 }
 
@@ -56,7 +60,8 @@ impl Channel {
             Tokens::Listed(tokens) => tokens.get(index % tokens.len().max(1))?[place],
             Tokens::Random { seed } => {
                 // Seeding by position lets lanes draw their digits in any order.
-                let position = Random::new(*seed).below(u64::MAX) ^ ((index as u64) << 20 | place as u64);
+                let position =
+                    Random::new(*seed).below(u64::MAX) ^ ((index as u64) << 20 | place as u64);
                 Some(Random::new(position).below(self.digits[place].len() as u64) as u32)
             }
         }
@@ -113,20 +118,31 @@ pub struct Player<'a> {
 
 impl<'a> Player<'a> {
     pub fn new(channel: &'a Channel, lane: &'a Lane) -> Self {
-        Self { channel, lane, rising: true, due: NEVER, times: Vec::new(), digits: Vec::new() }
+        Self {
+            channel,
+            lane,
+            rising: true,
+            due: NEVER,
+            times: Vec::new(),
+            digits: Vec::new(),
+        }
     }
 
     pub fn waiting(&self, simulator: &Simulator) -> Option<Waiting> {
         let is = |net: Net, value: bool| simulator.value(net) == Trit::from(value);
         let digits = &self.channel.digits[self.lane.digits.clone()];
         match self.channel.role {
-            Role::Source => {
-                Some((self.lane.ack, self.channel.active != self.rising)).filter(|&(ack, value)| !is(ack, value))
-            }
-            Role::Sink if self.rising => {
-                digits.iter().find(|rails| !rails.iter().any(|&rail| is(rail, true))).map(|rails| (rails[0], true))
-            }
-            Role::Sink => self.channel.rails(self.lane).find(|&rail| !is(rail, false)).map(|rail| (rail, false)),
+            Role::Source => Some((self.lane.ack, self.channel.active != self.rising))
+                .filter(|&(ack, value)| !is(ack, value)),
+            Role::Sink if self.rising => digits
+                .iter()
+                .find(|rails| !rails.iter().any(|&rail| is(rail, true)))
+                .map(|rails| (rails[0], true)),
+            Role::Sink => self
+                .channel
+                .rails(self.lane)
+                .find(|&rail| !is(rail, false))
+                .map(|rail| (rail, false)),
         }
     }
 
@@ -149,10 +165,18 @@ impl<'a> Player<'a> {
         if channel.role == Role::Sink && self.rising {
             let index = self.times.len();
             self.times.push(now);
-            let digit = |place: usize| channel.digits[place].iter().position(high).unwrap_or_default() as u32;
+            let digit = |place: usize| {
+                channel.digits[place]
+                    .iter()
+                    .position(high)
+                    .unwrap_or_default() as u32
+            };
             self.digits.extend(self.lane.digits.clone().map(digit));
-            let is_wrong =
-                |&place: &usize| channel.digit(index, place).is_some_and(|expected| expected != digit(place));
+            let is_wrong = |&place: &usize| {
+                channel
+                    .digit(index, place)
+                    .is_some_and(|expected| expected != digit(place))
+            };
             if let Some(place) = self.lane.digits.clone().find(is_wrong) {
                 return Err(Problem::WrongToken { index, place });
             }

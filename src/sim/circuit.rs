@@ -23,7 +23,9 @@ pub struct Clock {
 impl Clock {
     /// The longest tick that divides all `times`.
     pub fn dividing(times: impl IntoIterator<Item = Femtos>) -> Self {
-        Self { tick: times.into_iter().fold(0, num_integer::gcd).max(1) }
+        Self {
+            tick: times.into_iter().fold(0, num_integer::gcd).max(1),
+        }
     }
 
     pub fn time(self, femtos: Femtos) -> Result<Time> {
@@ -32,7 +34,9 @@ impl Clock {
     }
 
     pub fn femtos(self, time: Time) -> Femtos {
-        (time / 2).saturating_mul(self.tick).saturating_add(time % 2 * self.tick / 2)
+        (time / 2)
+            .saturating_mul(self.tick)
+            .saturating_add(time % 2 * self.tick / 2)
     }
 }
 
@@ -100,7 +104,10 @@ struct Lists<T> {
 
 impl<T> Lists<T> {
     fn new(lists: impl Iterator<Item = impl IntoIterator<Item = T>>) -> Self {
-        let mut all = Self { starts: vec![0], items: Vec::new() };
+        let mut all = Self {
+            starts: vec![0],
+            items: Vec::new(),
+        };
         for list in lists {
             all.items.extend(list);
             all.starts.push(all.items.len() as u32);
@@ -115,32 +122,66 @@ impl<T> Lists<T> {
 
 impl Circuit {
     pub fn new(rules: &RuleSet, clock: Clock, filter: bool) -> Result<Self> {
-        memory::afford(rules.len() * NET_BYTES, format_args!("simulating {} nets", rules.len()))?;
+        memory::afford(
+            rules.len() * NET_BYTES,
+            format_args!("simulating {} nets", rules.len()),
+        )?;
         let mut tables = Vec::new();
         let mut starts: Map<&Function, u32> = Map::default();
         let (mut delay, mut table_of) = (Vec::new(), Vec::new());
         for gate in rules {
             let [fall, rise] = gate.as_ref().map_or([0; 2], |gate| gate.delay);
             delay.push([clock.time(fall)?, clock.time(rise)?]);
-            let small = gate.as_ref().map(|gate| &*gate.function).filter(|function| function.arity <= TABLE_INPUTS);
+            let small = gate
+                .as_ref()
+                .map(|gate| &*gate.function)
+                .filter(|function| function.arity <= TABLE_INPUTS);
             table_of.push(small.map(|function| {
                 *starts.entry(function).or_insert_with(|| {
                     let start = tables.len() as u32;
-                    let row = |word: u64| Guards::pack(function.eval(&|pin| Trit::unpack(word >> (2 * pin))));
+                    let row = |word: u64| {
+                        Guards::pack(function.eval(&|pin| Trit::unpack(word >> (2 * pin))))
+                    };
                     tables.extend((0..1 << (2 * function.arity)).map(row));
                     start
                 })
             }));
         }
-        let inputs = Lists::new(rules.iter().map(|gate| gate.iter().flat_map(|gate| gate.inputs.iter().copied())));
-        let reader =
-            |net, gate| Reader { gate, pins: table_of[gate as usize].map_or(0, |_| pin_bits(inputs.of(gate), net)) };
+        let inputs = Lists::new(
+            rules
+                .iter()
+                .map(|gate| gate.iter().flat_map(|gate| gate.inputs.iter().copied())),
+        );
+        let reader = |net, gate| Reader {
+            gate,
+            pins: table_of[gate as usize].map_or(0, |_| pin_bits(inputs.of(gate), net)),
+        };
         let reading = (0..).zip(crate::rules::readers(rules));
-        let readers = Lists::new(reading.map(|(net, gates)| gates.into_iter().map(move |gate| reader(net, gate))));
-        let grants = (0..).zip(rules).filter_map(|(net, gate)| Some((net, &gate.as_ref()?.rivals)));
-        let rivals = grants.filter(|grant| !grant.1.is_empty()).map(|(net, rivals)| (net, rivals.clone())).collect();
-        let functions = rules.iter().map(|gate| gate.as_ref().map(|gate| gate.function.clone())).collect();
-        Ok(Self { clock, filter, delay, rivals, functions, table_of, tables, inputs, readers })
+        let readers = Lists::new(
+            reading.map(|(net, gates)| gates.into_iter().map(move |gate| reader(net, gate))),
+        );
+        let grants = (0..)
+            .zip(rules)
+            .filter_map(|(net, gate)| Some((net, &gate.as_ref()?.rivals)));
+        let rivals = grants
+            .filter(|grant| !grant.1.is_empty())
+            .map(|(net, rivals)| (net, rivals.clone()))
+            .collect();
+        let functions = rules
+            .iter()
+            .map(|gate| gate.as_ref().map(|gate| gate.function.clone()))
+            .collect();
+        Ok(Self {
+            clock,
+            filter,
+            delay,
+            rivals,
+            functions,
+            table_of,
+            tables,
+            inputs,
+            readers,
+        })
     }
 
     /// Changes to a clock whose tick divides the present one.
@@ -157,7 +198,12 @@ impl Circuit {
     }
 
     pub fn mean_delay(&self) -> Time {
-        let sum: i128 = self.delay.iter().flatten().map(|&delay| i128::from(delay)).sum();
+        let sum: i128 = self
+            .delay
+            .iter()
+            .flatten()
+            .map(|&delay| i128::from(delay))
+            .sum();
         (sum / (2 * self.len().max(1) as i128)).max(1) as Time
     }
 
@@ -170,7 +216,9 @@ impl Circuit {
     }
 
     pub fn holds_state(&self, net: Net) -> bool {
-        self.functions[net as usize].as_ref().is_some_and(|function| function.holds_state)
+        self.functions[net as usize]
+            .as_ref()
+            .is_some_and(|function| function.holds_state)
     }
 
     pub fn function(&self, gate: Net) -> Option<&Function> {
@@ -184,7 +232,16 @@ impl Circuit {
     /// Each input of `gate`, with the bits of all the pins that it is on.
     pub fn pins(&self, gate: Net) -> impl Iterator<Item = (Net, u16)> {
         let small = self.table_of[gate as usize].is_some();
-        self.inputs(gate).iter().map(move |&net| (net, if small { pin_bits(self.inputs(gate), net) } else { 0 }))
+        self.inputs(gate).iter().map(move |&net| {
+            (
+                net,
+                if small {
+                    pin_bits(self.inputs(gate), net)
+                } else {
+                    0
+                },
+            )
+        })
     }
 
     pub fn readers(&self, net: Net) -> &[Reader] {
@@ -201,7 +258,12 @@ impl Circuit {
     pub fn guards(&self, gate: Net, value: impl Fn(Net) -> Trit) -> Guards {
         let inputs = self.inputs(gate);
         match (self.table(gate), &self.functions[gate as usize]) {
-            (Some(table), _) => table[inputs.iter().rev().fold(0, |word, &net| word << 2 | value(net) as usize)],
+            (Some(table), _) => {
+                table[inputs
+                    .iter()
+                    .rev()
+                    .fold(0, |word, &net| word << 2 | value(net) as usize)]
+            }
             (None, Some(function)) => Guards::pack(function.eval(&|pin| value(inputs[pin]))),
             (None, None) => Guards::pack([Trit::Zero; 2]),
         }
@@ -209,5 +271,7 @@ impl Circuit {
 }
 
 fn pin_bits(inputs: &[Net], net: Net) -> u16 {
-    inputs.iter().rev().fold(0, |bits, &input| bits << 2 | if input == net { 0b11 } else { 0 })
+    inputs.iter().rev().fold(0, |bits, &input| {
+        bits << 2 | if input == net { 0b11 } else { 0 }
+    })
 }

@@ -44,29 +44,70 @@ impl Run<'_> {
 
     /// The gates that switched in the later half of the trace.
     pub fn still_switching(&self) -> IndexSet<Net> {
-        let changes = self.trace.instants().flat_map(|instant| instant.1).skip(self.trace.events() / 2);
-        changes.map(|change| change.0).filter(|&net| self.circuit.is_driven(net)).collect()
+        let changes = self
+            .trace
+            .instants()
+            .flat_map(|instant| instant.1)
+            .skip(self.trace.events() / 2);
+        changes
+            .map(|change| change.0)
+            .filter(|&net| self.circuit.is_driven(net))
+            .collect()
     }
 
-    fn stall_of_channels(&mut self, tokens: usize, earlier: usize) -> Result<Option<Stall>, Failure> {
-        let wanted: Vec<usize> = self.lane_tokens().map(|(_, passed)| tokens.max(passed + 1)).collect();
+    fn stall_of_channels(
+        &mut self,
+        tokens: usize,
+        earlier: usize,
+    ) -> Result<Option<Stall>, Failure> {
+        let wanted: Vec<usize> = self
+            .lane_tokens()
+            .map(|(_, passed)| tokens.max(passed + 1))
+            .collect();
         let silent = |run: &Self| -> IndexSet<usize> {
-            run.lane_tokens().zip(&wanted).filter(|(lane, wanted)| lane.1 < **wanted).map(|(lane, _)| lane.0).collect()
+            run.lane_tokens()
+                .zip(&wanted)
+                .filter(|(lane, wanted)| lane.1 < **wanted)
+                .map(|(lane, _)| lane.0)
+                .collect()
         };
-        let events = (PATIENCE * self.circuit.len()).max(2 * earlier).min(limits::EVENTS.most / 2);
-        let slowest = self.environment.channels.iter().map(|channel| channel.delay);
-        let slowest = slowest.chain(self.circuit.delay.iter().flatten().copied()).max().unwrap_or(0);
-        let time = self.now.max(self.last_input()).saturating_add(slowest.saturating_mul(16 * tokens as Time));
-        let is_live = |run: &Self| run.lane_tokens().zip(&wanted).all(|(lane, wanted)| lane.1 >= *wanted);
-        let outcome = self.advance(NEVER / 8, |run| is_live(run) || run.trace.events() > events && run.now > time);
+        let events = (PATIENCE * self.circuit.len())
+            .max(2 * earlier)
+            .min(limits::EVENTS.most / 2);
+        let slowest = self
+            .environment
+            .channels
+            .iter()
+            .map(|channel| channel.delay);
+        let slowest = slowest
+            .chain(self.circuit.delay.iter().flatten().copied())
+            .max()
+            .unwrap_or(0);
+        let time = self
+            .now
+            .max(self.last_input())
+            .saturating_add(slowest.saturating_mul(16 * tokens as Time));
+        let is_live = |run: &Self| {
+            run.lane_tokens()
+                .zip(&wanted)
+                .all(|(lane, wanted)| lane.1 >= *wanted)
+        };
+        let outcome = self.advance(NEVER / 8, |run| {
+            is_live(run) || run.trace.events() > events && run.now > time
+        });
         match outcome {
             Ok(()) | Err(Failure::TooLong) if is_live(self) => Ok(None),
-            Ok(()) | Err(Failure::TooLong) => Ok(Some(Stall::Channels(silent(self).into_iter().collect()))),
+            Ok(()) | Err(Failure::TooLong) => {
+                Ok(Some(Stall::Channels(silent(self).into_iter().collect())))
+            }
             Err(failure) => Err(failure),
         }
     }
 
-    fn stall_without_channels(&mut self, holds_state: impl Fn(Net) -> bool) -> Result<Option<Stall>, Failure> {
+    fn stall_without_channels(
+        &mut self,
+        holds_state: impl Fn(Net) -> bool,
+    ) -> Result<Option<Stall>, Failure> {
         // Inputs that are still to come keep the circuit going, whatever it does in between.
         if self.last_input() > self.now {
             return Ok(None);
@@ -77,9 +118,8 @@ impl Run<'_> {
         let matters = |&net: &Net| monitored[net as usize] || holds_state(net);
         Ok(match self.is_resting() {
             true => Some(Stall::Rest),
-            false => {
-                (monitored.contains(&true) && !self.still_switching().iter().any(matters)).then_some(Stall::Oscillation)
-            }
+            false => (monitored.contains(&true) && !self.still_switching().iter().any(matters))
+                .then_some(Stall::Oscillation),
         })
     }
 

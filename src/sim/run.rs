@@ -1,7 +1,9 @@
 //! The fault-free run: the circuit with its environment, recorded and checked.
 
 use super::channel::Player;
-use super::{Channel, Circuit, Clock, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle};
+use super::{
+    Channel, Circuit, Clock, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle,
+};
 use crate::base::{Femtos, Map, Result, limits, memory};
 use crate::rules::{Net, Trit};
 use std::cmp::Reverse;
@@ -21,10 +23,18 @@ pub struct Environment {
 impl Environment {
     /// Puts this environment, whose times are in femtoseconds, and `circuit` on one clock. It divides
     /// the `other` times too.
-    pub fn synchronize(&mut self, circuit: &mut Circuit, other: impl Iterator<Item = Femtos>) -> Result<Clock> {
-        let own = circuit.nets().any(|net| circuit.is_driven(net)).then_some(circuit.clock.tick);
+    pub fn synchronize(
+        &mut self,
+        circuit: &mut Circuit,
+        other: impl Iterator<Item = Femtos>,
+    ) -> Result<Clock> {
+        let own = circuit
+            .nets()
+            .any(|net| circuit.is_driven(net))
+            .then_some(circuit.clock.tick);
         let clock = Clock::dividing(self.times().map(|time| *time).chain(other).chain(own));
-        self.times().try_for_each(|time| clock.time(*time).map(|ticks| *time = ticks))?;
+        self.times()
+            .try_for_each(|time| clock.time(*time).map(|ticks| *time = ticks))?;
         circuit.refine(clock).map(|()| clock)
     }
 
@@ -82,9 +92,17 @@ impl<'a> Run<'a> {
     pub fn new(circuit: &'a Circuit, environment: &'a Environment) -> Self {
         let start = settle(circuit, &environment.start);
         let lanes = |(index, channel): (usize, &'a Channel)| {
-            channel.lanes.iter().map(move |lane| (index, Player::new(channel, lane)))
+            channel
+                .lanes
+                .iter()
+                .map(move |lane| (index, Player::new(channel, lane)))
         };
-        let players: Vec<_> = environment.channels.iter().enumerate().flat_map(lanes).collect();
+        let players: Vec<_> = environment
+            .channels
+            .iter()
+            .enumerate()
+            .flat_map(lanes)
+            .collect();
         let mut watchers: Map<Net, Vec<usize>> = Map::default();
         for (index, (_, player)) in players.iter().enumerate() {
             for net in player.channel.reads(player.lane) {
@@ -110,9 +128,17 @@ impl<'a> Run<'a> {
 
     /// When something next happens, or `NEVER`.
     pub fn next_time(&self) -> Time {
-        let timed = self.environment.timed.get(self.next_timed).map_or(NEVER, |change| change.0);
+        let timed = self
+            .environment
+            .timed
+            .get(self.next_timed)
+            .map_or(NEVER, |change| change.0);
         let played = self.moves.peek().map_or(NEVER, |next| next.0.0);
-        if self.instants == 0 { 0 } else { self.simulator.next_time().min(timed).min(played) }
+        if self.instants == 0 {
+            0
+        } else {
+            self.simulator.next_time().min(timed).min(played)
+        }
     }
 
     /// Runs up to and including the instant `end`, or until `enough` says so.
@@ -125,12 +151,19 @@ impl<'a> Run<'a> {
             self.trace.record(self.now, &self.simulator);
             self.note_hazards();
             self.check()?;
-            let seen = self.simulator.changed.iter().filter(|&&net| self.environment.monitored[net as usize]);
+            let seen = self
+                .simulator
+                .changed
+                .iter()
+                .filter(|&&net| self.environment.monitored[net as usize]);
             looking.extend(seen.filter_map(|net| self.watchers.get(net)).flatten());
             looking.dedup();
             for index in looking.drain(..) {
                 let (channel, player) = &mut self.players[index];
-                if player.look(self.now, &self.simulator).map_err(|problem| Failure::Channel(*channel, problem))? {
+                if player
+                    .look(self.now, &self.simulator)
+                    .map_err(|problem| Failure::Channel(*channel, problem))?
+                {
                     self.moves.push(Reverse((player.due, index)));
                 }
             }
@@ -144,11 +177,17 @@ impl<'a> Run<'a> {
 
     /// The input changes of this instant, and the lanes that must look again after it.
     fn gather_inputs(&mut self, inputs: &mut Vec<(Net, Trit)>, looking: &mut Vec<usize>) {
-        while let Some(&(_, net, value)) = self.environment.timed.get(self.next_timed).filter(|c| c.0 == self.now) {
+        while let Some(&(_, net, value)) = self
+            .environment
+            .timed
+            .get(self.next_timed)
+            .filter(|c| c.0 == self.now)
+        {
             inputs.push((net, value));
             self.next_timed += 1;
         }
-        while let Some(&Reverse((_, index))) = self.moves.peek().filter(|next| next.0.0 == self.now) {
+        while let Some(&Reverse((_, index))) = self.moves.peek().filter(|next| next.0.0 == self.now)
+        {
             self.moves.pop();
             self.players[index].1.play(inputs);
             looking.push(index);
@@ -160,12 +199,30 @@ impl<'a> Run<'a> {
 
     fn note_hazards(&mut self) {
         let simulator = &self.simulator;
-        let spoilt = simulator.onsets.iter().filter(|onset| onset.withdrawn).map(|onset| (onset.net, onset.was));
-        for (net, was) in spoilt.chain(simulator.swallowed.iter().map(|&net| (net, simulator.value(net)))) {
+        let spoilt = simulator
+            .onsets
+            .iter()
+            .filter(|onset| onset.withdrawn)
+            .map(|onset| (onset.net, onset.was));
+        for (net, was) in spoilt.chain(
+            simulator
+                .swallowed
+                .iter()
+                .map(|&net| (net, simulator.value(net))),
+        ) {
             self.hazard_count += 1;
             self.hazards.entry(net).or_insert_with(|| {
-                let input = simulator.changed.iter().copied().find(|input| self.circuit.inputs(net).contains(input));
-                Hazard { time: self.now, net, rising: was == Trit::Zero, input }
+                let input = simulator
+                    .changed
+                    .iter()
+                    .copied()
+                    .find(|input| self.circuit.inputs(net).contains(input));
+                Hazard {
+                    time: self.now,
+                    net,
+                    rising: was == Trit::Zero,
+                    input,
+                }
             });
         }
     }
@@ -175,11 +232,24 @@ impl<'a> Run<'a> {
         if std::mem::replace(&mut self.afforded, growth) < growth && !memory::fits(growth) {
             return Err(Failure::NoMemory);
         }
-        let fails = |net: &Net| self.environment.monitored[*net as usize] && self.simulator.value(*net) == Trit::X;
-        let at_start = if self.instants == 0 { self.circuit.nets() } else { 0..0 };
+        let fails = |net: &Net| {
+            self.environment.monitored[*net as usize] && self.simulator.value(*net) == Trit::X
+        };
+        let at_start = if self.instants == 0 {
+            self.circuit.nets()
+        } else {
+            0..0
+        };
         if let Some(net) = self.simulator.fight {
             Err(Failure::Fight(net))
-        } else if let Some(net) = self.simulator.changed.iter().copied().chain(at_start).find(fails) {
+        } else if let Some(net) = self
+            .simulator
+            .changed
+            .iter()
+            .copied()
+            .chain(at_start)
+            .find(fails)
+        {
             Err(Failure::Unknown(net))
         } else if self.trace.events().max(self.instants) > limits::EVENTS.most {
             Err(Failure::TooLong)
@@ -189,7 +259,10 @@ impl<'a> Run<'a> {
     }
 
     fn lanes(&self, channel: usize) -> impl Iterator<Item = &Player<'a>> {
-        self.players.iter().filter(move |(index, _)| *index == channel).map(|(_, player)| player)
+        self.players
+            .iter()
+            .filter(move |(index, _)| *index == channel)
+            .map(|(_, player)| player)
     }
 
     /// Hands over the trace so far. A new one starts from the present values.
@@ -200,32 +273,53 @@ impl<'a> Run<'a> {
 
     /// For each lane, its channel and how many tokens have passed on it.
     pub(super) fn lane_tokens(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.players.iter().map(|(channel, player)| (*channel, player.times.len()))
+        self.players
+            .iter()
+            .map(|(channel, player)| (*channel, player.times.len()))
     }
 
     /// What the lane that drives `net` is waiting for.
     pub(super) fn lane_that_drives(&self, net: Net) -> Option<Waiting> {
-        let drives = |player: &&Player| player.channel.drives(player.lane).iter().any(|driven| driven.0 == net);
-        self.players.iter().map(|(_, player)| player).find(drives)?.waiting(&self.simulator)
+        let drives = |player: &&Player| {
+            player
+                .channel
+                .drives(player.lane)
+                .iter()
+                .any(|driven| driven.0 == net)
+        };
+        self.players
+            .iter()
+            .map(|(_, player)| player)
+            .find(drives)?
+            .waiting(&self.simulator)
     }
 
     /// How many tokens have passed on every lane of a channel.
     pub fn passed(&self, channel: usize) -> usize {
-        self.lanes(channel).map(|player| player.times.len()).min().unwrap_or_default()
+        self.lanes(channel)
+            .map(|player| player.times.len())
+            .min()
+            .unwrap_or_default()
     }
 
     /// When the token numbered `index` was whole, and its digits. It must have passed.
     pub fn token(&self, channel: usize, index: usize) -> (Time, Vec<u32>) {
-        let time = self.lanes(channel).map(|player| player.times[index]).max().unwrap_or_default();
-        let digits =
-            |player: &Player| player.digits[index * player.lane.digits.len()..][..player.lane.digits.len()].to_vec();
+        let time = self
+            .lanes(channel)
+            .map(|player| player.times[index])
+            .max()
+            .unwrap_or_default();
+        let digits = |player: &Player| {
+            player.digits[index * player.lane.digits.len()..][..player.lane.digits.len()].to_vec()
+        };
         (time, self.lanes(channel).flat_map(digits).collect())
     }
 
     /// What the slowest lane of a channel is waiting for.
     pub fn waiting(&self, channel: usize) -> Option<Waiting> {
         let idle = self.lanes(channel).filter(|player| player.due == NEVER);
-        idle.min_by_key(|player| player.times.len())?.waiting(&self.simulator)
+        idle.min_by_key(|player| player.times.len())?
+            .waiting(&self.simulator)
     }
 
     /// The value of a net now.

@@ -11,7 +11,10 @@ struct Action {
     value: bool,
 }
 
-const IDLE: Action = Action { due: NEVER, value: false };
+const IDLE: Action = Action {
+    due: NEVER,
+    value: false,
+};
 
 /// A gate turning X, and why.
 #[derive(Clone, Copy, Debug)]
@@ -72,12 +75,18 @@ impl<'c> Simulator<'c> {
 
     /// The value on the wire.
     pub fn value(&self, net: Net) -> Trit {
-        if self.struck == Some(net) { Trit::X } else { self.values[net as usize] }
+        if self.struck == Some(net) {
+            Trit::X
+        } else {
+            self.values[net as usize]
+        }
     }
 
     /// The value that a gate's pending action leads to.
     pub fn heading(&self, net: Net) -> Option<bool> {
-        Some(self.pending[net as usize]).filter(|action| *action != IDLE).map(|action| action.value)
+        Some(self.pending[net as usize])
+            .filter(|action| *action != IDLE)
+            .map(|action| action.value)
     }
 
     pub fn next_time(&self) -> Time {
@@ -183,7 +192,10 @@ impl<'c> Simulator<'c> {
                 && self.guards(rival.net).drive() == Some(rival.granted)
                 && !self.loses_tie(rival.net)
         };
-        self.circuit.rivals.get(&net).is_some_and(|rivals| rivals.iter().any(beaten))
+        self.circuit
+            .rivals
+            .get(&net)
+            .is_some_and(|rivals| rivals.iter().any(beaten))
     }
 
     /// Step 3. The `spared` net turns X only by losing an action.
@@ -191,11 +203,20 @@ impl<'c> Simulator<'c> {
         let mut next = 0;
         while let Some(&net) = self.dirty.get(next) {
             next += 1;
-            let (guards, action, was) = (self.guards(net), self.pending[net as usize], self.values[net as usize]);
+            let (guards, action, was) = (
+                self.guards(net),
+                self.pending[net as usize],
+                self.values[net as usize],
+            );
             if action != IDLE && guards.toward(action.value) != Trit::One {
                 self.drop_action(net, guards);
             } else if guards.upsets(was) && spared != Some(net) {
-                self.onsets.push(Onset { net, was, pending: false, withdrawn: false });
+                self.onsets.push(Onset {
+                    net,
+                    was,
+                    pending: false,
+                    withdrawn: false,
+                });
                 self.set(net, Trit::X);
             }
         }
@@ -203,14 +224,22 @@ impl<'c> Simulator<'c> {
 
     fn drop_action(&mut self, net: Net, guards: Guards) {
         let action = std::mem::replace(&mut self.pending[net as usize], IDLE);
-        let (was, withdrawn) = (self.values[net as usize], guards.toward(action.value) == Trit::Zero);
+        let (was, withdrawn) = (
+            self.values[net as usize],
+            guards.toward(action.value) == Trit::Zero,
+        );
         if was == Trit::X || withdrawn && self.circuit.rivals.contains_key(&net) {
             return;
         }
         if withdrawn && self.circuit.filter {
             self.swallowed.push(net);
         } else {
-            self.onsets.push(Onset { net, was, pending: true, withdrawn });
+            self.onsets.push(Onset {
+                net,
+                was,
+                pending: true,
+                withdrawn,
+            });
             self.set(net, Trit::X);
         }
     }
@@ -218,13 +247,15 @@ impl<'c> Simulator<'c> {
     fn set(&mut self, net: Net, value: Trit) {
         let old = std::mem::replace(&mut self.values[net as usize], value);
         if old != value {
-            self.unknown = self.unknown + usize::from(value == Trit::X) - usize::from(old == Trit::X);
+            self.unknown =
+                self.unknown + usize::from(value == Trit::X) - usize::from(old == Trit::X);
             self.announce(net);
         }
     }
 
     fn announce(&mut self, net: Net) {
         self.changed.push(net);
-        self.dirty.extend(self.circuit.readers(net).iter().map(|reader| reader.gate));
+        self.dirty
+            .extend(self.circuit.readers(net).iter().map(|reader| reader.gate));
     }
 }

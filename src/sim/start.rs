@@ -16,14 +16,26 @@ pub struct Start {
 
 /// Inputs start at 0 and gates at X. Gates then follow their true guards, in no time.
 pub fn settle(circuit: &Circuit, start: &Start) -> Vec<Trit> {
-    let mut values: Vec<Trit> =
-        circuit.nets().map(|net| if circuit.is_driven(net) { Trit::X } else { Trit::Zero }).collect();
+    let mut values: Vec<Trit> = circuit
+        .nets()
+        .map(|net| {
+            if circuit.is_driven(net) {
+                Trit::X
+            } else {
+                Trit::Zero
+            }
+        })
+        .collect();
     for &(net, value) in &start.pinned {
         values[net as usize] = value.into();
     }
     follow_guards(circuit, &mut values);
     if let Some(default) = start.default {
-        for net in circuit.nets().filter(|&net| circuit.holds_state(net)).chain(start.loops.iter().copied()) {
+        for net in circuit
+            .nets()
+            .filter(|&net| circuit.holds_state(net))
+            .chain(start.loops.iter().copied())
+        {
             if values[net as usize] == Trit::X {
                 values[net as usize] = default.into();
             }
@@ -40,7 +52,9 @@ pub fn forced_by(circuit: &Circuit, input: Net, level: bool) -> Vec<Net> {
     while let Some(net) = work.pop() {
         for gate in circuit.readers(net).iter().map(|reader| reader.gate) {
             if !values.contains_key(&gate)
-                && let Some(value) = circuit.guards(gate, |net| values.get(&net).copied().unwrap_or(Trit::X)).drive()
+                && let Some(value) = circuit
+                    .guards(gate, |net| values.get(&net).copied().unwrap_or(Trit::X))
+                    .drive()
             {
                 values.insert(gate, value.into());
                 work.push(gate);

@@ -36,8 +36,12 @@ impl Trace {
 
     /// Adds the instant that `simulator` has just finished.
     pub fn record(&mut self, now: Time, simulator: &Simulator) {
-        self.spoilt.extend(simulator.spoilt.iter().map(|&(net, _)| (now, net)));
-        let again = simulator.spoilt.iter().find(|&&(net, value)| simulator.heading(net) == Some(value));
+        self.spoilt
+            .extend(simulator.spoilt.iter().map(|&(net, _)| (now, net)));
+        let again = simulator
+            .spoilt
+            .iter()
+            .find(|&&(net, value)| simulator.heading(net) == Some(value));
         self.restarted = self.restarted.or(again.map(|&(net, _)| (now, net)));
         let before = self.changes.len();
         for &net in &simulator.changed {
@@ -58,7 +62,11 @@ impl Trace {
     /// The memory that the record is about to take, as its lists double when they are full.
     pub fn growth(&self) -> usize {
         fn of<T>(list: &Vec<T>) -> usize {
-            if list.len() > list.capacity() / 8 * 7 { list.capacity() * size_of::<T>() } else { 0 }
+            if list.len() > list.capacity() / 8 * 7 {
+                list.capacity() * size_of::<T>()
+            } else {
+                0
+            }
         }
         of(&self.instants) + of(&self.changes)
     }
@@ -66,7 +74,10 @@ impl Trace {
     /// How often each net takes a `wanted` value, after time 0 and up to `end`.
     pub fn changes_by_net(&self, end: Time, wanted: impl Fn(Trit) -> bool) -> Vec<usize> {
         let mut counts = vec![0; self.start.len()];
-        let instants = self.instants().skip_while(|instant| instant.0 == 0).take_while(|instant| instant.0 <= end);
+        let instants = self
+            .instants()
+            .skip_while(|instant| instant.0 == 0)
+            .take_while(|instant| instant.0 <= end);
         for (net, value) in instants.flat_map(|instant| instant.1) {
             counts[net as usize] += usize::from(wanted(value));
         }
@@ -76,21 +87,33 @@ impl Trace {
     /// Whether each net ever changes.
     pub fn switched(&self) -> Vec<bool> {
         let mut switched = vec![false; self.start.len()];
-        self.changes.iter().for_each(|&change| switched[(change >> 2) as usize] = true);
+        self.changes
+            .iter()
+            .for_each(|&change| switched[(change >> 2) as usize] = true);
         switched
     }
 
     /// Each instant at which something changed, with the new values.
-    pub fn instants(&self) -> impl Iterator<Item = (Time, impl Iterator<Item = (Net, Trit)> + Clone)> {
+    pub fn instants(
+        &self,
+    ) -> impl Iterator<Item = (Time, impl Iterator<Item = (Net, Trit)> + Clone)> {
         let mut start = 0;
         self.instants.iter().map(move |&(time, end)| {
             let changes = &self.changes[std::mem::replace(&mut start, end as usize)..end as usize];
-            (time, changes.iter().map(|&change| (change >> 2, Trit::unpack(change.into()))))
+            (
+                time,
+                changes
+                    .iter()
+                    .map(|&change| (change >> 2, Trit::unpack(change.into()))),
+            )
         })
     }
 
     /// For each pair of nets, when a change first left both at the given level.
-    pub fn first_together(&self, pairs: impl Iterator<Item = ([Net; 2], bool)>) -> Vec<Option<Time>> {
+    pub fn first_together(
+        &self,
+        pairs: impl Iterator<Item = ([Net; 2], bool)>,
+    ) -> Vec<Option<Time>> {
         let (mut watched, mut times) = (Map::<Net, Vec<(usize, Net, Trit)>>::default(), Vec::new());
         for (place, ([a, b], level)) in pairs.enumerate() {
             watched.entry(a).or_default().push((place, b, level.into()));
@@ -99,7 +122,9 @@ impl Trace {
         }
         let mut values = self.start.clone();
         for (time, changes) in self.instants().take_while(|_| !watched.is_empty()) {
-            changes.clone().for_each(|(net, value)| values[net as usize] = value);
+            changes
+                .clone()
+                .for_each(|(net, value)| values[net as usize] = value);
             for (net, value) in changes {
                 for &(place, other, level) in watched.get(&net).into_iter().flatten() {
                     if value == level && values[other as usize] == level {

@@ -28,9 +28,13 @@ pub fn block_nesting(token: &Token) -> i32 {
     match (token.class, &*token.text) {
         (
             Class::Keyword,
-            "begin" | "case" | "casex" | "casez" | "fork" | "function" | "task" | "specify" | "generate",
+            "begin" | "case" | "casex" | "casez" | "fork" | "function" | "task" | "specify"
+            | "generate",
         ) => 1,
-        (Class::Keyword, "end" | "endcase" | "join" | "endfunction" | "endtask" | "endspecify" | "endgenerate") => -1,
+        (
+            Class::Keyword,
+            "end" | "endcase" | "join" | "endfunction" | "endtask" | "endspecify" | "endgenerate",
+        ) => -1,
         _ => 0,
     }
 }
@@ -38,7 +42,13 @@ pub fn block_nesting(token: &Token) -> i32 {
 impl<'t> Cursor<'t> {
     /// There must be a token after `range`, for errors to point at.
     pub fn new(tokens: &'t [Token], range: Range<usize>) -> Self {
-        Self { tokens, position: range.start, end: range.end, depth: 0, terms: 0 }
+        Self {
+            tokens,
+            position: range.start,
+            end: range.end,
+            depth: 0,
+            terms: 0,
+        }
     }
 
     pub fn at_end(&self) -> bool {
@@ -46,7 +56,9 @@ impl<'t> Cursor<'t> {
     }
 
     pub fn ahead(&self, by: usize) -> &'t Token {
-        &self.tokens[(self.position + by).min(self.end).min(self.tokens.len() - 1)]
+        &self.tokens[(self.position + by)
+            .min(self.end)
+            .min(self.tokens.len() - 1)]
     }
 
     pub fn peek(&self) -> &'t Token {
@@ -87,19 +99,30 @@ impl<'t> Cursor<'t> {
             return Ok(());
         }
         if text == ";" && self.position > 0 {
-            let error = Diagnostic::new("syntax", format!("expected `;` after this, found {}", self.found()));
-            return Err(error.at(self.tokens[self.position - 1].span).help("add the `;`"));
+            let error = Diagnostic::new(
+                "syntax",
+                format!("expected `;` after this, found {}", self.found()),
+            );
+            return Err(error
+                .at(self.tokens[self.position - 1].span)
+                .help("add the `;`"));
         }
         Err(self.expected(&format!("`{text}`")))
     }
 
     fn found(&self) -> String {
-        if self.peek().class == Class::End { "the end of the file".into() } else { format!("`{}`", self.peek().text) }
+        if self.peek().class == Class::End {
+            "the end of the file".into()
+        } else {
+            format!("`{}`", self.peek().text)
+        }
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
         let error = Diagnostic::new("syntax", format!("expected {what}, found {}", self.found()));
-        error.at(self.peek().span).help(format!("put {what} here, or look for a slip just before"))
+        error
+            .at(self.peek().span)
+            .help(format!("put {what} here, or look for a slip just before"))
     }
 
     pub fn name(&mut self) -> Result<(Name, Span)> {
@@ -129,8 +152,10 @@ impl<'t> Cursor<'t> {
     pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.terms = if self.depth == 0 { 0 } else { self.terms };
         self.depth += 1;
-        let result =
-            limits::NESTING.check(self.depth).map_err(|error| error.at(self.peek().span)).and_then(|()| inner(self));
+        let result = limits::NESTING
+            .check(self.depth)
+            .map_err(|error| error.at(self.peek().span))
+            .and_then(|()| inner(self));
         self.depth -= 1;
         result
     }

@@ -3,12 +3,15 @@
 use super::cursor::Cursor;
 use super::lexer::Class;
 use crate::base::Result;
-use crate::hdl::{Base, Declaration, Declarator, Dimension, Direction, Expr, Item, Kind, Parameter, Storage, Type};
+use crate::hdl::{
+    Base, Declaration, Declarator, Dimension, Direction, Expr, Item, Kind, Parameter, Storage, Type,
+};
 
 pub const DIRECTIONS: [&str; 3] = ["input", "output", "inout"];
 /// With one driver, which is all that a net may have here, these all behave as `wire`.
-pub const NETS: [&str; 11] =
-    ["wire", "tri", "uwire", "wand", "wor", "triand", "trior", "tri0", "tri1", "supply0", "supply1"];
+pub const NETS: [&str; 11] = [
+    "wire", "tri", "uwire", "wand", "wor", "triand", "trior", "tri0", "tri1", "supply0", "supply1",
+];
 pub const VARIABLES: [&str; 5] = ["reg", "integer", "time", "real", "realtime"];
 
 impl Cursor<'_> {
@@ -43,13 +46,21 @@ impl Cursor<'_> {
             None if is_reg || !matches!(ty.base, Base::Implicit) => Storage::Variable,
             _ => Storage::Wire,
         };
-        Ok(Declaration { direction, storage, ty, delay: self.delay()?, names: Vec::new() })
+        Ok(Declaration {
+            direction,
+            storage,
+            ty,
+            delay: self.delay()?,
+            names: Vec::new(),
+        })
     }
 
     /// Strengths matter only between two drivers, which are refused.
     pub fn skip_strength(&mut self) {
         let word = self.ahead(1);
-        let strength = ["strong", "weak", "pull", "supply"].iter().any(|start| word.text.starts_with(start));
+        let strength = ["strong", "weak", "pull", "supply"]
+            .iter()
+            .any(|start| word.text.starts_with(start));
         if self.is("(") && word.class == Class::Keyword && strength {
             self.skip_group();
         }
@@ -70,8 +81,14 @@ impl Cursor<'_> {
             self.eat("reg");
             Base::Implicit
         };
-        let signed = self.eat_any(&["signed", "unsigned"]).map(|word| word == "signed");
-        Ok(Type { base, signed, dimensions: self.dimensions()? })
+        let signed = self
+            .eat_any(&["signed", "unsigned"])
+            .map(|word| word == "signed");
+        Ok(Type {
+            base,
+            signed,
+            dimensions: self.dimensions()?,
+        })
     }
 
     fn struct_members(&mut self) -> Result<Base> {
@@ -91,8 +108,17 @@ impl Cursor<'_> {
         while self.eat("[") {
             let first = self.expression()?;
             let int = |value| Expr::new(first.span, Kind::Int(value));
-            let last = || Expr::new(first.span, Kind::Binary("-", Box::new([first.clone(), int(1)])));
-            dimensions.push(if self.eat(":") { (first, self.expression()?) } else { (int(0), last()) });
+            let last = || {
+                Expr::new(
+                    first.span,
+                    Kind::Binary("-", Box::new([first.clone(), int(1)])),
+                )
+            };
+            dimensions.push(if self.eat(":") {
+                (first, self.expression()?)
+            } else {
+                (int(0), last())
+            });
             self.expect("]")?;
         }
         Ok(dimensions)
@@ -100,8 +126,16 @@ impl Cursor<'_> {
 
     pub fn declarator(&mut self) -> Result<Declarator> {
         let ((name, span), dimensions) = (self.name()?, self.dimensions()?);
-        let value = self.eat("=").then(|| self.expression().map(Box::new)).transpose()?;
-        Ok(Declarator { name, span, dimensions, value })
+        let value = self
+            .eat("=")
+            .then(|| self.expression().map(Box::new))
+            .transpose()?;
+        Ok(Declarator {
+            name,
+            span,
+            dimensions,
+            value,
+        })
     }
 
     pub fn declaration(&mut self) -> Result<Declaration> {
@@ -116,9 +150,14 @@ impl Cursor<'_> {
         let mut all: Vec<Declaration> = Vec::new();
         self.list(|cursor| {
             match all.last_mut() {
-                Some(last) if cursor.is_name() && !cursor.at_named_type() => last.names.push(cursor.declarator()?),
+                Some(last) if cursor.is_name() && !cursor.at_named_type() => {
+                    last.names.push(cursor.declarator()?)
+                }
                 last => {
-                    let (earlier, head) = (last.and_then(|last| last.direction), cursor.declaration_head()?);
+                    let (earlier, head) = (
+                        last.and_then(|last| last.direction),
+                        cursor.declaration_head()?,
+                    );
                     all.push(Declaration {
                         direction: head.direction.or(earlier),
                         names: vec![cursor.declarator()?],
@@ -137,14 +176,22 @@ impl Cursor<'_> {
         self.list(|cursor| {
             let keyword = cursor.eat_any(&["parameter", "localparam", "specparam"]);
             if keyword.is_some() || !cursor.is_name() || cursor.at_named_type() {
-                (local, ty) = (keyword.map_or(local, |keyword| keyword != "parameter"), cursor.data_type()?);
+                (local, ty) = (
+                    keyword.map_or(local, |keyword| keyword != "parameter"),
+                    cursor.data_type()?,
+                );
             }
             let (name, _) = cursor.name()?;
             cursor.expect("=")?;
             if name.starts_with("PATHPULSE$") {
                 cursor.skip_group();
             } else {
-                items.push(Item::Parameter(Parameter { name, local, ty: ty.clone(), value: cursor.corners()? }));
+                items.push(Item::Parameter(Parameter {
+                    name,
+                    local,
+                    ty: ty.clone(),
+                    value: cursor.corners()?,
+                }));
             }
             Ok(())
         })

@@ -8,22 +8,38 @@ use std::ops::Range;
 
 /// Whether this is a system task or function that stores into its arguments.
 pub fn stores(token: &Token) -> bool {
-    let tasks = ["$readmem", "$fscanf", "$sscanf", "$fread", "$fgets", "$value$plusargs", "$deposit", "$sformat"];
+    let tasks = [
+        "$readmem",
+        "$fscanf",
+        "$sscanf",
+        "$fread",
+        "$fgets",
+        "$value$plusargs",
+        "$deposit",
+        "$sformat",
+    ];
     token.class == Class::System && tasks.iter().any(|task| token.text.starts_with(task))
 }
 
 /// The refusal of the code in `range`. It errs on the side of listing too many variables.
 pub fn refusal(error: Diagnostic, tokens: &[Token], range: Range<usize>) -> Refusal {
     let (mut cursor, mut writes) = (Cursor::new(tokens, range.clone()), Vec::<Name>::new());
-    let mut may_wait =
-        tokens[range].iter().any(|token| ["#", "@", "wait", "forever"].iter().any(|word| token.is(word)));
+    let mut may_wait = tokens[range].iter().any(|token| {
+        ["#", "@", "wait", "forever"]
+            .iter()
+            .any(|word| token.is(word))
+    });
     let names = |range: Range<usize>| {
-        tokens[range].iter().filter(|token| token.class == Class::Name).map(|token| token.text.clone())
+        tokens[range]
+            .iter()
+            .filter(|token| token.class == Class::Name)
+            .map(|token| token.text.clone())
     };
     while !cursor.at_end() {
         let (start, mut ahead) = (cursor.position, cursor.clone());
         ahead.skip_group();
-        let calls_task = cursor.is_name() && ahead.is_any(&["(", ";"]) && starts_statement(tokens, start);
+        let calls_task =
+            cursor.is_name() && ahead.is_any(&["(", ";"]) && starts_statement(tokens, start);
         if calls_task || stores(cursor.peek()) {
             may_wait |= calls_task;
             ahead.skip_group();
@@ -36,19 +52,27 @@ pub fn refusal(error: Diagnostic, tokens: &[Token], range: Range<usize>) -> Refu
             }
             let updates = ahead.peek().class == Class::Symbol
                 && (ahead.ahead(1).is("=") || ahead.is("-") && ahead.ahead(1).is("-"));
-            let assigns = ahead.is_any(&["=", "++"]) || ahead.is("<=") && starts_statement(tokens, start);
+            let assigns =
+                ahead.is_any(&["=", "++"]) || ahead.is("<=") && starts_statement(tokens, start);
             if assigns || updates && !ahead.is_any(&[")", ";", "]", "}"]) {
                 writes.extend(names(target));
             }
         }
         cursor.advance();
     }
-    Refusal { error, writes, may_wait }
+    Refusal {
+        error,
+        writes,
+        may_wait,
+    }
 }
 
 /// Whether a statement can start at `position`, as far as the token before it shows.
 fn starts_statement(tokens: &[Token], position: usize) -> bool {
     let before = &tokens[position.saturating_sub(1)];
-    before.class != Class::Symbol && !before.is("or") && !before.is("posedge") && !before.is("negedge")
+    before.class != Class::Symbol
+        && !before.is("or")
+        && !before.is("posedge")
+        && !before.is("negedge")
         || [";", ")", ":"].iter().any(|symbol| before.is(symbol))
 }

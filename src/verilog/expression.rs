@@ -26,10 +26,18 @@ const UNARY: [&str; 11] = ["~", "!", "&", "|", "^", "~&", "~|", "~^", "^~", "-",
 pub fn constant(text: &Text) -> Result<Expr> {
     let (mut lexer, mut words) = (Lexer::new(text.clone()), Words::default());
     let mut tokens = lexer.line(&mut words)?;
-    tokens.push(Token { class: Class::End, text: "".into(), span: text.span(0..text.len()) });
+    tokens.push(Token {
+        class: Class::End,
+        text: "".into(),
+        span: text.span(0..text.len()),
+    });
     let mut cursor = Cursor::new(&tokens, 0..tokens.len() - 1);
     let value = cursor.expression()?;
-    if cursor.at_end() { Ok(value) } else { Err(cursor.expected("the end of the value")) }
+    if cursor.at_end() {
+        Ok(value)
+    } else {
+        Err(cursor.expected("the end of the value"))
+    }
 }
 
 impl Cursor<'_> {
@@ -44,7 +52,10 @@ impl Cursor<'_> {
                 cases.push((std::mem::replace(&mut last, cursor.binary(0)?), chosen));
             }
             let choice = |other, (condition, chosen): (Expr, Expr)| {
-                Expr::new(condition.span, Kind::Choice(Box::new([condition, chosen, other])))
+                Expr::new(
+                    condition.span,
+                    Kind::Choice(Box::new([condition, chosen, other])),
+                )
             };
             Ok(cases.into_iter().rev().fold(last, choice))
         })
@@ -58,7 +69,10 @@ impl Cursor<'_> {
         }
         let typ = self.expression()?;
         self.expect(":")?;
-        Ok(Expr::new(min.span, Kind::Corners(Box::new([min, typ, self.expression()?]))))
+        Ok(Expr::new(
+            min.span,
+            Kind::Corners(Box::new([min, typ, self.expression()?])),
+        ))
     }
 
     pub fn parenthesized(&mut self) -> Result<Expr> {
@@ -85,30 +99,46 @@ impl Cursor<'_> {
     pub fn delay_value(&mut self) -> Result<Expr> {
         match self.peek().class {
             Class::Number => self.decimal(),
-            _ => self.name().map(|(name, span)| Expr::new(span, Kind::Name(name))),
+            _ => self
+                .name()
+                .map(|(name, span)| Expr::new(span, Kind::Name(name))),
         }
     }
 
     fn count_term(&mut self) -> Result<()> {
         self.terms += 1;
-        limits::TERMS.check(self.terms).map_err(|error| error.at(self.peek().span))
+        limits::TERMS
+            .check(self.terms)
+            .map_err(|error| error.at(self.peek().span))
     }
 
     fn binary(&mut self, loosest: usize) -> Result<Expr> {
         let mut left = self.unary()?;
         while !matches!(&*self.peek().text, "," | ")" | "]" | ";" | ":") {
-            let Some(level) = (loosest..BINARY.len()).find(|&level| self.is_any(BINARY[level])) else { break };
+            let Some(level) = (loosest..BINARY.len()).find(|&level| self.is_any(BINARY[level]))
+            else {
+                break;
+            };
             let operator = self.eat_any(BINARY[level]).unwrap_or_default();
             self.count_term()?;
-            left = Expr::new(left.span, Kind::Binary(operator, Box::new([left, self.binary(level + 1)?])));
+            left = Expr::new(
+                left.span,
+                Kind::Binary(operator, Box::new([left, self.binary(level + 1)?])),
+            );
         }
         Ok(left)
     }
 
     fn unary(&mut self) -> Result<Expr> {
         let token = self.peek();
-        match (token.class == Class::Symbol).then(|| self.eat_any(&UNARY)).flatten() {
-            Some(operator) => Ok(Expr::new(token.span, Kind::Unary(operator, Box::new(self.nested(Self::unary)?)))),
+        match (token.class == Class::Symbol)
+            .then(|| self.eat_any(&UNARY))
+            .flatten()
+        {
+            Some(operator) => Ok(Expr::new(
+                token.span,
+                Kind::Unary(operator, Box::new(self.nested(Self::unary)?)),
+            )),
             None => self.primary(),
         }
     }
@@ -123,7 +153,12 @@ impl Cursor<'_> {
                 let size = (token.class == Class::Number).then(|| &*self.advance().text);
                 Kind::Number(Box::new(based(size, &self.advance().text, token.span)?))
             }
-            Class::String => return Ok(Expr::string(token.span, &string_bytes(&self.advance().text))),
+            Class::String => {
+                return Ok(Expr::string(
+                    token.span,
+                    &string_bytes(&self.advance().text),
+                ));
+            }
             Class::Name if !self.ahead(1).is("(") => return self.reference(),
             Class::Name | Class::System => {
                 self.advance();
@@ -160,7 +195,9 @@ impl Cursor<'_> {
             let kind = if self.eat("[") {
                 let first = self.expression()?;
                 let kind = match self.eat_any(&[":", "+:", "-:"]) {
-                    Some(form) => Kind::Range(form, Box::new([reference, first, self.expression()?])),
+                    Some(form) => {
+                        Kind::Range(form, Box::new([reference, first, self.expression()?]))
+                    }
                     None => Kind::Index(Box::new([reference, first])),
                 };
                 self.expect("]")?;
@@ -170,7 +207,9 @@ impl Cursor<'_> {
             } else {
                 break;
             };
-            limits::NESTING.check(selects).map_err(|error| error.at(span))?;
+            limits::NESTING
+                .check(selects)
+                .map_err(|error| error.at(span))?;
             reference = Expr::new(span, kind);
         }
         Ok(reference)
@@ -180,14 +219,24 @@ impl Cursor<'_> {
         let token = self.advance();
         let (unit, text) = (self.peek(), token.text.replace('_', ""));
         let adjacent = token.span.touches(unit.span) || token.span == unit.span;
-        let kind = if self.is_name() && adjacent && matches!(&*unit.text, "s" | "ms" | "us" | "ns" | "ps" | "fs") {
+        let kind = if self.is_name()
+            && adjacent
+            && matches!(&*unit.text, "s" | "ms" | "us" | "ns" | "ps" | "fs")
+        {
             self.advance();
-            Kind::Time(Unit::default().time(&format!("{text}{}", unit.text)).map_err(|error| error.at(token.span))?)
+            Kind::Time(
+                Unit::default()
+                    .time(&format!("{text}{}", unit.text))
+                    .map_err(|error| error.at(token.span))?,
+            )
         } else if let Ok(value) = text.parse() {
             Kind::Int(value)
         } else {
             Kind::Real(
-                text.parse().ok().filter(|_| text.contains(['.', 'e', 'E'])).ok_or_else(|| bad_number(token.span))?,
+                text.parse()
+                    .ok()
+                    .filter(|_| text.contains(['.', 'e', 'E']))
+                    .ok_or_else(|| bad_number(token.span))?,
             )
         };
         Ok(Expr::new(token.span, kind))
@@ -196,13 +245,26 @@ impl Cursor<'_> {
 
 /// The bytes that a quoted string stands for.
 fn string_bytes(quoted: &str) -> Vec<u8> {
-    let (mut rest, mut bytes) = (quoted.as_bytes().get(1..quoted.len() - 1).unwrap_or_default(), Vec::new());
+    let (mut rest, mut bytes) = (
+        quoted
+            .as_bytes()
+            .get(1..quoted.len() - 1)
+            .unwrap_or_default(),
+        Vec::new(),
+    );
     while let [first, after @ ..] = rest {
-        let octal = after.iter().take(3).take_while(|digit| (b'0'..=b'7').contains(digit)).count();
+        let octal = after
+            .iter()
+            .take(3)
+            .take_while(|digit| (b'0'..=b'7').contains(digit))
+            .count();
         let (byte, length) = match (first, after) {
-            (b'\\', _) if octal > 0 => {
-                (after[..octal].iter().fold(0, |sum: u8, digit| sum << 3 | (digit - b'0')), 1 + octal)
-            }
+            (b'\\', _) if octal > 0 => (
+                after[..octal]
+                    .iter()
+                    .fold(0, |sum: u8, digit| sum << 3 | (digit - b'0')),
+                1 + octal,
+            ),
             (b'\\', [b'n', ..]) => (b'\n', 2),
             (b'\\', [b't', ..]) => (b'\t', 2),
             (b'\\', [other, ..]) => (*other, 2),
@@ -215,41 +277,80 @@ fn string_bytes(quoted: &str) -> Vec<u8> {
 }
 
 fn bad_number(span: Span) -> Diagnostic {
-    Diagnostic::new("syntax", "cannot read this number").at(span).help("write it as 12, 4'b1010 or 72'hff")
+    Diagnostic::new("syntax", "cannot read this number")
+        .at(span)
+        .help("write it as 12, 4'b1010 or 72'hff")
 }
 
 /// `'sb01x`, with the size before it if there is one.
 pub fn based(size: Option<&str>, text: &str, span: Span) -> Result<Number> {
-    let text = text[1..].to_ascii_lowercase().replace(['_', ' ', '\t'], "").replace('?', "z");
+    let text = text[1..]
+        .to_ascii_lowercase()
+        .replace(['_', ' ', '\t'], "")
+        .replace('?', "z");
     if let (None, [digit @ (b'0' | b'1' | b'x' | b'z')]) = (size, text.as_bytes()) {
-        return Ok(Number { digits: vec![*digit], signed: false, fills: true });
+        return Ok(Number {
+            digits: vec![*digit],
+            signed: false,
+            fills: true,
+        });
     }
-    limits::WIDTH.check(text.len().saturating_sub(2)).map_err(|error| error.at(span))?;
-    let (base, value) = text.trim_start_matches('s').split_at_checked(1).ok_or_else(|| bad_number(span))?;
+    limits::WIDTH
+        .check(text.len().saturating_sub(2))
+        .map_err(|error| error.at(span))?;
+    let (base, value) = text
+        .trim_start_matches('s')
+        .split_at_checked(1)
+        .ok_or_else(|| bad_number(span))?;
     let spread = |bits: u32| -> Option<Vec<u8>> {
         let digit = |c: char| match c {
             'x' | 'z' => Some(vec![c as u8; bits as usize]),
-            _ => c.to_digit(1 << bits).map(|digit| (0..bits).map(|bit| b'0' + (digit >> bit & 1) as u8).collect()),
+            _ => c.to_digit(1 << bits).map(|digit| {
+                (0..bits)
+                    .map(|bit| b'0' + (digit >> bit & 1) as u8)
+                    .collect()
+            }),
         };
-        Some(value.chars().rev().map(digit).collect::<Option<Vec<_>>>()?.concat())
+        Some(
+            value
+                .chars()
+                .rev()
+                .map(digit)
+                .collect::<Option<Vec<_>>>()?
+                .concat(),
+        )
     };
     let digits = match base {
         "b" => spread(1),
         "o" => spread(3),
         "h" => spread(4),
         "d" if matches!(value, "x" | "z") => spread(1),
-        "d" => {
-            BigUint::parse_bytes(value.as_bytes(), 10).map(|n| n.to_radix_le(2).iter().map(|bit| b'0' + bit).collect())
-        }
+        "d" => BigUint::parse_bytes(value.as_bytes(), 10)
+            .map(|n| n.to_radix_le(2).iter().map(|bit| b'0' + bit).collect()),
         _ => None,
     };
-    let mut digits = digits.filter(|digits| !digits.is_empty()).ok_or_else(|| bad_number(span))?;
+    let mut digits = digits
+        .filter(|digits| !digits.is_empty())
+        .ok_or_else(|| bad_number(span))?;
     let width = match size {
-        Some(size) => size.replace('_', "").parse().ok().filter(|&width| width > 0).ok_or_else(|| bad_number(span))?,
+        Some(size) => size
+            .replace('_', "")
+            .parse()
+            .ok()
+            .filter(|&width| width > 0)
+            .ok_or_else(|| bad_number(span))?,
         None => digits.len().max(32),
     };
     limits::WIDTH.check(width).map_err(|error| error.at(span))?;
-    let padding = digits.last().copied().filter(|digit| digit.is_ascii_alphabetic()).unwrap_or(b'0');
+    let padding = digits
+        .last()
+        .copied()
+        .filter(|digit| digit.is_ascii_alphabetic())
+        .unwrap_or(b'0');
     digits.resize(width, padding);
-    Ok(Number { digits, signed: text.starts_with('s'), fills: false })
+    Ok(Number {
+        digits,
+        signed: text.starts_with('s'),
+        fills: false,
+    })
 }

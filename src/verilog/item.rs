@@ -7,9 +7,9 @@ use crate::base::{Name, Result};
 use crate::hdl::{Assign, Connection, Expr, Instance, Item, Kind};
 
 const PRIMITIVES: [&str; 26] = [
-    "and", "or", "not", "nand", "nor", "xor", "xnor", "buf", "pullup", "pulldown", "bufif0", "bufif1", "notif0",
-    "notif1", "nmos", "pmos", "cmos", "rnmos", "rpmos", "rcmos", "tran", "tranif0", "tranif1", "rtran", "rtranif0",
-    "rtranif1",
+    "and", "or", "not", "nand", "nor", "xor", "xnor", "buf", "pullup", "pulldown", "bufif0",
+    "bufif1", "notif0", "notif1", "nmos", "pmos", "cmos", "rnmos", "rpmos", "rcmos", "tran",
+    "tranif0", "tranif1", "rtran", "rtranif0", "rtranif1",
 ];
 
 pub fn is_primitive(token: &Token) -> bool {
@@ -19,26 +19,33 @@ pub fn is_primitive(token: &Token) -> bool {
 impl Cursor<'_> {
     /// Reads a plain item into `items`. `None` if what is here does not start like one.
     pub fn plain_item(&mut self, items: &mut Vec<Item>) -> Option<Result<()>> {
-        Some(if self.is_name() && self.at_instance() || is_primitive(self.peek()) {
-            self.instances(items)
-        } else if self.is_name() || self.is_any(&NETS) || self.is_any(&DIRECTIONS) || self.is_any(&VARIABLES) {
-            self.declaration().map(|declaration| items.push(Item::Declare(declaration)))
-        } else if self.eat("assign") {
-            self.assignments(items)
-        } else if self.is_any(&["parameter", "localparam", "specparam"]) {
-            self.parameters(items).and_then(|()| self.expect(";"))
-        } else if self.is("typedef") {
-            self.typedef().map(|item| items.push(item))
-        } else if self.eat("specify") {
-            self.specify_block(items)
-        } else if self.eat("genvar") {
-            self.list(Self::name).and_then(|_| self.expect(";"))
-        } else if self.is_any(&["import", ";"]) {
-            self.skip_item();
-            Ok(())
-        } else {
-            return None;
-        })
+        Some(
+            if self.is_name() && self.at_instance() || is_primitive(self.peek()) {
+                self.instances(items)
+            } else if self.is_name()
+                || self.is_any(&NETS)
+                || self.is_any(&DIRECTIONS)
+                || self.is_any(&VARIABLES)
+            {
+                self.declaration()
+                    .map(|declaration| items.push(Item::Declare(declaration)))
+            } else if self.eat("assign") {
+                self.assignments(items)
+            } else if self.is_any(&["parameter", "localparam", "specparam"]) {
+                self.parameters(items).and_then(|()| self.expect(";"))
+            } else if self.is("typedef") {
+                self.typedef().map(|item| items.push(item))
+            } else if self.eat("specify") {
+                self.specify_block(items)
+            } else if self.eat("genvar") {
+                self.list(Self::name).and_then(|_| self.expect(";"))
+            } else if self.is_any(&["import", ";"]) {
+                self.skip_item();
+                Ok(())
+            } else {
+                return None;
+            },
+        )
     }
 
     /// Tells `cell name (` and `cell #(` from `type name;`.
@@ -60,7 +67,11 @@ impl Cursor<'_> {
         self.list(|cursor| {
             let target = cursor.primary()?;
             cursor.expect("=")?;
-            items.push(Item::Assign(Assign { target, value: cursor.expression()?, delay: delay.clone() }));
+            items.push(Item::Assign(Assign {
+                target,
+                value: cursor.expression()?,
+                delay: delay.clone(),
+            }));
             Ok(())
         })?;
         self.expect(";")
@@ -71,11 +82,25 @@ impl Cursor<'_> {
         self.skip_strength();
         let mut parameters = Vec::new();
         if self.eat("#") {
-            let bare = |value: Expr| vec![Connection { name: None, span: value.span, value: Some(value) }];
-            parameters = if self.is("(") { self.connections()?.0 } else { bare(self.delay_value()?) };
+            let bare = |value: Expr| {
+                vec![Connection {
+                    name: None,
+                    span: value.span,
+                    value: Some(value),
+                }]
+            };
+            parameters = if self.is("(") {
+                self.connections()?.0
+            } else {
+                bare(self.delay_value()?)
+            };
         }
         loop {
-            let name = if self.is_name() { self.name()?.0 } else { Name::default() };
+            let name = if self.is_name() {
+                self.name()?.0
+            } else {
+                Name::default()
+            };
             let array = self.dimensions()?.pop().map(Box::new);
             let (connections, wildcard) = self.connections()?;
             let more = self.eat(",");
@@ -86,7 +111,11 @@ impl Cursor<'_> {
                 name,
                 span: cell.span,
                 array,
-                parameters: if more { parameters.clone() } else { std::mem::take(&mut parameters) },
+                parameters: if more {
+                    parameters.clone()
+                } else {
+                    std::mem::take(&mut parameters)
+                },
                 connections,
                 wildcard,
                 instant: false,
@@ -106,10 +135,17 @@ impl Cursor<'_> {
         }
         let (by_name, mut wildcard) = (self.is("."), false);
         let connections = self.list(|cursor| {
-            let optional =
-                |cursor: &mut Self| (!cursor.is(",") && !cursor.is(")")).then(|| cursor.corners()).transpose();
+            let optional = |cursor: &mut Self| {
+                (!cursor.is(",") && !cursor.is(")"))
+                    .then(|| cursor.corners())
+                    .transpose()
+            };
             if !by_name {
-                return Ok(Some(Connection { name: None, span: cursor.peek().span, value: optional(cursor)? }));
+                return Ok(Some(Connection {
+                    name: None,
+                    span: cursor.peek().span,
+                    value: optional(cursor)?,
+                }));
             }
             cursor.expect(".")?;
             if cursor.eat("*") {
@@ -121,7 +157,11 @@ impl Cursor<'_> {
                 true => optional(cursor).and_then(|value| cursor.expect(")").map(|()| value))?,
                 false => Some(Expr::new(span, Kind::Name(name.clone()))),
             };
-            Ok(Some(Connection { name: Some(name), span, value }))
+            Ok(Some(Connection {
+                name: Some(name),
+                span,
+                value,
+            }))
         })?;
         if !self.eat(")") {
             return Err(self.expected("`,` or `)`"));

@@ -51,15 +51,19 @@ const KEYWORDS: &str = "always always_comb always_ff always_latch and assign aut
     unsigned uwire vectored wait wand weak0 weak1 while wire wor xnor xor";
 
 const SYMBOLS: [&str; 26] = [
-    "===", "!==", "<<<", ">>>", "&&&", "==", "!=", "<=", ">=", "&&", "||", "<<", ">>", "**", "~&", "~|", "~^", "^~",
-    "+:", "-:", "=>", "*>", "::", "->", "``", "++",
+    "===", "!==", "<<<", ">>>", "&&&", "==", "!=", "<=", ">=", "&&", "||", "<<", ">>", "**", "~&",
+    "~|", "~^", "^~", "+:", "-:", "=>", "*>", "::", "->", "``", "++",
 ];
 
 pub const SHORT_DELAY: &str = "This inverter should have a short delay";
 /// As Workcraft and Petrify write it. The token's text goes on with the comment lines after it.
 pub const INITIAL_STATE: &str = "signal values at the initial state:";
 /// Those words, and those of later Petrify and of MPSat.
-const INITIAL_STATES: [&str; 3] = [INITIAL_STATE, "Initial state:", "initial values of the signals"];
+const INITIAL_STATES: [&str; 3] = [
+    INITIAL_STATE,
+    "Initial state:",
+    "initial values of the signals",
+];
 const SHORT_DELAYS: [&str; 2] = [SHORT_DELAY, "#PRAGMA: zero delay"];
 
 fn in_word(byte: u8) -> bool {
@@ -68,8 +72,13 @@ fn in_word(byte: u8) -> bool {
 
 /// `name` as Verilog source, escaped if it must be.
 pub fn identifier(name: &str) -> String {
-    let plain = name.bytes().all(in_word) && name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-    if plain && !KEYWORDS.split(' ').any(|keyword| keyword == name) { name.into() } else { format!("\\{name} ") }
+    let plain = name.bytes().all(in_word)
+        && name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+    if plain && !KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        name.into()
+    } else {
+        format!("\\{name} ")
+    }
 }
 
 /// Shares the text of equal tokens, and knows the keywords.
@@ -77,7 +86,12 @@ pub struct Words(Map<Name, bool>);
 
 impl Default for Words {
     fn default() -> Self {
-        Self(KEYWORDS.split(' ').map(|keyword| (keyword.into(), true)).collect())
+        Self(
+            KEYWORDS
+                .split(' ')
+                .map(|keyword| (keyword.into(), true))
+                .collect(),
+        )
     }
 }
 
@@ -108,13 +122,20 @@ impl Lexer {
         loop {
             let rest = self.text[self.at..].trim_start_matches([' ', '\t']);
             self.at = self.text.len() - rest.len();
-            let continued = || rest.strip_prefix('\\')?.trim_start_matches([' ', '\t']).strip_prefix('\n');
+            let continued = || {
+                rest.strip_prefix('\\')?
+                    .trim_start_matches([' ', '\t'])
+                    .strip_prefix('\n')
+            };
             if let Some(after) = continued() {
                 self.at = self.text.len() - after.len();
             } else if rest.is_empty() || rest.starts_with('\n') || rest.starts_with("//") {
                 return Ok(tokens);
             } else {
-                tokens.extend(self.piece(words)?.filter(|token| token.class != Class::Note));
+                tokens.extend(
+                    self.piece(words)?
+                        .filter(|token| token.class != Class::Note),
+                );
             }
         }
     }
@@ -132,12 +153,15 @@ impl Lexer {
     }
 
     fn run(&self, from: usize, belongs: impl Fn(u8) -> bool) -> usize {
-        from + self.text.as_bytes()[from..].iter().take_while(|&&byte| belongs(byte)).count()
+        from + self.text.as_bytes()[from..]
+            .iter()
+            .take_while(|&&byte| belongs(byte))
+            .count()
     }
 
     fn never_ends(&self, what: &str, closer: &str) -> Diagnostic {
-        let error =
-            Diagnostic::new("syntax", format!("this {what} never ends")).help(format!("close it with `{closer}`"));
+        let error = Diagnostic::new("syntax", format!("this {what} never ends"))
+            .help(format!("close it with `{closer}`"));
         error.at(self.text.span(self.at..self.at + 1))
     }
 
@@ -147,18 +171,33 @@ impl Lexer {
         let (class, skip, end) = match rest.as_bytes() {
             [b'/', b'/', ..] => return Ok(self.comment()),
             [b'/', b'*', ..] => {
-                self.at += 4 + rest[2..].find("*/").ok_or_else(|| self.never_ends("comment", "*/"))?;
+                self.at += 4 + rest[2..]
+                    .find("*/")
+                    .ok_or_else(|| self.never_ends("comment", "*/"))?;
                 return Ok(None);
             }
-            [b'(', b'*', ..] if !rest[2..].trim_start().starts_with(')') => return self.attribute(),
-            [b'"', ..] => (Class::String, 0, self.string_end(start).ok_or_else(|| self.never_ends("string", "\""))?),
-            [b'\\', next, ..] if !next.is_ascii_whitespace() => {
-                (Class::Name, 1, self.run(start, |b| !b.is_ascii_whitespace()))
+            [b'(', b'*', ..] if !rest[2..].trim_start().starts_with(')') => {
+                return self.attribute();
             }
-            [b'`', next, ..] if in_word(*next) => (Class::Directive, 1, self.run(start + 1, in_word)),
+            [b'"', ..] => (
+                Class::String,
+                0,
+                self.string_end(start)
+                    .ok_or_else(|| self.never_ends("string", "\""))?,
+            ),
+            [b'\\', next, ..] if !next.is_ascii_whitespace() => (
+                Class::Name,
+                1,
+                self.run(start, |b| !b.is_ascii_whitespace()),
+            ),
+            [b'`', next, ..] if in_word(*next) => {
+                (Class::Directive, 1, self.run(start + 1, in_word))
+            }
             [b'$', ..] => (Class::System, 0, self.run(start, in_word)),
             [b'0'..=b'9', ..] => (Class::Number, 0, self.number_end()),
-            [b'\'', next, ..] if next.is_ascii_alphanumeric() => (Class::Based, 0, self.based_end()),
+            [b'\'', next, ..] if next.is_ascii_alphanumeric() => {
+                (Class::Based, 0, self.based_end())
+            }
             [first, ..] if in_word(*first) => (Class::Keyword, 0, self.run(start, in_word)),
             [b'(' | b')' | b',' | b';' | b'.' | b'[' | b']', ..] => (Class::Symbol, 0, start + 1),
             _ => {
@@ -166,14 +205,24 @@ impl Lexer {
                 (
                     Class::Symbol,
                     0,
-                    symbol.map_or(self.text.ceil_char_boundary(start + 1), |symbol| start + symbol.len()),
+                    symbol.map_or(self.text.ceil_char_boundary(start + 1), |symbol| {
+                        start + symbol.len()
+                    }),
                 )
             }
         };
         self.at = end;
         let (text, keyword) = words.intern(&self.text[start + skip..end]);
-        let class = if class == Class::Keyword && !keyword { Class::Name } else { class };
-        Ok(Some(Token { class, text, span: self.text.span(start..end) }))
+        let class = if class == Class::Keyword && !keyword {
+            Class::Name
+        } else {
+            class
+        };
+        Ok(Some(Token {
+            class,
+            text,
+            span: self.text.span(start..end),
+        }))
     }
 
     /// Workcraft and its synthesis tools tell the initial state, and which inverters have no delay, in comments.
@@ -181,12 +230,19 @@ impl Lexer {
         let start = self.at;
         self.at = self.run(start, |byte| byte != b'\n');
         let mut note = self.text[start + 2..self.at].trim().to_string();
-        if let Some(values) = INITIAL_STATES.iter().find_map(|words| note.strip_prefix(words)) {
+        if let Some(values) = INITIAL_STATES
+            .iter()
+            .find_map(|words| note.strip_prefix(words))
+        {
             note = format!("{INITIAL_STATE}{values}");
             loop {
                 let next = self.run(self.at, |byte| byte.is_ascii_whitespace());
-                let line = self.text[next..].strip_prefix("//").and_then(|rest| rest.lines().next());
-                let Some(values) = line.filter(|line| !SHORT_DELAYS.contains(&line.trim())) else { break };
+                let line = self.text[next..]
+                    .strip_prefix("//")
+                    .and_then(|rest| rest.lines().next());
+                let Some(values) = line.filter(|line| !SHORT_DELAYS.contains(&line.trim())) else {
+                    break;
+                };
                 note.extend(["\n", values]);
                 self.at = next + 2 + values.len();
             }
@@ -195,7 +251,11 @@ impl Lexer {
         } else {
             return None;
         }
-        Some(Token { class: Class::Note, text: note.into(), span: self.text.span(start..self.at) })
+        Some(Token {
+            class: Class::Note,
+            text: note.into(),
+            span: self.text.span(start..self.at),
+        })
     }
 
     /// Of all attributes, only Yosys's `init` changes what a circuit does.
@@ -209,9 +269,22 @@ impl Lexer {
             .ok_or_else(|| self.never_ends("attribute", "*)"))?;
         }
         self.at = end + 2;
-        let init = |part: &str| Some(part.trim().strip_prefix("init")?.trim_start().strip_prefix('=')?.trim().into());
+        let init = |part: &str| {
+            Some(
+                part.trim()
+                    .strip_prefix("init")?
+                    .trim_start()
+                    .strip_prefix('=')?
+                    .trim()
+                    .into(),
+            )
+        };
         let value = self.text[start + 2..end].split(',').find_map(init);
-        Ok(value.map(|text| Token { class: Class::Note, text, span: self.text.span(start..self.at) }))
+        Ok(value.map(|text| Token {
+            class: Class::Note,
+            text,
+            span: self.text.span(start..self.at),
+        }))
     }
 
     fn string_end(&self, start: usize) -> Option<usize> {
@@ -233,16 +306,30 @@ impl Lexer {
             end = digits(end + 1);
         }
         match self.text.as_bytes()[end..] {
-            [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(end + 2),
+            [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => {
+                digits(end + 2)
+            }
             _ => end,
         }
     }
 
     fn based_end(&self) -> usize {
-        let digits = |from| self.run(from, |byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'?');
+        let digits = |from| {
+            self.run(from, |byte| {
+                byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'?'
+            })
+        };
         let end = digits(self.at + 1);
-        let only_base =
-            matches!(self.text[self.at + 1..end].to_ascii_lowercase().trim_start_matches('s'), "b" | "o" | "d" | "h");
-        if only_base { digits(self.run(end, |byte| byte == b' ' || byte == b'\t')) } else { end }
+        let only_base = matches!(
+            self.text[self.at + 1..end]
+                .to_ascii_lowercase()
+                .trim_start_matches('s'),
+            "b" | "o" | "d" | "h"
+        );
+        if only_base {
+            digits(self.run(end, |byte| byte == b' ' || byte == b'\t'))
+        } else {
+            end
+        }
     }
 }

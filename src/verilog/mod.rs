@@ -40,11 +40,22 @@ pub struct Reader {
 
 impl Reader {
     /// Each of `defines` is `NAME` or `NAME=TEXT`. Without `fast_lane`, sv-parser sees every item.
-    pub fn new(sources: &mut Sources, include: &[PathBuf], defines: &[String], fast_lane: bool) -> Result<Self> {
+    pub fn new(
+        sources: &mut Sources,
+        include: &[PathBuf],
+        defines: &[String],
+        fast_lane: bool,
+    ) -> Result<Self> {
         let parser = Rc::new(syntax::Parser::new(fast_lane));
-        let mut reader = Self { preprocessor: Preprocessor::new(include), parser, outer: Vec::new() };
-        let lines: String =
-            defines.iter().map(|define| format!("`define {}\n", define.replacen('=', " ", 1))).collect();
+        let mut reader = Self {
+            preprocessor: Preprocessor::new(include),
+            parser,
+            outer: Vec::new(),
+        };
+        let lines: String = defines
+            .iter()
+            .map(|define| format!("`define {}\n", define.replacen('=', " ", 1)))
+            .collect();
         let text = sources.add("<defines>", lines);
         reader.read(sources, &text, false)?;
         Ok(reader)
@@ -53,7 +64,11 @@ impl Reader {
     /// A new compilation, which need not parse again the shapes of items that this one has seen.
     #[cfg(test)]
     pub fn afresh(&self) -> Self {
-        Self { preprocessor: Preprocessor::new(&[]), parser: self.parser.clone(), outer: Vec::new() }
+        Self {
+            preprocessor: Preprocessor::new(&[]),
+            parser: self.parser.clone(),
+            outer: Vec::new(),
+        }
     }
 
     /// Whether a file has used or tested the macro.
@@ -65,14 +80,21 @@ impl Reader {
         self.preprocessor.has_included_from(folder)
     }
 
-    pub fn read(&mut self, sources: &mut Sources, text: &Text, library: bool) -> Result<Vec<Definition>> {
+    pub fn read(
+        &mut self,
+        sources: &mut Sources,
+        text: &Text,
+        library: bool,
+    ) -> Result<Vec<Definition>> {
         let stream = Rc::new(self.preprocessor.run(sources, text)?);
         let mut cursor = Cursor::new(&stream.tokens, 0..stream.tokens.len());
         let (mut definitions, mut outer) = (Vec::new(), None);
         while !cursor.at_end() {
             let start = cursor.position;
             if cursor.is_any(&["module", "macromodule", "primitive"]) {
-                let outer = outer.get_or_insert_with(|| Rc::new(self.outer_items())).clone();
+                let outer = outer
+                    .get_or_insert_with(|| Rc::new(self.outer_items()))
+                    .clone();
                 definitions.push(self.define(&stream, &mut cursor, outer, library)?);
             } else if cursor.eat("package") || cursor.eat("import") {
                 cursor.skip_item();
@@ -93,8 +115,14 @@ impl Reader {
 
     /// An outer declaration that cannot be read matters only if it is used, as an unknown name.
     fn outer_items(&self) -> Vec<Item> {
-        let items = self.outer.iter().flat_map(|(stream, range)| module::items(&self.parser, stream, range.clone()));
-        items.flatten().filter(|item| !matches!(item, Item::Refused(_))).collect()
+        let items = self
+            .outer
+            .iter()
+            .flat_map(|(stream, range)| module::items(&self.parser, stream, range.clone()));
+        items
+            .flatten()
+            .filter(|item| !matches!(item, Item::Refused(_)))
+            .collect()
     }
 
     fn define(
@@ -112,9 +140,16 @@ impl Reader {
         let body = &stream.tokens[cursor.position..];
         let ends = |token: &Token| {
             token.class == Class::Keyword
-                && matches!(&*token.text, "module" | "primitive" | "endmodule" | "endprimitive")
+                && matches!(
+                    &*token.text,
+                    "module" | "primitive" | "endmodule" | "endprimitive"
+                )
         };
-        let Some(length) = body.iter().position(ends).filter(|&length| body[length].is(closer)) else {
+        let Some(length) = body
+            .iter()
+            .position(ends)
+            .filter(|&length| body[length].is(closer))
+        else {
             return Err(Diagnostic::new("syntax", format!("`{name}` never ends"))
                 .at(span)
                 .help(format!("add `{closer}`")));
@@ -128,7 +163,11 @@ impl Reader {
             variant: None,
             span,
             is_module: !is_udp,
-            has_gates: body[..length].iter().filter(|token| item::is_primitive(token)).nth(1).is_some(),
+            has_gates: body[..length]
+                .iter()
+                .filter(|token| item::is_primitive(token))
+                .nth(1)
+                .is_some(),
             library,
             has_ports: !portless,
             testbench: portless && body[..length].iter().any(|token| token.is("initial")),
@@ -147,8 +186,16 @@ impl Reader {
 fn instantiated(tokens: &[Token]) -> Vec<Name> {
     let mut seen = Set::default();
     let is_use = |three: &&[Token]| {
-        let follows = three[2].class == Class::Name || three[2].is("#") || three[2].is("(") && three[0].is(";");
+        let follows = three[2].class == Class::Name
+            || three[2].is("#")
+            || three[2].is("(") && three[0].is(";");
         three[1].class == Class::Name && follows && !three[0].is(":")
     };
-    tokens.windows(3).filter(is_use).map(|three| &three[1].text).filter(|&name| seen.insert(name)).cloned().collect()
+    tokens
+        .windows(3)
+        .filter(is_use)
+        .map(|three| &three[1].text)
+        .filter(|&name| seen.insert(name))
+        .cloned()
+        .collect()
 }

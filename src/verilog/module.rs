@@ -23,10 +23,19 @@ impl Cursor<'_> {
             (self.list(Self::name)?, Vec::new())
         } else {
             let declarations = self.port_declarations()?;
-            let names = declarations.iter().flat_map(|declaration| &declaration.names);
-            (names.map(|port| (port.name.clone(), port.span)).collect(), declarations)
+            let names = declarations
+                .iter()
+                .flat_map(|declaration| &declaration.names);
+            (
+                names.map(|port| (port.name.clone(), port.span)).collect(),
+                declarations,
+            )
         };
-        if self.eat(")") { Ok(ports) } else { Err(self.expected("`,` or `)`")) }
+        if self.eat(")") {
+            Ok(ports)
+        } else {
+            Err(self.expected("`,` or `)`"))
+        }
     }
 
     /// A list of ports without declarations, which may be selects or concatenations, and have names of their own.
@@ -34,7 +43,11 @@ impl Cursor<'_> {
         let mut ahead = self.clone();
         let port = |cursor: &mut Self| {
             let (start, span) = (cursor.position, cursor.peek().span);
-            let name = cursor.eat(".").then(|| cursor.name()).transpose()?.map(|name| name.0);
+            let name = cursor
+                .eat(".")
+                .then(|| cursor.name())
+                .transpose()?
+                .map(|name| name.0);
             let expr = match name {
                 Some(_) if cursor.is("(") && cursor.ahead(1).is(")") => {
                     cursor.skip_group();
@@ -43,13 +56,25 @@ impl Cursor<'_> {
                 Some(_) => cursor.parenthesized()?,
                 None => cursor.primary()?,
             };
-            let written =
-                || cursor.tokens[start..cursor.position].iter().map(|token| &*token.text).collect::<String>().into();
+            let written = || {
+                cursor.tokens[start..cursor.position]
+                    .iter()
+                    .map(|token| &*token.text)
+                    .collect::<String>()
+                    .into()
+            };
             Ok((name.unwrap_or_else(written), expr))
         };
-        let ports = ahead.eat("(").then(|| ahead.list(port).ok())?.filter(|_| ahead.eat(")"))?;
-        let names = ports.iter().map(|(name, expr)| (name.clone(), expr.span)).collect();
-        let is_plain = |(name, expr): &(Name, Expr)| matches!(&expr.kind, Kind::Name(own) if own == name);
+        let ports = ahead
+            .eat("(")
+            .then(|| ahead.list(port).ok())?
+            .filter(|_| ahead.eat(")"))?;
+        let names = ports
+            .iter()
+            .map(|(name, expr)| (name.clone(), expr.span))
+            .collect();
+        let is_plain =
+            |(name, expr): &(Name, Expr)| matches!(&expr.kind, Kind::Name(own) if own == name);
         module.port_expressions = ports.into_iter().filter(|port| !is_plain(port)).collect();
         *self = ahead;
         Some(names)
@@ -64,9 +89,22 @@ impl Cursor<'_> {
 }
 
 /// Reads the tokens from `module` up to `endmodule`.
-pub fn parse(parser: &Parser, stream: &Stream, range: Range<usize>, outer: Rc<Vec<Item>>) -> Result<Body> {
-    let directives = stream.directives.get(&range.start).copied().unwrap_or_default();
-    let mut module = Module { outer, directives, ..Module::default() };
+pub fn parse(
+    parser: &Parser,
+    stream: &Stream,
+    range: Range<usize>,
+    outer: Rc<Vec<Item>>,
+) -> Result<Body> {
+    let directives = stream
+        .directives
+        .get(&range.start)
+        .copied()
+        .unwrap_or_default();
+    let mut module = Module {
+        outer,
+        directives,
+        ..Module::default()
+    };
     let mut cursor = Cursor::new(&stream.tokens, range.start + 2..range.end);
     while cursor.is("import") {
         cursor.skip_item();
@@ -85,22 +123,40 @@ pub fn parse(parser: &Parser, stream: &Stream, range: Range<usize>, outer: Rc<Ve
     cursor.expect(";")?;
     while let Some(keyword) = cursor.eat_any(&["timeunit", "timeprecision"]) {
         let given = cursor.time_unit()?;
-        let scale = module.directives.timescale.get_or_insert(Timescale { unit: given, precision: given });
-        *(if keyword == "timeunit" { &mut scale.unit } else { &mut scale.precision }) = given;
+        let scale = module.directives.timescale.get_or_insert(Timescale {
+            unit: given,
+            precision: given,
+        });
+        *(if keyword == "timeunit" {
+            &mut scale.unit
+        } else {
+            &mut scale.precision
+        }) = given;
         if cursor.eat("/") {
             scale.precision = cursor.time_unit()?;
         }
         cursor.expect(";")?;
     }
 
-    for (position, note) in stream.notes_from(range.start).take_while(|(position, _)| *position < cursor.position) {
+    for (position, note) in stream
+        .notes_from(range.start)
+        .take_while(|(position, _)| *position < cursor.position)
+    {
         let is_port = |token: &&Token| ports.iter().any(|port| port.1 == token.span);
-        let port = stream.tokens[*position..cursor.position].iter().find(is_port);
-        module.items.extend(start_values(note, port.map(|port| &port.text))?);
+        let port = stream.tokens[*position..cursor.position]
+            .iter()
+            .find(is_port);
+        module
+            .items
+            .extend(start_values(note, port.map(|port| &port.text))?);
     }
     module.ports = ports;
-    module.items.extend(declarations.into_iter().map(Item::Declare));
-    module.items.append(&mut items(parser, stream, cursor.position..range.end)?);
+    module
+        .items
+        .extend(declarations.into_iter().map(Item::Declare));
+    module
+        .items
+        .append(&mut items(parser, stream, cursor.position..range.end)?);
     Ok(Body::Module(module))
 }
 
@@ -114,7 +170,10 @@ pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Ve
             item(parser, &mut cursor, &mut items)?;
         }
         while let Some((position, note)) = notes.next_if(|(position, _)| *position <= start) {
-            let starts = annotate(note, items.get_mut(first_new).filter(|_| *position == start))?;
+            let starts = annotate(
+                note,
+                items.get_mut(first_new).filter(|_| *position == start),
+            )?;
             items.extend(starts);
         }
         if done {
@@ -133,7 +192,9 @@ fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<(
     cursor.position = start;
     cursor.skip_item();
     match (parser.parse(cursor.tokens, start..cursor.position), plain) {
-        (Ok(nodes), _) => nodes.iter().try_for_each(|node| structure::item(cursor.tokens, node, items)),
+        (Ok(nodes), _) => nodes
+            .iter()
+            .try_for_each(|node| structure::item(cursor.tokens, node, items)),
         // sv-parser tells only where it gave up, so the reader that expected something speaks first.
         (Err(_), Some(Err(error))) | (Err(error), _) => Err(error),
     }
@@ -142,16 +203,30 @@ fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<(
 /// Applies a comment or attribute to the item after it. Returns the start values that it gives.
 fn annotate(note: &Token, next: Option<&mut Item>) -> Result<Vec<Item>> {
     if let Some(values) = note.text.strip_prefix(INITIAL_STATE) {
-        let signal = |word: &str| (Name::from(word.trim_start_matches('!')), !word.starts_with('!'));
+        let signal = |word: &str| {
+            (
+                Name::from(word.trim_start_matches('!')),
+                !word.starts_with('!'),
+            )
+        };
         let lines = values.lines().filter(|line| !line.trim().is_empty());
         return Ok(vec![Item::State(
-            lines.map(|line| line.replace(',', " ").split_whitespace().map(signal).collect()).collect(),
+            lines
+                .map(|line| {
+                    line.replace(',', " ")
+                        .split_whitespace()
+                        .map(signal)
+                        .collect()
+                })
+                .collect(),
             note.span,
         )]);
     }
     match next {
         Some(Item::Instance(instance)) => instance.instant |= *note.text == *SHORT_DELAY,
-        Some(Item::Declare(declaration)) => return start_values(note, declaration.names.iter().map(|net| &net.name)),
+        Some(Item::Declare(declaration)) => {
+            return start_values(note, declaration.names.iter().map(|net| &net.name));
+        }
         _ => {}
     }
     Ok(Vec::new())
@@ -160,15 +235,23 @@ fn annotate(note: &Token, next: Option<&mut Item>) -> Result<Vec<Item>> {
 /// What `note` says of `nets`, if it is an `init` attribute.
 fn start_values<'n>(note: &Token, nets: impl IntoIterator<Item = &'n Name>) -> Result<Vec<Item>> {
     let value = match (note.text.find('\''), note.text.parse()) {
-        (Some(tick), _) => {
-            Kind::Number(Box::new(based((tick > 0).then(|| &note.text[..tick]), &note.text[tick..], note.span)?))
-        }
+        (Some(tick), _) => Kind::Number(Box::new(based(
+            (tick > 0).then(|| &note.text[..tick]),
+            &note.text[tick..],
+            note.span,
+        )?)),
         (None, Ok(value)) => Kind::Int(value),
         _ => return Ok(Vec::new()),
     };
-    Ok(nets.into_iter().map(|net| start(note, net, value.clone())).collect())
+    Ok(nets
+        .into_iter()
+        .map(|net| start(note, net, value.clone()))
+        .collect())
 }
 
 fn start(note: &Token, net: &str, value: Kind) -> Item {
-    Item::Start(Expr::new(note.span, Kind::Name(net.into())), Expr::new(note.span, value))
+    Item::Start(
+        Expr::new(note.span, Kind::Name(net.into())),
+        Expr::new(note.span, value),
+    )
 }

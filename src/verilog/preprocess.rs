@@ -18,7 +18,10 @@ pub struct Stream {
 impl Stream {
     /// The notes that stand before the token at `first`, or later.
     pub fn notes_from(&self, first: usize) -> impl Iterator<Item = &(usize, Token)> {
-        self.notes[self.notes.partition_point(|(position, _)| *position < first)..].iter()
+        self.notes[self
+            .notes
+            .partition_point(|(position, _)| *position < first)..]
+            .iter()
     }
 }
 
@@ -58,12 +61,17 @@ pub struct Preprocessor {
 
 fn malformed(directive: &Token, form: &str) -> Diagnostic {
     let message = format!("cannot read this `{} directive", directive.text);
-    Diagnostic::new("syntax", message).at(directive.span).help(format!("write it as {form}"))
+    Diagnostic::new("syntax", message)
+        .at(directive.span)
+        .help(format!("write it as {form}"))
 }
 
 impl Preprocessor {
     pub fn new(include: &[PathBuf]) -> Self {
-        Self { include: include.to_vec(), ..Self::default() }
+        Self {
+            include: include.to_vec(),
+            ..Self::default()
+        }
     }
 
     pub fn has_asked_for(&self, name: &str) -> bool {
@@ -73,8 +81,12 @@ impl Preprocessor {
     /// Whether an included file lies in `folder`, also if it was found another way.
     pub fn has_included_from(&self, folder: &Path) -> bool {
         let whole = |path: &Path| Path::new(".").join(path).canonicalize();
-        whole(folder)
-            .is_ok_and(|folder| self.included.keys().flat_map(|path| whole(path)).any(|path| path.starts_with(&folder)))
+        whole(folder).is_ok_and(|folder| {
+            self.included
+                .keys()
+                .flat_map(|path| whole(path))
+                .any(|path| path.starts_with(&folder))
+        })
     }
 
     pub fn run(&mut self, sources: &mut Sources, text: &Text) -> Result<Stream> {
@@ -82,7 +94,10 @@ impl Preprocessor {
         self.inputs = vec![Input::File(Lexer::new(text.clone()))];
         self.tokens_read = 0;
         while let Some(token) = self.next()? {
-            let active = self.conditions.last().is_none_or(|condition| condition.active);
+            let active = self
+                .conditions
+                .last()
+                .is_none_or(|condition| condition.active);
             match token.class {
                 Class::Directive if self.conditional(&token)? => {}
                 Class::Directive if active => self.directive(sources, &token)?,
@@ -90,20 +105,30 @@ impl Preprocessor {
                 _ if !active => {}
                 Class::Note => stream.notes.push((stream.tokens.len(), token)),
                 // Packages share one name space, so `p::name` is `name`.
-                Class::Symbol if *token.text == *"::" => _ = stream.tokens.pop_if(|last| last.class == Class::Name),
+                Class::Symbol if *token.text == *"::" => {
+                    _ = stream.tokens.pop_if(|last| last.class == Class::Name)
+                }
                 _ => {
                     if token.is("module") || token.is("macromodule") {
-                        stream.directives.insert(stream.tokens.len(), self.directives);
+                        stream
+                            .directives
+                            .insert(stream.tokens.len(), self.directives);
                     }
                     stream.tokens.push(token);
                 }
             }
         }
         if let Some(open) = self.conditions.pop() {
-            return Err(Diagnostic::new("syntax", "this conditional never ends").at(open.span).help("add `endif"));
+            return Err(Diagnostic::new("syntax", "this conditional never ends")
+                .at(open.span)
+                .help("add `endif"));
         }
         let end = text.trim_end().len();
-        stream.tokens.push(Token { class: Class::End, text: "".into(), span: text.span(end..end) });
+        stream.tokens.push(Token {
+            class: Class::End,
+            text: "".into(),
+            span: text.span(end..end),
+        });
         Ok(stream)
     }
 
@@ -115,7 +140,9 @@ impl Preprocessor {
             };
             if let Some(token) = token {
                 self.tokens_read += 1;
-                limits::TOKENS.check(self.tokens_read).map_err(|error| error.at(token.span))?;
+                limits::TOKENS
+                    .check(self.tokens_read)
+                    .map_err(|error| error.at(token.span))?;
                 return Ok(Some(token));
             }
             self.inputs.pop();
@@ -150,7 +177,9 @@ impl Preprocessor {
         };
         let holds = match &*token.text {
             "ifdef" | "ifndef" | "elsif" => {
-                let name = self.next()?.ok_or_else(|| malformed(token, "`ifdef NAME"))?;
+                let name = self
+                    .next()?
+                    .ok_or_else(|| malformed(token, "`ifdef NAME"))?;
                 self.asked_for.insert(name.text.clone());
                 self.macros.contains_key(&name.text) != (*token.text == *"ifndef")
             }
@@ -160,7 +189,11 @@ impl Preprocessor {
         };
         if token.text.starts_with("if") {
             let settled = self.conditions.last().is_some_and(|outer| !outer.active);
-            self.conditions.push(Condition { span: token.span, active: false, settled });
+            self.conditions.push(Condition {
+                span: token.span,
+                active: false,
+                settled,
+            });
         }
         let condition = self.conditions.last_mut().ok_or_else(stray)?;
         condition.active = holds && !condition.settled;
@@ -177,12 +210,16 @@ impl Preprocessor {
             "timescale" => self.directives.timescale = Some(self.timescale(token)?),
             "celldefine" | "endcelldefine" => self.directives.cell = *token.text == *"celldefine",
             "default_nettype" => {
-                self.directives.no_implicit_nets = self.operand(token, "`default_nettype none")?.is_word("none")
+                self.directives.no_implicit_nets = self
+                    .operand(token, "`default_nettype none")?
+                    .is_word("none")
             }
             "resetall" => self.directives = Directives::default(),
-            "begin_keywords" | "default_decay_time" | "default_trireg_strength" | "line" | "pragma" => {
-                _ = self.line()?
-            }
+            "begin_keywords"
+            | "default_decay_time"
+            | "default_trireg_strength"
+            | "line"
+            | "pragma" => _ = self.line()?,
             "end_keywords"
             | "delay_mode_path"
             | "delay_mode_distributed"
@@ -199,8 +236,12 @@ impl Preprocessor {
             | "noexpand_vectornets"
             | "autoexpand_vectornets" => {}
             "delay_mode_zero" | "delay_mode_unit" | "unconnected_drive" | "protected" => {
-                let error = Diagnostic::new("unsupported", format!("`{} is not supported", token.text)).at(token.span);
-                return Err(error.help("remove it, and write out the delays, values or cells that it stands for"));
+                let error =
+                    Diagnostic::new("unsupported", format!("`{} is not supported", token.text))
+                        .at(token.span);
+                return Err(error.help(
+                    "remove it, and write out the delays, values or cells that it stands for",
+                ));
             }
             _ => self.expand(token)?,
         }
@@ -209,10 +250,19 @@ impl Preprocessor {
 
     fn timescale(&mut self, token: &Token) -> Result<Timescale> {
         const FORM: &str = "`timescale 1ns/1ps, with a precision no coarser than the unit";
-        let parts = [(); 5].map(|()| self.operand(token, FORM).map_or(Name::default(), |part| part.text));
+        let parts = [(); 5].map(|()| {
+            self.operand(token, FORM)
+                .map_or(Name::default(), |part| part.text)
+        });
         let unit = |number: &str, unit: &str| Unit::parse(&format!("{number}{unit}")).ok();
-        match (unit(&parts[0], &parts[1]), &*parts[2], unit(&parts[3], &parts[4])) {
-            (Some(unit), "/", Some(precision)) if precision.0 <= unit.0 => Ok(Timescale { unit, precision }),
+        match (
+            unit(&parts[0], &parts[1]),
+            &*parts[2],
+            unit(&parts[3], &parts[4]),
+        ) {
+            (Some(unit), "/", Some(precision)) if precision.0 <= unit.0 => {
+                Ok(Timescale { unit, precision })
+            }
             _ => Err(malformed(token, FORM)),
         }
     }
@@ -222,12 +272,26 @@ impl Preprocessor {
         let mut line = self.line()?.into_iter().peekable();
         let name = line.next().ok_or_else(|| malformed(token, FORM))?;
         let mut parameters = None;
-        if line.next_if(|open| open.is("(") && name.span.touches(open.span)).is_some() {
+        if line
+            .next_if(|open| open.is("(") && name.span.touches(open.span))
+            .is_some()
+        {
             let parts = arguments(|| Ok(line.next()))?.ok_or_else(|| malformed(token, FORM))?;
-            let parameter = |part: Vec<Token>| Some((part.first()?.text.clone(), part.into_iter().skip(2).collect()));
+            let parameter = |part: Vec<Token>| {
+                Some((
+                    part.first()?.text.clone(),
+                    part.into_iter().skip(2).collect(),
+                ))
+            };
             parameters = Some(parts.into_iter().filter_map(parameter).collect());
         }
-        self.macros.insert(name.text, Macro { parameters, body: line.collect() });
+        self.macros.insert(
+            name.text,
+            Macro {
+                parameters,
+                body: line.collect(),
+            },
+        );
         Ok(())
     }
 
@@ -237,15 +301,33 @@ impl Preprocessor {
             .filter(|name| name.class == Class::String)
             .ok_or_else(|| malformed(token, FORM))?;
         let name = quoted.text.trim_matches('"');
-        let beside = sources.path(token.span).parent().unwrap_or(Path::new("")).to_path_buf();
-        let folders =
-            [beside].into_iter().chain(self.include.iter().cloned()).chain([sources.root.clone(), PathBuf::new()]);
-        let Some(path) = folders.map(|folder| folder.join(name)).find(|path| path.is_file()) else {
-            let error = Diagnostic::new("unreadable-file", format!("cannot find the included file `{name}`"));
-            return Err(error.at(quoted.span).help("name its folder with -I, or under `include` in the setup file"));
+        let beside = sources
+            .path(token.span)
+            .parent()
+            .unwrap_or(Path::new(""))
+            .to_path_buf();
+        let folders = [beside]
+            .into_iter()
+            .chain(self.include.iter().cloned())
+            .chain([sources.root.clone(), PathBuf::new()]);
+        let Some(path) = folders
+            .map(|folder| folder.join(name))
+            .find(|path| path.is_file())
+        else {
+            let error = Diagnostic::new(
+                "unreadable-file",
+                format!("cannot find the included file `{name}`"),
+            );
+            return Err(error
+                .at(quoted.span)
+                .help("name its folder with -I, or under `include` in the setup file"));
         };
         self.includes += 1;
-        let depth = self.inputs.iter().filter(|input| matches!(input, Input::File(_))).count();
+        let depth = self
+            .inputs
+            .iter()
+            .filter(|input| matches!(input, Input::File(_)))
+            .count();
         limits::INCLUDE_DEPTH
             .check(depth)
             .and(limits::INCLUDES.check(self.includes))
@@ -261,10 +343,18 @@ impl Preprocessor {
 
     fn expand(&mut self, call: &Token) -> Result<()> {
         self.asked_for.insert(call.text.clone());
-        let wrong_arguments = || malformed(call, "the macro's name, then its arguments in parentheses");
-        let Some(takes_arguments) = self.macros.get(&call.text).map(|known| known.parameters.is_some()) else {
-            let error =
-                Diagnostic::new("undefined-macro", format!("the macro `{} is not defined", call.text)).at(call.span);
+        let wrong_arguments =
+            || malformed(call, "the macro's name, then its arguments in parentheses");
+        let Some(takes_arguments) = self
+            .macros
+            .get(&call.text)
+            .map(|known| known.parameters.is_some())
+        else {
+            let error = Diagnostic::new(
+                "undefined-macro",
+                format!("the macro `{} is not defined", call.text),
+            )
+            .at(call.span);
             return Err(error.suggest(
                 &call.text,
                 self.macros.keys(),
@@ -273,7 +363,9 @@ impl Preprocessor {
         };
         let mut given = Vec::new();
         if takes_arguments {
-            self.next()?.filter(|open| open.is("(")).ok_or_else(wrong_arguments)?;
+            self.next()?
+                .filter(|open| open.is("("))
+                .ok_or_else(wrong_arguments)?;
             given = arguments(|| self.next())?.ok_or_else(wrong_arguments)?;
         }
         let Macro { parameters, body } = &self.macros[&call.text];
@@ -284,15 +376,31 @@ impl Preprocessor {
         let mut tokens: Vec<Token> = Vec::new();
         for token in body {
             match parameters.iter().position(|(name, _)| token.is_word(name)) {
-                Some(i) => tokens
-                    .extend_from_slice(given.get(i).filter(|tokens| !tokens.is_empty()).unwrap_or(&parameters[i].1)),
-                None => tokens.push(Token { span: call.span, ..token.clone() }),
+                Some(i) => tokens.extend_from_slice(
+                    given
+                        .get(i)
+                        .filter(|tokens| !tokens.is_empty())
+                        .unwrap_or(&parameters[i].1),
+                ),
+                None => tokens.push(Token {
+                    span: call.span,
+                    ..token.clone()
+                }),
             }
-            limits::TOKENS.check(self.tokens_read + 2 * tokens.len()).map_err(|error| error.at(call.span))?;
+            limits::TOKENS
+                .check(self.tokens_read + 2 * tokens.len())
+                .map_err(|error| error.at(call.span))?;
         }
-        let depth = self.inputs.iter().filter(|input| matches!(input, Input::Expansion(_))).count();
-        limits::MACRO_DEPTH.check(depth + 1).map_err(|error| error.at(call.span))?;
-        self.inputs.push(Input::Expansion(paste(tokens)?.into_iter()));
+        let depth = self
+            .inputs
+            .iter()
+            .filter(|input| matches!(input, Input::Expansion(_)))
+            .count();
+        limits::MACRO_DEPTH
+            .check(depth + 1)
+            .map_err(|error| error.at(call.span))?;
+        self.inputs
+            .push(Input::Expansion(paste(tokens)?.into_iter()));
         Ok(())
     }
 }
@@ -320,9 +428,15 @@ fn paste(tokens: Vec<Token>) -> Result<Vec<Token>> {
     while let Some(token) = tokens.next() {
         match joined.last_mut().filter(|_| token.is("``")) {
             Some(left) => {
-                left.text =
-                    format!("{}{}", left.text, tokens.next().map(|right| right.text).unwrap_or_default()).into();
-                limits::NAME_BYTES.check(left.text.len()).map_err(|error| error.at(left.span))?;
+                left.text = format!(
+                    "{}{}",
+                    left.text,
+                    tokens.next().map(|right| right.text).unwrap_or_default()
+                )
+                .into();
+                limits::NAME_BYTES
+                    .check(left.text.len())
+                    .map_err(|error| error.at(left.span))?;
             }
             None => joined.push(token),
         }

@@ -14,7 +14,8 @@ impl Cursor<'_> {
             } else if self.peek().class == Class::System {
                 self.timing_check(items)?;
             } else if self.is_name()
-                && (self.peek().text.starts_with("pulsestyle_") || self.peek().text.ends_with("showcancelled"))
+                && (self.peek().text.starts_with("pulsestyle_")
+                    || self.peek().text.ends_with("showcancelled"))
             {
                 self.advance();
                 self.list(Self::reference)?;
@@ -33,16 +34,22 @@ impl Cursor<'_> {
             None => Some(Expr::new(self.peek().span, Kind::Int(1))),
         };
         self.expect("(")?;
-        let edge =
-            self.eat_any(&["posedge", "negedge", "edge"]).filter(|&edge| edge != "edge").map(|edge| edge == "posedge");
+        let edge = self
+            .eat_any(&["posedge", "negedge", "edge"])
+            .filter(|&edge| edge != "edge")
+            .map(|edge| edge == "posedge");
         let from = self.list(Self::reference)?;
         self.eat_any(&["+", "-"]);
-        let full = self.eat_any(&["=>", "*>"]).ok_or_else(|| self.expected("`=>` or `*>`"))? == "*>";
+        let full = self
+            .eat_any(&["=>", "*>"])
+            .ok_or_else(|| self.expected("`=>` or `*>`"))?
+            == "*>";
         let with_data = self.eat("(");
         let to = self.list(Self::reference)?;
         if with_data {
             self.eat_any(&["+", "-"]);
-            self.eat_any(&[":", "+:", "-:"]).ok_or_else(|| self.expected("`:`"))?;
+            self.eat_any(&[":", "+:", "-:"])
+                .ok_or_else(|| self.expected("`:`"))?;
             self.expression()?;
             self.expect(")")?;
         }
@@ -55,7 +62,14 @@ impl Cursor<'_> {
         if enclosed {
             self.expect(")")?;
         }
-        Ok(Path { condition, from, edge, to, full, delay })
+        Ok(Path {
+            condition,
+            from,
+            edge,
+            to,
+            full,
+            delay,
+        })
     }
 
     /// Checks are ignored, but `$setuphold` and `$recrem` also drive copies of their two signals.
@@ -72,7 +86,11 @@ impl Cursor<'_> {
         })?;
         for (value, target) in signals.iter().zip(signals.iter().skip(7)) {
             if let (Some(value), Some(target)) = (value.clone(), target.clone()) {
-                items.push(Item::Assign(Assign { target, value, delay: Vec::new() }));
+                items.push(Item::Assign(Assign {
+                    target,
+                    value,
+                    delay: Vec::new(),
+                }));
             }
         }
         self.expect(")")

@@ -7,31 +7,63 @@ use super::lexer::{Class, Token};
 use super::structure::{arms, loop_header, refusal, unsupported};
 use super::syntax::{Node, Part};
 use crate::base::Result;
-use crate::hdl::{Assign, Declaration, Declarator, Direction, Expr, Function, Item, Kind, Statement};
+use crate::hdl::{
+    Assign, Declaration, Declarator, Direction, Expr, Function, Item, Kind, Statement,
+};
 
 pub fn function(mut cursor: Cursor, node: &Node) -> Result<Function> {
     cursor.eat("automatic");
     let (ty, (name, span)) = (cursor.data_type()?, cursor.name()?);
-    let result = Declarator { name: name.clone(), span, dimensions: Vec::new(), value: None };
-    let mut locals = vec![Item::Declare(Declaration { ty, names: vec![result], ..Declaration::default() })];
+    let result = Declarator {
+        name: name.clone(),
+        span,
+        dimensions: Vec::new(),
+        value: None,
+    };
+    let mut locals = vec![Item::Declare(Declaration {
+        ty,
+        names: vec![result],
+        ..Declaration::default()
+    })];
     if cursor.eat("(") && !cursor.eat(")") {
         let as_input = |argument: Declaration| Declaration {
             direction: argument.direction.or(Some(Direction::Input)),
             ..argument
         };
-        locals.extend(cursor.port_declarations()?.into_iter().map(as_input).map(Item::Declare));
+        locals.extend(
+            cursor
+                .port_declarations()?
+                .into_iter()
+                .map(as_input)
+                .map(Item::Declare),
+        );
         cursor.expect(")")?;
     }
     cursor.expect(";")?;
-    let children: Vec<&Node> = node.children.iter().filter(|child| child.part == Part::Statement).collect();
+    let children: Vec<&Node> = node
+        .children
+        .iter()
+        .filter(|child| child.part == Part::Statement)
+        .collect();
     let body = Statement::Block(block_statements(cursor, &children, &mut locals)?);
-    Ok(Function { name, span, locals, body })
+    Ok(Function {
+        name,
+        span,
+        locals,
+        body,
+    })
 }
 
 pub fn statement(tokens: &[Token], node: &Node) -> Statement {
     let cursor = Cursor::new(tokens, node.tokens.clone());
     let first = cursor.peek();
-    let refused = |error| Statement::Refused(effects::refusal(refusal(error, first), tokens, node.tokens.clone()));
+    let refused = |error| {
+        Statement::Refused(effects::refusal(
+            refusal(error, first),
+            tokens,
+            node.tokens.clone(),
+        ))
+    };
     try_statement(cursor, node).unwrap_or_else(refused)
 }
 
@@ -41,9 +73,16 @@ fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
         cursor.advance(); // `unique` or `priority`
     }
     let first = cursor.peek();
-    let inner =
-        || node.children.first().map(|child| Box::new(statement(tokens, child))).ok_or_else(|| unsupported(first));
-    if node.children.is_empty() && !cursor.is("begin") && tokens[node.tokens.clone()].iter().any(effects::stores) {
+    let inner = || {
+        node.children
+            .first()
+            .map(|child| Box::new(statement(tokens, child)))
+            .ok_or_else(|| unsupported(first))
+    };
+    if node.children.is_empty()
+        && !cursor.is("begin")
+        && tokens[node.tokens.clone()].iter().any(effects::stores)
+    {
         return Err(unsupported(first));
     }
     Ok(if first.class == Class::System || first.is_word("assert") {
@@ -51,12 +90,21 @@ fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
     } else if cursor.eat(";") || cursor.eat("begin") {
         cursor.label()?;
         let mut locals = Vec::new();
-        let block = Statement::Block(block_statements(cursor, &Vec::from_iter(&node.children), &mut locals)?);
-        if locals.is_empty() { block } else { Statement::Scope(locals, Box::new(block)) }
+        let block = Statement::Block(block_statements(
+            cursor,
+            &Vec::from_iter(&node.children),
+            &mut locals,
+        )?);
+        if locals.is_empty() {
+            block
+        } else {
+            Statement::Scope(locals, Box::new(block))
+        }
     } else if cursor.is("if") {
         let arm = |child: &Node| {
             cursor.eat("else");
-            let condition = (cursor.position < child.tokens.start && cursor.eat("if")).then(|| cursor.parenthesized());
+            let condition = (cursor.position < child.tokens.start && cursor.eat("if"))
+                .then(|| cursor.parenthesized());
             cursor.position = child.tokens.end;
             Ok((condition.transpose()?, statement(tokens, child)))
         };
@@ -67,7 +115,11 @@ fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
             "casex" => b"xz",
             _ => b"",
         };
-        Statement::Case(cursor.parenthesized()?, wild, arms(tokens, node, |tokens, body| Ok(statement(tokens, body)))?)
+        Statement::Case(
+            cursor.parenthesized()?,
+            wild,
+            arms(tokens, node, |tokens, body| Ok(statement(tokens, body)))?,
+        )
     } else if cursor.eat("for") {
         Statement::For(loop_header(&mut cursor)?, inner()?)
     } else if cursor.eat("repeat") {
@@ -86,9 +138,16 @@ fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
 
 /// The statements of a block, whose declarations go to `locals`. sv-parser takes `q = 1;` at the
 /// start of a block for a declaration, and gives it no node.
-fn block_statements(mut cursor: Cursor, children: &[&Node], locals: &mut Vec<Item>) -> Result<Vec<Statement>> {
+fn block_statements(
+    mut cursor: Cursor,
+    children: &[&Node],
+    locals: &mut Vec<Item>,
+) -> Result<Vec<Statement>> {
     let mut statements = Vec::new();
-    while cursor.position < children.first().map_or(cursor.end, |first| first.tokens.start)
+    while cursor.position
+        < children
+            .first()
+            .map_or(cursor.end, |first| first.tokens.start)
         && !cursor.is_any(&["end", "endfunction"])
     {
         cursor.eat("automatic");
@@ -101,8 +160,21 @@ fn block_statements(mut cursor: Cursor, children: &[&Node], locals: &mut Vec<Ite
         cursor.skip_item();
         let range = start.position..cursor.position;
         let stores = cursor.tokens[range.clone()].iter().any(effects::stores);
-        let refused = |error| Statement::Refused(effects::refusal(refusal(error, first), cursor.tokens, range));
-        statements.push(if stores { Err(unsupported(first)) } else { assignment(start) }.unwrap_or_else(refused));
+        let refused = |error| {
+            Statement::Refused(effects::refusal(
+                refusal(error, first),
+                cursor.tokens,
+                range,
+            ))
+        };
+        statements.push(
+            if stores {
+                Err(unsupported(first))
+            } else {
+                assignment(start)
+            }
+            .unwrap_or_else(refused),
+        );
     }
     statements.extend(children.iter().map(|child| statement(cursor.tokens, child)));
     Ok(statements)
@@ -114,11 +186,18 @@ fn assignment(mut cursor: Cursor) -> Result<Statement> {
         Ok(target) if ahead.eat("<=") => {
             cursor = ahead;
             Statement::Assign {
-                assign: Assign { target, delay: cursor.delay()?, value: cursor.expression()? },
+                assign: Assign {
+                    target,
+                    delay: cursor.delay()?,
+                    value: cursor.expression()?,
+                },
                 blocking: false,
             }
         }
-        _ => Statement::Assign { assign: update(&mut cursor)?, blocking: true },
+        _ => Statement::Assign {
+            assign: update(&mut cursor)?,
+            blocking: true,
+        },
     };
     cursor.expect(";").map(|()| statement)
 }
@@ -130,7 +209,12 @@ pub fn update(cursor: &mut Cursor) -> Result<Assign> {
         false => cursor.eat("++").then_some("+"),
     };
     let (before, target) = (step(cursor), cursor.primary()?);
-    let combined = |operator, by| Expr::new(target.span, Kind::Binary(operator, Box::new([target.clone(), by])));
+    let combined = |operator, by| {
+        Expr::new(
+            target.span,
+            Kind::Binary(operator, Box::new([target.clone(), by])),
+        )
+    };
     if let Some(operator) = before.or_else(|| step(cursor)) {
         return Ok(Assign {
             value: combined(operator, Expr::new(target.span, Kind::Int(1))),
@@ -138,12 +222,18 @@ pub fn update(cursor: &mut Cursor) -> Result<Assign> {
             delay: Vec::new(),
         });
     }
-    let operator = cursor.eat_any(&["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "<<<", ">>>"]);
+    let operator = cursor.eat_any(&[
+        "+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "<<<", ">>>",
+    ]);
     cursor.expect("=")?;
     let (delay, value) = (cursor.delay()?, cursor.expression()?);
     let value = match operator {
         Some(operator) => combined(operator, value),
         None => value,
     };
-    Ok(Assign { target, value, delay })
+    Ok(Assign {
+        target,
+        value,
+        delay,
+    })
 }

@@ -16,7 +16,11 @@ pub fn unsupported(token: &Token) -> Diagnostic {
 
 /// sv-parser has accepted the text, so what cannot be read here is valid but not supported.
 pub fn refusal(error: Diagnostic, first: &Token) -> Diagnostic {
-    if error.code() == "syntax" { unsupported(first) } else { error }
+    if error.code() == "syntax" {
+        unsupported(first)
+    } else {
+        error
+    }
 }
 
 pub fn item(tokens: &[Token], node: &Node, items: &mut Vec<Item>) -> Result<()> {
@@ -25,14 +29,22 @@ pub fn item(tokens: &[Token], node: &Node, items: &mut Vec<Item>) -> Result<()> 
     let is_check = (0..3).any(|by| cursor.ahead(by).is_word("assert"));
     let read = if is_check || cursor.is_any(&["task", "event"]) {
         items.push(Item::Skipped(first.span));
-        items.extend(
-            cursor.is("task").then(|| Item::Task(effects::refusal(unsupported(first), tokens, node.tokens.clone()))),
-        );
+        items.extend(cursor.is("task").then(|| {
+            Item::Task(effects::refusal(
+                unsupported(first),
+                tokens,
+                node.tokens.clone(),
+            ))
+        }));
         Ok(())
     } else if cursor.is("generate") {
-        node.children.iter().try_for_each(|child| item(tokens, child, items))
+        node.children
+            .iter()
+            .try_for_each(|child| item(tokens, child, items))
     } else {
-        cursor.plain_item(items).unwrap_or_else(|| compound(cursor, node).map(|item| items.push(item)))
+        cursor
+            .plain_item(items)
+            .unwrap_or_else(|| compound(cursor, node).map(|item| items.push(item)))
     };
     if let Err(error) = read {
         items.truncate(before);
@@ -47,10 +59,15 @@ fn compound(mut cursor: Cursor, node: &Node) -> Result<Item> {
     Ok(match &*first.text {
         "for" => Item::For(loop_header(&mut cursor)?, block(tokens, body?)?),
         "if" => {
-            let holds = Expr::new(first.span, Kind::Unary("|", Box::new(cursor.parenthesized()?)));
+            let holds = Expr::new(
+                first.span,
+                Kind::Unary("|", Box::new(cursor.parenthesized()?)),
+            );
             let labels = [vec![Expr::new(first.span, Kind::Int(1))], Vec::new()];
-            let arms =
-                labels.into_iter().zip(&node.children).map(|(labels, child)| Ok((labels, block(tokens, child)?)));
+            let arms = labels
+                .into_iter()
+                .zip(&node.children)
+                .map(|(labels, child)| Ok((labels, block(tokens, child)?)));
             Item::Choose(holds, arms.collect::<Result<_>>()?)
         }
         "case" => Item::Choose(cursor.parenthesized()?, arms(tokens, node, block)?),
@@ -71,8 +88,14 @@ fn block(tokens: &[Token], node: &Node) -> Result<Block> {
         (cursor.ahead(1).is(":") && cursor.ahead(2).is("begin")).then(|| cursor.peek().text.clone())
     };
     let mut items = Vec::new();
-    node.children.iter().try_for_each(|child| item(tokens, child, &mut items))?;
-    Ok(Block { is_enclosed: begins || name.is_some(), name, items })
+    node.children
+        .iter()
+        .try_for_each(|child| item(tokens, child, &mut items))?;
+    Ok(Block {
+        is_enclosed: begins || name.is_some(),
+        name,
+        items,
+    })
 }
 
 /// The arms of a `case`, with the default last.
@@ -83,8 +106,15 @@ pub fn arms<T>(
 ) -> Result<Vec<(Vec<Expr>, T)>> {
     let arm = |arm: &Node| {
         let mut cursor = Cursor::new(tokens, arm.tokens.clone());
-        let inner = arm.children.first().ok_or_else(|| unsupported(cursor.peek()))?;
-        let labels = if cursor.is("default") { Vec::new() } else { cursor.list(Cursor::expression)? };
+        let inner = arm
+            .children
+            .first()
+            .ok_or_else(|| unsupported(cursor.peek()))?;
+        let labels = if cursor.is("default") {
+            Vec::new()
+        } else {
+            cursor.list(Cursor::expression)?
+        };
         Ok((labels, body(tokens, inner)?))
     };
     let mut arms = node.children.iter().map(arm).collect::<Result<Vec<_>>>()?;
@@ -95,35 +125,63 @@ pub fn arms<T>(
 pub fn loop_header(cursor: &mut Cursor) -> Result<Box<Loop>> {
     cursor.expect("(")?;
     cursor.eat("genvar");
-    let ty = (!cursor.ahead(1).is("=")).then(|| cursor.data_type()).transpose()?;
+    let ty = (!cursor.ahead(1).is("="))
+        .then(|| cursor.data_type())
+        .transpose()?;
     let (variable, _) = cursor.name()?;
     cursor.expect("=")?;
     let first = cursor.expression()?;
     cursor.expect(";")?;
     let condition = cursor.expression()?;
     cursor.expect(";")?;
-    let Assign { target, value: next, .. } = update(cursor)?;
+    let Assign {
+        target,
+        value: next,
+        ..
+    } = update(cursor)?;
     if !matches!(&target.kind, Kind::Name(name) if *name == variable) {
         return Err(cursor.expected("the loop's variable"));
     }
     cursor.expect(")")?;
-    Ok(Box::new(Loop { variable, ty, first, condition, next }))
+    Ok(Box::new(Loop {
+        variable,
+        ty,
+        first,
+        condition,
+        next,
+    }))
 }
 
 fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
     let tokens = cursor.tokens;
-    let refused = |error, body: Statement| Ok(Item::Process(Refusal { error, writes: body.writes(), may_wait: true }));
+    let refused = |error, body: Statement| {
+        Ok(Item::Process(Refusal {
+            error,
+            writes: body.writes(),
+            may_wait: true,
+        }))
+    };
     let Some(inner) = node.children.first().filter(|_| cursor.eat("@")) else {
         let body = statement(tokens, node);
-        return if only_prints(&body) { Ok(Item::Skipped(keyword.span)) } else { refused(unsupported(keyword), body) };
+        return if only_prints(&body) {
+            Ok(Item::Skipped(keyword.span))
+        } else {
+            refused(unsupported(keyword), body)
+        };
     };
     let body = statement(tokens, inner);
     let events = &tokens[cursor.position..inner.tokens.start];
     if only_prints(&body) {
         return Ok(Item::Skipped(keyword.span));
     }
-    if events.iter().any(|token| token.is("posedge") || token.is("negedge")) {
-        return refused(crate::hdl::flip_flop("this `always` block").at(keyword.span), body);
+    if events
+        .iter()
+        .any(|token| token.is("posedge") || token.is("negedge"))
+    {
+        return refused(
+            crate::hdl::flip_flop("this `always` block").at(keyword.span),
+            body,
+        );
     }
     cursor.eat("(");
     let mut signals = Vec::new();
@@ -133,7 +191,11 @@ fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
             break;
         }
     }
-    Ok(Item::Always(Some(signals).filter(|_| !cursor.is("*")), body, keyword.span))
+    Ok(Item::Always(
+        Some(signals).filter(|_| !cursor.is("*")),
+        body,
+        keyword.span,
+    ))
 }
 
 fn only_prints(statement: &Statement) -> bool {

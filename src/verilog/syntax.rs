@@ -45,17 +45,26 @@ struct Shape {
 
 impl Parser {
     pub fn new(fast_lane: bool) -> Self {
-        Self { fast_lane, shapes: RefCell::default() }
+        Self {
+            fast_lane,
+            shapes: RefCell::default(),
+        }
     }
 
     pub fn parse(&self, tokens: &[Token], range: Range<usize>) -> Result<Vec<Node>> {
-        let shape = Shape::new(tokens, range.clone()).map_err(|error| error.at(tokens[range.start].span))?;
+        let shape = Shape::new(tokens, range.clone())
+            .map_err(|error| error.at(tokens[range.start].span))?;
         let mut shapes = self.shapes.borrow_mut();
-        match shapes.entry(shape.text.clone()).or_insert_with(|| shape.parse()) {
+        match shapes
+            .entry(shape.text.clone())
+            .or_insert_with(|| shape.parse())
+        {
             Ok(nodes) => Ok(shape.over_tokens(nodes)),
             Err(word) => {
                 let token = &tokens[shape.words[*word].1];
-                let error = Diagnostic::new("syntax", format!("did not expect `{}` here", token.text)).at(token.span);
+                let error =
+                    Diagnostic::new("syntax", format!("did not expect `{}` here", token.text))
+                        .at(token.span);
                 Err(error.help("look for a missing `;`, `)` or `end` just before this"))
             }
         }
@@ -64,7 +73,10 @@ impl Parser {
 
 impl Shape {
     fn new(tokens: &[Token], range: Range<usize>) -> Result<Self> {
-        let mut shape = Self { text: "module m (n) ;".into(), words: Vec::new() };
+        let mut shape = Self {
+            text: "module m (n) ;".into(),
+            words: Vec::new(),
+        };
         let mut cursor = Cursor::new(tokens, range.clone());
         let (mut expression_next, mut depth, mut run) = (false, 0, 0);
         while !cursor.at_end() {
@@ -73,9 +85,12 @@ impl Shape {
             let qualifies = (token.is_word("unique") || token.is_word("priority"))
                 && cursor.is_any(&["if", "case", "casez", "casex"]);
             let reserved = qualifies
-                || ["struct", "packed", "enum", "assert", "property", "return"].iter().any(|word| token.is_word(word));
+                || ["struct", "packed", "enum", "assert", "property", "return"]
+                    .iter()
+                    .any(|word| token.is_word(word));
             // Of the names of types, only these may have a sign.
-            let reserved = reserved || token.class == Class::Name && cursor.is_any(&["signed", "unsigned"]);
+            let reserved =
+                reserved || token.class == Class::Name && cursor.is_any(&["signed", "unsigned"]);
             let word = match token.class {
                 _ if expression_next && ahead.expression().is_ok() => {
                     cursor = ahead;
@@ -90,17 +105,24 @@ impl Shape {
                 Class::String => "1",
                 _ => &token.text,
             };
-            let after_keyword =
-                start > range.start && ["if", "case", "casez", "casex"].iter().any(|k| tokens[start - 1].is(k));
+            let after_keyword = start > range.start
+                && ["if", "case", "casez", "casex"]
+                    .iter()
+                    .any(|k| tokens[start - 1].is(k));
             expression_next = word == "=" || word == "<=" || word == "(" && after_keyword;
             if word != "n" {
                 depth += nesting(token) + block_nesting(token);
             }
-            run = if word == ";" || word == "," { 0 } else { run + 1 };
+            run = if word == ";" || word == "," {
+                0
+            } else {
+                run + 1
+            };
             limits::NESTING.check(depth.max(run / 2).max(0) as usize)?;
             // Symbols that touch may be one operator to sv-parser, as `+=` and `@(*)` are.
-            let joined =
-                start > range.start && token.class == Class::Symbol && tokens[start - 1].span.touches(token.span);
+            let joined = start > range.start
+                && token.class == Class::Symbol
+                && tokens[start - 1].span.touches(token.span);
             shape.text += if joined && word != "n" { "" } else { " " };
             shape.words.push((shape.text.len(), start));
             shape.text += word;
@@ -113,7 +135,9 @@ impl Shape {
 
     /// The word that holds the text at `offset`.
     fn word_at(&self, offset: usize) -> usize {
-        self.words.partition_point(|word| word.0 <= offset).saturating_sub(1)
+        self.words
+            .partition_point(|word| word.0 <= offset)
+            .saturating_sub(1)
     }
 
     fn parse(&self) -> Parsed {
@@ -123,28 +147,45 @@ impl Shape {
             Err(sv_parser::Error::Parse(Some((_, offset)))) => return Err(self.word_at(offset)),
             Err(_) => return Err(0),
         };
-        let open = |part| Node { part, tokens: 0..0, children: Vec::new() };
+        let open = |part| Node {
+            part,
+            tokens: 0..0,
+            children: Vec::new(),
+        };
         let (mut stack, mut in_space) = (vec![open(Part::Block)], false);
         for event in tree.into_iter().event() {
             match event {
                 NodeEvent::Enter(RefNode::WhiteSpace(_)) => in_space = true,
                 NodeEvent::Leave(RefNode::WhiteSpace(_)) => in_space = false,
                 NodeEvent::Enter(RefNode::Locate(locate)) if !in_space => {
-                    let (first, last) = (self.word_at(locate.offset), self.word_at(locate.offset + locate.len - 1));
+                    let (first, last) = (
+                        self.word_at(locate.offset),
+                        self.word_at(locate.offset + locate.len - 1),
+                    );
                     for node in &mut stack {
-                        node.tokens = if node.tokens.is_empty() { first } else { node.tokens.start }..last + 1;
+                        node.tokens = if node.tokens.is_empty() {
+                            first
+                        } else {
+                            node.tokens.start
+                        }..last + 1;
                     }
                 }
                 NodeEvent::Enter(node) => stack.extend(part(&node).map(open)),
                 NodeEvent::Leave(node) if part(&node).is_some() => {
-                    let Some(mut node) = stack.pop() else { continue };
+                    let Some(mut node) = stack.pop() else {
+                        continue;
+                    };
                     // The grammar wraps one construct in several nodes.
-                    if let Some(inner) =
-                        node.children.pop_if(|inner| inner.part == node.part && inner.tokens == node.tokens)
+                    if let Some(inner) = node
+                        .children
+                        .pop_if(|inner| inner.part == node.part && inner.tokens == node.tokens)
                     {
                         node = inner;
                     }
-                    stack.last_mut().into_iter().for_each(|parent| parent.children.push(node.clone()));
+                    stack
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|parent| parent.children.push(node.clone()));
                 }
                 NodeEvent::Leave(_) => {}
             }
@@ -156,7 +197,11 @@ impl Shape {
         let over = |node: &Node| {
             let token = |word: usize| self.words[word.min(self.words.len() - 1)].1;
             let tokens = token(node.tokens.start)..token(node.tokens.end);
-            Node { part: node.part, tokens, children: self.over_tokens(&node.children) }
+            Node {
+                part: node.part,
+                tokens,
+                children: self.over_tokens(&node.children),
+            }
         };
         nodes.iter().map(over).collect()
     }
@@ -164,7 +209,9 @@ impl Shape {
 
 fn part(node: &RefNode) -> Option<Part> {
     match node {
-        RefNode::ModuleItem(_) | RefNode::NonPortModuleItem(_) | RefNode::GenerateItem(_) => Some(Part::Item),
+        RefNode::ModuleItem(_) | RefNode::NonPortModuleItem(_) | RefNode::GenerateItem(_) => {
+            Some(Part::Item)
+        }
         RefNode::GenerateBlock(_) => Some(Part::Block),
         RefNode::CaseItem(_) | RefNode::CaseGenerateItem(_) => Some(Part::Arm),
         RefNode::Statement(_) | RefNode::StatementOrNull(_) => Some(Part::Statement),

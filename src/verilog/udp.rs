@@ -12,20 +12,33 @@ pub fn parse(mut cursor: Cursor) -> Result<Body> {
     while !cursor.is_any(&["initial", "table"]) {
         declarations.push(cursor.declaration()?);
     }
-    let outputs = declarations.iter().filter(|declaration| declaration.direction == Some(Direction::Output));
-    if ports.is_empty() || !outputs.flat_map(|output| &output.names).map(|output| &output.name).eq([&ports[0].0]) {
+    let outputs = declarations
+        .iter()
+        .filter(|declaration| declaration.direction == Some(Direction::Output));
+    if ports.is_empty()
+        || !outputs
+            .flat_map(|output| &output.names)
+            .map(|output| &output.name)
+            .eq([&ports[0].0])
+    {
         let error = Diagnostic::new("syntax", "a primitive needs one output, as its first port");
-        return Err(error.at(span).help("list the output first, and declare the others as inputs"));
+        return Err(error
+            .at(span)
+            .help("list the output first, and declare the others as inputs"));
     }
-    let mut start =
-        declarations.iter().flat_map(|declaration| &declaration.names).find_map(|name| name.value.as_deref().cloned());
+    let mut start = declarations
+        .iter()
+        .flat_map(|declaration| &declaration.names)
+        .find_map(|name| name.value.as_deref().cloned());
     if cursor.eat("initial") {
         cursor.name()?;
         cursor.expect("=")?;
         start = Some(cursor.expression()?);
         cursor.expect(";")?;
     }
-    let sequential = declarations.iter().any(|declaration| declaration.storage == Storage::Variable);
+    let sequential = declarations
+        .iter()
+        .any(|declaration| declaration.storage == Storage::Variable);
     cursor.expect("table")?;
     let mut rows = Vec::new();
     while !cursor.eat("endtable") {
@@ -34,12 +47,20 @@ pub fn parse(mut cursor: Cursor) -> Result<Body> {
             text += &cursor.advance().text.to_ascii_lowercase();
         }
         cursor.expect(";")?;
-        rows.push(row(&text, span, sequential).filter(|row| row.inputs.len() == ports.len() - 1).ok_or_else(|| {
-            let columns = if sequential { "inputs : state : next" } else { "inputs : output" };
-            Diagnostic::new("syntax", "cannot read this row")
-                .at(span)
-                .help(format!("write one symbol for each input, as `{columns};`"))
-        })?);
+        rows.push(
+            row(&text, span, sequential)
+                .filter(|row| row.inputs.len() == ports.len() - 1)
+                .ok_or_else(|| {
+                    let columns = if sequential {
+                        "inputs : state : next"
+                    } else {
+                        "inputs : output"
+                    };
+                    Diagnostic::new("syntax", "cannot read this row")
+                        .at(span)
+                        .help(format!("write one symbol for each input, as `{columns};`"))
+                })?,
+        );
     }
     Ok(Body::Udp(Udp {
         ports: ports.into_iter().map(|(name, _)| name).collect(),
@@ -67,12 +88,21 @@ fn level(symbol: u8) -> Option<u8> {
 }
 
 fn row(text: &str, span: Span, sequential: bool) -> Option<UdpRow> {
-    let (mut symbols, state, next) = match text.split(':').map(str::as_bytes).collect::<Vec<_>>()[..] {
+    let (mut symbols, state, next) = match text.split(':').map(str::as_bytes).collect::<Vec<_>>()[..]
+    {
         [inputs, &[next @ (b'0' | b'1' | b'x')]] if !sequential => (inputs, 0b11, next),
-        [inputs, &[state], &[next @ (b'0' | b'1' | b'x' | b'-')]] if sequential => (inputs, level(state)?, next),
+        [inputs, &[state], &[next @ (b'0' | b'1' | b'x' | b'-')]] if sequential => {
+            (inputs, level(state)?, next)
+        }
         _ => return None,
     };
-    let mut row = UdpRow { span, inputs: Vec::new(), edge: None, state, next };
+    let mut row = UdpRow {
+        span,
+        inputs: Vec::new(),
+        edge: None,
+        state,
+        next,
+    };
     while !symbols.is_empty() {
         let (before, after, length) = match *symbols {
             [b'(', before, after, b')', ..] => (Some(before), after, 4),
@@ -82,7 +112,11 @@ fn row(text: &str, span: Span, sequential: bool) -> Option<UdpRow> {
             _ => (None, symbols[0], 1),
         };
         if let Some(before) = before
-            && (row.edge.replace((row.inputs.len(), level(before)?)).is_some() || !sequential)
+            && (row
+                .edge
+                .replace((row.inputs.len(), level(before)?))
+                .is_some()
+                || !sequential)
         {
             return None;
         }

@@ -94,14 +94,21 @@ impl Value {
     pub fn expr(&self, span: Span) -> Expr {
         match self {
             Self::Number(value) => Expr::new(span, Kind::Int(*value)),
-            Self::Text(text) if !text.is_empty() && text.bytes().all(|digit| b"01xz".contains(&digit)) => {
+            Self::Text(text)
+                if !text.is_empty() && text.bytes().all(|digit| b"01xz".contains(&digit)) =>
+            {
                 Expr::digits(span, text.bytes().rev().collect())
             }
             Self::Text(text) if let (true, Ok(real)) = (text.contains('.'), text.parse()) => {
                 Expr::new(span, Kind::Real(real))
             }
             // Yosys puts a space after a string that looks like binary digits.
-            Self::Text(text) if text.trim_end().bytes().all(|digit| b"01xz".contains(&digit)) => {
+            Self::Text(text)
+                if text
+                    .trim_end()
+                    .bytes()
+                    .all(|digit| b"01xz".contains(&digit)) =>
+            {
                 Expr::string(span, text.strip_suffix(' ').unwrap_or(text).as_bytes())
             }
             Self::Text(text) => Expr::string(span, text.as_bytes()),
@@ -117,7 +124,9 @@ impl Value {
 }
 
 pub fn is_set(attributes: &Attributes, key: &str) -> bool {
-    attributes.get(key).is_some_and(|value| value.name().contains('1'))
+    attributes
+        .get(key)
+        .is_some_and(|value| value.name().contains('1'))
 }
 
 #[derive(Clone, Copy)]

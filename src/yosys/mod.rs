@@ -5,7 +5,8 @@ mod memory;
 
 use crate::base::{Diagnostic, Map, Name, Result, Sources, Span, Text, limits};
 use crate::hdl::{
-    self, Assign, Body, Connection, Declaration, Declarator, Definition, Direction, Expr, Item, Kind, Type,
+    self, Assign, Body, Connection, Declaration, Declarator, Definition, Direction, Expr, Item,
+    Kind, Type,
 };
 use json::{Attributes, Bit, Key, Value};
 use petgraph::graphmap::DiGraphMap;
@@ -18,21 +19,42 @@ pub const CELLS: &str = include_str!("cells.v");
 pub const PLUGIN: &str = include_str!("plugin.cc");
 
 /// Cells that check or print, and drive nothing.
-const OBSERVERS: [&str; 8] = ["$specrule", "$assert", "$assume", "$cover", "$check", "$print", "$live", "$fair"];
+const OBSERVERS: [&str; 8] = [
+    "$specrule",
+    "$assert",
+    "$assume",
+    "$cover",
+    "$check",
+    "$print",
+    "$live",
+    "$fair",
+];
 
 pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Definition>> {
     let design: json::Design = serde_json::from_str(text).map_err(|error| {
         let message = error.to_string();
-        let diagnostic = Diagnostic::new("syntax", message.split(" at line ").next().unwrap_or_default());
-        diagnostic.at(text.span_at(error.line(), error.column())).help("give the whole output of Yosys's `write_json`")
+        let diagnostic = Diagnostic::new(
+            "syntax",
+            message.split(" at line ").next().unwrap_or_default(),
+        );
+        diagnostic
+            .at(text.span_at(error.line(), error.column()))
+            .help("give the whole output of Yosys's `write_json`")
     })?;
-    let derived = design
-        .modules
-        .iter()
-        .filter_map(|(name, module)| Some((name.text().into(), written_name(name.text(), module)?)));
-    let mut reader = Reader { text, sources, nets: Map::default(), written: derived.collect() };
+    let derived = design.modules.iter().filter_map(|(name, module)| {
+        Some((name.text().into(), written_name(name.text(), module)?))
+    });
+    let mut reader = Reader {
+        text,
+        sources,
+        nets: Map::default(),
+        written: derived.collect(),
+    };
     let definition = |(name, module): (&Key, &json::Module)| {
-        let (span, body) = (reader.span(name, &module.attributes), reader.module(module).map(Body::Module));
+        let (span, body) = (
+            reader.span(name, &module.attributes),
+            reader.module(module).map(Body::Module),
+        );
         let (name, variant) = reader.names_of(name.text());
         Definition {
             name,
@@ -46,7 +68,11 @@ pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Def
             has_ports: !module.ports.is_empty(),
             testbench: false,
             top: json::is_set(&module.attributes, "top"),
-            uses: module.cells.values().map(|cell| Name::from(cell.kind.as_str())).collect(),
+            uses: module
+                .cells
+                .values()
+                .map(|cell| Name::from(cell.kind.as_str()))
+                .collect(),
             parse: Box::new(|| Ok(Body::Module(hdl::Module::default()))),
             parsed: body.into(),
         }
@@ -56,21 +82,51 @@ pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Def
 
 /// For a module that Yosys has derived with other parameters, the name that its author gave it.
 fn written_name(name: &str, module: &json::Module) -> Option<Name> {
-    let in_name = name.strip_prefix("$paramod")?.split('\\').nth(1).map(Name::from);
-    module.attributes.get("hdlname").map(Value::name).or(in_name)
+    let in_name = name
+        .strip_prefix("$paramod")?
+        .split('\\')
+        .nth(1)
+        .map(Name::from);
+    module
+        .attributes
+        .get("hdlname")
+        .map(Value::name)
+        .or(in_name)
 }
 
 /// The cells, with each wide one before those that read it, so that they can be narrowed in turn.
 fn drivers_first<'m>(module: &'m json::Module) -> Vec<(&'m Key<'m>, &'m json::Cell)> {
-    let id = |bit: &Bit| if let Bit::Net(id) = bit { Some(*id) } else { None };
+    let id = |bit: &Bit| {
+        if let Bit::Net(id) = bit {
+            Some(*id)
+        } else {
+            None
+        }
+    };
     let cells: Vec<_> = module.cells.iter().collect();
-    let wide = cells.iter().enumerate().filter(|(_, cell)| cell.1.bits("Y").len() > limits::TABLE_INPUTS.most);
-    let drivers: Map<u64, usize> =
-        wide.flat_map(|(place, cell)| cell.1.bits("Y").iter().filter_map(id).map(move |net| (net, place))).collect();
+    let wide = cells
+        .iter()
+        .enumerate()
+        .filter(|(_, cell)| cell.1.bits("Y").len() > limits::TABLE_INPUTS.most);
+    let drivers: Map<u64, usize> = wide
+        .flat_map(|(place, cell)| {
+            cell.1
+                .bits("Y")
+                .iter()
+                .filter_map(id)
+                .map(move |net| (net, place))
+        })
+        .collect();
     let mut reads = DiGraphMap::<usize, ()>::new();
     for (place, cell) in cells.iter().enumerate() {
         reads.add_node(place);
-        reads.extend(cell.1.connections.values().flatten().filter_map(|bit| Some((place, *drivers.get(&id(bit)?)?))));
+        reads.extend(
+            cell.1
+                .connections
+                .values()
+                .flatten()
+                .filter_map(|bit| Some((place, *drivers.get(&id(bit)?)?))),
+        );
     }
     let (mut walk, mut order) = (DfsPostOrder::empty(&reads), Vec::new());
     for place in 0..cells.len() {
@@ -92,19 +148,41 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// A module's written name, and its own if that is another.
     fn names_of(&self, module: &str) -> (Name, Option<Name>) {
-        self.written.get(module).map_or((module.into(), None), |written| (written.clone(), Some(module.into())))
+        self.written
+            .get(module)
+            .map_or((module.into(), None), |written| {
+                (written.clone(), Some(module.into()))
+            })
     }
 
     /// The user's own source line if `src` gives one, or else the place in the JSON.
     fn span(&mut self, key: &Key, attributes: &Attributes) -> Span {
-        let places = if let Some(Value::Text(places)) = attributes.get("src") { places.as_str() } else { "" };
-        let own = places.split('|').filter(|place| !place.contains("techmap.v")).find_map(|place| {
-            let (file, position) = place.rsplit_once(':')?;
-            Some((file, position.split(['.', '-']).next()?.parse().ok().filter(|&line| line > 0)?))
-        });
+        let places = if let Some(Value::Text(places)) = attributes.get("src") {
+            places.as_str()
+        } else {
+            ""
+        };
+        let own = places
+            .split('|')
+            .filter(|place| !place.contains("techmap.v"))
+            .find_map(|place| {
+                let (file, position) = place.rsplit_once(':')?;
+                Some((
+                    file,
+                    position
+                        .split(['.', '-'])
+                        .next()?
+                        .parse()
+                        .ok()
+                        .filter(|&line| line > 0)?,
+                ))
+            });
         match own {
             Some((file, line)) => self.sources.cite(file, line),
-            None => self.text.span_of(key.text()).unwrap_or(self.text.span(0..0)),
+            None => self
+                .text
+                .span_of(key.text())
+                .unwrap_or(self.text.span(0..0)),
         }
     }
 
@@ -113,7 +191,13 @@ impl Reader<'_> {
         let mut result = hdl::Module::default();
         let no_attributes = Attributes::default();
         for (name, port) in &module.ports {
-            let span = self.span(name, module.netnames.get(name).map_or(&no_attributes, |net| &net.attributes));
+            let span = self.span(
+                name,
+                module
+                    .netnames
+                    .get(name)
+                    .map_or(&no_attributes, |net| &net.attributes),
+            );
             let direction = match port.direction.as_str() {
                 "input" => Direction::Input,
                 "output" => Direction::Output,
@@ -128,19 +212,39 @@ impl Reader<'_> {
                 self.declare(name.text(), net, None, span, &mut result.items)?;
             }
             let start = net.attributes.get("init").map(|value| value.expr(span));
-            result.items.extend(start.map(|value| Item::Start(Expr::new(span, Kind::Name(name.text().into())), value)));
+            result.items.extend(
+                start.map(|value| {
+                    Item::Start(Expr::new(span, Kind::Name(name.text().into())), value)
+                }),
+            );
         }
-        let flattened = module.cells.iter().filter(|(_, cell)| cell.kind == "$scopeinfo");
-        let scopes: Map<&str, Name> =
-            flattened.filter_map(|(name, cell)| Some((name.text(), cell.attributes.get("module")?.name()))).collect();
-        for (name, cell) in drivers_first(module).into_iter().filter(|(_, cell)| cell.kind != "$scopeinfo") {
+        let flattened = module
+            .cells
+            .iter()
+            .filter(|(_, cell)| cell.kind == "$scopeinfo");
+        let scopes: Map<&str, Name> = flattened
+            .filter_map(|(name, cell)| Some((name.text(), cell.attributes.get("module")?.name())))
+            .collect();
+        for (name, cell) in drivers_first(module)
+            .into_iter()
+            .filter(|(_, cell)| cell.kind != "$scopeinfo")
+        {
             let span = self.span(name, &cell.attributes);
-            let within = name.text().rsplit_once('.').and_then(|(scope, _)| scopes.get(scope)).cloned();
+            let within = name
+                .text()
+                .rsplit_once('.')
+                .and_then(|(scope, _)| scopes.get(scope))
+                .cloned();
             let item = match cell.kind.as_str() {
                 kind if OBSERVERS.contains(&kind) => Item::Skipped(span),
                 "$specify2" | "$specify3" => self.path(cell, span),
                 "$meminit" | "$meminit_v2" => continue,
-                _ => self.instance(name.text(), memory::as_table(module, cell).as_ref().unwrap_or(cell), within, span),
+                _ => self.instance(
+                    name.text(),
+                    memory::as_table(module, cell).as_ref().unwrap_or(cell),
+                    within,
+                    span,
+                ),
             };
             result.items.push(item);
         }
@@ -155,32 +259,62 @@ impl Reader<'_> {
         span: Span,
         items: &mut Vec<Item>,
     ) -> Result<()> {
-        limits::WIDTH.check(net.bits.len()).map_err(|error| error.at(span))?;
-        let (name, width, offset) = (Name::from(name), net.bits.len() as i64, i64::from(net.offset));
+        limits::WIDTH
+            .check(net.bits.len())
+            .map_err(|error| error.at(span))?;
+        let (name, width, offset) = (
+            Name::from(name),
+            net.bits.len() as i64,
+            i64::from(net.offset),
+        );
         let int = |value| Expr::new(span, Kind::Int(value));
-        let index = |place: i64| offset + if net.upto != 0 { width - 1 - place } else { place };
-        let dimensions: Vec<_> =
-            (width > 1 || offset != 0).then(|| (int(index(width - 1)), int(index(0)))).into_iter().collect();
+        let index = |place: i64| {
+            offset
+                + if net.upto != 0 {
+                    width - 1 - place
+                } else {
+                    place
+                }
+        };
+        let dimensions: Vec<_> = (width > 1 || offset != 0)
+            .then(|| (int(index(width - 1)), int(index(0))))
+            .into_iter()
+            .collect();
         let whole = Expr::new(span, Kind::Name(name.clone()));
         let bit = |place| {
             if dimensions.is_empty() {
                 whole.clone()
             } else {
-                Expr::new(span, Kind::Index(Box::new([whole.clone(), int(index(place))])))
+                Expr::new(
+                    span,
+                    Kind::Index(Box::new([whole.clone(), int(index(place))])),
+                )
             }
         };
         let bits: Vec<Expr> = (0..width).map(bit).collect();
-        let names = vec![Declarator { name, span, dimensions: Vec::new(), value: None }];
+        let names = vec![Declarator {
+            name,
+            span,
+            dimensions: Vec::new(),
+            value: None,
+        }];
         items.push(Item::Declare(Declaration {
             direction,
-            ty: Type { dimensions, ..Type::default() },
+            ty: Type {
+                dimensions,
+                ..Type::default()
+            },
             names,
             ..Declaration::default()
         }));
         for (target, &bit) in bits.into_iter().zip(&net.bits) {
             match bit {
                 Bit::Net(id) if !self.nets.contains_key(&id) => _ = self.nets.insert(id, target),
-                _ => items.push(Item::Assign(Assign { target, value: self.bit(bit, span), delay: Vec::new() })),
+                _ => items.push(Item::Assign(Assign {
+                    target,
+                    value: self.bit(bit, span),
+                    delay: Vec::new(),
+                })),
             }
         }
         Ok(())
@@ -191,7 +325,10 @@ impl Reader<'_> {
         match bit {
             Bit::Net(id) => self.nets.get(&id).map_or_else(
                 || Expr::new(span, Kind::Name(format!("${id}").into())),
-                |net| Expr { span, ..net.clone() },
+                |net| Expr {
+                    span,
+                    ..net.clone()
+                },
             ),
             Bit::Const(digit) => Expr::digits(span, vec![digit]),
         }
@@ -201,22 +338,34 @@ impl Reader<'_> {
         match bits {
             [] => None,
             [bit] => Some(self.bit(*bit, span)),
-            _ => Some(Expr::new(span, Kind::Concat(bits.iter().rev().map(|&bit| self.bit(bit, span)).collect()))),
+            _ => Some(Expr::new(
+                span,
+                Kind::Concat(bits.iter().rev().map(|&bit| self.bit(bit, span)).collect()),
+            )),
         }
     }
 
     /// A path delay, which `read_verilog -specify` makes a cell.
     fn path(&self, cell: &json::Cell, span: Span) -> Item {
-        let time = |edge: &str, corner: &str| match cell.parameters.get(&format!("T_{edge}_{corner}")) {
-            Some(value) => value.expr(span),
-            None => Expr::new(span, Kind::Int(0)),
-        };
+        let time =
+            |edge: &str, corner: &str| match cell.parameters.get(&format!("T_{edge}_{corner}")) {
+                Some(value) => value.expr(span),
+                None => Expr::new(span, Kind::Int(0)),
+            };
         let delay = |edge: &str| {
-            Expr::new(span, Kind::Corners(Box::new(["MIN", "TYP", "MAX"].map(|corner| time(edge, corner)))))
+            Expr::new(
+                span,
+                Kind::Corners(Box::new(
+                    ["MIN", "TYP", "MAX"].map(|corner| time(edge, corner)),
+                )),
+            )
         };
         let is_set = |key: &str| json::is_set(&cell.parameters, key);
         Item::Path(hdl::Path {
-            condition: Some(self.wires(cell.bits("EN"), span).unwrap_or(Expr::new(span, Kind::Int(1)))),
+            condition: Some(
+                self.wires(cell.bits("EN"), span)
+                    .unwrap_or(Expr::new(span, Kind::Int(1))),
+            ),
             from: Vec::from_iter(self.wires(cell.bits("SRC"), span)),
             edge: is_set("EDGE_EN").then(|| is_set("EDGE_POL")),
             to: Vec::from_iter(self.wires(cell.bits("DST"), span)),
@@ -229,7 +378,14 @@ impl Reader<'_> {
         // Without a definition Yosys numbers what was given by position: `$1`, `$2`.
         let position = |key: &str| key.strip_prefix('$')?.parse::<usize>().ok();
         let connection = |key: &str, value| {
-            (position(key), Connection { name: position(key).map_or(Some(key.into()), |_| None), span, value })
+            (
+                position(key),
+                Connection {
+                    name: position(key).map_or(Some(key.into()), |_| None),
+                    span,
+                    value,
+                },
+            )
         };
         let in_order = |mut list: Vec<(Option<usize>, Connection)>| {
             list.sort_by_key(|entry| entry.0);
@@ -253,7 +409,13 @@ impl Reader<'_> {
                     .find(is_defined)
                     .unwrap_or(Bit::Const(b'0'))
             };
-            connection(key, self.wires(&bits.iter().enumerate().map(defined).collect::<Vec<_>>(), span))
+            connection(
+                key,
+                self.wires(
+                    &bits.iter().enumerate().map(defined).collect::<Vec<_>>(),
+                    span,
+                ),
+            )
         };
         let (kind, variant) = self.names_of(&cell.kind);
         Item::Instance(hdl::Instance {
@@ -264,7 +426,10 @@ impl Reader<'_> {
             span,
             array: None,
             parameters: in_order(
-                cell.parameters.iter().map(|(key, value)| connection(key, Some(value.expr(span)))).collect(),
+                cell.parameters
+                    .iter()
+                    .map(|(key, value)| connection(key, Some(value.expr(span))))
+                    .collect(),
             ),
             connections: in_order(cell.connections.iter().map(pin).collect()),
             wildcard: false,

@@ -2,17 +2,22 @@
 
 use crate::support::*;
 
-const INV: &str = "time_unit: ns\ncells: {INV: {pins: [Y, A], outputs: {Y: {function: '!A', delay: 1}}}";
+const INV: &str =
+    "time_unit: ns\ncells: {INV: {pins: [Y, A], outputs: {Y: {function: '!A', delay: 1}}}";
 
 #[test]
 fn the_muller_pipeline_is_the_same_with_any_c_element() {
     let lab = Lab::new();
     let wanted = windows(&lab.analyze(MULLER));
-    let module = |body: &str| format!("module C2 (Y, A, B); output Y; input A, B; {body} endmodule");
+    let module =
+        |body: &str| format!("module C2 (Y, A, B); output Y; input A, B; {body} endmodule");
     let udp = "primitive c (q, a, b); output q; reg q; input a, b; table 0 0 : ? : 0; 1 1 : ? : 1; 0 1 : ? : -; 1 0 : ? : -; endtable endprimitive ";
-    let liberty = |body: &str| format!("library (l) {{ cell (C2) {{ pin (A, B) {{ direction : input; }} {body} }} }}");
+    let liberty = |body: &str| {
+        format!("library (l) {{ cell (C2) {{ pin (A, B) {{ direction : input; }} {body} }} }}")
+    };
     let output = |function: &str| format!("pin (Y) {{ direction : output; {function}; }}");
-    let table = "statetable (\"A B\", S) { table : \"L L : - : L, H H : - : H, L/H H/L : - : N\"; }";
+    let table =
+        "statetable (\"A B\", S) { table : \"L L : - : L, H H : - : H, L/H H/L : - : N\"; }";
     for (model, timed) in [
         (udp.to_string() + &module("c #5 (Y, A, B);"), true),
         (udp.to_string() + &module("c (s, A, B); buf (Y, s); specify (A => Y) = 5; (B => Y) = 5; endspecify"), true),
@@ -39,7 +44,10 @@ fn the_muller_pipeline_is_the_same_with_any_c_element() {
         assert_eq!(windows(&lab.analyze(&format!("{MULLER} --cells model --cells rest.yaml"))), wanted, "{model}");
     }
     lab.write("times.yaml", "cells: {INV: {delay: 1}, C2: {delay: 5}}");
-    assert_eq!(windows(&lab.analyze(&format!("{MULLER} --cells times.yaml"))), wanted);
+    assert_eq!(
+        windows(&lab.analyze(&format!("{MULLER} --cells times.yaml"))),
+        wanted
+    );
 }
 
 #[test]
@@ -47,7 +55,10 @@ fn a_rule_file_reads_back_the_same() {
     let lab = Lab::new();
     for (setup, rest) in [(MULLER, "--set 'delays={}'"), (ADDER, "")] {
         lab.ok(&format!("qdiscope rules {setup} -o out.prs"));
-        assert_eq!(windows(&lab.analyze(&format!("out.prs {setup} {rest}"))), windows(&lab.analyze(setup)));
+        assert_eq!(
+            windows(&lab.analyze(&format!("out.prs {setup} {rest}"))),
+            windows(&lab.analyze(setup))
+        );
     }
 }
 
@@ -57,7 +68,10 @@ fn act_s_aliases_and_comments_are_read() {
     lab.write("m.prs", "/* a C-element */\n= \"c\" \"out\"\nconnect \"a\" \"in\"\nafter 5 \"a\" & ~\"b\" -> \"c\"+\nafter 3 ~in & b -> out- // down\n");
     let waves =
         lab.waves("m.prs --set init_default=0 --set 'inputs={in: [[10, 1], [20, 0]], b: [[30, 1]]}' --show out");
-    assert_eq!(waves.values().next().unwrap(), &[(0, '0'), (15_000, '1'), (33_000, '0')]);
+    assert_eq!(
+        waves.values().next().unwrap(),
+        &[(0, '0'), (15_000, '1'), (33_000, '0')]
+    );
 }
 
 #[test]
@@ -66,13 +80,19 @@ fn feedback_through_a_net_of_the_design_stays_a_victim_and_is_recognized() {
     lab.write("m.v", "module m (input a, b, output y); nand #1 (p, a, b), (q, a, s), (r, b, s), (s, p, q, r); buf #1 (y, s); endmodule");
     let setup = "m.v --set 'inputs={a: [[5, 1]], b: [[9, 1]]}'";
     assert!(windows(&lab.analyze(setup)).contains_key("s"));
-    assert_eq!(lab.json(&format!("inspect {setup}"))["functions"]["C-element, from cells with feedback"], 1);
+    assert_eq!(
+        lab.json(&format!("inspect {setup}"))["functions"]["C-element, from cells with feedback"],
+        1
+    );
 }
 
 #[test]
 fn a_mutex_grants_one_request_at_a_time() {
     let lab = Lab::new();
-    lab.write("m.v", "module m (input a, b, output p, q); ME u (p, q, a, b); endmodule");
+    lab.write(
+        "m.v",
+        "module m (input a, b, output p, q); ME u (p, q, a, b); endmodule",
+    );
     lab.write(
         "me.yaml",
         "cells: {ME: {pins: [g1, g2, r1, r2], mutex: {requests: [r1, r2], grants: [g1, g2]}, delay: 2}}",
@@ -80,22 +100,37 @@ fn a_mutex_grants_one_request_at_a_time() {
     let waves = lab
         .waves("m.v --cells me.yaml --set 'inputs={a: [[10, 1], [20, 0], [41, 1]], b: [[10, 1], [30, 0], [40, 1]]}'");
     assert_eq!(waves["p"], [(0, '0'), (12_000, '1'), (22_000, '0')]);
-    assert_eq!(waves["q"], [(0, '0'), (24_000, '1'), (32_000, '0'), (42_000, '1')]);
+    assert_eq!(
+        waves["q"],
+        [(0, '0'), (24_000, '1'), (32_000, '0'), (42_000, '1')]
+    );
 }
 
 #[test]
 fn a_net_may_be_in_several_arbiters_of_either_level() {
     let lab = Lab::new();
-    for (directive, [up, down], granted) in [("mk_exclhi", ["+", "-"], '1'), ("mk_excllo", ["-", "+"], '0')] {
-        let rules: String =
-            (1..=3).map(|n| format!("after 2 r{n} -> g{n}{up}\nafter 2 ~r{n} -> g{n}{down}\n")).collect();
-        lab.write("m.prs", format!("{rules}{directive}(g1, g2)\n{directive}(g2, g3)\n"));
-        let inputs = "--set 'inputs={r1: [[10, 1], [20, 0]], r2: [[10, 1]], r3: [[10, 1], [30, 0]]}'";
+    for (directive, [up, down], granted) in [
+        ("mk_exclhi", ["+", "-"], '1'),
+        ("mk_excllo", ["-", "+"], '0'),
+    ] {
+        let rules: String = (1..=3)
+            .map(|n| format!("after 2 r{n} -> g{n}{up}\nafter 2 ~r{n} -> g{n}{down}\n"))
+            .collect();
+        lab.write(
+            "m.prs",
+            format!("{rules}{directive}(g1, g2)\n{directive}(g2, g3)\n"),
+        );
+        let inputs =
+            "--set 'inputs={r1: [[10, 1], [20, 0]], r2: [[10, 1]], r3: [[10, 1], [30, 0]]}'";
         lab.ok("qdiscope rules m.prs -o again.prs");
         for file in ["m.prs", "again.prs"] {
             let waves = lab.waves(&format!("{file} {inputs}"));
             let first = ["g1", "g2", "g3"].map(|grant| waves[grant][1]);
-            assert_eq!(first, [(12_000, granted), (34_000, granted), (12_000, granted)], "{file}");
+            assert_eq!(
+                first,
+                [(12_000, granted), (34_000, granted), (12_000, granted)],
+                "{file}"
+            );
         }
     }
 }
@@ -114,12 +149,25 @@ fn cross_coupled_gates_are_refused_on_a_tie_until_they_are_named_a_mutex() {
             "m.v",
             format!("module me (input a, b, output p, q); {body} endmodule module m (input a, b, output p, q); me u (a, b, p, q); endmodule"),
         );
-        assert!(lab.refused(&format!("analyze {run}"), "undecided-mutex").contains("`mutexes: [me]`"), "{body}");
+        assert!(
+            lab.refused(&format!("analyze {run}"), "undecided-mutex")
+                .contains("`mutexes: [me]`"),
+            "{body}"
+        );
         let run = format!("{run} --set mutexes=me");
         let waves = lab.waves(&run);
         assert_eq!(waves["p"][..2], [(0, '0'), (12_000, '1')], "{body}");
-        assert!(waves["q"].len() == 3 && waves["q"][1].0 >= waves["p"][2].0, "{body}: {waves:?}");
-        assert_eq!(windows(&lab.analyze(&run)), windows(&lab.analyze(&format!("{run} --method exhaustive"))));
+        assert!(
+            waves["q"].len() == 3 && waves["q"][1].0 >= waves["p"][2].0,
+            "{body}: {waves:?}"
+        );
+        assert_eq!(
+            windows(&lab.analyze(&run)),
+            windows(&lab.analyze(&format!("{run} --method exhaustive")))
+        );
     }
-    lab.refused(&format!("analyze {run} --set mutexes=m"), "unknown-instance");
+    lab.refused(
+        &format!("analyze {run} --set mutexes=m"),
+        "unknown-instance",
+    );
 }

@@ -8,18 +8,33 @@ fn bad_netlists() {
     for (code, body) in [
         ("unknown-cell", "INVV u (.Y(y), .A(a));"),
         ("two-drivers", "not #1 (y, a);\n  buf #1 (y, b);"),
-        ("floating-input", "wire enable = a;\n  and #1 (y, b, enabel);"),
+        (
+            "floating-input",
+            "wire enable = a;\n  and #1 (y, b, enabel);",
+        ),
         ("syntax", "not #1 (y, a)\n  wire w;"),
         ("unknown-pin", "INV u (.Y(y), .AA(a));"),
         ("pin-order", "NAND2 u (y, a, b);"),
-        ("flip-flop", "reg q;\n  always @(posedge a) q <= b;\n  assign y = q;"),
+        (
+            "flip-flop",
+            "reg q;\n  always @(posedge a) q <= b;\n  assign y = q;",
+        ),
         ("no-rule-form", "nmos (y, a, b);"),
-        ("zero-delay-loop", "wire p, q;\n  nand (p, a, q);\n  nand (q, b, p);\n  buf #1 (y, q);"),
+        (
+            "zero-delay-loop",
+            "wire p, q;\n  nand (p, a, q);\n  nand (q, b, p);\n  buf #1 (y, q);",
+        ),
         ("recursive-module", "m inner (a, b, y);"),
         ("undefined-macro", "not #`DELAY (y, a);"),
-        ("missing-delay", "wire w;\n  not #1 (w, a);\n  NAND2 u (.Y(y), .A(w), .B(b));"),
+        (
+            "missing-delay",
+            "wire w;\n  not #1 (w, a);\n  NAND2 u (.Y(y), .A(w), .B(b));",
+        ),
     ] {
-        lab.write("m.v", format!("module m (input a, b, output y);\n  {body}\nendmodule\n"));
+        lab.write(
+            "m.v",
+            format!("module m (input a, b, output y);\n  {body}\nendmodule\n"),
+        );
         let said = lab.refused("analyze m.v --cells examples/cells.yaml", code);
         assert!(said.contains("--> m.v:"), "{said}");
         insta::assert_snapshot!(code, said);
@@ -31,12 +46,32 @@ fn bad_setups_and_libraries() {
     let lab = Lab::new();
     for (code, file, old, new) in [
         ("unknown-key", "adder/setup.yaml", "lookahead", "lookahed"),
-        ("unknown-net", "adder/setup.yaml", "ack: ack_out", "ack: ack_uot"),
+        (
+            "unknown-net",
+            "adder/setup.yaml",
+            "ack: ack_out",
+            "ack: ack_uot",
+        ),
         ("wrong-token", "adder/setup.yaml", "16, 0", "17, 0"),
-        ("unknown-output", "adder/setup.yaml", "active: high", "active: low"),
-        ("bad-time", "adder/setup.yaml", "until: 1000", "until: 1 fortnight"),
+        (
+            "unknown-output",
+            "adder/setup.yaml",
+            "active: high",
+            "active: low",
+        ),
+        (
+            "bad-time",
+            "adder/setup.yaml",
+            "until: 1000",
+            "until: 1 fortnight",
+        ),
         ("overlapping-guards", "cells.yaml", "A & B & !R", "A & B"),
-        ("two-rails", "adder/adder.v", "s_f[BITS] = carry_f", "s_f[BITS] = s_f[0] | s_t[0]; // "),
+        (
+            "two-rails",
+            "adder/adder.v",
+            "s_f[BITS] = carry_f",
+            "s_f[BITS] = s_f[0] | s_t[0]; // ",
+        ),
     ] {
         let path = format!("examples/{file}");
         let text = lab.read(&path);
@@ -49,15 +84,24 @@ fn bad_setups_and_libraries() {
 #[test]
 fn a_hazard_is_named_and_can_be_filtered() {
     let lab = Lab::new();
-    lab.write("m.v", "module m (input a, output y);\n  not #1 (n, a);\n  and #3 (y, a, n);\nendmodule\n");
+    lab.write(
+        "m.v",
+        "module m (input a, output y);\n  not #1 (n, a);\n  and #3 (y, a, n);\nendmodule\n",
+    );
     let run = "m.v --set 'inputs={a: [[10, 1]]}' --until 20";
-    insta::assert_snapshot!("hazard", lab.refused(&format!("analyze {run}"), "unknown-output"));
+    insta::assert_snapshot!(
+        "hazard",
+        lab.refused(&format!("analyze {run}"), "unknown-output")
+    );
     let filtered = lab.analyze(&format!("{run} --hazards filter"));
     assert!(warns(&filtered, "hazard") && number(&filtered["p_fail"]) > 0.0);
 }
 
 #[test]
 fn a_stalled_circuit_says_what_it_waits_for() {
-    let said = Lab::new().refused(&format!("analyze {ADDER} --set channels.0.ack_active=low"), "stalled");
+    let said = Lab::new().refused(
+        &format!("analyze {ADDER} --set channels.0.ack_active=low"),
+        "stalled",
+    );
     insta::assert_snapshot!("stalled", said);
 }

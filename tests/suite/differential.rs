@@ -18,36 +18,62 @@ fn rows() -> Vec<usize> {
 
 /// `out` for each row, most significant bit first.
 fn icarus(lab: &Lab, file: &str) -> Option<Vec<String>> {
-    let steps: String = rows().iter().map(|row| format!("in = {row}; #{STEP} $display(\"%b\", out);\n")).collect();
+    let steps: String = rows()
+        .iter()
+        .map(|row| format!("in = {row}; #{STEP} $display(\"%b\", out);\n"))
+        .collect();
     let bench = format!(
         "module tb; reg [{INPUTS}-1:0] in; wire [{OUTPUTS}-1:0] out; top t (in, out); initial begin #1; {steps} end endmodule"
     );
     // Without this option Icarus widens unsized numbers beyond what the standard says.
-    let ran = lab
-        .write("tb.v", bench)
-        .sh(&format!("iverilog -g2012 -gstrict-expr-width -s tb -o tb tb.v {file} && vvp -n tb"));
+    let ran = lab.write("tb.v", bench).sh(&format!(
+        "iverilog -g2012 -gstrict-expr-width -s tb -o tb tb.v {file} && vvp -n tb"
+    ));
     (ran.code == Some(0)).then(|| ran.out.lines().map(String::from).collect())
 }
 
 /// The same from qdiscope, or the name of its refusal.
 fn ours(lab: &Lab, file: &str) -> Result<Vec<String>, String> {
-    let changes: Vec<[usize; 2]> = rows().into_iter().enumerate().map(|(step, row)| [step * STEP, row]).collect();
+    let changes: Vec<[usize; 2]> = rows()
+        .into_iter()
+        .enumerate()
+        .map(|(step, row)| [step * STEP, row])
+        .collect();
     let until = STEP * changes.len();
     lab.write(
         "s.yaml",
         format!("inputs: {{in: {changes:?}}}\nmonitor: []\nhazards: filter\nuntil: {until}\nlookahead: 0"),
     );
-    let ran = lab.sh(&format!("qdiscope simulate {file} -s s.yaml --top top --format vcd"));
+    let ran = lab.sh(&format!(
+        "qdiscope simulate {file} -s s.yaml --top top --format vcd"
+    ));
     if ran.code != Some(0) {
-        assert!(ran.code == Some(2) && ran.err.contains("help:"), "{}\n{}", ran.err, lab.read("top.v"));
-        return Err(ran.err.split("error[").nth(1).unwrap().lines().next().unwrap().into());
+        assert!(
+            ran.code == Some(2) && ran.err.contains("help:"),
+            "{}\n{}",
+            ran.err,
+            lab.read("top.v")
+        );
+        return Err(ran
+            .err
+            .split("error[")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap()
+            .into());
     }
     let waves = waves(&ran.out);
     // An output that shares its net with another port is listed under that port's name.
     let bit = |bit: usize, step: usize| {
-        waves.get(&format!("out[{bit}]")).map_or('?', |wave| value_at(wave, ((step + 1) * STEP - 1) as u64 * 1000))
+        waves.get(&format!("out[{bit}]")).map_or('?', |wave| {
+            value_at(wave, ((step + 1) * STEP - 1) as u64 * 1000)
+        })
     };
-    Ok((0..changes.len()).map(|step| (0..OUTPUTS).rev().map(|place| bit(place, step)).collect()).collect())
+    Ok((0..changes.len())
+        .map(|step| (0..OUTPUTS).rev().map(|place| bit(place, step)).collect())
+        .collect())
 }
 
 /// How many values agree, or the first row in which `found` differs from a 0 or 1 of `wanted`.
@@ -55,7 +81,11 @@ fn compare(found: &[String], wanted: &[String]) -> Result<usize, String> {
     assert_eq!(found.len(), wanted.len());
     let mut compared = 0;
     for ((found, wanted), row) in found.iter().zip(wanted).zip(rows()) {
-        for (a, b) in found.chars().zip(wanted.chars()).filter(|&(a, b)| a != '?' && b.is_ascii_digit()) {
+        for (a, b) in found
+            .chars()
+            .zip(wanted.chars())
+            .filter(|&(a, b)| a != '?' && b.is_ascii_digit())
+        {
             compared += 1;
             if a != b {
                 return Err(format!("in = {row:05b}: {found}, where {wanted} is right"));
@@ -92,7 +122,10 @@ impl Tally {
         if let Some((seed, difference)) = self.wrong.first() {
             panic!("seed {seed}: {difference}\n{}", module(*seed, for_yosys));
         }
-        assert!(self.same > seeds() * 3 / 4 && self.values as u64 > self.same * 500, "too few were compared");
+        assert!(
+            self.same > seeds() * 3 / 4 && self.values as u64 > self.same * 500,
+            "too few were compared"
+        );
     }
 }
 
@@ -143,7 +176,10 @@ fn random_modules_are_the_same_through_yosys() {
                     let is_right = |found: &[String], file| {
                         icarus(&lab, file).is_some_and(|wanted| compare(found, &wanted).is_ok())
                     };
-                    if compared.is_err() && is_right(&imported, "yosys.v") && is_right(&direct, "top.v") {
+                    if compared.is_err()
+                        && is_right(&imported, "yosys.v")
+                        && is_right(&direct, "top.v")
+                    {
                         tally.disputed += 1;
                     } else {
                         tally.add(seed, compared);

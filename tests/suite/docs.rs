@@ -16,7 +16,12 @@ fn the_commands_run_and_print_what_is_shown() {
         .filter(|page| !page.contains("yosys") || has(&["yosys", "yosys-config"]))
     {
         let mut printed = String::new();
-        for (kind, body) in read(page).split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+        for (kind, body) in read(page)
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(|block| block.split_once('\n'))
+        {
             match kind {
                 "sh" => (printed, blocks) = (lab.ok(body), blocks + 1),
                 "text" => body
@@ -32,17 +37,24 @@ fn the_commands_run_and_print_what_is_shown() {
 
 #[test]
 fn the_readme_s_picture_is_the_product_s() {
-    assert_eq!(Lab::new().ok(&format!("qdiscope analyze {MULLER} --format svg")), read("docs/images/muller.svg"));
+    assert_eq!(
+        Lab::new().ok(&format!("qdiscope analyze {MULLER} --format svg")),
+        read("docs/images/muller.svg")
+    );
 }
 
 #[test]
 fn every_diagnostic_and_limit_is_listed() {
     let source = Lab::new().ok("cat $(find \"$ROOT\"/src -name '*.rs')");
     let quoted = |after: &'static str| {
-        source.split(after).skip(1).filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next())
+        source
+            .split(after)
+            .skip(1)
+            .filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next())
     };
     let (diagnostics, limits) = (read("docs/diagnostics.md"), read("docs/limits.md"));
     assert!(quoted("Diagnostic::new(").count() > 80);
-    quoted("Diagnostic::new(").for_each(|code| assert!(diagnostics.contains(&format!("`{code}`")), "{code}"));
-    quoted("Limit { what:").for_each(|what| assert!(limits.contains(what), "{what}"));
+    quoted("Diagnostic::new(")
+        .for_each(|code| assert!(diagnostics.contains(&format!("`{code}`")), "{code}"));
+    quoted("    what:").for_each(|what| assert!(limits.contains(what), "{what}"));
 }

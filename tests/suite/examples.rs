@@ -15,9 +15,18 @@ fn reports() {
         ("adder", format!("analyze {ADDER} --rows 8")),
         ("adder_tokens", format!("simulate {ADDER} --rows 4")),
         ("adder_structure", format!("inspect {ADDER}")),
-        ("adder_setup", "init examples/adder/adder.v examples/half_buffer.v --cells examples/cells.yaml".into()),
-        ("ring", "analyze -s examples/ring/setup.yaml --rows 4".into()),
-        ("hardening", "analyze -s examples/hardening/setup.yaml --rows 4".into()),
+        (
+            "adder_setup",
+            "init examples/adder/adder.v examples/half_buffer.v --cells examples/cells.yaml".into(),
+        ),
+        (
+            "ring",
+            "analyze -s examples/ring/setup.yaml --rows 4".into(),
+        ),
+        (
+            "hardening",
+            "analyze -s examples/hardening/setup.yaml --rows 4".into(),
+        ),
     ] {
         insta::assert_snapshot!(name, lab.ok(&format!("qdiscope {arguments}")));
     }
@@ -25,9 +34,15 @@ fn reports() {
 
 #[test]
 fn the_setup_that_init_writes_repeats_what_was_inferred() {
-    let (lab, files) = (Lab::new(), "examples/adder/adder.v examples/half_buffer.v --cells examples/cells.yaml");
+    let (lab, files) = (
+        Lab::new(),
+        "examples/adder/adder.v examples/half_buffer.v --cells examples/cells.yaml",
+    );
     lab.ok(&format!("mkdir work; qdiscope init {files} -o work/s.yaml"));
-    assert_eq!(windows(&lab.analyze("-s work/s.yaml")), windows(&lab.analyze(files)));
+    assert_eq!(
+        windows(&lab.analyze("-s work/s.yaml")),
+        windows(&lab.analyze(files))
+    );
     lab.refused(&format!("init {files} -o work/s.yaml"), "usage");
 }
 
@@ -38,8 +53,16 @@ fn channels_take_other_codes_and_acknowledges() {
         format!("module m(input [1:0] a_r0, a_r1, a_r2, a_r3, output [1:0] z_r0, z_r1, z_r2, z_r3, input [1:0] ki, output [1:0] ko);
                  for (genvar i = 0; i < 2; i++) begin {rails} {ack} end endmodule")
     };
-    let rails: String = (0..4).map(|r| format!("C2 c{r} (.Y(z_r{r}[i]), .A(a_r{r}[i]), .B(ki[i]));")).collect();
-    lab.write("m.v", stage(&rails, "nor #1 (ko[i], z_r0[i], z_r1[i], z_r2[i], z_r3[i]);"));
+    let rails: String = (0..4)
+        .map(|r| format!("C2 c{r} (.Y(z_r{r}[i]), .A(a_r{r}[i]), .B(ki[i]));"))
+        .collect();
+    lab.write(
+        "m.v",
+        stage(
+            &rails,
+            "nor #1 (ko[i], z_r0[i], z_r1[i], z_r2[i], z_r3[i]);",
+        ),
+    );
     lab.write(
         "s.yaml",
         "netlist: m.v\ncells: examples/cells.yaml\ninit_default: 0\nuntil: 200\nchannels:

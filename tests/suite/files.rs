@@ -9,7 +9,8 @@ fn every_format_survives_what_editors_do() {
     lab.write("l.lib", "/* é */\nlibrary (l) {\n cell (U) { pin (Y) { direction : output; function : \"1\"; } }\n}\n");
     lab.write("g.lib", "# é\nGATE V 1 Y=!A;\n PIN * INV 1 999 1 0 1 0\n");
     lab.ok(&format!("qdiscope rules {MULLER} -o m.prs"));
-    let verilog = format!("{MULLER} --sdf m.sdf --cells examples/cells.yaml --cells l.lib --cells g.lib");
+    let verilog =
+        format!("{MULLER} --sdf m.sdf --cells examples/cells.yaml --cells l.lib --cells g.lib");
     let rules = format!("m.prs {MULLER} --set 'delays={{}}'");
     let files = [
         "examples/muller/muller.v",
@@ -20,10 +21,18 @@ fn every_format_survives_what_editors_do() {
         "g.lib",
         "m.prs",
     ];
-    let (clean, wanted) = (files.map(|file| lab.read(file)), [&verilog, &rules].map(|run| windows(&lab.analyze(run))));
+    let (clean, wanted) = (
+        files.map(|file| lab.read(file)),
+        [&verilog, &rules].map(|run| windows(&lab.analyze(run))),
+    );
     let ways: [fn(&str) -> Vec<u8>; 8] = [
         |text| format!("\u{feff}{text}").into(),
-        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
         |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         |text| text.chars().map(|c| c as u8).collect(),
         |text| text.replace('\n', "\r\n").into(),
@@ -32,8 +41,15 @@ fn every_format_survives_what_editors_do() {
         |text| text.trim_end().into(),
     ];
     for (number, way) in ways.iter().enumerate() {
-        files.iter().zip(&clean).for_each(|(file, text)| _ = lab.write(file, way(text)));
-        assert_eq!([&verilog, &rules].map(|run| windows(&lab.analyze(run))), wanted, "way {number}");
+        files
+            .iter()
+            .zip(&clean)
+            .for_each(|(file, text)| _ = lab.write(file, way(text)));
+        assert_eq!(
+            [&verilog, &rules].map(|run| windows(&lab.analyze(run))),
+            wanted,
+            "way {number}"
+        );
     }
 }
 
@@ -55,8 +71,14 @@ channels: {role: source, data: [a_f, a_t], ack: ack, tokens: 0x80000000000000000
         lab.json("simulate -s s.yaml")["channels"][0]["tokens"][0]["values"]["data"],
         ((1_u128 << 99) + 1).to_string()
     );
-    lab.write("c.yaml", "cells:\n  N:\n    outputs:\n      Y:\n        function: ! A\n");
-    assert!(lab.refused("analyze -s s.yaml --cells c.yaml", "syntax").contains("quotes"));
+    lab.write(
+        "c.yaml",
+        "cells:\n  N:\n    outputs:\n      Y:\n        function: ! A\n",
+    );
+    assert!(
+        lab.refused("analyze -s s.yaml --cells c.yaml", "syntax")
+            .contains("quotes")
+    );
 }
 
 #[test]
@@ -72,23 +94,46 @@ fn an_input_is_never_overwritten() {
 fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
     let lab = Lab::new();
     lab.ok("mkdir out; echo old > out/r.json");
-    let ran = lab.sh(&format!("trap '' XFSZ; ulimit -f 4; qdiscope analyze {ADDER} -o out/r.json"));
-    assert!(ran.code == Some(2) && ran.err.contains("unwritable-file"), "{}", ran.err);
+    let ran = lab.sh(&format!(
+        "trap '' XFSZ; ulimit -f 4; qdiscope analyze {ADDER} -o out/r.json"
+    ));
+    assert!(
+        ran.code == Some(2) && ran.err.contains("unwritable-file"),
+        "{}",
+        ran.err
+    );
     let slow = format!("qdiscope analyze {ADDER} --method exhaustive --until 900000 -o out/r.json");
-    assert_eq!(lab.sh(&format!("timeout --preserve-status -s INT 1 {slow}")).code, Some(130));
+    assert_eq!(
+        lab.sh(&format!("timeout --preserve-status -s INT 1 {slow}"))
+            .code,
+        Some(130)
+    );
     assert_eq!(lab.ok("ls -A out; cat out/r.json"), "r.json\nold\n");
 }
 
 #[test]
 fn a_closed_pipe_is_quiet() {
-    let ran = Lab::new().sh(&format!("qdiscope analyze {ADDER} --until 9000 --format csv-windows | head -c 3"));
+    let ran = Lab::new().sh(&format!(
+        "qdiscope analyze {ADDER} --until 9000 --format csv-windows | head -c 3"
+    ));
     assert_eq!((ran.code, &*ran.out, &*ran.err), (Some(0), "net", ""));
 }
 
 #[test]
 fn colour_and_completions() {
     let lab = Lab::new();
-    assert!(lab.sh("CLICOLOR_FORCE=1 NO_COLOR= qdiscope analyze nothing.v").err.contains('\x1b'));
-    assert!(!lab.sh("CLICOLOR_FORCE=1 NO_COLOR=1 qdiscope analyze nothing.v").err.contains('\x1b'));
-    assert!(lab.ok("source <(qdiscope completions bash); complete -p qdiscope").contains("_qdiscope"));
+    assert!(
+        lab.sh("CLICOLOR_FORCE=1 NO_COLOR= qdiscope analyze nothing.v")
+            .err
+            .contains('\x1b')
+    );
+    assert!(
+        !lab.sh("CLICOLOR_FORCE=1 NO_COLOR=1 qdiscope analyze nothing.v")
+            .err
+            .contains('\x1b')
+    );
+    assert!(
+        lab.ok("source <(qdiscope completions bash); complete -p qdiscope")
+            .contains("_qdiscope")
+    );
 }

@@ -20,8 +20,14 @@ pub struct Generator {
 
 /// `module top(input [INPUTS-1:0] in, output [OUTPUTS-1:0] out)`, and what it uses.
 pub fn module(seed: u64, for_yosys: bool) -> String {
-    let mut generator = Generator { below: Box::new(random(seed)), others: String::new(), for_yosys };
-    let pieces: String = (0..PIECES).map(|piece| generator.piece(piece) + "\n").collect();
+    let mut generator = Generator {
+        below: Box::new(random(seed)),
+        others: String::new(),
+        for_yosys,
+    };
+    let pieces: String = (0..PIECES)
+        .map(|piece| generator.piece(piece) + "\n")
+        .collect();
     format!(
         "{}module top (input [{INPUTS}-1:0] in, output [{OUTPUTS}-1:0] out);\n{pieces}endmodule\n",
         generator.others
@@ -57,7 +63,10 @@ impl Generator {
             1 => (format!("[{}:2]", width + 1), false),
             _ => (format!("[{}:0]", width - 1), true),
         };
-        (format!("{sign}{range} {name}"), Operand(name.into(), width, descends))
+        (
+            format!("{sign}{range} {name}"),
+            Operand(name.into(), width, descends),
+        )
     }
 
     fn operand(&mut self, names: &[Operand]) -> String {
@@ -78,7 +87,8 @@ impl Generator {
 
     fn expression(&mut self, names: &[Operand], depth: usize) -> String {
         const BINARY: [&str; 20] = [
-            "&", "|", "^", "~^", "&&", "||", "==", "!=", "===", "<", "<=", ">", ">=", "+", "-", "+", "-", "*", "&", "^",
+            "&", "|", "^", "~^", "&&", "||", "==", "!=", "===", "<", "<=", ">", ">=", "+", "-",
+            "+", "-", "*", "&", "^",
         ];
         if depth == 0 {
             return self.operand(names);
@@ -86,12 +96,19 @@ impl Generator {
         let [a, b] = [(); 2].map(|()| self.expression(names, depth - 1));
         let sized = |expression: &str| format!("$unsigned(1'b0 + {expression})");
         match self.below(16) {
-            0 => format!("{}({a})", self.pick(&["~", "!", "&", "|", "^", "~&", "~|", "~^", "-", "+"])),
+            0 => format!(
+                "{}({a})",
+                self.pick(&["~", "!", "&", "|", "^", "~&", "~|", "~^", "-", "+"])
+            ),
             1 => format!("({} ? {a} : {b})", self.expression(names, depth - 1)),
             2 => format!("{{|({a}), {}'d1, ^({b})}}", 1 + self.below(2)),
             3 => format!("{{{}{{&({a}), 1'b0}}}}", 1 + self.below(2)),
             4 => format!("{}({a})", self.pick(&["$signed", "$unsigned"])),
-            5 | 6 => format!("(({a}) {} ({} & 2'd3))", self.pick(&["<<", ">>", "<<<", ">>>"]), sized(&b)),
+            5 | 6 => format!(
+                "(({a}) {} ({} & 2'd3))",
+                self.pick(&["<<", ">>", "<<<", ">>>"]),
+                sized(&b)
+            ),
             7 => format!("(({a}) {} (({b}) | 2'sd1))", self.pick(&["/", "%"])),
             8 => format!("(({a}) ** 2'd{})", self.below(4)),
             9..12 => format!("({a} {} {b})", self.pick(&BINARY)),
@@ -106,11 +123,20 @@ impl Generator {
             "casex" => &["0", "1", "?", "x"],
             _ => &["0", "1"],
         };
-        format!("{width}'b{}", (0..width).map(|_| self.pick(digits)).collect::<String>())
+        format!(
+            "{width}'b{}",
+            (0..width).map(|_| self.pick(digits)).collect::<String>()
+        )
     }
 
     /// Statements that update `target`, which has a value already. `counter` is a free integer.
-    fn statement(&mut self, target: &str, counter: &str, names: &[Operand], depth: usize) -> String {
+    fn statement(
+        &mut self,
+        target: &str,
+        counter: &str,
+        names: &[Operand],
+        depth: usize,
+    ) -> String {
         let value = self.expression(names, 1);
         if depth == 0 {
             return format!("{target} = {value};");
@@ -122,8 +148,14 @@ impl Generator {
             2 | 3 => {
                 let (keyword, width) = (self.pick(&["case", "casez", "casex"]), 1 + self.below(3));
                 let [a, b, c] = [(); 3].map(|()| self.pattern(keyword, width));
-                let b = if self.below(2) == 0 { format!("{{1'b0, {b}}}") } else { b };
-                format!("{keyword} ({value}) {a}: {first} default: {target} = ~{target}; {b}, {c}: {second} endcase")
+                let b = if self.below(2) == 0 {
+                    format!("{{1'b0, {b}}}")
+                } else {
+                    b
+                };
+                format!(
+                    "{keyword} ({value}) {a}: {first} default: {target} = ~{target}; {b}, {c}: {second} endcase"
+                )
             }
             4 if depth == 1 => {
                 let (start, end, step) = (self.below(3), 1 + self.below(5), 1 + self.below(2));
@@ -132,7 +164,10 @@ impl Generator {
                 )
             }
             5 => format!("{target}[|({value})] = {};", self.operand(names)),
-            6 => format!("{target}[{{1'b0, ^({value})}} +: 2] = {};", self.operand(names)),
+            6 => format!(
+                "{target}[{{1'b0, ^({value})}} +: 2] = {};",
+                self.operand(names)
+            ),
             _ => format!("begin {first} {target} = {target} - ({value}); end"),
         }
     }
@@ -146,7 +181,10 @@ impl Generator {
                 0 if !self.for_yosys => (format!("integer {name}"), Operand(name, 8, true)),
                 // Tools disagree on the width of an expression with no type around it.
                 1 => {
-                    return (format!("{keyword} {name} = {}", self.literal()), constants.push(Operand(name, 1, false)))
+                    return (
+                        format!("{keyword} {name} = {}", self.literal()),
+                        constants.push(Operand(name, 1, false)),
+                    )
                         .0;
                 }
                 _ => self.typed(&name),
@@ -161,8 +199,14 @@ impl Generator {
 
     /// Items that drive four bits of `out`.
     fn piece(&mut self, n: usize) -> String {
-        let (out, mut names) = (format!("out[{}+:4]", 4 * n), vec![Operand("in".into(), INPUTS, true)]);
-        let mut text = self.parameters("localparam", &format!("P{n}_"), &mut names).join("; ") + ";\n";
+        let (out, mut names) = (
+            format!("out[{}+:4]", 4 * n),
+            vec![Operand("in".into(), INPUTS, true)],
+        );
+        let mut text = self
+            .parameters("localparam", &format!("P{n}_"), &mut names)
+            .join("; ")
+            + ";\n";
         let (declared, operand) = self.typed(&format!("w{n}"));
         text += &format!("wire {declared} = {};\n", self.expression(&names, 2));
         names.extend([operand.clone(), operand]);
@@ -171,7 +215,9 @@ impl Generator {
             0 => format!("assign {out} = {};", self.expression(&names, 3)),
             1 => {
                 let body = self.statement(&format!("r{n}"), &format!("i{n}"), &names, 2);
-                format!("reg [3:0] r{n}; integer i{n}; always @* begin r{n} = in; {body} end assign {out} = r{n};")
+                format!(
+                    "reg [3:0] r{n}; integer i{n}; always @* begin r{n} = in; {body} end assign {out} = r{n};"
+                )
             }
             2 => {
                 let (declared, local) = self.typed("t");
@@ -185,7 +231,10 @@ impl Generator {
                 // The argument hides a parameter of the module.
                 let ((a, first), (b, second)) = (self.typed("a"), self.typed(&format!("P{n}_0")));
                 let inner = [first, second, names[2].clone()];
-                let (sign, body) = (self.pick(&["", "signed"]), self.statement(&format!("f{n}"), "k", &inner, 2));
+                let (sign, body) = (
+                    self.pick(&["", "signed"]),
+                    self.statement(&format!("f{n}"), "k", &inner, 2),
+                );
                 let function = format!(
                     "function {sign} [3:0] f{n} (input {a}, input {b}); integer k; begin f{n} = a; {body} end endfunction"
                 );
@@ -225,13 +274,26 @@ impl Generator {
             }
             7 if !self.for_yosys => self.udp(n),
             7 => {
-                let rows: String = (0..16).map(|row| format!("{row}: r{n} = {}; ", self.below(16))).collect();
-                format!("reg [3:0] r{n}; always @* case (in[3:0]) {rows} endcase assign {out} = r{n};")
+                let rows: String = (0..16)
+                    .map(|row| format!("{row}: r{n} = {}; ", self.below(16)))
+                    .collect();
+                format!(
+                    "reg [3:0] r{n}; always @* case (in[3:0]) {rows} endcase assign {out} = r{n};"
+                )
             }
             _ => {
-                let (table, range) = (self.below(1 << 16), self.pick(&["[15:0]", "[0:15]", "[17:2]"]));
-                let (index, sign) =
-                    (if range == "[17:2]" { "in[2:0] + 4" } else { "in[2:0] + 2" }, self.pick(&["+:", "-:"]));
+                let (table, range) = (
+                    self.below(1 << 16),
+                    self.pick(&["[15:0]", "[0:15]", "[17:2]"]),
+                );
+                let (index, sign) = (
+                    if range == "[17:2]" {
+                        "in[2:0] + 4"
+                    } else {
+                        "in[2:0] + 2"
+                    },
+                    self.pick(&["+:", "-:"]),
+                );
                 format!(
                     "reg {range} t{n} = {table}; wire signed [1:0] m{n} [0:1]; assign m{n}[0] = in[1:0], m{n}[1] = w{n};
                     wire [3:0] s{n} = m{n}[in[4]]; assign {out} = s{n} ^ {{t{n}[{index} {sign} 3], t{n}[{index}]}};"
@@ -243,16 +305,27 @@ impl Generator {
     /// A combinational table, a latch with level rows, or one with edge rows.
     fn udp(&mut self, n: usize) -> String {
         let (state, mut rows) = (self.below(3), String::new());
-        let outcomes: Vec<&str> =
-            (0..8).map(|row| self.pick(if state == 0 || row == 0 { &["0", "1"] } else { &["0", "1", "-"] })).collect();
+        let outcomes: Vec<&str> = (0..8)
+            .map(|row| {
+                self.pick(if state == 0 || row == 0 {
+                    &["0", "1"]
+                } else {
+                    &["0", "1", "-"]
+                })
+            })
+            .collect();
         for (row, outcome) in outcomes.iter().enumerate() {
             let symbols = |moved: usize| {
-                let symbol = |place: usize| [["0", "1"], ["f", "(01)"]][usize::from(place == moved)][row >> place & 1];
+                let symbol = |place: usize| {
+                    [["0", "1"], ["f", "(01)"]][usize::from(place == moved)][row >> place & 1]
+                };
                 (0..3).map(symbol).collect::<Vec<_>>().join(" ")
             };
             rows += &match state {
                 0 => format!("{} : {outcome}; ", symbols(3)),
-                2 if row > 0 => (0..3).map(|moved| format!("{} : ? : {outcome}; ", symbols(moved))).collect(),
+                2 if row > 0 => (0..3)
+                    .map(|moved| format!("{} : ? : {outcome}; ", symbols(moved)))
+                    .collect(),
                 _ => format!("{} : ? : {outcome}; ", symbols(3)),
             };
         }

@@ -8,11 +8,19 @@ use crate::support::*;
 pub fn agree(lab: &Lab, inputs: usize, outputs: usize, ours: &str, theirs: &str) -> usize {
     let (mut below, mut row) = (random(7), 0);
     let mut flip = |step: usize| {
-        row ^= 1 << if step < 1 << inputs { step.trailing_zeros() as usize } else { below(inputs) };
+        row ^= 1
+            << if step < 1 << inputs {
+                step.trailing_zeros() as usize
+            } else {
+                below(inputs)
+            };
         (100 * step, row)
     };
     let rows: Vec<(usize, usize)> = (1..(1 << inputs) + 200).map(&mut flip).collect();
-    let changes: String = rows.iter().map(|(_, row)| format!("#10 in = {row}; #90 $display(\"%b\", out);\n")).collect();
+    let changes: String = rows
+        .iter()
+        .map(|(_, row)| format!("#10 in = {row}; #90 $display(\"%b\", out);\n"))
+        .collect();
     lab.write(
         "tb.v",
         format!(
@@ -29,9 +37,16 @@ pub fn agree(lab: &Lab, inputs: usize, outputs: usize, ours: &str, theirs: &str)
         ),
     );
     let (waves, mut compared) = (lab.waves(&format!("top.v -s s.yaml --top top {ours}")), 0);
-    let expected = lab.ok(&format!("iverilog -g2012 -s tb -o tb tb.v top.v {theirs} && vvp -n tb"));
+    let expected = lab.ok(&format!(
+        "iverilog -g2012 -s tb -o tb tb.v top.v {theirs} && vvp -n tb"
+    ));
     for ((time, row), line) in rows.iter().zip(expected.lines()) {
-        for (bit, wanted) in line.chars().rev().enumerate().filter(|(_, value)| value.is_ascii_digit()) {
+        for (bit, wanted) in line
+            .chars()
+            .rev()
+            .enumerate()
+            .filter(|(_, value)| value.is_ascii_digit())
+        {
             assert_eq!(
                 value_at(&waves[&format!("out[{bit}]")], (*time as u64 + 90) * 1000),
                 wanted,
@@ -44,12 +59,18 @@ pub fn agree(lab: &Lab, inputs: usize, outputs: usize, ours: &str, theirs: &str)
 }
 
 fn expression(below: &mut impl FnMut(usize) -> usize, depth: usize) -> String {
-    const BINARY: [&str; 18] =
-        ["&", "|", "^", "~^", "&&", "||", "==", "!=", "<", ">=", "+", "-", "*", "<<", ">>", "&", "|", "^"];
+    const BINARY: [&str; 18] = [
+        "&", "|", "^", "~^", "&&", "||", "==", "!=", "<", ">=", "+", "-", "*", "<<", ">>", "&",
+        "|", "^",
+    ];
     match if depth == 0 { below(3) } else { 3 + below(9) } {
         0 => format!("in[{}]", below(5)),
         1 => format!("in[{}+:2]", below(4)),
-        2 => format!("{}in[{}:0]", ["~", "!", "&", "|", "^", "~&", "-"][below(7)], below(3)),
+        2 => format!(
+            "{}in[{}:0]",
+            ["~", "!", "&", "|", "^", "~&", "-"][below(7)],
+            below(3)
+        ),
         3 => format!("({})", expression(below, depth - 1)),
         4 => format!(
             "{} ? {} : {}",
@@ -59,7 +80,12 @@ fn expression(below: &mut impl FnMut(usize) -> usize, depth: usize) -> String {
         ),
         5 => format!("{{{}, 2'd{}}}", expression(below, depth - 1), below(4)),
         6 => format!("$signed({})", expression(below, depth - 1)),
-        _ => format!("{} {} {}", expression(below, depth - 1), BINARY[below(18)], expression(below, depth - 1)),
+        _ => format!(
+            "{} {} {}",
+            expression(below, depth - 1),
+            BINARY[below(18)],
+            expression(below, depth - 1)
+        ),
     }
 }
 
@@ -67,9 +93,19 @@ fn expression(below: &mut impl FnMut(usize) -> usize, depth: usize) -> String {
 fn random_expressions_have_the_same_value() {
     if has(&["iverilog"]) {
         let (lab, mut below) = (Lab::new(), random(1));
-        let assigns: String =
-            (0..150).map(|i| format!("assign #1 out[{}+:2] = {};\n", 2 * i, expression(&mut below, 3))).collect();
-        lab.write("top.v", format!("module top(input [4:0] in, output [299:0] out);\n{assigns}endmodule"));
+        let assigns: String = (0..150)
+            .map(|i| {
+                format!(
+                    "assign #1 out[{}+:2] = {};\n",
+                    2 * i,
+                    expression(&mut below, 3)
+                )
+            })
+            .collect();
+        lab.write(
+            "top.v",
+            format!("module top(input [4:0] in, output [299:0] out);\n{assigns}endmodule"),
+        );
         assert!(agree(&lab, 5, 300, "", "") > 60_000);
     }
 }
@@ -78,13 +114,23 @@ fn random_expressions_have_the_same_value() {
 fn instantiate(lab: &Lab, cells: &[(String, Vec<String>, Vec<String>)]) -> usize {
     let (mut body, mut outputs) = (String::new(), 0);
     for (name, outs, ins) in cells {
-        let ins = ins.iter().enumerate().map(|(place, pin)| format!(".{pin}(in[{place}])"));
-        let pins: Vec<String> =
-            outs.iter().zip(outputs..).map(|(pin, bit)| format!(".{pin}(out[{bit}])")).chain(ins).collect();
+        let ins = ins
+            .iter()
+            .enumerate()
+            .map(|(place, pin)| format!(".{pin}(in[{place}])"));
+        let pins: Vec<String> = outs
+            .iter()
+            .zip(outputs..)
+            .map(|(pin, bit)| format!(".{pin}(out[{bit}])"))
+            .chain(ins)
+            .collect();
         body += &format!("{name} u_{name} ({});\n", pins.join(", "));
         outputs += outs.len();
     }
-    lab.write("top.v", format!("module top(input [3:0] in, output [{outputs}-1:0] out);\n{body}endmodule"));
+    lab.write(
+        "top.v",
+        format!("module top(input [3:0] in, output [{outputs}-1:0] out);\n{body}endmodule"),
+    );
     outputs
 }
 
@@ -96,12 +142,21 @@ fn modules(text: &str) -> Vec<(String, Vec<String>, Vec<String>)> {
                 .lines()
                 .take_while(|line| !line.starts_with("endmodule"))
                 .filter_map(|line| line.trim().strip_prefix(direction));
-            lists.flat_map(|list| list.split([',', ';', ' '])).filter(|pin| !pin.is_empty()).map(String::from).collect()
+            lists
+                .flat_map(|list| list.split([',', ';', ' ']))
+                .filter(|pin| !pin.is_empty())
+                .map(String::from)
+                .collect()
         };
         let name = text.split([' ', '(']).next().unwrap().to_string();
         (name.clone(), (name, pins("output "), pins("input ")))
     };
-    text.split("\nmodule ").skip(1).map(module).collect::<std::collections::BTreeMap<_, _>>().into_values().collect()
+    text.split("\nmodule ")
+        .skip(1)
+        .map(module)
+        .collect::<std::collections::BTreeMap<_, _>>()
+        .into_values()
+        .collect()
 }
 
 #[test]
@@ -109,7 +164,11 @@ fn osu018_cells_have_the_same_function_from_verilog_and_from_liberty() {
     if has(&["iverilog", OSU018]) {
         let (lab, models) = (Lab::new(), format!("{OSU018}/osu018_stdcells.v"));
         let mut cells = modules(&std::fs::read_to_string(&models).unwrap());
-        cells.retain(|cell| !["DFF", "TBUF", "LATCH", "PAD", "FILL"].iter().any(|kind| cell.0.starts_with(kind)));
+        cells.retain(|cell| {
+            !["DFF", "TBUF", "LATCH", "PAD", "FILL"]
+                .iter()
+                .any(|kind| cell.0.starts_with(kind))
+        });
         let outputs = instantiate(&lab, &cells);
         for library in [&models, &format!("{OSU018}/osu018_stdcells.lib")] {
             assert!(agree(&lab, 4, outputs, &format!("--cells {library}"), &models) >= 26 * 200);
@@ -123,8 +182,7 @@ fn sky130_cells_have_the_same_function() {
         let lab = Lab::new();
         lab.ok("cp -r \"$SHARED\"/netlists/tt06_ncl_ring/sky130 .; chmod -R u+w sky130");
         let outputs = instantiate(&lab, &modules(&lab.ok("cat sky130/cells/*/*_[0-9].v")));
-        let theirs =
-            "-DFUNCTIONAL -DUNIT_DELAY= $(for d in sky130/cells/*; do echo -I $d; done) sky130/cells/*/*_[0-9].v";
+        let theirs = "-DFUNCTIONAL -DUNIT_DELAY= $(for d in sky130/cells/*; do echo -I $d; done) sky130/cells/*/*_[0-9].v";
         assert!(agree(&lab, 4, outputs, "-y sky130", theirs) >= 12 * 200);
     }
 }
@@ -140,7 +198,11 @@ pub fn same_transitions(ours: &Waves, theirs: &Waves, offset: u64, until: u64) -
     };
     let compare = |(name, wave): (&String, &Vec<_>)| {
         let wave = between(wave, 0);
-        assert_eq!(wave, between(&theirs[&format!("dut.{name}")], offset), "{name}");
+        assert_eq!(
+            wave,
+            between(&theirs[&format!("dut.{name}")], offset),
+            "{name}"
+        );
         wave.len()
     };
     ours.iter().map(compare).sum()
@@ -170,11 +232,14 @@ fn the_examples_switch_at_the_same_times() {
         );
         lab.ok(&format!("qdiscope library examples/cells.yaml -o cells.v
             iverilog -g2012 -s tb -o tb cells.v tb.v examples/half_buffer.v examples/{example}/{example}.v && vvp -n tb"));
-        let setup = format!("-s examples/{example}/setup.yaml --lookahead 1000 --set 'delays={{}}'");
+        let setup =
+            format!("-s examples/{example}/setup.yaml --lookahead 1000 --set 'delays={{}}'");
         let (ours, theirs) = (lab.waves(&setup), waves(&lab.read("tb.vcd")));
         assert!(same_transitions(&ours, &theirs, 1_000_000, 400_000) > 100);
         if example == "adder" {
-            let replayed = lab.waves(&format!("{setup} --stimulus tb.vcd --set 'channels=[]' --set reset=none"));
+            let replayed = lab.waves(&format!(
+                "{setup} --stimulus tb.vcd --set 'channels=[]' --set reset=none"
+            ));
             assert_eq!(replayed["sum_t[3]"][1].0, ours["sum_t[3]"][1].0 + 1_000_000);
         }
     }

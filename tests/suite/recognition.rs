@@ -4,14 +4,23 @@ use crate::support::*;
 use serde_json::Value;
 
 fn inspect(text: &str) -> Value {
-    Lab::new().write("m.v", text).json("inspect m.v --set 'channels=[]'")
+    Lab::new()
+        .write("m.v", text)
+        .json("inspect m.v --set 'channels=[]'")
 }
 
 /// Each detector's output, with the number of rails in each of its digits.
 fn detectors(structure: &Value) -> Vec<(&str, Vec<usize>)> {
-    let sizes = |detector: &Value| list(&detector["digits"]).iter().map(|rails| list(rails).len()).collect();
-    let mut all: Vec<_> =
-        list(&structure["detectors"]).iter().map(|d| (d["output"].as_str().unwrap(), sizes(d))).collect();
+    let sizes = |detector: &Value| {
+        list(&detector["digits"])
+            .iter()
+            .map(|rails| list(rails).len())
+            .collect()
+    };
+    let mut all: Vec<_> = list(&structure["detectors"])
+        .iter()
+        .map(|d| (d["output"].as_str().unwrap(), sizes(d)))
+        .collect();
     all.sort();
     all
 }
@@ -22,15 +31,33 @@ fn a_c_element_is_found_in_any_form_also_inside_a_handshake_loop() {
         module maj (output y, input a, b, c); assign #1 y = a & b | a & c | b & c; endmodule
         module or2 (output y, input a, b); assign #1 y = a | b; endmodule";
     for (kind, body) in [
-        ("C-element", "nand #1 (p, a, b), (q, a, y), (r, b, y), (y, p, q, r);"),
-        ("C-element", "nand (p, a, b), (q, a, y), (r, b, y); assign #1 y = ~&{p, q, r};"),
+        (
+            "C-element",
+            "nand #1 (p, a, b), (q, a, y), (r, b, y), (y, p, q, r);",
+        ),
+        (
+            "C-element",
+            "nand (p, a, b), (q, a, y), (r, b, y); assign #1 y = ~&{p, q, r};",
+        ),
         ("C-element", "ao222 g (y, a, b, a, y, b, y);"),
         ("C-element", "maj g (s, a, b, y); buf #1 (t, s), (y, t);"),
         ("C-element", "or2 g (y, a & b, y & (a | b));"),
-        ("C-element", "and #1 (p, a, b), (h, o, y); or #1 (o, a, b), (y, p, h);"),
-        ("C-element", "nand #1 (s, a, b), (y, s, n), (n, r, y); or #1 (r, a, b);"),
-        ("C-element with reset", "maj g (s, a, b, y); and #1 (y, s, k);"),
-        ("asymmetric C-element", "nand #1 (p, a, b, k), (q, a, y), (r, b, y), (y, p, q, r);"),
+        (
+            "C-element",
+            "and #1 (p, a, b), (h, o, y); or #1 (o, a, b), (y, p, h);",
+        ),
+        (
+            "C-element",
+            "nand #1 (s, a, b), (y, s, n), (n, r, y); or #1 (r, a, b);",
+        ),
+        (
+            "C-element with reset",
+            "maj g (s, a, b, y); and #1 (y, s, k);",
+        ),
+        (
+            "asymmetric C-element",
+            "nand #1 (p, a, b, k), (q, a, y), (r, b, y), (y, p, q, r);",
+        ),
     ] {
         let structure = inspect(&format!(
             "{cells} module c (output y, input a, b, k); {body} endmodule
@@ -38,7 +65,11 @@ fn a_c_element_is_found_in_any_form_also_inside_a_handshake_loop() {
               c first (u, d, ~v, k), second (v, u, ~z, k), third (z, v, ~next, k); endmodule"
         ));
         let found = |kind: &str| structure["functions"][kind].as_u64().unwrap_or(0);
-        assert_eq!(found(&format!("{kind}, from cells with feedback")) + found(kind), 3, "{body}: {structure}");
+        assert_eq!(
+            found(&format!("{kind}, from cells with feedback")) + found(kind),
+            3,
+            "{body}: {structure}"
+        );
     }
 }
 
@@ -52,11 +83,18 @@ fn input_logic_in_the_same_gate_does_not_hide_a_c_element() {
 
 #[test]
 fn latches_and_oscillators_are_not_c_elements() {
-    for body in
-        ["nand #1 (y, a, n), (n, b, y);", "nand #1 (y, a, b, y);", "and #1 (p, a, b), (q, ~a, y); or #1 (y, p, q);"]
-    {
-        let structure = inspect(&format!("module top (input a, b, output y); {body} endmodule"));
-        assert!(!structure["functions"].to_string().contains("C-element"), "{body}: {structure}");
+    for body in [
+        "nand #1 (y, a, n), (n, b, y);",
+        "nand #1 (y, a, b, y);",
+        "and #1 (p, a, b), (q, ~a, y); or #1 (y, p, q);",
+    ] {
+        let structure = inspect(&format!(
+            "module top (input a, b, output y); {body} endmodule"
+        ));
+        assert!(
+            !structure["functions"].to_string().contains("C-element"),
+            "{body}: {structure}"
+        );
     }
 }
 
@@ -73,13 +111,28 @@ fn stage(body: &str) -> Value {
 fn detectors_are_found_in_any_form() {
     let (pairs, quad) = (vec![("x", vec![2, 2])], vec![("x", vec![4])]);
     for (body, wanted) in [
-        ("or #1 (u, q[0], q[1]), (v, q[2], q[3]); c g (x, u, v);", &pairs),
-        ("nor #1 (u, q[0], q[1]), (v, q[2], q[3]); c g (x, ~u, ~v);", &pairs),
-        ("not #1 n [3:0] ({d, e, f, h}, q); nand #1 (u, d, e), (v, f, h); c g (x, u, v);", &pairs),
+        (
+            "or #1 (u, q[0], q[1]), (v, q[2], q[3]); c g (x, u, v);",
+            &pairs,
+        ),
+        (
+            "nor #1 (u, q[0], q[1]), (v, q[2], q[3]); c g (x, ~u, ~v);",
+            &pairs,
+        ),
+        (
+            "not #1 n [3:0] ({d, e, f, h}, q); nand #1 (u, d, e), (v, f, h); c g (x, u, v);",
+            &pairs,
+        ),
         ("c g (x, q[0] | q[1], q[2] | q[3]);", &pairs),
-        ("assign #1 x = (q[0] | q[1]) & (q[2] | q[3]) | x & |q;", &pairs),
+        (
+            "assign #1 x = (q[0] | q[1]) & (q[2] | q[3]) | x & |q;",
+            &pairs,
+        ),
         ("assign #1 x = |q;", &quad),
-        ("nor #1 (u, q[0], q[1]), (v, q[2], q[3]); nand #1 (x, u, v);", &quad),
+        (
+            "nor #1 (u, q[0], q[1]), (v, q[2], q[3]); nand #1 (x, u, v);",
+            &quad,
+        ),
         (
             "or #1 (u, q[0], q[1]), (v, q[2], q[3]); c g (x, u, v); nor #1 (y, q[0], q[1]);",
             &vec![("x", vec![2, 2]), ("y", vec![2])],
@@ -112,6 +165,9 @@ fn a_detector_on_the_results_of_logic_is_found_before_their_latches() {
           not #1 (go, next); c first (q[0], same, go), second (q[1], other, go);
         endmodule",
     );
-    let outputs: Vec<&Value> = list(&structure["detectors"]).iter().map(|detector| &detector["output"]).collect();
+    let outputs: Vec<&Value> = list(&structure["detectors"])
+        .iter()
+        .map(|detector| &detector["output"])
+        .collect();
     assert_eq!(outputs, ["early", "late"]);
 }

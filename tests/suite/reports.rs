@@ -7,8 +7,9 @@ const NAMES: [&str; 4] = ["</script><img/src=x>", "a&b\"c'", "x,y", "=cmd()"];
 fn hostile_names() -> Lab {
     let lab = Lab::new();
     let renamed = ["c2", "en1", "en2", "en3"].iter().zip(NAMES);
-    let text =
-        renamed.fold(lab.read("examples/muller/muller.v"), |text, (old, new)| text.replace(old, &format!("\\{new} ")));
+    let text = renamed.fold(lab.read("examples/muller/muller.v"), |text, (old, new)| {
+        text.replace(old, &format!("\\{new} "))
+    });
     lab.write("examples/muller/muller.v", text);
     lab
 }
@@ -21,40 +22,65 @@ fn names_stay_text_in_every_format() {
     ));
     for file in ["r.csv", "w.csv"] {
         let text = lab.read(file);
-        let names: Vec<String> =
-            csv::Reader::from_reader(text.as_bytes()).records().map(|row| row.unwrap()[0].into()).collect();
-        assert!(NAMES[..3].iter().chain(&["'=cmd()"]).all(|name| names.iter().any(|found| found == name)), "{names:?}");
+        let names: Vec<String> = csv::Reader::from_reader(text.as_bytes())
+            .records()
+            .map(|row| row.unwrap()[0].into())
+            .collect();
+        assert!(
+            NAMES[..3]
+                .iter()
+                .chain(&["'=cmd()"])
+                .all(|name| names.iter().any(|found| found == name)),
+            "{names:?}"
+        );
     }
     assert_eq!(lab.read("r.html").matches("</script>").count(), 2);
-    assert!(!lab.read("r.svg").contains("<img") && lab.read("r.svg").contains("a&#38;b&#34;c&#39;"));
-    assert!(NAMES.iter().all(|name| waves(&lab.read("r.vcd")).contains_key(&format!("{name}__susceptible"))));
+    assert!(
+        !lab.read("r.svg").contains("<img") && lab.read("r.svg").contains("a&#38;b&#34;c&#39;")
+    );
+    assert!(
+        NAMES
+            .iter()
+            .all(|name| waves(&lab.read("r.vcd")).contains_key(&format!("{name}__susceptible")))
+    );
 }
 
 #[test]
 fn the_page_works_in_chromium() {
     if has(&["chromium", "chromedriver", "python:selenium"]) {
         let lab = hostile_names();
-        lab.ok(&format!("qdiscope analyze {MULLER} -o r.html; python3 \"$ROOT\"/tests/page.py r.html"));
+        lab.ok(&format!(
+            "qdiscope analyze {MULLER} -o r.html; python3 \"$ROOT\"/tests/page.py r.html"
+        ));
     }
 }
 
 #[test]
 fn the_vcd_marks_the_windows() {
     let waves = waves(&Lab::new().ok(&format!("qdiscope analyze {MULLER} --format vcd")));
-    assert_eq!(waves["c2__susceptible"], [(0, '1'), (20_000, '0'), (23_000, '1'), (31_000, '0')]);
+    assert_eq!(
+        waves["c2__susceptible"],
+        [(0, '1'), (20_000, '0'), (23_000, '1'), (31_000, '0')]
+    );
 }
 
 #[test]
 fn explain_agrees_with_analyze() {
     let (lab, mut below) = (Lab::new(), random(5));
-    for options in
-        ["", "--fault upset", "--pulse-width 3"].map(|fault| format!("{ADDER} --until 200 --lookahead 10 {fault}"))
+    for options in ["", "--fault upset", "--pulse-width 3"]
+        .map(|fault| format!("{ADDER} --until 200 --lookahead 10 {fault}"))
     {
         let report = lab.analyze(&options);
         for _ in 0..25 {
-            let (net, time) = (&report["nets"][below(list(&report["nets"]).len())], below(200) as f64);
-            let within =
-                |key: &str| list(&net[key]).iter().any(|span| number(&span[0]) <= time && time < number(&span[1]));
+            let (net, time) = (
+                &report["nets"][below(list(&report["nets"]).len())],
+                below(200) as f64,
+            );
+            let within = |key: &str| {
+                list(&net[key])
+                    .iter()
+                    .any(|span| number(&span[0]) <= time && time < number(&span[1]))
+            };
             let wanted = if within("windows") {
                 "susceptible"
             } else if within("latent") {
@@ -62,7 +88,10 @@ fn explain_agrees_with_analyze() {
             } else {
                 "masked"
             };
-            assert_eq!(lab.json(&format!("explain {} --at {time} {options}", net["name"]))["verdict"], wanted);
+            assert_eq!(
+                lab.json(&format!("explain {} --at {time} {options}", net["name"]))["verdict"],
+                wanted
+            );
         }
     }
 }
@@ -70,23 +99,36 @@ fn explain_agrees_with_analyze() {
 #[test]
 fn a_failure_can_be_followed_to_its_monitored_net() {
     let lab = Lab::new();
-    let faulty = waves(&lab.ok(&format!("qdiscope explain c2 --at 10 {MULLER} --format vcd --save strike.svg")));
+    let faulty = waves(&lab.ok(&format!(
+        "qdiscope explain c2 --at 10 {MULLER} --format vcd --save strike.svg"
+    )));
     assert_eq!(faulty["c3"].last(), Some(&(10_500, 'x')));
     assert!(lab.read("strike.svg").contains(">strike<"));
     let report = lab.analyze(&format!("{MULLER} --reach"));
-    let en3 = list(&report["nets"]).iter().find(|net| net["name"] == "en3").unwrap();
-    assert_eq!((number(&en3["reach"]["shares"]["c3"]), &en3["reach"]["exact"]), (1.0, &true.into()));
+    let en3 = list(&report["nets"])
+        .iter()
+        .find(|net| net["name"] == "en3")
+        .unwrap();
+    assert_eq!(
+        (
+            number(&en3["reach"]["shares"]["c3"]),
+            &en3["reach"]["exact"]
+        ),
+        (1.0, &true.into())
+    );
 }
 
 #[test]
 fn each_point_of_a_sweep_is_an_analysis() {
     let lab = Lab::new();
-    let table =
-        lab.ok(&format!("qdiscope sweep {MULLER} --vary delays.source=2..4:2 --vary delays.C2=5,7 --save map.svg"));
+    let table = lab.ok(&format!(
+        "qdiscope sweep {MULLER} --vary delays.source=2..4:2 --vary delays.C2=5,7 --save map.svg"
+    ));
     let single = lab.analyze(&format!("{MULLER} --set delays.source=2 --set delays.C2=7"));
     assert_eq!(table.lines().count(), 5);
     assert!(
-        table.contains(&format!("\n2,7,{},", single["p_fail"])) && lab.read("map.svg").contains("throughput"),
+        table.contains(&format!("\n2,7,{},", single["p_fail"]))
+            && lab.read("map.svg").contains("throughput"),
         "{table}"
     );
 }
@@ -103,12 +145,27 @@ fn the_schemas_fit_real_files_and_reject_a_slip() {
         check-jsonschema --schemafile setup.json init.yaml examples/*/setup.yaml \"$ROOT\"/testdata/cases/*/setup.yaml
         check-jsonschema --schemafile report.json a.json b.json \"$ROOT\"/testdata/format1/report.json"));
     assert_eq!(
-        lab.write("bad.yaml", "untill: 3").sh("check-jsonschema --schemafile setup.json bad.yaml").code,
+        lab.write("bad.yaml", "untill: 3")
+            .sh("check-jsonschema --schemafile setup.json bad.yaml")
+            .code,
         Some(1)
     );
     let said = lab.refused("analyze -s bad.yaml", "unknown-key");
-    let keys: std::collections::BTreeSet<&str> =
-        said.split("use one of: ").nth(1).unwrap().trim().split(", ").collect();
+    let keys: std::collections::BTreeSet<&str> = said
+        .split("use one of: ")
+        .nth(1)
+        .unwrap()
+        .trim()
+        .split(", ")
+        .collect();
     let schema: serde_json::Value = serde_json::from_str(&lab.read("setup.json")).unwrap();
-    assert_eq!(keys, schema["properties"].as_object().unwrap().keys().map(String::as_str).collect());
+    assert_eq!(
+        keys,
+        schema["properties"]
+            .as_object()
+            .unwrap()
+            .keys()
+            .map(String::as_str)
+            .collect()
+    );
 }

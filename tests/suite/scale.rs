@@ -12,29 +12,47 @@ fn any_number_of_threads_or_shards_gives_the_same_bytes() {
             qdiscope merge part3 part1 part2 -o merged.json"
         ));
         assert!(
-            lab.read("one.json") == lab.read("five.json") && lab.read("one.json") == lab.read("merged.json"),
+            lab.read("one.json") == lab.read("five.json")
+                && lab.read("one.json") == lab.read("merged.json"),
             "{fault}"
         );
     }
     assert_eq!(
-        lab.sh(&format!("qdiscope analyze {ADDER} --set fail_above=0.1 --shard 1/1 -o all; qdiscope merge all")).code,
+        lab.sh(&format!(
+            "qdiscope analyze {ADDER} --set fail_above=0.1 --shard 1/1 -o all; qdiscope merge all"
+        ))
+        .code,
         Some(1)
     );
     lab.ok(&format!("qdiscope analyze {ADDER} --shard 2/3 -o other"));
-    for (parts, why) in
-        [("part1 part3", "missing: 2"), ("part1 part2 part2 part3", "twice"), ("part1 other part3", "other inputs")]
-    {
-        assert!(lab.refused(&format!("merge {parts}"), "bad-shards").contains(why));
+    for (parts, why) in [
+        ("part1 part3", "missing: 2"),
+        ("part1 part2 part2 part3", "twice"),
+        ("part1 other part3", "other inputs"),
+    ] {
+        assert!(
+            lab.refused(&format!("merge {parts}"), "bad-shards")
+                .contains(why)
+        );
     }
 }
 
 #[test]
 fn a_sample_is_labelled_and_brackets_the_exact_answer() {
     let lab = Lab::new();
-    let (exact, sampled) = (number(&lab.analyze(ADDER)["p_fail"]), lab.analyze(&format!("{ADDER} --sample 5000")));
+    let (exact, sampled) = (
+        number(&lab.analyze(ADDER)["p_fail"]),
+        lab.analyze(&format!("{ADDER} --sample 5000")),
+    );
     let [low, high] = [0, 1].map(|end| number(&sampled["estimate"]["p_fail"][end]));
-    assert!(low < exact && exact < high && high - low < 0.03, "{low} {exact} {high}");
-    assert!(lab.ok(&format!("qdiscope analyze {ADDER} --sample 100")).contains("ESTIMATE"));
+    assert!(
+        low < exact && exact < high && high - low < 0.03,
+        "{low} {exact} {high}"
+    );
+    assert!(
+        lab.ok(&format!("qdiscope analyze {ADDER} --sample 100"))
+            .contains("ESTIMATE")
+    );
 }
 
 #[test]
@@ -43,8 +61,17 @@ fn the_benchmark_pipeline_has_its_known_windows() {
         let lab = Lab::new();
         lab.ok("python3 \"$SHARED\"/tools/circuits.py 32 8 400000 p");
         let report = lab.analyze("-s p/setup.yaml");
-        assert_eq!(format!("{:.12}", number(&report["p_fail"])), "0.259803233018");
-        assert_eq!(list(&report["nets"]).iter().map(|net| list(&net["windows"]).len()).sum::<usize>(), 141_406);
+        assert_eq!(
+            format!("{:.12}", number(&report["p_fail"])),
+            "0.259803233018"
+        );
+        assert_eq!(
+            list(&report["nets"])
+                .iter()
+                .map(|net| list(&net["windows"]).len())
+                .sum::<usize>(),
+            141_406
+        );
     }
 }
 
@@ -53,8 +80,17 @@ fn on_slurm_a_killed_shard_is_the_only_one_redone() {
     if has(&["sbatch", "slurmctld", "slurmd", "munged"]) {
         let lab = Lab::new();
         lab.ok("bash \"$ROOT\"/tests/slurm.sh");
-        assert!(lab.read("first.log").contains("1 shard did not finish: 2"), "{}", lab.read("first.log"));
-        assert!(lab.read("second.log").contains("Submitting 1 shard of 3: 2"));
-        assert!(lab.read("merged.json") == lab.ok(&format!("qdiscope analyze {ADDER} --format json")));
+        assert!(
+            lab.read("first.log").contains("1 shard did not finish: 2"),
+            "{}",
+            lab.read("first.log")
+        );
+        assert!(
+            lab.read("second.log")
+                .contains("Submitting 1 shard of 3: 2")
+        );
+        assert!(
+            lab.read("merged.json") == lab.ok(&format!("qdiscope analyze {ADDER} --format json"))
+        );
     }
 }

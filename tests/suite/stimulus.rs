@@ -2,21 +2,36 @@
 
 use crate::support::*;
 
-const DESIGN: &str = "module m (input Go, input [0:1] d, output y); assign #1 y = Go & d[0] | d[1]; endmodule";
+const DESIGN: &str =
+    "module m (input Go, input [0:1] d, output y); assign #1 y = Go & d[0] | d[1]; endmodule";
 const VARIABLES: &str = "$var wire 1 ! Go $end $var wire 2 # d [0:1] $end";
 const CHANGES: &str = "#0 0! b00 #\n#10 1!\n#20 b10 #\n#30 b1 #\n#40 0! b0 #\n";
 const RUN: &str = "m.v --stimulus s.vcd --show '*'";
 
 fn dump(variables: &str, changes: &str) -> String {
-    format!("$timescale 1ns $end\n$scope module tb $end {variables} $upscope $end\n$enddefinitions $end\n{changes}")
+    format!(
+        "$timescale 1ns $end\n$scope module tb $end {variables} $upscope $end\n$enddefinitions $end\n{changes}"
+    )
 }
 
 #[track_caller]
 fn replays(lab: &Lab, text: &str) {
     let waves = lab.write("m.v", DESIGN).write("s.vcd", text).waves(RUN);
-    assert_eq!(waves["Go"], [(0, '0'), (10_000, '1'), (40_000, '0')], "{text}");
-    assert_eq!(waves["d[0]"], [(0, '0'), (20_000, '1'), (30_000, '0')], "{text}");
-    assert_eq!(waves["d[1]"], [(0, '0'), (30_000, '1'), (40_000, '0')], "{text}");
+    assert_eq!(
+        waves["Go"],
+        [(0, '0'), (10_000, '1'), (40_000, '0')],
+        "{text}"
+    );
+    assert_eq!(
+        waves["d[0]"],
+        [(0, '0'), (20_000, '1'), (30_000, '0')],
+        "{text}"
+    );
+    assert_eq!(
+        waves["d[1]"],
+        [(0, '0'), (30_000, '1'), (40_000, '0')],
+        "{text}"
+    );
 }
 
 #[test]
@@ -35,7 +50,12 @@ fn declarations_are_read_in_each_tool_s_form() {
     for [first, second] in [["d [0]", "d [1]"], ["d(0)", "d(1)"], ["\\d[0]", "\\d[1]"]] {
         replays(
             &lab,
-            &dump(&format!("$var wire 1 ! Go $end $var wire 1 b {second} $end $var wire 1 a {first} $end"), bits),
+            &dump(
+                &format!(
+                    "$var wire 1 ! Go $end $var wire 1 b {second} $end $var wire 1 a {first} $end"
+                ),
+                bits,
+            ),
         );
     }
 }
@@ -55,14 +75,24 @@ fn values_are_read_in_each_tool_s_form() {
 #[test]
 fn what_is_assumed_gets_a_warning() {
     let lab = Lab::new();
-    let paused = CHANGES.replace("#20", "#12 $dumpoff x! bx # $end #14 $dumpon 1! b0 # $end #20");
+    let paused = CHANGES.replace(
+        "#20",
+        "#12 $dumpoff x! bx # $end #14 $dumpon 1! b0 # $end #20",
+    );
     for (text, warned) in [
         (dump(VARIABLES, CHANGES), false),
         (dump(VARIABLES, &paused), true),
-        (dump(VARIABLES, CHANGES).replace("$timescale 1ns $end", ""), true),
+        (
+            dump(VARIABLES, CHANGES).replace("$timescale 1ns $end", ""),
+            true,
+        ),
     ] {
         replays(&lab, &text);
-        assert_eq!(warns(&lab.analyze("m.v --stimulus s.vcd"), "bad-stimulus"), warned, "{text}");
+        assert_eq!(
+            warns(&lab.analyze("m.v --stimulus s.vcd"), "bad-stimulus"),
+            warned,
+            "{text}"
+        );
     }
 }
 
@@ -73,8 +103,14 @@ fn two_instances_of_the_design_need_a_scope() {
         "$scope module a $end {VARIABLES} $upscope $end $scope module b $end {} $upscope $end",
         VARIABLES.replace('!', "?")
     );
-    lab.write("m.v", DESIGN).write("s.vcd", dump(&scopes, &CHANGES.replace("#10", "0? #5 1? #10")));
-    assert!(lab.refused(&format!("simulate {RUN}"), "bad-stimulus").contains("tb.a, tb.b"));
+    lab.write("m.v", DESIGN).write(
+        "s.vcd",
+        dump(&scopes, &CHANGES.replace("#10", "0? #5 1? #10")),
+    );
+    assert!(
+        lab.refused(&format!("simulate {RUN}"), "bad-stimulus")
+            .contains("tb.a, tb.b")
+    );
     let waves = lab.waves("m.v --set 'stimulus={file: s.vcd, scope: tb.b}' --show Go");
     assert_eq!(waves["Go"], [(0, '0'), (5_000, '1')]);
 }
@@ -83,12 +119,28 @@ fn two_instances_of_the_design_need_a_scope() {
 fn a_damaged_dump_is_refused_at_its_line() {
     let lab = Lab::new();
     lab.write("m.v", DESIGN);
-    for last in ["#5", "#x", "1?", "b10", "b111 #", "b #", "b12 #", "r1.5 !", "z!", "pD 6 0 !", "é", "$comment"] {
+    for last in [
+        "#5", "#x", "1?", "b10", "b111 #", "b #", "b12 #", "r1.5 !", "z!", "pD 6 0 !", "é",
+        "$comment",
+    ] {
         lab.write("s.vcd", dump(VARIABLES, &format!("{CHANGES}#50 {last}")));
-        assert!(lab.refused(&format!("simulate {RUN}"), "bad-stimulus").contains("s.vcd:9:"), "{last}");
+        assert!(
+            lab.refused(&format!("simulate {RUN}"), "bad-stimulus")
+                .contains("s.vcd:9:"),
+            "{last}"
+        );
     }
-    for variable in ["$var wire one ! Go $end", "$var wire 1 ! Go", "$var port [1:0] <0 Go $end", "Go"] {
+    for variable in [
+        "$var wire one ! Go $end",
+        "$var wire 1 ! Go",
+        "$var port [1:0] <0 Go $end",
+        "Go",
+    ] {
         lab.write("s.vcd", dump(variable, CHANGES));
-        assert!(lab.refused(&format!("simulate {RUN}"), "bad-stimulus").contains("s.vcd:2:"), "{variable}");
+        assert!(
+            lab.refused(&format!("simulate {RUN}"), "bad-stimulus")
+                .contains("s.vcd:2:"),
+            "{variable}"
+        );
     }
 }

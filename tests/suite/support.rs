@@ -13,10 +13,16 @@ pub const OSU018: &str = "/usr/share/qflow/tech/osu018";
 
 /// Whether a test can go on. What is absent skips it, with a message, except under `CI=true`.
 fn present(found: bool, what: &str) -> bool {
-    assert!(found || std::env::var("CI").as_deref() != Ok("true"), "CI needs {what}");
+    assert!(
+        found || std::env::var("CI").as_deref() != Ok("true"),
+        "CI needs {what}"
+    );
     if !found {
         // Straight to the stream, as the test runner hides `eprintln!`.
-        let line = format!("skipped {}: needs {what}\n", std::thread::current().name().unwrap_or(""));
+        let line = format!(
+            "skipped {}: needs {what}\n",
+            std::thread::current().name().unwrap_or("")
+        );
         std::io::stderr().write_all(line.as_bytes()).unwrap();
     }
     found
@@ -24,13 +30,22 @@ fn present(found: bool, what: &str) -> bool {
 
 /// Each of `needs` is a program, an absolute path, `shared`, or `python:MODULE`.
 pub fn has(needs: &[&str]) -> bool {
-    let succeeds = |script: String| Command::new("sh").args(["-c", &script]).output().unwrap().status.success();
-    needs.iter().all(|&need| match need.strip_prefix("python:") {
-        Some(module) => present(succeeds(format!("python3 -c 'import {module}'")), need),
-        None if need == "shared" => present(shared().is_dir(), "../shared"),
-        None if need.starts_with('/') => present(Path::new(need).exists(), need),
-        None => present(succeeds(format!("command -v {need}")), need),
-    })
+    let succeeds = |script: String| {
+        Command::new("sh")
+            .args(["-c", &script])
+            .output()
+            .unwrap()
+            .status
+            .success()
+    };
+    needs
+        .iter()
+        .all(|&need| match need.strip_prefix("python:") {
+            Some(module) => present(succeeds(format!("python3 -c 'import {module}'")), need),
+            None if need == "shared" => present(shared().is_dir(), "../shared"),
+            None if need.starts_with('/') => present(Path::new(need).exists(), need),
+            None => present(succeeds(format!("command -v {need}")), need),
+        })
 }
 
 pub fn shared() -> PathBuf {
@@ -67,21 +82,34 @@ impl Lab {
         let output = Command::new("bash")
             .args(["-eo", "pipefail", "-c", script])
             .current_dir(self.0.path())
-            .env("PATH", format!("{}:{}", binary.display(), std::env::var("PATH").unwrap()))
+            .env(
+                "PATH",
+                format!("{}:{}", binary.display(), std::env::var("PATH").unwrap()),
+            )
             .env("ROOT", ROOT)
             .env("SHARED", shared())
             .env_remove("CLICOLOR_FORCE")
             .output()
             .unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        Ran { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+        Ran {
+            code: output.status.code(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 
     /// The output of a script that must succeed.
     #[track_caller]
     pub fn ok(&self, script: &str) -> String {
         let ran = self.sh(script);
-        assert_eq!(ran.code, Some(0), "{script}\n{}\n{}", ran.err, ran.out.chars().take(3000).collect::<String>());
+        assert_eq!(
+            ran.code,
+            Some(0),
+            "{script}\n{}\n{}",
+            ran.err,
+            ran.out.chars().take(3000).collect::<String>()
+        );
         ran.out
     }
 
@@ -105,7 +133,11 @@ impl Lab {
             ran.code,
             ran.err
         );
-        assert!(ran.out.is_empty() && ran.err.contains("help:"), "{}", ran.err);
+        assert!(
+            ran.out.is_empty() && ran.err.contains("help:"),
+            "{}",
+            ran.err
+        );
         ran.err
     }
 
@@ -125,12 +157,19 @@ pub fn number(value: &Value) -> f64 {
 
 /// Each victim's susceptible and latent windows.
 pub fn windows(report: &Value) -> BTreeMap<String, String> {
-    let entry = |net: &Value| (net["name"].as_str().unwrap().into(), format!("{} {}", net["windows"], net["latent"]));
+    let entry = |net: &Value| {
+        (
+            net["name"].as_str().unwrap().into(),
+            format!("{} {}", net["windows"], net["latent"]),
+        )
+    };
     list(&report["nets"]).iter().map(entry).collect()
 }
 
 pub fn warns(report: &Value, code: &str) -> bool {
-    list(&report["warnings"]).iter().any(|warning| warning.as_str().unwrap().starts_with(&format!("{code}:")))
+    list(&report["warnings"])
+        .iter()
+        .any(|warning| warning.as_str().unwrap().starts_with(&format!("{code}:")))
 }
 
 /// For each bit by its path below the top scope, its changes in picoseconds.
@@ -154,18 +193,36 @@ pub fn waves(text: &str) -> Waves {
             }
             _ => continue,
         };
-        let padding = if values[0] == vcd::Value::V1 { vcd::Value::V0 } else { values[0] };
+        let padding = if values[0] == vcd::Value::V1 {
+            vcd::Value::V0
+        } else {
+            values[0]
+        };
         for (_, place, name) in bits.iter().filter(|bit| bit.0 == code) {
-            let value = values.iter().rev().nth(*place).unwrap_or(&padding).to_string().remove(0);
+            let value = values
+                .iter()
+                .rev()
+                .nth(*place)
+                .unwrap_or(&padding)
+                .to_string()
+                .remove(0);
             let wave = waves.entry(name.clone()).or_default();
             wave.pop_if(|last| last.0 == now);
-            wave.extend(wave.last().is_none_or(|last| last.1 != value).then_some((now, value)));
+            wave.extend(
+                wave.last()
+                    .is_none_or(|last| last.1 != value)
+                    .then_some((now, value)),
+            );
         }
     }
     waves
 }
 
-fn gather(items: &[vcd::ScopeItem], path: Option<&str>, bits: &mut Vec<(vcd::IdCode, usize, String)>) {
+fn gather(
+    items: &[vcd::ScopeItem],
+    path: Option<&str>,
+    bits: &mut Vec<(vcd::IdCode, usize, String)>,
+) {
     for item in items {
         match item {
             vcd::ScopeItem::Scope(scope) => gather(
@@ -175,12 +232,18 @@ fn gather(items: &[vcd::ScopeItem], path: Option<&str>, bits: &mut Vec<(vcd::IdC
             ),
             vcd::ScopeItem::Var(var) => bits.extend((0..var.size as usize).map(|place| {
                 let index = match var.index {
-                    Some(vcd::ReferenceIndex::Range(_, low) | vcd::ReferenceIndex::BitSelect(low)) => {
+                    Some(
+                        vcd::ReferenceIndex::Range(_, low) | vcd::ReferenceIndex::BitSelect(low),
+                    ) => {
                         format!("[{}]", low + place as i32)
                     }
                     None => String::new(),
                 };
-                (var.code, place, format!("{}{}{index}", path.unwrap_or(""), var.reference))
+                (
+                    var.code,
+                    place,
+                    format!("{}{}{index}", path.unwrap_or(""), var.reference),
+                )
             })),
             _ => {}
         }
@@ -194,7 +257,9 @@ pub fn value_at(wave: &[(u64, char)], picos: u64) -> char {
 /// Numbers below a bound, the same for each seed.
 pub fn random(mut seed: u64) -> impl FnMut(usize) -> usize {
     move |bound| {
-        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        seed = seed
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (seed >> 33) as usize % bound
     }
 }

@@ -10,7 +10,10 @@ const CELL: &str = "module cel #(parameter V = 0) (output reg y, input a, b, r);
 const RUN: &str = "m.v --monitor s2 --until 60 --lookahead 40";
 
 fn plain_windows(lab: &Lab) -> std::collections::BTreeMap<String, String> {
-    lab.write("m.v", format!("{CELL} module ring (input clr); {RING} endmodule"));
+    lab.write(
+        "m.v",
+        format!("{CELL} module ring (input clr); {RING} endmodule"),
+    );
     windows(&lab.analyze(&format!("{RUN} --set reset=clr")))
 }
 
@@ -25,12 +28,27 @@ fn what_cannot_be_simulated_is_left_out_unless_it_reaches_a_monitored_net() {
         `endcelldefine";
     for (code, spare) in [
         ("floating-input", "wire open; not #1 (w, open);"),
-        ("flip-flop", "integer n = 0; always @(posedge s1) begin n = n + 1; $display(n); end assign w = n[1];"),
-        ("unsupported", "integer n = 0; always @(s1) n = n + 1; assign w = n[1];"),
+        (
+            "flip-flop",
+            "integer n = 0; always @(posedge s1) begin n = n + 1; $display(n); end assign w = n[1];",
+        ),
+        (
+            "unsupported",
+            "integer n = 0; always @(s1) n = n + 1; assign w = n[1];",
+        ),
         ("unsupported", "reg t = 0; always #5 t = ~t; assign w = t;"),
-        ("unsupported", "reg t = 0; initial forever @(s1) t <= s0; assign w = t;"),
-        ("unsupported", "reg t = 0; task flip; t = ~t; endtask initial #5 flip; assign w = t;"),
-        ("unsupported", "reg [1:0] t [0:1]; initial $readmemb(\"t\", t); assign w = t[0][0];"),
+        (
+            "unsupported",
+            "reg t = 0; initial forever @(s1) t <= s0; assign w = t;",
+        ),
+        (
+            "unsupported",
+            "reg t = 0; task flip; t = ~t; endtask initial #5 flip; assign w = t;",
+        ),
+        (
+            "unsupported",
+            "reg [1:0] t [0:1]; initial $readmemb(\"t\", t); assign w = t[0][0];",
+        ),
         ("flip-flop", "toggle (w, s1);"),
         ("flip-flop", "dff f (w, s1);"),
         ("flip-flop", "FF f (.Q(w), .C(s1), .D(s0));"),
@@ -42,7 +60,10 @@ fn what_cannot_be_simulated_is_left_out_unless_it_reaches_a_monitored_net() {
         );
         let run = format!("{RUN} --set reset=clr --cells ff.lib");
         let report = lab.analyze(&run);
-        assert!(windows(&report) == wanted && warns(&report, "left-out"), "{spare}");
+        assert!(
+            windows(&report) == wanted && warns(&report, "left-out"),
+            "{spare}"
+        );
         lab.refused(&format!("analyze {run} --monitor z"), code);
     }
 }

@@ -83,22 +83,58 @@ const READ: [(&str, &str); 27] = [
 ];
 
 const REFUSED: [(&str, &str, &str); 12] = [
-    ("Flip-flops", "flip-flop", "reg q; always @(negedge a) q <= b; assign y = q;"),
+    (
+        "Flip-flops",
+        "flip-flop",
+        "reg q; always @(negedge a) q <= b; assign y = q;",
+    ),
     ("Transistors", "no-rule-form", "pmos (y, a, b);"),
     ("Three-state gates", "no-rule-form", "bufif1 (y, a, b);"),
-    ("Wired nets", "two-drivers", "wor w; buf #1 (w, a), (w, b); assign y = w;"),
-    ("Net delays", "unsupported", "wire #2 w; not #1 (w, a); assign y = w;"),
-    ("Random delays", "unsupported", "assign #($urandom_range(1, 5)) y = a;"),
-    ("Sensitivity that matters", "unsupported", "reg q; always @(a) q = a & b; assign #1 y = q;"),
-    ("Delays by branch", "unsupported", "reg q; always @* if (b) q <= #2 a; else q <= #3 a; assign y = q;"),
-    ("Hierarchical references", "unsupported", "assign #1 y = a & glbl.GSR;"),
-    ("Real variables", "unsupported", "real d = 2.5; assign #d y = a;"),
+    (
+        "Wired nets",
+        "two-drivers",
+        "wor w; buf #1 (w, a), (w, b); assign y = w;",
+    ),
+    (
+        "Net delays",
+        "unsupported",
+        "wire #2 w; not #1 (w, a); assign y = w;",
+    ),
+    (
+        "Random delays",
+        "unsupported",
+        "assign #($urandom_range(1, 5)) y = a;",
+    ),
+    (
+        "Sensitivity that matters",
+        "unsupported",
+        "reg q; always @(a) q = a & b; assign #1 y = q;",
+    ),
+    (
+        "Delays by branch",
+        "unsupported",
+        "reg q; always @* if (b) q <= #2 a; else q <= #3 a; assign y = q;",
+    ),
+    (
+        "Hierarchical references",
+        "unsupported",
+        "assign #1 y = a & glbl.GSR;",
+    ),
+    (
+        "Real variables",
+        "unsupported",
+        "real d = 2.5; assign #d y = a;",
+    ),
     (
         "Side effects",
         "unsupported",
         "reg q; function f(input v); begin q = v; f = v; end endfunction assign #1 y = f(a);",
     ),
-    ("`defparam`", "unsupported", "defparam u.D = 2; assign y = a;"),
+    (
+        "`defparam`",
+        "unsupported",
+        "defparam u.D = 2; assign y = a;",
+    ),
 ];
 
 #[test]
@@ -106,11 +142,25 @@ fn each_construct_is_read() {
     let lab = Lab::new();
     lab.write("and.vh", "`define AND(y, a, b) assign #2 y = a & b;\n")
         .write("list.f", "// models\n+define+D=2\n-v listed.v\n");
-    lab.write("listed.v", "module listed (input a, b, output y); assign #`D y = a & ~b; endmodule");
+    lab.write(
+        "listed.v",
+        "module listed (input a, b, output y); assign #`D y = a & ~b; endmodule",
+    );
     let run = "m.v --top top -f list.f --cells examples/cells.yaml --until 60 --set 'inputs={a: [[10, 1], [40, 0]], b: [[20, 1], [30, 0], [50, 1]]}'";
     for (row, text) in READ {
-        lab.write("m.v", text.replace("@ ", HEAD).replace("always @(", "always@(").replace("always @*", "always@*"));
-        let wanted = [(0, '0'), (12_000, '1'), (22_000, '0'), (32_000, '1'), (42_000, '0')];
+        lab.write(
+            "m.v",
+            text.replace("@ ", HEAD)
+                .replace("always @(", "always@(")
+                .replace("always @*", "always@*"),
+        );
+        let wanted = [
+            (0, '0'),
+            (12_000, '1'),
+            (22_000, '0'),
+            (32_000, '1'),
+            (42_000, '0'),
+        ];
         assert_eq!(lab.waves(run)["y"], wanted, "{row}");
         assert_eq!(
             lab.ok(&format!("qdiscope rules {run}")),
@@ -132,15 +182,28 @@ fn each_construct_without_a_rule_form_is_refused() {
 #[test]
 fn the_docs_have_the_same_rows() {
     let page = std::fs::read_to_string(format!("{ROOT}/docs/verilog.md")).unwrap();
-    let rows = page.lines().filter_map(|line| line.strip_prefix("| ")?.split(" |").next());
-    let rows: Vec<&str> = rows.filter(|row| !["Read", "Refused", "---"].contains(row)).collect();
-    assert_eq!(rows, READ.iter().map(|row| row.0).chain(REFUSED.iter().map(|row| row.0)).collect::<Vec<_>>());
+    let rows = page
+        .lines()
+        .filter_map(|line| line.strip_prefix("| ")?.split(" |").next());
+    let rows: Vec<&str> = rows
+        .filter(|row| !["Read", "Refused", "---"].contains(row))
+        .collect();
+    assert_eq!(
+        rows,
+        READ.iter()
+            .map(|row| row.0)
+            .chain(REFUSED.iter().map(|row| row.0))
+            .collect::<Vec<_>>()
+    );
 }
 
 #[test]
 fn a_netlist_without_delays_runs_on_unit_delays_with_builtin_cells() {
     let lab = Lab::new();
-    lab.write("m.v", format!("{HEAD} TH22 u (.Y(y), .A(a), .B(b)); endmodule"));
+    lab.write(
+        "m.v",
+        format!("{HEAD} TH22 u (.Y(y), .A(a), .B(b)); endmodule"),
+    );
     let report = lab.analyze("m.v --set 'inputs={a: 1, b: [[5, 1]]}'");
     assert!(warns(&report, "unit-delays") && warns(&report, "builtin-cell"));
     assert_eq!(report["until"], 7);
@@ -150,15 +213,29 @@ fn a_netlist_without_delays_runs_on_unit_delays_with_builtin_cells() {
 fn reals_and_attributes_keep_their_values() {
     let lab = Lab::new();
     for (body, delay) in [
-        ("parameter real D = 0.2; if (D > 0) assign #D y = ~a; else assign #7 y = ~a;", "0.2"),
-        ("parameter real D = 0.2; if (D) assign #(D > 0.1 ? D : 0.1) y = ~a;", "0.2"),
+        (
+            "parameter real D = 0.2; if (D > 0) assign #D y = ~a; else assign #7 y = ~a;",
+            "0.2",
+        ),
+        (
+            "parameter real D = 0.2; if (D) assign #(D > 0.1 ? D : 0.1) y = ~a;",
+            "0.2",
+        ),
         ("assign #((1 ? 3 : 2.0) / 2) y = ~a;", "1.5"),
     ] {
-        let rules = lab.write("m.v", format!("{HEAD} {body} endmodule")).ok("qdiscope rules m.v");
+        let rules = lab
+            .write("m.v", format!("{HEAD} {body} endmodule"))
+            .ok("qdiscope rules m.v");
         assert!(rules.contains(&format!(" {delay} ")), "{body}\n{rules}");
     }
-    for ports in ["(* init = 1'b1 *) output reg y);", "output y); (* init = 1 *) reg y;"] {
-        lab.write("m.v", format!("module m (input a, b, {ports} always @* if (a) y <= #1 b; endmodule"));
+    for ports in [
+        "(* init = 1'b1 *) output reg y);",
+        "output y); (* init = 1 *) reg y;",
+    ] {
+        lab.write(
+            "m.v",
+            format!("module m (input a, b, {ports} always @* if (a) y <= #1 b; endmodule"),
+        );
         assert_eq!(lab.waves("m.v --allow-stall")["y"], [(0, '1')], "{ports}");
     }
 }
@@ -166,7 +243,11 @@ fn reals_and_attributes_keep_their_values() {
 #[test]
 fn slips_that_would_change_the_circuit_are_refused() {
     let lab = Lab::new();
-    lab.write("m.v", format!("{HEAD} not #1 g (n, a); not #1 g (y, n); endmodule")).refused("rules m.v", "duplicate");
+    lab.write(
+        "m.v",
+        format!("{HEAD} not #1 g (n, a); not #1 g (y, n); endmodule"),
+    )
+    .refused("rules m.v", "duplicate");
     lab.write(
         "m.v",
         format!(

@@ -14,7 +14,9 @@ fn unnamed(report: &serde_json::Value) -> Vec<String> {
 
 fn routes_agree(lab: &Lab, setup: &str, cells: &str, files: &str, top: &str) {
     let wanted = lab.analyze(setup);
-    lab.ok(&format!("qdiscope library {cells} --format blackbox -o cells.v"));
+    lab.ok(&format!(
+        "qdiscope library {cells} --format blackbox -o cells.v"
+    ));
     for yosys in YOSYSES {
         lab.ok(&format!("{yosys} -q -p 'read_verilog cells.v {files}; hierarchy -top {top}; proc; write_json deep.json
             write_verilog deep.v; write_verilog -noattr -noexpr bare.v; flatten; write_json flat.json; write_verilog -noattr flat.v'"));
@@ -25,16 +27,31 @@ fn routes_agree(lab: &Lab, setup: &str, cells: &str, files: &str, top: &str) {
                 "{top} by {yosys}, {route}"
             );
         }
-        assert_eq!(windows(&lab.analyze(&format!("{setup} deep.json"))), windows(&wanted), "{top} by {yosys}");
+        assert_eq!(
+            windows(&lab.analyze(&format!("{setup} deep.json"))),
+            windows(&wanted),
+            "{top} by {yosys}"
+        );
     }
 }
 
 #[test]
 fn the_examples_are_the_same_by_every_route() {
     if has(&YOSYSES) {
-        for (example, top) in [("muller", "muller"), ("adder", "adder"), ("ring", "ring"), ("hardening", "fifo")] {
+        for (example, top) in [
+            ("muller", "muller"),
+            ("adder", "adder"),
+            ("ring", "ring"),
+            ("hardening", "fifo"),
+        ] {
             let files = format!("examples/half_buffer.v examples/{example}/{top}.v");
-            routes_agree(&Lab::new(), &format!("-s examples/{example}/setup.yaml"), "examples/cells.yaml", &files, top);
+            routes_agree(
+                &Lab::new(),
+                &format!("-s examples/{example}/setup.yaml"),
+                "examples/cells.yaml",
+                &files,
+                top,
+            );
         }
     }
 }
@@ -55,12 +72,23 @@ fn the_example_flow_keeps_c_elements_and_source_lines() {
             let lab = Lab::new();
             lab.ok(&format!("YOSYS={yosys} examples/yosys/run.sh"));
             let run = "examples/yosys/build/mapped.json -s examples/yosys/setup.yaml";
-            assert_eq!(lab.json(&format!("inspect {run}"))["functions"]["C-element"], 28);
-            assert_eq!(lab.sh(&format!("qdiscope analyze {run} --fail-above 0.01")).code, Some(1));
+            assert_eq!(
+                lab.json(&format!("inspect {run}"))["functions"]["C-element"],
+                28
+            );
+            assert_eq!(
+                lab.sh(&format!("qdiscope analyze {run} --fail-above 0.01"))
+                    .code,
+                Some(1)
+            );
             lab.analyze(run)
         });
         assert_eq!(unnamed(&reports[0]), unnamed(&reports[1]));
-        assert!(list(&reports[0]["nets"]).iter().any(|net| net["source"].as_str().unwrap().starts_with("compare.v:")));
+        assert!(
+            list(&reports[0]["nets"])
+                .iter()
+                .any(|net| net["source"].as_str().unwrap().starts_with("compare.v:"))
+        );
     }
 }
 
@@ -90,9 +118,14 @@ fn the_plugin_reports_annotates_and_fails_the_script() {
         ran.out,
         ran.err
     );
-    assert!(lab.read("weak.txt").contains("muller/c2") && !lab.read("weak.txt").contains("muller/en1"));
+    assert!(
+        lab.read("weak.txt").contains("muller/c2") && !lab.read("weak.txt").contains("muller/en1")
+    );
     assert!(lab.read("a report.json").contains("0.54375"));
-    for (options, reason) in [("-fail_above 0.5", "above the threshold"), ("-monitor nope", "unknown-net")] {
+    for (options, reason) in [
+        ("-fail_above 0.5", "above the threshold"),
+        ("-monitor nope", "unknown-net"),
+    ] {
         let ran = run(options);
         assert!(ran.code == Some(1) && (ran.out + &ran.err).contains(reason));
     }
@@ -102,8 +135,14 @@ fn the_plugin_reports_annotates_and_fails_the_script() {
 fn a_flip_flop_or_an_unknown_cell_is_refused_with_its_source_line() {
     if has(&["yosys"]) {
         let lab = Lab::new();
-        for (body, code) in [("always @(posedge a) y <= b;", "flip-flop"), ("always @* y = $anyseq;", "unknown-cell")] {
-            lab.write("m.v", format!("module m (input a, b, output reg y);\n\n{body}\nendmodule"));
+        for (body, code) in [
+            ("always @(posedge a) y <= b;", "flip-flop"),
+            ("always @* y = $anyseq;", "unknown-cell"),
+        ] {
+            lab.write(
+                "m.v",
+                format!("module m (input a, b, output reg y);\n\n{body}\nendmodule"),
+            );
             lab.ok("yosys -q -p 'read_verilog -formal m.v; proc; write_json m.json'");
             assert!(lab.refused("analyze m.json", code).contains("m.v:3"));
         }
@@ -117,9 +156,15 @@ fn offset_and_ascending_buses_and_init_values_survive() {
         lab.write("m.v", "module m (input [4:5] a, output [9:8] y); reg q = 1; always @* if (a[4]) q = a[5]; assign y = {q, ~a[5]}; endmodule");
         lab.ok("yosys -q -p 'read_verilog m.v; proc; opt_clean; write_json m.json; write_verilog -noexpr out.v'");
         for route in ["m.json", "out.v"] {
-            let waves = lab.waves(&format!("{route} --set 'inputs={{\"a[4]\": [[10, 1]]}}' --until 20"));
+            let waves = lab.waves(&format!(
+                "{route} --set 'inputs={{\"a[4]\": [[10, 1]]}}' --until 20"
+            ));
             assert_eq!(
-                (waves["y[9]"][0].1, value_at(&waves["y[9]"], 19_000), waves["y[8]"].len()),
+                (
+                    waves["y[9]"][0].1,
+                    value_at(&waves["y[9]"], 19_000),
+                    waves["y[8]"].len()
+                ),
                 ('1', '0', 1),
                 "{route}"
             );
@@ -131,10 +176,18 @@ fn offset_and_ascending_buses_and_init_values_survive() {
 fn internal_cells() -> Vec<(String, String, String)> {
     let mut cells = Vec::new();
     let mut add = |kinds: &str, parameters: &str, pins: &str| {
-        cells.extend(kinds.split(' ').map(|kind| (kind.to_string(), parameters.to_string(), pins.to_string())));
+        cells.extend(
+            kinds
+                .split(' ')
+                .map(|kind| (kind.to_string(), parameters.to_string(), pins.to_string())),
+        );
     };
     add("_BUF_ _NOT_", "", "A1 Y1");
-    add("_AND_ _NAND_ _OR_ _NOR_ _XOR_ _XNOR_ _ANDNOT_ _ORNOT_", "", "A1 B1 Y1");
+    add(
+        "_AND_ _NAND_ _OR_ _NOR_ _XOR_ _XNOR_ _ANDNOT_ _ORNOT_",
+        "",
+        "A1 B1 Y1",
+    );
     add("_MUX_ _NMUX_", "", "A1 B1 S1 Y1");
     add("_AOI3_ _OAI3_", "", "A1 B1 C1 Y1");
     add("_AOI4_ _OAI4_", "", "A1 B1 C1 D1 Y1");
@@ -142,8 +195,16 @@ fn internal_cells() -> Vec<(String, String, String)> {
     add("_MUX8_", "", "A1 B1 C1 D1 E1 F1 G1 H1 S1 T1 U1 Y1");
     add("_DLATCH_N_ _DLATCH_P_", "", "E1 D1 Q1");
     for (a, b) in [("N", "N"), ("N", "P"), ("P", "N"), ("P", "P")] {
-        add(&format!("_DLATCH_{a}{b}0_ _DLATCH_{a}{b}1_"), "", "E1 R1 D1 Q1");
-        add(&format!("_DLATCHSR_N{a}{b}_ _DLATCHSR_P{a}{b}_"), "", "E1 S1 R1 D1 Q1");
+        add(
+            &format!("_DLATCH_{a}{b}0_ _DLATCH_{a}{b}1_"),
+            "",
+            "E1 R1 D1 Q1",
+        );
+        add(
+            &format!("_DLATCHSR_N{a}{b}_ _DLATCHSR_P{a}{b}_"),
+            "",
+            "E1 S1 R1 D1 Q1",
+        );
     }
     for signed in [0, 1] {
         add(
@@ -158,10 +219,26 @@ fn internal_cells() -> Vec<(String, String, String)> {
             "A3 B2 Y4",
         );
         add("shl shr sshl sshr", &sizes(signed, 0), "A3 B2 Y4");
-        add("dlatch", &format!("WIDTH=2 EN_POLARITY={signed}"), "EN1 D2 Q2");
-        add("adlatch", &format!("WIDTH=2 ARST_POLARITY={signed} ARST_VALUE=2"), "EN1 ARST1 D2 Q2");
-        add("sr", &format!("WIDTH=2 SET_POLARITY={signed}"), "SET2 CLR2 Q2");
-        add("dlatchsr", &format!("WIDTH=2 CLR_POLARITY={signed}"), "EN1 SET2 CLR2 D2 Q2");
+        add(
+            "dlatch",
+            &format!("WIDTH=2 EN_POLARITY={signed}"),
+            "EN1 D2 Q2",
+        );
+        add(
+            "adlatch",
+            &format!("WIDTH=2 ARST_POLARITY={signed} ARST_VALUE=2"),
+            "EN1 ARST1 D2 Q2",
+        );
+        add(
+            "sr",
+            &format!("WIDTH=2 SET_POLARITY={signed}"),
+            "SET2 CLR2 Q2",
+        );
+        add(
+            "dlatchsr",
+            &format!("WIDTH=2 CLR_POLARITY={signed}"),
+            "EN1 SET2 CLR2 D2 Q2",
+        );
     }
     add("shiftx", "A_WIDTH=5 B_WIDTH=2 Y_WIDTH=2", "A5 B2 Y2");
     add("slice", "OFFSET=1 A_WIDTH=4 Y_WIDTH=2", "A4 Y2");
@@ -186,18 +263,42 @@ fn internal_cells_agree_with_yosys_s_simulation_library() {
         let mut inputs = 0;
         let pin = |pin: &str| {
             let (name, width) = pin.split_at(pin.len() - 1);
-            let (bus, next) = if "XYQ".contains(name) { ("out", &mut outputs) } else { ("in", &mut inputs) };
+            let (bus, next) = if "XYQ".contains(name) {
+                ("out", &mut outputs)
+            } else {
+                ("in", &mut inputs)
+            };
             let first = std::mem::replace(next, *next + width.parse::<usize>().unwrap());
-            format!(".{name}({bus}[{}+:{width}])", if bus == "in" { first % 8 } else { first })
+            format!(
+                ".{name}({bus}[{}+:{width}])",
+                if bus == "in" { first % 8 } else { first }
+            )
         };
         let pins: Vec<String> = pins.split(' ').map(pin).collect();
-        let parameters: Vec<String> =
-            parameters.split_whitespace().map(|parameter| format!(".{})", parameter.replace('=', "("))).collect();
-        let parameters = if parameters.is_empty() { String::new() } else { format!("#({})", parameters.join(", ")) };
+        let parameters: Vec<String> = parameters
+            .split_whitespace()
+            .map(|parameter| format!(".{})", parameter.replace('=', "(")))
+            .collect();
+        let parameters = if parameters.is_empty() {
+            String::new()
+        } else {
+            format!("#({})", parameters.join(", "))
+        };
         body += &format!("\\${kind} {parameters} u{number} ({});\n", pins.join(", "));
     }
-    lab.write("top.v", format!("module top(input [7:0] in, output [{outputs}-1:0] out);\n{body}endmodule"));
-    assert!(agree(&lab, 8, outputs, "", "$(yosys-config --datdir)/sim{lib,cells}.v") > 400 * outputs);
+    lab.write(
+        "top.v",
+        format!("module top(input [7:0] in, output [{outputs}-1:0] out);\n{body}endmodule"),
+    );
+    assert!(
+        agree(
+            &lab,
+            8,
+            outputs,
+            "",
+            "$(yosys-config --datdir)/sim{lib,cells}.v"
+        ) > 400 * outputs
+    );
 }
 
 #[test]
@@ -211,7 +312,10 @@ fn parameters_of_black_boxes_and_a_full_case_survive() {
             always @* case ({a, b}) 0: n = a; 1: n = b; 2: n = 1; 3: n = 0; endcase endmodule",
         );
         lab.ok("yosys -q -p 'read_verilog m.v; proc; opt_clean; write_json m.json'");
-        assert_eq!(lab.waves("m.json --cells g.v --set 'inputs={a: [[10, 1]]}'")["y"], [(0, '0'), (12_500, '1')]);
+        assert_eq!(
+            lab.waves("m.json --cells g.v --set 'inputs={a: [[10, 1]]}'")["y"],
+            [(0, '0'), (12_500, '1')]
+        );
     }
 }
 
@@ -228,9 +332,15 @@ fn variable_indices_and_unsized_numbers_need_no_further_pass() {
             "assign out = in % 3 + in / 5;",
             "assign out = in[3:0] - in[5:4] < 2;",
         ] {
-            lab.write("m.v", format!("module top (input [5:0] in, output [3:0] out); {body} endmodule"));
+            lab.write(
+                "m.v",
+                format!("module top (input [5:0] in, output [3:0] out); {body} endmodule"),
+            );
             lab.ok("yosys -q -p 'read_verilog m.v; proc; opt; write_json top.json'; : > top.v");
-            assert!(crate::icarus::agree(&lab, 6, 1, "top.json", "m.v") > 200, "{body}");
+            assert!(
+                crate::icarus::agree(&lab, 6, 1, "top.json", "m.v") > 200,
+                "{body}"
+            );
         }
     }
 }

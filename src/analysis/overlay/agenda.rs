@@ -16,7 +16,10 @@ pub struct Agenda {
 
 impl Agenda {
     pub fn new(step: Time) -> Self {
-        Self { step: step.max(1), ..Self::default() }
+        Self {
+            step: step.max(1),
+            ..Self::default()
+        }
     }
 
     pub fn clear(&mut self) {
@@ -27,7 +30,10 @@ impl Agenda {
 
     pub fn add(&mut self, time: Time, gate: Net) {
         if time < self.horizon {
-            self.near.insert(self.near.partition_point(|other| other.0 > time), (time, gate));
+            self.near.insert(
+                self.near.partition_point(|other| other.0 > time),
+                (time, gate),
+            );
         } else {
             self.far.push((time, gate));
         }
@@ -38,8 +44,10 @@ impl Agenda {
         while self.near.is_empty() && !self.far.is_empty() {
             self.horizon = self.far.iter().map(|entry| entry.0).fold(NEVER, Time::min) + self.step;
             let due = self.far.extract_if(.., |entry| entry.0 < self.horizon);
-            self.near.extend(due.filter(|&(time, gate)| stands(time, gate)));
-            self.near.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.0));
+            self.near
+                .extend(due.filter(|&(time, gate)| stands(time, gate)));
+            self.near
+                .sort_unstable_by_key(|entry| std::cmp::Reverse(entry.0));
         }
         self.near.last().map_or(NEVER, |next| next.0)
     }

@@ -26,7 +26,8 @@ pub struct Strikes {
 impl Strikes {
     /// The only strike, if there is only one.
     pub fn single(all: &[Self]) -> Option<&Self> {
-        all.first().filter(|first| all.len() == 1 && first.span.end - first.span.start == 2)
+        all.first()
+            .filter(|first| all.len() == 1 && first.span.end - first.span.start == 2)
     }
 
     /// From the first strike to the end of the last.
@@ -125,25 +126,39 @@ impl<'a> Overlay<'a> {
         self.alone = strikes.len() == 1;
         for strikes in strikes {
             let held = strikes.held(self.campaign.fault);
-            self.edges.extend([(held.start, false, strikes.net), (held.end, true, strikes.net)]);
+            self.edges.extend([
+                (held.start, false, strikes.net),
+                (held.end, true, strikes.net),
+            ]);
         }
         self.edges.sort_unstable_by(|a, b| b.cmp(a));
         let mut first = true;
-        while self.outcome.verdict == Verdict::Masked && (self.shown > 0 || !self.edges.is_empty()) {
+        while self.outcome.verdict == Verdict::Masked && (self.shown > 0 || !self.edges.is_empty())
+        {
             let now = self
                 .wakes
                 .next_time(|time, gate| self.nodes[gate as usize].wake == time)
                 .min(self.edges.last().map_or(NEVER, |edge| edge.0));
             if now > self.campaign.end {
-                let differs =
-                    |&net: &Net| self.nodes[net as usize].shown && self.campaign.trace.last[net as usize] != Trit::X;
-                self.outcome.verdict = if self.touched.iter().any(differs) { Verdict::Latent } else { Verdict::Masked };
+                let differs = |&net: &Net| {
+                    self.nodes[net as usize].shown
+                        && self.campaign.trace.last[net as usize] != Trit::X
+                };
+                self.outcome.verdict = if self.touched.iter().any(differs) {
+                    Verdict::Latent
+                } else {
+                    Verdict::Masked
+                };
                 break;
             }
             self.now = now;
             self.instant(now, foresight);
             if std::mem::take(&mut first) {
-                for span in self.touched.iter().map(|&gate| self.timelines.span(self.nodes[gate as usize].cursor)) {
+                for span in self
+                    .touched
+                    .iter()
+                    .map(|&gate| self.timelines.span(self.nodes[gate as usize].cursor))
+                {
                     let region = &mut self.outcome.region;
                     *region = region.start.max(span.start)..region.end.min(span.end);
                 }
@@ -167,7 +182,14 @@ impl<'a> Overlay<'a> {
     fn reset(&mut self) {
         for gate in self.touched.drain(..) {
             let node = &mut self.nodes[gate as usize];
-            (node.due, node.wake, node.pins, node.struck, node.holds, node.drive) = (NEVER, NEVER, 0, 0, 0, None);
+            (
+                node.due,
+                node.wake,
+                node.pins,
+                node.struck,
+                node.holds,
+                node.drive,
+            ) = (NEVER, NEVER, 0, 0, 0, None);
             (node.diverged, node.shown, node.touched) = (false, false, false);
         }
         self.wakes.clear();
@@ -232,20 +254,41 @@ impl<'a> Overlay<'a> {
 
     /// Inputs change before actions are decided, so they can spoil one that gates could not.
     fn decide_after_inputs(&mut self, gate: Net, now: Time) {
-        let (circuit, timelines, node) = (self.campaign.circuit, self.timelines, &self.nodes[gate as usize]);
-        let (before, after) = (timelines.seek(node.cursor, now - 1), timelines.seek(node.cursor, now));
+        let (circuit, timelines, node) = (
+            self.campaign.circuit,
+            self.timelines,
+            &self.nodes[gate as usize],
+        );
+        let (before, after) = (
+            timelines.seek(node.cursor, now - 1),
+            timelines.seek(node.cursor, now),
+        );
         let (before, after) = (timelines.entries[before], timelines.entries[after]);
-        let was_due = after.value() != before.value() || self.campaign.trace.spoilt.contains(&(now, gate));
-        let action = if node.diverged { node.drive } else { timelines.drive(gate, before).filter(|_| was_due) };
+        let was_due =
+            after.value() != before.value() || self.campaign.trace.spoilt.contains(&(now, gate));
+        let action = if node.diverged {
+            node.drive
+        } else {
+            timelines.drive(gate, before).filter(|_| was_due)
+        };
         let Some(value) = action else { return };
         let guard = if after.time() < now {
             Trit::One
         } else {
             let seen = |net: Net| timelines.value(net, now - Time::from(circuit.is_driven(net)));
-            circuit.guards(gate, |net| if self.nodes[net as usize].is_x() { Trit::X } else { seen(net) }).toward(value)
+            circuit
+                .guards(gate, |net| {
+                    if self.nodes[net as usize].is_x() {
+                        Trit::X
+                    } else {
+                        seen(net)
+                    }
+                })
+                .toward(value)
         };
         self.outcome.monotone &= guard == Trit::One || timelines.drive(gate, after) != Some(value);
-        let fired = after.value() == value.into() || self.campaign.trace.spoilt.contains(&(now, gate));
+        let fired =
+            after.value() == value.into() || self.campaign.trace.spoilt.contains(&(now, gate));
         if node.due == now {
             self.decided.push((gate, guard != Trit::One));
             self.nodes[gate as usize].drive = None;
@@ -261,18 +304,22 @@ impl<'a> Overlay<'a> {
             let node = &self.nodes[gate as usize];
             let cursor = timelines.seek(node.cursor, now);
             let entry = timelines.entries[cursor];
-            let mut guards =
-                timelines.guards(gate, entry, node.pins | node.struck, |net| self.nodes[net as usize].is_x());
+            let mut guards = timelines.guards(gate, entry, node.pins | node.struck, |net| {
+                self.nodes[net as usize].is_x()
+            });
             if node.struck != 0 && !timelines.diverges(gate, entry, guards) {
                 // A glitch does nothing to this gate, unless another has made it X, and each stands for itself.
-                guards = timelines.guards(gate, entry, node.pins, |net| self.nodes[net as usize].shown);
+                guards =
+                    timelines.guards(gate, entry, node.pins, |net| self.nodes[net as usize].shown);
             }
             let node = &mut self.nodes[gate as usize];
             (node.cursor, node.guards, node.queued) = (cursor, guards, false);
             if !node.diverged
                 && timelines.diverges(gate, entry, guards)
                 && (spared != Some(gate)
-                    || timelines.drive(gate, entry).is_some_and(|value| entry.value() != value.into()))
+                    || timelines
+                        .drive(gate, entry)
+                        .is_some_and(|value| entry.value() != value.into()))
             {
                 self.set_diverged(gate, true);
             }
@@ -299,15 +346,28 @@ impl<'a> Overlay<'a> {
                 let drive = node.guards.drive().filter(|_| !held);
                 if drive.is_none() || drive != node.drive {
                     let delay = self.campaign.circuit.delay[gate as usize];
-                    (node.drive, node.due) = (drive, drive.map_or(NEVER, |value| now + delay[usize::from(value)]));
+                    (node.drive, node.due) = (
+                        drive,
+                        drive.map_or(NEVER, |value| now + delay[usize::from(value)]),
+                    );
                     if node.deadline < 0 {
                         node.deadline = foresight.mark(gate, now).map_or(NEVER, |mark| mark.start);
                     }
                     if node.deadline < now && self.outcome.verdict == Verdict::Masked {
-                        let since = self.record.of(gate).next().map_or(now, |(_, stretch)| stretch.from);
+                        let since = self
+                            .record
+                            .of(gate)
+                            .next()
+                            .map_or(now, |(_, stretch)| stretch.from);
                         self.outcome.verdict = foresight.verdict();
-                        let need = |mark: &Mark| Need { gate, from: mark.end - 1, to: now, start: mark.start };
-                        self.outcome.ending = foresight.mark(gate, since).map(need).into_iter().collect();
+                        let need = |mark: &Mark| Need {
+                            gate,
+                            from: mark.end - 1,
+                            to: now,
+                            start: mark.start,
+                        };
+                        self.outcome.ending =
+                            foresight.mark(gate, since).map(need).into_iter().collect();
                     }
                 }
             }
@@ -327,13 +387,27 @@ impl<'a> Overlay<'a> {
         if node.diverged != diverged {
             // A long wave that hits one mark hits many, so looking up a few of its gates is enough.
             let count = self.record.stretches.len();
-            let deadline = if count < 4 * recall::STRIDE || count.is_multiple_of(8) { -1 } else { NEVER };
-            (node.diverged, node.drive, node.due, node.deadline) = (diverged, None, NEVER, deadline);
-            if diverged { self.record.begin(gate, self.now, node.cursor) } else { self.record.end(gate, self.now) }
+            let deadline = if count < 4 * recall::STRIDE || count.is_multiple_of(8) {
+                -1
+            } else {
+                NEVER
+            };
+            (node.diverged, node.drive, node.due, node.deadline) =
+                (diverged, None, NEVER, deadline);
+            if diverged {
+                self.record.begin(gate, self.now, node.cursor)
+            } else {
+                self.record.end(gate, self.now)
+            }
         }
         if diverged && node.monitored {
             self.outcome.verdict = Verdict::Susceptible;
-            self.outcome.ending = vec![Need { gate, from: self.campaign.end, to: self.now, start: 0 }];
+            self.outcome.ending = vec![Need {
+                gate,
+                from: self.campaign.end,
+                to: self.now,
+                start: 0,
+            }];
         }
         self.show(gate);
     }
@@ -345,14 +419,25 @@ impl<'a> Overlay<'a> {
         if std::mem::replace(&mut node.shown, shown) == shown {
             return;
         }
-        self.shown = if shown { self.shown + 1 } else { self.shown - 1 };
+        self.shown = if shown {
+            self.shown + 1
+        } else {
+            self.shown - 1
+        };
         self.tell_readers(net, shown, |node| &mut node.pins);
     }
 
     fn tell_readers(&mut self, net: Net, is_x: bool, field: impl Fn(&mut Node) -> &mut u16) {
         for reader in self.campaign.circuit.readers(net) {
-            let (pins, step) = (field(&mut self.nodes[reader.gate as usize]), reader.pins.max(1));
-            *pins = if is_x { pins.wrapping_add(step) } else { pins.wrapping_sub(step) };
+            let (pins, step) = (
+                field(&mut self.nodes[reader.gate as usize]),
+                reader.pins.max(1),
+            );
+            *pins = if is_x {
+                pins.wrapping_add(step)
+            } else {
+                pins.wrapping_sub(step)
+            };
             self.enqueue(reader.gate);
         }
     }
@@ -374,6 +459,12 @@ impl<'a> Overlay<'a> {
 
 impl Outcome {
     fn start() -> Self {
-        Self { verdict: Verdict::Masked, monotone: true, region: 0..NEVER, ending: Vec::new(), recalled: false }
+        Self {
+            verdict: Verdict::Masked,
+            monotone: true,
+            region: 0..NEVER,
+            ending: Vec::new(),
+            recalled: false,
+        }
     }
 }

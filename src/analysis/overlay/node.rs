@@ -51,7 +51,10 @@ impl Node {
             queued: false,
             seen: false,
             touched: false,
-            reads_input: circuit.inputs(gate).iter().any(|&net| !circuit.is_driven(net)),
+            reads_input: circuit
+                .inputs(gate)
+                .iter()
+                .any(|&net| !circuit.is_driven(net)),
             monitored,
         }
     }
@@ -63,15 +66,28 @@ impl Node {
     /// When the fault-free run next does something that may matter to this gate, with X where it is now.
     pub fn next_change(&self, gate: Net, timelines: &Timelines) -> Time {
         let later = &timelines.entries[self.cursor + 1..];
-        let Some(table) = timelines.circuit.table(gate).filter(|_| !self.reads_input && self.struck == 0) else {
+        let Some(table) = timelines
+            .circuit
+            .table(gate)
+            .filter(|_| !self.reads_input && self.struck == 0)
+        else {
             return later[0].time();
         };
         let matters = |entry: &&Entry| {
             let guards = table[entry.inputs() | usize::from(self.pins)];
             entry.time() == NEVER
-                || if self.diverged { guards.drive() != self.drive } else { timelines.diverges(gate, **entry, guards) }
+                || if self.diverged {
+                    guards.drive() != self.drive
+                } else {
+                    timelines.diverges(gate, **entry, guards)
+                }
         };
         // The X is usually gone before long, so a long search would be wasted.
-        later.iter().take(3).find(matters).unwrap_or_else(|| &later[3]).time()
+        later
+            .iter()
+            .take(3)
+            .find(matters)
+            .unwrap_or_else(|| &later[3])
+            .time()
     }
 }

@@ -24,18 +24,32 @@ impl Overlay<'_> {
         }
         let met = |need: Need| {
             let node = &self.nodes[need.gate as usize];
-            let started = |value| node.due - self.campaign.circuit.delay[need.gate as usize][usize::from(value)];
+            let started = |value| {
+                node.due - self.campaign.circuit.delay[need.gate as usize][usize::from(value)]
+            };
             node.diverged && node.drive.is_none_or(|value| started(value) > need.start)
         };
         if let Some(needs) = self.memory.ruins(self.now, met) {
-            (self.outcome.verdict, self.outcome.ending, self.outcome.recalled) = (foresight.verdict(), needs, true);
+            (
+                self.outcome.verdict,
+                self.outcome.ending,
+                self.outcome.recalled,
+            ) = (foresight.verdict(), needs, true);
             return true;
         }
-        let new = &self.record.stretches[std::mem::replace(&mut self.opened, self.record.stretches.len())..];
-        self.open.retain(|&(gate, _)| self.nodes[gate as usize].diverged);
-        self.open.extend(new.iter().filter(|stretch| stretch.until == NEVER).map(|stretch| (stretch.gate, 0)));
+        let new = &self.record.stretches
+            [std::mem::replace(&mut self.opened, self.record.stretches.len())..];
+        self.open
+            .retain(|&(gate, _)| self.nodes[gate as usize].diverged);
+        self.open.extend(
+            new.iter()
+                .filter(|stretch| stretch.until == NEVER)
+                .map(|stretch| (stretch.gate, 0)),
+        );
         for (gate, until) in &mut self.open {
-            *until = Some(self.nodes[*gate as usize].due).filter(|&due| due != NEVER).unwrap_or(self.now + 1);
+            *until = Some(self.nodes[*gate as usize].due)
+                .filter(|&due| due != NEVER)
+                .unwrap_or(self.now + 1);
         }
         self.edges.is_empty() && self.memory.shelters(self.now, &mut self.open)
     }
@@ -43,7 +57,11 @@ impl Overlay<'_> {
     /// Keeps a long run that was masked. X that has not healed counts for as long as it is sure to last.
     pub(super) fn remember(&mut self) {
         if self.outcome.verdict == Verdict::Masked && self.outcome.monotone && self.is_long() {
-            for &(gate, until) in self.open.iter().filter(|open| self.nodes[open.0 as usize].diverged) {
+            for &(gate, until) in self
+                .open
+                .iter()
+                .filter(|open| self.nodes[open.0 as usize].diverged)
+            {
                 self.record.end(gate, until);
             }
             self.memory.add_haven(&self.record.stretches, self.now);

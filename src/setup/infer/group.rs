@@ -30,13 +30,23 @@ impl Group<'_> {
     /// An item of `channels`, whose acknowledge is active `low` or high.
     pub fn to_node(&self, design: &Design, low: bool) -> Node {
         let rails = |field: &Field| {
-            Node::list_of(
-                (0..field.base()).map(|value| bus(design, field.digits.values().map(|rails| rails[&value]).collect())),
-            )
+            Node::list_of((0..field.base()).map(|value| {
+                bus(
+                    design,
+                    field.digits.values().map(|rails| rails[&value]).collect(),
+                )
+            }))
         };
         let mut keys = vec![
             ("role", if self.source { "source" } else { "sink" }.into()),
-            ("data", Node::map_of(self.fields.iter().map(|field| (field.name.as_str(), rails(field))))),
+            (
+                "data",
+                Node::map_of(
+                    self.fields
+                        .iter()
+                        .map(|field| (field.name.as_str(), rails(field))),
+                ),
+            ),
             ("ack", bus(design, self.acks.clone())),
         ];
         keys.extend(low.then(|| ("ack_active", "low".into())));
@@ -47,10 +57,17 @@ impl Group<'_> {
 
 /// One name for all of `ports` if there is one, or else a list.
 fn bus(design: &Design, ports: Vec<&Port>) -> Node {
-    let is_whole =
-        |name: &String| design.find(name).is_ok_and(|nets| nets.into_iter().eq(ports.iter().map(|port| port.net)));
+    let is_whole = |name: &String| {
+        design
+            .find(name)
+            .is_ok_and(|nets| nets.into_iter().eq(ports.iter().map(|port| port.net)))
+    };
     let stem = split_index(&ports[0].name).map(|(stem, _)| stem);
-    match stem.into_iter().chain([ports[0].name.clone()]).find(is_whole) {
+    match stem
+        .into_iter()
+        .chain([ports[0].name.clone()])
+        .find(is_whole)
+    {
         Some(name) => name.as_str().into(),
         None => Node::list_of(ports.iter().map(|port| port.name.as_str().into())),
     }

@@ -14,7 +14,10 @@ type Indexed<'d> = Vec<(i64, &'d Port)>;
 /// A stem in lower case, without separators and words for a direction, for pairing ports.
 fn key(stem: &str) -> String {
     let words = stem.split(['_', '.']).map(str::to_lowercase);
-    words.filter(|word| !matches!(word.as_str(), "" | "n" | "b" | "0")).collect::<Vec<_>>().join("_")
+    words
+        .filter(|word| !matches!(word.as_str(), "" | "n" | "b" | "0"))
+        .collect::<Vec<_>>()
+        .join("_")
 }
 
 /// A name without its index: `[3]`, `(3)`, or else the digits at its end.
@@ -32,9 +35,13 @@ fn indexed(name: &str) -> (String, i64) {
 fn without(name: &str, word: &str) -> Option<String> {
     let name = name.to_lowercase();
     let short = |letter: &str| {
-        name.strip_suffix(letter).filter(|stem| stem.ends_with('_') || stem.ends_with("_0")).map(String::from)
+        name.strip_suffix(letter)
+            .filter(|stem| stem.ends_with('_') || stem.ends_with("_0"))
+            .map(String::from)
     };
-    name.rfind(word).map(|at| [&name[..at], "_", &name[at + word.len()..]].concat()).or_else(|| short(&word[..1]))
+    name.rfind(word)
+        .map(|at| [&name[..at], "_", &name[at + word.len()..]].concat())
+        .or_else(|| short(&word[..1]))
 }
 
 /// An acknowledge's stem, its index, and whether its name says that it is active low.
@@ -44,16 +51,29 @@ pub fn as_ack(name: &str) -> Option<(String, i64, bool)> {
     let ncl = words()
         .map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()))
         .find(|word| matches!(*word, "ki" | "ko"));
-    let rest = ncl.map(|word| lower.replacen(word, "_", 1)).or_else(|| without(name, "ack"))?;
+    let rest = ncl
+        .map(|word| lower.replacen(word, "_", 1))
+        .or_else(|| without(name, "ack"))?;
     let (stem, index) = indexed(&rest);
-    Some((key(&stem), index, ncl.is_some() || words().any(|word| matches!(word, "n" | "ackn" | "nack"))))
+    Some((
+        key(&stem),
+        index,
+        ncl.is_some() || words().any(|word| matches!(word, "n" | "ackn" | "nack")),
+    ))
 }
 
 /// Where names alone leave a doubt, the outputs that only show the inside are left out.
 pub fn groups<'d>(design: &'d Design, graph: &Graph) -> Result<Vec<Group<'d>>> {
     groups_among(design.ports.iter()).or_else(|_| {
         let probes = Interface::find(design, graph, &[]).probes;
-        groups_among(design.ports.iter().enumerate().filter(|(index, _)| !probes.contains(index)).map(|port| port.1))
+        groups_among(
+            design
+                .ports
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| !probes.contains(index))
+                .map(|port| port.1),
+        )
     })
 }
 
@@ -61,27 +81,56 @@ fn groups_among<'d>(ports: impl Iterator<Item = &'d Port> + Clone) -> Result<Vec
     // By direction of the data, then channel or stem.
     let mut fields: IndexMap<(bool, String, String), Field> = IndexMap::new();
     let mut acks: IndexMap<(bool, String), (Indexed, bool)> = IndexMap::new();
-    let hinted = ports.clone().any(|port| matches!(port.hint, Some(Hint::Data(_))));
+    let hinted = ports
+        .clone()
+        .any(|port| matches!(port.hint, Some(Hint::Data(_))));
     for port in ports {
         let ack = match &port.hint {
             Some(Hint::Ack(channel)) => Some((channel.clone(), indexed(&port.name).1, false)),
             _ => as_ack(&port.name).filter(|_| !hinted && rail(&port.name).is_none()),
         };
-        let request = || Some((without(&port.name, "req").or(port.hint.as_ref().map(|_| port.name.clone()))?, 0));
-        let data = rail(&port.name).map(|rail| ([rail.before, rail.after].concat(), rail.value)).or_else(request);
+        let request = || {
+            Some((
+                without(&port.name, "req").or(port.hint.as_ref().map(|_| port.name.clone()))?,
+                0,
+            ))
+        };
+        let data = rail(&port.name)
+            .map(|rail| ([rail.before, rail.after].concat(), rail.value))
+            .or_else(request);
         if let Some((stem, index, low)) = ack {
-            acks.entry((!port.input, stem)).or_insert((Vec::new(), low)).0.push((index, port));
-        } else if let Some((rest, value)) = data.filter(|_| !hinted || matches!(port.hint, Some(Hint::Data(_)))) {
+            acks.entry((!port.input, stem))
+                .or_insert((Vec::new(), low))
+                .0
+                .push((index, port));
+        } else if let Some((rest, value)) =
+            data.filter(|_| !hinted || matches!(port.hint, Some(Hint::Data(_))))
+        {
             let (name, index) = indexed(&rest);
-            let channel = if let Some(Hint::Data(channel)) = &port.hint { channel.clone() } else { key(&name) };
-            let name = Some(name.trim_matches('_')).filter(|name| !name.is_empty()).unwrap_or("request").to_string();
-            let field =
-                fields.entry((port.input, channel, name.clone())).or_insert(Field { name, digits: BTreeMap::new() });
+            let channel = if let Some(Hint::Data(channel)) = &port.hint {
+                channel.clone()
+            } else {
+                key(&name)
+            };
+            let name = Some(name.trim_matches('_'))
+                .filter(|name| !name.is_empty())
+                .unwrap_or("request")
+                .to_string();
+            let field = fields
+                .entry((port.input, channel, name.clone()))
+                .or_insert(Field {
+                    name,
+                    digits: BTreeMap::new(),
+                });
             field.digits.entry(index).or_default().insert(value, port);
         }
     }
     fields.retain(|_, field| is_whole(field));
-    let named = |ack: &(bool, String)| fields.keys().any(|field| (field.0, &field.1) == (ack.0, &ack.1));
+    let named = |ack: &(bool, String)| {
+        fields
+            .keys()
+            .any(|field| (field.0, &field.1) == (ack.0, &ack.1))
+    };
     let spare: Vec<(bool, String)> = acks.keys().filter(|ack| !named(ack)).cloned().collect();
     let mut groups: IndexMap<(bool, String), Group> = IndexMap::new();
     for ((source, channel, _), field) in fields {
@@ -91,13 +140,23 @@ fn groups_among<'d>(ports: impl Iterator<Item = &'d Port> + Clone) -> Result<Vec
             [only] if field.base() > 1 => only.clone(),
             // Rails that leave without an acknowledge are only watched.
             _ if field.base() == 1 || !source && spare.is_empty() => continue,
-            _ => return Err(undecided(&field, spare.iter().map(|ack| &acks[*ack].0[0].1.name))),
+            _ => {
+                return Err(undecided(
+                    &field,
+                    spare.iter().map(|ack| &acks[*ack].0[0].1.name),
+                ));
+            }
         };
         let (mut ports, low) = acks[&ack].clone();
         ports.sort_by_key(|port| port.0);
         groups
             .entry(ack)
-            .or_insert(Group { source, fields: Vec::new(), acks: ports.into_iter().map(|port| port.1).collect(), low })
+            .or_insert(Group {
+                source,
+                fields: Vec::new(),
+                acks: ports.into_iter().map(|port| port.1).collect(),
+                low,
+            })
             .fields
             .push(field);
     }
@@ -119,7 +178,8 @@ fn undecided<'n>(field: &Field, candidates: impl Iterator<Item = &'n String>) ->
 /// Whether every digit has the same rails, from 0 up. One rail alone must be a request.
 fn is_whole(field: &Field) -> bool {
     let whole = |rails: &BTreeMap<usize, &Port>| {
-        rails.keys().copied().eq(0..field.base()) && (field.base() > 1 || rail(&rails[&0].name).is_none())
+        rails.keys().copied().eq(0..field.base())
+            && (field.base() > 1 || rail(&rails[&0].name).is_none())
     };
     field.digits.values().all(whole)
 }

@@ -33,7 +33,10 @@ pub struct Aliases<'d> {
 impl<'d> Aliases<'d> {
     pub fn new(design: &'d Design) -> Self {
         let mut names: Map<Net, Vec<String>> = Map::default();
-        design.ports.iter().for_each(|port| names.entry(port.net).or_default().push(port.name.clone()));
+        design
+            .ports
+            .iter()
+            .for_each(|port| names.entry(port.net).or_default().push(port.name.clone()));
         for signal in &design.names.signals {
             for wire in signal.wires() {
                 if let Some(names) = design.net_of(wire).and_then(|net| names.get_mut(&net)) {
@@ -49,16 +52,27 @@ impl<'d> Aliases<'d> {
         rails.sort_unstable();
         let names = |port: PortIndex| &self.names[&self.design.ports[port].net];
         let values = |convention: Convention| {
-            names(rails[0]).iter().filter_map(|name| convention(name)).find_map(|(shared, _)| {
-                let value = |&port: &PortIndex| {
-                    let (_, value) =
-                        names(port).iter().filter_map(|name| convention(name)).find(|found| found.0 == shared)?;
-                    Some((port, value))
-                };
-                rails.iter().map(value).collect::<Option<Map<PortIndex, i64>>>()
-            })
+            names(rails[0])
+                .iter()
+                .filter_map(|name| convention(name))
+                .find_map(|(shared, _)| {
+                    let value = |&port: &PortIndex| {
+                        let (_, value) = names(port)
+                            .iter()
+                            .filter_map(|name| convention(name))
+                            .find(|found| found.0 == shared)?;
+                        Some((port, value))
+                    };
+                    rails
+                        .iter()
+                        .map(value)
+                        .collect::<Option<Map<PortIndex, i64>>>()
+                })
         };
-        if let Some(values) = [by_marker, by_number, split_index].into_iter().find_map(values) {
+        if let Some(values) = [by_marker, by_number, split_index]
+            .into_iter()
+            .find_map(values)
+        {
             rails.sort_by_key(|port| values[port]);
         }
     }
@@ -74,7 +88,10 @@ pub fn numbered_digits(design: &Design, ports: &[PortIndex]) -> Vec<Vec<PortInde
                 groups.entry(shared).or_default().push((value, port));
             }
         }
-        for mut rails in groups.into_values().filter(|rails| (2..=RAILS).contains(&rails.len())) {
+        for mut rails in groups
+            .into_values()
+            .filter(|rails| (2..=RAILS).contains(&rails.len()))
+        {
             rails.sort_unstable();
             if rails.iter().map(|rail| rail.0).eq(0..rails.len() as i64) {
                 digits.push(rails.into_iter().map(|rail| rail.1).collect());

@@ -42,16 +42,33 @@ struct Reader<'a> {
 /// one, as each takes short runs.
 pub fn readings<'a>(binder: &'a Binder<'a>, plan: &'a Plan) -> impl Iterator<Item = Reading<'a>> {
     let design = binder.design;
-    let (interface, aliases) = (Interface::find(design, binder.graph, &plan.known.resets), Aliases::new(design));
+    let (interface, aliases) = (
+        Interface::find(design, binder.graph, &plan.known.resets),
+        Aliases::new(design),
+    );
     let ways = [(true, true), (false, true), (true, false), (false, false)];
     ways.into_iter().map(move |(by_numbers, skip_probes)| {
-        let ports = |wanted: &dyn Fn(PortIndex) -> bool| (0..design.ports.len()).filter(|&port| wanted(port)).collect();
+        let ports = |wanted: &dyn Fn(PortIndex) -> bool| {
+            (0..design.ports.len())
+                .filter(|&port| wanted(port))
+                .collect()
+        };
         let is_output = |port: PortIndex| {
             let is_driven = matches!(design.net(design.ports[port].net).driver, Driver::Gate(_));
-            !design.ports[port].input && is_driven && !(skip_probes && interface.probes.contains(&port))
+            !design.ports[port].input
+                && is_driven
+                && !(skip_probes && interface.probes.contains(&port))
         };
-        let inputs = ports(&|port| design.ports[port].input && plan.idle.contains(&design.ports[port].net));
-        let mut reader = Reader { binder, design, plan, inputs, outputs: ports(&is_output), links: Vec::new() };
+        let inputs =
+            ports(&|port| design.ports[port].input && plan.idle.contains(&design.ports[port].net));
+        let mut reader = Reader {
+            binder,
+            design,
+            plan,
+            inputs,
+            outputs: ports(&is_output),
+            links: Vec::new(),
+        };
         let mut digits = [(true, &interface.inputs), (false, &interface.outputs)]
             .map(|(source, digits)| reader.take(source, digits));
         if by_numbers {
@@ -61,7 +78,10 @@ pub fn readings<'a>(binder: &'a Binder<'a>, plan: &'a Plan) -> impl Iterator<Ite
                 digits.append(&mut reader.take(source, &numbered_digits(design, &free)));
             }
         }
-        digits.iter_mut().flatten().for_each(|rails| aliases.sort(rails));
+        digits
+            .iter_mut()
+            .flatten()
+            .for_each(|rails| aliases.sort(rails));
         let [sent, received] = digits;
         let stranded = reader.acknowledge(true, sent);
         // Rails that leave without an acknowledge are only watched.
@@ -76,14 +96,21 @@ pub fn readings<'a>(binder: &'a Binder<'a>, plan: &'a Plan) -> impl Iterator<Ite
 
 impl Reader<'_> {
     fn free(&mut self, input: bool) -> &mut IndexSet<PortIndex> {
-        if input { &mut self.inputs } else { &mut self.outputs }
+        if input {
+            &mut self.inputs
+        } else {
+            &mut self.outputs
+        }
     }
 
     /// Those of `digits` whose rails are free. They are no longer.
     fn take(&mut self, input: bool, digits: &[Vec<PortIndex>]) -> Vec<Vec<PortIndex>> {
         let free = self.free(input);
-        let taken: Vec<_> =
-            digits.iter().filter(|rails| rails.iter().all(|rail| free.contains(rail))).cloned().collect();
+        let taken: Vec<_> = digits
+            .iter()
+            .filter(|rails| rails.iter().all(|rail| free.contains(rail)))
+            .cloned()
+            .collect();
         let rails: IndexSet<PortIndex> = taken.iter().flatten().copied().collect();
         free.retain(|port| !rails.contains(port));
         taken
@@ -92,20 +119,34 @@ impl Reader<'_> {
     /// The one of `among` that lies nearest to the ports `from`.
     fn nearest(&self, from: &[PortIndex], forward: bool, among: &[PortIndex]) -> Option<PortIndex> {
         let net = |&port: &PortIndex| self.design.ports[port].net;
-        let (from, wanted): (Vec<Net>, IndexSet<Net>) =
-            (from.iter().map(net).collect(), among.iter().map(net).collect());
-        let found = nearest(self.binder.graph, &from, forward, |net| wanted.contains(&net));
-        among.iter().copied().find(|port| found.contains(&net(port)))
+        let (from, wanted): (Vec<Net>, IndexSet<Net>) = (
+            from.iter().map(net).collect(),
+            among.iter().map(net).collect(),
+        );
+        let found = nearest(self.binder.graph, &from, forward, |net| {
+            wanted.contains(&net)
+        });
+        among
+            .iter()
+            .copied()
+            .find(|port| found.contains(&net(port)))
     }
 
     /// Gives each digit the nearest free port of the other direction. Returns the rails that get none.
     fn acknowledge(&mut self, source: bool, digits: Vec<Vec<PortIndex>>) -> Vec<PortIndex> {
         let free: Vec<PortIndex> = self.free(!source).iter().copied().collect();
-        let named: Vec<PortIndex> =
-            free.iter().copied().filter(|&port| as_ack(&self.design.ports[port].name).is_some()).collect();
+        let named: Vec<PortIndex> = free
+            .iter()
+            .copied()
+            .filter(|&port| as_ack(&self.design.ports[port].name).is_some())
+            .collect();
         let mut stranded = Vec::new();
         for rails in digits {
-            match self.nearest(&rails, source, if named.is_empty() { &free } else { &named }) {
+            match self.nearest(
+                &rails,
+                source,
+                if named.is_empty() { &free } else { &named },
+            ) {
                 Some(ack) => {
                     self.free(!source).shift_remove(&ack);
                     self.links.push(Link { source, rails, ack });
@@ -119,43 +160,80 @@ impl Reader<'_> {
     /// An input is a request if raising it alone gets an answer, and otherwise it may acknowledge one.
     fn bare_requests(&mut self) {
         // Without state there is no handshake, although any gate answers its input.
-        if !self.design.all().any(|net| self.binder.graph.holds_state(net)) {
+        if !self
+            .design
+            .all()
+            .any(|net| self.binder.graph.holds_state(net))
+        {
             return;
         }
-        let only_output = self.outputs.first().copied().filter(|_| self.outputs.len() == 1);
+        let only_output = self
+            .outputs
+            .first()
+            .copied()
+            .filter(|_| self.outputs.len() == 1);
         for input in self.inputs.clone().into_iter().take(REQUESTS) {
             if let Some(ack) = self.first_answer(input) {
                 self.inputs.shift_remove(&input);
                 self.outputs.shift_remove(&ack);
-                self.links.push(Link { source: true, rails: vec![input], ack });
+                self.links.push(Link {
+                    source: true,
+                    rails: vec![input],
+                    ack,
+                });
             }
         }
         for ack in self.inputs.clone().into_iter().take(REQUESTS) {
             // The output of a single stage is its acknowledge and its request at once.
-            let is_sent = |port: &PortIndex| self.links.iter().any(|link| link.rails.contains(port));
-            let free: Vec<PortIndex> =
-                self.outputs.iter().copied().chain(only_output.filter(|port| !is_sent(port))).collect();
+            let is_sent =
+                |port: &PortIndex| self.links.iter().any(|link| link.rails.contains(port));
+            let free: Vec<PortIndex> = self
+                .outputs
+                .iter()
+                .copied()
+                .chain(only_output.filter(|port| !is_sent(port)))
+                .collect();
             if let Some(request) = self.nearest(&[ack], true, &free) {
                 self.inputs.shift_remove(&ack);
                 self.outputs.shift_remove(&request);
-                self.links.push(Link { source: false, rails: vec![request], ack });
+                self.links.push(Link {
+                    source: false,
+                    rails: vec![request],
+                    ack,
+                });
             }
         }
     }
 
     /// The free output that switches first when `input` rises in the resting circuit.
     fn first_answer(&self, input: PortIndex) -> Option<PortIndex> {
-        let (mut circuit, mut environment) = (self.binder.circuit.clone(), self.plan.environment.clone());
-        environment.synchronize(&mut circuit, std::iter::empty()).ok()?;
+        let (mut circuit, mut environment) =
+            (self.binder.circuit.clone(), self.plan.environment.clone());
+        environment
+            .synchronize(&mut circuit, std::iter::empty())
+            .ok()?;
         environment.monitored.fill(false);
         const LATE: crate::sim::Time = NEVER / 16 * 2;
-        environment.timed.push((LATE, self.design.ports[input].net, Trit::One));
+        environment
+            .timed
+            .push((LATE, self.design.ports[input].net, Trit::One));
         let (mut run, events) = (Run::new(&circuit, &environment), 8 * circuit.len());
-        run.advance(LATE - 2, |run| run.trace.events() > events).ok()?;
+        run.advance(LATE - 2, |run| run.trace.events() > events)
+            .ok()?;
         (run.next_time() == LATE).then(|| run.take_trace())?;
-        run.advance(NEVER - 1, |run| run.trace.events() > events).ok()?;
-        let mut changes = run.trace.instants().flat_map(|instant| instant.1).filter(|change| change.1 != Trit::X);
-        changes.find_map(|(net, _)| self.outputs.iter().copied().find(|&port| self.design.ports[port].net == net))
+        run.advance(NEVER - 1, |run| run.trace.events() > events)
+            .ok()?;
+        let mut changes = run
+            .trace
+            .instants()
+            .flat_map(|instant| instant.1)
+            .filter(|change| change.1 != Trit::X);
+        changes.find_map(|(net, _)| {
+            self.outputs
+                .iter()
+                .copied()
+                .find(|&port| self.design.ports[port].net == net)
+        })
     }
 }
 
@@ -169,9 +247,16 @@ fn bus_bit(design: &Design, port: PortIndex) -> (String, i64) {
 /// own bit of one bus.
 fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
     links.sort_by_key(|link| (!link.source, link.rails.iter().copied().min()));
-    let buses = |link: &Link| -> Vec<String> { link.rails.iter().map(|&rail| bus_bit(design, rail).0).collect() };
+    let buses = |link: &Link| -> Vec<String> {
+        link.rails
+            .iter()
+            .map(|&rail| bus_bit(design, rail).0)
+            .collect()
+    };
     let mut sharing: IndexMap<PortIndex, usize> = IndexMap::new();
-    links.iter().for_each(|link| *sharing.entry(link.ack).or_default() += 1);
+    links
+        .iter()
+        .for_each(|link| *sharing.entry(link.ack).or_default() += 1);
     let mut channels: IndexMap<(bool, String, Vec<String>), Vec<&Link>> = IndexMap::new();
     for link in &links {
         let key = match sharing[&link.ack] {
@@ -184,14 +269,31 @@ fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
         let mut fields: IndexMap<Vec<String>, Field> = IndexMap::new();
         for link in &links {
             let name = field_name(&buses(link), fields.values());
-            let digits = &mut fields.entry(buses(link)).or_insert(Field { name, digits: Default::default() }).digits;
-            digits
-                .insert(digits.len() as i64, link.rails.iter().map(|&rail| &design.ports[rail]).enumerate().collect());
+            let digits = &mut fields
+                .entry(buses(link))
+                .or_insert(Field {
+                    name,
+                    digits: Default::default(),
+                })
+                .digits;
+            digits.insert(
+                digits.len() as i64,
+                link.rails
+                    .iter()
+                    .map(|&rail| &design.ports[rail])
+                    .enumerate()
+                    .collect(),
+            );
         }
         let acks: IndexSet<PortIndex> = links.iter().map(|link| link.ack).collect();
         let low = as_ack(&design.ports[links[0].ack].name).is_some_and(|ack| ack.2);
         let acks = acks.into_iter().map(|ack| &design.ports[ack]).collect();
-        Group { source: links[0].source, fields: fields.into_values().collect(), acks, low }
+        Group {
+            source: links[0].source,
+            fields: fields.into_values().collect(),
+            acks,
+            low,
+        }
     };
     channels.into_values().map(group).collect()
 }
@@ -199,8 +301,16 @@ fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
 /// What the names of the rails begin with, or else the first of them.
 fn field_name<'f>(rails: &[String], mut others: impl Iterator<Item = &'f Field<'f>>) -> String {
     let first = &rails[0];
-    let mut prefixes = (1..=first.len()).rev().filter_map(|length| first.get(..length));
-    let shared = prefixes.find(|prefix| rails.iter().all(|rail| rail.starts_with(prefix))).unwrap_or_default();
+    let mut prefixes = (1..=first.len())
+        .rev()
+        .filter_map(|length| first.get(..length));
+    let shared = prefixes
+        .find(|prefix| rails.iter().all(|rail| rail.starts_with(prefix)))
+        .unwrap_or_default();
     let shared = shared.trim_end_matches("rail").trim_end_matches(['_', '.']);
-    if shared.is_empty() || others.any(|other| other.name == shared) { first.clone() } else { shared.into() }
+    if shared.is_empty() || others.any(|other| other.name == shared) {
+        first.clone()
+    } else {
+        shared.into()
+    }
 }

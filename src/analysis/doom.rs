@@ -6,7 +6,8 @@ use super::marks::{Mark, Marks};
 use super::overlay::Foresight;
 use super::timeline::Timelines;
 use super::{Campaign, Fault, Verdict};
-use crate::rules::{Net, Trit};
+use crate::base::ti_vec;
+use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Reader, Time};
 use std::collections::BinaryHeap;
 use std::ops::Range;
@@ -17,21 +18,21 @@ pub struct Doom<'a> {
     pub verdict: Verdict,
     span: Range<Time>,
     /// For each net, the X on it that is.
-    pub glitch: Vec<Marks>,
+    pub glitch: PerNet<Marks>,
     /// For each gate: diverging before a mark's end, and having no action from its start or before.
-    pub upset: Vec<Marks>,
+    pub upset: PerNet<Marks>,
     /// What is known after `span`.
     later: Option<&'a Doom<'a>>,
     /// Glitches that are worse, and so of no interest here.
     worse: Option<&'a Doom<'a>>,
     /// The ends of new windows, which are followed latest first so that their pieces have merged.
     queue: BinaryHeap<(Time, Net)>,
-    cursors: Vec<usize>,
+    cursors: PerNet<usize>,
 }
 
 impl<'a> Doom<'a> {
     fn empty(timelines: &'a Timelines<'a>, verdict: Verdict, span: Range<Time>) -> Self {
-        let sets = vec![Marks::default(); timelines.circuit.len()];
+        let sets = ti_vec![Marks::default(); timelines.circuit.len()];
         let cursors = timelines
             .circuit
             .nets()
@@ -60,7 +61,7 @@ impl<'a> Doom<'a> {
         for gate in campaign
             .circuit
             .nets()
-            .filter(|&gate| campaign.monitored[gate as usize])
+            .filter(|&gate| campaign.monitored[gate])
         {
             doom.add_upsets(gate, doom.span.clone());
         }
@@ -74,9 +75,8 @@ impl<'a> Doom<'a> {
             worse: Some(failure),
             ..Self::empty(failure.timelines, Verdict::Latent, from..campaign.end)
         };
-        let known = |&gate: &Net| {
-            campaign.circuit.is_driven(gate) && campaign.trace.last[gate as usize] != Trit::X
-        };
+        let known =
+            |&gate: &Net| campaign.circuit.is_driven(gate) && campaign.trace.last[gate] != Trit::X;
         for gate in campaign.circuit.nets().filter(known) {
             let first = doom.last_to_heal_by(gate, campaign.end);
             doom.add_upsets(gate, first..campaign.end);
@@ -87,7 +87,7 @@ impl<'a> Doom<'a> {
 
     /// A copy of the part within `span`, for one thread to add to.
     pub fn slice(&'a self, span: Range<Time>) -> Self {
-        let cut = |sets: &[Marks]| {
+        let cut = |sets: &PerNet<Marks>| {
             sets.iter()
                 .map(|set| set.within(span.clone()).into())
                 .collect()
@@ -115,8 +115,8 @@ impl<'a> Doom<'a> {
     fn add_glitches(&mut self, net: Net, mark: Mark) {
         if self
             .worse
-            .is_none_or(|worse| !worse.glitch[net as usize].covers(&mark))
-            && let Some(new) = self.glitch[net as usize].add(mark)
+            .is_none_or(|worse| !worse.glitch[net].covers(&mark))
+            && let Some(new) = self.glitch[net].add(mark)
             && self.timelines.circuit.is_driven(net)
         {
             self.queue.push((new.end, net));
@@ -125,7 +125,7 @@ impl<'a> Doom<'a> {
 
     fn follow(&mut self) {
         while let Some((end, gate)) = self.queue.pop() {
-            if let Some(mark) = self.glitch[gate as usize].after(end - 1) {
+            if let Some(mark) = self.glitch[gate].after(end - 1) {
                 let start = self.last_to_heal_by(gate, mark.start);
                 self.add_upsets(gate, start..end);
             }
@@ -133,7 +133,7 @@ impl<'a> Doom<'a> {
     }
 
     fn last_to_heal_by(&mut self, gate: Net, time: Time) -> Time {
-        let cursor = &mut self.cursors[gate as usize];
+        let cursor = &mut self.cursors[gate];
         *cursor = self.timelines.seek(*cursor, time);
         self.timelines
             .last_to_heal_by(gate, *cursor, time, self.span.start)
@@ -141,13 +141,13 @@ impl<'a> Doom<'a> {
 
     fn add_upsets(&mut self, gate: Net, mark: Mark) {
         let (timelines, floor) = (self.timelines, self.span.start);
-        let Some(new) = self.upset[gate as usize].add(mark.start.max(floor)..mark.end) else {
+        let Some(new) = self.upset[gate].add(mark.start.max(floor)..mark.end) else {
             return;
         };
         if new.end <= floor {
             return;
         }
-        let index = timelines.seek(self.cursors[gate as usize], new.start.max(new.end - 1));
+        let index = timelines.seek(self.cursors[gate], new.start.max(new.end - 1));
         // A glitch on a gate's own output is over before the gate can act on it.
         for (net, pins) in timelines.circuit.pins(gate).filter(|&(net, _)| net != gate) {
             timelines.exposed(net, Reader { gate, pins }, index, &new, floor, |mark| {
@@ -163,8 +163,8 @@ impl Foresight for Doom<'_> {
     }
 
     fn mark(&self, gate: Net, since: Time) -> Option<&Mark> {
-        self.upset[gate as usize]
+        self.upset[gate]
             .after(since)
-            .or_else(|| self.later?.upset[gate as usize].after(since))
+            .or_else(|| self.later?.upset[gate].after(since))
     }
 }

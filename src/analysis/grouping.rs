@@ -1,13 +1,13 @@
 //! Chooses which strikes to try together. Any choice gives the same answer; a good one saves runs.
 
 use super::overlay::Strikes;
-use crate::rules::Net;
+use crate::rules::{Net, PerNet};
 use crate::sim::{Circuit, Time};
 use std::cmp::Reverse;
 
 pub struct Grouping {
     /// For each net, the first net with several readers that its X must pass.
-    funnel: Vec<Net>,
+    funnel: PerNet<Net>,
     /// Strikes this far apart in time have little to do with each other.
     reach: Time,
 }
@@ -35,7 +35,7 @@ impl Grouping {
         let key = |strikes: &Strikes| {
             (
                 Reverse(strikes.span.end / self.reach),
-                self.funnel[strikes.net as usize],
+                self.funnel[strikes.net],
             )
         };
         strikes.sort_by_cached_key(|strikes| (key(strikes), Reverse(strikes.span.end)));

@@ -71,7 +71,7 @@ impl<'a> Replay<'a> {
         time: Time,
         mut watch: impl FnMut(Time, &Simulator, &Simulator),
     ) -> Verdict {
-        if campaign.monitored[victim as usize] {
+        if campaign.monitored[victim] {
             return Verdict::Susceptible;
         }
         let fault = campaign.fault.on(campaign.circuit, victim);
@@ -95,7 +95,7 @@ impl<'a> Replay<'a> {
                 .simulator
                 .onsets
                 .iter()
-                .any(|onset| campaign.monitored[onset.net as usize])
+                .any(|onset| campaign.monitored[onset.net])
             {
                 return Verdict::Susceptible;
             }

@@ -24,7 +24,7 @@ pub use path::{Step, Story, follow};
 pub use sample::sample;
 pub use sweep::{sweep, sweep_bytes};
 
-use crate::rules::Net;
+use crate::rules::{Net, PerNet};
 use crate::sim::{Circuit, Time, Trace};
 use std::ops::Range;
 
@@ -69,7 +69,7 @@ pub enum Verdict {
 pub struct Campaign<'a> {
     pub circuit: &'a Circuit,
     pub trace: &'a Trace,
-    pub monitored: &'a [bool],
+    pub monitored: &'a PerNet<bool>,
     /// A strike on one that is monitored is a failure, whatever it would go on to do.
     pub victims: &'a [Net],
     pub fault: Fault,

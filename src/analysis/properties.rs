@@ -37,13 +37,12 @@ impl Builder {
     }
 
     fn net(&mut self) -> Net {
-        self.rules.push(None);
-        self.rules.len() as Net - 1
+        self.rules.push_and_get_key(None)
     }
 
     fn drive(&mut self, net: Net, function: Function, inputs: &[Net]) -> Net {
         let delay = [(); 2].map(|()| 1 + self.random.below(self.slowest) as i64);
-        self.rules[net as usize] = Some(Gate {
+        self.rules[net] = Some(Gate {
             function: Arc::new(function),
             inputs: inputs.to_vec(),
             delay,
@@ -157,9 +156,9 @@ impl Builder {
             let reach = if self.below(4) == 0 {
                 self.rules.len()
             } else {
-                gate as usize
+                gate.into()
             };
-            let reads: Vec<Net> = (0..arity).map(|_| self.below(reach) as Net).collect();
+            let reads: Vec<Net> = (0..arity).map(|_| self.below(reach).into()).collect();
             self.drive(gate, function, &reads);
         }
         if self.below(4) == 0 {
@@ -178,7 +177,7 @@ impl Builder {
                     grant,
                     &[inputs[side % inputs.len()], grants[1 - side]],
                 );
-                let gate = self.rules[grants[side] as usize].as_mut().unwrap();
+                let gate = self.rules[grants[side]].as_mut().unwrap();
                 gate.rivals = vec![Rival {
                     net: grants[1 - side],
                     wins_ties: side == 1,
@@ -204,7 +203,7 @@ impl Builder {
 fn compare(seed: u64) -> Option<Vec<Windows>> {
     let mut b = Builder {
         random: Random::new(seed),
-        rules: Vec::new(),
+        rules: RuleSet::new(),
         environment: Environment::default(),
         slowest: 1,
     };
@@ -216,9 +215,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
         Builder::tangle,
     ][seed as usize % 4](&mut b);
     b.environment.start.default = (seed % 4 < 2 || b.below(4) > 0).then_some(false);
-    b.environment.monitored = (0..b.rules.len() as Net)
-        .map(|net| outputs.contains(&net))
-        .collect();
+    b.environment.monitored = b.rules.keys().map(|net| outputs.contains(&net)).collect();
     let filter = b.below(3) == 0;
     let circuit = Circuit::new(&b.rules, Clock { tick: 1 }, filter).unwrap();
     let span = 2 * b.below(5) as Time..2 * (10 + b.below(70)) as Time;
@@ -233,7 +230,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
         .filter(|net| seed.is_multiple_of(8) || !outputs.contains(net))
         .collect();
     let windows = [Fault::GLITCH, Fault::Upset, Fault::Pulse { width }].map(|fault| {
-        let (trace, monitored) = (&run.trace, &b.environment.monitored[..]);
+        let (trace, monitored) = (&run.trace, &b.environment.monitored);
         let campaign = Campaign {
             circuit: &circuit,
             trace,
@@ -245,7 +242,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
         };
         let (fast, slow) = (sweep(&campaign, &|_| {}), exhaustive(&campaign, &|_| {}));
         for (victim, (fast, slow)) in victims.iter().zip(fast.iter().zip(&slow)) {
-            assert_eq!(fast, slow, "seed {seed}, {fault:?}, net {victim}");
+            assert_eq!(fast, slow, "seed {seed}, {fault:?}, {victim:?}");
         }
         let (victim, tick) = (
             seed as usize % victims.len(),

@@ -1,6 +1,7 @@
 //! What an overlay run did: each stretch for which a gate had left the fault-free run.
 
-use crate::rules::Net;
+use crate::base::ti_vec;
+use crate::rules::{Net, PerNet};
 use crate::sim::{NEVER, Time};
 
 /// A place in a record. Stretches are numbered in the order in which they began.
@@ -22,28 +23,25 @@ pub struct Stretch {
 pub struct Record {
     pub stretches: Vec<Stretch>,
     /// For each gate, its last stretch.
-    last: Vec<StretchId>,
+    last: PerNet<StretchId>,
 }
 
 impl Record {
     pub fn new(nets: usize) -> Self {
         Self {
             stretches: Vec::new(),
-            last: vec![NONE; nets],
+            last: ti_vec![NONE; nets],
         }
     }
 
     pub fn clear(&mut self) {
         self.stretches
             .drain(..)
-            .for_each(|stretch| self.last[stretch.gate as usize] = NONE);
+            .for_each(|stretch| self.last[stretch.gate] = NONE);
     }
 
     pub fn begin(&mut self, gate: Net, from: Time, cursor: usize) {
-        let earlier = std::mem::replace(
-            &mut self.last[gate as usize],
-            self.stretches.len() as StretchId,
-        );
+        let earlier = std::mem::replace(&mut self.last[gate], self.stretches.len() as StretchId);
         self.stretches.push(Stretch {
             gate,
             from,
@@ -54,13 +52,13 @@ impl Record {
     }
 
     pub fn end(&mut self, gate: Net, until: Time) {
-        self.stretches[self.last[gate as usize] as usize].until = until;
+        self.stretches[self.last[gate] as usize].until = until;
     }
 
     /// The stretches of `gate`, latest first.
     pub fn of(&self, gate: Net) -> impl Iterator<Item = (StretchId, &Stretch)> {
         let numbered = |id: StretchId| Some((id, self.stretches.get(id as usize)?));
-        std::iter::successors(numbered(self.last[gate as usize]), move |(_, stretch)| {
+        std::iter::successors(numbered(self.last[gate]), move |(_, stretch)| {
             numbered(stretch.earlier)
         })
     }

@@ -20,7 +20,7 @@ pub fn sample(campaign: &Campaign, strikes: &[(Time, Net)], progress: Progress) 
     let judge_chunk = |chunk: &[(Time, Net)]| {
         let mut overlay = Overlay::new(campaign, &timelines, chunk[0].0);
         let judge = |&(tick, net): &(Time, Net)| {
-            if campaign.monitored[net as usize] {
+            if campaign.monitored[net] {
                 return Tally {
                     verdict: Verdict::Susceptible,
                     reached: vec![net],

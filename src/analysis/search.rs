@@ -5,7 +5,8 @@ use super::intervals::gaps;
 use super::overlay::{Outcome, Overlay, Strikes};
 use super::proof::{Lesson, prove};
 use super::{Campaign, Fault, Intervals, Verdict};
-use crate::rules::Net;
+use crate::base::ti_vec;
+use crate::rules::{Net, PerNet};
 use crate::sim::Time;
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ pub struct Search<'a> {
     overlay: Overlay<'a>,
     doom: Doom<'a>,
     /// For each net, the strikes found bad that are not in the doom's windows.
-    others: Vec<Intervals>,
+    others: PerNet<Intervals>,
     /// Strikes that are not bad, but may be latent.
     pub lasting: Vec<Strikes>,
 }
@@ -28,7 +29,7 @@ impl<'a> Search<'a> {
         whole: &'a Doom<'a>,
         slice: Range<Time>,
     ) -> Self {
-        let others = vec![Intervals::default(); campaign.circuit.len()];
+        let others = ti_vec![Intervals::default(); campaign.circuit.len()];
         let doom = whole.slice(slice.start..slice.end + campaign.fault.width());
         Self {
             campaign,
@@ -43,8 +44,8 @@ impl<'a> Search<'a> {
     /// The strikes in `span` that hit a mark, latest first.
     fn doomed(&self, net: Net, span: Range<Time>) -> impl Iterator<Item = Range<Time>> {
         let (marks, width) = match self.campaign.fault.on(self.campaign.circuit, net) {
-            Fault::Pulse { width } => (&self.doom.glitch[net as usize], width),
-            Fault::Upset => (&self.doom.upset[net as usize], 0),
+            Fault::Pulse { width } => (&self.doom.glitch[net], width),
+            Fault::Upset => (&self.doom.upset[net], 0),
         };
         let marks = marks.within(span.start..span.end + width).iter();
         marks
@@ -56,14 +57,14 @@ impl<'a> Search<'a> {
     pub fn open(&self, strikes: &Strikes) -> impl Iterator<Item = Strikes> {
         let net = strikes.net;
         let open = gaps(self.doomed(net, strikes.span.clone()), strikes.span.clone());
-        open.flat_map(move |gap| self.others[net as usize].gaps(gap))
+        open.flat_map(move |gap| self.others[net].gaps(gap))
             .map(move |span| Strikes { net, span })
     }
 
     /// The bad strikes on `net`.
     pub fn found(&self, net: Net) -> Intervals {
         self.doomed(net, self.slice.clone())
-            .chain(self.others[net as usize].iter().rev())
+            .chain(self.others[net].iter().rev())
             .collect()
     }
 
@@ -215,7 +216,7 @@ impl<'a> Search<'a> {
                 window.clone(),
             );
         } else {
-            self.others[net as usize].insert(window.clone());
+            self.others[net].insert(window.clone());
         }
         (outcome, Some(window.start))
     }

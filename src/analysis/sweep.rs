@@ -6,7 +6,8 @@ use super::overlay::{Overlay, Strikes};
 use super::search::Search;
 use super::timeline::{Entry, Timelines};
 use super::{Campaign, Fault, Intervals, Progress, Windows, exhaustive, slices};
-use crate::rules::Net;
+use crate::base::ti_vec;
+use crate::rules::{Net, PerNet};
 use crate::sim::Time;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -69,10 +70,10 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
         .filter_map(|set: &Intervals| set.iter().next())
         .map(|span| span.start)
         .min();
-    let latent: Vec<Vec<Intervals>> = first.map_or(Vec::new(), |first| {
+    let latent: Vec<PerNet<Intervals>> = first.map_or(Vec::new(), |first| {
         let doom = Doom::of_lasting(campaign, &failure, first);
-        let find_latent = |(slice, lasting): (&Range<Time>, &Vec<Intervals>)| {
-            let (found, _) = sweep.search(&doom, slice, |net| lasting[net as usize].clone());
+        let find_latent = |(slice, lasting): (&Range<Time>, &PerNet<Intervals>)| {
+            let (found, _) = sweep.search(&doom, slice, |net| lasting[net].clone());
             let both = |(found, lasting): (&Intervals, &Intervals)| {
                 lasting
                     .iter()
@@ -90,14 +91,14 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
             .collect()
     });
 
-    let join = |parts: &[Vec<Intervals>], net: Net| {
+    let join = |parts: &[PerNet<Intervals>], net: Net| {
         parts
             .iter()
             .rev()
-            .flat_map(|part| part[net as usize].iter().rev())
+            .flat_map(|part| part[net].iter().rev())
             .collect()
     };
-    let windows = |&net: &Net| match campaign.monitored[net as usize] {
+    let windows = |&net: &Net| match campaign.monitored[net] {
         true => Windows {
             susceptible: [campaign.span.clone()].into_iter().collect(),
             latent: Intervals::default(),
@@ -124,7 +125,7 @@ impl Sweep<'_> {
         doom: &Doom,
         slice: &Range<Time>,
         candidates: impl Fn(Net) -> Intervals,
-    ) -> (Vec<Intervals>, Vec<Intervals>) {
+    ) -> (PerNet<Intervals>, PerNet<Intervals>) {
         let campaign = self.campaign;
         let mut search = Search::new(
             campaign,
@@ -136,7 +137,7 @@ impl Sweep<'_> {
         for &net in campaign
             .victims
             .iter()
-            .filter(|&&net| !campaign.monitored[net as usize])
+            .filter(|&&net| !campaign.monitored[net])
         {
             for span in candidates(net).iter() {
                 open.extend(search.open(&Strikes { net, span }));
@@ -145,11 +146,11 @@ impl Sweep<'_> {
         self.grouping
             .groups(&mut open)
             .for_each(|group| search.settle(group));
-        let mut lasting = vec![Intervals::default(); campaign.circuit.len()];
+        let mut lasting = ti_vec![Intervals::default(); campaign.circuit.len()];
         search
             .lasting
             .drain(..)
-            .for_each(|strikes| lasting[strikes.net as usize].insert(strikes.span));
+            .for_each(|strikes| lasting[strikes.net].insert(strikes.span));
         (
             campaign
                 .circuit

@@ -2,7 +2,8 @@
 
 use super::Campaign;
 use super::marks::Mark;
-use crate::rules::{Net, Trit};
+use crate::base::ti_vec;
+use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Circuit, Guards, NEVER, Reader, Time};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -42,20 +43,20 @@ impl<'a> Timelines<'a> {
     pub fn new(campaign: &Campaign<'a>) -> Self {
         let (circuit, trace) = (campaign.circuit, campaign.trace);
         // Room for the worst case, in which no two of a gate's nets change together.
-        let mut changes = vec![0; circuit.len()];
+        let mut changes: PerNet<usize> = ti_vec![0; circuit.len()];
         trace
             .instants()
             .flat_map(|instant| instant.1)
-            .for_each(|(net, _)| changes[net as usize] += 1);
+            .for_each(|(net, _)| changes[net] += 1);
         let mut starts = vec![0];
         for gate in circuit.nets() {
             let seen: usize = circuit
                 .inputs(gate)
                 .iter()
                 .chain([&gate])
-                .map(|&net| changes[net as usize])
+                .map(|&net| changes[net])
                 .sum();
-            starts.push(starts[gate as usize] + seen + 2);
+            starts.push(starts[usize::from(gate)] + seen + 2);
         }
         let mut entries = vec![Entry::new(NEVER, 0); starts[circuit.len()]];
         let mut rest = &mut entries[..];
@@ -80,7 +81,10 @@ impl<'a> Timelines<'a> {
 
     /// The index of the entry of `gate` that is in force at `time`.
     pub fn find(&self, gate: Net, time: Time) -> usize {
-        let (start, end) = (self.starts[gate as usize], self.starts[gate as usize + 1]);
+        let (start, end) = (
+            self.starts[usize::from(gate)],
+            self.starts[usize::from(gate) + 1],
+        );
         start + self.entries[start + 1..end].partition_point(|entry| entry.time() <= time)
     }
 
@@ -147,9 +151,7 @@ impl<'a> Timelines<'a> {
             if drive != driven {
                 (driven, driven_until) = (drive, span.end.min(time));
             }
-            match drive
-                .map(|value| driven_until - self.circuit.delay[gate as usize][usize::from(value)])
-            {
+            match drive.map(|value| driven_until - self.circuit.delay[gate][usize::from(value)]) {
                 Some(start) if start >= span.start => return start,
                 _ if span.start <= floor => return floor,
                 _ => index -= 1,
@@ -209,7 +211,7 @@ fn fill(campaign: &Campaign, starts: &[usize], gates: Range<usize>, entries: &mu
             .iter()
             .map(|reader| (reader.gate, reader.pins));
         for (gate, pins) in readers.chain([(net, 0b11 << Entry::OWN)]) {
-            let index = (gate as usize).wrapping_sub(gates.start);
+            let index = (usize::from(gate)).wrapping_sub(gates.start);
             if let (Some(state), Some(last)) = (state.get_mut(index), last.get_mut(index)) {
                 *state = *state & !pins | (value as u16 * 0x5555) & pins;
                 *last += usize::from(entries[*last].time() < time);
@@ -219,7 +221,7 @@ fn fill(campaign: &Campaign, starts: &[usize], gates: Range<usize>, entries: &mu
     };
     circuit
         .nets()
-        .for_each(|net| change(0, net, trace.start[net as usize]));
+        .for_each(|net| change(0, net, trace.start[net]));
     for (time, changes) in trace.instants() {
         changes.for_each(|(net, value)| change(time, net, value));
     }

@@ -1,6 +1,7 @@
 //! What every layer needs: source text, diagnostics, limits, physical time and YAML.
 
 pub mod diagnostic;
+pub mod index;
 pub mod limits;
 pub mod memory;
 pub mod peg;
@@ -10,6 +11,8 @@ pub mod time;
 pub mod yaml;
 
 pub use diagnostic::{Diagnostic, Result};
+pub(crate) use index::index_type;
+pub use index::{TiVec, ti_vec};
 pub use source::{Sources, Span, Text};
 pub use time::{Femtos, Unit};
 

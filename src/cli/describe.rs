@@ -50,9 +50,7 @@ pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
     console.show_warnings();
     let (design, sources) = (&study.design, &console.context.sources);
     let victim = match design.find(&args.net)?[..] {
-        [net] if design.can_be_struck(net) && !study.plan.environment.monitored[net as usize] => {
-            net
-        }
+        [net] if design.can_be_struck(net) && !study.plan.environment.monitored[net] => net,
         [net] if study.plan.may_strike(design, net) => {
             let message = format!(
                 "`{}` is monitored, so every strike on it is a failure at once",

@@ -252,9 +252,9 @@ pub fn of_simulation(study: &Study, view: &View, format: Format) -> Result<Strin
         .iter()
         .filter(|port| port.input && design.net(port.net).read)
         .map(|port| port.net);
-    let inner = design.all().filter(|&net| {
-        study.circuit.is_driven(net) && !study.plan.environment.monitored[net as usize]
-    });
+    let inner = design
+        .all()
+        .filter(|&net| study.circuit.is_driven(net) && !study.plan.environment.monitored[net]);
     let waves = study.waves(
         &nets(study, view, format, inputs.chain(inner))?,
         &[],

@@ -5,7 +5,7 @@ use crate::hdl::Direction;
 use crate::library::{Model, Origin};
 use crate::netlist::{Gate, Instance, Netlist, RivalPin, Shape, Wire};
 use crate::prs::{Rule, RuleFile};
-use crate::rules::{Function, Guard, Rival};
+use crate::rules::{Function, Guard};
 use indexmap::{IndexMap, IndexSet};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -175,9 +175,16 @@ fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context)
     }
 }
 
+/// A [`Rival`](crate::rules::Rival), by its wire.
+struct RivalWire {
+    net: Wire,
+    wins_ties: bool,
+    granted: bool,
+}
+
 /// The grants that exclude each net. Of two, the one that an arbiter lists first wins a tie.
-fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<Rival>> {
-    let (mut order, mut rivals) = (IndexSet::new(), Map::<Wire, Vec<Rival>>::default());
+fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<RivalWire>> {
+    let (mut order, mut rivals) = (IndexSet::new(), Map::<Wire, Vec<RivalWire>>::default());
     for arbiter in &file.mutexes {
         let grants: IndexSet<Wire> = arbiter
             .nets
@@ -186,7 +193,7 @@ fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<Rival>> {
             .collect();
         order.extend(grants.iter().copied());
         for &grant in &grants {
-            let rival = |&net: &Wire| Rival {
+            let rival = |&net: &Wire| RivalWire {
                 net,
                 wins_ties: order.get_index_of(&net) < order.get_index_of(&grant),
                 granted: arbiter.granted,
@@ -204,7 +211,7 @@ fn add_gate(
     netlist: &mut Netlist,
     output: Wire,
     rules: &[Rule],
-    rivals: &[Rival],
+    rivals: &[RivalWire],
     models: &mut Map<Function, Arc<Model>>,
     context: &mut Context,
 ) -> Result<()> {
@@ -245,11 +252,11 @@ fn add_gate(
             Guard::all([pull(value, true), !pull(!value, false)]),
         ])
     });
-    let on_pin = |&Rival {
+    let on_pin = |&RivalWire {
                       net,
                       wins_ties,
                       granted,
-                  }: &Rival| RivalPin {
+                  }: &RivalWire| RivalPin {
         pin: variable(net),
         wins_ties,
         granted,

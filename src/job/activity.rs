@@ -3,7 +3,7 @@
 use super::Study;
 use crate::base::{Context, Diagnostic, count, some_of};
 use crate::report::activity::{Activity, IdleModule, Traffic};
-use crate::rules::Net;
+use crate::rules::{Net, PerNet};
 use std::collections::BTreeMap;
 
 impl Study {
@@ -23,7 +23,7 @@ impl Study {
         let mut modules: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
         for &net in &self.victims {
             let (victims, idle) = modules.entry(self.design.module(net)).or_default();
-            (*victims, *idle) = (*victims + 1, *idle + usize::from(!switched[net as usize]));
+            (*victims, *idle) = (*victims + 1, *idle + usize::from(!switched[net]));
         }
         let module = |(name, (victims, never_switched)): (&str, _)| IdleModule {
             name: name.into(),
@@ -48,7 +48,12 @@ impl Study {
         activity
     }
 
-    fn warn_of_idleness(&self, activity: &Activity, switched: &[bool], context: &mut Context) {
+    fn warn_of_idleness(
+        &self,
+        activity: &Activity,
+        switched: &PerNet<bool>,
+        context: &mut Context,
+    ) {
         // Inputs that the user holds still are no news, so only gates count here.
         let gates = || {
             self.victims
@@ -56,7 +61,7 @@ impl Study {
                 .copied()
                 .filter(|&net| self.circuit.is_driven(net))
         };
-        let idle: Vec<Net> = gates().filter(|&net| !switched[net as usize]).collect();
+        let idle: Vec<Net> = gates().filter(|&net| !switched[net]).collect();
         if 3 * idle.len() > gates().count() {
             let message = format!(
                 "much of the circuit is not exercised: {} never switched, in {}",

@@ -148,9 +148,7 @@ impl Checker<'_> {
         let mut nets: Vec<Net> = self
             .design
             .all()
-            .filter(|&net| {
-                run.trace.start[net as usize] == Trit::X && self.design.undelayed(net) == net
-            })
+            .filter(|&net| run.trace.start[net] == Trit::X && self.design.undelayed(net) == net)
             .collect();
         nets.sort_by_key(|&net| !self.binder.graph.holds_state(net));
         nets

@@ -22,11 +22,8 @@ const STEP_BYTES: usize = 130;
 
 impl Study {
     pub fn campaign(&self, span: Range<Time>) -> Campaign<'_> {
-        let (circuit, trace, monitored) = (
-            &self.circuit,
-            &self.trace,
-            &self.plan.environment.monitored[..],
-        );
+        let (circuit, trace, monitored) =
+            (&self.circuit, &self.trace, &self.plan.environment.monitored);
         Campaign {
             circuit,
             trace,
@@ -100,7 +97,7 @@ impl Study {
         let number = |time: Time| setup.unit.number(self.circuit.clock.femtos(time));
         let net = |(place, &net): (usize, &Net)| NetReport {
             name: design.name(net).into(),
-            role: roles[net as usize].name().into(),
+            role: roles[net].name().into(),
             module: design.module(net).into(),
             cell: design
                 .instance(net)
@@ -268,7 +265,7 @@ impl Study {
     /// The fault-free waveforms of `nets` up to `end`, with the windows of those that are victims.
     pub fn waves(&self, nets: &[Net], windows: &[Windows], end: Time) -> Result<Vec<Wave>> {
         let changes = self.trace.changes_by_net(end, |_| true);
-        let steps: usize = nets.iter().map(|&net| 1 + changes[net as usize]).sum();
+        let steps: usize = nets.iter().map(|&net| 1 + changes[net]).sum();
         self.afford(
             steps * STEP_BYTES,
             format!("waveforms with {steps} changes"),
@@ -286,7 +283,7 @@ impl Study {
             let windows = place.ok().and_then(|place| windows.get(place));
             Wave {
                 name: self.design.name(net).into(),
-                monitored: self.plan.environment.monitored[net as usize],
+                monitored: self.plan.environment.monitored[net],
                 steps: steps
                     .into_iter()
                     .map(|(time, value)| (clock.femtos(time), value))

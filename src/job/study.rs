@@ -269,11 +269,7 @@ impl Study {
                 let rises = self
                     .trace
                     .changes_by_net(self.end, |value| value == Trit::One);
-                let net = *self
-                    .plan
-                    .monitored
-                    .iter()
-                    .find(|&&net| rises[net as usize] > 1)?;
+                let net = *self.plan.monitored.iter().find(|&&net| rises[net] > 1)?;
                 let instants = self
                     .trace
                     .instants()

@@ -183,8 +183,7 @@ impl Study {
         if !is_drawn && !context.consulted.contains("seed") {
             warn_of_key(context, setup, "seed", "no source sends random tokens");
         }
-        let is_used =
-            |net: Net| self.design.net(net).read || self.plan.environment.monitored[net as usize];
+        let is_used = |net: Net| self.design.net(net).read || self.plan.environment.monitored[net];
         for (name, _) in setup.entries("inputs")? {
             if !name
                 .read(|pattern| self.design.matching(pattern))?

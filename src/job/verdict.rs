@@ -3,13 +3,13 @@
 use super::check::{Checker, in_design};
 use crate::base::{Diagnostic, Result, count};
 use crate::recognize::recognize;
-use crate::rules::{Net, Trit};
+use crate::rules::{Net, PerNet, Trit};
 use crate::setup::held_reset;
 use crate::sim::{Role, Run, Stall, Waiting};
 
 /// What the analyzed part of the run showed. The search for a stall goes on beyond it.
 pub struct Seen<'a> {
-    pub start: &'a [Trit],
+    pub start: &'a PerNet<Trit>,
     /// Whether any gate switched.
     pub switched: bool,
     pub events: usize,
@@ -120,9 +120,8 @@ impl Checker<'_> {
     }
 
     /// Two rails of one digit that started low and are both high, which no valid token does.
-    fn clashing_rails(&self, run: &Run, start: &[Trit]) -> Option<[Net; 2]> {
-        let has_risen =
-            |net: &Net| start[*net as usize] == Trit::Zero && run.value(*net) == Trit::One;
+    fn clashing_rails(&self, run: &Run, start: &PerNet<Trit>) -> Option<[Net; 2]> {
+        let has_risen = |net: &Net| start[*net] == Trit::Zero && run.value(*net) == Trit::One;
         let digits = recognize(self.design, self.binder.graph, &self.plan.known).digits;
         digits.into_iter().find_map(|rails| {
             let mut risen = rails.into_iter().filter(has_risen);

@@ -2,9 +2,9 @@
 
 use super::prune::Omission;
 use super::{Instance, Names, Wire};
-use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span};
+use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span, index};
 use crate::hdl::Hint;
-use crate::rules::{Gate, Net, RuleSet};
+use crate::rules::{Gate, Net, PerNet, RuleSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Driver {
@@ -46,7 +46,7 @@ pub struct Port {
 pub struct Design {
     pub top: Name,
     pub rules: RuleSet,
-    pub nets: Vec<NetInfo>,
+    pub nets: PerNet<NetInfo>,
     pub ports: Vec<Port>,
     pub instances: Vec<Instance>,
     pub names: Names,
@@ -64,12 +64,12 @@ pub struct Design {
 }
 
 impl Design {
-    pub fn all(&self) -> std::ops::Range<Net> {
-        0..self.nets.len() as Net
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = Net> + Clone + use<> {
+        index::first(self.nets.len())
     }
 
     pub fn net(&self, net: Net) -> &NetInfo {
-        &self.nets[net as usize]
+        &self.nets[net]
     }
 
     pub fn name(&self, net: Net) -> &str {
@@ -89,7 +89,7 @@ impl Design {
         let is_drawn = matches!(self.net(net).driver, Driver::Gate(_) | Driver::Folded);
         self.unfolded
             .get(&net)
-            .or(self.rules[net as usize].as_ref())
+            .or(self.rules[net].as_ref())
             .filter(|_| is_drawn)
     }
 
@@ -137,6 +137,12 @@ impl Design {
 
     pub fn net_of(&self, wire: Wire) -> Option<Net> {
         self.net_of[wire as usize]
+    }
+
+    /// The net of a wire that is on a pin of a gate. Every such wire has one.
+    pub(super) fn net_on_pin(&self, wire: Wire) -> Net {
+        self.net_of(wire)
+            .expect("the wires on pins are numbered first")
     }
 
     /// The nets with this name, or with an alias that this pattern matches.

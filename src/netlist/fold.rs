@@ -2,7 +2,7 @@
 
 use super::{Design, Driver};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Unit, limits, some_of};
-use crate::rules::{Function, Gate, Guard, Net};
+use crate::rules::{Function, Gate, Guard, Net, PerNet};
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
@@ -14,7 +14,7 @@ pub fn fold(
     unit: Unit,
     context: &mut Context,
 ) -> Result<()> {
-    let instant: Vec<bool> = design
+    let instant: PerNet<bool> = design
         .rules
         .iter()
         .map(|gate| gate.as_ref().is_some_and(|gate| gate.delay == [0; 2]))
@@ -25,18 +25,18 @@ pub fn fold(
     for net in order
         .iter()
         .copied()
-        .chain(design.all().filter(|&net| !instant[net as usize]))
+        .chain(design.all().filter(|&net| !instant[net]))
     {
         let folds = |&input: &Net| {
-            instant[input as usize] || matches!(design.net(input).driver, Driver::Constant(_))
+            instant[input] || matches!(design.net(input).driver, Driver::Constant(_))
         };
-        if let Some(gate) = design.rules[net as usize]
+        if let Some(gate) = design.rules[net]
             .as_ref()
             .filter(|gate| gate.inputs.iter().any(folds))
         {
             let gate = absorb(design, gate, &instant, &mut derived)
                 .map_err(|error| error.at(design.net(net).span))?;
-            design.rules[net as usize] = Some(gate);
+            design.rules[net] = Some(gate);
         }
     }
     // An output has no reader to fold into, so its logic stays a gate.
@@ -44,17 +44,17 @@ pub fn fold(
         .ports
         .iter()
         .map(|port| port.net)
-        .filter(|&net| instant[net as usize])
+        .filter(|&net| instant[net])
         .collect();
     for net in order {
-        match &mut design.rules[net as usize] {
+        match &mut design.rules[net] {
             Some(gate) if outputs.contains(&net) => gate.delay = [smallest; 2],
             rule => {
                 let constant = rule
                     .take()
                     .filter(|gate| gate.function.constant().is_some());
                 design.unfolded.extend(constant.map(|gate| (net, gate)));
-                design.nets[net as usize].driver = Driver::Folded;
+                design.nets[net].driver = Driver::Folded;
             }
         }
     }
@@ -74,11 +74,11 @@ pub fn fold(
 }
 
 /// The designer's gates that folding will remove or change, each reading the designer's own nets.
-fn unfolded(design: &Design, instant: &[bool]) -> Map<Net, Gate> {
+fn unfolded(design: &Design, instant: &PerNet<bool>) -> Map<Net, Gate> {
     let keep = |net: Net| {
         let gate = design.drawn(net)?;
         let inputs = gate.inputs.iter().map(|&input| design.undelayed(input));
-        let changes = inputs.clone().chain([net]).any(|net| instant[net as usize]);
+        let changes = inputs.clone().chain([net]).any(|net| instant[net]);
         changes.then(|| {
             (
                 net,
@@ -93,16 +93,14 @@ fn unfolded(design: &Design, instant: &[bool]) -> Map<Net, Gate> {
 }
 
 /// The zero-delay gates, each after those that it reads.
-fn in_order(design: &Design, instant: &[bool]) -> Result<Vec<Net>> {
+fn in_order(design: &Design, instant: &PerNet<bool>) -> Result<Vec<Net>> {
     let mut reads = DiGraphMap::<Net, ()>::new();
-    for net in design.all().filter(|&net| instant[net as usize]) {
+    for net in design.all().filter(|&net| instant[net]) {
         reads.add_node(net);
-        let inputs = design.rules[net as usize]
-            .iter()
-            .flat_map(|gate| &gate.inputs);
+        let inputs = design.rules[net].iter().flat_map(|gate| &gate.inputs);
         reads.extend(
             inputs
-                .filter(|&&input| instant[input as usize])
+                .filter(|&&input| instant[input])
                 .map(|&input| (net, input)),
         );
     }
@@ -132,32 +130,30 @@ fn in_order(design: &Design, instant: &[bool]) -> Result<Vec<Net>> {
 fn absorb(
     design: &Design,
     gate: &Gate,
-    instant: &[bool],
+    instant: &PerNet<bool>,
     derived: &mut Map<Function, Arc<Function>>,
 ) -> Result<Gate> {
     let mut inputs = IndexSet::new();
     let (mut parts, mut undefined) = (Vec::new(), Vec::new());
     for &input in &gate.inputs {
-        parts.push(
-            match (&design.rules[input as usize], design.net(input).driver) {
-                (_, Driver::Constant(value)) => Guard::Const(value),
-                (Some(logic), _) if instant[input as usize] => {
-                    let places: Vec<usize> = logic
-                        .inputs
-                        .iter()
-                        .map(|&net| inputs.insert_full(net).0)
-                        .collect();
-                    undefined.push(
-                        logic
-                            .function
-                            .undefined
-                            .substitute(&|variable| Guard::var(places[variable])),
-                    );
-                    logic.function.guards[1].substitute(&|variable| Guard::var(places[variable]))
-                }
-                _ => Guard::var(inputs.insert_full(input).0),
-            },
-        );
+        parts.push(match (&design.rules[input], design.net(input).driver) {
+            (_, Driver::Constant(value)) => Guard::Const(value),
+            (Some(logic), _) if instant[input] => {
+                let places: Vec<usize> = logic
+                    .inputs
+                    .iter()
+                    .map(|&net| inputs.insert_full(net).0)
+                    .collect();
+                undefined.push(
+                    logic
+                        .function
+                        .undefined
+                        .substitute(&|variable| Guard::var(places[variable])),
+                );
+                logic.function.guards[1].substitute(&|variable| Guard::var(places[variable]))
+            }
+            _ => Guard::var(inputs.insert_full(input).0),
+        });
     }
     let sizes: Vec<usize> = parts.iter().map(|part| part.literals().len()).collect();
     limits::GUARD_SIZE.check(

@@ -6,9 +6,9 @@ use super::timing::{PinTiming, Timing};
 use super::{
     Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold, untimed,
 };
-use crate::base::{Context, Diagnostic, Result, Set, memory, some_of};
+use crate::base::{Context, Diagnostic, Result, Set, memory, some_of, ti_vec};
 use crate::hdl::Direction;
-use crate::rules::{Gate, Net, Rival};
+use crate::rules::{Gate, Net, PerNet, Rival};
 
 /// The memory that timing takes for each pin, and that the design then takes for each net, as measured.
 const TIMING_BYTES: usize = 120;
@@ -57,7 +57,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
             Source::Tie(tie) => Driver::Constant(netlist.ties[tie].1),
             Source::Port(_) => Driver::Input,
         };
-        let info = &mut design.nets[net as usize];
+        let info = &mut design.nets[net];
         (info.driver, info.span) = (driver, Some(netlist.span(source)));
     }
     add_ports(&mut design, &netlist);
@@ -125,7 +125,10 @@ fn number_nets(netlist: &Netlist) -> Design {
         .chain(pins)
         .chain(netlist.ties.iter().map(|tie| tie.0))
     {
-        net_of[netlist.root(wire) as usize].get_or_insert_with(|| (count, count += 1).0);
+        net_of[netlist.root(wire) as usize].get_or_insert_with(|| {
+            count += 1;
+            Net::from(count - 1)
+        });
     }
     for wire in 0..netlist.names.wires {
         net_of[wire as usize] = net_of[netlist.root(wire) as usize];
@@ -145,10 +148,8 @@ fn number_nets(netlist: &Netlist) -> Design {
         hidden: best.is_none_or(|(signal, _)| names.scopes[signal.scope as usize].hidden),
         read: false,
     };
-    let mut nets: Vec<NetInfo> = names
-        .best(count as usize, |wire| {
-            net_of[wire as usize].map(|net| net as usize)
-        })
+    let mut nets: PerNet<NetInfo> = names
+        .best(count, |wire| net_of[wire as usize].map(usize::from))
         .into_iter()
         .map(info)
         .collect();
@@ -156,10 +157,10 @@ fn number_nets(netlist: &Netlist) -> Design {
         .hidden
         .iter()
         .filter_map(|&wire| net_of[wire as usize])
-        .for_each(|net| nets[net as usize].hidden = true);
+        .for_each(|net| nets[net].hidden = true);
     Design {
         top: netlist.top.clone(),
-        rules: vec![None; nets.len()],
+        rules: ti_vec![None; nets.len()],
         nets,
         ports: Vec::new(),
         instances: Vec::new(),
@@ -180,8 +181,7 @@ fn add_ports(design: &mut Design, netlist: &Netlist) {
             .wires()
             .filter_map(|wire| Some((wire, design.net_of[wire as usize]?)))
         {
-            let input =
-                direction != Direction::Output && design.nets[net as usize].driver == Driver::Input;
+            let input = direction != Direction::Output && design.nets[net].driver == Driver::Input;
             if input || direction != Direction::Input {
                 design.ports.push(Port {
                     name: netlist.names.bit_name(signal, wire),
@@ -200,7 +200,7 @@ fn add_script(design: &mut Design, netlist: &Netlist) {
         let Some(net) = design.net_of(step.wire) else {
             continue;
         };
-        let info = &mut design.nets[net as usize];
+        let info = &mut design.nets[net];
         if std::mem::replace(&mut info.driver, Driver::Input) != Driver::Input {
             info.span = Some(step.span);
             design.ports.push(Port {
@@ -216,14 +216,12 @@ fn add_script(design: &mut Design, netlist: &Netlist) {
 }
 
 fn add_gate(design: &mut Design, gate: &super::Gate, timing: &Timing, buffers: &Buffers) {
-    let net = |wire: Wire| design.net_of(wire).unwrap_or_default();
+    let net = |wire: Wire| design.net_on_pin(wire);
     let (output, inputs): (Net, Vec<Net>) = (
         net(gate.output),
         gate.inputs.iter().map(|&wire| net(wire)).collect(),
     );
-    inputs
-        .iter()
-        .for_each(|&net| design.nets[net as usize].read = true);
+    inputs.iter().for_each(|&net| design.nets[net].read = true);
     let rival = |&RivalPin {
                      pin,
                      wins_ties,
@@ -249,7 +247,7 @@ fn add_gate(design: &mut Design, gate: &super::Gate, timing: &Timing, buffers: &
         };
         buffers.delay_pins(design, output, &mut rule, &timing.pins, name);
     }
-    design.rules[output as usize] = Some(rule);
+    design.rules[output] = Some(rule);
 }
 
 /// The environment cannot read a pair of nets, so an edge without a wire delay takes the other's.

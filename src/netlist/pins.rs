@@ -141,7 +141,7 @@ fn add_hidden(design: &mut Design, name: String, net: Net, reader: Net, gate: Ga
         read: true,
     });
     design.rules.push(Some(gate));
-    design.nets.len() as Net - 1
+    Net::from(design.nets.len() - 1)
 }
 
 /// `guard`, in which a pin counts as having a level only once its copy for that level has it too.

@@ -4,7 +4,7 @@
 //! it reaches a monitored net, so its error is kept, and raised when someone needs one of its nets.
 
 use super::{Design, Driver};
-use crate::base::{Diagnostic, Result, Set};
+use crate::base::{Diagnostic, Result, Set, ti_vec};
 use crate::rules::{Guard, Net, readers};
 
 /// Why some nets are left out.
@@ -39,13 +39,13 @@ pub fn prune(design: &mut Design, refused: Vec<Omission>) {
         return;
     }
     let readers = readers(&design.rules);
-    let mut is_left_out = vec![false; design.nets.len()];
+    let mut is_left_out = ti_vec![false; design.nets.len()];
     let mut downstream = |mut work: Vec<Net>| {
         let mut nets = Vec::new();
         while let Some(net) = work.pop() {
-            if !std::mem::replace(&mut is_left_out[net as usize], true) {
+            if !std::mem::replace(&mut is_left_out[net], true) {
                 nets.push(net);
-                work.extend(&readers[net as usize]);
+                work.extend(&readers[net]);
             }
         }
         nets
@@ -67,8 +67,7 @@ pub fn prune(design: &mut Design, refused: Vec<Omission>) {
     }
     for (number, omission) in omissions.iter().enumerate() {
         for &net in &omission.nets {
-            (design.rules[net as usize], design.nets[net as usize].driver) =
-                (None, Driver::LeftOut(number));
+            (design.rules[net], design.nets[net].driver) = (None, Driver::LeftOut(number));
         }
     }
     design.omissions = omissions;
@@ -99,7 +98,7 @@ fn floating(design: &Design, gate: Net, input: Net, suggest: bool) -> Diagnostic
 }
 
 fn undefined(design: &Design, net: Net) -> Diagnostic {
-    let gate = design.rules[net as usize].iter();
+    let gate = design.rules[net].iter();
     let names: Vec<&str> = gate
         .clone()
         .flat_map(|gate| &gate.inputs)

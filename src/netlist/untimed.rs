@@ -4,7 +4,7 @@
 use super::prune::Omission;
 use super::{Design, Driver, Netlist};
 use crate::base::{Context, Diagnostic, Map, Result, Set, count, some_of};
-use crate::rules::{Function, Gate, Guard, Net, readers};
+use crate::rules::{Function, Gate, Guard, Net, PerNet, readers};
 use std::sync::Arc;
 
 /// Why a gate needs a delay that it does not have.
@@ -38,8 +38,8 @@ pub fn resolve(
             &netlist.gates[index],
             netlist.instance_of(&netlist.gates[index]),
         );
-        let net = design.net_of(gate.output).unwrap_or_default();
-        let is_open = uses.readers[net as usize].is_empty() && !uses.ports.contains(&net);
+        let net = design.net_on_pin(gate.output);
+        let is_open = uses.readers[net].is_empty() && !uses.ports.contains(&net);
         if is_open && instance.pins.is_some() {
             if !design.name(net).is_empty() {
                 omissions.push(Omission {
@@ -93,7 +93,7 @@ pub fn resolve(
 }
 
 struct Uses {
-    readers: Vec<Vec<Net>>,
+    readers: PerNet<Vec<Net>>,
     ports: Set<Net>,
 }
 
@@ -110,10 +110,10 @@ impl Uses {
                 return None;
             }
             between.push(net);
-            for &reader in &self.readers[net as usize] {
+            for &reader in &self.readers[net] {
                 let is_own =
                     matches!(design.net(reader).driver, Driver::Gate(_)) && reader != state;
-                let gate = design.rules[reader as usize].as_ref().filter(|_| is_own)?;
+                let gate = design.rules[reader].as_ref().filter(|_| is_own)?;
                 let inverted = inverted != inverts(gate)?;
                 if gate.delay == [0; 2] {
                     work.push((reader, inverted))
@@ -138,10 +138,7 @@ fn inverts(gate: &Gate) -> Option<bool> {
 
 /// Makes the buffer or inverter `heir` hold the state itself, with the delays that it has.
 fn inherit(design: &mut Design, heir: Net, state: Net, inverted: bool) {
-    let (Some(held), Some(gate)) = (
-        design.rules[state as usize].clone(),
-        &mut design.rules[heir as usize],
-    ) else {
+    let (Some(held), Some(gate)) = (design.rules[state].clone(), &mut design.rules[heir]) else {
         return;
     };
     let mut function = Function::clone(&held.function);
@@ -150,7 +147,7 @@ fn inherit(design: &mut Design, heir: Net, state: Net, inverted: bool) {
 }
 
 fn remove(design: &mut Design, net: Net) {
-    (design.rules[net as usize], design.nets[net as usize].driver) = (None, Driver::Folded);
+    (design.rules[net], design.nets[net].driver) = (None, Driver::Folded);
 }
 
 fn missing(net: &str, netlist: &Netlist, gate: &super::Gate, lack: Lack) -> Diagnostic {

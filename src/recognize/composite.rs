@@ -5,9 +5,9 @@
 
 use super::class::{Class, Family, classify};
 use super::graph::Node;
-use crate::base::{Map, Set};
+use crate::base::{Map, Set, ti_vec};
 use crate::netlist::{Design, Driver};
-use crate::rules::{Drive, Function, Net, Trit};
+use crate::rules::{Drive, Function, Net, PerNet, Trit};
 use indexmap::{IndexMap, IndexSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
@@ -55,15 +55,15 @@ fn fit(class: &Class) -> Option<Fit> {
 }
 
 struct Finder<'a> {
-    nodes: &'a [Option<Node>],
-    readers: Vec<Vec<Net>>,
+    nodes: &'a PerNet<Option<Node>>,
+    readers: PerNet<Vec<Net>>,
     /// For each combinational gate that is on a loop of such gates, the number of its component.
     component: Map<Net, usize>,
     classes: Map<Vec<Drive>, (Arc<Function>, Rc<Class>)>,
 }
 
 /// Replaces the node of each composite's output by the gate that it amounts to.
-pub fn merge(nodes: &mut [Option<Node>], design: &Design) -> Vec<Composite> {
+pub fn merge(nodes: &mut PerNet<Option<Node>>, design: &Design) -> Vec<Composite> {
     let mut finder = Finder::new(nodes);
     // Logic without a delay has no value of its own, so it cannot be the output.
     let outputs: Vec<Net> = design
@@ -84,7 +84,7 @@ pub fn merge(nodes: &mut [Option<Node>], design: &Design) -> Vec<Composite> {
              gates,
              node,
          }| {
-            let outside = finder.readers[*output as usize]
+            let outside = finder.readers[*output]
                 .iter()
                 .filter(|reader| !gates.contains(*reader))
                 .count();
@@ -103,7 +103,7 @@ pub fn merge(nodes: &mut [Option<Node>], design: &Design) -> Vec<Composite> {
     {
         if gates.iter().all(|gate| !taken.contains(gate)) {
             taken.extend(gates.iter().copied());
-            nodes[output as usize] = Some(node);
+            nodes[output] = Some(node);
             composites.push(Composite {
                 output,
                 parts: gates.into_iter().filter(|&gate| gate != output).collect(),
@@ -113,19 +113,21 @@ pub fn merge(nodes: &mut [Option<Node>], design: &Design) -> Vec<Composite> {
     composites
 }
 
-fn logic(nodes: &[Option<Node>], net: Net) -> Option<&Node> {
-    nodes[net as usize]
+fn logic(nodes: &PerNet<Option<Node>>, net: Net) -> Option<&Node> {
+    nodes[net]
         .as_ref()
         .filter(|node| !node.function.holds_state && node.inputs.len() <= INPUTS + 1)
 }
 
 impl<'a> Finder<'a> {
-    fn new(nodes: &'a [Option<Node>]) -> Self {
-        let (mut readers, mut reads) =
-            (vec![Vec::new(); nodes.len()], DiGraphMap::<Net, ()>::new());
-        for (net, node) in (0..).zip(nodes) {
+    fn new(nodes: &'a PerNet<Option<Node>>) -> Self {
+        let (mut readers, mut reads) = (
+            ti_vec![Vec::new(); nodes.len()],
+            DiGraphMap::<Net, ()>::new(),
+        );
+        for (net, node) in nodes.iter_enumerated() {
             for &input in node.iter().flat_map(|node| &node.inputs) {
-                readers[input as usize].push(net);
+                readers[input].push(net);
                 if logic(nodes, net).and(logic(nodes, input)).is_some() {
                     reads.add_edge(input, net, ());
                 }
@@ -205,7 +207,7 @@ impl<'a> Finder<'a> {
         let is_near = |net: &Net| self.component.get(net) == self.component.get(&output);
         let before = distances(&|net| self.inputs(net).iter().copied().filter(is_near).collect());
         let after = distances(&|net| {
-            self.readers[net as usize]
+            self.readers[net]
                 .iter()
                 .copied()
                 .filter(|reader| before.contains_key(reader))
@@ -239,7 +241,7 @@ impl<'a> Finder<'a> {
     fn widen(&self, gates: &IndexSet<Net>) -> Option<IndexSet<Net>> {
         let boundary = self.boundary(gates);
         let is_private = |net: Net| {
-            self.readers[net as usize]
+            self.readers[net]
                 .iter()
                 .all(|reader| gates.contains(reader))
         };

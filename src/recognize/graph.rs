@@ -5,9 +5,9 @@
 
 use super::class::{Class, Family, classify};
 use super::composite::{self, Composite};
-use crate::base::Map;
+use crate::base::{Map, ti_vec};
 use crate::netlist::{Design, Driver};
-use crate::rules::{Function, Gate, Guard, Net};
+use crate::rules::{Function, Gate, Guard, Net, PerNet};
 use indexmap::IndexSet;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -53,32 +53,28 @@ impl Node {
 }
 
 pub struct Graph {
-    nodes: Vec<Option<Node>>,
+    nodes: PerNet<Option<Node>>,
     /// For each net, the nodes that read it. The inner gates of a composite are not among them.
-    readers: Vec<Vec<Net>>,
+    readers: PerNet<Vec<Net>>,
     pub composites: Vec<Composite>,
     /// Whether each net is an inner node of a composite.
-    inner: Vec<bool>,
+    inner: PerNet<bool>,
 }
 
 impl Graph {
     pub fn new(design: &Design) -> Self {
         let mut nodes = plain_nodes(design);
         let composites = composite::merge(&mut nodes, design);
-        let mut inner = vec![false; nodes.len()];
+        let mut inner = ti_vec![false; nodes.len()];
         composites
             .iter()
             .flat_map(|composite| &composite.parts)
-            .for_each(|&part| inner[part as usize] = true);
-        let mut readers = vec![Vec::new(); nodes.len()];
-        for (net, node) in design
-            .all()
-            .zip(&nodes)
-            .filter(|(net, _)| !inner[*net as usize])
-        {
+            .for_each(|&part| inner[part] = true);
+        let mut readers = ti_vec![Vec::new(); nodes.len()];
+        for (net, node) in design.all().zip(&nodes).filter(|(net, _)| !inner[*net]) {
             node.iter()
                 .flat_map(|node| &node.inputs)
-                .for_each(|&input| readers[input as usize].push(net));
+                .for_each(|&input| readers[input].push(net));
         }
         Self {
             nodes,
@@ -93,22 +89,22 @@ impl Graph {
     }
 
     pub fn node(&self, net: Net) -> Option<&Node> {
-        self.nodes[net as usize].as_ref()
+        self.nodes[net].as_ref()
     }
 
     /// Every node that is not inside a composite.
     pub fn nodes(&self) -> impl Iterator<Item = (Net, &Node)> {
-        (0..)
-            .zip(&self.nodes)
+        self.nodes
+            .iter_enumerated()
             .filter_map(|(net, node)| Some((net, node.as_ref().filter(|_| !self.is_inner(net))?)))
     }
 
     pub fn readers(&self, net: Net) -> &[Net] {
-        &self.readers[net as usize]
+        &self.readers[net]
     }
 
     pub fn is_inner(&self, net: Net) -> bool {
-        self.inner[net as usize]
+        self.inner[net]
     }
 
     pub fn holds_state(&self, net: Net) -> bool {
@@ -117,7 +113,7 @@ impl Graph {
 }
 
 /// One node for each gate, before composites are merged.
-pub fn plain_nodes(design: &Design) -> Vec<Option<Node>> {
+pub fn plain_nodes(design: &Design) -> PerNet<Option<Node>> {
     let mut classes: Map<Arc<Function>, Rc<Class>> = Map::default();
     let node = |net: Net| {
         let gate = design.drawn(net)?;

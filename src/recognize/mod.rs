@@ -21,7 +21,7 @@ pub use roles::Role;
 
 use crate::base::Set;
 use crate::netlist::Design;
-use crate::rules::Net;
+use crate::rules::{Net, PerNet};
 use detectors::Completion;
 use digits::Digits;
 use sums::Sums;
@@ -35,7 +35,7 @@ pub struct Known {
 }
 
 pub struct Structure {
-    pub roles: Vec<Role>,
+    pub roles: PerNet<Role>,
     /// The rails of each dual-rail or 1-of-n digit.
     pub digits: Vec<Vec<Net>>,
     pub detectors: Vec<Detector>,

@@ -22,7 +22,7 @@ pub struct GateMutex {
 /// Every pair that has not been made a mutex yet.
 pub fn gate_mutexes(design: &Design, graph: &Graph) -> Vec<GateMutex> {
     let is_plain = |net: Net| {
-        design.rules[net as usize]
+        design.rules[net]
             .as_ref()
             .is_some_and(|gate| gate.rivals.is_empty())
     };
@@ -93,7 +93,7 @@ impl GateMutex {
     pub fn arbitrate(&self, design: &mut Design) {
         for side in 0..2 {
             let (net, other) = (self.grants[side], self.grants[1 - side]);
-            let Some(mut gate) = design.rules[net as usize].take() else {
+            let Some(mut gate) = design.rules[net].take() else {
                 continue;
             };
             if self.reduced {
@@ -112,7 +112,7 @@ impl GateMutex {
                 wins_ties: side == 1,
                 granted: self.granted,
             });
-            design.rules[net as usize] = Some(gate);
+            design.rules[net] = Some(gate);
         }
     }
 }

@@ -5,8 +5,8 @@ use super::detectors::Completion;
 use super::digits::Digits;
 use super::graph::{Literal, Node};
 use super::sums::Sums;
-use crate::base::Set;
-use crate::rules::Net;
+use crate::base::{Set, index};
+use crate::rules::{Net, PerNet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
@@ -36,10 +36,10 @@ pub struct Findings<'a> {
 
 struct Assigner<'a> {
     sums: &'a Sums<'a>,
-    roles: Vec<Role>,
+    roles: PerNet<Role>,
 }
 
-pub fn assign(found: &Findings) -> Vec<Role> {
+pub fn assign(found: &Findings) -> PerNet<Role> {
     let (sums, graph) = (found.sums, found.sums.graph);
     let role = |net: Net| match net {
         _ if sums.is_reset(net) => Role::Reset,
@@ -50,7 +50,7 @@ pub fn assign(found: &Findings) -> Vec<Role> {
         }
         _ => Role::Completion,
     };
-    let nets = 0..graph.len() as Net;
+    let nets = index::first::<Net>(graph.len());
     let mut assigner = Assigner {
         sums,
         roles: nets.clone().map(role).collect(),
@@ -58,16 +58,12 @@ pub fn assign(found: &Findings) -> Vec<Role> {
     found
         .acks
         .iter()
-        .for_each(|&net| assigner.roles[net as usize] = Role::Acknowledge);
-    let control = nets.filter(|&net| {
-        matches!(
-            assigner.roles[net as usize],
-            Role::Completion | Role::Acknowledge
-        )
-    });
+        .for_each(|&net| assigner.roles[net] = Role::Acknowledge);
+    let control =
+        nets.filter(|&net| matches!(assigner.roles[net], Role::Completion | Role::Acknowledge));
     assigner.spread(control.collect(), Role::Acknowledge, |roles, node| {
         node.data()
-            .all(|input| !matches!(roles[input as usize], Role::Data | Role::Other))
+            .all(|input| !matches!(roles[input], Role::Data | Role::Other))
     });
     assigner.spread(found.digits.rails.concat(), Role::Data, |_, _| true);
     assigner.find_muller_stages();
@@ -76,7 +72,7 @@ pub fn assign(found: &Findings) -> Vec<Role> {
         composite
             .parts
             .iter()
-            .for_each(|&part| roles[part as usize] = roles[composite.output as usize]);
+            .for_each(|&part| roles[part] = roles[composite.output]);
     }
     roles
 }
@@ -84,23 +80,28 @@ pub fn assign(found: &Findings) -> Vec<Role> {
 impl Assigner<'_> {
     /// Gives `role` to a net that has none yet.
     fn offer(&mut self, net: Net, role: Role) {
-        if self.roles[net as usize] == Role::Other {
-            self.roles[net as usize] = role;
+        if self.roles[net] == Role::Other {
+            self.roles[net] = role;
         }
     }
 
     /// Offers `role` to the nets in `work`, and on to the gates that read them and `qualify`.
-    fn spread(&mut self, mut work: Vec<Net>, role: Role, qualify: impl Fn(&[Role], &Node) -> bool) {
+    fn spread(
+        &mut self,
+        mut work: Vec<Net>,
+        role: Role,
+        qualify: impl Fn(&PerNet<Role>, &Node) -> bool,
+    ) {
         let graph = self.sums.graph;
         work.iter().for_each(|&net| self.offer(net, role));
         while let Some(net) = work.pop() {
             for &reader in graph.readers(net) {
-                if self.roles[reader as usize] == Role::Other
+                if self.roles[reader] == Role::Other
                     && graph
                         .node(reader)
                         .is_some_and(|node| qualify(&self.roles, node))
                 {
-                    self.roles[reader as usize] = role;
+                    self.roles[reader] = role;
                     work.push(reader);
                 }
             }

@@ -1,7 +1,8 @@
 //! Sees through buffers, inverters and trees of ORs, in whatever polarity they are built.
 
 use super::graph::{Graph, Literal};
-use crate::rules::Net;
+use crate::base::ti_vec;
+use crate::rules::{Net, PerNet};
 
 /// The most rails of a digit, which also bounds the walk through a tree of ORs.
 const RAILS: usize = 32;
@@ -12,18 +13,18 @@ const BUFFERS: usize = 32;
 pub struct Sums<'a> {
     pub graph: &'a Graph,
     /// Whether each net is a reset, or is made from resets alone.
-    resets: Vec<bool>,
+    resets: PerNet<bool>,
 }
 
 impl<'a> Sums<'a> {
     pub fn new(graph: &'a Graph, reset_ports: &[Net]) -> Self {
-        let (mut resets, mut work) = (vec![false; graph.len()], reset_ports.to_vec());
+        let (mut resets, mut work) = (ti_vec![false; graph.len()], reset_ports.to_vec());
         while let Some(net) = work.pop() {
-            if !std::mem::replace(&mut resets[net as usize], true) {
+            if !std::mem::replace(&mut resets[net], true) {
                 let only_resets = |reader: &&Net| {
                     graph
                         .node(**reader)
-                        .is_some_and(|node| node.inputs.iter().all(|&input| resets[input as usize]))
+                        .is_some_and(|node| node.inputs.iter().all(|&input| resets[input]))
                 };
                 work.extend(graph.readers(net).iter().filter(only_resets));
             }
@@ -32,7 +33,7 @@ impl<'a> Sums<'a> {
     }
 
     pub fn is_reset(&self, net: Net) -> bool {
-        self.resets[net as usize]
+        self.resets[net]
     }
 
     /// The guard that leads to `goal`, if it is an AND of ORs with no input in two of them.

@@ -51,7 +51,7 @@ impl Explanation<'_> {
     }
 
     fn holds_state(&self, net: Net) -> bool {
-        self.design.rules[net as usize]
+        self.design.rules[net]
             .as_ref()
             .is_some_and(|gate| gate.function.holds_state)
     }

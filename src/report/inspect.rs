@@ -100,11 +100,9 @@ impl Inspection<'_> {
 
     fn roles(&self) -> BTreeMap<&'static str, usize> {
         let mut roles = BTreeMap::new();
-        self.nets().into_iter().for_each(|net| {
-            *roles
-                .entry(self.structure.roles[net as usize].name())
-                .or_default() += 1
-        });
+        self.nets()
+            .into_iter()
+            .for_each(|net| *roles.entry(self.structure.roles[net].name()).or_default() += 1);
         roles
     }
 
@@ -212,7 +210,7 @@ impl Inspection<'_> {
             let row = |net: Net| {
                 vec![
                     design.name(net).into(),
-                    structure.roles[net as usize].name().into(),
+                    structure.roles[net].name().into(),
                     self.kind(net).into(),
                     design.gate_name(net),
                 ]
@@ -237,7 +235,7 @@ impl Inspection<'_> {
                 .collect::<Value>()
         };
         let detector = |detector: &Detector| json!({"output": self.name(detector.output), "gates": detector.gates, "digits": digits(&detector.digits)});
-        let net = |net: Net| json!({"name": design.name(net), "role": structure.roles[net as usize].name(), "function": self.kind(net), "module": design.module(net)});
+        let net = |net: Net| json!({"name": design.name(net), "role": structure.roles[net].name(), "function": self.kind(net), "module": design.module(net)});
         let pair = |pair: &GateMutex| json!({"nets": self.names(&pair.grants), "module": pair.module(design)});
         let [mutexes, cross_coupled] = [self.mutexes, self.cross_coupled]
             .map(|pairs| pairs.iter().map(pair).collect::<Value>());

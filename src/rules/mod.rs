@@ -9,11 +9,16 @@ pub use function::{Drive, Function, assignment};
 pub use guard::Guard;
 pub use trit::Trit;
 
-use crate::base::Femtos;
+use crate::base::{Femtos, TiVec, index_type, ti_vec};
 use std::sync::Arc;
 
-/// An index into a rule set.
-pub type Net = u32;
+index_type! {
+    /// A net of a rule set. A gate goes by the net that it drives.
+    pub struct Net;
+}
+
+/// One value for each net.
+pub type PerNet<T> = TiVec<Net, T>;
 
 /// One value for each edge, indexed by the value that the edge leads to: fall, then rise.
 pub type PerEdge<T> = [T; 2];
@@ -39,16 +44,15 @@ pub struct Rival {
 }
 
 /// The gate that drives each net. A net without one is an input or a constant.
-pub type RuleSet = Vec<Option<Gate>>;
+pub type RuleSet = PerNet<Option<Gate>>;
 
 /// For each net, the gates that read it, once each.
-pub fn readers(rules: &RuleSet) -> Vec<Vec<Net>> {
-    let mut readers = vec![Vec::new(); rules.len()];
-    for (net, gate) in (0..).zip(rules) {
+pub fn readers(rules: &RuleSet) -> PerNet<Vec<Net>> {
+    let mut readers: PerNet<Vec<Net>> = ti_vec![Vec::new(); rules.len()];
+    for (net, gate) in rules.iter_enumerated() {
         for &input in gate.iter().flat_map(|gate| &gate.inputs) {
-            let list: &mut Vec<Net> = &mut readers[input as usize];
-            if list.last() != Some(&net) {
-                list.push(net);
+            if readers[input].last() != Some(&net) {
+                readers[input].push(net);
             }
         }
     }

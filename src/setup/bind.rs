@@ -3,7 +3,7 @@
 use super::resets::{self, Reset};
 use super::{Keys, Plan, Setup, channels, misfit, script, stimulus, values};
 use crate::base::yaml::{Node, Value};
-use crate::base::{Context, Femtos, Map, Result, some_of};
+use crate::base::{Context, Femtos, Map, Result, some_of, ti_vec};
 use crate::netlist::{Design, Driver};
 use crate::recognize::Graph;
 use crate::rules::{Net, Trit};
@@ -284,7 +284,7 @@ impl Planner<'_> {
             Driver::Constant(_) | Driver::Folded | Driver::LeftOut(_) | Driver::Nothing => false,
             _ => after_reset
                 .as_ref()
-                .is_none_or(|values| values[net as usize] == Trit::X),
+                .is_none_or(|values| values[net] == Trit::X),
         };
         let own: Vec<_> = design.starts.iter().copied().filter(is_open).collect();
         start.pinned.extend(own.iter().chain(pinned));
@@ -369,14 +369,14 @@ impl Planner<'_> {
                 .iter()
                 .flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.reads(lane))),
         );
-        environment.monitored = vec![false; design.nets.len()];
+        environment.monitored = ti_vec![false; design.nets.len()];
         for net in nets {
-            environment.monitored[net as usize] = true;
-            environment.monitored[design.undelayed(net) as usize] = true;
+            environment.monitored[net] = true;
+            environment.monitored[design.undelayed(net)] = true;
         }
         self.plan.monitored = design
             .all()
-            .filter(|&net| environment.monitored[net as usize] && design.undelayed(net) == net)
+            .filter(|&net| environment.monitored[net] && design.undelayed(net) == net)
             .collect();
         self.plan.monitored.sort_by_key(|&net| design.name(net));
         Ok(())
@@ -418,7 +418,7 @@ fn typical_delay(design: &Design) -> Femtos {
     let gates = design
         .all()
         .filter(|&net| matches!(design.net(net).driver, Driver::Gate(_)))
-        .filter_map(|net| design.rules[net as usize].as_ref());
+        .filter_map(|net| design.rules[net].as_ref());
     let mut delays: Vec<Femtos> = gates.flat_map(|gate| gate.delay).collect();
     delays.sort_unstable();
     delays

@@ -2,11 +2,12 @@
 
 use super::resets::Reset;
 use super::{Fields, Keys, Setup, values};
+use crate::base::ti_vec;
 use crate::base::yaml::Node;
 use crate::base::{Diagnostic, Result};
 use crate::netlist::{Design, Driver};
 use crate::recognize::Known;
-use crate::rules::Net;
+use crate::rules::{Net, PerNet};
 use crate::sim::Environment;
 
 #[derive(Default)]
@@ -45,22 +46,21 @@ impl Plan {
 
     /// Whether `victims` can choose the net.
     pub fn may_strike(&self, design: &Design, net: Net) -> bool {
-        design.can_be_struck(net)
-            && (self.strikes_monitored || !self.environment.monitored[net as usize])
+        design.can_be_struck(net) && (self.strikes_monitored || !self.environment.monitored[net])
     }
 
     /// The nets that faults strike, by name.
     pub fn victims(&self, setup: &Setup, design: &Design) -> Result<Vec<Net>> {
-        let mut chosen = vec![setup.get("victims").is_none(); design.nets.len()];
+        let mut chosen: PerNet<bool> = ti_vec![setup.get("victims").is_none(); design.nets.len()];
         for (key, value) in [("victims", true), ("exclude", false)] {
             for pattern in setup.items(key) {
                 pattern
                     .read(|pattern| design.matching(pattern))?
                     .into_iter()
-                    .for_each(|net| chosen[net as usize] = value);
+                    .for_each(|net| chosen[net] = value);
             }
         }
-        let is_victim = |&net: &Net| chosen[net as usize] && self.may_strike(design, net);
+        let is_victim = |&net: &Net| chosen[net] && self.may_strike(design, net);
         let mut victims: Vec<Net> = design.all().filter(is_victim).collect();
         victims.sort_by_key(|&net| design.name(net));
         let error = Diagnostic::new("no-victims", "there is no net to strike")

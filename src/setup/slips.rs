@@ -214,10 +214,7 @@ fn start_changes(binder: &Binder, plan: &Plan, suspects: &[Net]) -> Vec<Change> 
         .filter(|&&net| binder.graph.holds_state(net))
         .take(SINGLES)
     {
-        let (name, other) = (
-            binder.design.name(net),
-            values[net as usize].known() != Some(true),
-        );
+        let (name, other) = (binder.design.name(net), values[net].known() != Some(true));
         let mut init = setup.get("init").cloned().unwrap_or(Node::map_of([]));
         if let Ok(entry) = init.child_mut(name) {
             *entry = bit(other);

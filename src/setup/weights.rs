@@ -2,9 +2,9 @@
 
 use super::{Setup, misfit};
 use crate::base::yaml::{Node, Value};
-use crate::base::{Context, Diagnostic, Result, matcher};
+use crate::base::{Context, Diagnostic, Result, matcher, ti_vec};
 use crate::netlist::Design;
-use crate::rules::Net;
+use crate::rules::{Net, PerNet};
 
 pub struct Weights {
     /// One for each victim.
@@ -47,7 +47,7 @@ impl Weights {
             &uniform
         }
         .fields(&["default", "cells", "nets"])?;
-        let mut all = vec![
+        let mut all: PerNet<Option<f64>> = ti_vec![
             keys.read("default", weight)?
                 .or((!are_rates).then_some(1.0));
             design.nets.len()
@@ -59,7 +59,7 @@ impl Weights {
             if design
                 .all()
                 .filter(|&net| cell(net).is_some_and(&matches))
-                .map(|net| all[net as usize] = Some(value))
+                .map(|net| all[net] = Some(value))
                 .count()
                 == 0
             {
@@ -79,10 +79,10 @@ impl Weights {
             pattern
                 .read(|pattern| design.matching(pattern))?
                 .into_iter()
-                .for_each(|net| all[net as usize] = Some(value));
+                .for_each(|net| all[net] = Some(value));
         }
         let rate = |&net: &Net| {
-            all[net as usize].ok_or_else(|| {
+            all[net].ok_or_else(|| {
                 misfit(
                     node,
                     format!("`{}` has no strike rate", design.name(net)),

@@ -1,7 +1,7 @@
 //! A rule set in flat arrays, with whole-number delays and table-driven guards.
 
-use crate::base::{Femtos, Map, Result, limits, memory};
-use crate::rules::{Function, Net, PerEdge, Rival, RuleSet, Trit};
+use crate::base::{Femtos, Map, Result, index, limits, memory};
+use crate::rules::{Function, Net, PerEdge, PerNet, Rival, RuleSet, Trit};
 use std::sync::Arc;
 
 /// Time in half ticks. The fault-free run uses even times, and faults strike at odd ones.
@@ -77,11 +77,11 @@ pub struct Circuit {
     pub clock: Clock,
     /// Whether an action whose guard turns 0 is dropped without X, as by an inertial simulator.
     pub filter: bool,
-    pub delay: Vec<PerEdge<Time>>,
+    pub delay: PerNet<PerEdge<Time>>,
     pub rivals: Map<Net, Vec<Rival>>,
-    functions: Vec<Option<Arc<Function>>>,
+    functions: PerNet<Option<Arc<Function>>>,
     /// Where each gate's table starts in `tables`, if it has one.
-    table_of: Vec<Option<u32>>,
+    table_of: PerNet<Option<u32>>,
     tables: Vec<Guards>,
     inputs: Lists<Net>,
     readers: Lists<Reader>,
@@ -116,7 +116,8 @@ impl<T> Lists<T> {
     }
 
     fn of(&self, net: Net) -> &[T] {
-        &self.items[self.starts[net as usize] as usize..self.starts[net as usize + 1] as usize]
+        let place = usize::from(net);
+        &self.items[self.starts[place] as usize..self.starts[place + 1] as usize]
     }
 }
 
@@ -128,7 +129,7 @@ impl Circuit {
         )?;
         let mut tables = Vec::new();
         let mut starts: Map<&Function, u32> = Map::default();
-        let (mut delay, mut table_of) = (Vec::new(), Vec::new());
+        let (mut delay, mut table_of) = (PerNet::new(), PerNet::new());
         for gate in rules {
             let [fall, rise] = gate.as_ref().map_or([0; 2], |gate| gate.delay);
             delay.push([clock.time(fall)?, clock.time(rise)?]);
@@ -154,14 +155,14 @@ impl Circuit {
         );
         let reader = |net, gate| Reader {
             gate,
-            pins: table_of[gate as usize].map_or(0, |_| pin_bits(inputs.of(gate), net)),
+            pins: table_of[gate].map_or(0, |_| pin_bits(inputs.of(gate), net)),
         };
-        let reading = (0..).zip(crate::rules::readers(rules));
+        let reading = crate::rules::readers(rules).into_iter_enumerated();
         let readers = Lists::new(
             reading.map(|(net, gates)| gates.into_iter().map(move |gate| reader(net, gate))),
         );
-        let grants = (0..)
-            .zip(rules)
+        let grants = rules
+            .iter_enumerated()
             .filter_map(|(net, gate)| Some((net, &gate.as_ref()?.rivals)));
         let rivals = grants
             .filter(|grant| !grant.1.is_empty())
@@ -207,22 +208,22 @@ impl Circuit {
         (sum / (2 * self.len().max(1) as i128)).max(1) as Time
     }
 
-    pub fn nets(&self) -> std::ops::Range<Net> {
-        0..self.len() as Net
+    pub fn nets(&self) -> impl DoubleEndedIterator<Item = Net> + Clone + use<> {
+        index::first(self.len())
     }
 
     pub fn is_driven(&self, net: Net) -> bool {
-        self.delay[net as usize][0] > 0
+        self.delay[net][0] > 0
     }
 
     pub fn holds_state(&self, net: Net) -> bool {
-        self.functions[net as usize]
+        self.functions[net]
             .as_ref()
             .is_some_and(|function| function.holds_state)
     }
 
     pub fn function(&self, gate: Net) -> Option<&Function> {
-        self.functions[gate as usize].as_deref()
+        self.functions[gate].as_deref()
     }
 
     pub fn inputs(&self, gate: Net) -> &[Net] {
@@ -231,7 +232,7 @@ impl Circuit {
 
     /// Each input of `gate`, with the bits of all the pins that it is on.
     pub fn pins(&self, gate: Net) -> impl Iterator<Item = (Net, u16)> {
-        let small = self.table_of[gate as usize].is_some();
+        let small = self.table_of[gate].is_some();
         self.inputs(gate).iter().map(move |&net| {
             (
                 net,
@@ -251,13 +252,13 @@ impl Circuit {
     /// The guards of `gate` by packed inputs, if it is small enough to have a table.
     #[inline]
     pub fn table(&self, gate: Net) -> Option<&[Guards]> {
-        self.table_of[gate as usize].map(|start| &self.tables[start as usize..])
+        self.table_of[gate].map(|start| &self.tables[start as usize..])
     }
 
     /// The guards of `gate` when each net has the given value. Both are 0 for an input.
     pub fn guards(&self, gate: Net, value: impl Fn(Net) -> Trit) -> Guards {
         let inputs = self.inputs(gate);
-        match (self.table(gate), &self.functions[gate as usize]) {
+        match (self.table(gate), &self.functions[gate]) {
             (Some(table), _) => {
                 table[inputs
                     .iter()

@@ -115,7 +115,7 @@ impl Run<'_> {
         let events = CYCLES * self.circuit.len();
         self.advance(NEVER / 8, |run| run.trace.events() > events)?;
         let monitored = &self.environment.monitored;
-        let matters = |&net: &Net| monitored[net as usize] || holds_state(net);
+        let matters = |&net: &Net| monitored[net] || holds_state(net);
         Ok(match self.is_resting() {
             true => Some(Stall::Rest),
             false => (monitored.contains(&true) && !self.still_switching().iter().any(matters))

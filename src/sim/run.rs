@@ -5,7 +5,7 @@ use super::{
     Channel, Circuit, Clock, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle,
 };
 use crate::base::{Femtos, Map, Result, limits, memory};
-use crate::rules::{Net, Trit};
+use crate::rules::{Net, PerNet, Trit};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -17,7 +17,7 @@ pub struct Environment {
     pub timed: Vec<(Time, Net, Trit)>,
     pub channels: Vec<Channel>,
     /// For each net, whether X on it is a failure.
-    pub monitored: Vec<bool>,
+    pub monitored: PerNet<bool>,
 }
 
 impl Environment {
@@ -155,7 +155,7 @@ impl<'a> Run<'a> {
                 .simulator
                 .changed
                 .iter()
-                .filter(|&&net| self.environment.monitored[net as usize]);
+                .filter(|&&net| self.environment.monitored[net]);
             looking.extend(seen.filter_map(|net| self.watchers.get(net)).flatten());
             looking.dedup();
             for index in looking.drain(..) {
@@ -232,14 +232,9 @@ impl<'a> Run<'a> {
         if std::mem::replace(&mut self.afforded, growth) < growth && !memory::fits(growth) {
             return Err(Failure::NoMemory);
         }
-        let fails = |net: &Net| {
-            self.environment.monitored[*net as usize] && self.simulator.value(*net) == Trit::X
-        };
-        let at_start = if self.instants == 0 {
-            self.circuit.nets()
-        } else {
-            0..0
-        };
+        let fails =
+            |net: &Net| self.environment.monitored[*net] && self.simulator.value(*net) == Trit::X;
+        let at_start = self.circuit.nets().take_while(|_| self.instants == 0);
         if let Some(net) = self.simulator.fight {
             Err(Failure::Fight(net))
         } else if let Some(net) = self

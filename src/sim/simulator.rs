@@ -1,7 +1,8 @@
 //! One instant of the model, step by step as `docs/model.md` defines it.
 
 use super::{Circuit, Guards, NEVER, Time};
-use crate::rules::{Net, Trit};
+use crate::base::ti_vec;
+use crate::rules::{Net, PerNet, Trit};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -31,10 +32,10 @@ pub struct Onset {
 pub struct Simulator<'c> {
     circuit: &'c Circuit,
     /// What each net's driver has put out.
-    values: Vec<Trit>,
+    values: PerNet<Trit>,
     /// The net whose readers see X, whatever its driver does.
     struck: Option<Net>,
-    pending: Vec<Action>,
+    pending: PerNet<Action>,
     /// Includes dropped actions, which are skipped when their time comes.
     queue: BinaryHeap<Reverse<(Time, Net)>>,
     unknown: usize,
@@ -55,13 +56,13 @@ pub struct Simulator<'c> {
 
 impl<'c> Simulator<'c> {
     /// A simulator just before time 0.
-    pub fn new(circuit: &'c Circuit, values: Vec<Trit>) -> Self {
+    pub fn new(circuit: &'c Circuit, values: PerNet<Trit>) -> Self {
         Self {
             circuit,
             unknown: values.iter().filter(|&&value| value == Trit::X).count(),
             values,
             struck: None,
-            pending: vec![IDLE; circuit.len()],
+            pending: ti_vec![IDLE; circuit.len()],
             queue: BinaryHeap::new(),
             dirty: circuit.nets().collect(),
             due: Vec::new(),
@@ -78,13 +79,13 @@ impl<'c> Simulator<'c> {
         if self.struck == Some(net) {
             Trit::X
         } else {
-            self.values[net as usize]
+            self.values[net]
         }
     }
 
     /// The value that a gate's pending action leads to.
     pub fn heading(&self, net: Net) -> Option<bool> {
-        Some(self.pending[net as usize])
+        Some(self.pending[net])
             .filter(|action| *action != IDLE)
             .map(|action| action.value)
     }
@@ -119,14 +120,14 @@ impl<'c> Simulator<'c> {
         while let Some(&Reverse((time, net))) = self.queue.peek().filter(|next| next.0.0 <= now) {
             self.queue.pop();
             let repeated = due.last().is_some_and(|last| last.0 == net);
-            if self.pending[net as usize].due == time && !repeated && !self.loses_tie(net) {
+            if self.pending[net].due == time && !repeated && !self.loses_tie(net) {
                 due.push((net, self.guards(net)));
             }
         }
         for (net, guards) in due.drain(..) {
-            let value = self.pending[net as usize].value;
+            let value = self.pending[net].value;
             if guards.toward(value) == Trit::One {
-                self.pending[net as usize] = IDLE;
+                self.pending[net] = IDLE;
                 self.set(net, value.into());
             } else {
                 self.spoilt.push((net, value));
@@ -146,11 +147,11 @@ impl<'c> Simulator<'c> {
                 self.fight = Some(net);
             }
             if let Some(value) = guards.drive()
-                && self.values[net as usize] != value.into()
-                && self.pending[net as usize] == IDLE
+                && self.values[net] != value.into()
+                && self.pending[net] == IDLE
             {
-                let due = now + self.circuit.delay[net as usize][usize::from(value)];
-                self.pending[net as usize] = Action { due, value };
+                let due = now + self.circuit.delay[net][usize::from(value)];
+                self.pending[net] = Action { due, value };
                 self.queue.push(Reverse((due, net)));
             }
         }
@@ -173,7 +174,7 @@ impl<'c> Simulator<'c> {
 
     /// Between `begin` and `finish`: the gate of `net` loses its state and its pending action.
     pub fn upset(&mut self, net: Net) {
-        self.pending[net as usize] = IDLE;
+        self.pending[net] = IDLE;
         self.set(net, Trit::X);
         self.dirty.push(net);
     }
@@ -184,11 +185,11 @@ impl<'c> Simulator<'c> {
 
     /// Whether this grant of a mutex is due together with a rival that wins ties, and is given.
     fn loses_tie(&self, net: Net) -> bool {
-        let action = self.pending[net as usize];
+        let action = self.pending[net];
         let beaten = |rival: &crate::rules::Rival| {
             rival.wins_ties
                 && action.value == rival.granted
-                && self.pending[rival.net as usize] == action
+                && self.pending[rival.net] == action
                 && self.guards(rival.net).drive() == Some(rival.granted)
                 && !self.loses_tie(rival.net)
         };
@@ -203,11 +204,7 @@ impl<'c> Simulator<'c> {
         let mut next = 0;
         while let Some(&net) = self.dirty.get(next) {
             next += 1;
-            let (guards, action, was) = (
-                self.guards(net),
-                self.pending[net as usize],
-                self.values[net as usize],
-            );
+            let (guards, action, was) = (self.guards(net), self.pending[net], self.values[net]);
             if action != IDLE && guards.toward(action.value) != Trit::One {
                 self.drop_action(net, guards);
             } else if guards.upsets(was) && spared != Some(net) {
@@ -223,11 +220,8 @@ impl<'c> Simulator<'c> {
     }
 
     fn drop_action(&mut self, net: Net, guards: Guards) {
-        let action = std::mem::replace(&mut self.pending[net as usize], IDLE);
-        let (was, withdrawn) = (
-            self.values[net as usize],
-            guards.toward(action.value) == Trit::Zero,
-        );
+        let action = std::mem::replace(&mut self.pending[net], IDLE);
+        let (was, withdrawn) = (self.values[net], guards.toward(action.value) == Trit::Zero);
         if was == Trit::X || withdrawn && self.circuit.rivals.contains_key(&net) {
             return;
         }
@@ -245,7 +239,7 @@ impl<'c> Simulator<'c> {
     }
 
     fn set(&mut self, net: Net, value: Trit) {
-        let old = std::mem::replace(&mut self.values[net as usize], value);
+        let old = std::mem::replace(&mut self.values[net], value);
         if old != value {
             self.unknown =
                 self.unknown + usize::from(value == Trit::X) - usize::from(old == Trit::X);

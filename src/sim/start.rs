@@ -2,7 +2,7 @@
 
 use super::Circuit;
 use crate::base::Map;
-use crate::rules::{Net, Trit};
+use crate::rules::{Net, PerNet, Trit};
 
 #[derive(Clone, Default)]
 pub struct Start {
@@ -15,8 +15,8 @@ pub struct Start {
 }
 
 /// Inputs start at 0 and gates at X. Gates then follow their true guards, in no time.
-pub fn settle(circuit: &Circuit, start: &Start) -> Vec<Trit> {
-    let mut values: Vec<Trit> = circuit
+pub fn settle(circuit: &Circuit, start: &Start) -> PerNet<Trit> {
+    let mut values: PerNet<Trit> = circuit
         .nets()
         .map(|net| {
             if circuit.is_driven(net) {
@@ -27,7 +27,7 @@ pub fn settle(circuit: &Circuit, start: &Start) -> Vec<Trit> {
         })
         .collect();
     for &(net, value) in &start.pinned {
-        values[net as usize] = value.into();
+        values[net] = value.into();
     }
     follow_guards(circuit, &mut values);
     if let Some(default) = start.default {
@@ -36,8 +36,8 @@ pub fn settle(circuit: &Circuit, start: &Start) -> Vec<Trit> {
             .filter(|&net| circuit.holds_state(net))
             .chain(start.loops.iter().copied())
         {
-            if values[net as usize] == Trit::X {
-                values[net as usize] = default.into();
+            if values[net] == Trit::X {
+                values[net] = default.into();
             }
         }
         follow_guards(circuit, &mut values);
@@ -66,13 +66,13 @@ pub fn forced_by(circuit: &Circuit, input: Net, level: bool) -> Vec<Net> {
 }
 
 /// A true guard stays true as other nets leave X, so each net changes at most once.
-fn follow_guards(circuit: &Circuit, values: &mut [Trit]) {
+fn follow_guards(circuit: &Circuit, values: &mut PerNet<Trit>) {
     let mut work: Vec<Net> = circuit.nets().rev().collect();
     while let Some(net) = work.pop() {
-        if values[net as usize] == Trit::X
-            && let Some(value) = circuit.guards(net, |input| values[input as usize]).drive()
+        if values[net] == Trit::X
+            && let Some(value) = circuit.guards(net, |input| values[input]).drive()
         {
-            values[net as usize] = value.into();
+            values[net] = value.into();
             work.extend(circuit.readers(net).iter().map(|reader| reader.gate));
         }
     }

@@ -1,29 +1,46 @@
 //! The record of a run: the values before time 0, and every change since.
 
 use super::{Simulator, Time};
-use crate::base::{Map, Set};
-use crate::rules::{Net, Trit};
+use crate::base::{Map, Set, ti_vec};
+use crate::rules::{Net, PerNet, Trit};
 
 /// A net's value from each time on, starting at time 0.
 pub type Waveform = Vec<(Time, Trit)>;
 
 #[derive(Clone)]
 pub struct Trace {
-    pub start: Vec<Trit>,
+    pub start: PerNet<Trit>,
     /// The values after the last instant.
-    pub last: Vec<Trit>,
+    pub last: PerNet<Trit>,
     /// The actions that an input spoilt just as they were due.
     pub spoilt: Set<(Time, Net)>,
     /// A gate that started such an action again in the same instant.
     pub restarted: Option<(Time, Net)>,
     /// Each instant's time, and where its changes end.
     instants: Vec<(Time, u32)>,
-    /// The net, above two bits of value.
-    changes: Vec<u32>,
+    changes: Vec<PackedChange>,
+}
+
+/// A net and its new value in four bytes, as a long run has hundreds of millions of them.
+#[derive(Clone, Copy)]
+struct PackedChange(u32);
+
+impl PackedChange {
+    fn new(net: Net, value: Trit) -> Self {
+        Self((usize::from(net) as u32) << 2 | value as u32)
+    }
+
+    fn net(self) -> Net {
+        Net::from((self.0 >> 2) as usize)
+    }
+
+    fn value(self) -> Trit {
+        Trit::unpack(self.0.into())
+    }
 }
 
 impl Trace {
-    pub fn new(start: Vec<Trit>) -> Self {
+    pub fn new(start: PerNet<Trit>) -> Self {
         Self {
             last: start.clone(),
             start,
@@ -46,8 +63,8 @@ impl Trace {
         let before = self.changes.len();
         for &net in &simulator.changed {
             let value = simulator.value(net);
-            if std::mem::replace(&mut self.last[net as usize], value) != value {
-                self.changes.push(net << 2 | value as u32);
+            if std::mem::replace(&mut self.last[net], value) != value {
+                self.changes.push(PackedChange::new(net, value));
             }
         }
         if self.changes.len() > before {
@@ -72,24 +89,24 @@ impl Trace {
     }
 
     /// How often each net takes a `wanted` value, after time 0 and up to `end`.
-    pub fn changes_by_net(&self, end: Time, wanted: impl Fn(Trit) -> bool) -> Vec<usize> {
-        let mut counts = vec![0; self.start.len()];
+    pub fn changes_by_net(&self, end: Time, wanted: impl Fn(Trit) -> bool) -> PerNet<usize> {
+        let mut counts = ti_vec![0; self.start.len()];
         let instants = self
             .instants()
             .skip_while(|instant| instant.0 == 0)
             .take_while(|instant| instant.0 <= end);
         for (net, value) in instants.flat_map(|instant| instant.1) {
-            counts[net as usize] += usize::from(wanted(value));
+            counts[net] += usize::from(wanted(value));
         }
         counts
     }
 
     /// Whether each net ever changes.
-    pub fn switched(&self) -> Vec<bool> {
-        let mut switched = vec![false; self.start.len()];
+    pub fn switched(&self) -> PerNet<bool> {
+        let mut switched = ti_vec![false; self.start.len()];
         self.changes
             .iter()
-            .for_each(|&change| switched[(change >> 2) as usize] = true);
+            .for_each(|&change| switched[change.net()] = true);
         switched
     }
 
@@ -102,9 +119,7 @@ impl Trace {
             let changes = &self.changes[std::mem::replace(&mut start, end as usize)..end as usize];
             (
                 time,
-                changes
-                    .iter()
-                    .map(|&change| (change >> 2, Trit::unpack(change.into()))),
+                changes.iter().map(|&change| (change.net(), change.value())),
             )
         })
     }
@@ -122,12 +137,10 @@ impl Trace {
         }
         let mut values = self.start.clone();
         for (time, changes) in self.instants().take_while(|_| !watched.is_empty()) {
-            changes
-                .clone()
-                .for_each(|(net, value)| values[net as usize] = value);
+            changes.clone().for_each(|(net, value)| values[net] = value);
             for (net, value) in changes {
                 for &(place, other, level) in watched.get(&net).into_iter().flatten() {
-                    if value == level && values[other as usize] == level {
+                    if value == level && values[other] == level {
                         times[place].get_or_insert(time);
                     }
                 }
@@ -138,19 +151,19 @@ impl Trace {
 
     /// The waveforms of `nets` up to `end`, in their order.
     pub fn waveforms(&self, nets: &[Net], end: Time) -> Vec<Waveform> {
-        let mut all: Vec<Waveform> = vec![Vec::new(); self.start.len()];
+        let mut all: PerNet<Waveform> = ti_vec![Vec::new(); self.start.len()];
         for &net in nets {
-            all[net as usize] = vec![(0, self.start[net as usize])];
+            all[net] = vec![(0, self.start[net])];
         }
         for (time, changes) in self.instants().take_while(|instant| instant.0 <= end) {
             for (net, value) in changes {
-                match &mut all[net as usize][..] {
+                match &mut all[net][..] {
                     [] => {}
                     [first] if time == 0 => first.1 = value,
-                    _ => all[net as usize].push((time, value)),
+                    _ => all[net].push((time, value)),
                 }
             }
         }
-        nets.iter().map(|&net| all[net as usize].clone()).collect()
+        nets.iter().map(|&net| all[net].clone()).collect()
     }
 }

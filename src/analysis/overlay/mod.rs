@@ -10,7 +10,7 @@ use super::memory::{Memory, Need};
 use super::record::Record;
 use super::timeline::Timelines;
 use super::{Campaign, Fault, Verdict};
-use crate::rules::{Net, Trit};
+use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{NEVER, Time};
 use agenda::Agenda;
 use node::Node;
@@ -70,7 +70,7 @@ impl Foresight for () {
 pub struct Overlay<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
-    nodes: Vec<Node>,
+    nodes: PerNet<Node>,
     wakes: Agenda,
     /// Starts and then ends of faults, latest first.
     edges: Vec<(Time, bool, Net)>,
@@ -100,7 +100,7 @@ impl<'a> Overlay<'a> {
             timelines,
             nodes: circuit
                 .nets()
-                .map(|gate| Node::new(gate, timelines, near, campaign.monitored[gate as usize]))
+                .map(|gate| Node::new(gate, timelines, near, campaign.monitored[gate]))
                 .collect(),
             wakes: Agenda::new(circuit.mean_delay()),
             edges: Vec::new(),
@@ -137,13 +137,11 @@ impl<'a> Overlay<'a> {
         {
             let now = self
                 .wakes
-                .next_time(|time, gate| self.nodes[gate as usize].wake == time)
+                .next_time(|time, gate| self.nodes[gate].wake == time)
                 .min(self.edges.last().map_or(NEVER, |edge| edge.0));
             if now > self.campaign.end {
-                let differs = |&net: &Net| {
-                    self.nodes[net as usize].shown
-                        && self.campaign.trace.last[net as usize] != Trit::X
-                };
+                let differs =
+                    |&net: &Net| self.nodes[net].shown && self.campaign.trace.last[net] != Trit::X;
                 self.outcome.verdict = if self.touched.iter().any(differs) {
                     Verdict::Latent
                 } else {
@@ -157,7 +155,7 @@ impl<'a> Overlay<'a> {
                 for span in self
                     .touched
                     .iter()
-                    .map(|&gate| self.timelines.span(self.nodes[gate as usize].cursor))
+                    .map(|&gate| self.timelines.span(self.nodes[gate].cursor))
                 {
                     let region = &mut self.outcome.region;
                     *region = region.start.max(span.start)..region.end.min(span.end);
@@ -176,12 +174,12 @@ impl<'a> Overlay<'a> {
         self.touched
             .iter()
             .copied()
-            .filter(|&net| self.nodes[net as usize].monitored && self.nodes[net as usize].diverged)
+            .filter(|&net| self.nodes[net].monitored && self.nodes[net].diverged)
     }
 
     fn reset(&mut self) {
         for gate in self.touched.drain(..) {
-            let node = &mut self.nodes[gate as usize];
+            let node = &mut self.nodes[gate];
             (
                 node.due,
                 node.wake,
@@ -201,8 +199,8 @@ impl<'a> Overlay<'a> {
 
     fn instant(&mut self, now: Time, foresight: &impl Foresight) {
         while let Some(gate) = self.wakes.take(now) {
-            if self.nodes[gate as usize].wake == now {
-                self.nodes[gate as usize].wake = NEVER;
+            if self.nodes[gate].wake == now {
+                self.nodes[gate].wake = NEVER;
                 self.enqueue(gate);
                 self.decide(gate, now);
             }
@@ -213,7 +211,7 @@ impl<'a> Overlay<'a> {
         while let Some((_, _, net)) = self.edges.pop_if(|edge| edge.0 == now && !edge.1) {
             self.hold(net, true);
             if self.campaign.upsets(net) {
-                (self.nodes[net as usize].drive, self.nodes[net as usize].due) = (None, NEVER);
+                (self.nodes[net].drive, self.nodes[net].due) = (None, NEVER);
                 self.set_diverged(net, true);
             }
         }
@@ -231,7 +229,7 @@ impl<'a> Overlay<'a> {
 
     /// Starts or ends one fault.
     fn hold(&mut self, net: Net, start: bool) {
-        let holds = &mut self.nodes[net as usize].holds;
+        let holds = &mut self.nodes[net].holds;
         *holds = if start { *holds + 1 } else { *holds - 1 };
         let changed = *holds == u16::from(start);
         self.enqueue(net);
@@ -244,7 +242,7 @@ impl<'a> Overlay<'a> {
 
     /// Step 2 of an instant, before any net has changed in it.
     fn decide(&mut self, gate: Net, now: Time) {
-        let node = &self.nodes[gate as usize];
+        let node = &self.nodes[gate];
         if node.reads_input && now % 2 == 0 {
             self.decide_after_inputs(gate, now);
         } else if node.due == now {
@@ -254,11 +252,7 @@ impl<'a> Overlay<'a> {
 
     /// Inputs change before actions are decided, so they can spoil one that gates could not.
     fn decide_after_inputs(&mut self, gate: Net, now: Time) {
-        let (circuit, timelines, node) = (
-            self.campaign.circuit,
-            self.timelines,
-            &self.nodes[gate as usize],
-        );
+        let (circuit, timelines, node) = (self.campaign.circuit, self.timelines, &self.nodes[gate]);
         let (before, after) = (
             timelines.seek(node.cursor, now - 1),
             timelines.seek(node.cursor, now),
@@ -278,7 +272,7 @@ impl<'a> Overlay<'a> {
             let seen = |net: Net| timelines.value(net, now - Time::from(circuit.is_driven(net)));
             circuit
                 .guards(gate, |net| {
-                    if self.nodes[net as usize].is_x() {
+                    if self.nodes[net].is_x() {
                         Trit::X
                     } else {
                         seen(net)
@@ -291,7 +285,7 @@ impl<'a> Overlay<'a> {
             after.value() == value.into() || self.campaign.trace.spoilt.contains(&(now, gate));
         if node.due == now {
             self.decided.push((gate, guard != Trit::One));
-            self.nodes[gate as usize].drive = None;
+            self.nodes[gate].drive = None;
         } else if !node.diverged && guard == Trit::X && fired && after.value() != Trit::X {
             self.decided.push((gate, true));
         }
@@ -301,18 +295,17 @@ impl<'a> Overlay<'a> {
     fn spread(&mut self, now: Time, spared: Option<Net>) {
         let timelines = self.timelines;
         while let Some(gate) = self.work.pop() {
-            let node = &self.nodes[gate as usize];
+            let node = &self.nodes[gate];
             let cursor = timelines.seek(node.cursor, now);
             let entry = timelines.entries[cursor];
             let mut guards = timelines.guards(gate, entry, node.pins | node.struck, |net| {
-                self.nodes[net as usize].is_x()
+                self.nodes[net].is_x()
             });
             if node.struck != 0 && !timelines.diverges(gate, entry, guards) {
                 // A glitch does nothing to this gate, unless another has made it X, and each stands for itself.
-                guards =
-                    timelines.guards(gate, entry, node.pins, |net| self.nodes[net as usize].shown);
+                guards = timelines.guards(gate, entry, node.pins, |net| self.nodes[net].shown);
             }
-            let node = &mut self.nodes[gate as usize];
+            let node = &mut self.nodes[gate];
             (node.cursor, node.guards, node.queued) = (cursor, guards, false);
             if !node.diverged
                 && timelines.diverges(gate, entry, guards)
@@ -329,7 +322,7 @@ impl<'a> Overlay<'a> {
     /// Before a pulse ends: the actions that it interrupted must start anew.
     fn drop_lost_actions(&mut self) {
         for &gate in &self.seen {
-            let node = &mut self.nodes[gate as usize];
+            let node = &mut self.nodes[gate];
             if node.guards.drive() != node.drive {
                 (node.drive, node.due) = (None, NEVER);
             }
@@ -339,13 +332,13 @@ impl<'a> Overlay<'a> {
     /// Step 4, and when to look at each gate again.
     fn schedule(&mut self, now: Time, foresight: &impl Foresight) {
         while let Some(gate) = self.seen.pop() {
-            let held = self.nodes[gate as usize].holds > 0 && self.campaign.upsets(gate);
-            let node = &mut self.nodes[gate as usize];
+            let held = self.nodes[gate].holds > 0 && self.campaign.upsets(gate);
+            let node = &mut self.nodes[gate];
             node.seen = false;
             if node.diverged {
                 let drive = node.guards.drive().filter(|_| !held);
                 if drive.is_none() || drive != node.drive {
-                    let delay = self.campaign.circuit.delay[gate as usize];
+                    let delay = self.campaign.circuit.delay[gate];
                     (node.drive, node.due) = (
                         drive,
                         drive.map_or(NEVER, |value| now + delay[usize::from(value)]),
@@ -383,7 +376,7 @@ impl<'a> Overlay<'a> {
     }
 
     fn set_diverged(&mut self, gate: Net, diverged: bool) {
-        let node = &mut self.nodes[gate as usize];
+        let node = &mut self.nodes[gate];
         if node.diverged != diverged {
             // A long wave that hits one mark hits many, so looking up a few of its gates is enough.
             let count = self.record.stretches.len();
@@ -414,7 +407,7 @@ impl<'a> Overlay<'a> {
 
     /// Brings the readers of `net` up to date with whether it is X.
     fn show(&mut self, net: Net) {
-        let node = &mut self.nodes[net as usize];
+        let node = &mut self.nodes[net];
         let shown = node.diverged || node.holds > 0 && self.campaign.fault.width() > 0;
         if std::mem::replace(&mut node.shown, shown) == shown {
             return;
@@ -429,10 +422,7 @@ impl<'a> Overlay<'a> {
 
     fn tell_readers(&mut self, net: Net, is_x: bool, field: impl Fn(&mut Node) -> &mut u16) {
         for reader in self.campaign.circuit.readers(net) {
-            let (pins, step) = (
-                field(&mut self.nodes[reader.gate as usize]),
-                reader.pins.max(1),
-            );
+            let (pins, step) = (field(&mut self.nodes[reader.gate]), reader.pins.max(1));
             *pins = if is_x {
                 pins.wrapping_add(step)
             } else {
@@ -443,7 +433,7 @@ impl<'a> Overlay<'a> {
     }
 
     fn enqueue(&mut self, gate: Net) {
-        let node = &mut self.nodes[gate as usize];
+        let node = &mut self.nodes[gate];
         for (flag, list) in [
             (&mut node.queued, &mut self.work),
             (&mut node.seen, &mut self.seen),

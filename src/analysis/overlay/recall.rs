@@ -23,10 +23,9 @@ impl Overlay<'_> {
             return false;
         }
         let met = |need: Need| {
-            let node = &self.nodes[need.gate as usize];
-            let started = |value| {
-                node.due - self.campaign.circuit.delay[need.gate as usize][usize::from(value)]
-            };
+            let node = &self.nodes[need.gate];
+            let started =
+                |value| node.due - self.campaign.circuit.delay[need.gate][usize::from(value)];
             node.diverged && node.drive.is_none_or(|value| started(value) > need.start)
         };
         if let Some(needs) = self.memory.ruins(self.now, met) {
@@ -39,15 +38,14 @@ impl Overlay<'_> {
         }
         let new = &self.record.stretches
             [std::mem::replace(&mut self.opened, self.record.stretches.len())..];
-        self.open
-            .retain(|&(gate, _)| self.nodes[gate as usize].diverged);
+        self.open.retain(|&(gate, _)| self.nodes[gate].diverged);
         self.open.extend(
             new.iter()
                 .filter(|stretch| stretch.until == NEVER)
                 .map(|stretch| (stretch.gate, 0)),
         );
         for (gate, until) in &mut self.open {
-            *until = Some(self.nodes[*gate as usize].due)
+            *until = Some(self.nodes[*gate].due)
                 .filter(|&due| due != NEVER)
                 .unwrap_or(self.now + 1);
         }
@@ -57,11 +55,7 @@ impl Overlay<'_> {
     /// Keeps a long run that was masked. X that has not healed counts for as long as it is sure to last.
     pub(super) fn remember(&mut self) {
         if self.outcome.verdict == Verdict::Masked && self.outcome.monotone && self.is_long() {
-            for &(gate, until) in self
-                .open
-                .iter()
-                .filter(|open| self.nodes[open.0 as usize].diverged)
-            {
+            for &(gate, until) in self.open.iter().filter(|open| self.nodes[open.0].diverged) {
                 self.record.end(gate, until);
             }
             self.memory.add_haven(&self.record.stretches, self.now);

@@ -176,11 +176,7 @@ fn described(binder: &Binder, keys: Keys) -> Result<Plan> {
 /// the empty circuit, and sinks are taken to follow the same convention.
 fn likely_polarities(binder: &Binder, without_channels: &Plan, groups: &[Group]) -> Vec<bool> {
     let values = settle(binder.circuit, &without_channels.environment.start);
-    let seen_low = |group: &Group| {
-        values[group.acks[0].net as usize]
-            .known()
-            .filter(|_| group.source)
-    };
+    let seen_low = |group: &Group| values[group.acks[0].net].known().filter(|_| group.source);
     let sources = || groups.iter().filter(|group| group.source);
     let sources_low = sources().count() > 0 && sources().all(|group| seen_low(group) == Some(true));
     groups

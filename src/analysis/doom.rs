@@ -125,7 +125,7 @@ impl<'a> Doom<'a> {
 
     fn follow(&mut self) {
         while let Some((end, gate)) = self.queue.pop() {
-            if let Some(mark) = self.glitch[gate].after(end - 1) {
+            if let Some(mark) = self.glitch[gate].after(end.previous()) {
                 let start = self.last_to_heal_by(gate, mark.start);
                 self.add_upsets(gate, start..end);
             }
@@ -147,7 +147,7 @@ impl<'a> Doom<'a> {
         if new.end <= floor {
             return;
         }
-        let index = timelines.seek(self.cursors[gate], new.start.max(new.end - 1));
+        let index = timelines.seek(self.cursors[gate], new.start.max(new.end.previous()));
         // A glitch on a gate's own output is over before the gate can act on it.
         for (net, pins) in timelines.circuit.pins(gate).filter(|&(net, _)| net != gate) {
             timelines.exposed(net, Reader { gate, pins }, index, &new, floor, |mark| {

@@ -9,11 +9,11 @@ pub fn exhaustive(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
     let judge_victim = |&victim| {
         let mut replay = Replay::new(campaign, &inputs);
         let (mut susceptible, mut latent) = (Vec::new(), Vec::new());
-        for tick in campaign.span.clone().step_by(2) {
-            replay.run_before(tick + 1);
-            match replay.inject(campaign, victim, tick + 1, |_, _, _| {}) {
-                Verdict::Susceptible => susceptible.push(tick..tick + 2),
-                Verdict::Latent => latent.push(tick..tick + 2),
+        for tick in crate::sim::ticks_in(campaign.span.clone()) {
+            replay.run_before(tick.mid_tick());
+            match replay.inject(campaign, victim, tick.mid_tick(), |_, _, _| {}) {
+                Verdict::Susceptible => susceptible.push(tick.whole_tick()),
+                Verdict::Latent => latent.push(tick.whole_tick()),
                 Verdict::Masked => {}
             }
         }

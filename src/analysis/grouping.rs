@@ -2,14 +2,14 @@
 
 use super::overlay::Strikes;
 use crate::rules::{Net, PerNet};
-use crate::sim::{Circuit, Time};
+use crate::sim::{Circuit, Ticks, Time};
 use std::cmp::Reverse;
 
 pub struct Grouping {
     /// For each net, the first net with several readers that its X must pass.
     funnel: PerNet<Net>,
     /// Strikes this far apart in time have little to do with each other.
-    reach: Time,
+    reach: Ticks,
 }
 
 impl Grouping {
@@ -26,7 +26,7 @@ impl Grouping {
         });
         Self {
             funnel: funnel.collect(),
-            reach: 8 * circuit.mean_delay(),
+            reach: circuit.mean_delay() * 8,
         }
     }
 
@@ -34,7 +34,7 @@ impl Grouping {
     pub fn groups<'s>(&self, strikes: &'s mut [Strikes]) -> impl Iterator<Item = &'s [Strikes]> {
         let key = |strikes: &Strikes| {
             (
-                Reverse(strikes.span.end / self.reach),
+                Reverse((strikes.span.end - Time::ZERO).ratio(self.reach)),
                 self.funnel[strikes.net],
             )
         };

@@ -2,7 +2,7 @@
 
 use super::{Campaign, Fault, Verdict};
 use crate::rules::{Net, Trit};
-use crate::sim::{NEVER, Simulator, Time};
+use crate::sim::{Simulator, Time};
 
 pub type InputChange = (Time, Net, Trit);
 
@@ -31,14 +31,14 @@ impl<'a> Replay<'a> {
             simulator: Simulator::new(campaign.circuit, campaign.trace.start.clone()),
             inputs,
         };
-        replay.step(0, |_| {});
+        replay.step(Time::ZERO, |_| {});
         replay
     }
 
     fn next_time(&self) -> Time {
         self.simulator
             .next_time()
-            .min(self.inputs.first().map_or(NEVER, |change| change.0))
+            .min(self.inputs.first().map_or(Time::NEVER, |change| change.0))
     }
 
     /// Runs every instant before `time`.
@@ -105,7 +105,7 @@ impl<'a> Replay<'a> {
             now = faulty
                 .next_time()
                 .min(good.next_time())
-                .min(if now < release { release } else { NEVER });
+                .min(if now < release { release } else { Time::NEVER });
         }
         let differs = campaign
             .circuit

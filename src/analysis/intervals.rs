@@ -23,7 +23,7 @@ impl Intervals {
 
     /// The parts of `range` that are in the set, latest first.
     pub fn within(&self, range: Range<Time>) -> impl Iterator<Item = Range<Time>> {
-        let overlapping = self.0[self.position(range.end - 1)..].iter();
+        let overlapping = self.0[self.position(range.end.previous())..].iter();
         overlapping
             .map(move |i| i.start.max(range.start)..i.end.min(range.end))
             .take_while(|part| !part.is_empty())
@@ -84,13 +84,20 @@ impl FromIterator<Range<Time>> for Intervals {
 mod tests {
     use super::*;
 
+    fn ticks(spans: &[Range<i64>]) -> Vec<Range<Time>> {
+        spans
+            .iter()
+            .map(|span| Time::of_tick(span.start)..Time::of_tick(span.end))
+            .collect()
+    }
+
     #[test]
     fn merges_what_touches_and_lists_the_gaps() {
-        let set: Intervals = [10..12, 0..2, 4..6, 20..30, 2..4, 11..20, 7..8]
-            .into_iter()
-            .collect();
-        assert_eq!(set.iter().collect::<Vec<_>>(), [0..6, 7..8, 10..30]);
-        assert_eq!(set.gaps(5..40).collect::<Vec<_>>(), [30..40, 8..10, 6..7]);
-        assert_eq!(set.within(5..11).collect::<Vec<_>>(), [10..11, 7..8, 5..6]);
+        let set = Intervals::from_iter(ticks(&[10..12, 0..2, 4..6, 20..30, 2..4, 11..20, 7..8]));
+        assert_eq!(Vec::from_iter(set.iter()), ticks(&[0..6, 7..8, 10..30]));
+        let gaps = set.gaps(Time::of_tick(5)..Time::of_tick(40));
+        assert_eq!(Vec::from_iter(gaps), ticks(&[30..40, 8..10, 6..7]));
+        let within = set.within(Time::of_tick(5)..Time::of_tick(11));
+        assert_eq!(Vec::from_iter(within), ticks(&[10..11, 7..8, 5..6]));
     }
 }

@@ -31,7 +31,7 @@ impl Marks {
     }
 
     pub fn covers(&self, mark: &Mark) -> bool {
-        self.hit(mark.end - 1, mark.start + 1)
+        self.hit(mark.end.previous(), mark.start.next())
     }
 
     /// The marks that a stretch within `span` can hit, latest first.
@@ -42,7 +42,7 @@ impl Marks {
 
     /// Adds `mark`, and returns the part of it that is new.
     pub fn add(&mut self, mark: Mark) -> Option<Mark> {
-        let mut first = self.position(mark.end - 1);
+        let mut first = self.position(mark.end.previous());
         let (mut new, mut whole) = (mark.clone(), mark);
         if let Some(later) = self.0[..first].last() {
             if later.start <= whole.start {
@@ -87,6 +87,7 @@ impl From<&[Mark]> for Marks {
 mod tests {
     use super::*;
     use crate::base::random::Random;
+    use crate::sim::Ticks;
 
     #[test]
     fn holds_exactly_the_stretches_of_the_marks_that_were_added() {
@@ -94,11 +95,13 @@ mod tests {
             let (mut random, mut marks, mut added) =
                 (Random::new(seed), Marks::default(), Vec::new());
             for _ in 0..8 {
-                let start = random.below(30) as Time;
-                added.push(2 * start..2 * (start + random.below(9) as Time - 4));
+                let start = Time::of_tick(random.below(30) as i64);
+                added.push(start..start + Ticks::new(random.below(9) as i64 - 4));
                 marks.add(added[added.len() - 1].clone());
+                let moments =
+                    (0..70).flat_map(|begin| (begin | 1..70).map(move |last| (begin, last)));
                 for (begin, last) in
-                    (0..70).flat_map(|begin| (begin | 1..70).map(move |last| (begin, last)))
+                    moments.map(|(begin, last)| (Time::from_bits(begin), Time::from_bits(last)))
                 {
                     let wanted = added
                         .iter()
@@ -106,7 +109,7 @@ mod tests {
                     assert_eq!(
                         marks.hit(begin, last),
                         wanted,
-                        "{added:?}: {begin} to {last}"
+                        "{added:?}: {begin:?} to {last:?}"
                     );
                 }
             }

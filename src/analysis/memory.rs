@@ -70,7 +70,7 @@ impl Ruin {
             .filter(|need| need.to >= covered)
         {
             witnesses.push((need.to, need.gate));
-            covered = need.to + 1;
+            covered = need.to.next();
         }
         Self {
             span,
@@ -85,7 +85,7 @@ impl Ruin {
             gate,
             from: now,
             to: now,
-            start: 0,
+            start: Time::ZERO,
         })
     }
 
@@ -111,7 +111,7 @@ impl Memory {
         } else {
             self.havens.pop_back().unwrap_or_default()
         };
-        haven.span = stretches[0].from..last + 1;
+        haven.span = stretches[0].from..last.next();
         haven.last.clear();
         haven.stretches.clear();
         for (place, stretch) in (0..).zip(stretches) {

@@ -25,25 +25,25 @@ pub use sample::sample;
 pub use sweep::{sweep, sweep_bytes};
 
 use crate::rules::{Net, PerNet};
-use crate::sim::{Circuit, Time, Trace};
+use crate::sim::{Circuit, Ticks, Time, Trace};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     /// The victim's readers see X for `width`, while its driver carries on.
-    Pulse { width: Time },
+    Pulse { width: Ticks },
     /// The victim's gate loses its state.
     Upset,
 }
 
 impl Fault {
-    pub const GLITCH: Self = Self::Pulse { width: 0 };
+    pub const GLITCH: Self = Self::Pulse { width: Ticks::ZERO };
 
-    pub fn width(self) -> Time {
+    pub fn width(self) -> Ticks {
         if let Self::Pulse { width } = self {
             width
         } else {
-            0
+            Ticks::ZERO
         }
     }
 
@@ -106,7 +106,7 @@ pub fn slices(span: &Range<Time>, parts: usize) -> Vec<Range<Time>> {
 
 /// One of `parts` nearly equal stretches of `span`. It may be empty.
 pub fn slice(span: &Range<Time>, part: usize, parts: usize) -> Range<Time> {
-    let ticks = i128::from((span.end - span.start) / 2);
-    let cut = |part: usize| span.start + 2 * (ticks * part as i128 / parts as i128) as Time;
+    let ticks = i128::from(Ticks::of(span).count());
+    let cut = |part: usize| span.start + Ticks::new((ticks * part as i128 / parts as i128) as i64);
     cut(part)..cut(part + 1)
 }

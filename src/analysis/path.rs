@@ -123,7 +123,7 @@ pub fn follow(campaign: &Campaign, victim: Net, time: Time) -> Story {
         }
     });
     let failed = |step: &Step| campaign.monitored[step.onset.net];
-    let longest = || (0..steps.len()).max_by_key(|&step| steps[step].healed.unwrap_or(Time::MAX));
+    let longest = || (0..steps.len()).max_by_key(|&step| steps[step].healed.unwrap_or(Time::NEVER));
     let last = steps.iter().position(failed).or_else(longest);
     let mut path: Vec<Step> = std::iter::successors(last, |&step| steps[step].cause)
         .map(|step| steps[step].clone())

@@ -8,12 +8,12 @@ use super::record::{Record, Stretch, StretchId};
 use super::timeline::{Entry, Timelines};
 use crate::base::Map;
 use crate::rules::Net;
-use crate::sim::{Guards, NEVER, Time};
+use crate::sim::{Guards, Ticks, Time};
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 /// Stands for the time of a single strike, wherever that is moved.
-const STRIKE: Time = -1;
+const STRIKE: Time = Time::from_bits(u64::MAX);
 
 /// An input that is X.
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ pub fn prove(
     strikes: &[Strikes],
     ending: &[Need],
 ) -> Option<Lesson> {
-    let strike = Strikes::single(strikes).map(|only| only.span.start + 1);
+    let strike = Strikes::single(strikes).map(|only| only.span.start.mid_tick());
     let (needs, pins) = Default::default();
     let mut proof = Proof {
         campaign,
@@ -70,11 +70,11 @@ pub fn prove(
         strikes,
         strike,
         needs,
-        window: 0..NEVER,
+        window: Time::ZERO..Time::NEVER,
         suspect: None,
         pins,
         justified: Vec::new(),
-        last_struck: 0,
+        last_struck: Time::ZERO,
     };
     for need in ending {
         proof.justify(
@@ -85,22 +85,26 @@ pub fn prove(
         )?;
     }
     // From here on, the ending has begun, and its X would come too late to a run that lacks it.
-    let last = ending.iter().map(|need| need.from.min(need.to)).min()? + 1;
+    let last = ending
+        .iter()
+        .map(|need| need.from.min(need.to))
+        .min()?
+        .next();
     let mut justified_from = Map::default();
     while let Some((to, from, id)) = proof.needs.pop() {
-        let earliest = justified_from.entry(id).or_insert(NEVER);
+        let earliest = justified_from.entry(id).or_insert(Time::NEVER);
         if from < *earliest {
             *earliest = from;
             proof.justify(id, from, to, proof.last_to_heal_by(id, to))?;
         } else if *earliest == STRIKE && from != STRIKE {
-            proof.keep(0..from + 1);
+            proof.keep(Time::ZERO..from.next());
         }
     }
     let (time, net) = proof.suspect?;
     let ruin = Ruin::new(proof.last_struck..last, proof.justified);
     Some(Lesson {
-        suspect: (net, time & !1),
-        window: proof.window.start & !1..proof.window.end & !1,
+        suspect: (net, time.tick_start()),
+        window: proof.window.start.tick_start()..proof.window.end.tick_start(),
         ruin,
     })
 }
@@ -115,7 +119,7 @@ impl Proof<'_> {
             stretch.gate,
             self.timelines.seek(stretch.cursor, time),
             time,
-            0,
+            Time::ZERO,
         )
     }
 
@@ -139,14 +143,14 @@ impl Proof<'_> {
         let (timelines, stretch) = (self.timelines, self.record.stretches[id as usize]);
         let (gate, onset) = (stretch.gate, stretch.from);
         if onset > start {
-            return self.onset(id, from, start + 1);
+            return self.onset(id, from, start.next());
         }
         if self.campaign.upsets(gate)
             && self
                 .struck(gate, start)
                 .is_some_and(|held| start < held.end)
         {
-            self.blame(gate, start, start + 1);
+            self.blame(gate, start, start.next());
             return Some(start);
         }
         let (mut time, mut index) = (self.first_without_drive(&stretch, start)?, stretch.cursor);
@@ -160,11 +164,11 @@ impl Proof<'_> {
             }
             if !self.narrow(|proof| proof.blocks(gate, entry)) {
                 // An action began, and was dropped.
-                let earlier =
-                    Some(self.last_to_heal_by(id, time + 1)).filter(|&earlier| earlier < start)?;
+                let earlier = Some(self.last_to_heal_by(id, time.next()))
+                    .filter(|&earlier| earlier < start)?;
                 return self
-                    .justify(id, from.min(time + 1), time + 1, earlier)
-                    .map(|()| time + 1);
+                    .justify(id, from.min(time.next()), time.next(), earlier)
+                    .map(|()| time.next());
             }
             let floor = if time >= from { from.max(onset) } else { onset };
             let since = self
@@ -178,9 +182,9 @@ impl Proof<'_> {
             } else {
                 self.need_pins(since, time);
             }
-            time = since - 1;
+            time = since.previous();
         }
-        self.onset(id, from, 0)
+        self.onset(id, from, Time::ZERO)
     }
 
     /// Finds why a stretch began. If it did at the strike, that must fall within `earliest..=from`.
@@ -192,7 +196,13 @@ impl Proof<'_> {
             self.strike == Some(stretch.from),
         );
         if moves {
-            self.keep(earliest..if from == STRIKE { NEVER } else { from + 1 });
+            self.keep(
+                earliest..if from == STRIKE {
+                    Time::NEVER
+                } else {
+                    from.next()
+                },
+            );
         }
         let is_victim = self.struck(gate, time).is_some();
         if is_victim && self.campaign.upsets(gate) {
@@ -218,7 +228,7 @@ impl Proof<'_> {
     /// The first time from `time` on at which the run kept a gate from driving.
     fn first_without_drive(&mut self, stretch: &Stretch, mut time: Time) -> Option<Time> {
         let gate = stretch.gate;
-        while time < stretch.until.min(self.campaign.end + 1) {
+        while time < stretch.until.min(self.campaign.end.next()) {
             let index = self.timelines.seek(stretch.cursor, time);
             self.gather(gate, time, None);
             if self.narrow(|proof| proof.blocks(gate, proof.timelines.entries[index])) {
@@ -227,7 +237,11 @@ impl Proof<'_> {
             let inputs = self.campaign.circuit.inputs(gate).iter();
             let onsets =
                 inputs.flat_map(|&net| self.record.of(net).map(|(_, stretch)| stretch.from));
-            let onsets = onsets.chain(self.strikes.iter().map(|strikes| strikes.span.start + 1));
+            let onsets = onsets.chain(
+                self.strikes
+                    .iter()
+                    .map(|strikes| strikes.span.start.mid_tick()),
+            );
             time = onsets
                 .filter(|&onset| onset > time)
                 .fold(self.timelines.span(index).end, Time::min);
@@ -290,7 +304,7 @@ impl Proof<'_> {
 
     /// Glitches act only on the gates that they make diverge.
     fn blocks(&self, gate: Net, entry: Entry) -> bool {
-        self.guards(gate, entry, self.campaign.fault.width() > 0)
+        self.guards(gate, entry, self.campaign.fault.width() > Ticks::ZERO)
             .drive()
             .is_none()
             || self.exposes(gate, entry)
@@ -320,12 +334,22 @@ impl Proof<'_> {
                 } => self.needs.push((to, from, id)),
                 wire => {
                     let earliest = if to == STRIKE {
-                        0
+                        Time::ZERO
                     } else {
-                        to + 1 - self.campaign.fault.width()
+                        to.next() - self.campaign.fault.width()
                     };
-                    self.keep(earliest..if from == STRIKE { NEVER } else { from + 1 });
-                    self.blame(wire.net, (earliest - 1).max(wire.from), to.max(wire.from));
+                    self.keep(
+                        earliest..if from == STRIKE {
+                            Time::NEVER
+                        } else {
+                            from.next()
+                        },
+                    );
+                    self.blame(
+                        wire.net,
+                        (earliest.previous()).max(wire.from),
+                        to.max(wire.from),
+                    );
                 }
             }
         }

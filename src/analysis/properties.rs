@@ -2,9 +2,10 @@
 //! `QDISCOPE_SEEDS=20000 cargo test --release properties` runs more of them.
 
 use super::*;
+use crate::base::Femtos;
 use crate::base::random::Random;
 use crate::rules::{Drive, Function, Gate, Guard, Rival, RuleSet, Trit};
-use crate::sim::{Channel, Clock, Environment, Lane, Role, Run, Tokens};
+use crate::sim::{Change, Channel, Clock, Environment, Lane, Role, Run, Tokens};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -41,7 +42,7 @@ impl Builder {
     }
 
     fn drive(&mut self, net: Net, function: Function, inputs: &[Net]) -> Net {
-        let delay = [(); 2].map(|()| 1 + self.random.below(self.slowest) as i64);
+        let delay = [(); 2].map(|()| Femtos::new(1 + self.random.below(self.slowest) as i64));
         self.rules[net] = Some(Gate {
             function: Arc::new(function),
             inputs: inputs.to_vec(),
@@ -117,7 +118,7 @@ impl Builder {
                     digits: 0..bits,
                     ack,
                 }],
-                2 * (1 + self.below(12) as Time),
+                Femtos::new(1 + self.below(12) as i64),
             );
             self.environment.channels.push(Channel {
                 role,
@@ -185,15 +186,14 @@ impl Builder {
                 }];
             }
         }
-        let mut time = 0;
+        let mut time = Femtos::ZERO;
         for _ in 0..self.below(25) {
-            time += 2 * self.below(2 * self.slowest as usize + 1) as Time;
-            let change = (
-                time,
+            time += Femtos::new(self.below(2 * self.slowest as usize + 1) as i64);
+            let (net, value) = (
                 inputs[self.below(inputs.len())],
                 Trit::from(self.below(2) == 0),
             );
-            self.environment.timed.push(change);
+            self.environment.timed.push(Change { time, net, value });
         }
         vec![gates[gates.len() - 1 - self.below(2)]]
     }
@@ -217,11 +217,11 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
     b.environment.start.default = (seed % 4 < 2 || b.below(4) > 0).then_some(false);
     b.environment.monitored = b.rules.keys().map(|net| outputs.contains(&net)).collect();
     let filter = b.below(3) == 0;
-    let circuit = Circuit::new(&b.rules, Clock { tick: 1 }, filter).unwrap();
-    let span = 2 * b.below(5) as Time..2 * (10 + b.below(70)) as Time;
+    let circuit = Circuit::new(&b.rules, Clock { tick: Femtos::ONE }, filter).unwrap();
+    let span = Time::of_tick(b.below(5) as i64)..Time::of_tick(10 + b.below(70) as i64);
     let (end, width) = (
-        span.end + 2 * b.below(60) as Time,
-        2 * (1 + b.below(6)) as Time,
+        span.end + Ticks::new(b.below(60) as i64),
+        Ticks::new(1 + b.below(6) as i64),
     );
     let mut run = Run::new(&circuit, &b.environment);
     run.advance(end, |_| false).ok()?;
@@ -246,7 +246,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
         }
         let (victim, tick) = (
             seed as usize % victims.len(),
-            span.start + 2 * (seed as Time % 5),
+            span.start + Ticks::new(seed as i64 % 5),
         );
         let sampled = sample(&campaign, &[(tick, victims[victim])], &|_| {})[0].verdict;
         assert_eq!(
@@ -259,7 +259,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
         );
         assert_eq!(
             sampled,
-            follow(&campaign, victims[victim], tick + 1).verdict,
+            follow(&campaign, victims[victim], tick.mid_tick()).verdict,
             "seed {seed}"
         );
         slow

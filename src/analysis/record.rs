@@ -2,7 +2,7 @@
 
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet};
-use crate::sim::{NEVER, Time};
+use crate::sim::Time;
 
 /// A place in a record. Stretches are numbered in the order in which they began.
 pub type StretchId = u32;
@@ -45,7 +45,7 @@ impl Record {
         self.stretches.push(Stretch {
             gate,
             from,
-            until: NEVER,
+            until: Time::NEVER,
             cursor,
             earlier,
         });

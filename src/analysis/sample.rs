@@ -27,7 +27,7 @@ pub fn sample(campaign: &Campaign, strikes: &[(Time, Net)], progress: Progress) 
                 };
             }
             if campaign.trace.restarted.is_some() {
-                let story = follow(campaign, net, tick + 1);
+                let story = follow(campaign, net, tick.mid_tick());
                 return Tally {
                     verdict: story.verdict,
                     reached: story.reached,
@@ -37,7 +37,7 @@ pub fn sample(campaign: &Campaign, strikes: &[(Time, Net)], progress: Progress) 
                 .run(
                     &[Strikes {
                         net,
-                        span: tick..tick + 2,
+                        span: tick.whole_tick(),
                     }],
                     &(),
                 )

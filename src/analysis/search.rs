@@ -7,7 +7,7 @@ use super::proof::{Lesson, prove};
 use super::{Campaign, Fault, Intervals, Verdict};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet};
-use crate::sim::Time;
+use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
 /// Finds, in one slice of time, the strikes that are at least as bad as its doom's verdict.
@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
     fn doomed(&self, net: Net, span: Range<Time>) -> impl Iterator<Item = Range<Time>> {
         let (marks, width) = match self.campaign.fault.on(self.campaign.circuit, net) {
             Fault::Pulse { width } => (&self.doom.glitch[net], width),
-            Fault::Upset => (&self.doom.upset[net], 0),
+            Fault::Upset => (&self.doom.upset[net], Ticks::ZERO),
         };
         let marks = marks.within(span.start..span.end + width).iter();
         marks
@@ -93,8 +93,16 @@ impl<'a> Search<'a> {
                 ))
             };
             let middle = || {
-                (group.len() == 1)
-                    .then(|| (0, group[0].span.start.midpoint(group[0].span.end - 1) & !1))
+                (group.len() == 1).then(|| {
+                    (
+                        0,
+                        group[0]
+                            .span
+                            .start
+                            .midpoint(group[0].span.end.previous())
+                            .tick_start(),
+                    )
+                })
             };
             let mut found = false;
             // After a wrong suspect a single stretch is halved, in case the suspects only nibble at it.
@@ -168,36 +176,36 @@ impl<'a> Search<'a> {
         while let Some(high) = bad_from.filter(|&high| low < high) {
             // A proof often finds the whole window, so the strike before it is the one to try.
             let next = if halve {
-                low.midpoint(high - 1) & !1
+                low.midpoint(high.previous()).tick_start()
             } else {
-                high - 2
+                high - Ticks::ONE
             };
             let (outcome, window) = self.probe(net, next, span);
             if !outcome.monotone {
-                return (high..tick + 2, true);
+                return (high..tick + Ticks::ONE, true);
             }
             (low, bad_from) = if window.is_some() {
                 (low, window)
             } else {
-                (next + 2, bad_from)
+                (next + Ticks::ONE, bad_from)
             };
             halve = !halve && !outcome.recalled;
         }
-        (first..tick + 2, bad_from.is_some())
+        (first..tick + Ticks::ONE, bad_from.is_some())
     }
 
     /// Runs one strike of `span`, and records what follows. If it is bad, tells where its window starts.
     fn probe(&mut self, net: Net, tick: Time, span: &Range<Time>) -> (Outcome, Option<Time>) {
         let only = [Strikes {
             net,
-            span: tick..tick + 2,
+            span: tick.whole_tick(),
         }];
         let mut outcome = self.overlay.run(&only, &self.doom);
         if !outcome.monotone {
-            outcome.region = tick..tick + 2;
+            outcome.region = tick.whole_tick();
         }
         if outcome.verdict < self.doom.verdict {
-            let span = outcome.region.start.max(span.start)..tick + 2;
+            let span = outcome.region.start.max(span.start)..tick + Ticks::ONE;
             self.lasting
                 .extend((outcome.verdict == Verdict::Latent).then_some(Strikes { net, span }));
             return (outcome, None);
@@ -206,10 +214,10 @@ impl<'a> Search<'a> {
             .study(&only, &outcome)
             .map(|(_, window)| window)
             .filter(|window| window.contains(&tick));
-        let proven = proven.unwrap_or(tick..tick + 2);
+        let proven = proven.unwrap_or(tick.whole_tick());
         let window = proven.start.max(self.slice.start)
             ..proven.end.max(outcome.region.end).min(self.slice.end);
-        if outcome.monotone && self.campaign.fault.width() == 0 {
+        if outcome.monotone && self.campaign.fault.width() == Ticks::ZERO {
             self.doom.learn(
                 self.campaign.fault.on(self.campaign.circuit, net),
                 net,

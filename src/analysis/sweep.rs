@@ -8,7 +8,7 @@ use super::timeline::{Entry, Timelines};
 use super::{Campaign, Fault, Intervals, Progress, Windows, exhaustive, slices};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet};
-use crate::sim::Time;
+use crate::sim::{Ticks, Time};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -21,7 +21,7 @@ fn time_slices(campaign: &Campaign) -> Vec<Range<Time>> {
         rayon::current_num_threads(),
         campaign.span.end - campaign.span.start,
     );
-    let worthwhile = (length / (16 * campaign.circuit.mean_delay())) as usize;
+    let worthwhile = length.ratio(campaign.circuit.mean_delay() * 16) as usize;
     slices(
         &campaign.span,
         worthwhile.clamp(threads, SLICES_PER_THREAD * threads),
@@ -173,10 +173,10 @@ impl Sweep<'_> {
         let covered = slice.start..slice.end + width;
         add(self.campaign.end..covered.end);
         for reader in self.campaign.circuit.readers(net) {
-            let index = self.timelines.find(reader.gate, covered.end - 1);
+            let index = self.timelines.find(reader.gate, covered.end.previous());
             self.timelines
                 .exposed(net, *reader, index, &covered, slice.start, &mut add);
-            if width > 0 {
+            if width > Ticks::ZERO {
                 // An input can spoil an action in the very instant at which it changes.
                 let inputs = self.campaign.circuit.inputs(reader.gate);
                 if inputs

@@ -4,7 +4,7 @@ use super::Campaign;
 use super::marks::Mark;
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Circuit, Guards, NEVER, Reader, Time};
+use crate::sim::{Circuit, Guards, Reader, Time};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -16,11 +16,11 @@ impl Entry {
     const OWN: u32 = 14;
 
     fn new(time: Time, state: u16) -> Self {
-        Self((time as u64) << 16 | u64::from(state))
+        Self(time.to_bits() << 16 | u64::from(state))
     }
 
     pub fn time(self) -> Time {
-        (self.0 >> 16) as Time
+        Time::from_bits(self.0 >> 16)
     }
 
     pub fn value(self) -> Trit {
@@ -58,7 +58,7 @@ impl<'a> Timelines<'a> {
                 .sum();
             starts.push(starts[usize::from(gate)] + seen + 2);
         }
-        let mut entries = vec![Entry::new(NEVER, 0); starts[circuit.len()]];
+        let mut entries = vec![Entry::new(Time::NEVER, 0); starts[circuit.len()]];
         let mut rest = &mut entries[..];
         let share = circuit.len().div_ceil(rayon::current_num_threads()).max(1);
         let parts = (0..circuit.len()).step_by(share).map(|first| {
@@ -151,7 +151,7 @@ impl<'a> Timelines<'a> {
             if drive != driven {
                 (driven, driven_until) = (drive, span.end.min(time));
             }
-            match drive.map(|value| driven_until - self.circuit.delay[gate][usize::from(value)]) {
+            match drive.map(|value| driven_until - self.circuit.delay(gate, value)) {
                 Some(start) if start >= span.start => return start,
                 _ if span.start <= floor => return floor,
                 _ => index -= 1,
@@ -221,7 +221,7 @@ fn fill(campaign: &Campaign, starts: &[usize], gates: Range<usize>, entries: &mu
     };
     circuit
         .nets()
-        .for_each(|net| change(0, net, trace.start[net]));
+        .for_each(|net| change(Time::ZERO, net, trace.start[net]));
     for (time, changes) in trace.instants() {
         changes.for_each(|(net, value)| change(time, net, value));
     }

@@ -1,18 +1,97 @@
 //! Physical time, as whole femtoseconds, read exactly from decimal text.
 
 use super::{Diagnostic, Result, limits};
+use derive_more::{Add, AddAssign, Neg, Sub, SubAssign, Sum};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
-pub type Femtos = i64;
+/// A physical time or delay, in whole femtoseconds.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Add,
+    Sub,
+    Neg,
+    Sum,
+    AddAssign,
+    SubAssign,
+    Serialize,
+    Deserialize,
+)]
+#[serde(transparent)]
+pub struct Femtos(i64);
 
-const SECOND: Femtos = 1_000_000_000_000_000;
-const UNITS: [(&str, Femtos); 6] = [
-    ("s", SECOND),
-    ("ms", SECOND / 1_000),
-    ("us", 1_000_000_000),
-    ("ns", 1_000_000),
-    ("ps", 1_000),
-    ("fs", 1),
+impl Femtos {
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self(1);
+    pub const MAX: Self = Self(i64::MAX);
+
+    pub const fn new(femtoseconds: i64) -> Self {
+        Self(femtoseconds)
+    }
+
+    /// The bare number of femtoseconds.
+    pub const fn get(self) -> i64 {
+        self.0
+    }
+
+    pub fn is_zero(self) -> bool {
+        self == Self::ZERO
+    }
+
+    pub fn is_positive(self) -> bool {
+        self > Self::ZERO
+    }
+
+    pub fn saturating_add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
+    pub fn saturating_mul(self, factor: i64) -> Self {
+        Self(self.0.saturating_mul(factor))
+    }
+
+    /// The sum, if it is within the limit on times.
+    pub fn bounded_add(self, other: Self) -> Result<Self> {
+        bounded(i128::from(self.0) + i128::from(other.0))
+    }
+
+    /// The nearest multiple of `step`. A time that is halfway goes up.
+    pub fn rounded_to(self, step: Self) -> Self {
+        Self((self.0 + step.0 / 2) / step.0 * step.0)
+    }
+
+    /// How often `step` fits into this time.
+    pub fn steps_of(self, step: Self) -> i64 {
+        self.0 / step.0
+    }
+
+    /// This time as a share of `whole`.
+    pub fn share_of(self, whole: Self) -> f64 {
+        self.0 as f64 / whole.0 as f64
+    }
+
+    /// The longest time that divides both.
+    pub fn gcd(self, other: Self) -> Self {
+        Self(num_integer::gcd(self.0, other.0))
+    }
+}
+
+const SECOND: i64 = 1_000_000_000_000_000;
+const UNITS: [(&str, Unit); 6] = [
+    ("s", Unit(Femtos(SECOND))),
+    ("ms", Unit(Femtos(SECOND / 1_000))),
+    ("us", Unit(Femtos(1_000_000_000))),
+    ("ns", Unit::NANOSECOND),
+    ("ps", Unit::PICOSECOND),
+    ("fs", Unit::FEMTOSECOND),
 ];
 
 /// A unit of time, such as `ns` or `10ps`.
@@ -21,11 +100,15 @@ pub struct Unit(pub Femtos);
 
 impl Default for Unit {
     fn default() -> Self {
-        Self(1_000_000)
+        Self::NANOSECOND
     }
 }
 
 impl Unit {
+    pub const NANOSECOND: Self = Self(Femtos(1_000_000));
+    pub const PICOSECOND: Self = Self(Femtos(1_000));
+    pub const FEMTOSECOND: Self = Self(Femtos::ONE);
+
     pub fn parse(text: &str) -> Result<Self> {
         let text = text.trim();
         let whole = if text.starts_with(char::is_alphabetic) {
@@ -33,8 +116,10 @@ impl Unit {
         } else {
             text.to_string()
         };
-        match Self(1).time(&whole) {
-            Ok(femtos) if femtos > 0 && text.ends_with(char::is_alphabetic) => Ok(Self(femtos)),
+        match Self::FEMTOSECOND.time(&whole) {
+            Ok(femtos) if femtos.is_positive() && text.ends_with(char::is_alphabetic) => {
+                Ok(Self(femtos))
+            }
             _ => Err(
                 Diagnostic::new("bad-time", format!("`{text}` is not a unit of time"))
                     .help("write s, ms, us, ns, ps or fs, or a multiple such as 10ps"),
@@ -55,19 +140,19 @@ impl Unit {
             .as_str()
         {
             "" => self,
-            suffix => Self(
+            suffix => {
                 UNITS
                     .iter()
                     .find(|(name, _)| *name == suffix)
                     .ok_or_else(|| bad("is not a time"))?
-                    .1,
-            ),
+                    .1
+            }
         };
         match unit
             .scale(number.trim_end())
             .ok_or_else(|| bad("is not a time"))??
         {
-            (femtos, _) if femtos < 0 => Err(bad("is negative")),
+            (femtos, _) if femtos < Femtos::ZERO => Err(bad("is negative")),
             (femtos, true) => Ok(femtos),
             _ => Err(bad("is finer than a femtosecond")),
         }
@@ -98,7 +183,7 @@ impl Unit {
             }
         }
         let power = 10_i128.pow(exponent.unsigned_abs().min(38) as u32);
-        let scaled = digits.saturating_mul(self.0.into());
+        let scaled = digits.saturating_mul(self.0.get().into());
         let femtos = if exponent >= 0 {
             scaled.saturating_mul(power)
         } else {
@@ -106,24 +191,37 @@ impl Unit {
         };
         exact &= exponent >= 0 || scaled % power == 0;
         let sign = if mantissa.starts_with('-') { -1 } else { 1 };
-        any.then(|| Ok((sign * bounded(femtos)?, exact)))
+        any.then(|| Ok((bounded(sign * femtos)?, exact)))
     }
 
     /// `femtos` as a number of this unit, for showing.
     pub fn number(self, femtos: Femtos) -> f64 {
-        femtos as f64 / self.0 as f64
+        femtos.share_of(self.0)
+    }
+
+    /// The time nearest to a `number` of this unit.
+    pub fn nearest(self, number: f64) -> Femtos {
+        Femtos((number * self.0.get() as f64).round() as i64)
+    }
+
+    /// The largest power of ten, up to a second, of which all `times` are multiples.
+    pub fn dividing(times: impl IntoIterator<Item = Femtos>) -> Self {
+        let grain = times.into_iter().fold(Femtos(SECOND), Femtos::gcd);
+        let powers = std::iter::successors(Some(SECOND), |power| Some(power / 10));
+        let mut dividing = powers.filter(|power| grain.0 % power == 0);
+        Self(Femtos(dividing.next().unwrap_or(1)))
     }
 
     /// `12.5 ns`.
     pub fn show(self, femtos: Femtos) -> String {
         let (name, size) = self.base();
-        format!("{} {name}", Self(size).number(femtos))
+        format!("{} {name}", size.number(femtos))
     }
 
-    fn base(self) -> (&'static str, Femtos) {
+    fn base(self) -> (&'static str, Self) {
         UNITS
             .into_iter()
-            .find(|(_, size)| self.0 % size == 0)
+            .find(|(_, size)| self.0.get() % size.0.get() == 0)
             .unwrap_or(UNITS[5])
     }
 }
@@ -131,8 +229,8 @@ impl Unit {
 impl fmt::Display for Unit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.base() {
-            (name, size) if size == self.0 => f.write_str(name),
-            (name, size) => write!(f, "{}{name}", self.0 / size),
+            (name, size) if size == *self => f.write_str(name),
+            (name, size) => write!(f, "{}{name}", self.0.get() / size.0.get()),
         }
     }
 }
@@ -142,7 +240,7 @@ pub fn bounded(femtos: i128) -> Result<Femtos> {
     if femtos.unsigned_abs() > limits::SECONDS.most as u128 * SECOND as u128 {
         return Err(limits::SECONDS.passed());
     }
-    Ok(femtos as Femtos)
+    Ok(Femtos(femtos as i64))
 }
 
 /// Which of a `min:typ:max` triple is used.
@@ -168,7 +266,7 @@ mod tests {
             ("1e-3us", 1_000_000),
             ("1_000fs", 1_000),
         ] {
-            assert_eq!(ns.time(text).unwrap(), femtos, "{text}");
+            assert_eq!(ns.time(text).unwrap().get(), femtos, "{text}");
         }
         for text in [
             "",

@@ -72,7 +72,7 @@ pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
         }
     };
     let tick = study.tick_at(study.setup.unit.time(&args.at)?)?;
-    let story = follow(&study.campaign(study.span.clone()), victim, tick + 1);
+    let story = follow(&study.campaign(study.span.clone()), victim, tick.mid_tick());
     let explanation = Explanation {
         design,
         sources,
@@ -89,7 +89,7 @@ pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
         _ => figures::of_strike(
             &study,
             &story,
-            (victim, tick + 1),
+            (victim, tick.mid_tick()),
             explanation.headline(),
             &args.view,
             format,

@@ -271,7 +271,7 @@ pub fn of_simulation(study: &Study, view: &View, format: Format) -> Result<Strin
     Ok(Figure {
         title: format!("{}{}", stalled(study), design.top),
         caption: "The fault-free run.".into(),
-        ..figure(study, &waves, view, 0..study.end)?
+        ..figure(study, &waves, view, Time::ZERO..study.end)?
     }
     .write())
 }
@@ -300,16 +300,13 @@ pub fn of_strike(
         .chain(story.touched.iter().copied());
     let nets = nets(study, view, format, ranked)?;
     // A masked run goes on as the fault-free one. After a failure, the replayed inputs mean nothing.
-    let margin = 2 * study
-        .circuit
-        .delay
-        .iter()
-        .flatten()
-        .copied()
-        .max()
-        .unwrap_or(2);
+    let margin = study.circuit.longest_delay() * 2;
     let failed = !story.reached.is_empty();
-    let end = if failed { story.until + 1 } else { study.end };
+    let end = if failed {
+        story.until.next()
+    } else {
+        study.end
+    };
     let mut waves = study.waves(&nets, &[], if failed { time } else { end })?;
     let mut faulty: crate::base::Map<Net, BTreeMap<Femtos, Trit>> = Default::default();
     story.changes.iter().for_each(|&(time, net, value)| {
@@ -320,7 +317,8 @@ pub fn of_strike(
     });
     for (wave, net) in waves.iter_mut().zip(&nets) {
         wave.steps.retain(|step| {
-            !(clock.femtos(time)..=clock.femtos(story.until)).contains(&step.0) || step.0 == 0
+            !(clock.femtos(time)..=clock.femtos(story.until)).contains(&step.0)
+                || step.0 == Femtos::ZERO
         });
         wave.steps.extend(faulty.remove(net).unwrap_or_default());
         wave.steps.sort_by_key(|step| step.0);
@@ -333,8 +331,8 @@ pub fn of_strike(
             clock.femtos(end),
         ));
     }
-    let shown = (time - 1 - margin).max(0)..if failed {
-        story.until + 1 + (story.until - time + margin) / 20
+    let shown = (time.tick_start() - margin).max(Time::ZERO)..if failed {
+        story.until.next() + (story.until - time + margin) / 20
     } else {
         (story.until + margin).min(end)
     };

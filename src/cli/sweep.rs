@@ -3,7 +3,7 @@
 use super::args::{self, Format};
 use super::console::Console;
 use super::usage;
-use crate::base::{Context, Diagnostic, Result, Unit, count, limits};
+use crate::base::{Context, Diagnostic, Femtos, Result, Unit, count, limits};
 use crate::report::plot::{Axis, Sweep};
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
@@ -109,14 +109,14 @@ fn expand(text: &str) -> Result<Vec<String>> {
             .scale(text.trim())?
             .ok()
             .filter(|scaled| scaled.1)
-            .map(|scaled| scaled.0)
+            .map(|scaled| scaled.0.get())
     };
     match (number(first), number(last), number(step)) {
         (Some(first), Some(last), Some(step)) if step > 0 && first <= last => {
             limits::SWEEP_POINTS.check(((last - first) / step) as usize)?;
             Ok((first..=last)
                 .step_by(step as usize)
-                .map(|value| scale.number(value).to_string())
+                .map(|value| scale.number(Femtos::new(value)).to_string())
                 .collect())
         }
         _ => Err(usage(

@@ -88,7 +88,7 @@ impl Elaborator<'_> {
         for (&wire, &bit) in &last {
             let first_new = self.netlist.gates.len();
             let delays = timed
-                .range((wire, 1)..=(wire, Femtos::MAX))
+                .range((wire, Femtos::ONE)..=(wire, Femtos::MAX))
                 .filter(|entry| *entry.1 != ZERO);
             self.drive_timed(
                 wire,

@@ -270,7 +270,12 @@ impl<'a> Elaborator<'a> {
         let delayed = inside
             .gates
             .iter()
-            .filter(|gate| gate.stated().slowest().iter().any(|delay| *delay > Some(0)))
+            .filter(|gate| {
+                gate.stated()
+                    .slowest()
+                    .iter()
+                    .any(|delay| *delay > Some(Femtos::ZERO))
+            })
             .count();
         if said.is_none() && (outputs != 1 || delayed > 1) || inside.uses_testbench_code() {
             return Ok(None);

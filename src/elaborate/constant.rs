@@ -123,7 +123,7 @@ impl Elaborator<'_> {
     fn timescale(&self) -> Timescale {
         self.directives().timescale.unwrap_or(Timescale {
             unit: self.options.unit,
-            precision: Unit(1),
+            precision: Unit::FEMTOSECOND,
         })
     }
 
@@ -208,13 +208,13 @@ impl Elaborator<'_> {
                     .ok_or_else(|| self.not_constant(expr))??
                     .0
             }
-            None => bounded(i128::from(self.integer(expr)?) * i128::from(unit.0))?,
+            None => bounded(i128::from(self.integer(expr)?) * i128::from(unit.0.get()))?,
         };
-        if femtos < 0 {
+        if femtos < Femtos::ZERO {
             return Err(Diagnostic::new("bad-time", "this delay is negative")
                 .help("write a delay above zero"));
         }
-        let rounded = (femtos + precision.0 / 2) / precision.0 * precision.0;
+        let rounded = femtos.rounded_to(precision.0);
         if rounded != femtos {
             self.notes.rounded.push((
                 format!("{} to {}", unit.show(femtos), unit.show(rounded)).into(),

@@ -2,7 +2,6 @@
 
 use super::Elaborator;
 use super::logic::{Bit, ONE, X, ZERO};
-use crate::base::time::bounded;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, some_of};
 use crate::hdl::{Assign, Expr, Kind, Statement};
 use crate::netlist::{ScriptStep, Wire, split_index};
@@ -16,7 +15,13 @@ struct Progress {
 
 impl Elaborator<'_> {
     pub fn initial(&mut self, body: &Statement, span: Span) -> Result<()> {
-        let ran = self.follow(body, &mut Progress { span, now: Ok(0) });
+        let ran = self.follow(
+            body,
+            &mut Progress {
+                span,
+                now: Ok(Femtos::ZERO),
+            },
+        );
         self.values = Default::default();
         ran
     }
@@ -148,7 +153,10 @@ impl Elaborator<'_> {
     }
 
     fn later(&mut self, progress: &Progress, delay: &[Expr]) -> Result<Femtos> {
-        bounded(i128::from(progress.now.clone()?) + i128::from(self.delays(delay)?[1].unwrap_or(0)))
+        progress
+            .now
+            .clone()?
+            .bounded_add(self.delays(delay)?[1].unwrap_or(Femtos::ZERO))
     }
 
     fn schedule(&mut self, assign: &Assign, blocking: bool, progress: &mut Progress) -> Result<()> {
@@ -159,14 +167,14 @@ impl Elaborator<'_> {
         );
         if bits
             .iter()
-            .any(|&bit| bit.known().is_none() && (bit.driven() != X || time > 0))
+            .any(|&bit| bit.known().is_none() && (bit.driven() != X || time > Femtos::ZERO))
         {
             return Err(reacts().at(span));
         }
         for (&wire, &bit) in wires.iter().zip(&bits) {
             match bit.known() {
                 _ if self.values.locals.contains(&wire) => {}
-                Some(value) if time > 0 => self.netlist.script.push(ScriptStep {
+                Some(value) if time > Femtos::ZERO => self.netlist.script.push(ScriptStep {
                     time,
                     wire,
                     value,

@@ -63,7 +63,7 @@ impl<'a> Elaborator<'a> {
     pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
         match std::mem::take(&mut self.paths)
             .iter()
-            .any(|path| path.delay.iter().any(|delay| *delay > Some(0)))
+            .any(|path| path.delay.iter().any(|delay| *delay > Some(Femtos::ZERO)))
         {
             true => Err(no_rule_form(&format!(
                 "`{}`, which has path delays but is not one gate for each output,",
@@ -417,7 +417,7 @@ impl<'a> Elaborator<'a> {
                 .netlist
                 .ties
                 .push((wire, value.known() == Some(true), span)),
-            Bit::Wire(other) if delay.iter().all(|delay| *delay <= Some(0)) => {
+            Bit::Wire(other) if delay.iter().all(|delay| *delay <= Some(Femtos::ZERO)) => {
                 _ = self.netlist.join(wire, other)
             }
             _ => self.add_logic(wire, bit, delay, Origin::Verilog, span)?,

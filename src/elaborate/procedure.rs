@@ -210,7 +210,11 @@ impl<'a> Elaborator<'a> {
         let (waited, more) = (self.values.waited, self.delays(delay)?[1]);
         waited
             .or(more)
-            .map(|_| crate::base::time::bounded((waited.unwrap_or(0) + more.unwrap_or(0)).into()))
+            .map(|_| {
+                waited
+                    .unwrap_or_default()
+                    .bounded_add(more.unwrap_or_default())
+            })
             .transpose()
     }
 
@@ -246,7 +250,9 @@ impl<'a> Elaborator<'a> {
             if let Some(delay) = delay {
                 timed.entry((wire, delay)).or_insert(ZERO);
             }
-            for (&(_, other), applies) in timed.range_mut((wire, 0)..=(wire, Femtos::MAX)) {
+            for (&(_, other), applies) in
+                timed.range_mut((wire, Femtos::ZERO)..=(wire, Femtos::MAX))
+            {
                 *applies = logic.choose(counts, (Some(other) == delay).into(), *applies);
             }
             if blocking {

@@ -345,9 +345,9 @@ impl Cone<'_> {
                                 .find_map(|layer| layer.get(pin, input, output));
                             Some(before.or(own).map(|_| {
                                 before
-                                    .unwrap_or(0)
-                                    .saturating_add(own.unwrap_or(0))
-                                    .min(1 << 60)
+                                    .unwrap_or(Femtos::ZERO)
+                                    .saturating_add(own.unwrap_or(Femtos::ZERO))
+                                    .min(Femtos::new(1 << 60))
                             }))
                         };
                         (0..gate.inputs.len())

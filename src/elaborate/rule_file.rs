@@ -139,9 +139,10 @@ fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
     };
     rules
         .iter_mut()
-        .filter(|rule| rule.delay == Some(0))
+        .filter(|rule| rule.delay == Some(Femtos::ZERO))
         .for_each(|rule| rule.guard = rule.guard.substitute(&tied));
-    let can_fire = |rule: &Rule| rule.delay != Some(0) || rule.guard != Guard::Const(false);
+    let can_fire =
+        |rule: &Rule| rule.delay != Some(Femtos::ZERO) || rule.guard != Guard::Const(false);
     if rules.iter().any(can_fire) {
         rules.retain(can_fire);
     }
@@ -152,12 +153,12 @@ fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
 fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context) {
     let mut delayed = Vec::new();
     for gate in &mut netlist.gates {
-        let stays =
-            gate.model.function.holds_state || gate.delay.iter().flatten().any(|&edge| edge > 0);
-        if stays && gate.delay.contains(&Some(0)) {
+        let stays = gate.model.function.holds_state
+            || gate.delay.iter().flatten().any(|&edge| edge > Femtos::ZERO);
+        if stays && gate.delay.contains(&Some(Femtos::ZERO)) {
             gate.delay = gate
                 .delay
-                .map(|edge| edge.map(|edge| if edge == 0 { delay } else { edge }));
+                .map(|edge| edge.map(|edge| if edge == Femtos::ZERO { delay } else { edge }));
             delayed.push((
                 netlist.names.signals[gate.output as usize].name.clone(),
                 gate.instance,

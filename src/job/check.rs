@@ -33,7 +33,6 @@ pub struct Checker<'a> {
     pub design: &'a Design,
     pub cross_coupled: &'a [GateMutex],
     pub binder: &'a Binder<'a>,
-    /// Its environment is still in femtoseconds.
     pub plan: &'a Plan,
     /// On the clock of the run.
     pub circuit: &'a Circuit,

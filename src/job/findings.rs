@@ -8,7 +8,7 @@ use crate::recognize::recognize;
 use crate::report::{self, NetReport, Reach, Report, Wave};
 use crate::rules::Net;
 use crate::setup::{CORNERS, DELAY_MODELS, Weights};
-use crate::sim::Time;
+use crate::sim::{Ticks, Time};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -42,7 +42,7 @@ impl Study {
             Fault::GLITCH => "Pulse".into(),
             Fault::Pulse { width } => format!(
                 "Pulse of {}",
-                self.setup.unit.show(self.circuit.clock.femtos(width))
+                self.setup.unit.show(self.circuit.clock.length(width))
             ),
         }
     }
@@ -94,6 +94,7 @@ impl Study {
             Weights::read(setup, design, &self.victims, context)?,
         );
         let activity = Some(self.activity(context));
+        let length = |ticks: Ticks| setup.unit.number(self.circuit.clock.length(ticks));
         let number = |time: Time| setup.unit.number(self.circuit.clock.femtos(time));
         let net = |(place, &net): (usize, &Net)| NetReport {
             name: design.name(net).into(),
@@ -121,14 +122,14 @@ impl Study {
             time_unit: setup.unit.to_string(),
             from: number(self.span.start),
             until: number(self.span.end),
-            lookahead: number(self.end - self.span.end),
+            lookahead: length(self.end - self.span.end),
             fault: if self.fault == Fault::Upset {
                 "upset"
             } else {
                 "pulse"
             }
             .into(),
-            pulse_width: number(self.fault.width()),
+            pulse_width: length(self.fault.width()),
             delay_model: setup.choice("delay_model", &DELAY_MODELS, 0)?.0.into(),
             corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
             hazards: if self.circuit.filter {
@@ -167,13 +168,10 @@ impl Study {
     /// Judges `samples` strikes, each on a random victim at a random tick.
     pub fn estimate(&self, report: &mut Report, samples: usize, progress: Progress) -> Result<()> {
         let seed = self.setup.seed()?;
-        let (mut random, ticks) = (
-            Random::new(seed),
-            (self.span.end - self.span.start) as u64 / 2,
-        );
+        let (mut random, ticks) = (Random::new(seed), Ticks::of(&self.span).count() as u64);
         let mut strike = || {
             (
-                self.span.start + 2 * random.below(ticks) as Time,
+                self.span.start + Ticks::new(random.below(ticks) as i64),
                 random.below(self.victims.len() as u64) as usize,
             )
         };
@@ -206,25 +204,25 @@ impl Study {
     ) {
         let mut strikes = Vec::new();
         for (place, windows) in windows.iter().enumerate() {
-            let ticks: Time = windows
+            let ticks: i64 = windows
                 .susceptible
                 .iter()
-                .map(|window| (window.end - window.start) / 2)
+                .map(|window| Ticks::of(&window).count())
                 .sum();
-            let count = ticks.min(most as Time);
+            let count = ticks.min(most as i64);
             let mut wanted = (0..count)
                 .map(|strike| {
-                    (i128::from(2 * strike + 1) * i128::from(ticks) / i128::from(2 * count)) as Time
+                    (i128::from(2 * strike + 1) * i128::from(ticks) / i128::from(2 * count)) as i64
                 })
                 .peekable();
             let mut before = 0;
             for window in windows.susceptible.iter() {
                 while let Some(tick) =
-                    wanted.next_if(|tick| 2 * (tick - before) < window.end - window.start)
+                    wanted.next_if(|tick| tick - before < Ticks::of(&window).count())
                 {
-                    strikes.push((window.start + 2 * (tick - before), place));
+                    strikes.push((window.start + Ticks::new(tick - before), place));
                 }
-                before += (window.end - window.start) / 2;
+                before += Ticks::of(&window).count();
             }
             report.nets[place].reach = Some(Reach {
                 strikes: count as usize,
@@ -325,8 +323,9 @@ impl Study {
         let time = self
             .circuit
             .clock
-            .time(femtos)
+            .checked_ticks(femtos)
             .ok()
+            .map(|ticks| Time::ZERO + ticks)
             .filter(|time| self.span.contains(time));
         time.ok_or_else(|| {
             Diagnostic::new("bad-time", message)

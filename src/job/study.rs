@@ -9,7 +9,7 @@ use crate::recognize::Graph;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::{Net, Trit};
 use crate::setup::{Binder, Plan, Question, Setup, find_slip, infer};
-use crate::sim::{Circuit, Clock, Environment, NEVER, Role, Run, Time, Tokens, Trace};
+use crate::sim::{Circuit, Clock, Environment, Role, Run, Ticks, Time, Tokens, Trace};
 use std::ops::Range;
 
 pub struct Study {
@@ -62,12 +62,13 @@ impl Loaded {
     }
 
     /// The default of `until` and of `lookahead`.
-    pub fn natural_length(&self, mut circuit: Circuit, plan: &Plan) -> Result<Femtos> {
-        let mut environment = plan.environment.clone();
-        let clock = environment.synchronize(&mut circuit, std::iter::empty());
-        Ok(clock
-            .map_err(|error| check::in_design(error, &self.design))?
-            .femtos(natural_length(&circuit, &environment).0))
+    pub fn natural_length(&self, circuit: Circuit, plan: &Plan) -> Result<Femtos> {
+        let circuit = circuit
+            .synchronized(&plan.environment, [])
+            .map_err(|error| check::in_design(error, &self.design))?;
+        Ok(circuit
+            .clock
+            .length(natural_length(&circuit, &plan.environment).0))
     }
 }
 
@@ -97,20 +98,22 @@ impl Study {
             .iter()
             .map(|key| setup.time(key))
             .collect::<Result<Vec<Option<Femtos>>>>()?;
-        let (mut circuit, mut environment) = (own_clock.clone(), plan.environment.clone());
-        let clock = environment.synchronize(&mut circuit, given.iter().flatten().copied());
-        let clock = clock.map_err(|error| check::in_design(error, design))?;
+        let circuit = own_clock
+            .clone()
+            .synchronized(&plan.environment, given.iter().flatten().copied())
+            .map_err(|error| check::in_design(error, design))?;
+        let clock = circuit.clock;
         let time = |place: usize| {
             given[place]
-                .map(|femtos| clock.time(femtos))
+                .map(|femtos| clock.checked_ticks(femtos))
                 .transpose()
                 .map_err(|error| error.at(setup.get(keys[place]).and_then(|node| node.span)))
         };
         let (from, until, lookahead, width) = (
-            time(0)?.unwrap_or(0),
-            time(1)?,
+            Time::ZERO + time(0)?.unwrap_or_default(),
+            time(1)?.map(|until| Time::ZERO + until),
             time(2)?,
-            time(3)?.unwrap_or(0),
+            time(3)?.unwrap_or(Ticks::ZERO),
         );
         let bad = |key: &str, message: &str, help: &str| {
             Diagnostic::new("bad-value", message)
@@ -131,7 +134,7 @@ impl Study {
                 0,
             )?
             .1;
-        if fault == Fault::Upset && width > 0 {
+        if fault == Fault::Upset && width > Ticks::ZERO {
             return Err(bad(
                 "pulse_width",
                 "an upset has no width",
@@ -147,10 +150,10 @@ impl Study {
             plan: &plan,
             circuit: &circuit,
         };
-        let mut stretch = 0;
+        let mut stretch = Ticks::ZERO;
         let mut chosen = Vec::new();
         if until.is_none() || lookahead.is_none() {
-            let (length, why) = natural_length(&circuit, &environment);
+            let (length, why) = natural_length(&circuit, &plan.environment);
             stretch = length;
             let show = |time| setup.unit.show(clock.femtos(time));
             chosen.extend(
@@ -161,12 +164,12 @@ impl Study {
             chosen.extend(
                 lookahead
                     .is_none()
-                    .then(|| format!("lookahead: {}, {why}", show(length))),
+                    .then(|| format!("lookahead: {}, {why}", show(Time::ZERO + length))),
             );
         }
         let until = until.unwrap_or(from + stretch);
         let end = until + lookahead.unwrap_or(stretch);
-        let mut run = Run::new(&circuit, &environment);
+        let mut run = Run::new(&circuit, &plan.environment);
         let outcome = run.advance(end, |_| false);
         checker.judge(&run, outcome, context)?;
         let log = |(index, fields): (usize, &crate::setup::Fields)| ChannelLog {
@@ -199,7 +202,6 @@ impl Study {
         };
         context.warnings.extend(stalled.clone());
         plan.assumptions.append(&mut chosen);
-        plan.environment = environment;
         let Loaded {
             setup,
             design,
@@ -273,7 +275,7 @@ impl Study {
                 let instants = self
                     .trace
                     .instants()
-                    .filter(|instant| (1..=self.end).contains(&instant.0));
+                    .filter(|instant| (Time::of_tick(1)..=self.end).contains(&instant.0));
                 let rise = (net, Trit::One);
                 instants
                     .filter_map(|(time, mut changes)| {
@@ -319,7 +321,7 @@ fn no_monitors(design: &Design, graph: &Graph) -> Diagnostic {
 }
 
 /// How long the circuit takes to show its behaviour, and what that is.
-fn natural_length(circuit: &Circuit, environment: &Environment) -> (Time, String) {
+fn natural_length(circuit: &Circuit, environment: &Environment) -> (Ticks, String) {
     let listed = environment.channels.iter().map(|channel| {
         if let Tokens::Listed(tokens) = &channel.tokens {
             tokens.len()
@@ -331,29 +333,24 @@ fn natural_length(circuit: &Circuit, environment: &Environment) -> (Time, String
     let sinks: Vec<usize> = (0..environment.channels.len())
         .filter(|&index| environment.channels[index].role == Role::Sink)
         .collect();
-    let last_input = environment.timed.last().map_or(0, |change| change.0);
     let busy = circuit.len() * if sinks.is_empty() { 16 } else { 2000 };
     let delivered =
         |run: &Run| !sinks.is_empty() && sinks.iter().all(|&sink| run.passed(sink) >= tokens);
     let mut run = Run::new(circuit, environment);
     // A failure is reported by the real run, which goes at least as far.
-    let _ = run.advance(NEVER / 8, |run| {
-        run.now > last_input && (run.trace.events() >= busy || delivered(run))
+    let _ = run.advance(Time::DISTANT, |run| {
+        run.now > run.last_input && (run.trace.events() >= busy || delivered(run))
     });
-    let slowest = circuit
-        .delay
-        .iter()
-        .flatten()
-        .copied()
-        .max()
-        .unwrap_or(0)
-        .max(2);
+    let (elapsed, slowest) = (
+        run.now - Time::ZERO,
+        circuit.longest_delay().max(Ticks::ONE),
+    );
     match run.next_time() {
-        NEVER => (
-            run.now + slowest,
+        Time::NEVER => (
+            elapsed + slowest,
             "the time until the circuit is at rest".into(),
         ),
-        _ if delivered(&run) => (run.now, format!("the time for {tokens} tokens")),
-        _ => (run.now.max(slowest), "the time for some cycles".into()),
+        _ if delivered(&run) => (elapsed, format!("the time for {tokens} tokens")),
+        _ => (elapsed.max(slowest), "the time for some cycles".into()),
     }
 }

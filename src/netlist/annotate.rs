@@ -84,11 +84,9 @@ impl Annotation {
         for (slot, delay) in annotator.ledger.take_wires() {
             match slot {
                 Slot::Pin(gate, pin) => {
-                    annotation
-                        .wires
-                        .entry(gate)
-                        .or_insert_with(|| vec![[0; 2]; netlist.gates[gate].inputs.len()])[pin] =
-                        delay
+                    annotation.wires.entry(gate).or_insert_with(|| {
+                        vec![[Femtos::ZERO; 2]; netlist.gates[gate].inputs.len()]
+                    })[pin] = delay
                 }
                 Slot::Output(wire) => _ = annotation.outputs.insert(wire, delay),
                 Slot::Arc(..) => {}

@@ -17,7 +17,10 @@ pub fn fold(
     let instant: PerNet<bool> = design
         .rules
         .iter()
-        .map(|gate| gate.as_ref().is_some_and(|gate| gate.delay == [0; 2]))
+        .map(|gate| {
+            gate.as_ref()
+                .is_some_and(|gate| gate.delay == [Femtos::ZERO; 2])
+        })
         .collect();
     let order = in_order(design, &instant)?;
     design.unfolded.extend(unfolded(design, &instant));

@@ -1,7 +1,6 @@
 //! The delays that SDF entries have set so far. Entries apply in order, as IEEE 1364 says.
 
 use super::{Netlist, Wire};
-use crate::base::time::bounded;
 use crate::base::{Femtos, Map, Result, Span};
 use crate::library::{Alternative, Arcs, Delays, Library, choose_arcs};
 use crate::rules::PerEdge;
@@ -57,16 +56,19 @@ impl<'a> Ledger<'a> {
             .enumerate()
             .filter_map(|(edge, value)| Some((edge, value?)))
         {
-            let new = |old: Femtos| bounded((if increment { old + value } else { value }).into());
+            let new = |old: Femtos| value.bounded_add(if increment { old } else { Femtos::ZERO });
             let Slot::Arc(gate, pin, input) = slot else {
-                let (wire, span) = self.wires.entry(slot).or_insert(([0; 2], entry.span));
+                let (wire, span) = self
+                    .wires
+                    .entry(slot)
+                    .or_insert(([Femtos::ZERO; 2], entry.span));
                 (wire[edge], *span) = (new(wire[edge])?, entry.span);
                 continue;
             };
             let unannotated = if increment {
                 self.unannotated(gate, pin, input, edge)
             } else {
-                0
+                Femtos::ZERO
             };
             let paths = self.paths.entry((gate, pin)).or_insert(Paths {
                 span: entry.span,
@@ -98,7 +100,9 @@ impl<'a> Ledger<'a> {
         let gate = &self.netlist.gates[gate];
         let entry = self.library.timing(&self.netlist.instance_of(gate).cell);
         let delay = entry.and_then(|entry| entry.delays(&gate.model).get(pin, input, output));
-        delay.or(gate.stated().get(pin, input, output)).unwrap_or(0)
+        delay
+            .or(gate.stated().get(pin, input, output))
+            .unwrap_or(Femtos::ZERO)
     }
 
     /// Hands over the arcs of each gate that has any.
@@ -117,11 +121,11 @@ impl<'a> Ledger<'a> {
                 arcs.iter()
                     .flatten()
                     .flatten()
-                    .any(|&delay| delay < 0)
+                    .any(|&delay| delay < Femtos::ZERO)
                     .then_some(paths.span),
             );
             *delays.entry(gate).or_default().arcs_mut(pin) =
-                arcs.map(|arc| arc.map(|delay| delay.map(|delay| delay.max(0))));
+                arcs.map(|arc| arc.map(|delay| delay.map(|delay| delay.max(Femtos::ZERO))));
         }
         delays
     }
@@ -131,9 +135,13 @@ impl<'a> Ledger<'a> {
         std::mem::take(&mut self.wires)
             .into_iter()
             .map(|(slot, (delay, span))| {
-                self.negative
-                    .extend(delay.iter().any(|&delay| delay < 0).then_some(span));
-                (slot, delay.map(|delay| delay.max(0)))
+                self.negative.extend(
+                    delay
+                        .iter()
+                        .any(|&delay| delay < Femtos::ZERO)
+                        .then_some(span),
+                );
+                (slot, delay.map(|delay| delay.max(Femtos::ZERO)))
             })
     }
 }

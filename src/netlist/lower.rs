@@ -6,7 +6,7 @@ use super::timing::{PinTiming, Timing};
 use super::{
     Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold, untimed,
 };
-use crate::base::{Context, Diagnostic, Result, Set, memory, some_of, ti_vec};
+use crate::base::{Context, Diagnostic, Femtos, Result, Set, memory, some_of, ti_vec};
 use crate::hdl::Direction;
 use crate::rules::{Gate, Net, PerNet, Rival};
 
@@ -34,7 +34,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     let sources: Vec<(Wire, Source)> = sources.into_iter().collect();
     for (index, timing) in timings.iter().enumerate() {
         let gate = &netlist.gates[index];
-        if timing.delay == [0; 2]
+        if timing.delay == [Femtos::ZERO; 2]
             && timing.pins.is_empty()
             && gate.model.function.is_buffer()
             && !needs_delay.contains(&index)
@@ -73,7 +73,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
         .flatten()
         .copied();
     let smallest = delays
-        .filter(|&delay| delay > 0)
+        .filter(|&delay| delay > Femtos::ZERO)
         .min()
         .unwrap_or(timer.unit.0);
     let buffers = Buffers::new(smallest);
@@ -260,14 +260,14 @@ fn delay_outputs(design: &mut Design, timer: &Timer, buffers: &Buffers, context:
         .annotation
         .outputs
         .iter()
-        .filter(|(_, delay)| **delay != [0; 2])
+        .filter(|(_, delay)| **delay != [Femtos::ZERO; 2])
     {
         let is_driven_port =
             |net: &Net| matches!(design.net(*net).driver, Driver::Gate(_)) && ports.contains(net);
         if let Some(net) = design.net_of(wire).filter(is_driven_port) {
-            one_edge.extend(delay.contains(&0).then_some(net));
+            one_edge.extend(delay.contains(&Femtos::ZERO).then_some(net));
             let delay = [0, 1].map(|edge| {
-                if delay[edge] == 0 {
+                if delay[edge] == Femtos::ZERO {
                     delay[1 - edge]
                 } else {
                     delay[edge]

@@ -45,15 +45,19 @@ impl Buffers {
                 continue;
             }
             let name = format!("{}<{}", design.name(output), name(pin));
-            if timing.delay != [0; 2] {
+            if timing.delay != [Femtos::ZERO; 2] {
                 gate.inputs[pin] = self.delay_pin(design, name.clone(), net, output, timing.delay);
             }
             for (level, edge) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                if timing.further[level][edge] > 0 {
+                if timing.further[level][edge] > Femtos::ZERO {
                     // The copy is late by the whole arc, so that it reads a net and not folded logic.
-                    let mut delay = timing
-                        .delay
-                        .map(|delay| if delay == 0 { self.smallest } else { delay });
+                    let mut delay = timing.delay.map(|delay| {
+                        if delay == Femtos::ZERO {
+                            self.smallest
+                        } else {
+                            delay
+                        }
+                    });
                     delay[level] = timing.delay[level] + timing.further[level][edge];
                     late[edge][pin][level] = Some(gate.inputs.len());
                     gate.inputs.push(self.add(
@@ -94,19 +98,25 @@ impl Buffers {
             name,
             net,
             reader,
-            delay.map(|delay| if delay == 0 { self.smallest } else { delay }),
+            delay.map(|delay| {
+                if delay == Femtos::ZERO {
+                    self.smallest
+                } else {
+                    delay
+                }
+            }),
         );
         let pair = [0, 1].map(Guard::var);
         let guard = match delay {
-            [_, 0] => Guard::any(pair),
-            [0, _] => Guard::all(pair),
+            [_, Femtos::ZERO] => Guard::any(pair),
+            [Femtos::ZERO, _] => Guard::all(pair),
             _ => return delayed,
         };
         let function = Arc::new(Function::combinational(2, guard));
         let gate = Gate {
             function,
             inputs: vec![net, delayed],
-            delay: [0; 2],
+            delay: [Femtos::ZERO; 2],
             rivals: Vec::new(),
         };
         add_hidden(design, String::new(), net, reader, gate)

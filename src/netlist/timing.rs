@@ -38,17 +38,17 @@ pub struct PinTiming {
 impl PinTiming {
     /// How many hidden nets carry these delays.
     pub fn hidden_nets(&self) -> usize {
-        let shared = if self.delay == [0; 2] {
+        let shared = if self.delay == [Femtos::ZERO; 2] {
             0
         } else {
-            1 + usize::from(self.delay.contains(&0))
+            1 + usize::from(self.delay.contains(&Femtos::ZERO))
         };
         shared
             + self
                 .further
                 .iter()
                 .flatten()
-                .filter(|&&delay| delay > 0)
+                .filter(|&&delay| delay > Femtos::ZERO)
                 .count()
     }
 }
@@ -120,7 +120,7 @@ impl Gate {
 }
 
 fn positive(delay: Option<Femtos>) -> Option<Femtos> {
-    delay.filter(|&delay| delay > 0)
+    delay.filter(|&delay| delay > Femtos::ZERO)
 }
 
 impl Timer<'_> {
@@ -200,7 +200,7 @@ impl Timer<'_> {
                 arcs.timing(self.model, wires, smallest, notes)
                     .unwrap_or_else(|lack| {
                         untimed.push((index, lack));
-                        Timing::behind_wires(0, wires)
+                        Timing::behind_wires(Femtos::ZERO, wires)
                     }),
             );
         }
@@ -219,7 +219,7 @@ impl Timer<'_> {
         );
         let timing = |(index, gate): (usize, &Gate)| {
             let delay = if gate.model.origin == Origin::Instant {
-                0
+                Femtos::ZERO
             } else {
                 self.unit.0
             };
@@ -326,11 +326,11 @@ impl GateArcs<'_> {
                 positive(layer.slowest()[output]),
             ) {
                 (None, _) => {}
-                (Some(0), None) if self.sdf == Some(place) => {
+                (Some(Femtos::ZERO), None) if self.sdf == Some(place) => {
                     notes.zero_arcs.push(self.describe(pin))
                 }
-                (Some(0), None) if self.sdf.is_some_and(|sdf| sdf < place) => {}
-                (Some(0), Some(other)) => {
+                (Some(Femtos::ZERO), None) if self.sdf.is_some_and(|sdf| sdf < place) => {}
+                (Some(Femtos::ZERO), Some(other)) => {
                     notes.zero_arcs.push(self.describe(pin));
                     return Some(other);
                 }
@@ -399,7 +399,7 @@ impl GateArcs<'_> {
     ) -> Result<Timing, Lack> {
         let function = &self.gate.model.function;
         if self.gate.model.origin == Origin::Instant || function.constant().is_some() {
-            return Ok(Timing::behind_wires(0, wires));
+            return Ok(Timing::behind_wires(Femtos::ZERO, wires));
         }
         let mut arcs = Vec::new();
         for (pin, causes) in self
@@ -425,7 +425,8 @@ impl GateArcs<'_> {
             .iter()
             .map(|&(pin, input, output, delay)| Some((pin, input, output, positive(delay)?)));
         let arcs: Vec<_> = arcs.collect::<Option<_>>().ok_or(Lack::OneEdge)?;
-        let wire = |pin: usize, input: usize| wires.get(pin).map_or(0, |wire| wire[input]);
+        let wire =
+            |pin: usize, input: usize| wires.get(pin).map_or(Femtos::ZERO, |wire| wire[input]);
         let own = [0, 1].map(|edge| {
             let to_edge = arcs.iter().filter(|arc| arc.2 == edge);
             match model {
@@ -448,17 +449,18 @@ impl GateArcs<'_> {
         });
         let pin = |(pin, rests): (usize, &Arcs)| {
             // An edge that moves no output, as when a latch closes, still travels along the wire.
-            let shared = rests.map(|rests| rests.into_iter().flatten().min().unwrap_or(0));
+            let shared =
+                rests.map(|rests| rests.into_iter().flatten().min().unwrap_or(Femtos::ZERO));
             PinTiming {
                 delay: [0, 1].map(|input| {
                     if self.gate.is_rival(pin) {
-                        0
+                        Femtos::ZERO
                     } else {
                         shared[input] + wire(pin, input)
                     }
                 }),
                 further: [0, 1].map(|input| {
-                    rests[input].map(|rest| rest.map_or(0, |rest| rest - shared[input]))
+                    rests[input].map(|rest| rest.map_or(Femtos::ZERO, |rest| rest - shared[input]))
                 }),
             }
         };
@@ -502,7 +504,7 @@ impl GateArcs<'_> {
                 .instant_cells
                 .push((instance.cell.clone(), instance.span));
         }
-        Ok(0)
+        Ok(Femtos::ZERO)
     }
 }
 

@@ -3,7 +3,7 @@
 
 use super::prune::Omission;
 use super::{Design, Driver, Netlist};
-use crate::base::{Context, Diagnostic, Map, Result, Set, count, some_of};
+use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, count, some_of};
 use crate::rules::{Function, Gate, Guard, Net, PerNet, readers};
 use std::sync::Arc;
 
@@ -115,7 +115,7 @@ impl Uses {
                     matches!(design.net(reader).driver, Driver::Gate(_)) && reader != state;
                 let gate = design.rules[reader].as_ref().filter(|_| is_own)?;
                 let inverted = inverted != inverts(gate)?;
-                if gate.delay == [0; 2] {
+                if gate.delay == [Femtos::ZERO; 2] {
                     work.push((reader, inverted))
                 } else {
                     shown.push((reader, inverted))

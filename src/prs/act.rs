@@ -1,6 +1,7 @@
 //! ACT's flat production rules.
 
 use super::RuleFile;
+use crate::base::Femtos;
 use crate::base::peg::Pieces;
 use crate::base::{Diagnostic, Map, Result, Span, Text, Unit, count, limits, some_of};
 use crate::hdl::Direction;
@@ -216,7 +217,7 @@ impl Reader<'_> {
         // The shortest delay that prsim can state is near enough to zero only beside gates ten times as slow.
         let mut delays = self.file.rules.iter().filter_map(|rule| rule.delay);
         self.file.almost_zero = delays
-            .all(|delay| delay == 0 || delay / 10 >= self.unit.0)
+            .all(|delay| delay == Femtos::ZERO || delay.steps_of(self.unit.0) >= 10)
             .then_some(self.unit.0);
         self.file
     }
@@ -230,7 +231,7 @@ impl Reader<'_> {
             .rules
             .iter_mut()
             .rev()
-            .filter(|rule| rule.delay != Some(0))
+            .filter(|rule| rule.delay != Some(Femtos::ZERO))
         {
             let delay = *last
                 .entry((rule.net, rule.value, rule.weak))

@@ -3,7 +3,7 @@
 use super::{Estimate, Group, NetReport, Report, Risk};
 use crate::analysis::{Intervals, Verdict, Windows};
 use crate::base::{Femtos, Unit};
-use crate::sim::{Clock, Time};
+use crate::sim::{Clock, Ticks, Time};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -31,11 +31,11 @@ impl Report {
         };
         let length = |set: &Intervals| {
             set.iter()
-                .map(|span| (span.end - span.start) as f64)
+                .map(|span| Ticks::of(&span).count() as f64)
                 .sum::<f64>()
                 + 0.0
         };
-        let whole = (scale.span.end - scale.span.start) as f64;
+        let whole = Ticks::of(&scale.span).count() as f64;
         let fill = |(net, windows): (&mut NetReport, &Windows)| {
             let lengths = [length(&windows.susceptible), length(&windows.latent)];
             (net.windows, net.latent) = (listed(&windows.susceptible), listed(&windows.latent));
@@ -139,7 +139,7 @@ impl Report {
         let fit = (self.weighting.as_deref() == Some("rates")).then_some(failures);
         let failures_per_token = fit
             .zip(self.period)
-            .map(|(fit, period)| fit * period * unit as f64 / FIT_FEMTOS);
+            .map(|(fit, period)| fit * period * unit.get() as f64 / FIT_FEMTOS);
         Risk {
             exposure_per_token: self.period.map(|period| failures * period),
             fit,

@@ -58,7 +58,8 @@ fn paired<'r>(
 impl Diff {
     pub fn new(old: &Report, new: &Report) -> Self {
         // Times are compared in the new report's unit.
-        let unit = |report: &Report| Unit::parse(&report.time_unit).unwrap_or_default().0 as f64;
+        let unit =
+            |report: &Report| Unit::parse(&report.time_unit).unwrap_or_default().0.get() as f64;
         let time = |report: &Report, time: f64| (time * unit(report)).round() / unit(new);
         let weighted = |report: &Report| report.weighting.as_ref().map(|_| report.risk.p_fail);
         let figures: [Reading<Option<f64>>; 7] = [

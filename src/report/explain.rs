@@ -5,7 +5,7 @@ use crate::analysis::{Step, Story, Verdict};
 use crate::base::{Sources, Unit, count, some_of};
 use crate::netlist::{Design, Driver};
 use crate::rules::{Net, Trit};
-use crate::sim::{Clock, Time};
+use crate::sim::{Clock, Ticks, Time};
 use serde_json::{Value, json};
 
 pub struct Explanation<'a> {
@@ -106,7 +106,7 @@ impl Explanation<'_> {
 
     /// The verdict, and what became of the X.
     pub fn headline(&self) -> [String; 2] {
-        let [start, end] = [self.tick, self.tick + 2].map(|time| self.number(time));
+        let [start, end] = [self.tick, self.tick + Ticks::ONE].map(|time| self.number(time));
         [
             format!(
                 "{} on {} between {start} and {end} {}: {}",
@@ -124,7 +124,7 @@ impl Explanation<'_> {
         let [verdict, outcome] = self.headline();
         let mut text = format!(
             "{verdict}\nStruck at {} {unit}, {outcome}\n",
-            self.number(self.tick + 1)
+            self.number(self.tick.mid_tick())
         );
         if !story.path.is_empty() {
             let row = |step: &Step| {
@@ -186,7 +186,7 @@ impl Explanation<'_> {
         };
         super::json::write(&json!({
             "format": super::FORMAT, "net": self.name(self.victim), "time_unit": self.unit.to_string(), "verdict": self.verdict(),
-            "tick": [self.number(self.tick), self.number(self.tick + 2)], "outcome": self.outcome(),
+            "tick": [self.number(self.tick), self.number(self.tick + Ticks::ONE)], "outcome": self.outcome(),
             "reached": self.story.reached.iter().map(|&net| self.name(net)).collect::<std::collections::BTreeSet<_>>(),
             "path": self.story.path.iter().map(step).collect::<Value>(),
             "stopped_by": self.story.blockers.iter().map(|blocker| self.design.name(blocker.0)).collect::<Vec<_>>(),

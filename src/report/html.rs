@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 /// `waves` has the monitored nets and the victims. `tick` divides all their times.
 pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> String {
     // Times are differences in ticks, and a value rides in the low two bits: that keeps the page small.
-    let differences = |times: &mut dyn Iterator<Item = Femtos>| -> Vec<Femtos> {
+    let differences = |times: &mut dyn Iterator<Item = Femtos>| -> Vec<i64> {
         times
-            .scan(0, |last, time| {
-                Some((time - std::mem::replace(last, time)) / tick)
+            .scan(Femtos::ZERO, |last, time| {
+                Some((time - std::mem::replace(last, time)).steps_of(tick))
             })
             .collect()
     };
@@ -24,7 +24,7 @@ pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> Str
         let steps = differences(&mut wave.steps.iter().map(|step| step.0))
             .into_iter()
             .zip(&wave.steps)
-            .map(|(gap, step)| gap * 4 + step.1 as Femtos);
+            .map(|(gap, step)| gap * 4 + step.1 as i64);
         let mut row = json!({"name": wave.name, "steps": steps.collect::<Vec<_>>()});
         if let (Some(net), Some(windows)) = (by_name.get(wave.name.as_str()), &wave.windows) {
             row["spans"] = json!(windows.each_ref().map(|spans| differences(

@@ -1,7 +1,7 @@
 //! A design's production rules: for reading, or as a flat ACT file that reads back the same.
 
 use super::table::table;
-use crate::base::{Sources, Unit};
+use crate::base::{Femtos, Sources, Unit};
 use crate::netlist::{Design, Driver};
 use crate::prs::{note, quote};
 use crate::rules::{Gate, Guard, Net};
@@ -17,7 +17,7 @@ fn gates(design: &Design) -> Vec<(Net, &Gate)> {
 }
 
 /// A gate's rules, pull-up first: each one's guard, sign and delay.
-fn rules(gate: &Gate) -> impl Iterator<Item = (&Guard, char, i64)> {
+fn rules(gate: &Gate) -> impl Iterator<Item = (&Guard, char, Femtos)> {
     [1, 0]
         .into_iter()
         .map(|edge| {
@@ -56,17 +56,8 @@ pub fn text(design: &Design, unit: Unit, sources: &Sources) -> String {
 /// Delays are whole numbers, as prsim needs, of the largest power of ten up to `unit` that allows it.
 pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
     let gates = gates(design);
-    let grain = gates
-        .iter()
-        .flat_map(|(_, gate)| gate.delay)
-        .fold(unit.0, num_integer::gcd);
-    let step = Unit(
-        (0..=15)
-            .rev()
-            .map(|digits| 10_i64.pow(digits))
-            .find(|step| grain % step == 0)
-            .unwrap_or(1),
-    );
+    let delays = gates.iter().flat_map(|(_, gate)| gate.delay);
+    let step = Unit::dividing(delays.chain([unit.0]));
     let ports = |input: bool| {
         design
             .ports
@@ -133,7 +124,7 @@ pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
             } else {
                 guard.text(&|pin| quote(design.name(gate.inputs[pin])))
             };
-            text += &format!("after {} {guard} -> {name}{sign}\n", delay / step.0);
+            text += &format!("after {} {guard} -> {name}{sign}\n", delay.steps_of(step.0));
         }
         for rival in gate.rivals.iter().filter(|rival| !rival.wins_ties) {
             let directive = if rival.granted {

@@ -2,7 +2,7 @@
 
 use super::{FORMAT, Report, Scale, json};
 use crate::analysis::{self, Intervals, Windows};
-use crate::base::{Diagnostic, Result, Span, Text, some_of};
+use crate::base::{Diagnostic, Femtos, Result, Span, Text, some_of};
 use crate::sim::Time;
 use serde::{Deserialize, Serialize};
 
@@ -51,9 +51,9 @@ impl Shard {
         let shard: Self = json::read(text, "a shard from `qdiscope analyze --shard`")?;
         let Scale { tick, unit, span } = &shard.scale;
         let plausible = (1..=shard.count).contains(&shard.index)
-            && *tick > 0
-            && *unit > 0
-            && span.start >= 0
+            && *tick > Femtos::ZERO
+            && *unit > Femtos::ZERO
+            && span.start >= Time::ZERO
             && !span.is_empty();
         let within = |slice: std::ops::Range<Time>| {
             shard

@@ -55,8 +55,9 @@ impl Figure<'_> {
         let left = 28.0 + CHARACTER * longest as f64;
         let (right, bottom) = (left + PLOT, TOP + ROW * self.waves.len() as f64);
         let x = |time: Femtos| {
-            left + PLOT * (time.clamp(self.view.start, self.view.end) - self.view.start) as f64
-                / (self.view.end - self.view.start) as f64
+            left + PLOT
+                * (time.clamp(self.view.start, self.view.end) - self.view.start).get() as f64
+                / (self.view.end - self.view.start).get() as f64
         };
         let has_windows = self.waves.iter().any(|wave| wave.windows.is_some());
         let mut canvas = Canvas::default();
@@ -66,7 +67,7 @@ impl Figure<'_> {
             &(self.unit.number(self.view.start)..self.unit.number(self.view.end)),
             9.0,
         ) {
-            let at = x((time * self.unit.0 as f64).round() as Femtos);
+            let at = x(self.unit.nearest(time));
             canvas.line([(at, TOP), (at, bottom + 4.0)], GRID, 1.0);
             canvas.label((at, bottom + 18.0), "middle", &time.to_string());
         }
@@ -97,8 +98,8 @@ impl Figure<'_> {
                     let share = windows
                         .iter()
                         .map(|span| span.end - span.start)
-                        .sum::<Femtos>() as f64
-                        / (self.analyzed.end - self.analyzed.start) as f64;
+                        .sum::<Femtos>()
+                        .share_of(self.analyzed.end - self.analyzed.start);
                     canvas.rect(
                         right + 16.0..right + 16.0 + BAR,
                         top + 9.0..top + 19.0,

@@ -1,7 +1,7 @@
 //! Waveforms for GTKWave or Surfer, with a susceptibility signal beside each victim.
 
 use super::Wave;
-use crate::base::Femtos;
+use crate::base::{Femtos, Unit};
 use crate::rules::Trit;
 use std::io;
 use vcd::{IdCode, TimescaleUnit, Value, Writer};
@@ -45,14 +45,11 @@ fn dump(
             .flat_map(|span| [span.start, span.end])
             .collect::<Vec<_>>()
     };
-    let grain = waves
+    let times = waves
         .iter()
-        .flat_map(|wave| wave.steps.iter().map(|step| step.0).chain(edges(wave)))
-        .fold(end, num_integer::gcd);
-    let digits = (0..=15)
-        .rev()
-        .find(|&digits| grain % 10_i64.pow(digits) == 0)
-        .unwrap_or(0);
+        .flat_map(|wave| wave.steps.iter().map(|step| step.0).chain(edges(wave)));
+    let step = Unit::dividing(times.chain([end])).0;
+    let digits = step.get().ilog10();
     let units = [
         TimescaleUnit::FS,
         TimescaleUnit::PS,
@@ -103,7 +100,7 @@ fn dump(
                 .iter()
                 .chain(latent)
                 .map(|span| span.end)
-                .chain([0])
+                .chain([Femtos::ZERO])
                 .map(|time| (time, Value::V0))
                 .collect();
             steps.extend(
@@ -119,13 +116,13 @@ fn dump(
     writer.enddefinitions()?;
     changes.sort_by_key(|change| change.0);
     for instant in changes.chunk_by(|a, b| a.0 == b.0) {
-        writer.timestamp((instant[0].0 / 10_i64.pow(digits)) as u64)?;
+        writer.timestamp(instant[0].0.steps_of(step) as u64)?;
         instant
             .iter()
             .try_for_each(|&(_, code, value)| writer.change_scalar(code, value))?;
     }
     if changes.last().is_none_or(|last| last.0 < end) {
-        writer.timestamp((end / 10_i64.pow(digits)) as u64)
+        writer.timestamp(end.steps_of(step) as u64)
     } else {
         Ok(())
     }

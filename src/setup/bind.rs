@@ -7,7 +7,7 @@ use crate::base::{Context, Femtos, Map, Result, some_of, ti_vec};
 use crate::netlist::{Design, Driver};
 use crate::recognize::Graph;
 use crate::rules::{Net, Trit};
-use crate::sim::{Circuit, Role, Run, Stall, Tokens, settle};
+use crate::sim::{Change, Circuit, Role, Run, Stall, Time, Tokens, settle};
 
 /// Makes plans from one setup. Inference and the search for slips make many, with other values for some keys.
 pub struct Binder<'a> {
@@ -103,22 +103,18 @@ impl<'a> Binder<'a> {
             .plan
             .environment
             .timed
-            .sort_by_key(|change| change.0);
+            .sort_by_key(|change| change.time);
         Ok(planner.plan)
     }
 
     /// Whether the circuit runs under `plan`, for at least `tokens` on every channel.
     pub fn runs(&self, plan: &Plan, tokens: usize) -> bool {
-        let (mut circuit, mut environment) = (self.circuit.clone(), plan.environment.clone());
-        if environment
-            .synchronize(&mut circuit, std::iter::empty())
-            .is_err()
-        {
+        let Ok(circuit) = self.circuit.clone().synchronized(&plan.environment, []) else {
             return false;
-        }
-        let mut run = Run::new(&circuit, &environment);
+        };
+        let mut run = Run::new(&circuit, &plan.environment);
         let stall = run
-            .advance(0, |_| false)
+            .advance(Time::ZERO, |_| false)
             .and_then(|()| run.find_stall(tokens, 0, |net| self.graph.holds_state(net)));
         stall.is_ok_and(|stall| stall.is_none() || stall == Some(Stall::Rest) && plan.is_timed)
     }
@@ -138,7 +134,10 @@ impl Planner<'_> {
     fn claim(&mut self, net: Net, key: &'static str, node: &Node) -> Result<()> {
         match self.driven.insert(net, key) {
             Some("initial") if key == "channels" => {
-                self.plan.environment.timed.retain(|change| change.1 != net);
+                self.plan
+                    .environment
+                    .timed
+                    .retain(|change| change.net != net);
                 Ok(())
             }
             Some(other) if key == "channels" => {
@@ -176,10 +175,14 @@ impl Planner<'_> {
 
     fn stimulus(&mut self) {
         for &(time, net, value) in &self.binder.recorded {
-            if time == 0 {
+            if time == Femtos::ZERO {
                 self.plan.environment.start.pinned.push((net, value));
             } else {
-                self.plan.environment.timed.push((time, net, value.into()));
+                self.plan.environment.timed.push(Change {
+                    time,
+                    net,
+                    value: value.into(),
+                });
             }
             self.driven.insert(net, "stimulus");
             self.plan.is_timed = true;
@@ -203,7 +206,7 @@ impl Planner<'_> {
                 changes.items()
             } {
                 let (time, value) = match (&change.value, change.items()) {
-                    (Value::Scalar(_), [value]) if one_pair => (0, value),
+                    (Value::Scalar(_), [value]) if one_pair => (Femtos::ZERO, value),
                     (_, [time, value]) => (time.read(|text| self.setup.unit.time(text))?, value),
                     _ => {
                         return Err(
@@ -218,11 +221,18 @@ impl Planner<'_> {
                         "list an input's changes in order of time",
                     ));
                 }
-                self.plan.environment.timed.extend(
-                    values::bits(value, &nets)?
-                        .into_iter()
-                        .map(|(net, value)| (time, net, Trit::from(value))),
-                );
+                self.plan
+                    .environment
+                    .timed
+                    .extend(
+                        values::bits(value, &nets)?
+                            .into_iter()
+                            .map(|(net, value)| Change {
+                                time,
+                                net,
+                                value: value.into(),
+                            }),
+                    );
             }
         }
         Ok(())
@@ -244,22 +254,28 @@ impl Planner<'_> {
             self.plan.scripted.push(net);
             self.plan.environment.start.pinned.push((net, value));
         }
-        self.plan.environment.timed.extend(
-            script
-                .changes
-                .iter()
-                .map(|&(time, net, value)| (time, net, value.into())),
-        );
+        self.plan
+            .environment
+            .timed
+            .extend(script.changes.iter().map(|&(time, net, value)| Change {
+                time,
+                net,
+                value: value.into(),
+            }));
     }
 
     fn reset(&mut self, resets: &[Reset]) {
         for &Reset { net, active } in resets {
             if self.driven.insert(net, "reset") != Some("initial") {
                 self.plan.environment.start.pinned.push((net, active));
-                self.plan
-                    .environment
-                    .timed
-                    .insert(0, (0, net, (!active).into()));
+                self.plan.environment.timed.insert(
+                    0,
+                    Change {
+                        time: Femtos::ZERO,
+                        net,
+                        value: (!active).into(),
+                    },
+                );
             }
             self.plan.known.resets.push(net);
         }

@@ -147,7 +147,7 @@ pub fn read(
     };
     let delay = match setup.get(common).or(keys.get("delay")) {
         Some(node) => Some(node.read(|text| setup.unit.time(text))?)
-            .filter(|&delay| delay > 0)
+            .filter(|&delay| delay > Femtos::ZERO)
             .ok_or_else(|| node.expected("a delay above zero"))?,
         None => default_delay(),
     };

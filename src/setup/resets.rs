@@ -150,8 +150,8 @@ pub fn held_reset(
     let mut changes: crate::base::Set<Net> = environment
         .timed
         .iter()
-        .filter(|change| change.0 > 0)
-        .map(|change| change.1)
+        .filter(|change| change.time.is_positive())
+        .map(|change| change.net)
         .collect();
     let lanes = environment
         .channels

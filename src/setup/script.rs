@@ -27,7 +27,9 @@ pub fn waveforms(design: &Design) -> IndexMap<Net, Vec<(Femtos, bool)>> {
                 .find(|start| start.0 == net)
                 .map_or(value, |start| start.1)
         };
-        let wave = waves.entry(net).or_insert_with(|| vec![(0, start())]);
+        let wave = waves
+            .entry(net)
+            .or_insert_with(|| vec![(Femtos::ZERO, start())]);
         wave.pop_if(|last| last.0 == time);
         wave.extend(
             wave.last()
@@ -66,14 +68,14 @@ pub fn shifted(design: &Design, resets: &[Reset], is_free: impl Fn(Net) -> bool)
     };
     for (net, wave) in waves {
         let (before, after) = wave.split_at(
-            wave.partition_point(|step| step.0 < shift.unwrap_or(0))
+            wave.partition_point(|step| step.0 < shift.unwrap_or(Femtos::ZERO))
                 .max(1),
         );
         script.start.extend(before.last().map(|step| (net, step.1)));
         script.changes.extend(
             after
                 .iter()
-                .map(|&(time, value)| (time - shift.unwrap_or(0), net, value)),
+                .map(|&(time, value)| (time - shift.unwrap_or(Femtos::ZERO), net, value)),
         );
     }
     script

@@ -99,7 +99,7 @@ impl<'t> Recording<'t> {
                 values,
                 resume: None,
             },
-            0,
+            Femtos::ZERO,
         );
         while let Some(command) = reader.command()? {
             match command {
@@ -164,9 +164,11 @@ impl<'t> Recording<'t> {
                 let level = value.bytes().rev().nth(place).map_or(padding, vcd::level);
                 match (std::mem::replace(&mut last, level), level) {
                     (before, _) if before == level => {}
-                    (before, Some(level)) => {
-                        changes.push((if before.is_some() { time } else { 0 }, net, level))
-                    }
+                    (before, Some(level)) => changes.push((
+                        if before.is_some() { time } else { Femtos::ZERO },
+                        net,
+                        level,
+                    )),
                     (_, None) => {
                         let message = format!("the input `{}` turns x or z here", design.name(net));
                         return Err(self.bad(value, message, "drive it to 0 or 1 throughout"));

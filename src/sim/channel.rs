@@ -1,6 +1,7 @@
 //! Four-phase, return-to-zero sources and sinks.
 
-use super::{NEVER, Simulator, Time};
+use super::{Clock, Simulator, Ticks, Time};
+use crate::base::Femtos;
 use crate::base::random::Random;
 use crate::rules::{Net, Trit};
 use std::ops::Range;
@@ -49,7 +50,7 @@ pub struct Channel {
     pub lanes: Vec<Lane>,
     /// The value of an acknowledge that is active.
     pub active: bool,
-    pub delay: Time,
+    pub delay: Femtos,
     pub tokens: Tokens,
 }
 
@@ -106,6 +107,7 @@ pub type Waiting = (Net, bool);
 pub struct Player<'a> {
     pub channel: &'a Channel,
     pub lane: &'a Lane,
+    delay: Ticks,
     /// Whether the lane's next move raises its rails or its acknowledge.
     rising: bool,
     /// When that move happens, once its condition has been seen.
@@ -117,12 +119,13 @@ pub struct Player<'a> {
 }
 
 impl<'a> Player<'a> {
-    pub fn new(channel: &'a Channel, lane: &'a Lane) -> Self {
+    pub fn new(channel: &'a Channel, lane: &'a Lane, clock: Clock) -> Self {
         Self {
             channel,
             lane,
+            delay: clock.ticks(channel.delay),
             rising: true,
-            due: NEVER,
+            due: Time::NEVER,
             times: Vec::new(),
             digits: Vec::new(),
         }
@@ -158,10 +161,10 @@ impl<'a> Player<'a> {
                 }
             }
         }
-        if self.due != NEVER || self.waiting(simulator).is_some() {
+        if self.due != Time::NEVER || self.waiting(simulator).is_some() {
             return Ok(false);
         }
-        self.due = now + channel.delay;
+        self.due = now + self.delay;
         if channel.role == Role::Sink && self.rising {
             let index = self.times.len();
             self.times.push(now);
@@ -199,6 +202,6 @@ impl<'a> Player<'a> {
             Role::Source => changes.extend(channel.rails(self.lane).map(|rail| (rail, Trit::Zero))),
             Role::Sink => changes.push((self.lane.ack, (channel.active == self.rising).into())),
         }
-        (self.rising, self.due) = (!self.rising, NEVER);
+        (self.rising, self.due) = (!self.rising, Time::NEVER);
     }
 }

@@ -1,44 +1,15 @@
 //! A rule set in flat arrays, with whole-number delays and table-driven guards.
 
-use crate::base::{Femtos, Map, Result, index, limits, memory};
+use super::{Clock, Ticks};
+use crate::base::{Femtos, Map, Result, index, memory};
 use crate::rules::{Function, Net, PerEdge, PerNet, Rival, RuleSet, Trit};
 use std::sync::Arc;
-
-/// Time in half ticks. The fault-free run uses even times, and faults strike at odd ones.
-pub type Time = i64;
-pub const NEVER: Time = (1 << 47) - 1;
 
 /// Gates with at most this many inputs are evaluated by lookup, on two bits per input.
 const TABLE_INPUTS: usize = 7;
 
 /// The memory for each net of a circuit with its environment and a simulator, as measured.
 const NET_BYTES: usize = 200;
-
-/// Converts between physical time and the engine's.
-#[derive(Clone, Copy, Debug)]
-pub struct Clock {
-    pub tick: Femtos,
-}
-
-impl Clock {
-    /// The longest tick that divides all `times`.
-    pub fn dividing(times: impl IntoIterator<Item = Femtos>) -> Self {
-        Self {
-            tick: times.into_iter().fold(0, num_integer::gcd).max(1),
-        }
-    }
-
-    pub fn time(self, femtos: Femtos) -> Result<Time> {
-        limits::TICKS.check((femtos / self.tick) as usize)?;
-        Ok(femtos / self.tick * 2)
-    }
-
-    pub fn femtos(self, time: Time) -> Femtos {
-        (time / 2)
-            .saturating_mul(self.tick)
-            .saturating_add(time % 2 * self.tick / 2)
-    }
-}
 
 /// The values of a gate's two guards, packed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,7 +48,7 @@ pub struct Circuit {
     pub clock: Clock,
     /// Whether an action whose guard turns 0 is dropped without X, as by an inertial simulator.
     pub filter: bool,
-    pub delay: PerNet<PerEdge<Time>>,
+    delay: PerNet<PerEdge<Ticks>>,
     pub rivals: Map<Net, Vec<Rival>>,
     functions: PerNet<Option<Arc<Function>>>,
     /// Where each gate's table starts in `tables`, if it has one.
@@ -131,8 +102,8 @@ impl Circuit {
         let mut starts: Map<&Function, u32> = Map::default();
         let (mut delay, mut table_of) = (PerNet::new(), PerNet::new());
         for gate in rules {
-            let [fall, rise] = gate.as_ref().map_or([0; 2], |gate| gate.delay);
-            delay.push([clock.time(fall)?, clock.time(rise)?]);
+            let [fall, rise] = gate.as_ref().map_or([Femtos::ZERO; 2], |gate| gate.delay);
+            delay.push([clock.checked_ticks(fall)?, clock.checked_ticks(rise)?]);
             let small = gate
                 .as_ref()
                 .map(|gate| &*gate.function)
@@ -188,7 +159,7 @@ impl Circuit {
     /// Changes to a clock whose tick divides the present one.
     pub(super) fn refine(&mut self, clock: Clock) -> Result<()> {
         for delay in self.delay.iter_mut().flatten() {
-            *delay = clock.time(self.clock.femtos(*delay))?;
+            *delay = clock.checked_ticks(self.clock.length(*delay))?;
         }
         self.clock = clock;
         Ok(())
@@ -198,14 +169,20 @@ impl Circuit {
         self.delay.len()
     }
 
-    pub fn mean_delay(&self) -> Time {
-        let sum: i128 = self
-            .delay
-            .iter()
-            .flatten()
-            .map(|&delay| i128::from(delay))
-            .sum();
-        (sum / (2 * self.len().max(1) as i128)).max(1) as Time
+    /// The mean over all rules, in which the inputs count with no delay. It is a scale for heuristics.
+    pub fn mean_delay(&self) -> Ticks {
+        Ticks::mean(self.delay.iter().flatten().copied())
+    }
+
+    pub fn longest_delay(&self) -> Ticks {
+        let delays = self.delay.iter().flatten().copied();
+        delays.max().unwrap_or(Ticks::ZERO)
+    }
+
+    /// How long `gate` takes to reach `value` once its guard is true.
+    #[inline]
+    pub fn delay(&self, gate: Net, value: bool) -> Ticks {
+        self.delay[gate][usize::from(value)]
     }
 
     pub fn nets(&self) -> impl DoubleEndedIterator<Item = Net> + Clone + use<> {
@@ -213,7 +190,7 @@ impl Circuit {
     }
 
     pub fn is_driven(&self, net: Net) -> bool {
-        self.delay[net][0] > 0
+        self.delay[net][0] > Ticks::ZERO
     }
 
     pub fn holds_state(&self, net: Net) -> bool {

@@ -1,7 +1,7 @@
 //! Whether a circuit keeps running. A short run cannot tell a slow circuit from a dead one, so the
 //! run is continued until it does tell.
 
-use super::{Failure, NEVER, Run, Time};
+use super::{Failure, Run, Ticks, Time};
 use crate::base::limits;
 use crate::rules::Net;
 use indexmap::IndexSet;
@@ -24,7 +24,7 @@ pub enum Stall {
 
 impl Run<'_> {
     pub fn is_resting(&self) -> bool {
-        self.next_time() == NEVER
+        self.next_time() == Time::NEVER
     }
 
     /// Goes on until every lane has passed one more token, and `tokens` in all. Without channels it
@@ -74,25 +74,17 @@ impl Run<'_> {
         let events = (PATIENCE * self.circuit.len())
             .max(2 * earlier)
             .min(limits::EVENTS.most / 2);
-        let slowest = self
-            .environment
-            .channels
-            .iter()
-            .map(|channel| channel.delay);
-        let slowest = slowest
-            .chain(self.circuit.delay.iter().flatten().copied())
-            .max()
-            .unwrap_or(0);
-        let time = self
-            .now
-            .max(self.last_input())
-            .saturating_add(slowest.saturating_mul(16 * tokens as Time));
+        let channels = self.environment.channels.iter();
+        let slowest = channels
+            .map(|channel| self.circuit.clock.ticks(channel.delay))
+            .fold(self.circuit.longest_delay(), Ticks::max);
+        let time = self.now.max(self.last_input) + slowest * (16 * tokens as i64);
         let is_live = |run: &Self| {
             run.lane_tokens()
                 .zip(&wanted)
                 .all(|(lane, wanted)| lane.1 >= *wanted)
         };
-        let outcome = self.advance(NEVER / 8, |run| {
+        let outcome = self.advance(Time::DISTANT, |run| {
             is_live(run) || run.trace.events() > events && run.now > time
         });
         match outcome {
@@ -109,11 +101,11 @@ impl Run<'_> {
         holds_state: impl Fn(Net) -> bool,
     ) -> Result<Option<Stall>, Failure> {
         // Inputs that are still to come keep the circuit going, whatever it does in between.
-        if self.last_input() > self.now {
+        if self.last_input > self.now {
             return Ok(None);
         }
         let events = CYCLES * self.circuit.len();
-        self.advance(NEVER / 8, |run| run.trace.events() > events)?;
+        self.advance(Time::DISTANT, |run| run.trace.events() > events)?;
         let monitored = &self.environment.monitored;
         let matters = |&net: &Net| monitored[net] || holds_state(net);
         Ok(match self.is_resting() {
@@ -121,9 +113,5 @@ impl Run<'_> {
             false => (monitored.contains(&true) && !self.still_switching().iter().any(matters))
                 .then_some(Stall::Oscillation),
         })
-    }
-
-    fn last_input(&self) -> Time {
-        self.environment.timed.last().map_or(0, |change| change.0)
     }
 }

@@ -6,13 +6,15 @@ mod liveness;
 mod run;
 mod simulator;
 mod start;
+mod time;
 mod trace;
 mod waiting;
 
 pub use channel::{Channel, Digit, Lane, Problem, Role, Token, Tokens, Waiting};
-pub use circuit::{Circuit, Clock, Guards, NEVER, Reader, Time};
+pub use circuit::{Circuit, Guards, Reader};
 pub use liveness::Stall;
 pub use run::{Environment, Failure, Hazard, Run};
 pub use simulator::{Onset, Simulator};
 pub use start::{Start, forced_by, settle};
-pub use trace::{Trace, Waveform};
+pub use time::{Clock, Ticks, Time, ticks_in};
+pub use trace::{Change, Trace, Waveform};

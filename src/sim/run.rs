@@ -2,48 +2,48 @@
 
 use super::channel::Player;
 use super::{
-    Channel, Circuit, Clock, NEVER, Problem, Simulator, Start, Time, Trace, Waiting, settle,
+    Change, Channel, Circuit, Clock, Problem, Simulator, Start, Time, Trace, Waiting, settle,
 };
 use crate::base::{Femtos, Map, Result, limits, memory};
 use crate::rules::{Net, PerNet, Trit};
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 /// Everything outside the circuit.
 #[derive(Clone, Default)]
 pub struct Environment {
     pub start: Start,
     /// Changes of inputs, in order of time.
-    pub timed: Vec<(Time, Net, Trit)>,
+    pub timed: Vec<Change<Femtos>>,
     pub channels: Vec<Channel>,
     /// For each net, whether X on it is a failure.
     pub monitored: PerNet<bool>,
 }
 
 impl Environment {
-    /// Puts this environment, whose times are in femtoseconds, and `circuit` on one clock. It divides
-    /// the `other` times too.
-    pub fn synchronize(
-        &mut self,
-        circuit: &mut Circuit,
-        other: impl Iterator<Item = Femtos>,
-    ) -> Result<Clock> {
-        let own = circuit
-            .nets()
-            .any(|net| circuit.is_driven(net))
-            .then_some(circuit.clock.tick);
-        let clock = Clock::dividing(self.times().map(|time| *time).chain(other).chain(own));
-        self.times()
-            .try_for_each(|time| clock.time(*time).map(|ticks| *time = ticks))?;
-        circuit.refine(clock).map(|()| clock)
-    }
-
     /// Every time and delay in it.
-    fn times(&mut self) -> impl Iterator<Item = &mut Time> {
-        self.timed
-            .iter_mut()
-            .map(|change| &mut change.0)
-            .chain(self.channels.iter_mut().map(|channel| &mut channel.delay))
+    fn times(&self) -> impl Iterator<Item = Femtos> {
+        let inputs = self.timed.iter().map(|change| change.time);
+        inputs.chain(self.channels.iter().map(|channel| channel.delay))
+    }
+}
+
+impl Circuit {
+    /// This circuit on a clock whose tick also divides the times of `environment`, and the `other` times.
+    /// A run needs that.
+    pub fn synchronized(
+        mut self,
+        environment: &Environment,
+        other: impl IntoIterator<Item = Femtos>,
+    ) -> Result<Self> {
+        let has_delays = self.nets().any(|net| self.is_driven(net));
+        let own = has_delays.then_some(self.clock.tick);
+        let clock = Clock::dividing(environment.times().chain(other).chain(own));
+        for time in environment.times() {
+            clock.checked_ticks(time)?;
+        }
+        self.refine(clock)?;
+        Ok(self)
     }
 }
 
@@ -76,7 +76,10 @@ pub struct Run<'a> {
     players: Vec<(usize, Player<'a>)>,
     watchers: Map<Net, Vec<usize>>,
     moves: BinaryHeap<Reverse<(Time, usize)>>,
-    next_timed: usize,
+    /// The changes of inputs that are still to come.
+    timed: VecDeque<Change>,
+    /// When the last timed input changes.
+    pub last_input: Time,
     instants: usize,
     /// The growth of the trace for which memory was last found.
     afforded: usize,
@@ -89,13 +92,20 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    /// The `circuit` must be [synchronized](Circuit::synchronized) with the `environment`.
     pub fn new(circuit: &'a Circuit, environment: &'a Environment) -> Self {
+        let on_clock = |&Change { time, net, value }: &Change<Femtos>| Change {
+            time: circuit.clock.time(time),
+            net,
+            value,
+        };
+        let timed: VecDeque<Change> = environment.timed.iter().map(on_clock).collect();
         let start = settle(circuit, &environment.start);
         let lanes = |(index, channel): (usize, &'a Channel)| {
             channel
                 .lanes
                 .iter()
-                .map(move |lane| (index, Player::new(channel, lane)))
+                .map(move |lane| (index, Player::new(channel, lane, circuit.clock)))
         };
         let players: Vec<_> = environment
             .channels
@@ -116,26 +126,29 @@ impl<'a> Run<'a> {
             players,
             watchers,
             moves: BinaryHeap::new(),
-            next_timed: 0,
+            last_input: timed.back().map_or(Time::ZERO, |change| change.time),
+            timed,
             instants: 0,
             afforded: 0,
-            now: 0,
+            now: Time::ZERO,
             trace: Trace::new(start),
             hazards: Default::default(),
             hazard_count: 0,
         }
     }
 
+    /// Adds a change of an input, after all that the environment has.
+    pub fn append_input(&mut self, change: Change) {
+        self.last_input = change.time;
+        self.timed.push_back(change);
+    }
+
     /// When something next happens, or `NEVER`.
     pub fn next_time(&self) -> Time {
-        let timed = self
-            .environment
-            .timed
-            .get(self.next_timed)
-            .map_or(NEVER, |change| change.0);
-        let played = self.moves.peek().map_or(NEVER, |next| next.0.0);
+        let timed = self.timed.front().map_or(Time::NEVER, |change| change.time);
+        let played = self.moves.peek().map_or(Time::NEVER, |next| next.0.0);
         if self.instants == 0 {
-            0
+            Time::ZERO
         } else {
             self.simulator.next_time().min(timed).min(played)
         }
@@ -177,14 +190,8 @@ impl<'a> Run<'a> {
 
     /// The input changes of this instant, and the lanes that must look again after it.
     fn gather_inputs(&mut self, inputs: &mut Vec<(Net, Trit)>, looking: &mut Vec<usize>) {
-        while let Some(&(_, net, value)) = self
-            .environment
-            .timed
-            .get(self.next_timed)
-            .filter(|c| c.0 == self.now)
-        {
-            inputs.push((net, value));
-            self.next_timed += 1;
+        while let Some(change) = self.timed.pop_front_if(|next| next.time == self.now) {
+            inputs.push((change.net, change.value));
         }
         while let Some(&Reverse((_, index))) = self.moves.peek().filter(|next| next.0.0 == self.now)
         {
@@ -312,7 +319,9 @@ impl<'a> Run<'a> {
 
     /// What the slowest lane of a channel is waiting for.
     pub fn waiting(&self, channel: usize) -> Option<Waiting> {
-        let idle = self.lanes(channel).filter(|player| player.due == NEVER);
+        let idle = self
+            .lanes(channel)
+            .filter(|player| player.due == Time::NEVER);
         idle.min_by_key(|player| player.times.len())?
             .waiting(&self.simulator)
     }

@@ -1,6 +1,6 @@
 //! One instant of the model, step by step as `docs/model.md` defines it.
 
-use super::{Circuit, Guards, NEVER, Time};
+use super::{Circuit, Guards, Time};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet, Trit};
 use std::cmp::Reverse;
@@ -13,7 +13,7 @@ struct Action {
 }
 
 const IDLE: Action = Action {
-    due: NEVER,
+    due: Time::NEVER,
     value: false,
 };
 
@@ -91,7 +91,7 @@ impl<'c> Simulator<'c> {
     }
 
     pub fn next_time(&self) -> Time {
-        self.queue.peek().map_or(NEVER, |next| next.0.0)
+        self.queue.peek().map_or(Time::NEVER, |next| next.0.0)
     }
 
     /// Whether both will do the same from now on.
@@ -150,7 +150,7 @@ impl<'c> Simulator<'c> {
                 && self.values[net] != value.into()
                 && self.pending[net] == IDLE
             {
-                let due = now + self.circuit.delay[net][usize::from(value)];
+                let due = now + self.circuit.delay(net, value);
                 self.pending[net] = Action { due, value };
                 self.queue.push(Reverse((due, net)));
             }

@@ -4,6 +4,14 @@ use super::{Simulator, Time};
 use crate::base::{Map, Set, ti_vec};
 use crate::rules::{Net, PerNet, Trit};
 
+/// A net taking a value. The time is the simulator's, or physical in an environment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Change<T = Time> {
+    pub time: T,
+    pub net: Net,
+    pub value: Trit,
+}
+
 /// A net's value from each time on, starting at time 0.
 pub type Waveform = Vec<(Time, Trit)>;
 
@@ -91,12 +99,11 @@ impl Trace {
     /// How often each net takes a `wanted` value, after time 0 and up to `end`.
     pub fn changes_by_net(&self, end: Time, wanted: impl Fn(Trit) -> bool) -> PerNet<usize> {
         let mut counts = ti_vec![0; self.start.len()];
-        let instants = self
-            .instants()
-            .skip_while(|instant| instant.0 == 0)
-            .take_while(|instant| instant.0 <= end);
-        for (net, value) in instants.flat_map(|instant| instant.1) {
-            counts[net] += usize::from(wanted(value));
+        let changes = self
+            .changes()
+            .skip_while(|change| change.time == Time::ZERO);
+        for change in changes.take_while(|change| change.time <= end) {
+            counts[change.net] += usize::from(wanted(change.value));
         }
         counts
     }
@@ -121,6 +128,13 @@ impl Trace {
                 time,
                 changes.iter().map(|&change| (change.net(), change.value())),
             )
+        })
+    }
+
+    /// Every change, in order of time.
+    pub fn changes(&self) -> impl Iterator<Item = Change> {
+        self.instants().flat_map(|(time, changes)| {
+            changes.map(move |(net, value)| Change { time, net, value })
         })
     }
 
@@ -153,13 +167,13 @@ impl Trace {
     pub fn waveforms(&self, nets: &[Net], end: Time) -> Vec<Waveform> {
         let mut all: PerNet<Waveform> = ti_vec![Vec::new(); self.start.len()];
         for &net in nets {
-            all[net] = vec![(0, self.start[net])];
+            all[net] = vec![(Time::ZERO, self.start[net])];
         }
         for (time, changes) in self.instants().take_while(|instant| instant.0 <= end) {
             for (net, value) in changes {
                 match &mut all[net][..] {
                     [] => {}
-                    [first] if time == 0 => first.1 = value,
+                    [first] if time == Time::ZERO => first.1 = value,
                     _ => all[net].push((time, value)),
                 }
             }

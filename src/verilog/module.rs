@@ -6,7 +6,7 @@ use super::lexer::{INITIAL_STATE, SHORT_DELAY, Token};
 use super::preprocess::Stream;
 use super::structure;
 use super::syntax::Parser;
-use crate::base::{Name, Result, Span, Unit};
+use crate::base::{Femtos, Name, Result, Span, Unit};
 use crate::hdl::{Body, Declaration, Expr, Item, Kind, Module, Timescale};
 use std::ops::Range;
 use std::rc::Rc;
@@ -82,7 +82,7 @@ impl Cursor<'_> {
 
     fn time_unit(&mut self) -> Result<Unit> {
         match self.delay_value()?.kind {
-            Kind::Time(femtos) if femtos > 0 => Ok(Unit(femtos)),
+            Kind::Time(femtos) if femtos > Femtos::ZERO => Ok(Unit(femtos)),
             _ => Err(self.expected("a time such as `1ns`")),
         }
     }

@@ -2,7 +2,7 @@
 //! come, so only the near ones are kept in order.
 
 use crate::rules::Net;
-use crate::sim::{NEVER, Time};
+use crate::sim::{Ticks, Time};
 
 #[derive(Default)]
 pub struct Agenda {
@@ -11,13 +11,13 @@ pub struct Agenda {
     far: Vec<(Time, Net)>,
     horizon: Time,
     /// How far the horizon moves at a time.
-    step: Time,
+    step: Ticks,
 }
 
 impl Agenda {
-    pub fn new(step: Time) -> Self {
+    pub fn new(step: Ticks) -> Self {
         Self {
-            step: step.max(1),
+            step,
             ..Self::default()
         }
     }
@@ -25,7 +25,7 @@ impl Agenda {
     pub fn clear(&mut self) {
         self.near.clear();
         self.far.clear();
-        self.horizon = 0;
+        self.horizon = Time::ZERO;
     }
 
     pub fn add(&mut self, time: Time, gate: Net) {
@@ -42,14 +42,19 @@ impl Agenda {
     /// The next time, or `NEVER`. Entries for which `stands` is false may be dropped.
     pub fn next_time(&mut self, stands: impl Fn(Time, Net) -> bool) -> Time {
         while self.near.is_empty() && !self.far.is_empty() {
-            self.horizon = self.far.iter().map(|entry| entry.0).fold(NEVER, Time::min) + self.step;
+            self.horizon = self
+                .far
+                .iter()
+                .map(|entry| entry.0)
+                .fold(Time::NEVER, Time::min)
+                + self.step;
             let due = self.far.extract_if(.., |entry| entry.0 < self.horizon);
             self.near
                 .extend(due.filter(|&(time, gate)| stands(time, gate)));
             self.near
                 .sort_unstable_by_key(|entry| std::cmp::Reverse(entry.0));
         }
-        self.near.last().map_or(NEVER, |next| next.0)
+        self.near.last().map_or(Time::NEVER, |next| next.0)
     }
 
     /// A gate that is down for `now`, which must not be after `next_time`.

@@ -11,7 +11,7 @@ use super::record::Record;
 use super::timeline::Timelines;
 use super::{Campaign, Fault, Verdict};
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{NEVER, Time};
+use crate::sim::{Ticks, Time};
 use agenda::Agenda;
 use node::Node;
 use std::ops::Range;
@@ -27,12 +27,12 @@ impl Strikes {
     /// The only strike, if there is only one.
     pub fn single(all: &[Self]) -> Option<&Self> {
         all.first()
-            .filter(|first| all.len() == 1 && first.span.end - first.span.start == 2)
+            .filter(|first| all.len() == 1 && first.span.end - first.span.start == Ticks::ONE)
     }
 
     /// From the first strike to the end of the last.
     pub fn held(&self, fault: Fault) -> Range<Time> {
-        self.span.start + 1..self.span.end - 1 + fault.width()
+        self.span.start.mid_tick()..self.span.end.previous() + fault.width()
     }
 }
 
@@ -109,7 +109,7 @@ impl<'a> Overlay<'a> {
             touched: Vec::new(),
             decided: Vec::new(),
             shown: 0,
-            now: 0,
+            now: Time::ZERO,
             record: Record::new(circuit.len()),
             memory: Memory::default(),
             open: Vec::new(),
@@ -138,7 +138,7 @@ impl<'a> Overlay<'a> {
             let now = self
                 .wakes
                 .next_time(|time, gate| self.nodes[gate].wake == time)
-                .min(self.edges.last().map_or(NEVER, |edge| edge.0));
+                .min(self.edges.last().map_or(Time::NEVER, |edge| edge.0));
             if now > self.campaign.end {
                 let differs =
                     |&net: &Net| self.nodes[net].shown && self.campaign.trace.last[net] != Trit::X;
@@ -187,7 +187,7 @@ impl<'a> Overlay<'a> {
                 node.struck,
                 node.holds,
                 node.drive,
-            ) = (NEVER, NEVER, 0, 0, 0, None);
+            ) = (Time::NEVER, Time::NEVER, 0, 0, 0, None);
             (node.diverged, node.shown, node.touched) = (false, false, false);
         }
         self.wakes.clear();
@@ -200,7 +200,7 @@ impl<'a> Overlay<'a> {
     fn instant(&mut self, now: Time, foresight: &impl Foresight) {
         while let Some(gate) = self.wakes.take(now) {
             if self.nodes[gate].wake == now {
-                self.nodes[gate].wake = NEVER;
+                self.nodes[gate].wake = Time::NEVER;
                 self.enqueue(gate);
                 self.decide(gate, now);
             }
@@ -211,7 +211,7 @@ impl<'a> Overlay<'a> {
         while let Some((_, _, net)) = self.edges.pop_if(|edge| edge.0 == now && !edge.1) {
             self.hold(net, true);
             if self.campaign.upsets(net) {
-                (self.nodes[net].drive, self.nodes[net].due) = (None, NEVER);
+                (self.nodes[net].drive, self.nodes[net].due) = (None, Time::NEVER);
                 self.set_diverged(net, true);
             }
         }
@@ -233,7 +233,7 @@ impl<'a> Overlay<'a> {
         *holds = if start { *holds + 1 } else { *holds - 1 };
         let changed = *holds == u16::from(start);
         self.enqueue(net);
-        if self.campaign.fault.width() > 0 {
+        if self.campaign.fault.width() > Ticks::ZERO {
             self.show(net);
         } else if changed && !self.campaign.upsets(net) {
             self.tell_readers(net, start, |node| &mut node.struck);
@@ -243,7 +243,7 @@ impl<'a> Overlay<'a> {
     /// Step 2 of an instant, before any net has changed in it.
     fn decide(&mut self, gate: Net, now: Time) {
         let node = &self.nodes[gate];
-        if node.reads_input && now % 2 == 0 {
+        if node.reads_input && now.is_on_tick() {
             self.decide_after_inputs(gate, now);
         } else if node.due == now {
             self.decided.push((gate, false));
@@ -254,7 +254,7 @@ impl<'a> Overlay<'a> {
     fn decide_after_inputs(&mut self, gate: Net, now: Time) {
         let (circuit, timelines, node) = (self.campaign.circuit, self.timelines, &self.nodes[gate]);
         let (before, after) = (
-            timelines.seek(node.cursor, now - 1),
+            timelines.seek(node.cursor, now.previous()),
             timelines.seek(node.cursor, now),
         );
         let (before, after) = (timelines.entries[before], timelines.entries[after]);
@@ -269,7 +269,16 @@ impl<'a> Overlay<'a> {
         let guard = if after.time() < now {
             Trit::One
         } else {
-            let seen = |net: Net| timelines.value(net, now - Time::from(circuit.is_driven(net)));
+            let seen = |net: Net| {
+                timelines.value(
+                    net,
+                    if circuit.is_driven(net) {
+                        now.previous()
+                    } else {
+                        now
+                    },
+                )
+            };
             circuit
                 .guards(gate, |net| {
                     if self.nodes[net].is_x() {
@@ -324,7 +333,7 @@ impl<'a> Overlay<'a> {
         for &gate in &self.seen {
             let node = &mut self.nodes[gate];
             if node.guards.drive() != node.drive {
-                (node.drive, node.due) = (None, NEVER);
+                (node.drive, node.due) = (None, Time::NEVER);
             }
         }
     }
@@ -338,13 +347,15 @@ impl<'a> Overlay<'a> {
             if node.diverged {
                 let drive = node.guards.drive().filter(|_| !held);
                 if drive.is_none() || drive != node.drive {
-                    let delay = self.campaign.circuit.delay[gate];
+                    let circuit = self.campaign.circuit;
                     (node.drive, node.due) = (
                         drive,
-                        drive.map_or(NEVER, |value| now + delay[usize::from(value)]),
+                        drive.map_or(Time::NEVER, |value| now + circuit.delay(gate, value)),
                     );
-                    if node.deadline < 0 {
-                        node.deadline = foresight.mark(gate, now).map_or(NEVER, |mark| mark.start);
+                    if node.deadline < Time::ZERO {
+                        node.deadline = foresight
+                            .mark(gate, now)
+                            .map_or(Time::NEVER, |mark| mark.start);
                     }
                     if node.deadline < now && self.outcome.verdict == Verdict::Masked {
                         let since = self
@@ -355,7 +366,7 @@ impl<'a> Overlay<'a> {
                         self.outcome.verdict = foresight.verdict();
                         let need = |mark: &Mark| Need {
                             gate,
-                            from: mark.end - 1,
+                            from: mark.end.previous(),
                             to: now,
                             start: mark.start,
                         };
@@ -367,9 +378,9 @@ impl<'a> Overlay<'a> {
             let wake = if node.diverged || node.pins | node.struck != 0 {
                 node.next_change(gate, self.timelines).min(node.due)
             } else {
-                NEVER
+                Time::NEVER
             };
-            if std::mem::replace(&mut node.wake, wake) != wake && wake != NEVER {
+            if std::mem::replace(&mut node.wake, wake) != wake && wake != Time::NEVER {
                 self.wakes.add(wake, gate);
             }
         }
@@ -381,12 +392,12 @@ impl<'a> Overlay<'a> {
             // A long wave that hits one mark hits many, so looking up a few of its gates is enough.
             let count = self.record.stretches.len();
             let deadline = if count < 4 * recall::STRIDE || count.is_multiple_of(8) {
-                -1
+                Time::ZERO.previous()
             } else {
-                NEVER
+                Time::NEVER
             };
             (node.diverged, node.drive, node.due, node.deadline) =
-                (diverged, None, NEVER, deadline);
+                (diverged, None, Time::NEVER, deadline);
             if diverged {
                 self.record.begin(gate, self.now, node.cursor)
             } else {
@@ -399,7 +410,7 @@ impl<'a> Overlay<'a> {
                 gate,
                 from: self.campaign.end,
                 to: self.now,
-                start: 0,
+                start: Time::ZERO,
             }];
         }
         self.show(gate);
@@ -408,7 +419,7 @@ impl<'a> Overlay<'a> {
     /// Brings the readers of `net` up to date with whether it is X.
     fn show(&mut self, net: Net) {
         let node = &mut self.nodes[net];
-        let shown = node.diverged || node.holds > 0 && self.campaign.fault.width() > 0;
+        let shown = node.diverged || node.holds > 0 && self.campaign.fault.width() > Ticks::ZERO;
         if std::mem::replace(&mut node.shown, shown) == shown {
             return;
         }
@@ -452,7 +463,7 @@ impl Outcome {
         Self {
             verdict: Verdict::Masked,
             monotone: true,
-            region: 0..NEVER,
+            region: Time::ZERO..Time::NEVER,
             ending: Vec::new(),
             recalled: false,
         }

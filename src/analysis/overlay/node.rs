@@ -2,7 +2,7 @@
 
 use crate::analysis::timeline::{Entry, Timelines};
 use crate::rules::Net;
-use crate::sim::{Guards, NEVER, Time};
+use crate::sim::{Guards, Time};
 
 pub struct Node {
     /// The gate's timeline entry when it was last looked at.
@@ -38,9 +38,9 @@ impl Node {
         let circuit = timelines.circuit;
         Self {
             cursor: timelines.find(gate, near),
-            due: NEVER,
-            deadline: NEVER,
-            wake: NEVER,
+            due: Time::NEVER,
+            deadline: Time::NEVER,
+            wake: Time::NEVER,
             pins: 0,
             struck: 0,
             holds: 0,
@@ -75,7 +75,7 @@ impl Node {
         };
         let matters = |entry: &&Entry| {
             let guards = table[entry.inputs() | usize::from(self.pins)];
-            entry.time() == NEVER
+            entry.time() == Time::NEVER
                 || if self.diverged {
                     guards.drive() != self.drive
                 } else {

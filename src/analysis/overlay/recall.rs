@@ -3,7 +3,7 @@
 use super::{Foresight, Overlay};
 use crate::analysis::Verdict;
 use crate::analysis::memory::Need;
-use crate::sim::NEVER;
+use crate::sim::Time;
 
 /// A run consults the memory once it has this many stretches, and ever more rarely from then on.
 /// The tests' circuits are small.
@@ -24,8 +24,7 @@ impl Overlay<'_> {
         }
         let met = |need: Need| {
             let node = &self.nodes[need.gate];
-            let started =
-                |value| node.due - self.campaign.circuit.delay[need.gate][usize::from(value)];
+            let started = |value| node.due - self.campaign.circuit.delay(need.gate, value);
             node.diverged && node.drive.is_none_or(|value| started(value) > need.start)
         };
         if let Some(needs) = self.memory.ruins(self.now, met) {
@@ -41,13 +40,13 @@ impl Overlay<'_> {
         self.open.retain(|&(gate, _)| self.nodes[gate].diverged);
         self.open.extend(
             new.iter()
-                .filter(|stretch| stretch.until == NEVER)
-                .map(|stretch| (stretch.gate, 0)),
+                .filter(|stretch| stretch.until == Time::NEVER)
+                .map(|stretch| (stretch.gate, Time::ZERO)),
         );
         for (gate, until) in &mut self.open {
             *until = Some(self.nodes[*gate].due)
-                .filter(|&due| due != NEVER)
-                .unwrap_or(self.now + 1);
+                .filter(|&due| due != Time::NEVER)
+                .unwrap_or(self.now.next());
         }
         self.edges.is_empty() && self.memory.shelters(self.now, &mut self.open)
     }

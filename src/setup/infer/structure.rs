@@ -7,7 +7,7 @@ use crate::netlist::{Design, Driver, split_index};
 use crate::recognize::{Interface, PortIndex, nearest};
 use crate::rules::{Net, Trit};
 use crate::setup::{Binder, Plan};
-use crate::sim::{NEVER, Run};
+use crate::sim::{Change, Run, Time};
 use indexmap::{IndexMap, IndexSet};
 
 /// The most inputs that are tried as bare requests.
@@ -207,21 +207,26 @@ impl Reader<'_> {
 
     /// The free output that switches first when `input` rises in the resting circuit.
     fn first_answer(&self, input: PortIndex) -> Option<PortIndex> {
-        let (mut circuit, mut environment) =
-            (self.binder.circuit.clone(), self.plan.environment.clone());
-        environment
-            .synchronize(&mut circuit, std::iter::empty())
-            .ok()?;
+        let mut environment = self.plan.environment.clone();
         environment.monitored.fill(false);
-        const LATE: crate::sim::Time = NEVER / 16 * 2;
-        environment
-            .timed
-            .push((LATE, self.design.ports[input].net, Trit::One));
-        let (mut run, events) = (Run::new(&circuit, &environment), 8 * circuit.len());
-        run.advance(LATE - 2, |run| run.trace.events() > events)
+        let circuit = self
+            .binder
+            .circuit
+            .clone()
+            .synchronized(&environment, [])
             .ok()?;
-        (run.next_time() == LATE).then(|| run.take_trace())?;
-        run.advance(NEVER - 1, |run| run.trace.events() > events)
+        let (mut run, events) = (Run::new(&circuit, &environment), 8 * circuit.len());
+        // The input rises only after the circuit has had all the time to come to rest.
+        let late = Time::DISTANT.tick_start();
+        run.append_input(Change {
+            time: late,
+            net: self.design.ports[input].net,
+            value: Trit::One,
+        });
+        run.advance(late.previous(), |run| run.trace.events() > events)
+            .ok()?;
+        (run.next_time() == late).then(|| run.take_trace())?;
+        run.advance(Time::NEVER.previous(), |run| run.trace.events() > events)
             .ok()?;
         let mut changes = run
             .trace

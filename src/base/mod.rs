@@ -22,7 +22,7 @@ pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
 pub type Set<K> = rustc_hash::FxHashSet<K>;
 
 /// The files that a job has read and the warnings that it has gathered.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Context {
     pub sources: Sources,
     pub warnings: Vec<Diagnostic>,

@@ -70,6 +70,7 @@ pub struct Location {
     pub marked: Range<usize>,
 }
 
+#[derive(Clone)]
 struct File {
     path: PathBuf,
     /// `None` for a file that is only cited, as by Yosys's `src` attribute.
@@ -77,7 +78,7 @@ struct File {
     line_starts: OnceLock<Vec<u32>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sources {
     files: Vec<File>,
     cited: Map<String, u32>,

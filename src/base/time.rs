@@ -42,10 +42,6 @@ impl Femtos {
         self.0
     }
 
-    pub fn is_zero(self) -> bool {
-        self == Self::ZERO
-    }
-
     pub fn is_positive(self) -> bool {
         self > Self::ZERO
     }

@@ -110,9 +110,7 @@ fn figure<'w>(
     view: &View,
     whole: Range<Time>,
 ) -> Result<Figure<'w>> {
-    let femtos = |span: &Range<Time>| {
-        study.circuit.clock.femtos(span.start)..study.circuit.clock.femtos(span.end)
-    };
+    let femtos = |span: &Range<Time>| study.circuit.clock.span(span);
     let view = times(study, view)?.unwrap_or_else(|| legible(waves, femtos(&whole)));
     Ok(Figure {
         title: String::new(),
@@ -225,17 +223,9 @@ fn wires(study: &Study, report: &Report) -> String {
         .map(|(&net, found)| (net, found.p_fail))
         .collect();
     let mut wires: BTreeMap<(&str, &str), f64> = BTreeMap::new();
-    for signal in &design.names.signals {
-        for &found in signal
-            .wires()
-            .filter_map(|wire| p_fail.get(&design.net_of(wire)?))
-        {
-            let highest = wires
-                .entry((
-                    &design.names.scopes[signal.scope as usize].module,
-                    &signal.name,
-                ))
-                .or_default();
+    for (module, wire, net) in design.declared_bits() {
+        if let Some(&found) = p_fail.get(&net) {
+            let highest = wires.entry((module, wire)).or_default();
             *highest = highest.max(found);
         }
     }

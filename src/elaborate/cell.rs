@@ -8,7 +8,7 @@ use crate::hdl::{Body, Definition, Instance, Item, Module};
 use crate::library::Cell;
 use crate::netlist::Netlist;
 use crate::rules::PerEdge;
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub enum Target<'a> {
     /// A filler cell.
@@ -16,7 +16,7 @@ pub enum Target<'a> {
     Primitive,
     /// With the pin names by position, if a module gives them, and the instance's own delay.
     Cell {
-        cell: Rc<Cell>,
+        cell: Arc<Cell>,
         order: Option<&'a [(Name, Span)]>,
         delay: PerEdge<Option<Femtos>>,
     },
@@ -172,7 +172,7 @@ impl<'a> Elaborator<'a> {
                 self.bound = bindings;
                 let derived = self.derive(definition, &overrides);
                 self.bound.clear();
-                let cell = derived?.map(Rc::new);
+                let cell = derived?.map(Arc::new);
                 if let (Some(cell), Some(timing)) =
                     (&cell, self.catalog.library.timing(&definition.name))
                 {

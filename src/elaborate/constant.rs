@@ -9,12 +9,12 @@ use crate::base::{Diagnostic, Femtos, Result, Unit};
 use crate::hdl::{Base, Expr, Kind, Timescale, Type};
 use crate::netlist::Shape;
 use crate::rules::PerEdge;
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     /// With its layout, and whether it is signed.
-    Bits(Rc<[Bit]>, Rc<Shape>, bool),
+    Bits(Arc<[Bit]>, Arc<Shape>, bool),
     Real(f64),
 }
 

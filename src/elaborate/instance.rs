@@ -11,7 +11,7 @@ use crate::library::{Cell, Model, Origin, Pin};
 use crate::netlist::{self, Gate, RivalPin, Wire};
 use crate::rules::PerEdge;
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// One element of an array of instances, or the only one.
 #[derive(Clone, Copy)]
@@ -149,7 +149,7 @@ impl<'a> Elaborator<'a> {
         instance: &Instance,
         name: Name,
         element: Element,
-        cell: &Rc<Cell>,
+        cell: &Arc<Cell>,
         order: Option<&[(Name, Span)]>,
         delay: PerEdge<Option<Femtos>>,
     ) -> Result<()> {

@@ -31,7 +31,6 @@ use crate::base::{Context, Diagnostic, Map, Name, Result, Span, Unit, count, lim
 use crate::hdl::{Connection, Definition};
 use crate::library::{Cell, Model};
 use crate::netlist::{Netlist, Shape};
-use std::rc::Rc;
 use std::sync::Arc;
 
 pub struct Options {
@@ -70,7 +69,7 @@ pub fn elaborate(
         open: Vec::new(),
         iterations: 0,
         instances: 0,
-        bit: Rc::new(Shape::Bit),
+        bit: Arc::new(Shape::Bit),
         notes: Notes::default(),
     };
     elaborator.top(top)?;
@@ -99,13 +98,13 @@ struct Elaborator<'a> {
     /// The path delays of the module that is being elaborated.
     paths: Vec<reduce::Path>,
     /// By name and parameters. `None` for a module that is not one cell.
-    cells: Map<(Name, String), Option<Rc<Cell>>>,
+    cells: Map<(Name, String), Option<Arc<Cell>>>,
     primitives: Map<(Name, usize), Arc<Model>>,
     /// The modules that are being elaborated, with their parameters, outermost first.
     open: Vec<(Name, String)>,
     iterations: usize,
     instances: usize,
-    bit: Rc<Shape>,
+    bit: Arc<Shape>,
     notes: Notes,
 }
 

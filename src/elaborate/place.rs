@@ -8,14 +8,14 @@ use super::scope::Symbol;
 use crate::base::{Diagnostic, Result, Span};
 use crate::hdl::{Expr, Kind};
 use crate::netlist::{Shape, Wire};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// Some adjacent bits of a signal or of a value.
 pub struct Place {
     /// A signal's first wire, or the value's bits.
-    whole: std::result::Result<Wire, Rc<[Bit]>>,
+    whole: std::result::Result<Wire, Arc<[Bit]>>,
     offset: usize,
-    pub shape: Rc<Shape>,
+    pub shape: Arc<Shape>,
     pub signed: bool,
     /// How many more selects leave it with its sign.
     unpacked: usize,
@@ -168,7 +168,7 @@ impl Elaborator<'_> {
     }
 
     /// The range and the element that a select sees. What is no array is a vector of its bits.
-    fn as_array(&self, shape: &Shape) -> (i64, i64, Rc<Shape>) {
+    fn as_array(&self, shape: &Shape) -> (i64, i64, Arc<Shape>) {
         match shape {
             Shape::Array {
                 left,
@@ -239,7 +239,7 @@ impl Elaborator<'_> {
         let shape = if rest.is_none() {
             element
         } else {
-            Rc::new(Shape::Array {
+            Arc::new(Shape::Array {
                 left: count - 1,
                 right: 0,
                 element,

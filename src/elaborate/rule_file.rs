@@ -7,7 +7,6 @@ use crate::netlist::{Gate, Instance, Netlist, RivalPin, Shape, Wire};
 use crate::prs::{Rule, RuleFile};
 use crate::rules::{Function, Guard};
 use indexmap::{IndexMap, IndexSet};
-use std::rc::Rc;
 use std::sync::Arc;
 
 /// The rules of each net. In their guards, each net is the one wire that stands for all its aliases.
@@ -16,7 +15,7 @@ type ByNet = IndexMap<Wire, Vec<Rule>>;
 /// `name` is for a file that does not name its circuit. Each net's wire is its place in the file.
 pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<Netlist> {
     let mut netlist = Netlist::new(file.name.clone().unwrap_or(name.into()));
-    let bit = Rc::new(Shape::Bit);
+    let bit = Arc::new(Shape::Bit);
     for (name, &span) in &file.nets {
         netlist
             .names

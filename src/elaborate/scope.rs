@@ -7,14 +7,14 @@ use crate::hdl::{
     Base, Declaration, Declarator, Dimension, Direction, Directives, Function, Storage, Type,
 };
 use crate::netlist::{Scope, Shape, Wire};
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub enum Symbol<'a> {
     Signal(Declared),
     Constant(Value),
     /// Its layout, and whether it is signed.
-    Type(Result<(Rc<Shape>, bool)>),
+    Type(Result<(Arc<Shape>, bool)>),
     /// With the frame that it is declared in, whose names it sees.
     Function(&'a Function, usize),
     /// A name whose use is an error.
@@ -26,7 +26,7 @@ pub enum Symbol<'a> {
 #[derive(Clone)]
 pub struct Declared {
     pub first: Wire,
-    pub shape: Rc<Shape>,
+    pub shape: Arc<Shape>,
     pub signed: bool,
     /// How many of its dimensions stand after its name. Selects in those keep the sign.
     pub unpacked: usize,
@@ -127,7 +127,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A type's layout, and whether it is signed.
-    pub fn shape(&mut self, ty: &Type) -> Result<(Rc<Shape>, bool)> {
+    pub fn shape(&mut self, ty: &Type) -> Result<(Arc<Shape>, bool)> {
         let (base, signed) = match &ty.base {
             Base::Implicit | Base::Real => (self.bit.clone(), false),
             Base::Named(name, span) => match (self.lookup(name), &**name) {
@@ -156,7 +156,7 @@ impl<'a> Elaborator<'a> {
                 };
                 let shape = Shape::Struct(members.iter().rev().map(member).collect::<Result<_>>()?);
                 limits::WIDTH.check(shape.width().wrapping_sub(1))?;
-                (Rc::new(shape), false)
+                (Arc::new(shape), false)
             }
         };
         Ok((
@@ -167,10 +167,10 @@ impl<'a> Elaborator<'a> {
 
     fn array(
         &mut self,
-        element: Rc<Shape>,
+        element: Arc<Shape>,
         dimensions: &[Dimension],
         limit: &limits::Limit,
-    ) -> Result<Rc<Shape>> {
+    ) -> Result<Arc<Shape>> {
         dimensions
             .iter()
             .rev()
@@ -184,7 +184,7 @@ impl<'a> Elaborator<'a> {
                     .check(dimensions.len())
                     .and(limit.check(shape.width()))
                     .map_err(|error| error.at(left.span))?;
-                Ok(Rc::new(shape))
+                Ok(Arc::new(shape))
             })
     }
 
@@ -220,7 +220,7 @@ impl<'a> Elaborator<'a> {
     fn declare_one(
         &mut self,
         net: &Declarator,
-        shape: Rc<Shape>,
+        shape: Arc<Shape>,
         signed: bool,
         direction: Option<Direction>,
         named: bool,

@@ -7,7 +7,7 @@ use crate::hdl::flip_flop;
 use crate::rules::{Function, Guard};
 use indexmap::{IndexMap, IndexSet};
 use pest::iterators::Pair;
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/genlib.pest"]
@@ -44,7 +44,7 @@ pub fn read(text: &Text, unit: Unit) -> Result<Cells> {
         (
             name.into(),
             cell(&entries, unit)
-                .map(Rc::new)
+                .map(Arc::new)
                 .map_err(|error| error.at(span)),
         )
     };

@@ -6,7 +6,7 @@ use super::{Cell, Cells, Delays, Origin, Output};
 use crate::base::{Diagnostic, Name, Result, Span, Text, limits};
 use crate::hdl::{flip_flop, no_rule_form};
 use crate::rules::{Drive, Function, Guard, Trit};
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub fn read(text: &Text) -> Result<Cells> {
     let root = parse(text)?;
@@ -25,7 +25,7 @@ pub fn read(text: &Text) -> Result<Cells> {
                 pins: group.pins(),
             }
             .cell()
-            .map(Rc::new)
+            .map(Arc::new)
             .map_err(|error| error.at(span)),
         )
     };

@@ -14,14 +14,14 @@ pub use yaml::{CellTiming, edge_delays};
 
 use crate::base::{Name, Result, Sources, Text, Unit};
 use indexmap::IndexMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub const BUILTIN: &str = include_str!("builtin.yaml");
 
 /// A cell that has no rule form is an error only if a design uses it.
-pub type Cells = IndexMap<Name, Result<Rc<Cell>>>;
+pub type Cells = IndexMap<Name, Result<Arc<Cell>>>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Library {
     /// From YAML. These replace any other definition of the same name.
     pub written: Cells,

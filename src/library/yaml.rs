@@ -5,11 +5,12 @@ use super::{Cell, Delays, Library, Model, Output, with_state};
 use crate::base::yaml::{self, Fields, Node, Value};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, Text, Unit, limits, matcher};
 use crate::rules::{Function, Guard, PerEdge};
-use std::rc::Rc;
+use std::sync::Arc;
 
 type EdgeDelays = PerEdge<Option<Femtos>>;
 
 /// The delays that one entry gives to the cells of its name, which may be a pattern.
+#[derive(Clone)]
 pub struct CellTiming {
     pub name: String,
     pub span: Span,
@@ -18,6 +19,7 @@ pub struct CellTiming {
     outputs: Vec<OutputTiming>,
 }
 
+#[derive(Clone)]
 struct OutputTiming {
     name: Node,
     whole: EdgeDelays,
@@ -168,7 +170,7 @@ pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
             timing.check(&cell)?;
             library
                 .written
-                .insert(name.text()?.into(), Ok(Rc::new(cell)));
+                .insert(name.text()?.into(), Ok(Arc::new(cell)));
         } else if !timed {
             return Err(conflict(
                 "this cell has neither a function nor a delay",

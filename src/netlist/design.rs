@@ -167,6 +167,15 @@ impl Design {
         }
     }
 
+    /// The net of each declared bit, with the names of the module and the signal that declare it.
+    pub fn declared_bits(&self) -> impl Iterator<Item = (&str, &str, Net)> {
+        self.names.signals.iter().flat_map(move |signal| {
+            let module = &*self.names.scopes[signal.scope as usize].module;
+            let nets = signal.wires().filter_map(|wire| self.net_of(wire));
+            nets.map(move |net| (module, &*signal.name, net))
+        })
+    }
+
     /// Every alias of every net.
     fn aliases(&self) -> impl Iterator<Item = (String, Net)> {
         self.names

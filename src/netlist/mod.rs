@@ -25,6 +25,7 @@ use petgraph::unionfind::UnionFind;
 use std::sync::Arc;
 
 /// A cell, a primitive or an assignment.
+#[derive(Clone)]
 pub struct Instance {
     pub scope: u32,
     /// Empty if it has none.
@@ -35,10 +36,11 @@ pub struct Instance {
     pub module: Name,
     pub span: Span,
     /// The cell's pins, for telling those that time nothing from those that do not exist.
-    pub pins: Option<std::rc::Rc<crate::library::Cell>>,
+    pub pins: Option<Arc<crate::library::Cell>>,
 }
 
 /// One output of an instance.
+#[derive(Clone)]
 pub struct Gate {
     pub instance: u32,
     pub model: Arc<Model>,
@@ -65,6 +67,7 @@ pub struct RivalPin {
 }
 
 /// A pin that must have one level for its cell's model to give anything but x.
+#[derive(Clone)]
 pub struct Supply {
     pub wire: Wire,
     pub level: bool,
@@ -74,6 +77,7 @@ pub struct Supply {
 }
 
 /// Something that has no rule form, and so leaves the wires that it drives without a value.
+#[derive(Clone)]
 pub struct Unmodelled {
     pub error: Diagnostic,
     pub wires: Vec<Wire>,
@@ -82,6 +86,7 @@ pub struct Unmodelled {
 }
 
 /// An assignment of a constant that an `initial` block makes after time 0.
+#[derive(Clone)]
 pub struct ScriptStep {
     pub time: Femtos,
     pub wire: Wire,
@@ -89,7 +94,7 @@ pub struct ScriptStep {
     pub span: Span,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Netlist {
     pub top: Name,
     pub names: Names,

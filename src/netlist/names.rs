@@ -1,8 +1,8 @@
 //! The names of wires. Every declared bit is a wire; connected wires are aliases of one net.
 
 use crate::base::{Map, Name, Result, Span, limits};
-use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::OnceLock;
 
 pub type Wire = u32;
 
@@ -13,18 +13,18 @@ pub enum Shape {
     Array {
         left: i64,
         right: i64,
-        element: Rc<Shape>,
+        element: Arc<Shape>,
     },
     /// Members from the least significant one.
-    Struct(Vec<(Name, Rc<Shape>)>),
+    Struct(Vec<(Name, Arc<Shape>)>),
 }
 
 impl Shape {
-    pub fn vector(width: usize) -> Rc<Self> {
-        Rc::new(Self::Array {
+    pub fn vector(width: usize) -> Arc<Self> {
+        Arc::new(Self::Array {
             left: width as i64 - 1,
             right: 0,
-            element: Rc::new(Self::Bit),
+            element: Arc::new(Self::Bit),
         })
     }
 
@@ -76,6 +76,7 @@ impl Shape {
 }
 
 /// A module instance or a generate block.
+#[derive(Clone)]
 pub struct Scope {
     /// Empty for the top, and otherwise ending in a dot.
     pub prefix: String,
@@ -84,10 +85,11 @@ pub struct Scope {
     pub hidden: bool,
 }
 
+#[derive(Clone)]
 pub struct Signal {
     pub scope: u32,
     pub name: Name,
-    pub shape: Rc<Shape>,
+    pub shape: Arc<Shape>,
     pub first: Wire,
     pub span: Span,
     pub port: bool,
@@ -108,13 +110,13 @@ impl Signal {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Names {
     pub scopes: Vec<Scope>,
     pub signals: Vec<Signal>,
     pub wires: Wire,
-    by_path: OnceCell<Map<String, usize>>,
-    by_stem: OnceCell<Map<String, Vec<(i64, Wire)>>>,
+    by_path: OnceLock<Map<String, usize>>,
+    by_stem: OnceLock<Map<String, Vec<(i64, Wire)>>>,
 }
 
 impl Names {
@@ -129,7 +131,7 @@ impl Names {
         &mut self,
         scope: u32,
         name: Name,
-        shape: Rc<Shape>,
+        shape: Arc<Shape>,
         span: Span,
     ) -> Result<usize> {
         let first = self

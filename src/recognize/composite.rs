@@ -11,7 +11,6 @@ use crate::rules::{Drive, Function, Net, PerNet, Trit};
 use indexmap::{IndexMap, IndexSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
-use std::rc::Rc;
 use std::sync::Arc;
 
 /// The most gates on the way round a loop.
@@ -59,7 +58,7 @@ struct Finder<'a> {
     readers: PerNet<Vec<Net>>,
     /// For each combinational gate that is on a loop of such gates, the number of its component.
     component: Map<Net, usize>,
-    classes: Map<Vec<Drive>, (Arc<Function>, Rc<Class>)>,
+    classes: Map<Vec<Drive>, (Arc<Function>, Arc<Class>)>,
 }
 
 /// Replaces the node of each composite's output by the gate that it amounts to.
@@ -299,7 +298,7 @@ impl<'a> Finder<'a> {
         let table: Vec<Drive> = table.collect::<Option<_>>()?;
         let (function, class) = self.classes.entry(table).or_insert_with_key(|table| {
             let function = Function::from_table(table);
-            let class = Rc::new(classify(&function));
+            let class = Arc::new(classify(&function));
             (Arc::new(function), class)
         });
         Some(Node {

@@ -9,7 +9,6 @@ use crate::base::{Map, ti_vec};
 use crate::netlist::{Design, Driver};
 use crate::rules::{Function, Gate, Guard, Net, PerNet};
 use indexmap::IndexSet;
-use std::rc::Rc;
 use std::sync::Arc;
 
 /// A net at one of its two levels.
@@ -22,7 +21,7 @@ pub struct Literal {
 #[derive(Clone)]
 pub struct Node {
     pub function: Arc<Function>,
-    pub class: Rc<Class>,
+    pub class: Arc<Class>,
     pub inputs: Vec<Net>,
 }
 
@@ -114,15 +113,15 @@ impl Graph {
 
 /// One node for each gate, before composites are merged.
 pub fn plain_nodes(design: &Design) -> PerNet<Option<Node>> {
-    let mut classes: Map<Arc<Function>, Rc<Class>> = Map::default();
+    let mut classes: Map<Arc<Function>, Arc<Class>> = Map::default();
     let node = |net: Net| {
         let gate = design.drawn(net)?;
         let (function, inputs) = distinct_inputs(design, gate);
         let class = match gate.rivals[..] {
-            [_, ..] if function.holds_state => Rc::new(Class::new(Family::Other, "mutex")),
+            [_, ..] if function.holds_state => Arc::new(Class::new(Family::Other, "mutex")),
             _ => classes
                 .entry(function.clone())
-                .or_insert_with(|| Rc::new(classify(&function)))
+                .or_insert_with(|| Arc::new(classify(&function)))
                 .clone(),
         };
         Some(Node {

@@ -92,6 +92,7 @@ pub const DELAY_MODELS: [(&str, DelayModel); 2] =
 pub type Keys = Vec<(&'static str, Node)>;
 
 /// A setup file, with the command line's values in place of its own.
+#[derive(Clone)]
 pub struct Setup {
     root: Node,
     /// The file's folder, or `None` if there is no file.

@@ -105,3 +105,19 @@ fn a_stalled_circuit_says_what_it_waits_for() {
     );
     insta::assert_snapshot!("stalled", said);
 }
+
+#[test]
+fn a_warning_with_no_place_has_no_margin() {
+    let lab = Lab::new();
+    lab.write("m.v", "module m (input a, output y); not (y, a); endmodule");
+    assert_eq!(
+        lab.sh("qdiscope rules m.v").err,
+        "warning[unit-delays]: the netlist has no delays, so every gate takes 1 ns\n \
+         = help: give real delays with --sdf, or in a YAML library with --cells\n\n"
+    );
+    let coloured = lab.sh("CLICOLOR_FORCE=1 NO_COLOR= qdiscope rules m.v").err;
+    assert!(
+        coloured.contains('\x1b') && !coloured.contains('|'),
+        "{coloured}"
+    );
+}

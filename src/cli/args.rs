@@ -43,6 +43,11 @@ pub enum Command {
     Library(Library),
     /// Build the Yosys plugin
     Plugin(Plugin),
+    /// Look up an error or a warning: its cause, an example and the remedy
+    Diagnostic {
+        /// The name in the message's brackets, such as `two-drivers` [default: list all names]
+        name: Option<String>,
+    },
     /// Print the JSON Schema of a file format
     Schema { kind: Schema },
     /// Print a completion script for a shell

@@ -2,10 +2,12 @@
 
 mod analyze;
 mod args;
+mod catalogue;
 mod console;
 mod describe;
 mod figures;
 mod init;
+mod lookup;
 mod output;
 mod resources;
 mod slurm;
@@ -58,6 +60,7 @@ fn run(command: &Command, console: &mut Console) -> Result<Outcome> {
         Command::Init(args) => init::run(args, console),
         Command::Library(args) => tools::library(args, console),
         Command::Plugin(args) => tools::plugin(args),
+        Command::Diagnostic { name } => lookup::run(name.as_deref()),
         Command::Schema { kind } => tools::schema(*kind),
         Command::Completions { shell } => tools::completions(*shell),
     }

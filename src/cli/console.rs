@@ -1,5 +1,6 @@
 //! Standard error: diagnostics, notes and the progress bar.
 
+use super::catalogue;
 use crate::analysis::Progress;
 use crate::base::{Context, Diagnostic};
 use annotate_snippets::Level;
@@ -23,7 +24,17 @@ pub fn note(text: &str) {
 }
 
 pub fn show_error(error: &Diagnostic) {
-    note(&error.render(Level::ERROR, in_colour()));
+    note(&render(error, Level::ERROR));
+}
+
+fn render(diagnostic: &Diagnostic, level: Level) -> String {
+    // The tests run a debug build, so this catches a name that their search of the source misses.
+    debug_assert!(
+        catalogue::find(diagnostic.code()).is_some(),
+        "`{}` has no section in docs/diagnostics.md",
+        diagnostic.code()
+    );
+    diagnostic.render(level, in_colour())
 }
 
 impl<'c> Console<'c> {
@@ -33,13 +44,8 @@ impl<'c> Console<'c> {
 
     pub fn show_warnings(&mut self) {
         for warning in &self.context.warnings[self.shown..] {
-            note(
-                &(warning
-                    .clone()
-                    .located(&self.context.sources)
-                    .render(Level::WARNING, in_colour())
-                    + "\n"),
-            );
+            let warning = warning.clone().located(&self.context.sources);
+            note(&(render(&warning, Level::WARNING) + "\n"));
         }
         self.shown = self.context.warnings.len();
     }

@@ -7,6 +7,7 @@ fn read(path: &str) -> String {
 }
 
 /// Blocks marked `sh` are run, a page at a time. Those marked `shell` need a cluster, a build or the user's files.
+/// Those marked `bash` are the examples of diagnostics, which `catalogue.rs` runs.
 #[test]
 fn the_commands_run_and_print_what_is_shown() {
     let (lab, mut blocks) = (Lab::new(), 0);
@@ -44,17 +45,16 @@ fn the_readme_s_picture_is_the_product_s() {
 }
 
 #[test]
-fn every_diagnostic_and_limit_is_listed() {
+fn every_limit_is_listed() {
     let source = Lab::new().ok("cat $(find \"$ROOT\"/src -name '*.rs')");
-    let quoted = |after: &'static str| {
-        source
-            .split(after)
-            .skip(1)
-            .filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next())
-    };
-    let (diagnostics, limits) = (read("docs/diagnostics.md"), read("docs/limits.md"));
-    assert!(quoted("Diagnostic::new(").count() > 80);
-    quoted("Diagnostic::new(")
-        .for_each(|code| assert!(diagnostics.contains(&format!("`{code}`")), "{code}"));
-    quoted("    what:").for_each(|what| assert!(limits.contains(what), "{what}"));
+    let limits: Vec<&str> = source
+        .split("    what:")
+        .skip(1)
+        .filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next())
+        .collect();
+    let page = read("docs/limits.md");
+    assert!(limits.len() > 10);
+    for what in limits {
+        assert!(page.contains(what), "{what}");
+    }
 }

@@ -1,6 +1,7 @@
 //! Tests of the `qdiscope` binary, as a user runs it. They are one crate, so that they link once.
 
 mod cases;
+mod catalogue;
 mod cells;
 mod decisions;
 mod delays;

@@ -37,6 +37,15 @@ fn render(diagnostic: &Diagnostic, level: Level) -> String {
     diagnostic.render(level, in_colour())
 }
 
+/// Tells a person at a terminal how to look up `name`. Logs and scripts get no such line.
+pub fn point_to_lookup(name: &str) {
+    if std::io::stderr().is_terminal() {
+        note(&format!(
+            "For the cause, an example and the remedy, run `qdiscope diagnostic {name}`."
+        ));
+    }
+}
+
 impl<'c> Console<'c> {
     pub fn new(context: &'c mut Context) -> Self {
         Self { context, shown: 0 }

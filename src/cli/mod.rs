@@ -32,18 +32,32 @@ enum Outcome {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     output::clean_up_on_interrupt();
+    let mut last_warning = None;
     let outcome = with_context(|context| {
         resources::start_workers(cli.jobs.map(usize::from))?;
         resources::watch_memory();
         let mut console = Console::new(context);
         let outcome = run(&cli.command, &mut console);
         console.show_warnings();
+        last_warning = context.warnings.last().map(Diagnostic::code);
         outcome
     });
-    ExitCode::from(outcome.map_or_else(
+    let last_shown = outcome
+        .as_ref()
+        .err()
+        .map(Diagnostic::code)
+        .or(last_warning);
+    let status = outcome.map_or_else(
         |error| (console::show_error(&error), 2).1,
         |outcome| outcome as u8,
-    ))
+    );
+    // A failed lookup has said how to go on already.
+    if let Some(name) = last_shown
+        && !matches!(cli.command, Command::Diagnostic { .. })
+    {
+        console::point_to_lookup(name);
+    }
+    ExitCode::from(status)
 }
 
 fn run(command: &Command, console: &mut Console) -> Result<Outcome> {

@@ -174,3 +174,36 @@ fn the_help_mentions_the_lookup() {
             .contains("qdiscope diagnostic ")
     );
 }
+
+#[test]
+fn only_a_terminal_is_pointed_to_the_lookup() {
+    const POINTER: &str = "For the cause, an example and the remedy, run `qdiscope diagnostic";
+    let lab = Lab::new();
+    lab.write("m.v", "module m (input a, output y); not (y, a); endmodule");
+    assert!(
+        !lab.refused("rules missing.v", "unreadable-file")
+            .contains(POINTER)
+    );
+    if !has(&["python:pty"]) {
+        return;
+    }
+    let on_terminal = |arguments: &str| {
+        let spawn = "import pty, sys; pty.spawn(sys.argv[1:])";
+        lab.ok(&format!("python3 -c '{spawn}' qdiscope {arguments}"))
+    };
+    for (arguments, name) in [
+        ("rules m.v", "unit-delays"),
+        ("rules m.v -o missing/m.prs", "unwritable-file"),
+    ] {
+        let said = on_terminal(arguments);
+        assert!(
+            said.trim_end().ends_with(&format!("{POINTER} {name}`.")),
+            "{said}"
+        );
+        assert_eq!(said.matches(POINTER).count(), 1, "{said}");
+    }
+    for arguments in ["library", "diagnostic meltdown"] {
+        let said = on_terminal(arguments);
+        assert!(!said.is_empty() && !said.contains(POINTER), "{said}");
+    }
+}

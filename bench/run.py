@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 QDISCOPE = ROOT / "target/release/qdiscope"
-GENERATOR = ROOT / "../shared/tools/circuits.py"
+GENERATOR = ROOT / "bench/circuits.py"
 
 
 @dataclass

@@ -57,9 +57,9 @@ fn a_sample_is_labelled_and_brackets_the_exact_answer() {
 
 #[test]
 fn the_benchmark_pipeline_has_its_known_windows() {
-    if has(&["shared", "python3"]) {
+    if has(&["python3"]) {
         let lab = Lab::new();
-        lab.ok("python3 \"$SHARED\"/tools/circuits.py 32 8 400000 p");
+        lab.ok("python3 \"$ROOT\"/bench/circuits.py 32 8 400000 p");
         let report = lab.analyze("-s p/setup.yaml");
         assert_eq!(
             format!("{:.12}", number(&report["p_fail"])),

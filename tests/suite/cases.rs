@@ -1,55 +1,54 @@
-//! The reference cases, whose windows an independent program found.
+//! The reference cases, whose windows an independent program found: see `testdata/cases/README.md`.
 
 use crate::support::*;
+use serde_json::Value;
 
-const CASES: [&str; 5] = [
-    "muller3",
-    "muller3_slow_sink",
-    "muller3_slow_source",
-    "pipe4x3_short_lookahead",
-    "ring20",
-];
-
-#[test]
-fn the_bundled_cases_have_their_windows_by_both_methods() {
-    let lab = Lab::new();
-    for case in CASES {
-        let expected = serde_json::from_str(&lab.ok(&format!(
-            "cat \"$ROOT\"/testdata/cases/{case}/expected.json"
-        )))
-        .unwrap();
-        for method in ["sweep", "exhaustive"] {
-            let report = lab.analyze(&format!(
-                "-s \"$ROOT\"/testdata/cases/{case}/setup.yaml --method {method}"
-            ));
-            assert_eq!(windows(&report), windows(&expected), "{case} by {method}");
-        }
-    }
+fn our_cases() -> Vec<String> {
+    let folders = Lab::new().ok("ls -d \"$ROOT\"/testdata/cases/*/");
+    folders.lines().map(String::from).collect()
 }
 
-#[test]
-fn all_shared_cases_pass_by_both_methods() {
-    if has(&["shared", "python3"]) {
-        for method in ["sweep", "exhaustive"] {
-            let said = Lab::new().ok(&format!(
-                "python3 \"$SHARED\"/tools/check_cases.py qdiscope --method {method}"
-            ));
+/// Empty if `../shared` is absent.
+fn third_party_cases() -> Vec<String> {
+    if !has(&["shared"]) {
+        return Vec::new();
+    }
+    let folders = Lab::new().ok("ls -d \"$SHARED\"/cases/{published_*,umul4x4}/");
+    folders.lines().map(String::from).collect()
+}
+
+fn analyze(case: &str, options: &str) -> Value {
+    let folder = shlex::try_quote(case).unwrap();
+    Lab::new().analyze(&format!("-s {folder}setup.yaml {options}"))
+}
+
+fn assert_expected_windows(cases: &[String], method: &str) {
+    for case in cases {
+        let expected = std::fs::read_to_string(format!("{case}expected.json")).unwrap();
+        let expected: Value = serde_json::from_str(&expected).unwrap();
+        let report = analyze(case, &format!("--method {method}"));
+        assert_eq!(windows(&report), windows(&expected), "{case} by {method}");
+
+        let same_p_fail = |ours: &Value, theirs: &Value| {
+            (number(&ours["p_fail"]) - number(&theirs["p_fail"])).abs() < 1e-6
+        };
+        assert!(same_p_fail(&report, &expected), "{case} by {method}");
+        for net in list(&expected["nets"]) {
+            let ours = list(&report["nets"])
+                .iter()
+                .find(|ours| ours["name"] == net["name"]);
             assert!(
-                said.contains("umul4x4: ok") && said.contains(" 0 failed"),
-                "{said}"
+                same_p_fail(ours.unwrap(), net),
+                "{case} by {method}: {}",
+                net["name"]
             );
         }
     }
 }
 
-#[test]
-fn harsher_faults_keep_every_window() {
-    if !has(&["shared"]) {
-        return;
-    }
-    let lab = Lab::new();
-    for case in lab.ok("cd \"$SHARED\"/cases; ls */setup.yaml").lines() {
-        let run = |fault: &str| lab.analyze(&format!("-s \"$SHARED\"/cases/{case} {fault}"));
+fn assert_harsher_faults_keep_every_window(cases: &[String]) {
+    for case in cases {
+        let run = |fault| analyze(case, fault);
         let (pulse, narrow) = (run(""), run("--pulse-width 1"));
         for (mild, harsh) in [
             (&pulse, &run("--fault upset")),
@@ -58,7 +57,7 @@ fn harsher_faults_keep_every_window() {
         ] {
             for (mild, harsh) in list(&mild["nets"]).iter().zip(list(&harsh["nets"])) {
                 for window in list(&mild["windows"]) {
-                    let holds = |wide: &serde_json::Value| {
+                    let holds = |wide: &Value| {
                         number(&wide[0]) <= number(&window[0])
                             && number(&wide[1]) >= number(&window[1])
                     };
@@ -71,6 +70,33 @@ fn harsher_faults_keep_every_window() {
             }
         }
     }
+}
+
+#[test]
+fn the_sweep_finds_the_windows_of_our_cases() {
+    assert_expected_windows(&our_cases(), "sweep");
+}
+
+#[test]
+fn all_our_cases_pass_by_exhaustive_injection() {
+    assert_expected_windows(&our_cases(), "exhaustive");
+}
+
+#[test]
+fn all_third_party_cases_pass_by_both_methods() {
+    let cases = third_party_cases();
+    assert_expected_windows(&cases, "sweep");
+    assert_expected_windows(&cases, "exhaustive");
+}
+
+#[test]
+fn harsher_faults_keep_every_window_of_our_cases() {
+    assert_harsher_faults_keep_every_window(&our_cases());
+}
+
+#[test]
+fn harsher_faults_keep_every_window_of_third_party_cases() {
+    assert_harsher_faults_keep_every_window(&third_party_cases());
 }
 
 #[test]

@@ -11,44 +11,47 @@ pub const MULLER: &str = "-s examples/muller/setup.yaml";
 pub const ADDER: &str = "-s examples/adder/setup.yaml";
 pub const OSU018: &str = "/usr/share/qflow/tech/osu018";
 
-/// Whether a test can go on. What is absent skips it, with a message, except under `CI=true`.
-fn present(found: bool, what: &str) -> bool {
-    assert!(
-        found || std::env::var("CI").as_deref() != Ok("true"),
-        "CI needs {what}"
-    );
-    if !found {
-        // Straight to the stream, as the test runner hides `eprintln!`.
-        let line = format!(
-            "skipped {}: needs {what}\n",
-            std::thread::current().name().unwrap_or("")
-        );
-        std::io::stderr().write_all(line.as_bytes()).unwrap();
-    }
-    found
-}
-
-/// Each of `needs` is a program, an absolute path, `shared`, or `python:MODULE`.
+/// Whether a test can go on. If not, it is skipped with a message.
+///
+/// Each of `needs` is a program, an absolute path, `python:MODULE`, or `shared` for the third-party files.
+/// Under `CI=true` only those files may be absent, as `.ci/run` installs everything else.
 pub fn has(needs: &[&str]) -> bool {
-    let succeeds = |script: String| {
-        Command::new("sh")
-            .args(["-c", &script])
-            .output()
-            .unwrap()
-            .status
-            .success()
+    let Some(&absent) = needs.iter().find(|need| !is_present(need)) else {
+        return true;
     };
-    needs
-        .iter()
-        .all(|&need| match need.strip_prefix("python:") {
-            Some(module) => present(succeeds(format!("python3 -c 'import {module}'")), need),
-            None if need == "shared" => present(shared().is_dir(), "../shared"),
-            None if need.starts_with('/') => present(Path::new(need).exists(), need),
-            None => present(succeeds(format!("command -v {need}")), need),
-        })
+    let what = if absent == "shared" {
+        "the third-party files in ../shared"
+    } else {
+        assert!(
+            std::env::var("CI").as_deref() != Ok("true"),
+            "CI needs {absent}"
+        );
+        absent
+    };
+    // Straight to the stream, as the test runner hides `eprintln!`.
+    let line = format!(
+        "skipped {}: needs {what}\n",
+        std::thread::current().name().unwrap_or("")
+    );
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
+    false
 }
 
-pub fn shared() -> PathBuf {
+fn is_present(need: &str) -> bool {
+    let succeeds = |script: String| {
+        let output = Command::new("sh").args(["-c", &script]).output();
+        output.unwrap().status.success()
+    };
+    match need.strip_prefix("python:") {
+        Some(module) => succeeds(format!("python3 -c 'import {module}'")),
+        // The folder beside a clone may be an unrelated one of the same name.
+        None if need == "shared" => shared().join("netlists").is_dir(),
+        None if need.starts_with('/') => Path::new(need).exists(),
+        None => succeeds(format!("command -v {need}")),
+    }
+}
+
+fn shared() -> PathBuf {
     Path::new(ROOT).join("../shared")
 }
 

@@ -2,6 +2,7 @@
 # Fuzzes each reader for some seconds: run.sh [SECONDS [READER...]]. Needs `cargo install cargo-fuzz`.
 set -eu
 cd "$(dirname "$0")"
+cp -p manifest.toml Cargo.toml
 seconds=${1:-60}
 [ $# -gt 1 ] && shift || set -- $(ls seeds)
 for READER in "$@"; do

@@ -11,7 +11,7 @@ cd "$work/clone"
 cargo package --locked --no-verify --quiet
 tar -xf "$root"/target/package/qdiscope-*.crate -C "$work"
 cd "$work"
-cargo install --locked --debug --quiet --root from-git --git "file://$work/clone" qdiscope
+cargo install --locked --debug --quiet --root from-git --git "file://$work/clone"
 cargo install --locked --debug --quiet --root from-crate --path qdiscope-*/
 rm -rf clone qdiscope-*/
 

@@ -30,6 +30,8 @@ TaskProlog=$work/prolog
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=1
 PartitionName=all Nodes=localhost Default=YES State=UP
 END
+# With cgroup v2, slurmd needs systemd, which a container lacks.
+echo CgroupPlugin=cgroup/v1 > cgroup.conf
 cat > prolog <<END
 #!/bin/sh
 if [ "\$SLURM_ARRAY_TASK_ID" = 2 ] && mkdir "$work/killed" 2>/dev/null; then kill -KILL \$PPID; fi

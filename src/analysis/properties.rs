@@ -4,8 +4,10 @@
 use super::*;
 use crate::base::Femtos;
 use crate::base::random::Random;
-use crate::rules::{Drive, Function, Gate, Guard, Rival, RuleSet, Trit};
-use crate::sim::{Change, Channel, Clock, Environment, Lane, Role, Run, Tokens};
+use crate::rules::{Drive, Function, Gate, Guard, Net, Rival, RuleSet, Trit};
+use crate::sim::{
+    Change, Channel, Circuit, Clock, Environment, Lane, Role, Run, Ticks, Time, Tokens,
+};
 use rayon::prelude::*;
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! How one gate stands in an overlay run.
 
-use crate::analysis::timeline::{Entry, Timelines};
+use crate::analysis::shortcuts::timeline::{Entry, Timelines};
 use crate::rules::Net;
 use crate::sim::{Guards, Time};
 

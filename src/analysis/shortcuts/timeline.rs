@@ -1,7 +1,7 @@
 //! The fault-free run as each gate sees it: its own value and its inputs', from change to change.
 
-use super::Campaign;
 use super::marks::Mark;
+use crate::analysis::Campaign;
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Circuit, Guards, Reader, Time};

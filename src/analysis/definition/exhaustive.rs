@@ -1,7 +1,7 @@
 //! The definition: a faulty run for every victim and every tick.
 
-use super::inject::{Replay, input_changes};
-use super::{Campaign, Progress, Verdict, Windows};
+use super::replay::{Replay, input_changes};
+use crate::analysis::{Campaign, Progress, Verdict, Windows};
 use rayon::prelude::*;
 
 pub fn exhaustive(campaign: &Campaign, progress: Progress) -> Vec<Windows> {

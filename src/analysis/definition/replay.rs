@@ -1,6 +1,6 @@
 //! One faulty run in the plain simulator.
 
-use super::{Campaign, Fault, Verdict};
+use crate::analysis::{Campaign, Fault, Verdict};
 use crate::rules::{Net, Trit};
 use crate::sim::{Simulator, Time};
 

@@ -13,7 +13,7 @@ const KEPT: usize = 128;
 
 /// The X of one masked run.
 #[derive(Default)]
-struct Haven {
+struct MaskedRun {
     /// When that run was followed.
     span: Range<Time>,
     /// For each gate, its last stretch.
@@ -32,7 +32,7 @@ pub struct Need {
 }
 
 /// What one bad run needed. At any time in `span`, the needs that are then in force lead to the rest.
-pub struct Ruin {
+pub struct FailedRun {
     span: Range<Time>,
     /// In order of `to`.
     needs: Vec<Need>,
@@ -43,11 +43,11 @@ pub struct Ruin {
 /// The most recently useful runs come first.
 #[derive(Default)]
 pub struct Memory {
-    havens: VecDeque<Haven>,
-    ruins: VecDeque<Ruin>,
+    havens: VecDeque<MaskedRun>,
+    ruins: VecDeque<FailedRun>,
 }
 
-impl Haven {
+impl MaskedRun {
     /// Whether `gate` is X at `now`, and stays so at least until `until`.
     fn holds(&self, gate: Net, now: Time, until: Time) -> bool {
         let places = std::iter::successors(self.last.get(&gate).copied(), |&place| {
@@ -60,7 +60,7 @@ impl Haven {
     }
 }
 
-impl Ruin {
+impl FailedRun {
     pub fn new(span: Range<Time>, mut needs: Vec<Need>) -> Self {
         needs.sort_unstable_by_key(|need| need.to);
         let (mut witnesses, mut covered) = (Vec::new(), span.start);
@@ -107,7 +107,7 @@ impl Memory {
     /// Keeps a masked run that was followed until `last`.
     pub fn add_haven(&mut self, stretches: &[Stretch], last: Time) {
         let mut haven = if self.havens.len() < KEPT {
-            Haven::default()
+            MaskedRun::default()
         } else {
             self.havens.pop_back().unwrap_or_default()
         };
@@ -123,14 +123,14 @@ impl Memory {
         self.havens.push_front(haven);
     }
 
-    pub fn add_ruin(&mut self, ruin: Ruin) {
+    pub fn add_ruin(&mut self, ruin: FailedRun) {
         self.ruins.truncate(KEPT - 1);
         self.ruins.push_front(ruin);
     }
 
     /// Whether one masked run holds all `gates`, which are X at `now` and heal no sooner than the given times.
     pub fn shelters(&mut self, now: Time, gates: &mut [(Net, Time)]) -> bool {
-        let mut holds_all = |haven: &Haven| {
+        let mut holds_all = |haven: &MaskedRun| {
             let outside = gates
                 .iter()
                 .position(|&(gate, until)| !haven.holds(gate, now, until));
@@ -145,7 +145,7 @@ impl Memory {
 
     /// The needs at `now` of a bad run, if there is one whose needs are all `met`.
     pub fn ruins(&mut self, now: Time, met: impl Fn(Need) -> bool) -> Option<Vec<Need>> {
-        let fits = |ruin: &Ruin| {
+        let fits = |ruin: &FailedRun| {
             ruin.span.contains(&now) && ruin.witness(now).is_none_or(&met) && ruin.at(now).all(&met)
         };
         promote(&mut self.ruins, fits).map(|ruin| ruin.at(now).collect())

@@ -5,7 +5,7 @@
 use super::marks::{Mark, Marks};
 use super::overlay::Foresight;
 use super::timeline::Timelines;
-use super::{Campaign, Fault, Verdict};
+use crate::analysis::{Campaign, Fault, Verdict};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Reader, Time};
@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 /// Faults known to be at least as bad as `verdict`, within `span`.
-pub struct Doom<'a> {
+pub struct KnownFailures<'a> {
     pub timelines: &'a Timelines<'a>,
     pub verdict: Verdict,
     span: Range<Time>,
@@ -22,15 +22,15 @@ pub struct Doom<'a> {
     /// For each gate: diverging before a mark's end, and having no action from its start or before.
     pub upset: PerNet<Marks>,
     /// What is known after `span`.
-    later: Option<&'a Doom<'a>>,
+    later: Option<&'a KnownFailures<'a>>,
     /// Glitches that are worse, and so of no interest here.
-    worse: Option<&'a Doom<'a>>,
+    worse: Option<&'a KnownFailures<'a>>,
     /// The ends of new windows, which are followed latest first so that their pieces have merged.
     queue: BinaryHeap<(Time, Net)>,
     cursors: PerNet<usize>,
 }
 
-impl<'a> Doom<'a> {
+impl<'a> KnownFailures<'a> {
     fn empty(timelines: &'a Timelines<'a>, verdict: Verdict, span: Range<Time>) -> Self {
         let sets = ti_vec![Marks::default(); timelines.circuit.len()];
         let cursors = timelines
@@ -53,7 +53,7 @@ impl<'a> Doom<'a> {
 
     /// Everything that follows from X on a monitored net being a failure.
     pub fn of_failure(campaign: &Campaign, timelines: &'a Timelines<'a>) -> Self {
-        let mut doom = Self::empty(
+        let mut known = Self::empty(
             timelines,
             Verdict::Susceptible,
             campaign.span.start..campaign.end,
@@ -63,26 +63,26 @@ impl<'a> Doom<'a> {
             .nets()
             .filter(|&gate| campaign.monitored[gate])
         {
-            doom.add_upsets(gate, doom.span.clone());
+            known.add_upsets(gate, known.span.clone());
         }
-        doom.follow();
-        doom
+        known.follow();
+        known
     }
 
     /// Everything from `from` on that follows from X at the end being latent.
-    pub fn of_lasting(campaign: &Campaign, failure: &'a Doom<'a>, from: Time) -> Self {
-        let mut doom = Self {
+    pub fn of_lasting(campaign: &Campaign, failure: &'a KnownFailures<'a>, from: Time) -> Self {
+        let mut known = Self {
             worse: Some(failure),
             ..Self::empty(failure.timelines, Verdict::Latent, from..campaign.end)
         };
-        let known =
+        let is_known =
             |&gate: &Net| campaign.circuit.is_driven(gate) && campaign.trace.last[gate] != Trit::X;
-        for gate in campaign.circuit.nets().filter(known) {
-            let first = doom.last_to_heal_by(gate, campaign.end);
-            doom.add_upsets(gate, first..campaign.end);
+        for gate in campaign.circuit.nets().filter(is_known) {
+            let first = known.last_to_heal_by(gate, campaign.end);
+            known.add_upsets(gate, first..campaign.end);
         }
-        doom.follow();
-        doom
+        known.follow();
+        known
     }
 
     /// A copy of the part within `span`, for one thread to add to.
@@ -157,7 +157,7 @@ impl<'a> Doom<'a> {
     }
 }
 
-impl Foresight for Doom<'_> {
+impl Foresight for KnownFailures<'_> {
     fn verdict(&self) -> Verdict {
         self.verdict
     }

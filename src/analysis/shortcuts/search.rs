@@ -1,22 +1,22 @@
 //! Settles the strikes that dominance leaves open, with as few overlay runs as it can.
 
-use super::doom::Doom;
-use super::intervals::gaps;
+use super::failure_cause::{FailureCause, prove};
+use super::known_failures::KnownFailures;
 use super::overlay::{Outcome, Overlay, Strikes};
-use super::proof::{Lesson, prove};
-use super::{Campaign, Fault, Intervals, Verdict};
+use crate::analysis::shared::intervals::gaps;
+use crate::analysis::{Campaign, Fault, Intervals, Verdict};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet};
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
-/// Finds, in one slice of time, the strikes that are at least as bad as its doom's verdict.
+/// Finds, in one slice of time, the strikes that are at least as bad as its known's verdict.
 pub struct Search<'a> {
     campaign: &'a Campaign<'a>,
     slice: Range<Time>,
     overlay: Overlay<'a>,
-    doom: Doom<'a>,
-    /// For each net, the strikes found bad that are not in the doom's windows.
+    known: KnownFailures<'a>,
+    /// For each net, the strikes found bad that are not in the known's windows.
     others: PerNet<Intervals>,
     /// Strikes that are not bad, but may be latent.
     pub lasting: Vec<Strikes>,
@@ -26,15 +26,15 @@ impl<'a> Search<'a> {
     pub fn new(
         campaign: &'a Campaign<'a>,
         overlay: Overlay<'a>,
-        whole: &'a Doom<'a>,
+        whole: &'a KnownFailures<'a>,
         slice: Range<Time>,
     ) -> Self {
         let others = ti_vec![Intervals::default(); campaign.circuit.len()];
-        let doom = whole.slice(slice.start..slice.end + campaign.fault.width());
+        let known = whole.slice(slice.start..slice.end + campaign.fault.width());
         Self {
             campaign,
             overlay,
-            doom,
+            known,
             slice,
             others,
             lasting: Vec::new(),
@@ -44,8 +44,8 @@ impl<'a> Search<'a> {
     /// The strikes in `span` that hit a mark, latest first.
     fn doomed(&self, net: Net, span: Range<Time>) -> impl Iterator<Item = Range<Time>> {
         let (marks, width) = match self.campaign.fault.on(self.campaign.circuit, net) {
-            Fault::Pulse { width } => (&self.doom.glitch[net], width),
-            Fault::Upset => (&self.doom.upset[net], Ticks::ZERO),
+            Fault::Pulse { width } => (&self.known.glitch[net], width),
+            Fault::Upset => (&self.known.upset[net], Ticks::ZERO),
         };
         let marks = marks.within(span.start..span.end + width).iter();
         marks
@@ -131,8 +131,8 @@ impl<'a> Search<'a> {
         if group.is_empty() {
             return Ok(());
         }
-        let outcome = self.overlay.run(group, &self.doom);
-        if !outcome.monotone || outcome.verdict >= self.doom.verdict {
+        let outcome = self.overlay.run(group, &self.known);
+        if !outcome.monotone || outcome.verdict >= self.known.verdict {
             return Err(self.study(group, &outcome).map(|(suspect, _)| suspect));
         }
         if outcome.verdict == Verdict::Latent {
@@ -150,13 +150,13 @@ impl<'a> Search<'a> {
         let proof = || {
             prove(
                 self.campaign,
-                self.doom.timelines,
+                self.known.timelines,
                 &self.overlay.record,
                 strikes,
                 &outcome.ending,
             )
         };
-        let Lesson {
+        let FailureCause {
             suspect,
             window,
             ruin,
@@ -200,11 +200,11 @@ impl<'a> Search<'a> {
             net,
             span: tick.whole_tick(),
         }];
-        let mut outcome = self.overlay.run(&only, &self.doom);
+        let mut outcome = self.overlay.run(&only, &self.known);
         if !outcome.monotone {
             outcome.region = tick.whole_tick();
         }
-        if outcome.verdict < self.doom.verdict {
+        if outcome.verdict < self.known.verdict {
             let span = outcome.region.start.max(span.start)..tick + Ticks::ONE;
             self.lasting
                 .extend((outcome.verdict == Verdict::Latent).then_some(Strikes { net, span }));
@@ -218,7 +218,7 @@ impl<'a> Search<'a> {
         let window = proven.start.max(self.slice.start)
             ..proven.end.max(outcome.region.end).min(self.slice.end);
         if outcome.monotone && self.campaign.fault.width() == Ticks::ZERO {
-            self.doom.learn(
+            self.known.learn(
                 self.campaign.fault.on(self.campaign.circuit, net),
                 net,
                 window.clone(),

@@ -2,7 +2,7 @@
 
 use super::{Foresight, Overlay};
 use crate::analysis::Verdict;
-use crate::analysis::memory::Need;
+use crate::analysis::shortcuts::memory::Need;
 use crate::sim::Time;
 
 /// A run consults the memory once it has this many stretches, and ever more rarely from then on.

@@ -9,7 +9,7 @@ use super::marks::Mark;
 use super::memory::{Memory, Need};
 use super::record::Record;
 use super::timeline::Timelines;
-use super::{Campaign, Fault, Verdict};
+use crate::analysis::{Campaign, Fault, Verdict};
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Ticks, Time};
 use agenda::Agenda;

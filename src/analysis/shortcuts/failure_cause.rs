@@ -1,11 +1,11 @@
 //! Works back from the end of a bad run to the X that it really needed. Any strike that gives those
 //! gates X at those times is as bad, so one run yields a whole window, where a bisection takes a dozen.
 
-use super::Campaign;
-use super::memory::{Need, Ruin};
+use super::memory::{FailedRun, Need};
 use super::overlay::Strikes;
 use super::record::{Record, Stretch, StretchId};
 use super::timeline::{Entry, Timelines};
+use crate::analysis::Campaign;
 use crate::base::Map;
 use crate::rules::Net;
 use crate::sim::{Guards, Ticks, Time};
@@ -27,12 +27,12 @@ struct Pin {
 }
 
 /// What a bad run says about its strikes.
-pub struct Lesson {
+pub struct FailureCause {
     /// The strike that was needed last.
     pub suspect: (Net, Time),
     /// For a run with a single strike: ticks at which it is as bad.
     pub window: Range<Time>,
-    pub ruin: Ruin,
+    pub ruin: FailedRun,
 }
 
 struct Proof<'a> {
@@ -60,7 +60,7 @@ pub fn prove(
     record: &Record,
     strikes: &[Strikes],
     ending: &[Need],
-) -> Option<Lesson> {
+) -> Option<FailureCause> {
     let strike = Strikes::single(strikes).map(|only| only.span.start.mid_tick());
     let (needs, pins) = Default::default();
     let mut proof = Proof {
@@ -101,8 +101,8 @@ pub fn prove(
         }
     }
     let (time, net) = proof.suspect?;
-    let ruin = Ruin::new(proof.last_struck..last, proof.justified);
-    Some(Lesson {
+    let ruin = FailedRun::new(proof.last_struck..last, proof.justified);
+    Some(FailureCause {
         suspect: (net, time.tick_start()),
         window: proof.window.start.tick_start()..proof.window.end.tick_start(),
         ruin,

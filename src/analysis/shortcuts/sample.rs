@@ -2,7 +2,7 @@
 
 use super::overlay::{Overlay, Strikes};
 use super::timeline::Timelines;
-use super::{Campaign, Progress, Verdict, follow};
+use crate::analysis::{Campaign, Progress, Verdict, follow};
 use crate::rules::Net;
 use crate::sim::Time;
 use rayon::prelude::*;

@@ -1,11 +1,12 @@
 //! The fast analysis. It gives the same windows as exhaustive injection; `docs/algorithm.md` says why.
 
-use super::doom::Doom;
 use super::grouping::Grouping;
+use super::known_failures::KnownFailures;
 use super::overlay::{Overlay, Strikes};
 use super::search::Search;
 use super::timeline::{Entry, Timelines};
-use super::{Campaign, Fault, Intervals, Progress, Windows, exhaustive, slices};
+use crate::analysis::shared::slices;
+use crate::analysis::{Campaign, Fault, Intervals, Progress, Windows, exhaustive};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet};
 use crate::sim::{Ticks, Time};
@@ -52,7 +53,7 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
         grouping: Grouping::new(campaign.circuit),
     };
     let slices = time_slices(campaign);
-    let failure = Doom::of_failure(campaign, &timelines);
+    let failure = KnownFailures::of_failure(campaign, &timelines);
     let find_susceptible = |slice: &Range<Time>| {
         let found = sweep.search(&failure, slice, |net| sweep.exposed(net, slice));
         progress(1.0 / slices.len() as f64);
@@ -71,9 +72,9 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
         .map(|span| span.start)
         .min();
     let latent: Vec<PerNet<Intervals>> = first.map_or(Vec::new(), |first| {
-        let doom = Doom::of_lasting(campaign, &failure, first);
+        let known = KnownFailures::of_lasting(campaign, &failure, first);
         let find_latent = |(slice, lasting): (&Range<Time>, &PerNet<Intervals>)| {
-            let (found, _) = sweep.search(&doom, slice, |net| lasting[net].clone());
+            let (found, _) = sweep.search(&known, slice, |net| lasting[net].clone());
             let both = |(found, lasting): (&Intervals, &Intervals)| {
                 lasting
                     .iter()
@@ -119,10 +120,10 @@ struct Sweep<'a> {
 
 impl Sweep<'_> {
     /// Settles each victim's `candidates`. For each net, returns the strikes that are as bad as the
-    /// doom's verdict, and those that are not but may be latent.
+    /// known's verdict, and those that are not but may be latent.
     fn search(
         &self,
-        doom: &Doom,
+        known: &KnownFailures,
         slice: &Range<Time>,
         candidates: impl Fn(Net) -> Intervals,
     ) -> (PerNet<Intervals>, PerNet<Intervals>) {
@@ -130,7 +131,7 @@ impl Sweep<'_> {
         let mut search = Search::new(
             campaign,
             Overlay::new(campaign, self.timelines, slice.end),
-            doom,
+            known,
             slice.clone(),
         );
         let mut open = Vec::new();

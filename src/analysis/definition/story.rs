@@ -1,7 +1,7 @@
 //! Follows one strike through the plain simulator, to tell where its X went and why.
 
-use super::inject::{Replay, input_changes};
-use super::{Campaign, Verdict};
+use super::replay::{Replay, input_changes};
+use crate::analysis::{Campaign, Verdict};
 use crate::base::Map;
 use crate::rules::{Net, Trit};
 use crate::sim::{Onset, Simulator, Time};

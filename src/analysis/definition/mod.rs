@@ -1,0 +1,8 @@
+//! Faulty runs in the plain simulator, with no shortcut. They define what every verdict is.
+
+mod exhaustive;
+mod replay;
+mod story;
+
+pub use exhaustive::exhaustive;
+pub use story::{Step, Story, follow};

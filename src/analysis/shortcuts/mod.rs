@@ -1,0 +1,33 @@
+//! The fast analysis. It rests on two facts, which `docs/algorithm.md` argues:
+//!
+//! 1. A faulty run is the fault-free run with some stretches turned to X.
+//! 2. More X is never milder.
+//!
+//! [`mod@sweep`] makes two passes: one for the susceptible strikes, and one for the latent ones. In
+//! these files a run *fails* if its verdict is at least as bad as the one that the pass looks for.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | [`timeline`] | The fault-free run as each gate sees it |
+//! | [`overlay`], [`record`] | A faulty run that only looks at the gates next to an X, and its record |
+//! | [`marks`], [`known_failures`] | Strikes that are known to fail without any run |
+//! | [`grouping`], [`search`] | Runs of many of the remaining strikes at once |
+//! | [`failure_cause`] | A whole window from one run that failed |
+//! | [`memory`] | Ending a run that has become like an earlier one |
+//! | [`mod@sweep`] | The two passes, over slices of time on all threads |
+//! | [`mod@sample`] | Verdicts of chosen strikes only |
+
+mod failure_cause;
+mod grouping;
+mod known_failures;
+mod marks;
+mod memory;
+mod overlay;
+mod record;
+mod sample;
+mod search;
+mod sweep;
+mod timeline;
+
+pub use sample::sample;
+pub use sweep::{sweep, sweep_bytes};

@@ -14,6 +14,8 @@ mod properties;
 mod shared;
 mod shortcuts;
 
-pub use definition::{Step, Story, exhaustive, follow};
-pub use shared::{Campaign, Fault, Intervals, Progress, Verdict, Windows, slice};
-pub use shortcuts::{sample, sweep, sweep_bytes};
+pub use definition::{Blocker, Reading, Step, Story, exhaustive, follow};
+pub use shared::{
+    Campaign, Cancelled, Fault, Intervals, Progress, Strike, Verdict, Windows, slice,
+};
+pub use shortcuts::{Judged, sample, sweep, sweep_bytes};

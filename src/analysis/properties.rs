@@ -242,7 +242,11 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
             span: span.clone(),
             end,
         };
-        let (fast, slow) = (sweep(&campaign, &|_| {}), exhaustive(&campaign, &|_| {}));
+        let progress = Progress::unwatched();
+        let (fast, slow) = (
+            sweep(&campaign, progress).unwrap(),
+            exhaustive(&campaign, progress).unwrap(),
+        );
         for (victim, (fast, slow)) in victims.iter().zip(fast.iter().zip(&slow)) {
             assert_eq!(fast, slow, "seed {seed}, {fault:?}, {victim:?}");
         }
@@ -250,7 +254,11 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
             seed as usize % victims.len(),
             span.start + Ticks::new(seed as i64 % 5),
         );
-        let sampled = sample(&campaign, &[(tick, victims[victim])], &|_| {})[0].verdict;
+        let strike = Strike {
+            tick,
+            net: victims[victim],
+        };
+        let sampled = sample(&campaign, &[strike], progress).unwrap()[0].verdict;
         assert_eq!(
             sampled == Verdict::Susceptible,
             slow[victim]
@@ -259,11 +267,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
                 .any(|window| window.contains(&tick)),
             "seed {seed}"
         );
-        assert_eq!(
-            sampled,
-            follow(&campaign, victims[victim], tick.mid_tick()).verdict,
-            "seed {seed}"
-        );
+        assert_eq!(sampled, follow(&campaign, strike).verdict, "seed {seed}");
         slow
     });
     windows.into_iter().next()

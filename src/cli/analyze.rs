@@ -61,7 +61,7 @@ impl<'a> Prepared<'a> {
         if let Some(most) = args.reach {
             console.with_progress("following failures", |progress| {
                 study.add_reach(&mut report, windows, most as usize, progress)
-            });
+            })?;
         }
         self.targets
             .write(&console.context.sources, |format| match format {

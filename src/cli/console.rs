@@ -71,7 +71,10 @@ impl<'c> Console<'c> {
         if !bar.is_hidden() {
             bar.enable_steady_tick(std::time::Duration::from_millis(250));
         }
-        let result = work(&|share| bar.inc((share * STEPS) as u64));
+        let result = work(Progress {
+            advance: &|share| bar.inc((share * STEPS) as u64),
+            ..Progress::unwatched()
+        });
         bar.finish_and_clear();
         result
     }

@@ -2,7 +2,7 @@
 
 use super::args::{Explain, Format, Inspect, Rules, Simulate};
 use super::console::Console;
-use super::{figures, usage};
+use super::figures;
 use crate::analysis::follow;
 use crate::base::Result;
 use crate::job::{Loaded, Study};
@@ -49,51 +49,20 @@ pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
     figures::check(&study, &args.view, &targets, console.context)?;
     console.show_warnings();
     let (design, sources) = (&study.design, &console.context.sources);
-    let victim = match design.find(&args.net)?[..] {
-        [net] if design.can_be_struck(net) && !study.plan.environment.monitored[net] => net,
-        [net] if study.plan.may_strike(design, net) => {
-            let message = format!(
-                "`{}` is monitored, so every strike on it is a failure at once",
-                args.net
-            );
-            return Err(usage(message, "choose a net that is not monitored"));
-        }
-        [_] => {
-            return Err(usage(
-                format!("`{}` is not a victim", args.net),
-                "monitored nets, constants, folded nets and nodes inside cells are not struck",
-            ));
-        }
-        ref bus => {
-            return Err(usage(
-                format!("`{}` is a bus", args.net),
-                format!("name one of its bits, such as `{}`", design.name(bus[0])),
-            ));
-        }
-    };
-    let tick = study.tick_at(study.setup.unit.time(&args.at)?)?;
-    let story = follow(&study.campaign(study.span.clone()), victim, tick.mid_tick());
+    let strike = study.strike(&args.net, || study.setup.unit.time(&args.at))?;
+    let story = follow(&study.campaign(study.span.clone()), strike);
     let explanation = Explanation {
         design,
         sources,
         unit: study.setup.unit,
         clock: study.circuit.clock,
         fault: study.fault_name(),
-        victim,
-        tick,
         story: &story,
     };
     targets.write(sources, |format| match format {
         Format::Text => Ok(explanation.text()),
         Format::Json => Ok(explanation.json()),
-        _ => figures::of_strike(
-            &study,
-            &story,
-            (victim, tick.mid_tick()),
-            explanation.headline(),
-            &args.view,
-            format,
-        ),
+        _ => figures::of_strike(&study, &story, explanation.headline(), &args.view, format),
     })
 }
 

@@ -4,22 +4,24 @@ use super::args::{Format, View};
 use super::output::Targets;
 use super::usage;
 use crate::analysis::{Story, Windows};
-use crate::base::{Context, Diagnostic, Femtos, Result, count};
+use crate::base::{Context, Diagnostic, Femtos, Map, Result, count};
 use crate::job::Study;
 use crate::report::svg::Figure;
 use crate::report::{Report, Wave, html, text, vcd};
 use crate::rules::{Net, Trit};
-use crate::sim::Time;
+use crate::sim::{Clock, Level, Time};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// What fits a page: so many rows, of which so many monitored nets, with so many transitions each.
+/// How many waveforms fit a page.
 const ROWS: usize = 28;
+/// How many of those rows are kept for monitored nets.
 const MONITORS: usize = 4;
+/// How many transitions of one net can be told apart across a page.
 const TRANSITIONS: usize = 40;
 
-/// Finds a slip in `view` before a long run does.
+/// Checks `--show` and `--view` now, so that a mistake in them does not waste a long run.
 pub fn check(study: &Study, view: &View, targets: &Targets, context: &mut Context) -> Result<()> {
     let options = [
         (
@@ -92,15 +94,12 @@ fn nets(
 
 /// The start of `whole`, as far as single transitions can be told apart.
 fn legible(waves: &[Wave], whole: Range<Femtos>) -> Range<Femtos> {
-    let crowded = waves
-        .iter()
-        .filter_map(|wave| {
-            wave.steps
-                .iter()
-                .filter(|step| step.0 > whole.start)
-                .nth(TRANSITIONS)
-        })
-        .map(|step| step.0);
+    let too_late = |wave: &Wave| {
+        wave.times()
+            .filter(|&time| time > whole.start)
+            .nth(TRANSITIONS)
+    };
+    let crowded = waves.iter().filter_map(too_late);
     whole.start..crowded.fold(whole.end, Femtos::min)
 }
 
@@ -124,7 +123,7 @@ fn figure<'w>(
     })
 }
 
-/// What a title starts with.
+/// The word that starts every title if the circuit does not run.
 fn stalled(study: &Study) -> &'static str {
     if study.stalled.is_some() {
         "STALLED. "
@@ -181,13 +180,15 @@ pub fn of_report(
         ));
     }
     let (shown, all) = (
-        waves.iter().filter(|wave| wave.windows.is_some()).count(),
+        waves.iter().filter(|wave| wave.shading.is_some()).count(),
         report.nets.len(),
     );
-    let which = match () {
-        _ if shown == all => String::new(),
-        _ if view.show.is_empty() => format!(" The worst {shown} are shown."),
-        _ => format!(" Of those, {shown} shown."),
+    let which = if shown == all {
+        String::new()
+    } else if view.show.is_empty() {
+        format!(" The worst {shown} are shown.")
+    } else {
+        format!(" Of those, {shown} shown.")
     };
     let title = format!(
         "{}{}: P(fail) = {:.5}, P(latent) = {:.5}",
@@ -270,22 +271,22 @@ pub fn of_simulation(study: &Study, view: &View, format: Format) -> Result<Strin
 pub fn of_strike(
     study: &Study,
     story: &Story,
-    (victim, time): (Net, Time),
     headline: [String; 2],
     view: &View,
     format: Format,
 ) -> Result<String> {
     let (clock, design) = (study.circuit.clock, &study.design);
+    let (victim, time) = (story.strike.net, story.strike.time());
     let path = story.path.iter().map(|step| step.onset.net);
     let sides = story
         .path
         .iter()
         .flat_map(|step| &step.inputs)
-        .map(|input| design.undelayed(input.0));
+        .map(|input| design.undelayed(input.net));
     let ranked = [victim]
         .into_iter()
         .chain(path)
-        .chain(story.blockers.iter().map(|blocker| blocker.0))
+        .chain(story.blockers.iter().map(|blocker| blocker.gate))
         .chain(sides)
         .chain(story.touched.iter().copied());
     let nets = nets(study, view, format, ranked)?;
@@ -298,21 +299,7 @@ pub fn of_strike(
         study.end
     };
     let mut waves = study.waves(&nets, &[], if failed { time } else { end })?;
-    let mut faulty: crate::base::Map<Net, BTreeMap<Femtos, Trit>> = Default::default();
-    story.changes.iter().for_each(|&(time, net, value)| {
-        _ = faulty
-            .entry(net)
-            .or_default()
-            .insert(clock.femtos(time), value)
-    });
-    for (wave, net) in waves.iter_mut().zip(&nets) {
-        wave.steps.retain(|step| {
-            !(clock.femtos(time)..=clock.femtos(story.until)).contains(&step.0)
-                || step.0 == Femtos::ZERO
-        });
-        wave.steps.extend(faulty.remove(net).unwrap_or_default());
-        wave.steps.sort_by_key(|step| step.0);
-    }
+    overlay_faulty_run(&mut waves, &nets, story, clock);
     if format == Format::Vcd {
         return Ok(vcd::write(
             &design.top,
@@ -334,4 +321,24 @@ pub fn of_strike(
         ..figure(study, &waves, view, shown)?
     }
     .write())
+}
+
+/// Puts what the faulty run did in place of the fault-free steps of the same time.
+fn overlay_faulty_run(waves: &mut [Wave], nets: &[Net], story: &Story, clock: Clock) {
+    let mut faulty: Map<Net, BTreeMap<Femtos, Trit>> = Map::default();
+    for change in &story.changes {
+        faulty
+            .entry(change.net)
+            .or_default()
+            .insert(clock.femtos(change.time), change.value);
+    }
+    let replaced = clock.femtos(story.strike.time())..=clock.femtos(story.until);
+    for (wave, net) in waves.iter_mut().zip(nets) {
+        wave.steps
+            .retain(|step| !replaced.contains(&step.from) || step.from == Femtos::ZERO);
+        let steps = faulty.remove(net).unwrap_or_default().into_iter();
+        wave.steps
+            .extend(steps.map(|(from, value)| Level { from, value }));
+        wave.steps.sort_by_key(|step| step.from);
+    }
 }

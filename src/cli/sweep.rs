@@ -38,7 +38,7 @@ pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
                 .report(&mut last)
                 .map(|report| report.without_nets())
                 .map_err(|error| error.located(&last.sources));
-            progress(1.0 / total as f64);
+            (progress.advance)(1.0 / total as f64);
             result
         };
         (0..total).map(point).collect::<Vec<_>>()

@@ -8,14 +8,17 @@ mod format;
 mod load;
 #[cfg(test)]
 mod mutation;
+mod outline;
 mod study;
 mod top;
 mod unused;
 mod verdict;
+mod waves;
 
 pub use load::{Loaded, read_libraries};
 pub use study::Study;
 
+use crate::analysis::Progress;
 use crate::base::yaml::{self, Node};
 use crate::base::{Context, Diagnostic, Result, limits};
 use crate::report::Report;
@@ -94,7 +97,7 @@ impl Job {
         let study = Study::with_victims(Loaded::new(self, context)?, context)?;
         let mut report = study.outline(context)?;
         report.complete(
-            &study.windows(self.method, study.span.clone(), &|_| {})?,
+            &study.windows(self.method, study.span.clone(), Progress::unwatched())?,
             study.scale(),
         );
         Ok(report)

@@ -14,127 +14,190 @@ use std::ops::Range;
 pub struct Scale {
     pub tick: Femtos,
     pub unit: Femtos,
+    /// From `from` to `until`.
     pub span: Range<Time>,
+}
+
+/// The verdict of one random strike.
+pub struct Sample {
+    /// The place of its victim among the report's nets.
+    pub victim: usize,
+    pub verdict: Verdict,
 }
 
 /// The femtoseconds in the 10^9 hours that a FIT counts over.
 const FIT_FEMTOS: f64 = 3.6e27;
 
+/// Strikes counted by their verdict, each with some weight. Whole numbers are summed before any
+/// division, so that simple results come out exact.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    susceptible: f64,
+    latent: f64,
+    /// The sum of the weights of the nets, or of the samples.
+    weight: f64,
+}
+
+impl Tally {
+    /// The ticks that one net's windows cover.
+    fn of_net(windows: &Windows) -> Self {
+        Self {
+            susceptible: windows.susceptible.length().count() as f64,
+            latent: windows.latent.length().count() as f64,
+            weight: 1.0,
+        }
+    }
+
+    fn of_sample(sample: &Sample) -> Self {
+        let is = |verdict| f64::from(sample.verdict == verdict);
+        Self {
+            susceptible: is(Verdict::Susceptible),
+            latent: is(Verdict::Latent),
+            weight: 1.0,
+        }
+    }
+
+    fn add(&mut self, other: Self, weight: f64) {
+        self.susceptible += weight * other.susceptible;
+        self.latent += weight * other.latent;
+        self.weight += weight * other.weight;
+    }
+
+    /// P(fail), if each unit of weight stands for so many `strikes`.
+    fn p_fail(self, strikes: f64) -> f64 {
+        self.susceptible / (strikes * self.weight).max(f64::MIN_POSITIVE)
+    }
+
+    fn p_latent(self, strikes: f64) -> f64 {
+        self.latent / (strikes * self.weight).max(f64::MIN_POSITIVE)
+    }
+}
+
+/// The sum of some tallies, both without and with the user's weights.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    plain: Tally,
+    weighted: Tally,
+}
+
+impl Totals {
+    fn add(&mut self, tally: Tally, net: &NetReport) {
+        self.plain.add(tally, 1.0);
+        self.weighted.add(tally, net.weight());
+    }
+
+    /// The share of all failures that some weighted susceptible time makes up.
+    fn share(self, failures: f64) -> f64 {
+        let all = self.weighted.susceptible;
+        if all > 0.0 { failures / all } else { 0.0 }
+    }
+}
+
 impl Report {
-    /// `windows` has one entry for each net.
+    /// Completes an outline. `windows` has one entry for each of its nets.
     pub(crate) fn complete(&mut self, windows: &[Windows], scale: Scale) {
+        let ticks = Ticks::of(&scale.span).count() as f64;
+        let tallies: Vec<Tally> = windows.par_iter().map(Tally::of_net).collect();
+        let mut totals = Totals::default();
+        for (net, &tally) in self.nets.iter().zip(&tallies) {
+            totals.add(tally, net);
+        }
         let number = |time: Time| Unit(scale.unit).number(Clock { tick: scale.tick }.femtos(time));
         let listed = |set: &Intervals| {
             set.iter()
                 .map(|span| [number(span.start), number(span.end)])
                 .collect()
         };
-        let length = |set: &Intervals| {
-            set.iter()
-                .map(|span| Ticks::of(&span).count() as f64)
-                .sum::<f64>()
-                + 0.0
+        let nets = self.nets.par_iter_mut().zip(windows).zip(&tallies);
+        nets.for_each(|((net, windows), tally)| {
+            net.windows = listed(&windows.susceptible);
+            net.latent = listed(&windows.latent);
+            net.p_fail = tally.p_fail(ticks);
+            net.p_latent = tally.p_latent(ticks);
+            net.contribution = totals.share(net.weight() * tally.susceptible);
+        });
+        self.p_fail = totals.plain.p_fail(ticks);
+        self.p_latent = totals.plain.p_latent(ticks);
+        self.roles = self.groups(|net| &net.role, &tallies, totals, ticks);
+        self.modules = self.groups(|net| &net.module, &tallies, totals, ticks);
+        self.risk = Risk {
+            p_fail: totals.weighted.p_fail(ticks),
+            p_latent: totals.weighted.p_latent(ticks),
+            half: self.worst_half(&tallies, totals),
+            ..self.rates(totals.weighted.susceptible / ticks, scale.unit)
         };
-        let whole = Ticks::of(&scale.span).count() as f64;
-        let fill = |(net, windows): (&mut NetReport, &Windows)| {
-            let lengths = [length(&windows.susceptible), length(&windows.latent)];
-            (net.windows, net.latent) = (listed(&windows.susceptible), listed(&windows.latent));
-            [net.p_fail, net.p_latent] = lengths.map(|length| length / whole);
-            lengths
-        };
-        let lengths: Vec<[f64; 2]> = self.nets.par_iter_mut().zip(windows).map(fill).collect();
-        // Whole numbers are summed before any division, so that simple results come out exact.
-        let weight = |net: usize| self.nets[net].weight.unwrap_or(1.0);
-        let mean = |nets: &[usize], kind: usize, weight: &dyn Fn(usize) -> f64| {
-            nets.iter()
-                .map(|&net| weight(net) * lengths[net][kind])
-                .sum::<f64>()
-                / (whole * nets.iter().map(|&net| weight(net)).sum::<f64>())
-        };
-        let all: Vec<usize> = (0..self.nets.len()).collect();
-        let failures = |net: usize| weight(net) * lengths[net][0];
-        let total: f64 = all.iter().map(|&net| failures(net)).sum();
-        let share = |failures: f64| if total > 0.0 { failures / total } else { 0.0 };
-        let groups = |key: fn(&NetReport) -> &str| {
-            let mut members: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-            all.iter()
-                .for_each(|&net| members.entry(key(&self.nets[net])).or_default().push(net));
-            let group = |(name, nets): (&str, Vec<usize>)| Group {
-                name: name.into(),
-                nets: nets.len(),
-                p_fail: mean(&nets, 0, &|_| 1.0),
-                p_latent: mean(&nets, 1, &|_| 1.0),
-                contribution: share(nets.iter().map(|&net| failures(net)).sum()),
-            };
-            let mut groups: Vec<Group> = members.into_iter().map(group).collect();
-            groups.sort_by(|a, b| b.contribution.total_cmp(&a.contribution));
-            groups
-        };
-        let (roles, modules) = (groups(|net| &net.role), groups(|net| &net.module));
-        let mut worst = all.clone();
-        worst.sort_by(|&a, &b| failures(b).total_cmp(&failures(a)));
-        let mut carried = 0.0;
-        let half = worst
-            .into_iter()
-            .take_while(|&net| (2.0 * carried < total, carried += failures(net)).0)
-            .map(|net| self.nets[net].name.clone())
-            .collect();
-        let risk = Risk {
-            p_fail: mean(&all, 0, &weight),
-            p_latent: mean(&all, 1, &weight),
-            half,
-            ..self.rates(total / whole, scale.unit)
-        };
-        let contributions: Vec<f64> = all.iter().map(|&net| share(failures(net))).collect();
-        [self.p_fail, self.p_latent] = [0, 1].map(|kind| mean(&all, kind, &|_| 1.0));
-        (self.roles, self.modules, self.risk) = (roles, modules, risk);
-        self.nets
-            .iter_mut()
-            .zip(contributions)
-            .for_each(|(net, contribution)| net.contribution = contribution);
     }
 
-    /// From each sampled strike's net and verdict. The report then lists no nets.
-    pub(crate) fn complete_from_samples(&mut self, samples: &[(usize, Verdict)], seed: u64) {
-        let weight = |net: usize| self.nets[net].weight.unwrap_or(1.0);
-        let share = |verdict, weight: &dyn Fn(usize) -> f64| {
-            let total: f64 = samples.iter().map(|sample| weight(sample.0)).sum();
-            (samples
-                .iter()
-                .filter(|sample| sample.1 == verdict)
-                .map(|sample| weight(sample.0))
-                .sum::<f64>()
-                + 0.0)
-                / total.max(f64::MIN_POSITIVE)
+    /// Sums up the nets that have the same `key`, and lists the worst group first.
+    fn groups(
+        &self,
+        key: fn(&NetReport) -> &str,
+        tallies: &[Tally],
+        all: Totals,
+        ticks: f64,
+    ) -> Vec<Group> {
+        let mut members: BTreeMap<&str, Totals> = BTreeMap::new();
+        for (net, &tally) in self.nets.iter().zip(tallies) {
+            members.entry(key(net)).or_default().add(tally, net);
+        }
+        let group = |(name, totals): (&str, Totals)| Group {
+            name: name.into(),
+            nets: totals.plain.weight as usize,
+            p_fail: totals.plain.p_fail(ticks),
+            p_latent: totals.plain.p_latent(ticks),
+            contribution: all.share(totals.weighted.susceptible),
         };
-        let verdicts = [Verdict::Susceptible, Verdict::Latent];
-        let ([p_fail, p_latent], weighted) = (
-            verdicts.map(|v| share(v, &|_| 1.0)),
-            verdicts.map(|v| share(v, &weight)),
-        );
+        let mut groups: Vec<Group> = members.into_iter().map(group).collect();
+        groups.sort_by(|a, b| b.contribution.total_cmp(&a.contribution));
+        groups
+    }
+
+    /// The fewest nets that carry half of the failures, worst first.
+    fn worst_half(&self, tallies: &[Tally], totals: Totals) -> Vec<String> {
+        let nets = self.nets.iter().zip(tallies);
+        let mut worst: Vec<_> = nets
+            .map(|(net, tally)| (net, net.weight() * tally.susceptible))
+            .collect();
+        worst.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        let (mut half, mut carried) = (Vec::new(), 0.0);
+        for (net, failures) in worst {
+            if 2.0 * carried >= totals.weighted.susceptible {
+                break;
+            }
+            half.push(net.name.clone());
+            carried += failures;
+        }
+        half
+    }
+
+    /// Completes an outline as an estimate. The report then lists no nets.
+    pub(crate) fn complete_from_samples(&mut self, samples: &[Sample], seed: u64) {
+        let mut totals = Totals::default();
+        for sample in samples {
+            totals.add(Tally::of_sample(sample), &self.nets[sample.victim]);
+        }
+        let Totals { plain, weighted } = totals;
+        let nets = std::mem::take(&mut self.nets);
+        let weight: f64 = nets.iter().map(NetReport::weight).sum();
         let unit = Unit::parse(&self.time_unit).unwrap_or_default().0;
-        let rates = self.rates(
-            weighted[0] * (0..self.nets.len()).map(weight).sum::<f64>(),
-            unit,
-        );
+        self.p_fail = plain.p_fail(1.0);
+        self.p_latent = plain.p_latent(1.0);
         self.risk = Risk {
-            p_fail: weighted[0],
-            p_latent: weighted[1],
-            ..rates
+            p_fail: weighted.p_fail(1.0),
+            p_latent: weighted.p_latent(1.0),
+            ..self.rates(weighted.p_fail(1.0) * weight, unit)
         };
-        (self.p_fail, self.p_latent) = (p_fail, p_latent);
-        let (samples, victims) = (samples.len(), std::mem::take(&mut self.nets).len());
         self.estimate = Some(Estimate {
-            samples,
+            samples: samples.len(),
             seed,
-            victims,
+            victims: nets.len(),
             confidence: 0.95,
-            p_fail: wilson(p_fail, samples),
-            p_latent: wilson(p_latent, samples),
+            p_fail: wilson(self.p_fail, samples.len()),
+            p_latent: wilson(self.p_latent, samples.len()),
         });
     }
 
-    /// `failures` is the sum over the nets of weight times P(fail).
+    /// The figures for each token and each hour. `failures` is the sum over the nets of weight times P(fail).
     fn rates(&self, failures: f64, unit: Femtos) -> Risk {
         let fit = (self.weighting.as_deref() == Some("rates")).then_some(failures);
         let failures_per_token = fit

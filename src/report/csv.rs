@@ -26,7 +26,7 @@ pub fn nets(report: &Report) -> String {
         let numbers = [
             net.p_fail,
             net.p_latent,
-            net.weight.unwrap_or(1.0),
+            net.weight(),
             net.contribution,
             net.windows.len() as f64,
         ];

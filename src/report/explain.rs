@@ -1,11 +1,11 @@
 //! One strike in words: its verdict, and the way that its X took.
 
 use super::table::{printable, table};
-use crate::analysis::{Step, Story, Verdict};
+use crate::analysis::{Blocker, Reading, Step, Story, Verdict};
 use crate::base::{Sources, Unit, count, some_of};
 use crate::netlist::{Design, Driver};
 use crate::rules::{Net, Trit};
-use crate::sim::{Clock, Ticks, Time};
+use crate::sim::{Clock, Time};
 use serde_json::{Value, json};
 
 pub struct Explanation<'a> {
@@ -13,11 +13,8 @@ pub struct Explanation<'a> {
     pub sources: &'a Sources,
     pub unit: Unit,
     pub clock: Clock,
-    /// `pulse` or `upset`, in words.
+    /// The fault in words, such as `Pulse of 2 ns`.
     pub fault: String,
-    pub victim: Net,
-    /// The start of the struck tick.
-    pub tick: Time,
     pub story: &'a Story,
 }
 
@@ -26,12 +23,22 @@ impl Explanation<'_> {
         self.unit.number(self.clock.femtos(time))
     }
 
+    /// The start and the end of the struck tick.
+    fn tick(&self) -> [f64; 2] {
+        let tick = self.story.strike.tick.whole_tick();
+        [self.number(tick.start), self.number(tick.end)]
+    }
+
     fn name(&self, net: Net) -> &str {
         self.design.name(self.design.undelayed(net))
     }
 
     fn verdict(&self) -> &'static str {
-        ["masked", "latent", "susceptible"][self.story.verdict as usize]
+        match self.story.verdict {
+            Verdict::Masked => "masked",
+            Verdict::Latent => "latent",
+            Verdict::Susceptible => "susceptible",
+        }
     }
 
     fn source(&self, net: Net) -> String {
@@ -42,11 +49,11 @@ impl Explanation<'_> {
             .unwrap_or_default()
     }
 
-    fn values(&self, inputs: &[(Net, Trit)]) -> String {
+    fn values(&self, inputs: &[Reading]) -> String {
         some_of(
             inputs
                 .iter()
-                .map(|&(net, value)| format!("{} = {value}", self.name(net))),
+                .map(|&Reading { net, value }| format!("{} = {value}", self.name(net))),
         )
     }
 
@@ -82,7 +89,9 @@ impl Explanation<'_> {
         let (story, unit) = (self.story, self.unit);
         let last = story.path.last();
         let (name, others) = (
-            last.map_or(self.name(self.victim), |step| self.name(step.onset.net)),
+            last.map_or(self.name(self.story.strike.net), |step| {
+                self.name(step.onset.net)
+            }),
             count(story.touched.len(), "gate"),
         );
         match (story.verdict, last.and_then(|step| step.healed)) {
@@ -106,12 +115,12 @@ impl Explanation<'_> {
 
     /// The verdict, and what became of the X.
     pub fn headline(&self) -> [String; 2] {
-        let [start, end] = [self.tick, self.tick + Ticks::ONE].map(|time| self.number(time));
+        let [start, end] = self.tick();
         [
             format!(
                 "{} on {} between {start} and {end} {}: {}",
                 self.fault,
-                self.name(self.victim),
+                self.name(self.story.strike.net),
                 self.unit,
                 self.verdict()
             ),
@@ -124,7 +133,7 @@ impl Explanation<'_> {
         let [verdict, outcome] = self.headline();
         let mut text = format!(
             "{verdict}\nStruck at {} {unit}, {outcome}\n",
-            self.number(self.tick.mid_tick())
+            self.number(story.strike.time())
         );
         if !story.path.is_empty() {
             let row = |step: &Step| {
@@ -152,16 +161,20 @@ impl Explanation<'_> {
             );
         }
         if story.verdict != Verdict::Susceptible && !story.blockers.is_empty() {
-            let row = |(net, inputs, value): &(Net, Vec<(Net, Trit)>, Trit)| {
-                let why = if self.holds_state(*net) {
+            let row = |Blocker {
+                           gate,
+                           inputs,
+                           value,
+                       }: &Blocker| {
+                let why = if self.holds_state(*gate) {
                     "the other inputs keep it"
                 } else {
                     "another input fixes it"
                 };
                 vec![
-                    self.design.name(*net).into(),
-                    self.design.gate_name(*net),
-                    self.source(*net),
+                    self.design.name(*gate).into(),
+                    self.design.gate_name(*gate),
+                    self.source(*gate),
                     format!("{why} at {value} ({})", self.values(inputs)),
                 ]
             };
@@ -185,11 +198,11 @@ impl Explanation<'_> {
             })
         };
         super::json::write(&json!({
-            "format": super::FORMAT, "net": self.name(self.victim), "time_unit": self.unit.to_string(), "verdict": self.verdict(),
-            "tick": [self.number(self.tick), self.number(self.tick + Ticks::ONE)], "outcome": self.outcome(),
+            "format": super::FORMAT, "net": self.name(self.story.strike.net), "time_unit": self.unit.to_string(), "verdict": self.verdict(),
+            "tick": self.tick(), "outcome": self.outcome(),
             "reached": self.story.reached.iter().map(|&net| self.name(net)).collect::<std::collections::BTreeSet<_>>(),
             "path": self.story.path.iter().map(step).collect::<Value>(),
-            "stopped_by": self.story.blockers.iter().map(|blocker| self.design.name(blocker.0)).collect::<Vec<_>>(),
+            "stopped_by": self.story.blockers.iter().map(|blocker| self.design.name(blocker.gate)).collect::<Vec<_>>(),
         }))
     }
 }

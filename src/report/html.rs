@@ -21,13 +21,13 @@ pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> Str
         .map(|net| (net.name.as_str(), net))
         .collect();
     let row = |wave: &Wave| {
-        let steps = differences(&mut wave.steps.iter().map(|step| step.0))
+        let steps = differences(&mut wave.times())
             .into_iter()
             .zip(&wave.steps)
-            .map(|(gap, step)| gap * 4 + step.1 as i64);
+            .map(|(gap, step)| gap * 4 + step.value as i64);
         let mut row = json!({"name": wave.name, "steps": steps.collect::<Vec<_>>()});
-        if let (Some(net), Some(windows)) = (by_name.get(wave.name.as_str()), &wave.windows) {
-            row["spans"] = json!(windows.each_ref().map(|spans| differences(
+        if let (Some(net), Some(shading)) = (by_name.get(wave.name.as_str()), &wave.shading) {
+            row["spans"] = json!(shading.kinds().map(|spans| differences(
                 &mut spans.iter().flat_map(|span| [span.start, span.end])
             )));
             row["facts"] = json!([

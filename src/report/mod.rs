@@ -17,17 +17,16 @@ pub mod svg;
 mod table;
 pub mod text;
 pub mod vcd;
+mod wave;
 mod xml;
 
-pub use complete::Scale;
+pub use complete::{Sample, Scale};
 pub use simulate::ChannelLog;
+pub use wave::{Shading, Wave};
 
-use crate::base::Femtos;
 use crate::netlist::Coverage;
-use crate::rules::Trit;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 /// The version of the report and shard formats.
 pub const FORMAT: u32 = 1;
@@ -171,14 +170,11 @@ pub struct Reach {
     pub shares: BTreeMap<String, f64>,
 }
 
-/// A net's values over time, for drawing.
-pub struct Wave {
-    pub name: String,
-    pub monitored: bool,
-    /// The value from each time on, starting at 0.
-    pub steps: Vec<(Femtos, Trit)>,
-    /// For a victim: the susceptible intervals, then the latent ones.
-    pub windows: Option<[Vec<Range<Femtos>>; 2]>,
+impl NetReport {
+    /// How much strikes on this net count: its weight or its rate, or 1 if the setup gives neither.
+    pub fn weight(&self) -> f64 {
+        self.weight.unwrap_or(1.0)
+    }
 }
 
 impl Report {

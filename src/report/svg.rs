@@ -1,7 +1,7 @@
 //! Waveforms with their windows shaded, and each net's P(fail) as a bar.
 
-use super::Wave;
 use super::xml::{CHARACTER, COOL, Canvas, FAIL, GRID, INK, round_numbers};
+use super::{Shading, Wave};
 use crate::base::{Femtos, Unit};
 use crate::rules::Trit;
 use std::ops::Range;
@@ -20,18 +20,19 @@ const SHADES: [(&str, &str); 3] = [
 pub struct Figure<'a> {
     pub title: String,
     pub caption: String,
-    /// Stands beside the legend.
+    /// A note that stands beside the legend.
     pub footnote: String,
     pub waves: &'a [Wave],
     pub unit: Unit,
-    /// The times that are shown, and those over which P(fail) is taken.
+    /// The times that are shown.
     pub view: Range<Femtos>,
+    /// The times over which P(fail) is taken.
     pub analyzed: Range<Femtos>,
     /// The time of a strike to mark.
     pub strike: Option<Femtos>,
 }
 
-/// A name's end, which tells more than its start.
+/// Cuts a long name down to its end, which tells more than its start.
 fn shortened(name: &str) -> String {
     let extra = name.chars().count().saturating_sub(LONGEST_NAME);
     if extra == 0 {
@@ -59,7 +60,7 @@ impl Figure<'_> {
                 * (time.clamp(self.view.start, self.view.end) - self.view.start).get() as f64
                 / (self.view.end - self.view.start).get() as f64
         };
-        let has_windows = self.waves.iter().any(|wave| wave.windows.is_some());
+        let has_windows = self.waves.iter().any(|wave| wave.shading.is_some());
         let mut canvas = Canvas::default();
         canvas.title((16.0, 24.0), &self.title);
         canvas.label((16.0, 42.0), "start", &self.caption);
@@ -93,9 +94,10 @@ impl Figure<'_> {
                 &shortened(&wave.name),
             );
             self.wave(&mut canvas, wave, top, colour, &x);
-            match &wave.windows {
-                Some([windows, _]) => {
-                    let share = windows
+            match &wave.shading {
+                Some(shading) => {
+                    let share = shading
+                        .susceptible
                         .iter()
                         .map(|span| span.end - span.start)
                         .sum::<Femtos>()
@@ -163,7 +165,7 @@ impl Figure<'_> {
     ) {
         let visible =
             |span: &Range<Femtos>| span.start < self.view.end && span.end > self.view.start;
-        for (spans, (_, style)) in wave.windows.iter().flatten().zip(SHADES) {
+        for (spans, (_, style)) in wave.shading.iter().flat_map(Shading::kinds).zip(SHADES) {
             spans.iter().filter(|span| visible(span)).for_each(|span| {
                 canvas.rect(
                     x(span.start)..x(span.end),
@@ -173,18 +175,13 @@ impl Figure<'_> {
             });
         }
         let (high, low) = (top + 7.0, top + ROW - 7.0);
-        let ends = wave
-            .steps
-            .iter()
-            .skip(1)
-            .map(|step| step.0)
-            .chain([Femtos::MAX]);
+        let ends = wave.times().skip(1).chain([Femtos::MAX]);
         let mut points = Vec::new();
         for (span, value) in wave
             .steps
             .iter()
             .zip(ends)
-            .map(|(step, end)| (step.0..end, step.1))
+            .map(|(step, end)| (step.from..end, step.value))
             .filter(|step| visible(&step.0))
         {
             if value == Trit::X {

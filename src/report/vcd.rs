@@ -1,8 +1,8 @@
 //! Waveforms for GTKWave or Surfer, with a susceptibility signal beside each victim.
 
-use super::Wave;
+use super::{Shading, Wave};
 use crate::base::{Femtos, Unit};
-use crate::rules::Trit;
+use std::collections::BTreeMap;
 use std::io;
 use vcd::{IdCode, TimescaleUnit, Value, Writer};
 
@@ -31,99 +31,124 @@ pub fn write(top: &str, comment: &str, waves: &[Wave], end: Femtos) -> String {
     String::from_utf8(bytes).unwrap_or_default()
 }
 
+/// A signal of the dump taking a value.
+struct Change {
+    time: Femtos,
+    code: IdCode,
+    value: Value,
+}
+
 fn dump(
     writer: &mut Writer<&mut Vec<u8>>,
     top: &str,
     waves: &[Wave],
     end: Femtos,
 ) -> io::Result<()> {
-    let edges = |wave: &'_ Wave| {
-        wave.windows
-            .iter()
-            .flatten()
-            .flatten()
-            .flat_map(|span| [span.start, span.end])
-            .collect::<Vec<_>>()
-    };
-    let times = waves
-        .iter()
-        .flat_map(|wave| wave.steps.iter().map(|step| step.0).chain(edges(wave)));
-    let step = Unit::dividing(times.chain([end])).0;
-    let digits = step.get().ilog10();
-    let units = [
-        TimescaleUnit::FS,
-        TimescaleUnit::PS,
-        TimescaleUnit::NS,
-        TimescaleUnit::US,
-        TimescaleUnit::MS,
-        TimescaleUnit::S,
-    ];
-    writer.timescale(10_u32.pow(digits % 3), units[digits as usize / 3])?;
-
-    let mut sorted: Vec<(Vec<&str>, &str, &Wave)> = waves
-        .iter()
-        .map(|wave| {
-            let (path, name) = wave.name.rsplit_once('.').unwrap_or(("", &wave.name));
-            (
-                path.split('.').filter(|part| !part.is_empty()).collect(),
-                name,
-                wave,
-            )
-        })
-        .collect();
-    sorted.sort_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)));
-    let (mut open, mut changes): (&[&str], Vec<(Femtos, IdCode, Value)>) = (&[], Vec::new());
-    writer.add_module(&identifier(top))?;
-    for (path, name, wave) in &sorted {
-        let shared = open.iter().zip(path).take_while(|(a, b)| a == b).count();
-        open[shared..].iter().try_for_each(|_| writer.upscope())?;
-        path[shared..]
-            .iter()
-            .try_for_each(|scope| writer.add_module(&identifier(scope)))?;
-        open = path;
-        let code = writer.add_wire(1, &identifier(name))?;
-        changes.extend(wave.steps.iter().map(|&(time, value)| {
-            (
-                time,
-                code,
-                if value == Trit::X {
-                    Value::X
-                } else {
-                    (value == Trit::One).into()
-                },
-            )
-        }));
-        if let Some([susceptible, latent]) = &wave.windows {
-            let (stem, index) = name.split_at(name.find('[').unwrap_or(name.len()));
-            let code = writer.add_wire(1, &identifier(&format!("{stem}__susceptible{index}")))?;
-            let mut steps: std::collections::BTreeMap<Femtos, Value> = susceptible
-                .iter()
-                .chain(latent)
-                .map(|span| span.end)
-                .chain([Femtos::ZERO])
-                .map(|time| (time, Value::V0))
-                .collect();
-            steps.extend(
-                susceptible
-                    .iter()
-                    .map(|span| (span.start, Value::V1))
-                    .chain(latent.iter().map(|span| (span.start, Value::X))),
-            );
-            changes.extend(steps.into_iter().map(|(time, value)| (time, code, value)));
+    let step = write_timescale(writer, waves, end)?;
+    let mut changes = declare_signals(writer, top, waves)?;
+    changes.sort_by_key(|change| change.time);
+    for instant in changes.chunk_by(|a, b| a.time == b.time) {
+        writer.timestamp(instant[0].time.steps_of(step) as u64)?;
+        for change in instant {
+            writer.change_scalar(change.code, change.value)?;
         }
     }
-    (0..=open.len()).try_for_each(|_| writer.upscope())?;
-    writer.enddefinitions()?;
-    changes.sort_by_key(|change| change.0);
-    for instant in changes.chunk_by(|a, b| a.0 == b.0) {
-        writer.timestamp(instant[0].0.steps_of(step) as u64)?;
-        instant
+    if changes.last().is_none_or(|last| last.time < end) {
+        writer.timestamp(end.steps_of(step) as u64)?;
+    }
+    Ok(())
+}
+
+/// Chooses the longest step that VCD allows and that divides all times.
+fn write_timescale(
+    writer: &mut Writer<&mut Vec<u8>>,
+    waves: &[Wave],
+    end: Femtos,
+) -> io::Result<Femtos> {
+    use TimescaleUnit::{FS, MS, NS, PS, S, US};
+    let shadings = waves.iter().flat_map(|wave| &wave.shading);
+    let edges = shadings
+        .flat_map(Shading::kinds)
+        .flatten()
+        .flat_map(|span| [span.start, span.end]);
+    let times = waves.iter().flat_map(Wave::times).chain(edges).chain([end]);
+    let step = Unit::dividing(times).0;
+    let digits = step.get().ilog10();
+    writer.timescale(
+        10_u32.pow(digits % 3),
+        [FS, PS, NS, US, MS, S][digits as usize / 3],
+    )?;
+    Ok(step)
+}
+
+/// Writes the scopes and their signals, and returns the changes of all signals.
+fn declare_signals(
+    writer: &mut Writer<&mut Vec<u8>>,
+    top: &str,
+    waves: &[Wave],
+) -> io::Result<Vec<Change>> {
+    let mut sorted: Vec<&Wave> = waves.iter().collect();
+    sorted.sort_by_cached_key(|wave| split_path(&wave.name));
+    let (mut open_scopes, mut changes) = (Vec::new(), Vec::new());
+    writer.add_module(&identifier(top))?;
+    for wave in sorted {
+        let (scopes, name) = split_path(&wave.name);
+        let shared = open_scopes
             .iter()
-            .try_for_each(|&(_, code, value)| writer.change_scalar(code, value))?;
+            .zip(&scopes)
+            .take_while(|(a, b)| a == b)
+            .count();
+        open_scopes[shared..]
+            .iter()
+            .try_for_each(|_| writer.upscope())?;
+        scopes[shared..]
+            .iter()
+            .try_for_each(|scope| writer.add_module(&identifier(scope)))?;
+        open_scopes = scopes;
+        let code = writer.add_wire(1, &identifier(name))?;
+        changes.extend(wave.steps.iter().map(|step| Change {
+            time: step.from,
+            code,
+            value: step.value.known().map_or(Value::X, Value::from),
+        }));
+        if let Some(shading) = &wave.shading {
+            let (stem, index) = name.split_at(name.find('[').unwrap_or(name.len()));
+            let code = writer.add_wire(1, &identifier(&format!("{stem}__susceptible{index}")))?;
+            changes.extend(
+                susceptibility(shading)
+                    .into_iter()
+                    .map(|(time, value)| Change { time, code, value }),
+            );
+        }
     }
-    if changes.last().is_none_or(|last| last.0 < end) {
-        writer.timestamp(end.steps_of(step) as u64)
-    } else {
-        Ok(())
-    }
+    (0..=open_scopes.len()).try_for_each(|_| writer.upscope())?;
+    writer.enddefinitions()?;
+    Ok(changes)
+}
+
+/// The scopes in a net's name, and what follows them.
+fn split_path(name: &str) -> (Vec<&str>, &str) {
+    let (path, last) = name.rsplit_once('.').unwrap_or(("", name));
+    (
+        path.split('.').filter(|part| !part.is_empty()).collect(),
+        last,
+    )
+}
+
+/// The value of a victim's susceptibility signal from each time on.
+fn susceptibility(shading: &Shading) -> BTreeMap<Femtos, Value> {
+    let ends = shading.kinds().into_iter().flatten().map(|span| span.end);
+    let mut steps: BTreeMap<Femtos, Value> = ends
+        .chain([Femtos::ZERO])
+        .map(|time| (time, Value::V0))
+        .collect();
+    // Where one span starts as another ends, its start replaces that end.
+    steps.extend(
+        shading
+            .susceptible
+            .iter()
+            .map(|span| (span.start, Value::V1)),
+    );
+    steps.extend(shading.latent.iter().map(|span| (span.start, Value::X)));
+    steps
 }

@@ -193,6 +193,11 @@ impl Circuit {
         self.delay[net][0] > Ticks::ZERO
     }
 
+    /// Whether one of the nets that `gate` reads is an input of the circuit, or a constant.
+    pub fn reads_an_input(&self, gate: Net) -> bool {
+        self.inputs(gate).iter().any(|&net| !self.is_driven(net))
+    }
+
     pub fn holds_state(&self, net: Net) -> bool {
         self.functions[net]
             .as_ref()

@@ -17,4 +17,4 @@ pub use run::{Environment, Failure, Hazard, Run};
 pub use simulator::{Onset, Simulator};
 pub use start::{Start, forced_by, settle};
 pub use time::{Clock, Ticks, Time, ticks_in};
-pub use trace::{Change, Trace, Waveform};
+pub use trace::{Change, Level, Trace};

@@ -12,11 +12,23 @@ pub struct Change<T = Time> {
     pub value: Trit,
 }
 
-/// A net's value from each time on, starting at time 0.
-pub type Waveform = Vec<(Time, Trit)>;
+/// The value that a net has from some time on, until its next level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Level<T = Time> {
+    pub from: T,
+    pub value: Trit,
+}
+
+/// The end of an instant in the list of changes.
+#[derive(Clone, Copy)]
+struct InstantEnd {
+    time: Time,
+    changes: u32,
+}
 
 #[derive(Clone)]
 pub struct Trace {
+    /// The values before time 0.
     pub start: PerNet<Trit>,
     /// The values after the last instant.
     pub last: PerNet<Trit>,
@@ -24,8 +36,8 @@ pub struct Trace {
     pub spoilt: Set<(Time, Net)>,
     /// A gate that started such an action again in the same instant.
     pub restarted: Option<(Time, Net)>,
-    /// Each instant's time, and where its changes end.
-    instants: Vec<(Time, u32)>,
+    /// The instants in which something changed.
+    instants: Vec<InstantEnd>,
     changes: Vec<PackedChange>,
 }
 
@@ -76,10 +88,14 @@ impl Trace {
             }
         }
         if self.changes.len() > before {
-            self.instants.push((now, self.changes.len() as u32));
+            self.instants.push(InstantEnd {
+                time: now,
+                changes: self.changes.len() as u32,
+            });
         }
     }
 
+    /// How many changes there are.
     pub fn events(&self) -> usize {
         self.changes.len()
     }
@@ -122,13 +138,16 @@ impl Trace {
         &self,
     ) -> impl Iterator<Item = (Time, impl Iterator<Item = (Net, Trit)> + Clone)> {
         let mut start = 0;
-        self.instants.iter().map(move |&(time, end)| {
-            let changes = &self.changes[std::mem::replace(&mut start, end as usize)..end as usize];
-            (
-                time,
-                changes.iter().map(|&change| (change.net(), change.value())),
-            )
-        })
+        self.instants
+            .iter()
+            .map(move |&InstantEnd { time, changes: end }| {
+                let changes =
+                    &self.changes[std::mem::replace(&mut start, end as usize)..end as usize];
+                (
+                    time,
+                    changes.iter().map(|&change| (change.net(), change.value())),
+                )
+            })
     }
 
     /// Every change, in order of time.
@@ -163,19 +182,21 @@ impl Trace {
         times
     }
 
-    /// The waveforms of `nets` up to `end`, in their order.
-    pub fn waveforms(&self, nets: &[Net], end: Time) -> Vec<Waveform> {
-        let mut all: PerNet<Waveform> = ti_vec![Vec::new(); self.start.len()];
+    /// The waveform of each of `nets` up to `end`. Each starts with its level after time 0.
+    pub fn waveforms(&self, nets: &[Net], end: Time) -> Vec<Vec<Level>> {
+        // The nets that are not asked for keep an empty waveform.
+        let mut all: PerNet<Vec<Level>> = ti_vec![Vec::new(); self.start.len()];
         for &net in nets {
-            all[net] = vec![(Time::ZERO, self.start[net])];
+            all[net] = vec![Level {
+                from: Time::ZERO,
+                value: self.start[net],
+            }];
         }
-        for (time, changes) in self.instants().take_while(|instant| instant.0 <= end) {
-            for (net, value) in changes {
-                match &mut all[net][..] {
-                    [] => {}
-                    [first] if time == Time::ZERO => first.1 = value,
-                    _ => all[net].push((time, value)),
-                }
+        for Change { time, net, value } in self.changes().take_while(|change| change.time <= end) {
+            match &mut all[net][..] {
+                [] => {}
+                [first] if time == Time::ZERO => first.value = value,
+                _ => all[net].push(Level { from: time, value }),
             }
         }
         nets.iter().map(|&net| all[net].clone()).collect()

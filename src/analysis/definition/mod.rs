@@ -5,4 +5,4 @@ mod replay;
 mod story;
 
 pub use exhaustive::exhaustive;
-pub use story::{Step, Story, follow};
+pub use story::{Blocker, Reading, Step, Story, follow};

@@ -1,44 +1,39 @@
 //! One faulty run in the plain simulator.
 
-use crate::analysis::{Campaign, Fault, Verdict};
-use crate::rules::{Net, Trit};
-use crate::sim::{Simulator, Time};
-
-pub type InputChange = (Time, Net, Trit);
+use crate::analysis::shared::{Campaign, Fault, Strike, Verdict};
+use crate::sim::{Change, Simulator, Time};
 
 /// The changes of the inputs in the fault-free run, which every faulty run replays.
-pub fn input_changes(campaign: &Campaign) -> Vec<InputChange> {
-    let changes = campaign
-        .trace
-        .instants()
-        .flat_map(|(time, changes)| changes.map(move |(net, value)| (time, net, value)));
+pub fn input_changes(campaign: &Campaign) -> Vec<Change> {
+    let changes = campaign.trace.changes();
     changes
-        .filter(|change| !campaign.circuit.is_driven(change.1))
+        .filter(|change| !campaign.circuit.is_driven(change.net))
         .collect()
 }
 
 /// The simulator, fed with recorded inputs.
 #[derive(Clone)]
 pub struct Replay<'a> {
-    pub simulator: Simulator<'a>,
-    inputs: &'a [InputChange],
+    simulator: Simulator<'a>,
+    /// The changes that are still to come.
+    inputs: &'a [Change],
 }
 
 impl<'a> Replay<'a> {
     /// The fault-free run after the instant at time 0.
-    pub fn new(campaign: &Campaign<'a>, inputs: &'a [InputChange]) -> Self {
-        let mut replay = Self {
-            simulator: Simulator::new(campaign.circuit, campaign.trace.start.clone()),
-            inputs,
-        };
+    pub fn new(campaign: &Campaign<'a>, inputs: &'a [Change]) -> Self {
+        let simulator = Simulator::new(campaign.circuit, campaign.trace.start.clone());
+        let mut replay = Self { simulator, inputs };
         replay.step(Time::ZERO, |_| {});
         replay
     }
 
     fn next_time(&self) -> Time {
-        self.simulator
-            .next_time()
-            .min(self.inputs.first().map_or(Time::NEVER, |change| change.0))
+        let next_input = self
+            .inputs
+            .first()
+            .map_or(Time::NEVER, |change| change.time);
+        self.simulator.next_time().min(next_input)
     }
 
     /// Runs every instant before `time`.
@@ -48,70 +43,63 @@ impl<'a> Replay<'a> {
         }
     }
 
+    /// Runs one instant. The `fault` acts after the actions that are due, and before X spreads.
     fn step(&mut self, now: Time, fault: impl FnOnce(&mut Simulator)) {
-        let (due, later) = self.inputs.split_at(
-            self.inputs
-                .iter()
-                .take_while(|change| change.0 == now)
-                .count(),
-        );
+        let due = self.inputs.iter().take_while(|change| change.time == now);
+        let (due, later) = self.inputs.split_at(due.count());
         self.inputs = later;
         self.simulator
-            .begin(now, due.iter().map(|&(_, net, value)| (net, value)));
+            .begin(now, due.iter().map(|change| (change.net, change.value)));
         fault(&mut self.simulator);
         self.simulator.finish(now);
     }
 
-    /// Strikes a copy of this run, which must be just before `time`, and runs it beside a fault-free
-    /// copy. `watch` sees the faulty and the fault-free state after each instant.
+    /// Strikes a copy of this run, which must have come to just before the strike, and runs it
+    /// beside a fault-free copy. After each instant, `watch` is given its time, the faulty state and
+    /// the fault-free state.
     pub fn inject(
         &self,
         campaign: &Campaign,
-        victim: Net,
-        time: Time,
+        strike: Strike,
         mut watch: impl FnMut(Time, &Simulator, &Simulator),
     ) -> Verdict {
-        if campaign.monitored[victim] {
+        if campaign.monitored[strike.net] {
             return Verdict::Susceptible;
         }
-        let fault = campaign.fault.on(campaign.circuit, victim);
-        let release = time + fault.width();
+        let fault = campaign.fault_on(strike.net);
+        let release = strike.time() + fault.width();
         let (mut faulty, mut good) = (self.clone(), self.clone());
-        let mut now = time;
+        let mut now = strike.time();
         while now <= campaign.end {
             good.step(now, |_| {});
             faulty.step(now, |simulator| {
-                match fault {
-                    _ if now != time => {}
-                    Fault::Pulse { .. } => simulator.strike(victim),
-                    Fault::Upset => simulator.upset(victim),
+                if now == strike.time() {
+                    match fault {
+                        Fault::Pulse { .. } => simulator.strike(strike.net),
+                        Fault::Upset => simulator.upset(strike.net),
+                    }
                 }
                 if now == release {
                     simulator.release();
                 }
             });
             watch(now, &faulty.simulator, &good.simulator);
-            if faulty
-                .simulator
-                .onsets
-                .iter()
-                .any(|onset| campaign.monitored[onset.net])
-            {
+            let mut onsets = faulty.simulator.onsets.iter();
+            if onsets.any(|onset| campaign.monitored[onset.net]) {
                 return Verdict::Susceptible;
             }
             if faulty.simulator.same_state(&good.simulator) {
                 return Verdict::Masked;
             }
-            now = faulty
-                .next_time()
-                .min(good.next_time())
-                .min(if now < release { release } else { Time::NEVER });
+            let next = faulty.next_time().min(good.next_time());
+            now = if now < release {
+                next.min(release)
+            } else {
+                next
+            };
         }
-        let differs = campaign
-            .circuit
-            .nets()
-            .any(|net| faulty.simulator.value(net) != good.simulator.value(net));
-        if differs {
+        let differs = |net| faulty.simulator.value(net) != good.simulator.value(net);
+        if campaign.circuit.nets().any(differs) {
             Verdict::Latent
         } else {
             Verdict::Masked

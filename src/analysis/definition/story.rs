@@ -1,13 +1,17 @@
 //! Follows one strike through the plain simulator, to tell where its X went and why.
 
 use super::replay::{Replay, input_changes};
-use crate::analysis::{Campaign, Verdict};
-use crate::base::Map;
+use crate::analysis::shared::{Campaign, Strike, Verdict};
+use crate::base::{Map, TiVec, index_type};
 use crate::rules::{Net, Trit};
-use crate::sim::{Onset, Simulator, Time};
+use crate::sim::{Change, Circuit, Onset, Simulator, Time};
 
-/// A gate's inputs, with their values.
-type Inputs = Vec<(Net, Trit)>;
+/// The value that a gate saw on one of its inputs.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub net: Net,
+    pub value: Trit,
+}
 
 /// One stretch for which a gate was X.
 #[derive(Clone, Debug)]
@@ -15,136 +19,212 @@ pub struct Step {
     pub time: Time,
     pub onset: Onset,
     /// The gate's inputs as it turned X.
-    pub inputs: Inputs,
-    /// The step that made it X. `None` if the strike itself did.
-    cause: Option<usize>,
+    pub inputs: Vec<Reading>,
+    /// When it had a value again, if that was before the verdict.
     pub healed: Option<Time>,
 }
 
+/// A gate that read an X and kept its value.
+#[derive(Clone, Debug)]
+pub struct Blocker {
+    pub gate: Net,
+    pub inputs: Vec<Reading>,
+    pub value: Trit,
+}
+
+/// What one strike did.
 pub struct Story {
+    pub strike: Strike,
     pub verdict: Verdict,
-    /// From the strike to the monitored net, or else to the X that lasted longest.
+    /// The way from the strike to the monitored net, or else to the X that lasted longest.
     pub path: Vec<Step>,
-    /// The readers that did not pass on the X at the end of a path, with their inputs and value.
-    pub blockers: Vec<(Net, Inputs, Trit)>,
+    /// The gates that read the X at the end of the path, and did not pass it on.
+    pub blockers: Vec<Blocker>,
     /// The monitored nets that turned X, all at the moment of failure.
     pub reached: Vec<Net>,
-    /// Every net that turned X, in order.
+    /// Every gate that turned X, in the order in which each last did.
     pub touched: Vec<Net>,
     /// Every change from the strike until the verdict was clear.
-    pub changes: Vec<(Time, Net, Trit)>,
+    pub changes: Vec<Change>,
     /// The last instant of the faulty run.
     pub until: Time,
 }
 
-pub fn follow(campaign: &Campaign, victim: Net, time: Time) -> Story {
-    let circuit = campaign.circuit;
+pub fn follow(campaign: &Campaign, strike: Strike) -> Story {
     let inputs = input_changes(campaign);
     let mut replay = Replay::new(campaign, &inputs);
-    replay.run_before(time);
-    let values = |gate: Net, simulator: &Simulator| -> Vec<_> {
-        circuit
-            .inputs(gate)
-            .iter()
-            .map(|&net| (net, simulator.value(net)))
-            .collect()
+    replay.run_before(strike.time());
+    let mut log = Log {
+        circuit: campaign.circuit,
+        strike,
+        entries: TiVec::new(),
+        unhealed: Map::default(),
+        blockers_of_strike: Vec::new(),
+        changes: Vec::new(),
+        until: strike.time(),
     };
-    let unaffected = |net: Net, simulator: &Simulator| -> Vec<_> {
-        let readers = circuit
-            .readers(net)
-            .iter()
-            .map(|reader| reader.gate)
-            .filter(|&gate| simulator.value(gate) != Trit::X);
-        readers
-            .map(|gate| (gate, values(gate, simulator), simulator.value(gate)))
-            .collect()
-    };
-    let (mut steps, mut blockers, mut changes) = (Vec::<Step>::new(), Vec::new(), Vec::new());
-    let (mut latest, mut open): (Map<Net, usize>, Map<Net, usize>) = Default::default();
-    let (mut first_blockers, mut until) = (Vec::new(), time);
-    let verdict = replay.inject(campaign, victim, time, |now, faulty, good| {
-        until = now;
-        if now == time {
-            first_blockers = unaffected(victim, faulty);
-            let inputs = first_blockers.iter_mut().flat_map(|blocker| &mut blocker.1);
-            inputs
-                .filter(|input| input.0 == victim)
-                .for_each(|input| input.1 = Trit::X);
+    let verdict = replay.inject(campaign, strike, |now, faulty, good| {
+        log.watch(now, faulty, good)
+    });
+    log.into_story(campaign, verdict)
+}
+
+index_type! {
+    /// A place in the log. Steps are numbered in the order in which they began.
+    struct StepId;
+}
+
+struct LoggedStep {
+    step: Step,
+    /// The step whose X made this one. `None` if the strike itself did.
+    cause: Option<StepId>,
+    blockers: Vec<Blocker>,
+}
+
+/// Every step of a faulty run. Which of them make up the path is only known at its end.
+struct Log<'a> {
+    circuit: &'a Circuit,
+    strike: Strike,
+    entries: TiVec<StepId, LoggedStep>,
+    /// The step of each gate that is X now.
+    unhealed: Map<Net, StepId>,
+    blockers_of_strike: Vec<Blocker>,
+    changes: Vec<Change>,
+    until: Time,
+}
+
+impl Log<'_> {
+    /// Takes in the instant that has just been simulated.
+    fn watch(&mut self, now: Time, faulty: &Simulator, good: &Simulator) {
+        self.until = now;
+        if now == self.strike.time() {
+            let mut blockers = self.blockers(self.strike.net, faulty);
+            for blocker in &mut blockers {
+                self.show_strike(&mut blocker.inputs);
+            }
+            self.blockers_of_strike = blockers;
         }
-        let places: Map<Net, usize> = faulty
+        self.log_onsets(now, faulty, good);
+        for &net in &faulty.changed {
+            let value = faulty.value(net);
+            self.changes.push(Change {
+                time: now,
+                net,
+                value,
+            });
+            if value != Trit::X
+                && let Some(step) = self.unhealed.remove(&net)
+            {
+                self.entries[step].step.healed = Some(now);
+            }
+        }
+    }
+
+    /// Adds a step for each gate that turned X in this instant because of the fault.
+    fn log_onsets(&mut self, now: Time, faulty: &Simulator, good: &Simulator) {
+        let order: Map<Net, usize> = faulty
             .onsets
             .iter()
             .map(|onset| onset.net)
             .zip(0..)
             .collect();
-        for (place, &onset) in faulty
-            .onsets
-            .iter()
-            .enumerate()
-            .filter(|(_, onset)| good.value(onset.net) != Trit::X)
-        {
-            let mut inputs = values(onset.net, faulty);
-            for (net, value) in &mut inputs {
-                let before = places
-                    .get(net)
-                    .filter(|&&later| later >= place)
-                    .map(|&later| faulty.onsets[later].was);
-                *value = if now == time && *net == victim {
-                    Trit::X
-                } else {
-                    before.unwrap_or(*value)
-                };
+        for (place, &onset) in faulty.onsets.iter().enumerate() {
+            if good.value(onset.net) == Trit::X {
+                continue;
             }
-            // Of the inputs that are X, the one that turned X last is what tipped the gate.
-            let cause = inputs
-                .iter()
-                .filter_map(|(net, _)| open.get(net).copied())
-                .max();
-            let struck = now == time && inputs.iter().any(|&(net, _)| net == victim);
-            let cause = cause.filter(|_| !struck);
-            open.insert(onset.net, steps.len());
-            latest.insert(onset.net, steps.len());
-            blockers.push(unaffected(onset.net, faulty));
-            steps.push(Step {
+            // An input that turned X later in this instant still had its old value for this gate.
+            let mut inputs = self.readings(onset.net, faulty);
+            for input in &mut inputs {
+                if let Some(&later) = order.get(&input.net).filter(|&&other| other >= place) {
+                    input.value = faulty.onsets[later].was;
+                }
+            }
+            let reads_victim = inputs.iter().any(|input| input.net == self.strike.net);
+            let cause = if now == self.strike.time() && reads_victim {
+                self.show_strike(&mut inputs);
+                None
+            } else {
+                // Of the inputs that are X, the one that turned X last is what tipped the gate.
+                let causes = inputs
+                    .iter()
+                    .filter_map(|input| self.unhealed.get(&input.net));
+                causes.copied().max()
+            };
+            let step = Step {
                 time: now,
                 onset,
                 inputs,
-                cause,
                 healed: None,
+            };
+            let blockers = self.blockers(onset.net, faulty);
+            let id = self.entries.push_and_get_key(LoggedStep {
+                step,
+                cause,
+                blockers,
             });
+            self.unhealed.insert(onset.net, id);
         }
-        for &net in &faulty.changed {
-            changes.push((now, net, faulty.value(net)));
-            if faulty.value(net) != Trit::X
-                && let Some(step) = open.remove(&net)
-            {
-                steps[step].healed = Some(now);
-            }
+    }
+
+    /// A glitch is over by the end of its instant, so the simulator no longer shows what its readers saw.
+    fn show_strike(&self, inputs: &mut [Reading]) {
+        for input in inputs
+            .iter_mut()
+            .filter(|input| input.net == self.strike.net)
+        {
+            input.value = Trit::X;
         }
-    });
-    let failed = |step: &Step| campaign.monitored[step.onset.net];
-    let longest = || (0..steps.len()).max_by_key(|&step| steps[step].healed.unwrap_or(Time::NEVER));
-    let last = steps.iter().position(failed).or_else(longest);
-    let mut path: Vec<Step> = std::iter::successors(last, |&step| steps[step].cause)
-        .map(|step| steps[step].clone())
-        .collect();
-    path.reverse();
-    Story {
-        verdict,
-        path,
-        blockers: last.map_or(first_blockers, |step| blockers.swap_remove(step)),
-        reached: steps
-            .iter()
-            .filter(|step| failed(step))
-            .map(|step| step.onset.net)
-            .collect(),
-        touched: steps
-            .iter()
-            .enumerate()
-            .filter(|(i, step)| latest[&step.onset.net] == *i)
-            .map(|(_, step)| step.onset.net)
-            .collect(),
-        changes,
-        until,
+    }
+
+    fn readings(&self, gate: Net, simulator: &Simulator) -> Vec<Reading> {
+        let reading = |&net| Reading {
+            net,
+            value: simulator.value(net),
+        };
+        self.circuit.inputs(gate).iter().map(reading).collect()
+    }
+
+    /// The readers of `net` that are not X.
+    fn blockers(&self, net: Net, simulator: &Simulator) -> Vec<Blocker> {
+        let readers = self.circuit.readers(net).iter().map(|reader| reader.gate);
+        let blocker = |gate| Blocker {
+            gate,
+            inputs: self.readings(gate, simulator),
+            value: simulator.value(gate),
+        };
+        readers
+            .filter(|&gate| simulator.value(gate) != Trit::X)
+            .map(blocker)
+            .collect()
+    }
+
+    fn into_story(self, campaign: &Campaign, verdict: Verdict) -> Story {
+        let entries = &self.entries;
+        let gate = |id: StepId| entries[id].step.onset.net;
+        let failures = || entries.keys().filter(|&id| campaign.monitored[gate(id)]);
+        let longest = || {
+            entries
+                .keys()
+                .max_by_key(|&id| entries[id].step.healed.unwrap_or(Time::NEVER))
+        };
+        let last = failures().next().or_else(longest);
+        let backwards = std::iter::successors(last, |&id| entries[id].cause);
+        let mut path: Vec<Step> = backwards.map(|id| entries[id].step.clone()).collect();
+        path.reverse();
+        let latest: Map<Net, StepId> = entries.keys().map(|id| (gate(id), id)).collect();
+        Story {
+            strike: self.strike,
+            verdict,
+            path,
+            blockers: last.map_or(self.blockers_of_strike, |id| entries[id].blockers.clone()),
+            reached: failures().map(gate).collect(),
+            touched: entries
+                .keys()
+                .filter(|&id| latest[&gate(id)] == id)
+                .map(gate)
+                .collect(),
+            changes: self.changes,
+            until: self.until,
+        }
     }
 }

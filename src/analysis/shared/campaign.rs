@@ -5,6 +5,7 @@ use crate::rules::{Net, PerNet};
 use crate::sim::{Circuit, Ticks, Time, Trace};
 use std::ops::Range;
 
+/// What a strike does to its victim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     /// The victim's readers see X for `width`, while its driver carries on.
@@ -14,30 +15,44 @@ pub enum Fault {
 }
 
 impl Fault {
+    /// A pulse that is shorter than any delay.
     pub const GLITCH: Self = Self::Pulse { width: Ticks::ZERO };
 
     pub fn width(self) -> Ticks {
-        if let Self::Pulse { width } = self {
-            width
-        } else {
-            Ticks::ZERO
+        match self {
+            Self::Pulse { width } => width,
+            Self::Upset => Ticks::ZERO,
         }
     }
 
-    /// An input has no gate to upset, so it is struck as by a pulse.
-    pub fn on(self, circuit: &Circuit, victim: Net) -> Self {
-        if self == Self::Upset && !circuit.is_driven(victim) {
-            Self::GLITCH
-        } else {
-            self
-        }
+    /// Whether the fault is still on after the instant in which it strikes.
+    pub fn is_wide(self) -> bool {
+        self.width() > Ticks::ZERO
     }
 }
 
+/// One fault: its victim, and the tick in the middle of which it strikes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Strike {
+    /// The start of the tick.
+    pub tick: Time,
+    pub net: Net,
+}
+
+impl Strike {
+    pub fn time(self) -> Time {
+        self.tick.mid_tick()
+    }
+}
+
+/// What becomes of a strike. The variants are in order, from the mildest to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
+    /// No monitored net turns X, and the run ends in the same state as the fault-free one.
     Masked,
+    /// No monitored net turns X, but some net still differs when the run ends.
     Latent,
+    /// A monitored net turns X.
     Susceptible,
 }
 
@@ -45,21 +60,36 @@ pub enum Verdict {
 #[derive(Clone)]
 pub struct Campaign<'a> {
     pub circuit: &'a Circuit,
+    /// The fault-free run, up to `end`.
     pub trace: &'a Trace,
     pub monitored: &'a PerNet<bool>,
-    /// A strike on one that is monitored is a failure, whatever it would go on to do.
+    /// A victim may be monitored. Every strike on it is then susceptible.
     pub victims: &'a [Net],
     pub fault: Fault,
-    /// Strikes fall on the odd times in here.
+    /// Each victim is struck in each tick of this span.
     pub span: Range<Time>,
     /// The last instant of every run.
     pub end: Time,
 }
 
 impl Campaign<'_> {
+    /// The fault that strikes `victim`. An input has no gate to upset, so it gets a glitch instead.
+    pub fn fault_on(&self, victim: Net) -> Fault {
+        match self.fault {
+            Fault::Upset if !self.circuit.is_driven(victim) => Fault::GLITCH,
+            fault => fault,
+        }
+    }
+
+    /// Whether every faulty run is the fault-free run with stretches of X. That fails if an input spoilt
+    /// an action which then started again, as a fault could make that gate switch earlier.
+    pub fn allows_overlays(&self) -> bool {
+        self.trace.restarted.is_none()
+    }
+
     /// Whether faults on `net` hit its gate's state rather than its wire.
     pub fn upsets(&self, net: Net) -> bool {
-        self.fault.on(self.circuit, net) == Fault::Upset
+        self.fault_on(net) == Fault::Upset
     }
 }
 
@@ -69,6 +99,3 @@ pub struct Windows {
     pub susceptible: Intervals,
     pub latent: Intervals,
 }
-
-/// Is told, from any thread, of each further share of the work that is done.
-pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);

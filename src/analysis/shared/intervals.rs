@@ -1,16 +1,41 @@
 //! A set of times, as disjoint intervals that do not touch.
 
-use crate::sim::Time;
+use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
-/// Stored latest first, because the sweep works from late to early.
+/// The intervals are stored latest first, because the sweep works from late to early.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Intervals(Vec<Range<Time>>);
 
 impl Intervals {
-    /// Earliest first.
+    /// The intervals, earliest first.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Range<Time>> {
         self.0.iter().rev().cloned()
+    }
+
+    /// The length of all intervals together.
+    pub fn length(&self) -> Ticks {
+        self.0.iter().map(Ticks::of).sum()
+    }
+
+    /// At most `most` ticks of the set. Each is the middle one of an equal share of all its ticks.
+    pub fn evenly_spaced(&self, most: usize) -> Vec<Time> {
+        let all = self.length().count();
+        let count = all.min(most as i64);
+        let middle = |share: i64| {
+            (i128::from(2 * share + 1) * i128::from(all) / i128::from(2 * count)) as i64
+        };
+        let mut wanted = (0..count).map(|share| Ticks::new(middle(share))).peekable();
+        let (mut ticks, mut passed) = (Vec::new(), Ticks::ZERO);
+        for interval in self.iter() {
+            while let Some(offset) =
+                wanted.next_if(|&offset| offset < passed + Ticks::of(&interval))
+            {
+                ticks.push(interval.start + (offset - passed));
+            }
+            passed += Ticks::of(&interval);
+        }
+        ticks
     }
 
     /// The index of the first interval that starts at or before `time`.
@@ -34,6 +59,14 @@ impl Intervals {
         gaps(self.within(range.clone()), range)
     }
 
+    pub fn intersection(&self, other: &Self) -> Self {
+        other
+            .iter()
+            .rev()
+            .flat_map(|range| self.within(range))
+            .collect()
+    }
+
     pub fn insert(&mut self, range: Range<Time>) {
         if range.is_empty() {
             return;
@@ -53,7 +86,7 @@ impl Intervals {
     }
 }
 
-/// What `parts`, which are within `range` and come latest first, leave of it.
+/// The parts of `range` that are not in `parts`. Those must lie within it, and come latest first.
 pub fn gaps(
     parts: impl Iterator<Item = Range<Time>>,
     range: Range<Time>,
@@ -65,7 +98,7 @@ pub fn gaps(
         .filter(|gap| !gap.is_empty())
 }
 
-/// Fastest when the intervals come latest first.
+/// This is fastest when the intervals come latest first.
 impl Extend<Range<Time>> for Intervals {
     fn extend<I: IntoIterator<Item = Range<Time>>>(&mut self, ranges: I) {
         ranges.into_iter().for_each(|range| self.insert(range));

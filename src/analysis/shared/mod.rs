@@ -2,8 +2,10 @@
 
 mod campaign;
 pub mod intervals;
+mod progress;
 mod slices;
 
-pub use campaign::{Campaign, Fault, Progress, Verdict, Windows};
+pub use campaign::{Campaign, Fault, Strike, Verdict, Windows};
 pub use intervals::Intervals;
+pub use progress::{Cancelled, Progress};
 pub use slices::{slice, slices};

@@ -1,379 +1,448 @@
-//! Works back from the end of a bad run to the X that it really needed. Any strike that gives those
-//! gates X at those times is as bad, so one run yields a whole window, where a bisection takes a dozen.
+//! Works back from the end of a failed run to the X that it really needed. Any strike that gives those
+//! gates X at those times fails too. So one run yields a whole window, where a bisection takes a dozen.
+//!
+//! Each need of a gate is put down to needs of its inputs, until only the strike is left. Along the
+//! way, the window shrinks to the times to which the strike could be moved and still meet them all.
 
 use super::memory::{FailedRun, Need};
 use super::overlay::Strikes;
 use super::record::{Record, Stretch, StretchId};
-use super::timeline::{Entry, Timelines};
-use crate::analysis::Campaign;
+use super::timeline::{Cursor, Entry, Timelines};
+use crate::analysis::shared::{Campaign, Strike};
 use crate::base::Map;
 use crate::rules::Net;
-use crate::sim::{Guards, Ticks, Time};
+use crate::sim::{Guards, Time};
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-/// Stands for the time of a single strike, wherever that is moved.
-const STRIKE: Time = Time::from_bits(u64::MAX);
-
-/// An input that is X.
-#[derive(Clone, Copy)]
-struct Pin {
-    net: Net,
-    bits: u16,
-    from: Time,
-    until: Time,
-    /// `None` if it is the strike on the wire.
-    stretch: Option<StretchId>,
-}
-
-/// What a bad run says about its strikes.
+/// What a failed run says about its strikes.
 pub struct FailureCause {
-    /// The strike that was needed last.
-    pub suspect: (Net, Time),
-    /// For a run with a single strike: ticks at which it is as bad.
+    /// Of the strikes that the failure needed, the latest.
+    pub suspect: Strike,
+    /// If the run had a single strike, ticks at which that strike fails as well.
     pub window: Range<Time>,
-    pub ruin: FailedRun,
 }
 
-struct Proof<'a> {
-    campaign: &'a Campaign<'a>,
-    timelines: &'a Timelines<'a>,
-    record: &'a Record,
-    strikes: &'a [Strikes],
-    /// The time of the strike, if there is only one.
-    strike: Option<Time>,
-    /// Stretches that must be X throughout a time: its end, its start and the stretch.
-    needs: BinaryHeap<(Time, Time, StretchId)>,
-    /// The times to which the strike can be moved.
-    window: Range<Time>,
-    suspect: Option<(Time, Net)>,
-    pins: Vec<Pin>,
-    /// What has been justified, and the last time at which a strike was needed.
-    justified: Vec<Need>,
-    last_struck: Time,
-}
-
-/// `None` if the run had a cause that is not followed here: an input that spoilt an action.
-pub fn prove(
+/// Traces `final_needs`, the X that settled the run in `record`, back to its `strikes`.
+///
+/// It gives `None` if there are no such needs, or if the run had a cause that is not followed here:
+/// an input that spoilt an action.
+pub fn find_cause(
     campaign: &Campaign,
     timelines: &Timelines,
     record: &Record,
     strikes: &[Strikes],
-    ending: &[Need],
-) -> Option<FailureCause> {
-    let strike = Strikes::single(strikes).map(|only| only.span.start.mid_tick());
-    let (needs, pins) = Default::default();
-    let mut proof = Proof {
+    final_needs: &[Need],
+) -> Option<(FailureCause, FailedRun)> {
+    let mut tracer = Tracer {
         campaign,
         timelines,
         record,
         strikes,
-        strike,
-        needs,
+        single_strike: Strikes::single(strikes).map(Strike::time),
+        goals: BinaryHeap::new(),
         window: Time::ZERO..Time::NEVER,
         suspect: None,
-        pins,
-        justified: Vec::new(),
         last_struck: Time::ZERO,
+        x_inputs: Vec::new(),
+        needs: Vec::new(),
     };
-    for need in ending {
-        proof.justify(
-            record.of(need.gate).next()?.0,
-            need.from,
-            need.to,
-            need.start,
-        )?;
+    for need in final_needs {
+        let (stretch, _) = record.of(need.gate).next()?;
+        let goal = Goal {
+            to: Moment::At(need.to),
+            from: Moment::At(need.from),
+            stretch,
+        };
+        tracer.justify(goal, need.no_action_by)?;
     }
-    // From here on, the ending has begun, and its X would come too late to a run that lacks it.
-    let last = ending
+    // From then on the final needs are in force, and a run that lacks them could not get them in time.
+    let final_from = final_needs
         .iter()
         .map(|need| need.from.min(need.to))
-        .min()?
-        .next();
-    let mut justified_from = Map::default();
-    while let Some((to, from, id)) = proof.needs.pop() {
-        let earliest = justified_from.entry(id).or_insert(Time::NEVER);
-        if from < *earliest {
-            *earliest = from;
-            proof.justify(id, from, to, proof.last_to_heal_by(id, to))?;
-        } else if *earliest == STRIKE && from != STRIKE {
-            proof.keep(Time::ZERO..from.next());
-        }
-    }
-    let (time, net) = proof.suspect?;
-    let ruin = FailedRun::new(proof.last_struck..last, proof.justified);
-    Some(FailureCause {
-        suspect: (net, time.tick_start()),
-        window: proof.window.start.tick_start()..proof.window.end.tick_start(),
-        ruin,
-    })
+        .min()?;
+    tracer.justify_goals()?;
+    let window = tracer.window.start.tick_start()..tracer.window.end.tick_start();
+    let cause = FailureCause {
+        suspect: tracer.suspect?,
+        window,
+    };
+    // While a strike is still acting, the gates' X is not all that the failure needs.
+    let failed_run = FailedRun::new(tracer.last_struck..final_from.next(), tracer.needs);
+    Some((cause, failed_run))
 }
 
-impl Proof<'_> {
-    fn last_to_heal_by(&self, id: StretchId, time: Time) -> Time {
-        let stretch = &self.record.stretches[id as usize];
-        if time <= stretch.from && self.strike != Some(stretch.from) || time == STRIKE {
-            return STRIKE;
-        }
-        self.timelines.last_to_heal_by(
-            stretch.gate,
-            self.timelines.seek(stretch.cursor, time),
-            time,
-            Time::ZERO,
-        )
-    }
+/// A time at which X is needed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Moment {
+    /// The time of the run's single strike, wherever that is moved. No X comes before it.
+    Strike,
+    At(Time),
+}
 
-    /// Finds why a stretch's gate is X by `from`, and has no action from `start` or before that heals it.
-    /// X at one time is put down to X at earlier times, or to stretches that began earlier in the same
-    /// instant, so the reasoning is never circular.
-    fn justify(&mut self, id: StretchId, from: Time, to: Time, start: Time) -> Option<()> {
-        let gate = self.record.stretches[id as usize].gate;
-        let since = self.trace_back(id, from, start)?;
-        self.justified.push(Need {
-            gate,
-            from: since,
-            to,
-            start,
-        });
+impl Moment {
+    /// The times at which a strike is early enough to have made X by this moment.
+    fn strikes_before(self) -> Time {
+        match self {
+            Self::Strike => Time::NEVER,
+            Self::At(time) => time.next(),
+        }
+    }
+}
+
+/// The gate of a stretch must be X from `from` to `to`, and the reason for that is yet to be found.
+/// The order of the fields makes the goal that ends latest come first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Goal {
+    to: Moment,
+    from: Moment,
+    stretch: StretchId,
+}
+
+/// An input that was X, of the gate that is being looked at.
+#[derive(Clone, Copy)]
+struct XInput {
+    net: Net,
+    pins: u16,
+    from: Time,
+    until: Time,
+    /// The stretch of the input's own gate, or `None` if the X is a pulse on the wire.
+    stretch: Option<StretchId>,
+}
+
+struct Tracer<'a> {
+    campaign: &'a Campaign<'a>,
+    timelines: &'a Timelines<'a>,
+    record: &'a Record,
+    strikes: &'a [Strikes],
+    /// The time of the strike, if there is only one. Only such a strike can be moved.
+    single_strike: Option<Time>,
+    goals: BinaryHeap<Goal>,
+    /// The times to which the strike can be moved.
+    window: Range<Time>,
+    suspect: Option<Strike>,
+    /// The last time at which a strike was needed.
+    last_struck: Time,
+    /// Filled by `gather_x_inputs`, and thinned out by `narrow`.
+    x_inputs: Vec<XInput>,
+    /// The goals that have been justified.
+    needs: Vec<Need>,
+}
+
+impl Tracer<'_> {
+    /// Justifies every goal, and those that this adds.
+    fn justify_goals(&mut self) -> Option<()> {
+        // Goals come latest first, so one that starts no earlier than the last of its stretch adds nothing.
+        let mut justified_from = Map::default();
+        while let Some(goal) = self.goals.pop() {
+            let earliest = justified_from
+                .entry(goal.stretch)
+                .or_insert(Moment::At(Time::NEVER));
+            if goal.from < *earliest {
+                *earliest = goal.from;
+                self.justify(goal, self.last_start_to_heal_by(goal.stretch, goal.to))?;
+            } else if *earliest == Moment::Strike {
+                self.keep_strike_in(Time::ZERO..goal.from.strikes_before());
+            }
+        }
         Some(())
     }
 
-    /// Returns the time from which the gate is then known to be X.
-    fn trace_back(&mut self, id: StretchId, from: Time, start: Time) -> Option<Time> {
-        let (timelines, stretch) = (self.timelines, self.record.stretches[id as usize]);
+    /// The last time at which an action could begin and end a stretch by `moment`. It is time 0, which
+    /// rules out no action, if the stretch only begins at that moment.
+    fn last_start_to_heal_by(&self, id: StretchId, moment: Moment) -> Time {
+        let stretch = &self.record.stretches[id];
+        match moment {
+            // A stretch that begins with the strike may be moved to an earlier time.
+            Moment::At(time) if time > stretch.from || self.single_strike == Some(stretch.from) => {
+                let cursor = self.timelines.seek(stretch.cursor, time);
+                self.timelines
+                    .last_start_to_heal_by(stretch.gate, cursor, time, Time::ZERO)
+            }
+            _ => Time::ZERO,
+        }
+    }
+
+    /// Finds why the goal's gate is X in time, and why no action that began by `no_action_by` heals it.
+    ///
+    /// X at one time is put down to X at earlier times, or to stretches that began earlier in the same
+    /// instant, so the reasoning is never circular.
+    fn justify(&mut self, goal: Goal, no_action_by: Time) -> Option<()> {
+        let gate = self.record.stretches[goal.stretch].gate;
+        let from = self.trace_back(goal.stretch, goal.from, no_action_by)?;
+        // What is needed only at the strike is over before any other run can compare itself with this.
+        if let Moment::At(to) = goal.to {
+            self.needs.push(Need {
+                gate,
+                from,
+                to,
+                no_action_by,
+            });
+        }
+        Some(())
+    }
+
+    /// Does the work of `justify`, and returns the time from which the gate is then known to be X.
+    fn trace_back(
+        &mut self,
+        id: StretchId,
+        needed_from: Moment,
+        no_action_by: Time,
+    ) -> Option<Time> {
+        let (timelines, stretch) = (self.timelines, self.record.stretches[id]);
         let (gate, onset) = (stretch.gate, stretch.from);
-        if onset > start {
-            return self.onset(id, from, start.next());
+        // A gate that turns X late enough cannot have begun an action too early.
+        if onset > no_action_by {
+            return self.justify_onset(id, needed_from, no_action_by.next());
         }
-        if self.campaign.upsets(gate)
-            && self
-                .struck(gate, start)
-                .is_some_and(|held| start < held.end)
-        {
-            self.blame(gate, start, start.next());
-            return Some(start);
+        let upset = self
+            .held(gate, no_action_by)
+            .filter(|_| self.campaign.upsets(gate));
+        if upset.is_some_and(|held| no_action_by < held.end) {
+            self.blame(gate, no_action_by, no_action_by.next());
+            return Some(no_action_by);
         }
-        let (mut time, mut index) = (self.first_without_drive(&stretch, start)?, stretch.cursor);
+        // Otherwise X on its inputs kept it from acting. That is followed back to the onset.
+        let mut time = self.first_without_drive(&stretch, no_action_by)?;
+        let mut cursor = stretch.cursor;
         while time >= onset {
-            index = timelines.seek(index, time);
-            let entry = timelines.entries[index];
-            self.gather(gate, time, None);
-            if onset < time && time < from && self.narrow(|proof| proof.exposes(gate, entry)) {
-                self.need_pins(time, time);
+            cursor = timelines.seek(cursor, time);
+            let entry = timelines[cursor];
+            self.gather_x_inputs(gate, time, None);
+            let now = Moment::At(time);
+            if onset < time
+                && now < needed_from
+                && self.narrow(|tracer| tracer.inputs_turn_x(gate, entry))
+            {
+                // These inputs would have turned it X at this time, so nothing earlier matters.
+                self.need_x_inputs(now, now);
                 return Some(time);
             }
-            if !self.narrow(|proof| proof.blocks(gate, entry)) {
-                // An action began, and was dropped.
-                let earlier = Some(self.last_to_heal_by(id, time.next()))
-                    .filter(|&earlier| earlier < start)?;
-                return self
-                    .justify(id, from.min(time.next()), time.next(), earlier)
-                    .map(|()| time.next());
+            if !self.narrow(|tracer| tracer.inputs_block_actions(gate, entry)) {
+                // An action was under way at this time, and was dropped just after it. So it is
+                // enough that no earlier action healed the gate by then.
+                let dropped = Moment::At(time.next());
+                let earlier = self.last_start_to_heal_by(id, dropped);
+                if earlier >= no_action_by {
+                    return None;
+                }
+                self.justify(
+                    Goal {
+                        to: dropped,
+                        from: needed_from.min(dropped),
+                        stretch: id,
+                    },
+                    earlier,
+                )?;
+                return Some(time.next());
             }
-            let floor = if time >= from { from.max(onset) } else { onset };
-            let since = self
-                .pins
-                .iter()
-                .map(|pin| pin.from)
-                .fold(entry.time().max(floor), Time::max);
-            if self.strike == Some(since) && since == onset {
-                self.keep_while(index, |proof, entry| proof.blocks(gate, entry));
-                self.need_pins(STRIKE, time);
+            // The same inputs block the gate back to the last change of the entry or of their X.
+            let floor = match needed_from {
+                Moment::At(from) if time >= from => from.max(onset),
+                _ => onset,
+            };
+            let onsets = self.x_inputs.iter().map(|input| input.from);
+            let since = onsets.fold(entry.time().max(floor), Time::max);
+            if self.single_strike == Some(since) && since == onset {
+                self.keep_strike_while(cursor, |tracer, entry| {
+                    tracer.inputs_block_actions(gate, entry)
+                });
+                self.need_x_inputs(Moment::Strike, now);
             } else {
-                self.need_pins(since, time);
+                self.need_x_inputs(Moment::At(since), now);
             }
             time = since.previous();
         }
-        self.onset(id, from, Time::ZERO)
+        self.justify_onset(id, needed_from, Time::ZERO)
     }
 
-    /// Finds why a stretch began. If it did at the strike, that must fall within `earliest..=from`.
-    fn onset(&mut self, id: StretchId, from: Time, earliest: Time) -> Option<Time> {
-        let stretch = self.record.stretches[id as usize];
-        let (gate, time, moves) = (
-            stretch.gate,
-            stretch.from,
-            self.strike == Some(stretch.from),
-        );
-        if moves {
-            self.keep(
-                earliest..if from == STRIKE {
-                    Time::NEVER
-                } else {
-                    from.next()
-                },
-            );
+    /// Finds why a stretch began, and returns when it did. If it began with the strike, the strike
+    /// must stay between `earliest` and `needed_from`.
+    fn justify_onset(
+        &mut self,
+        id: StretchId,
+        needed_from: Moment,
+        earliest: Time,
+    ) -> Option<Time> {
+        let stretch = self.record.stretches[id];
+        let (gate, onset) = (stretch.gate, stretch.from);
+        let moves_with_strike = self.single_strike == Some(onset);
+        if moves_with_strike {
+            self.keep_strike_in(earliest..needed_from.strikes_before());
         }
-        let is_victim = self.struck(gate, time).is_some();
+        let is_victim = self.held(gate, onset).is_some();
         if is_victim && self.campaign.upsets(gate) {
-            self.blame(gate, time, time);
-            return Some(time);
+            self.blame(gate, onset, onset);
+            return Some(onset);
         }
-        let index = self.timelines.seek(stretch.cursor, time);
-        let entry = self.timelines.entries[index];
-        self.gather(gate, time, Some(id));
-        if is_victim && moves {
-            // A pulse spares its own gate unless it has an action, so nothing about that gate may change.
-            self.keep(self.timelines.span(index));
-        } else if !self.narrow(|proof| proof.exposes(gate, entry)) {
+        let cursor = self.timelines.seek(stretch.cursor, onset);
+        let entry = self.timelines[cursor];
+        self.gather_x_inputs(gate, onset, Some(id));
+        if is_victim && moves_with_strike {
+            // A pulse spares its own gate unless that has an action, so nothing about the gate may change.
+            self.keep_strike_in(self.timelines.span(cursor));
+        } else if !self.narrow(|tracer| tracer.inputs_turn_x(gate, entry)) {
             return None;
-        } else if moves {
-            self.keep_while(index, |proof, entry| proof.exposes(gate, entry));
+        } else if moves_with_strike {
+            self.keep_strike_while(cursor, |tracer, entry| tracer.inputs_turn_x(gate, entry));
         }
-        let time = if moves { STRIKE } else { time };
-        self.need_pins(time, time);
-        Some(stretch.from)
+        let moment = if moves_with_strike {
+            Moment::Strike
+        } else {
+            Moment::At(onset)
+        };
+        self.need_x_inputs(moment, moment);
+        Some(onset)
     }
 
-    /// The first time from `time` on at which the run kept a gate from driving.
+    /// The first time from `time` on at which the gate of a stretch had no true guard in the run.
     fn first_without_drive(&mut self, stretch: &Stretch, mut time: Time) -> Option<Time> {
         let gate = stretch.gate;
         while time < stretch.until.min(self.campaign.end.next()) {
-            let index = self.timelines.seek(stretch.cursor, time);
-            self.gather(gate, time, None);
-            if self.narrow(|proof| proof.blocks(gate, proof.timelines.entries[index])) {
+            let cursor = self.timelines.seek(stretch.cursor, time);
+            self.gather_x_inputs(gate, time, None);
+            if self.narrow(|tracer| tracer.inputs_block_actions(gate, tracer.timelines[cursor])) {
                 return Some(time);
             }
+            // Only a change in the fault-free run, or more X, can take the guard away.
             let inputs = self.campaign.circuit.inputs(gate).iter();
-            let onsets =
+            let of_gates =
                 inputs.flat_map(|&net| self.record.of(net).map(|(_, stretch)| stretch.from));
-            let onsets = onsets.chain(
-                self.strikes
-                    .iter()
-                    .map(|strikes| strikes.span.start.mid_tick()),
-            );
-            time = onsets
-                .filter(|&onset| onset > time)
-                .fold(self.timelines.span(index).end, Time::min);
+            let of_strikes = self
+                .strikes
+                .iter()
+                .map(|strikes| strikes.span.start.mid_tick());
+            let onsets = of_gates.chain(of_strikes).filter(|&onset| onset > time);
+            time = onsets.fold(self.timelines.span(cursor).end, Time::min);
         }
         None
     }
 
-    /// The time for which strikes hold `net`, if it has `time` in it or ends just then.
-    fn struck(&self, net: Net, time: Time) -> Option<Range<Time>> {
-        let held = self
-            .strikes
-            .iter()
-            .filter(|strikes| strikes.net == net)
-            .map(|s| s.held(self.campaign.fault));
-        held.into_iter()
-            .find(|held| (held.start..=held.end).contains(&time))
+    /// The time for which strikes hold `net`, if `time` is in it or at its end.
+    fn held(&self, net: Net, time: Time) -> Option<Range<Time>> {
+        let on_net = self.strikes.iter().filter(|strikes| strikes.net == net);
+        let mut held = on_net.map(|strikes| strikes.held(self.campaign.fault));
+        held.find(|held| (held.start..=held.end).contains(&time))
     }
 
-    /// Lists the inputs of `gate` that were X after the instant `time`, or within it as a stretch began.
-    fn gather(&mut self, gate: Net, time: Time, before: Option<StretchId>) {
-        self.pins.clear();
-        for (net, bits) in self.campaign.circuit.pins(gate) {
-            let stretch = self
-                .record
-                .of(net)
-                .find(|(id, stretch)| stretch.from <= time && before.is_none_or(|b| *id < b));
-            let stretch = stretch.filter(|(_, stretch)| time < stretch.until);
-            let wire = self
-                .struck(net, time)
-                .filter(|held| (time < held.end || before.is_some()) && !self.campaign.upsets(net));
-            let pin = |from, until, stretch| Pin {
-                net,
-                bits,
-                from,
-                until,
-                stretch,
+    /// Lists the inputs of `gate` that were X after the instant `time`. Given a stretch that `began`
+    /// in that instant, it lists those that were X just before it began.
+    fn gather_x_inputs(&mut self, gate: Net, time: Time, began: Option<StretchId>) {
+        self.x_inputs.clear();
+        for (net, pins) in self.campaign.circuit.pins(gate) {
+            let has_begun = |(id, stretch): &(StretchId, &Stretch)| {
+                stretch.from <= time && began.is_none_or(|began| *id < began)
             };
-            self.pins
-                .extend(stretch.map(|(id, stretch)| pin(stretch.from, stretch.until, Some(id))));
-            self.pins
-                .extend(wire.map(|held| pin(held.start, held.end, None)));
+            if let Some((id, stretch)) = self.record.of(net).find(has_begun)
+                && time < stretch.until
+            {
+                self.x_inputs.push(XInput {
+                    net,
+                    pins,
+                    from: stretch.from,
+                    until: stretch.until,
+                    stretch: Some(id),
+                });
+            }
+            // A pulse still acts within the instant in which it ends, but not after it.
+            if let Some(held) = self.held(net, time)
+                && (time < held.end || began.is_some())
+                && !self.campaign.upsets(net)
+            {
+                self.x_inputs.push(XInput {
+                    net,
+                    pins,
+                    from: held.start,
+                    until: held.end,
+                    stretch: None,
+                });
+            }
         }
     }
 
-    fn guards(&self, gate: Net, entry: Entry, with_wires: bool) -> Guards {
-        let pins = || {
-            self.pins
-                .iter()
-                .filter(|pin| with_wires || pin.stretch.is_some())
-        };
-        let bits = pins().fold(0, |bits, pin| bits | pin.bits);
+    /// The guards of `gate` with X on those of the gathered inputs that `count`.
+    fn guards(&self, gate: Net, entry: Entry, counts: impl Fn(&&XInput) -> bool) -> Guards {
+        let inputs = || self.x_inputs.iter().filter(&counts);
+        let pins = inputs().fold(0, |pins, input| pins | input.pins);
+        self.timelines.guards(gate, entry, pins, |net| {
+            inputs().any(|input| input.net == net)
+        })
+    }
+
+    /// Whether the gathered inputs make `gate` diverge.
+    fn inputs_turn_x(&self, gate: Net, entry: Entry) -> bool {
         self.timelines
-            .guards(gate, entry, bits, |net| pins().any(|pin| pin.net == net))
+            .diverges(gate, entry, self.guards(gate, entry, |_| true))
     }
 
-    fn exposes(&self, gate: Net, entry: Entry) -> bool {
-        self.timelines
-            .diverges(gate, entry, self.guards(gate, entry, true))
+    /// Whether the gathered inputs leave `gate` with no true guard. As in the overlay, a glitch counts
+    /// only if it would make the gate diverge.
+    fn inputs_block_actions(&self, gate: Net, entry: Entry) -> bool {
+        let lasts = |input: &&XInput| input.stretch.is_some() || self.campaign.fault.is_wide();
+        self.guards(gate, entry, lasts).drive().is_none() || self.inputs_turn_x(gate, entry)
     }
 
-    /// Glitches act only on the gates that they make diverge.
-    fn blocks(&self, gate: Net, entry: Entry) -> bool {
-        self.guards(gate, entry, self.campaign.fault.width() > Ticks::ZERO)
-            .drive()
-            .is_none()
-            || self.exposes(gate, entry)
-    }
-
-    /// Whether the pins suffice. If so, keeps as few as do: those that stay X longest, for their slack.
+    /// Whether the gathered inputs `suffice`. If they do, all that can be spared are taken out. Those
+    /// that stay X longest are kept, as they leave the strike the most room to move.
     fn narrow(&mut self, suffice: impl Fn(&Self) -> bool) -> bool {
         if !suffice(self) {
             return false;
         }
-        self.pins
-            .sort_unstable_by_key(|pin| std::cmp::Reverse(pin.until));
-        for place in (0..self.pins.len()).rev() {
-            let pin = self.pins.swap_remove(place);
+        self.x_inputs
+            .sort_unstable_by_key(|input| Reverse(input.until));
+        for place in (0..self.x_inputs.len()).rev() {
+            let input = self.x_inputs.swap_remove(place);
             if !suffice(self) {
-                self.pins.push(pin);
+                self.x_inputs.push(input);
             }
         }
         true
     }
 
-    fn need_pins(&mut self, from: Time, to: Time) {
-        for place in 0..self.pins.len() {
-            match self.pins[place] {
-                Pin {
-                    stretch: Some(id), ..
-                } => self.needs.push((to, from, id)),
-                wire => {
-                    let earliest = if to == STRIKE {
-                        Time::ZERO
-                    } else {
-                        to.next() - self.campaign.fault.width()
-                    };
-                    self.keep(
-                        earliest..if from == STRIKE {
-                            Time::NEVER
-                        } else {
-                            from.next()
-                        },
-                    );
-                    self.blame(
-                        wire.net,
-                        (earliest.previous()).max(wire.from),
-                        to.max(wire.from),
-                    );
-                }
+    /// Demands that the gathered inputs are X from `from` to `to`.
+    fn need_x_inputs(&mut self, from: Moment, to: Moment) {
+        for place in 0..self.x_inputs.len() {
+            let input = self.x_inputs[place];
+            if let Some(stretch) = input.stretch {
+                self.goals.push(Goal { to, from, stretch });
+                continue;
             }
+            // The pulse itself must begin by `from`, and still be on at `to`.
+            let (earliest, last) = match to {
+                Moment::Strike => (Time::ZERO, input.from),
+                Moment::At(to) => (to.next() - self.campaign.fault.width(), to.max(input.from)),
+            };
+            self.keep_strike_in(earliest..from.strikes_before());
+            self.blame(input.net, earliest.previous().max(input.from), last);
         }
     }
 
     /// Notes that the strike on `net` at `time` was needed, and that it acted until `last`.
     fn blame(&mut self, net: Net, time: Time, last: Time) {
-        self.suspect = self.suspect.max(Some((time, net)));
+        self.suspect = self.suspect.max(Some(Strike {
+            tick: time.tick_start(),
+            net,
+        }));
         self.last_struck = self.last_struck.max(last);
     }
 
-    fn keep(&mut self, times: Range<Time>) {
+    fn keep_strike_in(&mut self, times: Range<Time>) {
         self.window = self.window.start.max(times.start)..self.window.end.min(times.end);
     }
 
-    /// Keeps the strike within the entries around `index` for which something `holds`.
-    fn keep_while(&mut self, index: usize, holds: impl Fn(&Self, Entry) -> bool) {
-        let (entries, mut first, mut last) = (&self.timelines.entries, index, index);
-        while entries[first].time() > self.window.start && holds(self, entries[first - 1]) {
-            first -= 1;
+    /// Keeps the strike within the entries around `cursor` for which something `holds`.
+    fn keep_strike_while(&mut self, cursor: Cursor, holds: impl Fn(&Self, Entry) -> bool) {
+        let timelines = self.timelines;
+        let (mut first, mut after) = (cursor, cursor.next());
+        while timelines[first].time() > self.window.start
+            && holds(self, timelines[first.previous()])
+        {
+            first = first.previous();
         }
-        while entries[last + 1].time() < self.window.end && holds(self, entries[last + 1]) {
-            last += 1;
+        while timelines[after].time() < self.window.end && holds(self, timelines[after]) {
+            after = after.next();
         }
-        self.keep(entries[first].time()..entries[last + 1].time());
+        self.keep_strike_in(timelines[first].time()..timelines[after].time());
     }
 }

@@ -1,38 +1,48 @@
-//! Dominance, worked backwards. More X is never milder, so a strike ends badly if it holds some net
-//! at X as long as a known mark of that net asks. Each mark gives marks of the inputs of its gate,
-//! without any simulation. What this misses takes X on two nets at once.
+//! The faults that are known to fail without a run of their own.
+//!
+//! X on a monitored net fails. Whatever is sure to cause X that fails, fails too. So marks are handed
+//! back from gate to gate, in two steps: from a wire to the gate that drives it, and from a gate to
+//! the wires on its inputs. This misses only the failures that need X on two inputs of one gate.
 
 use super::marks::{Mark, Marks};
-use super::overlay::Foresight;
-use super::timeline::Timelines;
-use crate::analysis::{Campaign, Fault, Verdict};
+use super::timeline::{Cursor, Timelines};
+use crate::analysis::shared::{Campaign, Fault, Verdict};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Reader, Time};
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-/// Faults known to be at least as bad as `verdict`, within `span`.
+/// The X within `span` that is known to be at least as bad as `verdict`.
 pub struct KnownFailures<'a> {
     pub timelines: &'a Timelines<'a>,
     pub verdict: Verdict,
     span: Range<Time>,
-    /// For each net, the X on it that is.
-    pub glitch: PerNet<Marks>,
-    /// For each gate: diverging before a mark's end, and having no action from its start or before.
-    pub upset: PerNet<Marks>,
-    /// What is known after `span`.
-    later: Option<&'a KnownFailures<'a>>,
-    /// Glitches that are worse, and so of no interest here.
-    worse: Option<&'a KnownFailures<'a>>,
-    /// The ends of new windows, which are followed latest first so that their pieces have merged.
-    queue: BinaryHeap<(Time, Net)>,
-    cursors: PerNet<usize>,
+    /// For each net, the X that fails if its readers see it. A pulse makes such X.
+    pub on_wire: PerNet<Marks>,
+    /// For each gate, the X that fails if the gate itself has it, as after an upset. Here X "lasts
+    /// beyond" a time if no action that began by then heals it.
+    pub on_gate: PerNet<Marks>,
+    /// In a thread's copy of one slice, the original. It knows the marks after `span`.
+    whole: Option<&'a KnownFailures<'a>>,
+    /// The X that is already known to be susceptible. The pass for latent strikes skips it.
+    susceptible: Option<&'a KnownFailures<'a>>,
+    /// The latest is handed back first, so that the pieces of a mark have merged by its turn.
+    new_marks: BinaryHeap<NewMark>,
+    /// For each gate, the entry of its timeline that was last needed.
+    cursors: PerNet<Cursor>,
+}
+
+/// A mark on a wire that has not yet been handed back to its gate.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct NewMark {
+    begins_before: Time,
+    net: Net,
 }
 
 impl<'a> KnownFailures<'a> {
     fn empty(timelines: &'a Timelines<'a>, verdict: Verdict, span: Range<Time>) -> Self {
-        let sets = ti_vec![Marks::default(); timelines.circuit.len()];
+        let none = ti_vec![Marks::default(); timelines.circuit.len()];
         let cursors = timelines
             .circuit
             .nets()
@@ -42,17 +52,17 @@ impl<'a> KnownFailures<'a> {
             timelines,
             verdict,
             span,
-            glitch: sets.clone(),
-            upset: sets,
-            later: None,
-            worse: None,
-            queue: BinaryHeap::new(),
+            on_wire: none.clone(),
+            on_gate: none,
+            whole: None,
+            susceptible: None,
+            new_marks: BinaryHeap::new(),
             cursors,
         }
     }
 
-    /// Everything that follows from X on a monitored net being a failure.
-    pub fn of_failure(campaign: &Campaign, timelines: &'a Timelines<'a>) -> Self {
+    /// Starts from the monitored gates, which must never be X.
+    pub fn susceptible(campaign: &Campaign, timelines: &'a Timelines<'a>) -> Self {
         let mut known = Self::empty(
             timelines,
             Verdict::Susceptible,
@@ -63,108 +73,170 @@ impl<'a> KnownFailures<'a> {
             .nets()
             .filter(|&gate| campaign.monitored[gate])
         {
-            known.add_upsets(gate, known.span.clone());
+            known.mark_gate(gate, Mark::window(&known.span));
         }
-        known.follow();
+        known.hand_back();
         known
     }
 
-    /// Everything from `from` on that follows from X at the end being latent.
-    pub fn of_lasting(campaign: &Campaign, failure: &'a KnownFailures<'a>, from: Time) -> Self {
-        let mut known = Self {
-            worse: Some(failure),
-            ..Self::empty(failure.timelines, Verdict::Latent, from..campaign.end)
-        };
-        let is_known =
-            |&gate: &Net| campaign.circuit.is_driven(gate) && campaign.trace.last[gate] != Trit::X;
-        for gate in campaign.circuit.nets().filter(is_known) {
-            let first = known.last_to_heal_by(gate, campaign.end);
-            known.add_upsets(gate, first..campaign.end);
+    /// Starts from the end of the run, at which no gate must be X that has a value in the fault-free
+    /// run. It goes back as far as `from`.
+    pub fn latent(campaign: &Campaign, susceptible: &'a KnownFailures<'a>, from: Time) -> Self {
+        let mut known = Self::empty(susceptible.timelines, Verdict::Latent, from..campaign.end);
+        known.susceptible = Some(susceptible);
+        for gate in campaign.circuit.nets() {
+            if campaign.circuit.is_driven(gate) && campaign.trace.last[gate] != Trit::X {
+                let lasts_beyond = known.last_start_to_heal_by(gate, campaign.end);
+                known.mark_gate(
+                    gate,
+                    Mark {
+                        begins_before: campaign.end,
+                        lasts_beyond,
+                    },
+                );
+            }
         }
-        known.follow();
+        known.hand_back();
         known
     }
 
     /// A copy of the part within `span`, for one thread to add to.
     pub fn slice(&'a self, span: Range<Time>) -> Self {
-        let cut = |sets: &PerNet<Marks>| {
-            sets.iter()
-                .map(|set| set.within(span.clone()).into())
-                .collect()
-        };
-        let (glitch, upset) = (cut(&self.glitch), cut(&self.upset));
+        let cut =
+            |all: &PerNet<Marks>| all.iter().map(|marks| marks.cut_to(span.clone())).collect();
         Self {
-            glitch,
-            upset,
-            later: Some(self),
-            worse: self.worse,
+            on_wire: cut(&self.on_wire),
+            on_gate: cut(&self.on_gate),
+            whole: Some(self),
+            susceptible: self.susceptible,
             ..Self::empty(self.timelines, self.verdict, span)
         }
     }
 
-    /// Adds glitches or upsets that a run has shown to be bad, and all that follows.
-    pub fn learn(&mut self, fault: Fault, net: Net, window: Mark) {
-        if fault == Fault::Upset {
-            self.add_upsets(net, window)
-        } else {
-            self.add_glitches(net, window)
+    /// Adds a window of glitches or upsets that runs have shown to fail, and all that follows from it.
+    pub fn learn(&mut self, fault: Fault, net: Net, window: &Range<Time>) {
+        match fault {
+            Fault::Upset => self.mark_gate(net, Mark::window(window)),
+            Fault::Pulse { .. } => self.mark_wire(net, Mark::window(window)),
         }
-        self.follow();
+        self.hand_back();
     }
 
-    fn add_glitches(&mut self, net: Net, mark: Mark) {
-        if self
-            .worse
-            .is_none_or(|worse| !worse.glitch[net].covers(&mark))
-            && let Some(new) = self.glitch[net].add(mark)
+    /// The first mark that `gate` hits if it turns X at `since`, and stays so for long enough.
+    pub fn first_mark(&self, gate: Net, since: Time) -> Option<Mark> {
+        let own = self.on_gate[gate].first_from(since);
+        own.or_else(|| self.whole?.on_gate[gate].first_from(since))
+    }
+
+    fn mark_wire(&mut self, net: Net, mark: Mark) {
+        let is_susceptible = self
+            .susceptible
+            .is_some_and(|known| known.on_wire[net].covers(mark));
+        if !is_susceptible
+            && let Some(new) = self.on_wire[net].add(mark)
             && self.timelines.circuit.is_driven(net)
         {
-            self.queue.push((new.end, net));
+            self.new_marks.push(NewMark {
+                begins_before: new.begins_before,
+                net,
+            });
         }
     }
 
-    fn follow(&mut self) {
-        while let Some((end, gate)) = self.queue.pop() {
-            if let Some(mark) = self.glitch[gate].after(end.previous()) {
-                let start = self.last_to_heal_by(gate, mark.start);
-                self.add_upsets(gate, start..end);
+    /// From wires to their gates: a wire stays X beyond a time if its gate cannot heal by then.
+    fn hand_back(&mut self) {
+        while let Some(NewMark { begins_before, net }) = self.new_marks.pop() {
+            if let Some(mark) = self.on_wire[net].first_from(begins_before.previous()) {
+                let lasts_beyond = self.last_start_to_heal_by(net, mark.lasts_beyond);
+                self.mark_gate(
+                    net,
+                    Mark {
+                        begins_before,
+                        lasts_beyond,
+                    },
+                );
             }
         }
     }
 
-    fn last_to_heal_by(&mut self, gate: Net, time: Time) -> Time {
+    fn last_start_to_heal_by(&mut self, gate: Net, time: Time) -> Time {
         let cursor = &mut self.cursors[gate];
         *cursor = self.timelines.seek(*cursor, time);
         self.timelines
-            .last_to_heal_by(gate, *cursor, time, self.span.start)
+            .last_start_to_heal_by(gate, *cursor, time, self.span.start)
     }
 
-    fn add_upsets(&mut self, gate: Net, mark: Mark) {
+    /// Adds a mark to a gate, and hands what is new in it back to the gate's inputs.
+    fn mark_gate(&mut self, gate: Net, mut mark: Mark) {
         let (timelines, floor) = (self.timelines, self.span.start);
-        let Some(new) = self.upset[gate].add(mark.start.max(floor)..mark.end) else {
+        mark.lasts_beyond = mark.lasts_beyond.max(floor);
+        let Some(new) = self.on_gate[gate]
+            .add(mark)
+            .filter(|new| new.begins_before > floor)
+        else {
             return;
         };
-        if new.end <= floor {
-            return;
-        }
-        let index = timelines.seek(self.cursors[gate], new.start.max(new.end.previous()));
+        let cursor = timelines.seek(
+            self.cursors[gate],
+            new.lasts_beyond.max(new.begins_before.previous()),
+        );
         // A glitch on a gate's own output is over before the gate can act on it.
         for (net, pins) in timelines.circuit.pins(gate).filter(|&(net, _)| net != gate) {
-            timelines.exposed(net, Reader { gate, pins }, index, &new, floor, |mark| {
-                self.add_glitches(net, mark)
+            let reader = Reader { gate, pins };
+            marks_of_input(timelines, net, reader, cursor, new, floor, |mark| {
+                self.mark_wire(net, mark)
             });
         }
     }
 }
 
-impl Foresight for KnownFailures<'_> {
-    fn verdict(&self) -> Verdict {
-        self.verdict
-    }
-
-    fn mark(&self, gate: Net, since: Time) -> Option<&Mark> {
-        self.upset[gate]
-            .after(since)
-            .or_else(|| self.later?.upset[gate].after(since))
+/// Finds the X on `net` that by itself makes a gate which reads it hit `mark`. It must make the gate
+/// diverge before the mark's first time, and keep it from starting an action until after the second.
+///
+/// The gate's timeline is walked backwards from `cursor`, which is at the later of those two times,
+/// and no further than `floor`. So `found` gets the marks latest first.
+pub fn marks_of_input(
+    timelines: &Timelines,
+    net: Net,
+    Reader { gate, pins }: Reader,
+    mut cursor: Cursor,
+    mark: Mark,
+    floor: Time,
+    mut found: impl FnMut(Mark),
+) {
+    // How long X must last, from the present entry on, for the gate to start no action in time.
+    // It is `None` if the other inputs drive the gate before then, whatever this one does.
+    let mut must_outlast = None;
+    // Neighbouring entries in which the gate diverges make one mark, which grows here.
+    let mut growing: Option<Mark> = None;
+    loop {
+        let (entry, span) = (timelines[cursor], timelines.span(cursor));
+        let guards = timelines.guards(gate, entry, pins, |input| input == net);
+        if guards.drive().is_some() {
+            must_outlast = None;
+        } else if span.end > mark.lasts_beyond {
+            must_outlast = Some(span.start.max(mark.lasts_beyond));
+        }
+        if let Some(lasts_beyond) = must_outlast
+            && span.start < mark.begins_before
+            && timelines.diverges(gate, entry, guards)
+        {
+            let begins_before = growing.map_or(span.end.min(mark.begins_before), |later| {
+                later.begins_before
+            });
+            growing = Some(Mark {
+                begins_before,
+                lasts_beyond,
+            });
+        } else if let Some(complete) = growing.take() {
+            found(complete);
+        }
+        // From here back, an entry would give no mark, or one that asks more than the last.
+        let is_exhausted =
+            span.start <= mark.lasts_beyond && (growing.is_some() || must_outlast.is_none());
+        if span.start <= floor || is_exhausted {
+            return growing.into_iter().for_each(found);
+        }
+        cursor = cursor.previous();
     }
 }

@@ -1,85 +1,109 @@
-//! A set of stretches of X that is closed under making a stretch longer.
+//! The times at which X on one net is known to fail. If a stretch of X fails, so does any longer one,
+//! so it is enough to note how early it must begin and how long it must last.
 
-use crate::sim::Time;
+use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
-/// Stands for every stretch that begins before `end` and lasts beyond `start`. If `start < end`, that
-/// is a window, which a glitch can hit. Otherwise X must last all the way from `end` to `start`.
-pub type Mark = Range<Time>;
+/// Stands for every stretch of X that begins before one time and lasts beyond another.
+///
+/// If `lasts_beyond` is the earlier of the two, a glitch between them is enough, and the mark is a
+/// window. Otherwise the X must last all the way from `begins_before` to `lasts_beyond`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    pub begins_before: Time,
+    pub lasts_beyond: Time,
+}
 
-/// Latest first, by start and by end alike. No mark adds nothing to the others.
+impl Mark {
+    /// The mark that X hits at any moment within `window`.
+    pub fn window(window: &Range<Time>) -> Self {
+        Self {
+            begins_before: window.end,
+            lasts_beyond: window.start,
+        }
+    }
+
+    /// The ticks of `span` in which a pulse of this `width` hits the mark. There may be none.
+    pub fn pulses_that_hit(self, width: Ticks, span: &Range<Time>) -> Range<Time> {
+        (self.lasts_beyond - width).max(span.start)..self.begins_before.min(span.end)
+    }
+}
+
+/// The marks of one net, latest first by both of their times. None of them follows from the others.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Marks(Vec<Mark>);
 
 impl Marks {
-    /// How many marks end after `time`.
-    fn position(&self, time: Time) -> usize {
+    /// How many marks X that begins at `begin` is early enough for. They are the first in the list.
+    fn reachable(&self, begin: Time) -> usize {
         match self.0.last() {
-            Some(earliest) if earliest.end > time => self.0.len(),
-            _ => self.0.partition_point(|mark| mark.end > time),
+            Some(earliest) if earliest.begins_before > begin => self.0.len(),
+            _ => self.0.partition_point(|mark| mark.begins_before > begin),
         }
     }
 
-    /// The first mark that a stretch beginning at `time` can hit.
-    pub fn after(&self, time: Time) -> Option<&Mark> {
-        self.0[..self.position(time)].last()
+    /// The first mark that X which begins at `begin` hits, if it lasts long enough.
+    pub fn first_from(&self, begin: Time) -> Option<Mark> {
+        self.0[..self.reachable(begin)].last().copied()
     }
 
-    /// Whether X from `begin` until `last` is in the set.
-    pub fn hit(&self, begin: Time, last: Time) -> bool {
-        self.after(begin).is_some_and(|mark| mark.start < last)
+    /// Whether X from `begin` to `last`, both included, hits a mark.
+    fn is_hit(&self, begin: Time, last: Time) -> bool {
+        self.first_from(begin)
+            .is_some_and(|mark| mark.lasts_beyond < last)
     }
 
-    pub fn covers(&self, mark: &Mark) -> bool {
-        self.hit(mark.end.previous(), mark.start.next())
+    /// Whether all X that hits `mark` also hits one of these.
+    pub fn covers(&self, mark: Mark) -> bool {
+        self.is_hit(mark.begins_before.previous(), mark.lasts_beyond.next())
     }
 
-    /// The marks that a stretch within `span` can hit, latest first.
+    /// The marks that X within `span` can hit, latest first.
     pub fn within(&self, span: Range<Time>) -> &[Mark] {
-        let reached = &self.0[..self.position(span.start)];
-        &reached[reached.partition_point(|mark| mark.start >= span.end)..]
+        let reachable = &self.0[..self.reachable(span.start)];
+        &reachable[reachable.partition_point(|mark| mark.lasts_beyond >= span.end)..]
     }
 
-    /// Adds `mark`, and returns the part of it that is new.
+    /// A copy of the marks that X within `span` can hit.
+    pub fn cut_to(&self, span: Range<Time>) -> Self {
+        Self(self.within(span).to_vec())
+    }
+
+    /// Adds `mark`, and returns the part of it that is new, if there is any.
+    ///
+    /// Two marks become one if the later one's `lasts_beyond` is not after the earlier one's
+    /// `begins_before`. X that begins too late for the earlier mark then hits the later one.
     pub fn add(&mut self, mark: Mark) -> Option<Mark> {
-        let mut first = self.position(mark.end.previous());
-        let (mut new, mut whole) = (mark.clone(), mark);
+        let (mut new, mut merged) = (mark, mark);
+        // The marks from `first` up to `last` give way to the merged one.
+        let mut first = self.reachable(mark.begins_before.previous());
         if let Some(later) = self.0[..first].last() {
-            if later.start <= whole.start {
+            if later.lasts_beyond <= mark.lasts_beyond {
                 return None;
             }
-            if later.start <= whole.end || later.end == whole.end {
-                (new.end, whole.end) = (new.end.min(later.start), later.end);
+            if later.lasts_beyond <= mark.begins_before || later.begins_before == mark.begins_before
+            {
+                new.begins_before = mark.begins_before.min(later.lasts_beyond);
+                merged.begins_before = later.begins_before;
                 first -= 1;
             }
         }
-        let mut last = first
-            + self.0[first..]
-                .iter()
-                .take_while(|other| other.start >= whole.start)
-                .count();
-        if let Some(earlier) = self
-            .0
-            .get(last)
-            .filter(|earlier| earlier.end >= whole.start)
+        let is_covered = |other: &&Mark| other.lasts_beyond >= mark.lasts_beyond;
+        let mut last = first + self.0[first..].iter().take_while(is_covered).count();
+        if let Some(earlier) = self.0.get(last)
+            && earlier.begins_before >= mark.lasts_beyond
         {
-            (new.start, whole.start) = (earlier.end, earlier.start);
+            new.lasts_beyond = earlier.begins_before;
+            merged.lasts_beyond = earlier.lasts_beyond;
             last += 1;
         }
         if first == last {
-            self.0.insert(first, whole);
+            self.0.insert(first, merged);
         } else {
-            self.0[first] = whole;
+            self.0[first] = merged;
             self.0.drain(first + 1..last);
         }
         Some(new)
-    }
-}
-
-impl From<&[Mark]> for Marks {
-    /// From what `within` gives.
-    fn from(marks: &[Mark]) -> Self {
-        Self(marks.to_vec())
     }
 }
 
@@ -87,30 +111,31 @@ impl From<&[Mark]> for Marks {
 mod tests {
     use super::*;
     use crate::base::random::Random;
-    use crate::sim::Ticks;
 
     #[test]
     fn holds_exactly_the_stretches_of_the_marks_that_were_added() {
+        let moments = || std::iter::successors(Some(Time::ZERO), |time| Some(time.next())).take(70);
         for seed in 0..300 {
-            let (mut random, mut marks, mut added) =
-                (Random::new(seed), Marks::default(), Vec::new());
+            let mut random = Random::new(seed);
+            let (mut marks, mut added) = (Marks::default(), Vec::new());
             for _ in 0..8 {
-                let start = Time::of_tick(random.below(30) as i64);
-                added.push(start..start + Ticks::new(random.below(9) as i64 - 4));
-                marks.add(added[added.len() - 1].clone());
-                let moments =
-                    (0..70).flat_map(|begin| (begin | 1..70).map(move |last| (begin, last)));
-                for (begin, last) in
-                    moments.map(|(begin, last)| (Time::from_bits(begin), Time::from_bits(last)))
-                {
-                    let wanted = added
-                        .iter()
-                        .any(|mark| begin < mark.end && last > mark.start);
-                    assert_eq!(
-                        marks.hit(begin, last),
-                        wanted,
-                        "{added:?}: {begin:?} to {last:?}"
-                    );
+                let lasts_beyond = Time::of_tick(random.below(30) as i64);
+                let begins_before = lasts_beyond + Ticks::new(random.below(9) as i64 - 4);
+                added.push(Mark {
+                    begins_before,
+                    lasts_beyond,
+                });
+                marks.add(added[added.len() - 1]);
+                for begin in moments() {
+                    for last in moments().filter(|&last| last >= begin.mid_tick()) {
+                        let hits =
+                            |mark: &Mark| begin < mark.begins_before && last > mark.lasts_beyond;
+                        assert_eq!(
+                            marks.is_hit(begin, last),
+                            added.iter().any(hits),
+                            "{added:?}: {begin:?} to {last:?}"
+                        );
+                    }
                 }
             }
         }

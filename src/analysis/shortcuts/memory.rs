@@ -1,8 +1,11 @@
-//! Long waves from nearby strikes soon look alike. Less X is never worse, so a run is masked once all
-//! its X lies within that of one masked run, and bad once it has all the X that one bad run needed.
+//! Earlier runs, kept so that a later one can stop as soon as it has become like one of them.
+//!
+//! The long waves of X from nearby strikes soon look alike. More X is never milder. So a run is masked
+//! once all its X lies within that of one masked run, and it fails once it has all the X that one
+//! failed run needed.
 
-use super::record::Stretch;
-use crate::base::Map;
+use super::record::{Record, StretchId};
+use crate::base::{Map, TiVec};
 use crate::rules::Net;
 use crate::sim::Time;
 use std::collections::VecDeque;
@@ -11,66 +14,161 @@ use std::ops::Range;
 /// How many runs of each kind are kept.
 const KEPT: usize = 128;
 
-/// The X of one masked run.
+/// The runs that were last of use come first, and the others are forgotten in time.
 #[derive(Default)]
-struct MaskedRun {
-    /// When that run was followed.
-    span: Range<Time>,
-    /// For each gate, its last stretch.
-    last: Map<Net, u32>,
-    /// Each with the same gate's stretch before it.
-    stretches: Vec<(Range<Time>, Option<u32>)>,
+pub struct Memory {
+    masked: VecDeque<MaskedRun>,
+    failed: VecDeque<FailedRun>,
 }
 
-/// A gate must be X from `from` to `to`, with no action from `start` or before.
+/// A gate that is X now, and the earliest time at which it can heal.
+#[derive(Clone, Copy)]
+pub struct Unhealed {
+    pub gate: Net,
+    pub until: Time,
+}
+
+/// X that a failure depends on: a gate must be X from `from` to `to`, both included.
 #[derive(Clone, Copy)]
 pub struct Need {
     pub gate: Net,
     pub from: Time,
     pub to: Time,
-    pub start: Time,
+    /// The gate must have no action that began by this time, as that would heal it too soon.
+    /// Time 0 asks for nothing.
+    pub no_action_by: Time,
 }
 
-/// What one bad run needed. At any time in `span`, the needs that are then in force lead to the rest.
-pub struct FailedRun {
-    span: Range<Time>,
-    /// In order of `to`.
-    needs: Vec<Need>,
-    /// A few gates, each needed from where the one before ends until its time. They rule out most runs.
-    witnesses: Vec<(Time, Net)>,
+impl Memory {
+    /// Keeps a masked run that was followed until `last`.
+    pub fn add_masked(&mut self, record: &Record, last: Time) {
+        // Once the memory is full, the oldest run's lists are used again.
+        let oldest = if self.masked.len() < KEPT {
+            None
+        } else {
+            self.masked.pop_back()
+        };
+        let mut run = oldest.unwrap_or_default();
+        run.copy(record, last);
+        self.masked.push_front(run);
+    }
+
+    pub fn add_failed(&mut self, run: FailedRun) {
+        self.failed.truncate(KEPT - 1);
+        self.failed.push_front(run);
+    }
+
+    /// Whether one masked run had all the `unhealed` gates X at `now`, and for at least as long.
+    pub fn masked_run_covers(&mut self, now: Time, unhealed: &mut [Unhealed]) -> bool {
+        let covers_all = |run: &MaskedRun| {
+            if !run.span.contains(&now) {
+                return false;
+            }
+            let outside = unhealed.iter().position(|&gate| !run.covers(gate, now));
+            // A gate that rules out one run is likely to rule out the next, so it is tried first.
+            if let Some(outside) = outside {
+                unhealed.swap(0, outside);
+            }
+            outside.is_none()
+        };
+        promote(&mut self.masked, covers_all).is_some()
+    }
+
+    /// Looks for a failed run whose needs at `now` are all met, and returns those needs.
+    pub fn failed_run_fits(
+        &mut self,
+        now: Time,
+        is_met: impl Fn(Need) -> bool,
+    ) -> Option<Vec<Need>> {
+        let fits = |run: &FailedRun| {
+            run.span.contains(&now)
+                && run.witness(now).is_none_or(&is_met)
+                && run.needs_at(now).all(&is_met)
+        };
+        promote(&mut self.failed, fits).map(|run| run.needs_at(now).collect())
+    }
 }
 
-/// The most recently useful runs come first.
+/// Moves the first run that `fits` to the front.
+fn promote<T>(runs: &mut VecDeque<T>, fits: impl FnMut(&T) -> bool) -> Option<&T> {
+    let run = runs.remove(runs.iter().position(fits)?)?;
+    runs.push_front(run);
+    runs.front()
+}
+
+/// All the X of one masked run.
 #[derive(Default)]
-pub struct Memory {
-    havens: VecDeque<MaskedRun>,
-    ruins: VecDeque<FailedRun>,
+struct MaskedRun {
+    /// The time for which that run was followed.
+    span: Range<Time>,
+    /// For each gate, its last stretch. A map is used because a run touches few of the gates.
+    last: Map<Net, StretchId>,
+    stretches: TiVec<StretchId, MaskedStretch>,
+}
+
+struct MaskedStretch {
+    span: Range<Time>,
+    /// The same gate's stretch before this one.
+    earlier: Option<StretchId>,
 }
 
 impl MaskedRun {
-    /// Whether `gate` is X at `now`, and stays so at least until `until`.
-    fn holds(&self, gate: Net, now: Time, until: Time) -> bool {
-        let places = std::iter::successors(self.last.get(&gate).copied(), |&place| {
-            self.stretches[place as usize].1
-        });
-        let mut stretches = places.map(|place| &self.stretches[place as usize].0);
-        stretches
-            .find(|stretch| stretch.start <= now)
-            .is_some_and(|stretch| stretch.end >= until)
+    fn copy(&mut self, record: &Record, last: Time) {
+        let first = record
+            .stretches
+            .first()
+            .map_or(last, |stretch| stretch.from);
+        self.span = first..last.next();
+        self.last.clear();
+        self.stretches.clear();
+        for (id, stretch) in record.stretches.iter_enumerated() {
+            let earlier = self.last.insert(stretch.gate, id);
+            self.stretches.push(MaskedStretch {
+                span: stretch.from..stretch.until,
+                earlier,
+            });
+        }
     }
+
+    fn covers(&self, Unhealed { gate, until }: Unhealed, now: Time) -> bool {
+        let ids = std::iter::successors(self.last.get(&gate).copied(), |&id| {
+            self.stretches[id].earlier
+        });
+        let mut spans = ids.map(|id| &self.stretches[id].span);
+        spans
+            .find(|span| span.start <= now)
+            .is_some_and(|span| span.end >= until)
+    }
+}
+
+/// The X that one failed run needed.
+pub struct FailedRun {
+    /// At any time in here, the needs that are then in force lead to all later ones, and so to failure.
+    span: Range<Time>,
+    /// In order of `to`.
+    needs: Vec<Need>,
+    /// A few of the needs, each taking over where the one before ends. Checking the one that is in
+    /// force rules out most runs at once.
+    witnesses: Vec<Witness>,
+}
+
+struct Witness {
+    gate: Net,
+    to: Time,
 }
 
 impl FailedRun {
     pub fn new(span: Range<Time>, mut needs: Vec<Need>) -> Self {
         needs.sort_unstable_by_key(|need| need.to);
-        let (mut witnesses, mut covered) = (Vec::new(), span.start);
-        while let Some(need) = needs
-            .iter()
-            .rfind(|need| need.from <= covered)
-            .filter(|need| need.to >= covered)
+        let (mut witnesses, mut uncovered) = (Vec::new(), span.start);
+        while let Some(longest) = needs.iter().rfind(|need| need.from <= uncovered)
+            && longest.to >= uncovered
         {
-            witnesses.push((need.to, need.gate));
-            covered = need.to.next();
+            witnesses.push(Witness {
+                gate: longest.gate,
+                to: longest.to,
+            });
+            uncovered = longest.to.next();
         }
         Self {
             span,
@@ -80,81 +178,24 @@ impl FailedRun {
     }
 
     fn witness(&self, now: Time) -> Option<Need> {
-        let &(_, gate) = self.witnesses.iter().find(|witness| witness.0 >= now)?;
+        let witness = self.witnesses.iter().find(|witness| witness.to >= now)?;
         Some(Need {
-            gate,
+            gate: witness.gate,
             from: now,
             to: now,
-            start: Time::ZERO,
+            no_action_by: Time::ZERO,
         })
     }
 
-    /// What a run must have at `now`.
-    fn at(&self, now: Time) -> impl Iterator<Item = Need> {
-        let later = self.needs[self.needs.partition_point(|need| need.to < now)..].iter();
-        later
-            .filter(move |need| need.from <= now)
-            .map(move |need| Need {
-                from: now,
-                to: now,
-                start: need.start.min(now),
-                ..*need
-            })
-    }
-}
-
-impl Memory {
-    /// Keeps a masked run that was followed until `last`.
-    pub fn add_haven(&mut self, stretches: &[Stretch], last: Time) {
-        let mut haven = if self.havens.len() < KEPT {
-            MaskedRun::default()
-        } else {
-            self.havens.pop_back().unwrap_or_default()
-        };
-        haven.span = stretches[0].from..last.next();
-        haven.last.clear();
-        haven.stretches.clear();
-        for (place, stretch) in (0..).zip(stretches) {
-            haven.stretches.push((
-                stretch.from..stretch.until,
-                haven.last.insert(stretch.gate, place),
-            ));
-        }
-        self.havens.push_front(haven);
-    }
-
-    pub fn add_ruin(&mut self, ruin: FailedRun) {
-        self.ruins.truncate(KEPT - 1);
-        self.ruins.push_front(ruin);
-    }
-
-    /// Whether one masked run holds all `gates`, which are X at `now` and heal no sooner than the given times.
-    pub fn shelters(&mut self, now: Time, gates: &mut [(Net, Time)]) -> bool {
-        let mut holds_all = |haven: &MaskedRun| {
-            let outside = gates
-                .iter()
-                .position(|&(gate, until)| !haven.holds(gate, now, until));
-            // A gate that rules out one run is likely to rule out the next.
-            outside.inspect(|&outside| gates.swap(0, outside)).is_none()
-        };
-        promote(&mut self.havens, |haven| {
-            haven.span.contains(&now) && holds_all(haven)
+    /// What a run must have at `now` to fail as this one did.
+    fn needs_at(&self, now: Time) -> impl Iterator<Item = Need> {
+        let not_over = &self.needs[self.needs.partition_point(|need| need.to < now)..];
+        let in_force = not_over.iter().filter(move |need| need.from <= now);
+        in_force.map(move |need| Need {
+            gate: need.gate,
+            from: now,
+            to: now,
+            no_action_by: need.no_action_by.min(now),
         })
-        .is_some()
     }
-
-    /// The needs at `now` of a bad run, if there is one whose needs are all `met`.
-    pub fn ruins(&mut self, now: Time, met: impl Fn(Need) -> bool) -> Option<Vec<Need>> {
-        let fits = |ruin: &FailedRun| {
-            ruin.span.contains(&now) && ruin.witness(now).is_none_or(&met) && ruin.at(now).all(&met)
-        };
-        promote(&mut self.ruins, fits).map(|ruin| ruin.at(now).collect())
-    }
-}
-
-/// Moves the first run that `fits` to the front.
-fn promote<T>(runs: &mut VecDeque<T>, fits: impl FnMut(&T) -> bool) -> Option<&T> {
-    let run = runs.remove(runs.iter().position(fits)?)?;
-    runs.push_front(run);
-    runs.front()
 }

@@ -29,5 +29,5 @@ mod search;
 mod sweep;
 mod timeline;
 
-pub use sample::sample;
+pub use sample::{Judged, sample};
 pub use sweep::{sweep, sweep_bytes};

@@ -1,47 +1,50 @@
 //! What an overlay run did: each stretch for which a gate had left the fault-free run.
 
-use crate::base::ti_vec;
+use super::timeline::Cursor;
+use crate::base::{TiVec, index_type, ti_vec};
 use crate::rules::{Net, PerNet};
 use crate::sim::Time;
 
-/// A place in a record. Stretches are numbered in the order in which they began.
-pub type StretchId = u32;
-const NONE: StretchId = StretchId::MAX;
+index_type! {
+    /// A place in a record. Stretches are numbered in the order in which they began.
+    pub struct StretchId;
+}
 
+/// A time for which one gate was X.
 #[derive(Clone, Copy, Debug)]
 pub struct Stretch {
     pub gate: Net,
     pub from: Time,
-    /// `NEVER` until the gate heals.
+    /// When the gate healed. It is `NEVER` while the gate is still X.
     pub until: Time,
-    /// An entry of its timeline near that time.
-    pub cursor: usize,
+    /// An entry of the gate's timeline near `from`.
+    pub cursor: Cursor,
     /// The same gate's stretch before this one.
-    earlier: StretchId,
+    earlier: Option<StretchId>,
 }
 
 pub struct Record {
-    pub stretches: Vec<Stretch>,
+    pub stretches: TiVec<StretchId, Stretch>,
     /// For each gate, its last stretch.
-    last: PerNet<StretchId>,
+    last: PerNet<Option<StretchId>>,
 }
 
 impl Record {
     pub fn new(nets: usize) -> Self {
         Self {
-            stretches: Vec::new(),
-            last: ti_vec![NONE; nets],
+            stretches: TiVec::new(),
+            last: ti_vec![None; nets],
         }
     }
 
     pub fn clear(&mut self) {
-        self.stretches
-            .drain(..)
-            .for_each(|stretch| self.last[stretch.gate] = NONE);
+        for stretch in self.stretches.drain(..) {
+            self.last[stretch.gate] = None;
+        }
     }
 
-    pub fn begin(&mut self, gate: Net, from: Time, cursor: usize) {
-        let earlier = std::mem::replace(&mut self.last[gate], self.stretches.len() as StretchId);
+    pub fn begin(&mut self, gate: Net, from: Time, cursor: Cursor) {
+        let earlier = self.last[gate].replace(self.stretches.next_key());
         self.stretches.push(Stretch {
             gate,
             from,
@@ -51,15 +54,16 @@ impl Record {
         });
     }
 
+    /// Ends the last stretch of `gate`.
     pub fn end(&mut self, gate: Net, until: Time) {
-        self.stretches[self.last[gate] as usize].until = until;
+        if let Some(last) = self.last[gate] {
+            self.stretches[last].until = until;
+        }
     }
 
     /// The stretches of `gate`, latest first.
     pub fn of(&self, gate: Net) -> impl Iterator<Item = (StretchId, &Stretch)> {
-        let numbered = |id: StretchId| Some((id, self.stretches.get(id as usize)?));
-        std::iter::successors(numbered(self.last[gate]), move |(_, stretch)| {
-            numbered(stretch.earlier)
-        })
+        let ids = std::iter::successors(self.last[gate], |&id| self.stretches[id].earlier);
+        ids.map(|id| (id, &self.stretches[id]))
     }
 }

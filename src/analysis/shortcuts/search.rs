@@ -1,231 +1,292 @@
-//! Settles the strikes that dominance leaves open, with as few overlay runs as it can.
+//! Settles the strikes that the marks leave open, with as few overlay runs as it can.
 
-use super::failure_cause::{FailureCause, prove};
+use super::failure_cause::{FailureCause, find_cause};
 use super::known_failures::KnownFailures;
-use super::overlay::{Outcome, Overlay, Strikes};
+use super::overlay::{Overlay, RunResult, Strikes};
 use crate::analysis::shared::intervals::gaps;
-use crate::analysis::{Campaign, Fault, Intervals, Verdict};
+use crate::analysis::shared::{Campaign, Fault, Intervals, Strike, Verdict};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet};
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
-/// Finds, in one slice of time, the strikes that are at least as bad as its known's verdict.
+/// Finds the strikes that fail within one slice of time.
 pub struct Search<'a> {
     campaign: &'a Campaign<'a>,
     slice: Range<Time>,
     overlay: Overlay<'a>,
     known: KnownFailures<'a>,
-    /// For each net, the strikes found bad that are not in the known's windows.
-    others: PerNet<Intervals>,
-    /// Strikes that are not bad, but may be latent.
-    pub lasting: Vec<Strikes>,
+    /// The strikes that were found to fail but make no mark. A mark says that any X in a window
+    /// fails, which neither a wide pulse nor a run that is not monotone can show.
+    unmarked_failures: PerNet<Intervals>,
+    maybe_latent: Vec<Strikes>,
+}
+
+/// What a search found, for each net.
+pub struct Findings {
+    pub failing: PerNet<Intervals>,
+    /// Strikes that do not fail, and whose run had X at its end. That may be due to others in the group.
+    pub maybe_latent: PerNet<Intervals>,
+}
+
+/// Strikes that are yet to be tried together.
+struct Group {
+    strikes: Vec<Strikes>,
+    /// After a suspect that proved masked, the next one within the same span is passed over for its
+    /// middle. Otherwise, wrong suspects could use up a long span a few ticks at a time.
+    trusts_suspect: bool,
+}
+
+/// What one run of a whole group showed.
+enum Trial {
+    /// None of its strikes fails.
+    Cleared,
+    /// Some may fail. The suspect is the strike that the run's failure needed last, if that is known.
+    Failed { suspect: Option<Strike> },
+}
+
+/// What the run of a single strike showed.
+struct Probe {
+    result: RunResult,
+    /// If the strike fails, the start of the window that is now known around it.
+    fails_from: Option<Time>,
+}
+
+/// Strikes on one net that need no further run.
+struct Settled {
+    span: Range<Time>,
+    any_fails: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(
         campaign: &'a Campaign<'a>,
-        overlay: Overlay<'a>,
         whole: &'a KnownFailures<'a>,
         slice: Range<Time>,
     ) -> Self {
-        let others = ti_vec![Intervals::default(); campaign.circuit.len()];
-        let known = whole.slice(slice.start..slice.end + campaign.fault.width());
         Self {
             campaign,
-            overlay,
-            known,
+            overlay: Overlay::new(campaign, whole.timelines, slice.end),
+            known: whole.slice(slice.start..slice.end + campaign.fault.width()),
             slice,
-            others,
-            lasting: Vec::new(),
+            unmarked_failures: ti_vec![Intervals::default(); campaign.circuit.len()],
+            maybe_latent: Vec::new(),
+        }
+    }
+
+    pub fn finish(self) -> Findings {
+        let circuit = self.campaign.circuit;
+        let mut maybe_latent: PerNet<Intervals> = ti_vec![Intervals::default(); circuit.len()];
+        for strikes in &self.maybe_latent {
+            maybe_latent[strikes.net].insert(strikes.span.clone());
+        }
+        let failing = |net: Net| {
+            let marked = self.marked(net, self.slice.clone());
+            marked
+                .chain(self.unmarked_failures[net].iter().rev())
+                .collect()
+        };
+        Findings {
+            failing: circuit.nets().map(failing).collect(),
+            maybe_latent,
         }
     }
 
     /// The strikes in `span` that hit a mark, latest first.
-    fn doomed(&self, net: Net, span: Range<Time>) -> impl Iterator<Item = Range<Time>> {
-        let (marks, width) = match self.campaign.fault.on(self.campaign.circuit, net) {
-            Fault::Pulse { width } => (&self.known.glitch[net], width),
-            Fault::Upset => (&self.known.upset[net], Ticks::ZERO),
+    fn marked(&self, net: Net, span: Range<Time>) -> impl Iterator<Item = Range<Time>> {
+        let (marks, width) = match self.campaign.fault_on(net) {
+            Fault::Pulse { width } => (&self.known.on_wire[net], width),
+            Fault::Upset => (&self.known.on_gate[net], Ticks::ZERO),
         };
         let marks = marks.within(span.start..span.end + width).iter();
         marks
-            .map(move |mark| (mark.start - width).max(span.start)..mark.end.min(span.end))
+            .map(move |mark| mark.pulses_that_hit(width, &span))
             .filter(|part| !part.is_empty())
     }
 
-    /// The parts of `strikes` that are not known to be bad, latest first.
-    pub fn open(&self, strikes: &Strikes) -> impl Iterator<Item = Strikes> {
+    /// The parts of `strikes` that are not known to fail, latest first.
+    pub fn open_parts(&self, strikes: &Strikes) -> impl Iterator<Item = Strikes> {
         let net = strikes.net;
-        let open = gaps(self.doomed(net, strikes.span.clone()), strikes.span.clone());
-        open.flat_map(move |gap| self.others[net].gaps(gap))
+        let unmarked = gaps(self.marked(net, strikes.span.clone()), strikes.span.clone());
+        unmarked
+            .flat_map(move |gap| self.unmarked_failures[net].gaps(gap))
             .map(move |span| Strikes { net, span })
     }
 
-    /// The bad strikes on `net`.
-    pub fn found(&self, net: Net) -> Intervals {
-        self.doomed(net, self.slice.clone())
-            .chain(self.others[net].iter().rev())
-            .collect()
-    }
-
-    /// Most open strikes are harmless, even all together, so one run usually clears a whole group.
-    /// A run that does not points to a strike, and runs of that one find its window.
-    pub fn settle(&mut self, group: &[Strikes]) {
-        let mut stack = vec![(group.to_vec(), true)];
-        while let Some((group, trusting)) = stack.pop() {
-            let mut group: Vec<Strikes> = group
+    /// Finds the verdict of every strike in a group.
+    ///
+    /// Most open strikes are masked, even all together, so one run usually clears the group. A run
+    /// that fails points to a suspect, whose region is then settled. If the suspect does fail, the
+    /// rest of the group is tried again as one. Otherwise it is halved.
+    pub fn settle(&mut self, strikes: &[Strikes]) {
+        let mut stack = vec![Group {
+            strikes: strikes.to_vec(),
+            trusts_suspect: true,
+        }];
+        while let Some(group) = stack.pop() {
+            // The marks may have grown since the group was formed.
+            let mut open: Vec<Strikes> = group
+                .strikes
                 .iter()
-                .flat_map(|strikes| self.open(strikes))
+                .flat_map(|strikes| self.open_parts(strikes))
                 .collect();
-            let suspect = match Strikes::single(&group) {
-                Some(_) => None,
-                None => match self.clear(&group) {
-                    Ok(()) => continue,
-                    Err(suspect) => suspect,
-                },
+            let Trial::Failed { suspect } = self.try_together(&open) else {
+                continue;
             };
-            let place = |(net, tick)| {
-                Some((
-                    group
-                        .iter()
-                        .position(|strikes| strikes.net == net && strikes.span.contains(&tick))?,
-                    tick,
-                ))
-            };
-            let middle = || {
-                (group.len() == 1).then(|| {
-                    (
-                        0,
-                        group[0]
-                            .span
-                            .start
-                            .midpoint(group[0].span.end.previous())
-                            .tick_start(),
-                    )
-                })
-            };
-            let mut found = false;
-            // After a wrong suspect a single stretch is halved, in case the suspects only nibble at it.
-            if let Some((place, tick)) = suspect
-                .filter(|_| trusting || group.len() > 1)
-                .and_then(place)
-                .or_else(middle)
-            {
-                let Strikes { net, span } = group.remove(place);
-                let settled;
-                (settled, found) = self.settle_region(net, &span, tick);
-                let rest = [settled.end..span.end, span.start..settled.start]
-                    .map(|span| Strikes { net, span });
-                group.splice(
-                    place..place,
-                    rest.into_iter().filter(|rest| !rest.span.is_empty()),
-                );
-            }
-            let earlier = group.split_off(if found { group.len() } else { group.len() / 2 });
-            stack.extend([earlier, group].map(|half| (half, found || !trusting)));
-        }
-    }
-
-    /// Tries to clear a whole group with one run. The error is the strike that seems to blame.
-    fn clear(&mut self, group: &[Strikes]) -> Result<(), Option<(Net, Time)>> {
-        if group.is_empty() {
-            return Ok(());
-        }
-        let outcome = self.overlay.run(group, &self.known);
-        if !outcome.monotone || outcome.verdict >= self.known.verdict {
-            return Err(self.study(group, &outcome).map(|(suspect, _)| suspect));
-        }
-        if outcome.verdict == Verdict::Latent {
-            self.lasting.extend_from_slice(group);
-        }
-        Ok(())
-    }
-
-    /// Remembers what a bad run needed. Returns its suspect, and for a single strike a window.
-    fn study(
-        &mut self,
-        strikes: &[Strikes],
-        outcome: &Outcome,
-    ) -> Option<((Net, Time), Range<Time>)> {
-        let proof = || {
-            prove(
-                self.campaign,
-                self.known.timelines,
-                &self.overlay.record,
+            let suspect = suspect.filter(|_| group.trusts_suspect || open.len() > 1);
+            let found = self.settle_one_region(&mut open, suspect);
+            let earlier = open.split_off(if found { open.len() } else { open.len() / 2 });
+            let trusts_suspect = found || !group.trusts_suspect;
+            stack.extend([earlier, open].map(|strikes| Group {
                 strikes,
-                &outcome.ending,
-            )
-        };
-        let FailureCause {
-            suspect,
-            window,
-            ruin,
-        } = outcome.monotone.then(proof)??;
-        if self.overlay.is_long() {
-            self.overlay.memory.add_ruin(ruin);
+                trusts_suspect,
+            }));
         }
-        Some((suspect, window))
     }
 
-    /// Settles the strikes of `span` up to `tick` that are in its region, where a later strike is never
-    /// milder than an earlier one. Returns them, and whether any is bad.
-    fn settle_region(&mut self, net: Net, span: &Range<Time>, tick: Time) -> (Range<Time>, bool) {
-        let (outcome, mut bad_from) = self.probe(net, tick, span);
-        let first = outcome.region.start.max(span.start);
-        let (mut low, mut halve) = (first, false);
-        while let Some(high) = bad_from.filter(|&high| low < high) {
-            // A proof often finds the whole window, so the strike before it is the one to try.
-            let next = if halve {
-                low.midpoint(high.previous()).tick_start()
+    fn try_together(&mut self, group: &[Strikes]) -> Trial {
+        if group.is_empty() {
+            return Trial::Cleared;
+        }
+        if Strikes::single(group).is_some() {
+            // Settling its region takes the same run, and learns more from it.
+            return Trial::Failed { suspect: None };
+        }
+        let result = self.overlay.run(group, Some(&self.known));
+        if !result.monotone || result.verdict >= self.known.verdict {
+            return Trial::Failed {
+                suspect: self.study(group, &result).map(|cause| cause.suspect),
+            };
+        }
+        if result.verdict == Verdict::Latent {
+            self.maybe_latent.extend_from_slice(group);
+        }
+        Trial::Cleared
+    }
+
+    /// Settles the region of the `suspect`, and takes it out of the group. With no suspect, it does
+    /// so for the middle of the group's only span. Returns whether it found a strike that fails.
+    fn settle_one_region(&mut self, group: &mut Vec<Strikes>, suspect: Option<Strike>) -> bool {
+        let locate = |strike| {
+            Some((
+                group.iter().position(|strikes| strikes.contains(strike))?,
+                strike,
+            ))
+        };
+        let (place, strike) = match (suspect.and_then(locate), &group[..]) {
+            (Some(located), _) => located,
+            (None, [only]) => (
+                0,
+                Strike {
+                    tick: middle_tick(&only.span),
+                    net: only.net,
+                },
+            ),
+            (None, _) => return false,
+        };
+        let Strikes { net, span } = group.remove(place);
+        let settled = self.settle_region(strike, &span);
+        let rest = [settled.span.end..span.end, span.start..settled.span.start];
+        let rest = rest.into_iter().filter(|span| !span.is_empty());
+        group.splice(place..place, rest.map(|span| Strikes { net, span }));
+        settled.any_fails
+    }
+
+    /// Settles the strikes of `span` that are in the region of `last`, up to that one.
+    ///
+    /// Within a region a later strike is never milder than an earlier one. So if `last` does not
+    /// fail, none of them does, and otherwise there is one boundary to find.
+    fn settle_region(&mut self, last: Strike, span: &Range<Time>) -> Settled {
+        let Probe {
+            result,
+            mut fails_from,
+        } = self.probe(last, span);
+        let (first, end) = (result.region.start.max(span.start), last.tick + Ticks::ONE);
+        // No strike before `low` fails, and all from `high` on do.
+        let (mut low, mut bisects) = (first, false);
+        while let Some(high) = fails_from.filter(|&high| low < high) {
+            // The cause of a failure often gives the whole window, so the strike just before that is
+            // the one to try. Bisecting in turn with this bounds the number of runs.
+            let tick = if bisects {
+                middle_tick(&(low..high))
             } else {
                 high - Ticks::ONE
             };
-            let (outcome, window) = self.probe(net, next, span);
-            if !outcome.monotone {
-                return (high..tick + Ticks::ONE, true);
+            let probe = self.probe(Strike { tick, ..last }, span);
+            if !probe.result.monotone {
+                return Settled {
+                    span: high..end,
+                    any_fails: true,
+                };
             }
-            (low, bad_from) = if window.is_some() {
-                (low, window)
-            } else {
-                (next + Ticks::ONE, bad_from)
-            };
-            halve = !halve && !outcome.recalled;
+            match probe.fails_from {
+                Some(_) => fails_from = probe.fails_from,
+                None => low = tick + Ticks::ONE,
+            }
+            bisects = !bisects && !probe.result.recalled;
         }
-        (first..tick + Ticks::ONE, bad_from.is_some())
+        Settled {
+            span: first..end,
+            any_fails: fails_from.is_some(),
+        }
     }
 
-    /// Runs one strike of `span`, and records what follows. If it is bad, tells where its window starts.
-    fn probe(&mut self, net: Net, tick: Time, span: &Range<Time>) -> (Outcome, Option<Time>) {
-        let only = [Strikes {
-            net,
-            span: tick.whole_tick(),
-        }];
-        let mut outcome = self.overlay.run(&only, &self.known);
-        if !outcome.monotone {
-            outcome.region = tick.whole_tick();
+    /// Runs one strike of `span`, and records what follows for the others.
+    fn probe(&mut self, strike: Strike, span: &Range<Time>) -> Probe {
+        let Strike { tick, net } = strike;
+        let only = [Strikes::from(strike)];
+        let mut result = self.overlay.run(&only, Some(&self.known));
+        if !result.monotone {
+            result.region = tick.whole_tick();
         }
-        if outcome.verdict < self.known.verdict {
-            let span = outcome.region.start.max(span.start)..tick + Ticks::ONE;
-            self.lasting
-                .extend((outcome.verdict == Verdict::Latent).then_some(Strikes { net, span }));
-            return (outcome, None);
+        if result.verdict < self.known.verdict {
+            if result.verdict == Verdict::Latent {
+                let span = result.region.start.max(span.start)..tick + Ticks::ONE;
+                self.maybe_latent.push(Strikes { net, span });
+            }
+            return Probe {
+                result,
+                fails_from: None,
+            };
         }
-        let proven = self
-            .study(&only, &outcome)
-            .map(|(_, window)| window)
-            .filter(|window| window.contains(&tick));
-        let proven = proven.unwrap_or(tick.whole_tick());
-        let window = proven.start.max(self.slice.start)
-            ..proven.end.max(outcome.region.end).min(self.slice.end);
-        if outcome.monotone && self.campaign.fault.width() == Ticks::ZERO {
-            self.known.learn(
-                self.campaign.fault.on(self.campaign.circuit, net),
-                net,
-                window.clone(),
-            );
+        let proven = self.study(&only, &result).map(|cause| cause.window);
+        let proven = proven
+            .filter(|window| window.contains(&tick))
+            .unwrap_or(tick.whole_tick());
+        // The later strikes of the region are at least as bad as this one.
+        let end = proven.end.max(result.region.end);
+        let window = proven.start.max(self.slice.start)..end.min(self.slice.end);
+        if result.monotone && !self.campaign.fault.is_wide() {
+            self.known.learn(self.campaign.fault_on(net), net, &window);
         } else {
-            self.others[net].insert(window.clone());
+            self.unmarked_failures[net].insert(window.clone());
         }
-        (outcome, Some(window.start))
+        Probe {
+            result,
+            fails_from: Some(window.start),
+        }
     }
+
+    /// Finds why the last run failed, and remembers that for later runs.
+    fn study(&mut self, strikes: &[Strikes], result: &RunResult) -> Option<FailureCause> {
+        if !result.monotone {
+            return None;
+        }
+        let (timelines, record) = (self.known.timelines, &self.overlay.record);
+        let (cause, failed_run) = find_cause(
+            self.campaign,
+            timelines,
+            record,
+            strikes,
+            &result.final_needs,
+        )?;
+        if self.overlay.was_long() {
+            self.overlay.memory.add_failed(failed_run);
+        }
+        Some(cause)
+    }
+}
+
+fn middle_tick(span: &Range<Time>) -> Time {
+    span.start.midpoint(span.end.previous()).tick_start()
 }

@@ -1,13 +1,13 @@
-//! The fast analysis. It gives the same windows as exhaustive injection; `docs/algorithm.md` says why.
+//! The two passes of the fast analysis, over slices of time on all threads.
 
 use super::grouping::Grouping;
-use super::known_failures::KnownFailures;
-use super::overlay::{Overlay, Strikes};
-use super::search::Search;
+use super::known_failures::{KnownFailures, marks_of_input};
+use super::marks::Mark;
+use super::overlay::Strikes;
+use super::search::{Findings, Search};
 use super::timeline::{Entry, Timelines};
-use crate::analysis::shared::slices;
-use crate::analysis::{Campaign, Fault, Intervals, Progress, Windows, exhaustive};
-use crate::base::ti_vec;
+use crate::analysis::definition::exhaustive;
+use crate::analysis::shared::{Campaign, Cancelled, Fault, Intervals, Progress, Windows, slices};
 use crate::rules::{Net, PerNet};
 use crate::sim::{Ticks, Time};
 use rayon::prelude::*;
@@ -16,34 +16,10 @@ use std::ops::Range;
 /// Enough slices to keep all threads busy to the end, and to bound the open strikes held at once.
 const SLICES_PER_THREAD: usize = 8;
 
-/// Strikes in one slice share their runs, so a short slice is dear for its length.
-fn time_slices(campaign: &Campaign) -> Vec<Range<Time>> {
-    let (threads, length) = (
-        rayon::current_num_threads(),
-        campaign.span.end - campaign.span.start,
-    );
-    let worthwhile = length.ratio(campaign.circuit.mean_delay() * 16) as usize;
-    slices(
-        &campaign.span,
-        worthwhile.clamp(threads, SLICES_PER_THREAD * threads),
-    )
-}
-
-/// About how much memory a sweep takes, apart from the windows that it finds.
-pub fn sweep_bytes(campaign: &Campaign) -> usize {
-    const NET_BYTES: usize = 150;
-    const NET_BYTES_PER_THREAD: usize = 200;
-    let circuit = campaign.circuit;
-    let changes = campaign.trace.instants().flat_map(|instant| instant.1);
-    let entries: usize = changes.map(|(net, _)| 1 + circuit.readers(net).len()).sum();
-    let results = 3 * size_of::<Intervals>() * time_slices(campaign).len();
-    let per_net = NET_BYTES + NET_BYTES_PER_THREAD * rayon::current_num_threads() + results;
-    entries * size_of::<Entry>() + circuit.len() * per_net
-}
-
-pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
-    if campaign.trace.restarted.is_some() {
-        // A fault could make that gate switch earlier, so faulty runs are no overlays.
+/// The windows of each of the campaign's victims, in their order. They are those that
+/// [`exhaustive`] finds.
+pub fn sweep(campaign: &Campaign, progress: Progress) -> Result<Vec<Windows>, Cancelled> {
+    if !campaign.allows_overlays() {
         return exhaustive(campaign, progress);
     }
     let timelines = Timelines::new(campaign);
@@ -51,89 +27,115 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Vec<Windows> {
         campaign,
         timelines: &timelines,
         grouping: Grouping::new(campaign.circuit),
+        slices: time_slices(campaign),
+        progress,
     };
-    let slices = time_slices(campaign);
-    let failure = KnownFailures::of_failure(campaign, &timelines);
-    let find_susceptible = |slice: &Range<Time>| {
-        let found = sweep.search(&failure, slice, |net| sweep.exposed(net, slice));
-        progress(1.0 / slices.len() as f64);
-        found
-    };
-    let (susceptible, lasting): (Vec<_>, Vec<_>) = slices
-        .par_iter()
-        .with_max_len(1)
-        .map(find_susceptible)
-        .unzip();
-
-    let first = lasting
-        .iter()
-        .flatten()
-        .filter_map(|set: &Intervals| set.iter().next())
-        .map(|span| span.start)
-        .min();
-    let latent: Vec<PerNet<Intervals>> = first.map_or(Vec::new(), |first| {
-        let known = KnownFailures::of_lasting(campaign, &failure, first);
-        let find_latent = |(slice, lasting): (&Range<Time>, &PerNet<Intervals>)| {
-            let (found, _) = sweep.search(&known, slice, |net| lasting[net].clone());
-            let both = |(found, lasting): (&Intervals, &Intervals)| {
-                lasting
-                    .iter()
-                    .rev()
-                    .flat_map(|span| found.within(span))
-                    .collect()
+    let known = KnownFailures::susceptible(campaign, &timelines);
+    let first_pass = sweep.find_susceptible(&known)?;
+    let latent = sweep.find_latent(&known, &first_pass)?;
+    let windows = |&net: &Net| {
+        if campaign.monitored[net] {
+            let susceptible = Intervals::from_iter([campaign.span.clone()]);
+            return Windows {
+                susceptible,
+                latent: Intervals::default(),
             };
-            found.iter().zip(lasting).map(both).collect()
-        };
-        slices
-            .par_iter()
-            .zip(&lasting)
-            .with_max_len(1)
-            .map(find_latent)
-            .collect()
-    });
+        }
+        Windows {
+            susceptible: join(first_pass.iter().map(|slice| &slice.failing[net])),
+            latent: join(latent.iter().map(|slice| &slice[net])),
+        }
+    };
+    Ok(campaign.victims.par_iter().map(windows).collect())
+}
 
-    let join = |parts: &[PerNet<Intervals>], net: Net| {
-        parts
-            .iter()
-            .rev()
-            .flat_map(|part| part[net].iter().rev())
-            .collect()
-    };
-    let windows = |&net: &Net| match campaign.monitored[net] {
-        true => Windows {
-            susceptible: [campaign.span.clone()].into_iter().collect(),
-            latent: Intervals::default(),
-        },
-        false => Windows {
-            susceptible: join(&susceptible, net),
-            latent: join(&latent, net),
-        },
-    };
-    campaign.victims.par_iter().map(windows).collect()
+/// About how much memory a sweep takes, apart from the windows that it finds.
+pub fn sweep_bytes(campaign: &Campaign) -> usize {
+    const NET_BYTES: usize = 150;
+    const NET_BYTES_PER_THREAD: usize = 200;
+    let circuit = campaign.circuit;
+    let changes = campaign.trace.changes();
+    let entries: usize = changes
+        .map(|change| 1 + circuit.readers(change.net).len())
+        .sum();
+    let results = 3 * size_of::<Intervals>() * time_slices(campaign).len();
+    let per_net = NET_BYTES + NET_BYTES_PER_THREAD * rayon::current_num_threads() + results;
+    entries * size_of::<Entry>() + circuit.len() * per_net
+}
+
+/// Only strikes in the same slice share their runs, so slices are not made shorter than some gate
+/// delays unless a thread would be idle.
+fn time_slices(campaign: &Campaign) -> Vec<Range<Time>> {
+    let threads = rayon::current_num_threads();
+    let worthwhile = Ticks::of(&campaign.span).ratio(campaign.circuit.mean_delay() * 16) as usize;
+    slices(
+        &campaign.span,
+        worthwhile.clamp(threads, SLICES_PER_THREAD * threads),
+    )
+}
+
+/// The union of what the slices found, which must come in order of time.
+fn join<'a>(slices: impl DoubleEndedIterator<Item = &'a Intervals>) -> Intervals {
+    slices.rev().flat_map(|slice| slice.iter().rev()).collect()
 }
 
 struct Sweep<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
     grouping: Grouping,
+    slices: Vec<Range<Time>>,
+    progress: Progress<'a>,
 }
 
 impl Sweep<'_> {
-    /// Settles each victim's `candidates`. For each net, returns the strikes that are as bad as the
-    /// known's verdict, and those that are not but may be latent.
+    /// The first pass, with a result for each slice.
+    fn find_susceptible(&self, known: &KnownFailures) -> Result<Vec<Findings>, Cancelled> {
+        let search = |slice: &Range<Time>| {
+            let found = self.search(known, slice, |net| self.candidates(net, slice))?;
+            (self.progress.advance)(1.0 / self.slices.len() as f64);
+            Ok(found)
+        };
+        self.slices.par_iter().with_max_len(1).map(search).collect()
+    }
+
+    /// The second pass. It looks only at the strikes whose runs in the first pass still had X at the end.
+    fn find_latent(
+        &self,
+        susceptible: &KnownFailures,
+        first_pass: &[Findings],
+    ) -> Result<Vec<PerNet<Intervals>>, Cancelled> {
+        let candidates = first_pass.iter().flat_map(|slice| &slice.maybe_latent);
+        let starts = candidates.filter_map(|strikes| Some(strikes.iter().next()?.start));
+        let Some(earliest) = starts.min() else {
+            return Ok(Vec::new());
+        };
+        let known = KnownFailures::latent(self.campaign, susceptible, earliest);
+        let search = |(slice, first_pass): (&Range<Time>, &Findings)| {
+            let candidates = &first_pass.maybe_latent;
+            let found = self.search(&known, slice, |net| candidates[net].clone())?;
+            // The marks also cover susceptible strikes, and those are not among the candidates.
+            let pairs = found.failing.iter().zip(candidates);
+            Ok(pairs
+                .map(|(failing, candidates)| failing.intersection(candidates))
+                .collect())
+        };
+        self.slices
+            .par_iter()
+            .zip(first_pass)
+            .with_max_len(1)
+            .map(search)
+            .collect()
+    }
+
+    /// Settles each victim's `candidates` within one slice.
     fn search(
         &self,
         known: &KnownFailures,
         slice: &Range<Time>,
         candidates: impl Fn(Net) -> Intervals,
-    ) -> (PerNet<Intervals>, PerNet<Intervals>) {
+    ) -> Result<Findings, Cancelled> {
         let campaign = self.campaign;
-        let mut search = Search::new(
-            campaign,
-            Overlay::new(campaign, self.timelines, slice.end),
-            known,
-            slice.clone(),
-        );
+        let mut search = Search::new(campaign, known, slice.clone());
         let mut open = Vec::new();
         for &net in campaign
             .victims
@@ -141,53 +143,47 @@ impl Sweep<'_> {
             .filter(|&&net| !campaign.monitored[net])
         {
             for span in candidates(net).iter() {
-                open.extend(search.open(&Strikes { net, span }));
+                open.extend(search.open_parts(&Strikes { net, span }));
             }
         }
-        self.grouping
-            .groups(&mut open)
-            .for_each(|group| search.settle(group));
-        let mut lasting = ti_vec![Intervals::default(); campaign.circuit.len()];
-        search
-            .lasting
-            .drain(..)
-            .for_each(|strikes| lasting[strikes.net].insert(strikes.span));
-        (
-            campaign
-                .circuit
-                .nets()
-                .map(|net| search.found(net))
-                .collect(),
-            lasting,
-        )
+        for group in self.grouping.groups(&mut open) {
+            self.progress.check()?;
+            search.settle(group);
+        }
+        Ok(search.finish())
     }
 
-    /// The strikes on `net` that can do anything: a pulse must make some reader diverge, or outlast the run.
-    fn exposed(&self, net: Net, slice: &Range<Time>) -> Intervals {
-        let Fault::Pulse { width } = self.campaign.fault.on(self.campaign.circuit, net) else {
-            return [slice.clone()].into_iter().collect();
+    /// The strikes on `net` that can have any effect. Every upset can. A pulse must make some reader
+    /// diverge, or else still be on when the run ends.
+    fn candidates(&self, net: Net, slice: &Range<Time>) -> Intervals {
+        let circuit = self.campaign.circuit;
+        let Fault::Pulse { width } = self.campaign.fault_on(net) else {
+            return Intervals::from_iter([slice.clone()]);
         };
-        let mut exposed = Intervals::default();
-        let mut add = |span: Range<Time>| {
-            exposed.insert((span.start - width).max(slice.start)..span.end.min(slice.end))
-        };
-        let covered = slice.start..slice.end + width;
-        add(self.campaign.end..covered.end);
-        for reader in self.campaign.circuit.readers(net) {
-            let index = self.timelines.find(reader.gate, covered.end.previous());
-            self.timelines
-                .exposed(net, *reader, index, &covered, slice.start, &mut add);
-            if width > Ticks::ZERO {
-                // An input can spoil an action in the very instant at which it changes.
-                let inputs = self.campaign.circuit.inputs(reader.gate);
-                if inputs
-                    .iter()
-                    .any(|&input| !self.campaign.circuit.is_driven(input))
-                {
-                    add(covered.clone());
-                }
+        let mut candidates = Intervals::default();
+        let mut add_pulses_that_hit =
+            |mark: Mark| candidates.insert(mark.pulses_that_hit(width, slice));
+        // The pulses that strike within the slice are on at these times.
+        let held = slice.start..slice.end + width;
+        let any_time = Mark::window(&held);
+        add_pulses_that_hit(Mark::window(&(self.campaign.end..held.end)));
+        for &reader in circuit.readers(net) {
+            let cursor = self.timelines.find(reader.gate, held.end.previous());
+            marks_of_input(
+                self.timelines,
+                net,
+                reader,
+                cursor,
+                any_time,
+                slice.start,
+                &mut add_pulses_that_hit,
+            );
+            // An input changes before the actions of its instant are decided. Together with a wide
+            // pulse it can spoil one, in a state that lasts no time and so has no entry.
+            if self.campaign.fault.is_wide() && circuit.reads_an_input(reader.gate) {
+                add_pulses_that_hit(any_time);
             }
         }
-        exposed
+        candidates
     }
 }

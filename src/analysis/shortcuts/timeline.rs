@@ -1,121 +1,148 @@
 //! The fault-free run as each gate sees it: its own value and its inputs', from change to change.
+//! Every shortcut asks its questions about the fault-free run here.
 
-use super::marks::Mark;
-use crate::analysis::Campaign;
-use crate::base::ti_vec;
+use crate::analysis::shared::Campaign;
+use crate::base::{index, ti_vec};
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Circuit, Guards, Reader, Time};
+use crate::sim::{Circuit, Guards, Time};
 use rayon::prelude::*;
-use std::ops::Range;
+use std::ops::{Index, Range};
 
-/// A gate's state from some time on: the time, its value and its packed inputs.
-#[derive(Clone, Copy, Default)]
+/// A gate's state from some time on. There is one for each change that each gate sees, so the time,
+/// the gate's value and its packed inputs share eight bytes.
+#[derive(Clone, Copy)]
 pub struct Entry(u64);
 
 impl Entry {
-    const OWN: u32 = 14;
+    /// The inputs take the bits below this one, and the gate's own value the next two.
+    const VALUE_SHIFT: u32 = 14;
 
     fn new(time: Time, state: u16) -> Self {
-        Self(time.to_bits() << 16 | u64::from(state))
+        Self(time.to_bits() << u16::BITS | u64::from(state))
     }
 
     pub fn time(self) -> Time {
-        Time::from_bits(self.0 >> 16)
+        Time::from_bits(self.0 >> u16::BITS)
     }
 
     pub fn value(self) -> Trit {
-        Trit::unpack(self.0 >> Self::OWN)
+        Trit::unpack(self.0 >> Self::VALUE_SHIFT)
     }
 
-    pub fn inputs(self) -> usize {
-        (self.0 & ((1 << Self::OWN) - 1)) as usize
+    /// The row of the gate's table, with the pins in `x_pins` at X.
+    pub fn row(self, x_pins: u16) -> usize {
+        (self.0 & ((1 << Self::VALUE_SHIFT) - 1)) as usize | usize::from(x_pins)
+    }
+}
+
+/// The place of an entry. Work moves through time in small steps, so keeping a cursor saves a search.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor(usize);
+
+impl Cursor {
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    pub fn previous(self) -> Self {
+        Self(self.0 - 1)
     }
 }
 
 pub struct Timelines<'a> {
     pub circuit: &'a Circuit,
-    /// Gate after gate, each from time 0 to a last entry at `NEVER`.
-    pub entries: Vec<Entry>,
-    starts: Vec<usize>,
+    /// The timelines, gate after gate. Each starts at time 0, and ends with an entry at `NEVER`.
+    entries: Vec<Entry>,
+    /// Where each gate's timeline is in `entries`.
+    places: PerNet<Range<usize>>,
+}
+
+impl Index<Cursor> for Timelines<'_> {
+    type Output = Entry;
+
+    #[inline]
+    fn index(&self, cursor: Cursor) -> &Entry {
+        &self.entries[cursor.0]
+    }
 }
 
 impl<'a> Timelines<'a> {
     pub fn new(campaign: &Campaign<'a>) -> Self {
-        let (circuit, trace) = (campaign.circuit, campaign.trace);
-        // Room for the worst case, in which no two of a gate's nets change together.
-        let mut changes: PerNet<usize> = ti_vec![0; circuit.len()];
-        trace
-            .instants()
-            .flat_map(|instant| instant.1)
-            .for_each(|(net, _)| changes[net] += 1);
-        let mut starts = vec![0];
-        for gate in circuit.nets() {
-            let seen: usize = circuit
-                .inputs(gate)
-                .iter()
-                .chain([&gate])
-                .map(|&net| changes[net])
-                .sum();
-            starts.push(starts[usize::from(gate)] + seen + 2);
-        }
-        let mut entries = vec![Entry::new(Time::NEVER, 0); starts[circuit.len()]];
-        let mut rest = &mut entries[..];
+        let circuit = campaign.circuit;
+        let places = make_room(campaign);
+        let total = places.last().map_or(0, |place| place.end);
+        let mut entries = vec![Entry::new(Time::NEVER, 0); total];
+        // Each thread replays the whole trace, and fills in the timelines of its own share of the gates.
         let share = circuit.len().div_ceil(rayon::current_num_threads()).max(1);
-        let parts = (0..circuit.len()).step_by(share).map(|first| {
-            let gates = first..(first + share).min(circuit.len());
-            let part = rest
-                .split_off_mut(..starts[gates.end] - starts[first])
-                .unwrap_or_default();
-            (gates, part)
-        });
-        parts
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .for_each(|(gates, part)| fill(campaign, &starts, gates, part));
+        let mut rest = &mut entries[..];
+        let mut parts = Vec::new();
+        for (first, places) in index::first(circuit.len())
+            .step_by(share)
+            .zip(places.raw.chunks(share))
+        {
+            let length = places[places.len() - 1].end - places[0].start;
+            let entries = rest.split_off_mut(..length).unwrap_or_default();
+            parts.push(Part {
+                first,
+                places,
+                entries,
+            });
+        }
+        parts.into_par_iter().for_each(|part| part.fill(campaign));
         Self {
             circuit,
             entries,
-            starts,
+            places,
         }
     }
 
-    /// The index of the entry of `gate` that is in force at `time`.
-    pub fn find(&self, gate: Net, time: Time) -> usize {
-        let (start, end) = (
-            self.starts[usize::from(gate)],
-            self.starts[usize::from(gate) + 1],
-        );
-        start + self.entries[start + 1..end].partition_point(|entry| entry.time() <= time)
+    /// The entry of `gate` that is in force at `time`.
+    pub fn find(&self, gate: Net, time: Time) -> Cursor {
+        let place = &self.places[gate];
+        let later = &self.entries[place.start + 1..place.end];
+        Cursor(place.start + later.partition_point(|entry| entry.time() <= time))
     }
 
-    /// As `find`, quickly, from the index of an entry that is near in time.
+    /// As `find`, but quickly, from an entry of the same gate that is near in time.
     #[inline]
-    pub fn seek(&self, mut index: usize, time: Time) -> usize {
-        while self.entries[index + 1].time() <= time {
-            index += 1;
+    pub fn seek(&self, mut cursor: Cursor, time: Time) -> Cursor {
+        while self[cursor.next()].time() <= time {
+            cursor = cursor.next();
         }
-        while self.entries[index].time() > time {
-            index -= 1;
+        while self[cursor].time() > time {
+            cursor = cursor.previous();
         }
-        index
+        cursor
     }
 
-    /// When the entry at `index` is in force.
+    /// When an entry is in force.
     #[inline]
-    pub fn span(&self, index: usize) -> Range<Time> {
-        self.entries[index].time()..self.entries[index + 1].time()
+    pub fn span(&self, cursor: Cursor) -> Range<Time> {
+        self[cursor].time()..self[cursor.next()].time()
+    }
+
+    /// The entries after this one. Those beyond the first at `NEVER` mean nothing.
+    #[inline]
+    pub fn after(&self, cursor: Cursor) -> &[Entry] {
+        &self.entries[cursor.next().0..]
     }
 
     pub fn value(&self, net: Net, time: Time) -> Trit {
-        self.entries[self.find(net, time)].value()
+        self[self.find(net, time)].value()
     }
 
-    /// The guards of `gate` at `entry`, with X on some inputs: given as `pins` if the gate has a
-    /// table, and by `is_x` if not.
+    /// The guards of `gate` at `entry`, with X on some inputs. Those are given twice: `x_pins` is
+    /// used if the gate has a table, and `is_x` if it has none.
     #[inline]
-    pub fn guards(&self, gate: Net, entry: Entry, pins: u16, is_x: impl Fn(Net) -> bool) -> Guards {
+    pub fn guards(
+        &self,
+        gate: Net,
+        entry: Entry,
+        x_pins: u16,
+        is_x: impl Fn(Net) -> bool,
+    ) -> Guards {
         match self.circuit.table(gate) {
-            Some(table) => table[entry.inputs() | usize::from(pins)],
+            Some(table) => table[entry.row(x_pins)],
             None => self.circuit.guards(gate, |net| {
                 if is_x(net) {
                     Trit::X
@@ -141,88 +168,93 @@ impl<'a> Timelines<'a> {
         }
     }
 
-    /// The last time, from `floor` on, at which `gate` can start an action and have healed by `time`,
-    /// where its entry is `index`. To heal, it needs a guard that holds for its whole delay, and a
-    /// fault can only shorten what the guards do.
-    pub fn last_to_heal_by(&self, gate: Net, mut index: usize, time: Time, floor: Time) -> Time {
+    /// The last time at which `gate` can start an action and have healed by `time`, which `cursor`
+    /// is at. The search goes back no further than `floor`, and gives that if it finds nothing.
+    ///
+    /// To heal, a gate needs a guard that is true for its whole delay. X can only shorten the
+    /// stretches in which a guard is true, so no faulty run heals the gate from a later start.
+    pub fn last_start_to_heal_by(
+        &self,
+        gate: Net,
+        mut cursor: Cursor,
+        time: Time,
+        floor: Time,
+    ) -> Time {
         let (mut driven, mut driven_until) = (None, time);
         loop {
-            let (drive, span) = (self.drive(gate, self.entries[index]), self.span(index));
+            let (drive, span) = (self.drive(gate, self[cursor]), self.span(cursor));
             if drive != driven {
                 (driven, driven_until) = (drive, span.end.min(time));
             }
             match drive.map(|value| driven_until - self.circuit.delay(gate, value)) {
                 Some(start) if start >= span.start => return start,
                 _ if span.start <= floor => return floor,
-                _ => index -= 1,
+                _ => cursor = cursor.previous(),
             }
-        }
-    }
-
-    /// Calls `found`, latest first, with the marks of `net` by which X on it alone hits a `mark` of
-    /// `gate`: it makes the gate diverge before the mark's end, and keeps it from starting an action
-    /// until after the mark's start. `index` is the gate's entry at the later of the two.
-    pub fn exposed(
-        &self,
-        net: Net,
-        Reader { gate, pins }: Reader,
-        mut index: usize,
-        mark: &Mark,
-        floor: Time,
-        mut found: impl FnMut(Mark),
-    ) {
-        let (mut held_until, mut pending) = (None, None::<Mark>);
-        loop {
-            let (entry, span) = (self.entries[index], self.span(index));
-            let guards = self.guards(gate, entry, pins, |input| input == net);
-            if guards.drive().is_some() {
-                held_until = None;
-            } else if span.end > mark.start {
-                held_until = Some(span.start.max(mark.start));
-            }
-            match held_until.filter(|_| span.start < mark.end && self.diverges(gate, entry, guards))
-            {
-                Some(start) => {
-                    pending = Some(start..pending.map_or(span.end.min(mark.end), |later| later.end))
-                }
-                None => pending.take().into_iter().for_each(&mut found),
-            }
-            if span.start <= floor
-                || span.start <= mark.start && (pending.is_some() || held_until.is_none())
-            {
-                return pending.into_iter().for_each(found);
-            }
-            index -= 1;
         }
     }
 }
 
-/// Replays the trace into the entries of `gates`.
-fn fill(campaign: &Campaign, starts: &[usize], gates: Range<usize>, entries: &mut [Entry]) {
-    let (circuit, trace) = (campaign.circuit, campaign.trace);
-    let mut last: Vec<usize> = starts[gates.clone()]
-        .iter()
-        .map(|start| start - starts[gates.start])
-        .collect();
-    let mut state = vec![0_u16; gates.len()];
-    let mut change = |time: Time, net: Net, value: Trit| {
-        let readers = circuit
-            .readers(net)
-            .iter()
-            .map(|reader| (reader.gate, reader.pins));
-        for (gate, pins) in readers.chain([(net, 0b11 << Entry::OWN)]) {
-            let index = (usize::from(gate)).wrapping_sub(gates.start);
-            if let (Some(state), Some(last)) = (state.get_mut(index), last.get_mut(index)) {
-                *state = *state & !pins | (value as u16 * 0x5555) & pins;
-                *last += usize::from(entries[*last].time() < time);
-                entries[*last] = Entry::new(time, *state);
-            }
-        }
+/// Leaves each gate room for the worst case, in which no two of its nets change together.
+fn make_room(campaign: &Campaign) -> PerNet<Range<usize>> {
+    let circuit = campaign.circuit;
+    let mut changes: PerNet<usize> = ti_vec![0; circuit.len()];
+    campaign
+        .trace
+        .changes()
+        .for_each(|change| changes[change.net] += 1);
+    let mut end = 0;
+    let place = |gate: Net| {
+        let nets = circuit.inputs(gate).iter().chain([&gate]);
+        let seen: usize = nets.map(|&net| changes[net]).sum();
+        // The two further entries are those at time 0 and at `NEVER`.
+        let start = end;
+        end += seen + 2;
+        start..end
     };
-    circuit
-        .nets()
-        .for_each(|net| change(Time::ZERO, net, trace.start[net]));
-    for (time, changes) in trace.instants() {
-        changes.for_each(|(net, value)| change(time, net, value));
+    circuit.nets().map(place).collect()
+}
+
+/// The timelines of the gates from `first` on, as many as there are `places`.
+struct Part<'a> {
+    first: Net,
+    places: &'a [Range<usize>],
+    entries: &'a mut [Entry],
+}
+
+impl Part<'_> {
+    fn fill(self, campaign: &Campaign) {
+        let (circuit, trace) = (campaign.circuit, campaign.trace);
+        let offset = self.places[0].start;
+        let mut last_entries: Vec<usize> = self
+            .places
+            .iter()
+            .map(|place| place.start - offset)
+            .collect();
+        let mut states = vec![0_u16; self.places.len()];
+        let mut apply = |time: Time, net: Net, value: Trit| {
+            let on_every_pin = value as u16 * 0b0101_0101_0101_0101;
+            let readers = circuit
+                .readers(net)
+                .iter()
+                .map(|reader| (reader.gate, reader.pins));
+            for (gate, bits) in readers.chain([(net, 0b11 << Entry::VALUE_SHIFT)]) {
+                // The gates of other parts fall outside both lists.
+                let place = usize::from(gate).wrapping_sub(self.first.into());
+                if let (Some(state), Some(last)) =
+                    (states.get_mut(place), last_entries.get_mut(place))
+                {
+                    *state = *state & !bits | on_every_pin & bits;
+                    *last += usize::from(self.entries[*last].time() < time);
+                    self.entries[*last] = Entry::new(time, *state);
+                }
+            }
+        };
+        circuit
+            .nets()
+            .for_each(|net| apply(Time::ZERO, net, trace.start[net]));
+        trace
+            .changes()
+            .for_each(|change| apply(change.time, change.net, change.value));
     }
 }

@@ -1,24 +1,33 @@
-//! The times at which gates must be looked at again. Most are far off and are called off before they
-//! come, so only the near ones are kept in order.
+//! The times at which gates must be looked at again. Most are far off, and are called off before they
+//! come. So only the near ones are kept in order, which is much quicker than a heap.
 
 use crate::rules::Net;
 use crate::sim::{Ticks, Time};
+use std::cmp::Reverse;
 
-#[derive(Default)]
+#[derive(Clone, Copy)]
+pub struct Visit {
+    pub time: Time,
+    pub gate: Net,
+}
+
 pub struct Agenda {
-    /// Before `horizon`, latest first.
-    near: Vec<(Time, Net)>,
-    far: Vec<(Time, Net)>,
+    /// The visits before `horizon`, latest first.
+    near: Vec<Visit>,
+    /// The others, in no order.
+    far: Vec<Visit>,
     horizon: Time,
-    /// How far the horizon moves at a time.
+    /// How far the horizon is set beyond the first visit. It is above zero.
     step: Ticks,
 }
 
 impl Agenda {
     pub fn new(step: Ticks) -> Self {
         Self {
+            near: Vec::new(),
+            far: Vec::new(),
+            horizon: Time::ZERO,
             step,
-            ..Self::default()
         }
     }
 
@@ -28,37 +37,35 @@ impl Agenda {
         self.horizon = Time::ZERO;
     }
 
-    pub fn add(&mut self, time: Time, gate: Net) {
-        if time < self.horizon {
-            self.near.insert(
-                self.near.partition_point(|other| other.0 > time),
-                (time, gate),
-            );
+    pub fn add(&mut self, visit: Visit) {
+        if visit.time < self.horizon {
+            let place = self.near.partition_point(|other| other.time > visit.time);
+            self.near.insert(place, visit);
         } else {
-            self.far.push((time, gate));
+            self.far.push(visit);
         }
     }
 
-    /// The next time, or `NEVER`. Entries for which `stands` is false may be dropped.
-    pub fn next_time(&mut self, stands: impl Fn(Time, Net) -> bool) -> Time {
+    /// The time of the next visit, or `NEVER`. Visits that are no longer `wanted` may be dropped.
+    pub fn next_time(&mut self, wanted: impl Fn(&Visit) -> bool) -> Time {
         while self.near.is_empty() && !self.far.is_empty() {
-            self.horizon = self
+            let first = self
                 .far
                 .iter()
-                .map(|entry| entry.0)
-                .fold(Time::NEVER, Time::min)
-                + self.step;
-            let due = self.far.extract_if(.., |entry| entry.0 < self.horizon);
-            self.near
-                .extend(due.filter(|&(time, gate)| stands(time, gate)));
-            self.near
-                .sort_unstable_by_key(|entry| std::cmp::Reverse(entry.0));
+                .map(|visit| visit.time)
+                .fold(Time::NEVER, Time::min);
+            self.horizon = first + self.step;
+            let now_near = self.far.extract_if(.., |visit| visit.time < self.horizon);
+            self.near.extend(now_near.filter(&wanted));
+            self.near.sort_unstable_by_key(|visit| Reverse(visit.time));
         }
-        self.near.last().map_or(Time::NEVER, |next| next.0)
+        self.near.last().map_or(Time::NEVER, |next| next.time)
     }
 
-    /// A gate that is down for `now`, which must not be after `next_time`.
+    /// Takes a gate that is to be visited at `now`, which must not be after `next_time`.
     pub fn take(&mut self, now: Time) -> Option<Net> {
-        self.near.pop_if(|next| next.0 == now).map(|next| next.1)
+        self.near
+            .pop_if(|next| next.time == now)
+            .map(|next| next.gate)
     }
 }

@@ -1,80 +1,102 @@
 //! How one gate stands in an overlay run.
 
-use crate::analysis::shortcuts::timeline::{Entry, Timelines};
+use crate::analysis::shortcuts::timeline::{Cursor, Entry, Timelines};
 use crate::rules::Net;
 use crate::sim::{Guards, Time};
 
+/// How many entries `next_change` looks through. The X is usually gone before long, so a longer
+/// search would be wasted.
+const ENTRIES_AHEAD: usize = 3;
+
 pub struct Node {
-    /// The gate's timeline entry when it was last looked at.
-    pub cursor: usize,
-    /// When its action is due, if it has diverged and has one.
-    pub due: Time,
-    /// Having no action from this time or before ends badly. Negative until it has been looked up.
-    pub deadline: Time,
-    /// When it must be looked at again.
-    pub wake: Time,
-    /// The pins that see X; for a gate without a table, how many of its inputs are X.
-    pub pins: u16,
-    /// Likewise, the pins that glitches strike.
-    pub struck: u16,
-    /// How many faults hold its wire, or for an upset its state, at X.
-    pub holds: u16,
+    /// The entry of the gate's timeline when it was last looked at.
+    pub cursor: Cursor,
+    /// Its guards then.
     pub guards: Guards,
-    pub drive: Option<bool>,
-    /// X, and not as in the fault-free run.
+    /// When it must be looked at again.
+    pub next_visit: Time,
+
+    /// Whether the gate has left the fault-free run. It is then X.
     pub diverged: bool,
-    /// Whether its readers have been told that it is X.
-    pub shown: bool,
-    /// In `Overlay::work`, `Overlay::seen` and `Overlay::touched`.
-    pub queued: bool,
-    pub seen: bool,
+    /// If it has diverged, the value that its pending action leads to.
+    pub drive: Option<bool>,
+    /// When that action is due, or `NEVER` if there is none.
+    pub due: Time,
+    /// The run fails if the gate has no action that began by this time, as it then hits a mark.
+    pub deadline: Time,
+    /// Whether `deadline` is yet to be looked up in the marks.
+    pub wants_deadline: bool,
+
+    /// The pins that see X. For a gate without a table, it is the number of such inputs instead.
+    pub x_pins: u16,
+    /// Likewise, the pins that glitches are striking.
+    pub struck_pins: u16,
+    /// How many faults hold its wire at X, or its state in the case of upsets.
+    pub faults: u16,
+    /// Whether its readers have it among their `x_pins`.
+    pub shows_x: bool,
+
+    /// Whether it is in `Overlay::to_evaluate`.
+    pub to_evaluate: bool,
+    /// Whether it is in `Overlay::to_schedule`.
+    pub to_schedule: bool,
+    /// Whether it is in `Overlay::touched`.
     pub touched: bool,
-    pub reads_input: bool,
+
+    /// Facts about the circuit, copied here because they are needed at each visit.
+    pub reads_an_input: bool,
     pub monitored: bool,
 }
 
 impl Node {
     pub fn new(gate: Net, timelines: &Timelines, near: Time, monitored: bool) -> Self {
-        let circuit = timelines.circuit;
         Self {
             cursor: timelines.find(gate, near),
+            guards: Guards::default(),
+            next_visit: Time::NEVER,
+            diverged: false,
+            drive: None,
             due: Time::NEVER,
             deadline: Time::NEVER,
-            wake: Time::NEVER,
-            pins: 0,
-            struck: 0,
-            holds: 0,
-            guards: Guards::default(),
-            drive: None,
-            diverged: false,
-            shown: false,
-            queued: false,
-            seen: false,
+            wants_deadline: false,
+            x_pins: 0,
+            struck_pins: 0,
+            faults: 0,
+            shows_x: false,
+            to_evaluate: false,
+            to_schedule: false,
             touched: false,
-            reads_input: circuit
-                .inputs(gate)
-                .iter()
-                .any(|&net| !circuit.is_driven(net)),
+            reads_an_input: timelines.circuit.reads_an_input(gate),
             monitored,
         }
     }
 
+    /// Puts the gate back into the fault-free run. The cursor stays, as the next run is near in time.
+    pub fn reset(&mut self) {
+        self.drop_action();
+        self.next_visit = Time::NEVER;
+        (self.x_pins, self.struck_pins, self.faults) = (0, 0, 0);
+        (self.diverged, self.shows_x, self.touched) = (false, false, false);
+    }
+
+    pub fn drop_action(&mut self) {
+        (self.drive, self.due) = (None, Time::NEVER);
+    }
+
+    /// Whether a fault has made its wire X.
     pub fn is_x(&self) -> bool {
-        self.diverged || self.holds > 0
+        self.diverged || self.faults > 0
     }
 
     /// When the fault-free run next does something that may matter to this gate, with X where it is now.
     pub fn next_change(&self, gate: Net, timelines: &Timelines) -> Time {
-        let later = &timelines.entries[self.cursor + 1..];
-        let Some(table) = timelines
-            .circuit
-            .table(gate)
-            .filter(|_| !self.reads_input && self.struck == 0)
-        else {
+        let later = timelines.after(self.cursor);
+        let is_plain = !self.reads_an_input && self.struck_pins == 0;
+        let Some(table) = timelines.circuit.table(gate).filter(|_| is_plain) else {
             return later[0].time();
         };
         let matters = |entry: &&Entry| {
-            let guards = table[entry.inputs() | usize::from(self.pins)];
+            let guards = table[entry.row(self.x_pins)];
             entry.time() == Time::NEVER
                 || if self.diverged {
                     guards.drive() != self.drive
@@ -82,12 +104,7 @@ impl Node {
                     timelines.diverges(gate, **entry, guards)
                 }
         };
-        // The X is usually gone before long, so a long search would be wasted.
-        later
-            .iter()
-            .take(3)
-            .find(matters)
-            .unwrap_or_else(|| &later[3])
-            .time()
+        let first = later.iter().take(ENTRIES_AHEAD).find(matters);
+        first.unwrap_or_else(|| &later[ENTRIES_AHEAD]).time()
     }
 }

@@ -1,0 +1,35 @@
+//! How a long analysis says how far it is, and learns that it should stop.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The two lines between an analysis and whoever waits for it. Any thread may use them.
+#[derive(Clone, Copy)]
+pub struct Progress<'a> {
+    /// Is told of each further share of the work that is done. The shares add up to 1.
+    pub advance: &'a (dyn Fn(f64) + Sync),
+    pub cancelled: &'a AtomicBool,
+}
+
+/// The analysis stopped because it was asked to, and has no result.
+#[derive(Clone, Copy, Debug)]
+pub struct Cancelled;
+
+impl Progress<'_> {
+    /// For an analysis that nobody watches.
+    pub fn unwatched() -> Progress<'static> {
+        static NEVER_SET: AtomicBool = AtomicBool::new(false);
+        Progress {
+            advance: &|_| {},
+            cancelled: &NEVER_SET,
+        }
+    }
+
+    /// An error if the analysis should stop. It is cheap enough to ask before every faulty run.
+    pub fn check(self) -> Result<(), Cancelled> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            Err(Cancelled)
+        } else {
+            Ok(())
+        }
+    }
+}

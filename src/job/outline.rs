@@ -1,0 +1,130 @@
+//! The outline of a report: all that it says before any fault has struck.
+
+use super::Study;
+use super::findings::VICTIM_BYTES;
+use crate::analysis::Fault;
+use crate::base::{Context, Result};
+use crate::recognize::recognize;
+use crate::report::{self, NetReport, Report};
+use crate::rules::Net;
+use crate::setup::{CORNERS, DELAY_MODELS, Weights};
+use crate::sim::{Ticks, Time};
+use sha2::{Digest, Sha256};
+
+impl Study {
+    /// `Pulse`, `Pulse of 2 ns` or `Upset`.
+    pub fn fault_name(&self) -> String {
+        match self.fault {
+            Fault::Upset => "Upset".into(),
+            Fault::GLITCH => "Pulse".into(),
+            Fault::Pulse { width } => format!(
+                "Pulse of {}",
+                self.setup.unit.show(self.circuit.clock.length(width))
+            ),
+        }
+    }
+
+    /// The report without its windows, and without anything that follows from them.
+    pub fn outline(&self, context: &mut Context) -> Result<Report> {
+        self.afford(
+            self.victims.len() * VICTIM_BYTES,
+            format!("a report on {} nets", self.victims.len()),
+        )?;
+        let (design, setup) = (&self.design, &self.setup);
+        let roles = recognize(design, &self.graph, &self.plan.known).roles;
+        let weights = Weights::read(setup, design, &self.victims, context)?;
+        let activity = Some(self.activity(context));
+        let length = |ticks: Ticks| setup.unit.number(self.circuit.clock.length(ticks));
+        let number = |time: Time| setup.unit.number(self.circuit.clock.femtos(time));
+        let net = |(place, &net): (usize, &Net)| NetReport {
+            name: design.name(net).into(),
+            role: roles[net].name().into(),
+            module: design.module(net).into(),
+            cell: design
+                .instance(net)
+                .map(|instance| instance.cell.to_string())
+                .unwrap_or_default(),
+            source: design
+                .net(net)
+                .span
+                .map(|span| context.sources.place(span))
+                .unwrap_or_default(),
+            weight: weights.as_ref().map(|weights| weights.values[place]),
+            ..NetReport::default()
+        };
+        let mut warnings = context.warnings.clone();
+        warnings.sort_by_key(|warning| warning.code() != "stalled");
+        Ok(Report {
+            format: report::FORMAT,
+            stalled: self.stalled.clone(),
+            activity,
+            top: design.top.to_string(),
+            time_unit: setup.unit.to_string(),
+            from: number(self.span.start),
+            until: number(self.span.end),
+            lookahead: length(self.end - self.span.end),
+            fault: if self.fault == Fault::Upset {
+                "upset"
+            } else {
+                "pulse"
+            }
+            .into(),
+            pulse_width: length(self.fault.width()),
+            delay_model: setup.choice("delay_model", &DELAY_MODELS, 0)?.0.into(),
+            corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
+            hazards: if self.circuit.filter {
+                "filter"
+            } else {
+                "report"
+            }
+            .into(),
+            monitored: self
+                .plan
+                .monitored
+                .iter()
+                .map(|&net| design.name(net).into())
+                .collect(),
+            strike_monitored: self.plan.strikes_monitored,
+            weighting: weights.as_ref().map(|weights| {
+                if weights.are_rates {
+                    "rates"
+                } else {
+                    "weights"
+                }
+                .into()
+            }),
+            period: self.period(),
+            sdf: self.coverage.clone(),
+            assumptions: self.plan.assumptions.clone(),
+            warnings: warnings
+                .iter()
+                .map(|warning| format!("{}: {}", warning.code(), warning.message()))
+                .collect(),
+            nets: self.victims.iter().enumerate().map(net).collect(),
+            ..Report::default()
+        })
+    }
+
+    /// A digest of all that the windows depend on, by which shards of one analysis know each other.
+    pub fn digest(&self, outline: &Report, context: &Context) -> String {
+        let mut hasher = Sha256::new();
+        let own = [
+            env!("CARGO_PKG_VERSION").to_string(),
+            self.setup.without_paths(),
+            serde_json::to_string(outline).unwrap_or_default(),
+        ];
+        for text in own
+            .iter()
+            .map(String::as_str)
+            .chain(context.sources.texts())
+        {
+            hasher.update(text.len().to_le_bytes());
+            hasher.update(text);
+        }
+        hasher
+            .finalize()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect()
+    }
+}

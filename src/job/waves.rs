@@ -1,0 +1,64 @@
+//! The fault-free waveforms of a study, for the results that show them.
+
+use super::Study;
+use crate::analysis::{Intervals, Windows};
+use crate::base::Result;
+use crate::report::{Shading, Wave};
+use crate::rules::Net;
+use crate::sim::{Level, Time};
+
+/// The memory for each change of a waveform, with its text in the dearest format.
+const STEP_BYTES: usize = 130;
+
+impl Study {
+    /// The waveforms of `nets` up to `end`. Those of victims are shaded, if `windows` has theirs.
+    pub fn waves(&self, nets: &[Net], windows: &[Windows], end: Time) -> Result<Vec<Wave>> {
+        let changes = self.trace.changes_by_net(end, |_| true);
+        let steps: usize = nets.iter().map(|&net| 1 + changes[net]).sum();
+        self.afford(
+            steps * STEP_BYTES,
+            format!("waveforms with {steps} changes"),
+        )?;
+        let (clock, design) = (self.circuit.clock, &self.design);
+        let spans = |set: &Intervals| set.iter().map(|span| clock.span(&span)).collect();
+        let shading = |net: Net| {
+            let place = self
+                .victims
+                .binary_search_by_key(&design.name(net), |&victim| design.name(victim));
+            let windows = windows.get(place.ok()?)?;
+            Some(Shading {
+                susceptible: spans(&windows.susceptible),
+                latent: spans(&windows.latent),
+            })
+        };
+        let step = |Level { from, value }| Level {
+            from: clock.femtos(from),
+            value,
+        };
+        let wave = |(&net, steps): (&Net, Vec<Level>)| Wave {
+            name: design.name(net).into(),
+            monitored: self.plan.environment.monitored[net],
+            steps: steps.into_iter().map(step).collect(),
+            shading: shading(net),
+        };
+        Ok(nets
+            .iter()
+            .zip(self.trace.waveforms(nets, end))
+            .map(wave)
+            .collect())
+    }
+
+    /// The nets that `patterns` match, in order, once each.
+    pub fn chosen(&self, patterns: &[String]) -> Result<Vec<Net>> {
+        let nets = patterns
+            .iter()
+            .map(|pattern| self.design.matching(pattern))
+            .collect::<Result<Vec<_>>>()?;
+        let nets: indexmap::IndexSet<Net> = nets
+            .into_iter()
+            .flatten()
+            .filter(|&net| self.design.has_value(net))
+            .collect();
+        Ok(nets.into_iter().collect())
+    }
+}

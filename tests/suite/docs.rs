@@ -34,6 +34,14 @@ fn the_commands_run_and_print_what_is_shown() {
         }
     }
     assert!(blocks > 12);
+    // The algorithm page has the commands that draw its pictures.
+    for picture in [
+        "fork_join.svg",
+        "fork_join_masked.svg",
+        "fork_join_fails.svg",
+    ] {
+        assert_eq!(lab.read(picture), read(&format!("docs/images/{picture}")));
+    }
 }
 
 #[test]

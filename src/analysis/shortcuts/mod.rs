@@ -31,3 +31,5 @@ mod timeline;
 
 pub use sample::{Judged, sample};
 pub use sweep::{sweep, sweep_bytes};
+#[cfg(test)]
+mod walkthrough;

@@ -1,0 +1,10 @@
+// The circuit that docs/algorithm.md follows: a fork, a join, and a gate that lets the result out.
+`timescale 1ns / 1ns
+
+module fork_join (input a, en, output y);
+  buf #1 (n, a);
+  buf #2 (p, n);
+  buf #3 (q, n);
+  and #2 (j, p, q);
+  and #1 (y, j, en);
+endmodule

@@ -4,11 +4,12 @@ use super::args::{Analyze, Diff, Format, Merge};
 use super::console::{Console, note};
 use super::output::{self, Targets};
 use super::{Outcome, figures};
-use crate::analysis::{self, Windows};
+use crate::analysis::Windows;
 use crate::base::Result;
 use crate::job::{Loaded, Study};
-use crate::report::shard::{self, Shard};
+use crate::report::shard::{self, Part, Shard};
 use crate::report::{Report, csv, diff, json, text};
+use std::path::PathBuf;
 
 const TABLES: [Format; 4] = [Format::Text, Format::Json, Format::Csv, Format::CsvWindows];
 const PICTURES: [Format; 4] = [Format::Html, Format::Svg, Format::Vcd, Format::Wires];
@@ -112,17 +113,13 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
         })?;
         return prepared.finish(report, &[], console);
     }
-    let (index, count) = args.shard.unwrap_or((1, 1));
+    let part = args.shard.unwrap_or(Part::WHOLE);
     let windows = console.with_progress("analyzing", |progress| {
-        study.windows(
-            args.method,
-            analysis::slice(&study.span, index - 1, count),
-            progress,
-        )
+        study.windows(args.method, part.of(&study.span), progress)
     })?;
     if args.shard.is_some() {
         let mut shard = Shard::new(
-            (index, count),
+            part,
             study.digest(&report, console.context),
             study.scale(),
             report,
@@ -141,14 +138,10 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
 
 pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
     let (targets, sources) = (args.output.targets(&TABLES)?, &mut console.context.sources);
-    let read = |path: &std::path::PathBuf| {
-        sources
-            .load(path)
-            .and_then(|text| Ok((Shard::read(&text)?, text.span(0..0))))
-    };
+    let read = |path: &PathBuf| Shard::read(&sources.load(path)?);
     let shards = args.shards.iter().map(read).collect::<Result<Vec<_>>>()?;
-    let threshold = args.gate.fail_above.or(shards[0].0.fail_above);
-    let (report, _) = shard::merge(shards)?;
+    let threshold = args.gate.fail_above.or(shards[0].shard.fail_above);
+    let report = shard::merge(shards)?.report;
     report
         .warnings
         .iter()

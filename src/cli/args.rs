@@ -2,6 +2,7 @@
 
 use crate::base::yaml::Node;
 use crate::job::{Job, Method};
+use crate::report::shard::Part;
 use crate::verilog::FileList;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -202,12 +203,15 @@ fn key_value(text: &str) -> Result<(String, String), String> {
         .ok_or("write it as KEY=VALUE".into())
 }
 
-fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers = text.split_once('/').and_then(|(index, count)| {
-        Some((index.parse().ok()?, count.parse::<u32>().ok()? as usize))
-    });
-    numbers
-        .filter(|(index, count)| (1..=*count).contains(index))
+fn shard(text: &str) -> Result<Part, String> {
+    let part = |(index, count): (&str, &str)| {
+        Some(Part {
+            index: index.parse().ok()?,
+            count: count.parse::<u32>().ok()? as usize,
+        })
+    };
+    let part = text.split_once('/').and_then(part);
+    part.filter(|part| (1..=part.count).contains(&part.index))
         .ok_or("write it as I/N, with I from 1 to N".into())
 }
 
@@ -289,7 +293,7 @@ pub struct Analyze {
     pub sample: Option<u32>,
     /// Analyze the I-th of N stretches of time, and write a partial result for `merge`
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["reach", "format", "save", "fail_above"])]
-    pub shard: Option<(usize, usize)>,
+    pub shard: Option<Part>,
     /// Say which monitored nets each net's failures reach first, from up to N strikes for each net
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "64", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub reach: Option<u32>,

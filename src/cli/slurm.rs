@@ -5,8 +5,8 @@ use super::args::{Cli, Command, Slurm};
 use super::console::{Console, note};
 use super::output::{self, unwritable};
 use super::{Outcome, usage};
-use crate::base::{Diagnostic, Result, Sources, Span, count, some_of};
-use crate::report::shard::{self, Shard};
+use crate::base::{Diagnostic, Result, Sources, count, some_of};
+use crate::report::shard::{self, Merged, Part, Shard, ShardFile};
 use clap::Parser;
 use std::path::Path;
 use std::process::Stdio;
@@ -43,20 +43,22 @@ pub fn run(args: &Slurm, console: &mut Console) -> Result<Outcome> {
         }
     };
     let prepared = Prepared::new(analyze, console)?;
-    let (digest, total) = (
-        prepared.study.digest(&prepared.outline, console.context),
-        usize::from(args.shards),
-    );
+    let digest = prepared.study.digest(&prepared.outline, console.context);
+    let total = usize::from(args.shards);
     console.show_warnings();
     std::fs::create_dir_all(&args.work).map_err(|error| unwritable(&args.work, error))?;
-    let finished = |sources: &mut Sources, index: usize| -> Option<(Shard, Span)> {
+    let finished = |sources: &mut Sources, index: usize| -> Option<ShardFile> {
         let text = sources
             .load(&args.work.join(format!("shard-{index}.json")))
             .ok()?;
-        let shard = Shard::read(&text)
-            .ok()
-            .filter(|shard| (&shard.digest, shard.index, shard.count) == (&digest, index, total))?;
-        Some((shard, text.span(0..0)))
+        let file = Shard::read(&text).ok()?;
+        (file.shard.digest == digest
+            && file.shard.part()
+                == Part {
+                    index,
+                    count: total,
+                })
+        .then_some(file)
     };
     let mut shards: Vec<_> = (1..=total)
         .map(|index| finished(&mut console.context.sources, index))
@@ -90,7 +92,7 @@ pub fn run(args: &Slurm, console: &mut Console) -> Result<Outcome> {
             )));
         }
     }
-    let (report, windows) = shard::merge(shards.into_iter().flatten().collect())?;
+    let Merged { report, windows } = shard::merge(shards.into_iter().flatten().collect())?;
     prepared.finish(report, &windows, console)
 }
 
@@ -131,6 +133,7 @@ fn submit(args: &Slurm, shards: &[usize]) -> Result<String> {
         .collect())
 }
 
+/// The batch script, which runs `analyze` for one shard with the options that are not about results.
 fn script_text(args: &Slurm, work: &Path) -> std::io::Result<String> {
     let quote = |word: &str| {
         shlex::try_quote(word)

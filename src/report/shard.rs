@@ -5,14 +5,43 @@ use crate::analysis::{self, Intervals, Windows};
 use crate::base::{Diagnostic, Femtos, Result, Span, Text, some_of};
 use crate::sim::Time;
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
-#[derive(Serialize, Deserialize)]
-pub struct Shard {
-    format: u32,
+/// Which of several equal slices of the analyzed time a shard covers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Part {
     /// Counted from 1.
     pub index: usize,
     pub count: usize,
-    /// Equal for shards of the same inputs, options and release.
+}
+
+impl Part {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+
+    pub fn of(self, span: &Range<Time>) -> Range<Time> {
+        analysis::slice(span, self.index - 1, self.count)
+    }
+}
+
+/// A shard with the place of its file, for messages.
+pub struct ShardFile {
+    pub shard: Shard,
+    pub place: Span,
+}
+
+/// The report that a single run would have given, and its windows.
+pub struct Merged {
+    pub report: Report,
+    pub windows: Vec<Windows>,
+}
+
+/// A partial result, as it is written to a file.
+#[derive(Serialize, Deserialize)]
+pub struct Shard {
+    format: u32,
+    index: usize,
+    count: usize,
+    /// It is equal for shards of the same inputs, options and release.
     pub digest: String,
     /// The setup's threshold.
     pub fail_above: Option<f64>,
@@ -24,7 +53,7 @@ pub struct Shard {
 
 impl Shard {
     pub fn new(
-        (index, count): (usize, usize),
+        Part { index, count }: Part,
         digest: String,
         scale: Scale,
         outline: Report,
@@ -47,7 +76,14 @@ impl Shard {
         }
     }
 
-    pub fn read(text: &Text) -> Result<Self> {
+    pub fn part(&self) -> Part {
+        Part {
+            index: self.index,
+            count: self.count,
+        }
+    }
+
+    pub fn read(text: &Text) -> Result<ShardFile> {
         let shard: Self = json::read(text, "a shard from `qdiscope analyze --shard`")?;
         let Scale { tick, unit, span } = &shard.scale;
         let plausible = (1..=shard.count).contains(&shard.index)
@@ -55,7 +91,7 @@ impl Shard {
             && *unit > Femtos::ZERO
             && span.start >= Time::ZERO
             && !span.is_empty();
-        let within = |slice: std::ops::Range<Time>| {
+        let within = |slice: Range<Time>| {
             shard
                 .windows
                 .iter()
@@ -65,9 +101,12 @@ impl Shard {
         };
         if plausible
             && shard.windows.len() == shard.outline.nets.len()
-            && within(analysis::slice(span, shard.index - 1, shard.count))
+            && within(shard.part().of(span))
         {
-            return Ok(shard);
+            return Ok(ShardFile {
+                shard,
+                place: text.span(0..0),
+            });
         }
         Err(refusal("this shard is damaged".into(), text.span(0..0)).help("run it again"))
     }
@@ -77,71 +116,60 @@ fn refusal(message: String, span: Span) -> Diagnostic {
     Diagnostic::new("bad-shards", message).at(span)
 }
 
-/// The report that a single run gives, and its windows. There must be at least one shard.
-pub fn merge(mut shards: Vec<(Shard, Span)>) -> Result<(Report, Vec<Windows>)> {
-    shards.sort_by_key(|(shard, _)| shard.index);
-    let (first, place) = &shards[0];
-    for pair in shards.windows(2) {
-        let (shard, span) = &pair[1];
-        if (
-            &shard.digest,
-            shard.count,
-            &shard.scale,
-            shard.windows.len(),
-        ) != (
-            &first.digest,
-            first.count,
-            &first.scale,
-            first.windows.len(),
-        ) {
-            return Err(refusal(
-                "this shard is from other inputs, options or a different split than the first"
-                    .into(),
-                *span,
-            )
-            .help("run all shards with the same command"));
+/// Joins the shards of one analysis. There must be at least one.
+pub fn merge(mut files: Vec<ShardFile>) -> Result<Merged> {
+    files.sort_by_key(|file| file.shard.index);
+    check_complete(&files)?;
+    let first = &files[0].shard;
+    let join = |net: usize| {
+        let mut joined = Windows::default();
+        for ShardFile { shard, .. } in files.iter().rev() {
+            let [susceptible, latent] = &shard.windows[net];
+            joined
+                .susceptible
+                .extend(susceptible.iter().rev().map(|&[start, end]| start..end));
+            joined
+                .latent
+                .extend(latent.iter().rev().map(|&[start, end]| start..end));
         }
-        if shard.index == pair[0].0.index {
-            return Err(refusal(
-                format!("shard {}/{} is given twice", shard.index, shard.count),
-                *span,
-            )
-            .help("give each shard once"));
-        }
-    }
-    if shards.len() < first.count {
-        let missing = (1..=first.count)
-            .filter(|index| {
-                shards
-                    .binary_search_by_key(index, |(shard, _)| shard.index)
-                    .is_err()
-            })
-            .take(10_000);
-        return Err(refusal(
-            format!(
-                "of {} shards, these are missing: {}",
-                first.count,
-                some_of(missing)
-            ),
-            *place,
-        )
-        .help("run them with --shard"));
-    }
-    let joined = |net: usize, kind: usize| {
-        shards
-            .iter()
-            .flat_map(|(shard, _)| &shard.windows[net][kind])
-            .rev()
-            .map(|&[start, end]| start..end)
-            .collect()
+        joined
     };
-    let windows: Vec<Windows> = (0..first.windows.len())
-        .map(|net| Windows {
-            susceptible: joined(net, 0),
-            latent: joined(net, 1),
-        })
-        .collect();
+    let windows: Vec<Windows> = (0..first.windows.len()).map(join).collect();
     let mut report = first.outline.clone();
     report.complete(&windows, first.scale.clone());
-    Ok((report, windows))
+    Ok(Merged { report, windows })
+}
+
+/// An error unless the sorted `files` are each shard of one analysis, once.
+fn check_complete(files: &[ShardFile]) -> Result<()> {
+    let first = &files[0].shard;
+    for (before, ShardFile { shard, place }) in files.iter().zip(&files[1..]) {
+        let belongs = shard.digest == first.digest
+            && shard.count == first.count
+            && shard.scale == first.scale
+            && shard.windows.len() == first.windows.len();
+        if !belongs {
+            let message =
+                "this shard is from other inputs, options or a different split than the first";
+            return Err(
+                refusal(message.into(), *place).help("run all shards with the same command")
+            );
+        }
+        if shard.index == before.shard.index {
+            let message = format!("shard {}/{} is given twice", shard.index, shard.count);
+            return Err(refusal(message, *place).help("give each shard once"));
+        }
+    }
+    if files.len() < first.count {
+        let is_missing = |index: &usize| {
+            files
+                .binary_search_by_key(index, |file| file.shard.index)
+                .is_err()
+        };
+        // A damaged count could be huge, so the list is cut short.
+        let missing = some_of((1..=first.count).filter(is_missing).take(10_000));
+        let message = format!("of {} shards, these are missing: {missing}", first.count);
+        return Err(refusal(message, files[0].place).help("run them with --shard"));
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use super::args::{self, Format};
 use super::console::Console;
 use super::usage;
 use crate::base::{Context, Diagnostic, Femtos, Result, Unit, count, limits};
-use crate::report::plot::{Axis, Sweep};
+use crate::report::sweep::{Axis, Sweep};
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&[Format::Csv, Format::Svg])?;

@@ -1,109 +1,25 @@
-//! The results of a parameter sweep: as CSV, and as a line plot or heat map.
+//! Draws a parameter sweep: a line plot for one parameter, and a heat map for two.
 
+use super::sweep::{Axis, Figure, Sweep, throughput};
 use super::table::rounded;
 use super::xml::{COOL, Canvas, FAIL, FAINT, GRID, LATENT, round_numbers};
-use super::{Report, csv};
 use std::ops::Range;
 
-/// A parameter and its values.
-pub struct Axis {
-    pub key: String,
-    pub values: Vec<String>,
-}
-
-pub struct Sweep {
-    /// One or two.
-    pub axes: Vec<Axis>,
-    /// With the last axis changing fastest. Each is a report without its nets, or why there is none.
-    pub points: Vec<Result<Report, String>>,
-}
-
-type Figure = fn(&Report) -> Option<f64>;
-
+/// The height of a plot, in pixels. A heat map is also this wide.
 const SIDE: f64 = 300.0;
+/// The distance from one panel to the next.
 const PANEL: f64 = 430.0;
+/// The room for the titles.
 const TOP: f64 = 70.0;
 
-fn throughput(report: &Report) -> Option<f64> {
-    report.period.map(|period| 1.0 / period)
+/// The plot of one figure. It has a value for each point of the sweep that gave one.
+struct Panel {
+    name: String,
+    series: Vec<Option<f64>>,
+    colour: &'static str,
 }
 
 impl Sweep {
-    /// The value of each axis at the point numbered `point`.
-    pub fn values_at(axes: &[Axis], point: usize) -> Vec<&str> {
-        let stride = |axis: usize| {
-            axes[axis + 1..]
-                .iter()
-                .map(|axis| axis.values.len())
-                .product::<usize>()
-        };
-        axes.iter()
-            .enumerate()
-            .map(|(place, axis)| axis.values[point / stride(place) % axis.values.len()].as_str())
-            .collect()
-    }
-
-    pub fn csv(&self) -> String {
-        let figures: [(&str, Figure); 7] = [
-            ("p_fail", |report| Some(report.p_fail)),
-            ("p_latent", |report| Some(report.p_latent)),
-            ("throughput", throughput),
-            ("weighted_p_fail", |report| Some(report.risk.p_fail)),
-            ("exposure_per_token", |report| {
-                report.risk.exposure_per_token
-            }),
-            ("fit", |report| report.risk.fit),
-            ("failures_per_token", |report| {
-                report.risk.failures_per_token
-            }),
-        ];
-        // These follow the note, so that the columns before it keep their places.
-        let activity: [(&str, Figure); 2] = [
-            ("tokens", |report| {
-                Some(report.activity.as_ref()?.fewest_tokens()? as f64)
-            }),
-            ("never_switched", |report| {
-                Some(report.activity.as_ref()?.never_switched as f64)
-            }),
-        ];
-        let keys: Vec<String> = self.axes.iter().map(|axis| csv::text(&axis.key)).collect();
-        let mut headings: Vec<&str> = keys.iter().map(String::as_str).collect();
-        headings.extend(
-            figures
-                .iter()
-                .map(|figure| figure.0)
-                .chain(["note"])
-                .chain(activity.iter().map(|figure| figure.0)),
-        );
-        let row = |(place, point): (usize, &Result<Report, String>)| {
-            let value = |value: &str| {
-                if value.parse::<f64>().is_ok() {
-                    value.into()
-                } else {
-                    csv::text(value)
-                }
-            };
-            let number = |(_, figure): &(&str, Figure)| {
-                point
-                    .as_ref()
-                    .ok()
-                    .and_then(figure)
-                    .map(|value| value.to_string())
-                    .unwrap_or_default()
-            };
-            let note = point
-                .as_ref()
-                .map_or_else(String::clone, |report| report.warnings.join("; "));
-            let values = Self::values_at(&self.axes, place).into_iter().map(value);
-            values
-                .chain(figures.iter().map(number))
-                .chain([csv::text(&note)])
-                .chain(activity.iter().map(number))
-                .collect()
-        };
-        csv::write(&headings, self.points.iter().enumerate().map(row))
-    }
-
     fn series(&self, figure: Figure) -> Vec<Option<f64>> {
         self.points
             .iter()
@@ -122,30 +38,34 @@ impl Sweep {
                 .collect::<Vec<_>>()
                 .join(" and ")
         );
-        let mut panels = vec![
-            (
-                "P(fail)".to_string(),
-                self.series(|report| Some(report.p_fail)),
-                FAIL,
-            ),
-            (
-                "P(latent)".to_string(),
-                self.series(|report| Some(report.p_latent)),
-                LATENT,
-            ),
-            (
-                format!("throughput (tokens per {unit})"),
-                self.series(throughput),
-                COOL,
-            ),
-        ];
-        if panels[1].1.iter().flatten().all(|&latent| latent == 0.0) {
-            panels.remove(1);
-            panels[0].0 += "; P(latent) is 0 throughout";
+        let panel = |name: &str, figure: Figure, colour| Panel {
+            name: name.into(),
+            series: self.series(figure),
+            colour,
+        };
+        let mut panels = vec![panel("P(fail)", |report| Some(report.p_fail), FAIL)];
+        let latent = panel("P(latent)", |report| Some(report.p_latent), LATENT);
+        if latent.series.iter().flatten().all(|&share| share == 0.0) {
+            panels[0].name += "; P(latent) is 0 throughout";
+        } else {
+            panels.push(latent);
         }
+        panels.push(panel(
+            &format!("throughput (tokens per {unit})"),
+            throughput,
+            COOL,
+        ));
         let mut canvas = Canvas::default();
         canvas.title((16.0, 24.0), &title);
-        for (place, (name, series, colour)) in panels.iter().enumerate() {
+        for (
+            place,
+            Panel {
+                name,
+                series,
+                colour,
+            },
+        ) in panels.iter().enumerate()
+        {
             let left = 64.0 + PANEL * place as f64;
             canvas.text((left, TOP - 12.0), "start", "font-weight=\"bold\"", name);
             match &self.axes[..] {
@@ -168,6 +88,7 @@ impl Sweep {
     }
 }
 
+/// From the lowest of the values to the highest.
 fn extent(values: impl Iterator<Item = f64>) -> Range<f64> {
     let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
         (low.min(value), high.max(value))

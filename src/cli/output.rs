@@ -3,13 +3,10 @@
 use super::args::{Format, Output};
 use super::usage;
 use crate::base::{Diagnostic, Result, Sources};
+use crate::report::file::{self, folder, unwritable};
 use clap::ValueEnum;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
-
-/// The temporary files that are being written.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 pub fn clean_up_on_interrupt() {
     // Without a handler an interrupt could leave a temporary file, but still no partial result.
@@ -18,15 +15,17 @@ pub fn clean_up_on_interrupt() {
 
 /// Ends the process from any thread, and leaves no temporary file.
 pub fn abandon(status: i32) -> ! {
-    let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-    unfinished
-        .iter()
-        .for_each(|path| _ = std::fs::remove_file(path));
-    std::process::exit(status)
+    file::remove_unfinished(|| std::process::exit(status))
 }
 
-/// Each result that a command is to write: its file, or `None` for standard output, and its format.
-pub struct Targets(Vec<(Option<PathBuf>, Format)>);
+/// The results that a command is to write.
+pub struct Targets(Vec<Target>);
+
+struct Target {
+    /// `None` for standard output.
+    file: Option<PathBuf>,
+    format: Format,
+}
 
 fn name(format: Format) -> String {
     format
@@ -36,7 +35,7 @@ fn name(format: Format) -> String {
 }
 
 impl Output {
-    /// The first of `formats` is the default.
+    /// The results that these options ask for. The command can write `formats`, and the first is its default.
     pub fn targets(&self, formats: &[Format]) -> Result<Targets> {
         let by_extension = |path: &Path| {
             let extension = path.extension()?.to_str()?;
@@ -62,12 +61,11 @@ impl Output {
             )
         };
         let file = self.output.clone().filter(|path| path != Path::new("-"));
-        let mut targets = vec![(
-            file.clone(),
-            self.format
-                .or(file.and_then(|path| by_extension(&path)))
-                .unwrap_or(formats[0]),
-        )];
+        let format = self
+            .format
+            .or(file.as_deref().and_then(by_extension))
+            .unwrap_or(formats[0]);
+        let mut targets = vec![Target { file, format }];
         for path in &self.save {
             let unknown = || {
                 usage(
@@ -75,11 +73,17 @@ impl Output {
                     choices(),
                 )
             };
-            targets.push((Some(path.clone()), by_extension(path).ok_or_else(unknown)?));
+            targets.push(Target {
+                file: Some(path.clone()),
+                format: by_extension(path).ok_or_else(unknown)?,
+            });
         }
-        match targets.iter().find(|target| !formats.contains(&target.1)) {
+        match targets
+            .iter()
+            .find(|target| !formats.contains(&target.format))
+        {
             Some(target) => Err(usage(
-                format!("this result cannot be written as {}", name(target.1)),
+                format!("this result cannot be written as {}", name(target.format)),
                 choices(),
             )),
             None => Ok(Targets(targets)),
@@ -89,14 +93,14 @@ impl Output {
 
 impl Targets {
     pub fn has(&self, format: Format) -> bool {
-        self.0.iter().any(|target| target.1 == format)
+        self.0.iter().any(|target| target.format == format)
     }
 
     /// Finds out before a long run what would keep its results from being written.
     pub fn check(&self, sources: &Sources) -> Result<()> {
         self.0
             .iter()
-            .filter_map(|target| target.0.as_deref())
+            .filter_map(|target| target.file.as_deref())
             .try_for_each(|path| check(path, sources))
     }
 
@@ -110,29 +114,16 @@ impl Targets {
         let texts = self
             .0
             .iter()
-            .map(|target| render(target.1))
+            .map(|target| render(target.format))
             .collect::<Result<Vec<_>>>()?;
         self.0
             .iter()
             .zip(texts)
-            .try_for_each(|(target, text)| write(target.0.as_deref(), text.as_bytes()))
+            .try_for_each(|(target, text)| write(target.file.as_deref(), text.as_bytes()))
     }
 }
 
-pub fn unwritable(path: &Path, error: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::new(
-        "unwritable-file",
-        format!("cannot write `{}`: {error}", path.display()),
-    )
-    .help("check the folder, its permissions and the free space")
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
-}
-
+/// An error if `path` is one of the inputs, or is no place for a file.
 pub fn check(path: &Path, sources: &Sources) -> Result<()> {
     let real = path.canonicalize().ok().filter(|real| real.is_file());
     if real.is_some()
@@ -159,42 +150,13 @@ pub fn check(path: &Path, sources: &Sources) -> Result<()> {
     Ok(())
 }
 
+/// Writes to a file, or with no `path` to standard output.
 pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
-    let written = match path {
-        None => io::stdout()
+    let Some(path) = path else {
+        let written = io::stdout()
             .write_all(bytes)
-            .and_then(|()| io::stdout().flush()),
-        // A device or a pipe cannot be replaced.
-        Some(path)
-            if path.exists() && !path.is_file()
-                || path.starts_with("/dev") && folder(path) == Path::new("/dev") =>
-        {
-            std::fs::write(path, bytes)
-        }
-        Some(path) => replace(&path.canonicalize().unwrap_or(path.into()), bytes),
+            .and_then(|()| io::stdout().flush());
+        return file::checked(Path::new("standard output"), written);
     };
-    match written {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(unwritable(
-            path.unwrap_or(Path::new("standard output")),
-            error,
-        )),
-        _ => Ok(()),
-    }
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let mut file = {
-        let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-        let file = builder.prefix(".qdiscope-").tempfile_in(folder(path))?;
-        unfinished.push(file.path().into());
-        file
-    };
-    if let Ok(old) = path.metadata() {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.as_file_mut().write_all(bytes)?;
-    file.persist(path).map(drop).map_err(|error| error.error)
+    file::write(path, bytes)
 }

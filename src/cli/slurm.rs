@@ -3,9 +3,10 @@
 use super::analyze::Prepared;
 use super::args::{Cli, Command, Slurm};
 use super::console::{Console, note};
-use super::output::{self, unwritable};
+use super::output;
 use super::{Outcome, usage};
 use crate::base::{Diagnostic, Result, Sources, count, some_of};
+use crate::report::file::unwritable;
 use crate::report::shard::{self, Merged, Part, Shard, ShardFile};
 use clap::Parser;
 use std::path::Path;

@@ -2,12 +2,13 @@
 
 use super::args::{Cli, Library, LibraryFormat, Plugin, Schema};
 use super::console::{Console, note};
-use super::output::{self, unwritable};
+use super::output;
 use super::usage;
 use crate::base::yaml::Node;
 use crate::base::{Diagnostic, Result};
 use crate::job::{Job, read_libraries};
 use crate::library;
+use crate::report::file::unwritable;
 use crate::report::models::{self, Style};
 use clap::CommandFactory;
 

@@ -5,6 +5,7 @@ mod complete;
 pub mod csv;
 pub mod diff;
 pub mod explain;
+pub mod file;
 pub mod html;
 pub mod inspect;
 pub mod json;

@@ -6,6 +6,7 @@
 #![warn(missing_docs)]
 
 mod analysis;
+mod api;
 mod base;
 mod cli;
 mod elaborate;
@@ -25,8 +26,10 @@ mod sim;
 mod verilog;
 mod yosys;
 
+pub use api::{Corner, DelayModel, Fault, Hazards, ReportFormat, Time};
 pub use base::Diagnostic;
 #[doc(hidden)]
 pub use cli::main;
 pub use job::{Job, Method};
+pub use report::diff::{Comparison, Difference};
 pub use report::{NetReport, Report};

@@ -2,17 +2,20 @@
 
 use super::args::{Analyze, Diff, Format, Merge};
 use super::console::{Console, note};
-use super::output::{self, Targets};
+use super::output::{self, TEXT_OR_JSON, Targets};
 use super::{Outcome, figures};
 use crate::analysis::Windows;
+use crate::api::ReportFormat;
 use crate::base::Result;
 use crate::job::{Loaded, Study};
 use crate::report::shard::{self, Part, Shard};
-use crate::report::{Report, csv, diff, json, text};
+use crate::report::{Report, json};
 use std::path::PathBuf;
 
-const TABLES: [Format; 4] = [Format::Text, Format::Json, Format::Csv, Format::CsvWindows];
-const PICTURES: [Format; 4] = [Format::Html, Format::Svg, Format::Vcd, Format::Wires];
+/// The formats that need only a report. The first is the default.
+const TABLES: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::CsvWindows];
+/// The formats that also need the design and its fault-free run.
+const PICTURES: &[Format] = &[Format::Html, Format::Svg, Format::Vcd, Format::Wires];
 
 /// An analysis that has been read and checked, up to the point at which faults strike.
 pub struct Prepared<'a> {
@@ -26,7 +29,7 @@ pub struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     pub fn new(args: &'a Analyze, console: &mut Console) -> Result<Self> {
         let formats = if args.sample.is_some() {
-            TABLES[..2].to_vec()
+            TEXT_OR_JSON.to_vec()
         } else {
             [TABLES, PICTURES].concat()
         };
@@ -41,7 +44,7 @@ impl<'a> Prepared<'a> {
         )?;
         targets.check(&console.context.sources)?;
         figures::check(&study, &args.view, &targets, console.context)?;
-        let threshold = args.gate.fail_above.or(study.setup.fail_above()?);
+        let threshold = args.threshold.fail_above.or(study.setup.fail_above()?);
         Ok(Self {
             args,
             targets,
@@ -76,16 +79,17 @@ impl<'a> Prepared<'a> {
     }
 }
 
+/// One of the [`TABLES`].
 fn table(report: &Report, format: Format, rows: usize) -> String {
-    match format {
-        Format::Json => json::report(report),
-        Format::Csv => csv::nets(report),
-        Format::CsvWindows => csv::windows(report),
-        _ => text::write(report, rows),
-    }
+    report.render(match format {
+        Format::Json => ReportFormat::Json,
+        Format::Csv => ReportFormat::Csv,
+        Format::CsvWindows => ReportFormat::CsvWindows,
+        _ => ReportFormat::Text { rows },
+    })
 }
 
-/// With weights, the weighted P(fail) is the one that counts.
+/// Compares P(fail) with the user's threshold. With weights, the weighted P(fail) is the one that counts.
 fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
     match threshold.filter(|&threshold| report.risk.p_fail > threshold) {
         None => Outcome::Done,
@@ -137,10 +141,10 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
 }
 
 pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
-    let (targets, sources) = (args.output.targets(&TABLES)?, &mut console.context.sources);
+    let (targets, sources) = (args.output.targets(TABLES)?, &mut console.context.sources);
     let read = |path: &PathBuf| Shard::read(&sources.load(path)?);
     let shards = args.shards.iter().map(read).collect::<Result<Vec<_>>>()?;
-    let threshold = args.gate.fail_above.or(shards[0].shard.fail_above);
+    let threshold = args.threshold.fail_above.or(shards[0].shard.fail_above);
     let report = shard::merge(shards)?.report;
     report
         .warnings
@@ -153,20 +157,15 @@ pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
 }
 
 pub fn diff(args: &Diff, console: &mut Console) -> Result<Outcome> {
-    let (targets, context) = (args.output.targets(&TABLES[..2])?, &mut *console.context);
-    let mut read = |path| {
-        json::read::<Report>(
-            &context.sources.load(path)?,
-            "a report from `qdiscope analyze --format json`",
-        )
-    };
-    let diff = diff::Diff::new(&read(&args.old)?, &read(&args.new)?);
+    let (targets, context) = (args.output.targets(&TEXT_OR_JSON)?, &mut *console.context);
+    let mut read = |path| Report::parse(&context.sources.load(path)?);
+    let diff = read(&args.old)?.compare(&read(&args.new)?);
     context.warnings.extend(diff.warning());
     targets.write(&context.sources, |format| {
         Ok(if format == Format::Json {
-            json::write(&diff)
+            diff.to_json()
         } else {
-            diff.text(args.output.rows)
+            diff.to_text(args.output.rows)
         })
     })?;
     // The allowance keeps rounding from deciding a rise that is exactly the margin.

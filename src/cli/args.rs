@@ -1,9 +1,8 @@
 //! The command line's grammar.
 
-use crate::base::yaml::Node;
-use crate::job::{Job, Method};
+use super::input::{Input, KeyValue};
+use crate::job::Method;
 use crate::report::shard::Part;
-use crate::verilog::FileList;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
@@ -53,154 +52,6 @@ pub enum Command {
     Schema { kind: Schema },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
-}
-
-/// What to read. Each flag overrides the setup key of the same name.
-#[derive(Args)]
-#[command(next_help_heading = "Design")]
-pub struct Input {
-    /// Verilog, Yosys JSON or a rule file; `-` is standard input. Replaces the setup's `netlist`
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// The setup file
-    #[arg(short, long, value_name = "FILE")]
-    setup: Option<PathBuf>,
-    /// The top module
-    #[arg(long, value_name = "MODULE")]
-    top: Option<String>,
-    /// A library: YAML, Verilog models, Liberty, genlib, a folder of models, or `builtin`
-    #[arg(long, value_name = "FILE")]
-    cells: Vec<String>,
-    /// An SDF file; several apply in order
-    #[arg(long, value_name = "FILE")]
-    sdf: Vec<String>,
-    /// The instance that the SDF files describe
-    #[arg(long, value_name = "INSTANCE")]
-    sdf_scope: Option<String>,
-    /// Which of min:typ:max to use [default: typ]
-    #[arg(long, value_parser = ["min", "typ", "max"])]
-    corner: Option<String>,
-    /// Delays for each pin, or the slowest for each gate [default: pin]
-    #[arg(long, value_name = "MODEL", value_parser = ["pin", "gate"])]
-    delay_model: Option<String>,
-    /// A folder to search for `include files
-    #[arg(short = 'I', value_name = "FOLDER")]
-    include: Vec<PathBuf>,
-    /// A macro, as NAME or NAME=TEXT
-    #[arg(short = 'D', value_name = "MACRO")]
-    define: Vec<String>,
-    /// A Verilog library file, beside those of --cells
-    #[arg(short = 'v', value_name = "FILE")]
-    libraries: Vec<PathBuf>,
-    /// A folder of Verilog models, each in a file named after it
-    #[arg(short = 'y', value_name = "FOLDER")]
-    library_folders: Vec<PathBuf>,
-    /// A command file that lists files and these options
-    #[arg(short = 'f', value_name = "FILE")]
-    file_lists: Vec<PathBuf>,
-    /// Pass every Verilog item through sv-parser, to test the fast lane
-    #[arg(long, hide = true)]
-    no_fast_lane: bool,
-
-    /// The first time at which faults strike [default: 0]
-    #[arg(long, value_name = "TIME", help_heading = "Run")]
-    from: Option<String>,
-    /// Faults strike before this time [default: some tokens' worth]
-    #[arg(long, value_name = "TIME", help_heading = "Run")]
-    until: Option<String>,
-    /// How long runs go on after --until [default: some tokens' worth]
-    #[arg(long, value_name = "TIME", help_heading = "Run")]
-    lookahead: Option<String>,
-    /// Nets on which X is a failure [default: the outputs]
-    #[arg(long, value_name = "NET", value_delimiter = ',', help_heading = "Run")]
-    monitor: Vec<String>,
-    /// Strike the monitored nets too; every such strike is a failure
-    #[arg(long, help_heading = "Run")]
-    strike_monitored: bool,
-    /// A glitch on the wire, or a flip of the gate's state [default: pulse]
-    #[arg(long, value_parser = ["pulse", "upset"], help_heading = "Run")]
-    fault: Option<String>,
-    /// How long a pulse lasts [default: 0]
-    #[arg(long, value_name = "TIME", help_heading = "Run")]
-    pulse_width: Option<String>,
-    /// Whether a too-short pulse in the fault-free run is X, or is swallowed [default: report]
-    #[arg(long, value_parser = ["report", "filter"], help_heading = "Run")]
-    hazards: Option<String>,
-    /// Go on although the fault-free run stalls; the report then says so first
-    #[arg(long, help_heading = "Run")]
-    allow_stall: bool,
-    /// A VCD whose changes of the inputs are replayed
-    #[arg(long, value_name = "FILE", help_heading = "Run")]
-    stimulus: Option<String>,
-    /// For random tokens and --sample [default: 1]
-    #[arg(long, value_name = "N", help_heading = "Run")]
-    seed: Option<String>,
-    /// Any setup key with a YAML value, as in `sink_delay=8` or `channels.0.delay=2`
-    #[arg(long, value_name = "KEY=VALUE", value_parser = key_value, help_heading = "Run")]
-    set: Vec<(String, String)>,
-}
-
-impl Input {
-    pub fn job(&self) -> Job {
-        let scalars = [
-            ("top", &self.top),
-            ("sdf_scope", &self.sdf_scope),
-            ("corner", &self.corner),
-            ("delay_model", &self.delay_model),
-            ("from", &self.from),
-            ("until", &self.until),
-            ("lookahead", &self.lookahead),
-            ("fault", &self.fault),
-            ("pulse_width", &self.pulse_width),
-            ("hazards", &self.hazards),
-            ("stimulus", &self.stimulus),
-            ("seed", &self.seed),
-        ];
-        let scalars = scalars
-            .into_iter()
-            .filter_map(|(key, value)| Some((key.to_string(), Node::from(value.as_deref()?))));
-        let lists = [
-            ("cells", &self.cells),
-            ("sdf", &self.sdf),
-            ("monitor", &self.monitor),
-        ]
-        .into_iter()
-        .filter(|(_, list)| !list.is_empty());
-        let lists = lists.map(|(key, list)| {
-            (
-                key.to_string(),
-                Node::list_of(list.iter().map(|item| item.as_str().into())),
-            )
-        });
-        let flags = [
-            ("allow_stall", self.allow_stall),
-            ("strike_monitored", self.strike_monitored),
-        ]
-        .into_iter()
-        .filter(|flag| flag.1);
-        let flags = flags.map(|(key, _)| (key.to_string(), Node::from("true")));
-        Job {
-            setup: self.setup.clone(),
-            overrides: scalars.chain(lists).chain(flags).collect(),
-            settings: self.set.clone(),
-            verilog: FileList {
-                files: self.files.clone(),
-                libraries: self.libraries.clone(),
-                library_folders: self.library_folders.clone(),
-                include: self.include.clone(),
-                defines: self.define.clone(),
-            },
-            file_lists: self.file_lists.clone(),
-            no_fast_lane: self.no_fast_lane,
-            ..Job::default()
-        }
-    }
-}
-
-fn key_value(text: &str) -> Result<(String, String), String> {
-    text.split_once('=')
-        .map(|(key, value)| (key.into(), value.into()))
-        .ok_or("write it as KEY=VALUE".into())
 }
 
 fn shard(text: &str) -> Result<Part, String> {
@@ -276,7 +127,7 @@ pub struct View {
 }
 
 #[derive(Args)]
-pub struct Gate {
+pub struct Threshold {
     /// Exit with 1 if P(fail) is above this
     #[arg(long, value_name = "P", value_parser = probability, help_heading = "Output")]
     pub fail_above: Option<f64>,
@@ -304,7 +155,7 @@ pub struct Analyze {
     #[command(flatten)]
     pub view: View,
     #[command(flatten)]
-    pub gate: Gate,
+    pub threshold: Threshold,
 }
 
 #[derive(Args)]
@@ -368,8 +219,8 @@ pub struct Init {
 #[command(after_help = "Formats: csv, and svg for a line plot or heat map")]
 pub struct Sweep {
     /// A setup key and its values: `sink_delay=1..25`, `delays.C2=2..6:0.5`, `parameters.N=4,8`, `corner=min,max`
-    #[arg(long, value_name = "KEY=VALUES", value_parser = key_value, required = true)]
-    pub vary: Vec<(String, String)>,
+    #[arg(long, value_name = "KEY=VALUES", value_parser = KeyValue::parse, required = true)]
+    pub vary: Vec<KeyValue>,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
@@ -399,7 +250,7 @@ pub struct Merge {
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
-    pub gate: Gate,
+    pub threshold: Threshold,
 }
 
 #[derive(Args)]

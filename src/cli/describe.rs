@@ -3,6 +3,7 @@
 use super::args::{Explain, Format, Inspect, Rules, Simulate};
 use super::console::Console;
 use super::figures;
+use super::output::TEXT_OR_JSON;
 use crate::analysis::follow;
 use crate::base::Result;
 use crate::job::{Loaded, Study};
@@ -67,7 +68,7 @@ pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
 }
 
 pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
-    let targets = args.output.targets(&WITH_WAVES[..2])?;
+    let targets = args.output.targets(&TEXT_OR_JSON)?;
     let loaded = Loaded::new(&args.input.job(), console.context)?;
     // The structure is worth seeing even where the channels cannot be told.
     let (

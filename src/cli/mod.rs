@@ -7,6 +7,7 @@ mod console;
 mod describe;
 mod figures;
 mod init;
+mod input;
 mod lookup;
 mod output;
 mod resources;

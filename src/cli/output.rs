@@ -8,6 +8,8 @@ use clap::ValueEnum;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+pub const TEXT_OR_JSON: [Format; 2] = [Format::Text, Format::Json];
+
 pub fn clean_up_on_interrupt() {
     // Without a handler an interrupt could leave a temporary file, but still no partial result.
     let _ = ctrlc::set_handler(|| abandon(130));

@@ -8,7 +8,7 @@ use crate::report::sweep::{Axis, Sweep};
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&[Format::Csv, Format::Svg])?;
-    if args.vary.len() > 2 || args.vary.len() == 2 && args.vary[0].0 == args.vary[1].0 {
+    if args.vary.len() > 2 || args.vary.len() == 2 && args.vary[0].key == args.vary[1].key {
         return Err(usage(
             "a sweep has one or two parameters",
             "give --vary once, or twice with different keys",
@@ -17,10 +17,10 @@ pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let axes = args
         .vary
         .iter()
-        .map(|(key, values)| {
+        .map(|vary| {
             Ok(Axis {
-                key: key.clone(),
-                values: expand(values)?,
+                key: vary.key.clone(),
+                values: expand(&vary.value)?,
             })
         })
         .collect::<Result<Vec<_>>>()?;

@@ -4,7 +4,6 @@ use super::args::{Cli, Library, LibraryFormat, Plugin, Schema};
 use super::console::{Console, note};
 use super::output;
 use super::usage;
-use crate::base::yaml::Node;
 use crate::base::{Diagnostic, Result};
 use crate::job::{Job, read_libraries};
 use crate::library;
@@ -26,14 +25,7 @@ pub fn library(args: &Library, console: &mut Console) -> Result<()> {
             ));
         }
         format => {
-            let cells = Node::list_of(args.cells.iter().map(|path| path.as_str().into()));
-            let library = read_libraries(
-                &Job {
-                    overrides: vec![("cells".into(), cells)],
-                    ..Job::default()
-                },
-                console.context,
-            )?;
+            let library = read_libraries(&Job::new().cells(&args.cells), console.context)?;
             if library.written.is_empty() && library.derived.is_empty() {
                 return Err(usage(
                     "these files define no cell in YAML, Liberty or genlib",

@@ -2,153 +2,187 @@
 
 use super::table::{rounded, table};
 use super::text::more;
-use super::{Group, Report};
+use super::{Report, json};
 use crate::base::{Diagnostic, Unit};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// A name, and how to read it off a report.
-type Reading<'a, T> = (&'a str, &'a dyn Fn(&Report) -> T);
-
-/// One figure in both reports. A side is `None` where its report lacks it.
-#[derive(Serialize)]
-pub struct Change {
-    name: String,
-    old: Option<f64>,
-    new: Option<f64>,
-}
-
-#[derive(Serialize)]
-pub struct Diff {
+/// What changed from one report to another. [`Report::compare`] makes it.
+#[derive(Clone, Debug, Serialize)]
+pub struct Comparison {
     format: u32,
-    /// How much P(fail) rose: the weighted one, where a report has weights.
+    /// How much P(fail) rose. Where a report has weights, its weighted P(fail) counts.
     pub worse_by: f64,
-    /// How the two runs differ in more than the circuit.
-    not_comparable: Vec<String>,
-    overall: Vec<Change>,
-    roles: Vec<Change>,
-    /// Those whose P(fail) changed, by the size of the change.
-    nets: Vec<Change>,
+    /// How the two runs differ in more than the circuit. Unless this is empty, a change in the
+    /// figures may say nothing about the circuits.
+    pub not_comparable: Vec<String>,
+    /// The figures of the whole design.
+    pub overall: Vec<Difference>,
+    /// The P(fail) of each role.
+    pub roles: Vec<Difference>,
+    /// The nets whose P(fail) changed, the largest change first.
+    pub nets: Vec<Difference>,
 }
 
-impl Change {
-    fn by(&self) -> f64 {
+/// One figure in two reports.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The name of the figure, the role or the net.
+    pub name: String,
+    /// Its value in the older report, if that has it.
+    pub old: Option<f64>,
+    /// Its value in the newer report, if that has it.
+    pub new: Option<f64>,
+}
+
+impl Difference {
+    /// How much it rose. A value that is missing counts as 0.
+    pub fn rise(&self) -> f64 {
         self.new.unwrap_or(0.0) - self.old.unwrap_or(0.0)
     }
 }
 
-fn paired<'r>(
-    old: impl Iterator<Item = (&'r String, f64)>,
-    new: impl Iterator<Item = (&'r String, f64)>,
-) -> Vec<Change> {
-    let mut pairs: BTreeMap<&String, (Option<f64>, Option<f64>)> = old
-        .map(|(name, value)| (name, (Some(value), None)))
-        .collect();
-    new.for_each(|(name, value)| pairs.entry(name).or_default().1 = Some(value));
+/// One of the two reports. Its times are compared in the unit of the newer one.
+struct Side<'r> {
+    report: &'r Report,
+    common_unit: Unit,
+}
+
+fn unit_of(report: &Report) -> Unit {
+    Unit::parse(&report.time_unit).unwrap_or_default()
+}
+
+impl Side<'_> {
+    fn time(&self, number: f64) -> f64 {
+        // An exposure is a sum over all nets, and may be too long to be `Femtos`.
+        let femtoseconds = |unit: Unit| unit.0.get() as f64;
+        (number * femtoseconds(unit_of(self.report))).round() / femtoseconds(self.common_unit)
+    }
+
+    fn weighted_p_fail(&self) -> Option<f64> {
+        self.report
+            .weighting
+            .as_ref()
+            .map(|_| self.report.risk.p_fail)
+    }
+
+    /// The figures of the whole design, by name.
+    fn figures(&self) -> [(&'static str, Option<f64>); 7] {
+        let (report, risk) = (self.report, &self.report.risk);
+        [
+            ("p_fail", Some(report.p_fail)),
+            ("p_latent", Some(report.p_latent)),
+            ("weighted p_fail", self.weighted_p_fail()),
+            ("period", report.period.map(|period| self.time(period))),
+            (
+                "exposure_per_token",
+                risk.exposure_per_token.map(|exposure| self.time(exposure)),
+            ),
+            ("fit", risk.fit),
+            ("failures_per_token", risk.failures_per_token),
+        ]
+    }
+
+    /// What must be the same in two runs for their figures to be comparable, by name.
+    fn conditions(&self) -> [(&'static str, String); 13] {
+        let report = self.report;
+        // Reports of the first release have only the warning to say so.
+        let is_stalled = report
+            .warnings
+            .iter()
+            .any(|warning| warning.starts_with("stalled:"));
+        let method = if report.estimate.is_some() {
+            "an estimate"
+        } else {
+            "exact"
+        };
+        [
+            (
+                "the circuit",
+                if is_stalled { "stalled" } else { "running" }.into(),
+            ),
+            ("fault", report.fault.clone()),
+            ("pulse_width", self.time(report.pulse_width).to_string()),
+            ("from", self.time(report.from).to_string()),
+            ("until", self.time(report.until).to_string()),
+            ("lookahead", self.time(report.lookahead).to_string()),
+            ("delay_model", report.delay_model.clone()),
+            ("corner", report.corner.clone()),
+            ("hazards", report.hazards.clone()),
+            ("monitored", report.monitored.join(" ")),
+            ("strike_monitored", report.strike_monitored.to_string()),
+            (
+                "weighting",
+                report.weighting.clone().unwrap_or("none".into()),
+            ),
+            ("method", method.into()),
+        ]
+    }
+}
+
+/// Pairs the values that have the same name, in the order of the names.
+fn paired<'r>([old, new]: [impl Iterator<Item = (&'r String, f64)>; 2]) -> Vec<Difference> {
+    let mut pairs: BTreeMap<&String, Difference> = BTreeMap::new();
+    old.for_each(|(name, value)| pairs.entry(name).or_default().old = Some(value));
+    new.for_each(|(name, value)| pairs.entry(name).or_default().new = Some(value));
     pairs
         .into_iter()
-        .map(|(name, (old, new))| Change {
+        .map(|(name, pair)| Difference {
             name: name.clone(),
-            old,
-            new,
+            ..pair
         })
         .collect()
 }
 
-impl Diff {
-    pub fn new(old: &Report, new: &Report) -> Self {
-        // Times are compared in the new report's unit.
-        let unit =
-            |report: &Report| Unit::parse(&report.time_unit).unwrap_or_default().0.get() as f64;
-        let time = |report: &Report, time: f64| (time * unit(report)).round() / unit(new);
-        let weighted = |report: &Report| report.weighting.as_ref().map(|_| report.risk.p_fail);
-        let figures: [Reading<Option<f64>>; 7] = [
-            ("p_fail", &|report| Some(report.p_fail)),
-            ("p_latent", &|report| Some(report.p_latent)),
-            ("weighted p_fail", &weighted),
-            ("period", &|report| Some(time(report, report.period?))),
-            ("exposure_per_token", &|report| {
-                Some(time(report, report.risk.exposure_per_token?))
-            }),
-            ("fit", &|report| report.risk.fit),
-            ("failures_per_token", &|report| {
-                report.risk.failures_per_token
-            }),
-        ];
-        let overall = figures.iter().map(|(name, figure)| Change {
-            name: name.to_string(),
-            old: figure(old),
-            new: figure(new),
+impl Comparison {
+    pub(crate) fn new(older: &Report, newer: &Report) -> Self {
+        let both = [older, newer];
+        let [old, new] = both.map(|report| Side {
+            report,
+            common_unit: unit_of(newer),
         });
-        let conditions: [Reading<String>; 13] = [
-            ("the circuit", &|report| {
-                if report
-                    .warnings
-                    .iter()
-                    .any(|warning| warning.starts_with("stalled:"))
-                {
-                    "stalled"
-                } else {
-                    "running"
-                }
-                .into()
-            }),
-            ("fault", &|report| report.fault.clone()),
-            ("pulse_width", &|report| {
-                time(report, report.pulse_width).to_string()
-            }),
-            ("from", &|report| time(report, report.from).to_string()),
-            ("until", &|report| time(report, report.until).to_string()),
-            ("lookahead", &|report| {
-                time(report, report.lookahead).to_string()
-            }),
-            ("delay_model", &|report| report.delay_model.clone()),
-            ("corner", &|report| report.corner.clone()),
-            ("hazards", &|report| report.hazards.clone()),
-            ("monitored", &|report| report.monitored.join(" ")),
-            ("strike_monitored", &|report| {
-                report.strike_monitored.to_string()
-            }),
-            ("weighting", &|report| {
-                report.weighting.clone().unwrap_or("none".into())
-            }),
-            ("method", &|report| {
-                if report.estimate.is_some() {
-                    "an estimate"
-                } else {
-                    "exact"
-                }
-                .into()
-            }),
-        ];
-        let differences = conditions
-            .iter()
-            .filter(|(_, condition)| condition(old) != condition(new));
-        let describe = |(name, condition): &Reading<String>| match *name {
-            "monitored" => "the monitored nets differ".into(),
-            _ => format!("{name} was {} and is {}", condition(old), condition(new)),
-        };
-        fn role(group: &Group) -> (&String, f64) {
-            (&group.name, group.p_fail)
+        let mut overall = Vec::new();
+        for ((name, old), (_, new)) in old.figures().into_iter().zip(new.figures()) {
+            if old.or(new).is_some() {
+                overall.push(Difference {
+                    name: name.into(),
+                    old,
+                    new,
+                });
+            }
         }
-        let [before, after] =
-            [old, new].map(|report| report.nets.iter().map(|net| (&net.name, net.p_fail)));
-        let mut nets = paired(before, after);
+        let mut not_comparable = Vec::new();
+        for ((name, old), (_, new)) in old.conditions().into_iter().zip(new.conditions()) {
+            match name {
+                _ if old == new => {}
+                "monitored" => not_comparable.push("the monitored nets differ".into()),
+                _ => not_comparable.push(format!("{name} was {old} and is {new}")),
+            }
+        }
+        let mut nets =
+            paired(both.map(|report| report.nets.iter().map(|net| (&net.name, net.p_fail))));
         nets.retain(|net| net.old != net.new);
-        nets.sort_by(|a, b| b.by().abs().total_cmp(&a.by().abs()));
+        nets.sort_by(|a, b| b.rise().abs().total_cmp(&a.rise().abs()));
         Self {
             format: super::FORMAT,
-            worse_by: weighted(new).unwrap_or(new.p_fail) - weighted(old).unwrap_or(old.p_fail),
-            not_comparable: differences.map(describe).collect(),
-            overall: overall
-                .filter(|change| change.old.or(change.new).is_some())
-                .collect(),
-            roles: paired(old.roles.iter().map(role), new.roles.iter().map(role)),
+            worse_by: new.weighted_p_fail().unwrap_or(newer.p_fail)
+                - old.weighted_p_fail().unwrap_or(older.p_fail),
+            not_comparable,
+            overall,
+            roles: paired(
+                both.map(|report| report.roles.iter().map(|role| (&role.name, role.p_fail))),
+            ),
             nets,
         }
     }
 
-    pub fn warning(&self) -> Option<Diagnostic> {
+    /// The comparison as `qdiscope diff --format json` writes it.
+    pub fn to_json(&self) -> String {
+        json::write(self)
+    }
+
+    pub(crate) fn warning(&self) -> Option<Diagnostic> {
         let message = format!(
             "the two runs are not comparable: {}",
             self.not_comparable.join("; ")
@@ -159,17 +193,17 @@ impl Diff {
         })
     }
 
-    /// Lists at most `rows` nets.
-    pub fn text(&self, rows: usize) -> String {
-        let section = |heading: &str, changes: &[Change], rows: usize| {
-            let row = |change: &Change| {
+    /// The comparison as `qdiscope diff` writes it, with at most `rows` nets.
+    pub fn to_text(&self, rows: usize) -> String {
+        let section = |heading: &str, changes: &[Difference], rows: usize| {
+            let row = |change: &Difference| {
                 let by = match (change.old, change.new) {
                     (None, _) => "added".into(),
                     (_, None) => "removed".into(),
                     _ => format!(
                         "{}{}",
-                        if change.by() > 0.0 { "+" } else { "" },
-                        rounded(change.by())
+                        if change.rise() > 0.0 { "+" } else { "" },
+                        rounded(change.rise())
                     ),
                 };
                 let side = |value: Option<f64>| value.map_or("-".into(), rounded);

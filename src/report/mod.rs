@@ -180,11 +180,7 @@ impl NetReport {
 }
 
 impl Report {
-    /// The report as `qdiscope analyze --format json` writes it.
-    pub fn to_json(&self) -> String {
-        json::report(self)
-    }
-
+    /// A copy of all but the nets, which are nearly all of a report.
     pub(crate) fn without_nets(&self) -> Self {
         let Self {
             top,
@@ -240,7 +236,7 @@ impl Report {
     }
 
     /// The victims, worst first.
-    pub(crate) fn ranked(&self) -> Vec<&NetReport> {
+    pub fn ranked(&self) -> Vec<&NetReport> {
         let mut ranked: Vec<&NetReport> = self.nets.iter().collect();
         ranked.sort_by(|a, b| {
             b.contribution

@@ -1,0 +1,190 @@
+//! The typed options of a job. Each sets one key of the setup, as [`Job::set`] does with text.
+
+use super::Time;
+use crate::base::yaml::Node;
+use crate::job::Job;
+use std::path::Path;
+
+/// Which value of a `min:typ:max` delay is used.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Corner {
+    /// The first value.
+    Min,
+    /// The second value.
+    #[default]
+    Typ,
+    /// The third value.
+    Max,
+}
+
+/// How the delays of a cell's pins become those of its gate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DelayModel {
+    /// Each pin keeps its own delays.
+    #[default]
+    Pin,
+    /// The slowest pin gives the delay of the whole gate.
+    Gate,
+}
+
+/// What a strike does to its victim.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// A pulse on the wire that is shorter than any delay.
+    #[default]
+    Glitch,
+    /// A pulse on the wire that lasts for this time.
+    Pulse(Time),
+    /// The gate that drives the net loses its state.
+    Upset,
+}
+
+/// What becomes of a pulse in the fault-free run that is too short for a gate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hazards {
+    /// The gate turns X, and a warning says so.
+    #[default]
+    Report,
+    /// The gate swallows it, as in a simulator with inertial delays.
+    Filter,
+}
+
+fn time(time: Time) -> Node {
+    text(format!("{}fs", time.as_fs()))
+}
+
+fn text(text: impl AsRef<str>) -> Node {
+    Node::from(text.as_ref())
+}
+
+fn path(path: impl AsRef<Path>) -> Node {
+    text(path.as_ref().to_string_lossy())
+}
+
+/// Typed options. Each overrides the setup key of the same name, which `docs/setup.md` describes,
+/// and a later call overrides an earlier one. Paths are relative to the working folder.
+impl Job {
+    /// Chooses the top module.
+    pub fn top(self, module: &str) -> Self {
+        self.with("top", text(module))
+    }
+
+    /// Gives the cell libraries: YAML, Verilog models, Liberty, genlib, folders, or `builtin`.
+    pub fn cells(self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        self.with("cells", Node::list_of(paths.into_iter().map(path)))
+    }
+
+    /// Gives the SDF files, which apply in order.
+    pub fn sdf(self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        self.with("sdf", Node::list_of(paths.into_iter().map(path)))
+    }
+
+    /// Chooses the corner.
+    pub fn corner(self, corner: Corner) -> Self {
+        let name = match corner {
+            Corner::Min => "min",
+            Corner::Typ => "typ",
+            Corner::Max => "max",
+        };
+        self.with("corner", text(name))
+    }
+
+    /// Chooses the delay model.
+    pub fn delay_model(self, model: DelayModel) -> Self {
+        let name = match model {
+            DelayModel::Pin => "pin",
+            DelayModel::Gate => "gate",
+        };
+        self.with("delay_model", text(name))
+    }
+
+    /// Adds an entry to `delays`. It gives both edges of some gates this delay, in place of any other.
+    /// `gates` is a pattern of instances or cells, or a net that a gate drives.
+    pub fn delay(self, gates: &str, delay: Time) -> Self {
+        self.with(&format!("delays.{gates}"), time(delay))
+    }
+
+    /// As [`Job::delay`], with a delay for each edge.
+    pub fn edge_delays(self, gates: &str, rise: Time, fall: Time) -> Self {
+        let edges = Node::map_of([("rise", time(rise)), ("fall", time(fall))]);
+        self.with(&format!("delays.{gates}"), edges)
+    }
+
+    /// Sets the first time at which faults strike, which is the key `from`.
+    pub fn start(self, from: Time) -> Self {
+        self.with("from", time(from))
+    }
+
+    /// Sets the time before which faults strike.
+    pub fn until(self, until: Time) -> Self {
+        self.with("until", time(until))
+    }
+
+    /// Sets how long each run goes on after [`Job::until`].
+    pub fn lookahead(self, lookahead: Time) -> Self {
+        self.with("lookahead", time(lookahead))
+    }
+
+    /// Names the nets on which X is a failure, by name or pattern.
+    pub fn monitor(self, nets: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.with("monitor", Node::list_of(nets.into_iter().map(text)))
+    }
+
+    /// Sets the keys `fault` and `pulse_width`.
+    pub fn fault(self, fault: Fault) -> Self {
+        let (name, width) = match fault {
+            Fault::Glitch => ("pulse", Time::default()),
+            Fault::Pulse(width) => ("pulse", width),
+            Fault::Upset => ("upset", Time::default()),
+        };
+        self.with("fault", text(name))
+            .with("pulse_width", time(width))
+    }
+
+    /// Chooses what becomes of hazards.
+    pub fn hazards(self, hazards: Hazards) -> Self {
+        let name = match hazards {
+            Hazards::Report => "report",
+            Hazards::Filter => "filter",
+        };
+        self.with("hazards", text(name))
+    }
+
+    /// Allows a circuit that stalls. Its report then says so first.
+    pub fn allow_stall(self, allowed: bool) -> Self {
+        self.with("allow_stall", text(allowed.to_string()))
+    }
+
+    /// Adds an entry to `inputs`: the times at which an input changes, in order, with its new values.
+    /// A value is 0 or 1, or a number for a bus.
+    pub fn input(self, net: &str, changes: impl IntoIterator<Item = (Time, u64)>) -> Self {
+        let change = |(at, value): (Time, u64)| Node::list_of([time(at), text(value.to_string())]);
+        self.with(
+            &format!("inputs.{net}"),
+            Node::list_of(changes.into_iter().map(change)),
+        )
+    }
+
+    /// Gives a VCD file whose changes of the inputs are replayed.
+    pub fn stimulus(self, vcd: impl AsRef<Path>) -> Self {
+        self.with("stimulus", path(vcd))
+    }
+
+    /// Sets the delay of every source.
+    pub fn source_delay(self, delay: Time) -> Self {
+        self.with("source_delay", time(delay))
+    }
+
+    /// Sets the delay of every sink.
+    pub fn sink_delay(self, delay: Time) -> Self {
+        self.with("sink_delay", time(delay))
+    }
+
+    /// Sets the seed for random tokens, and for the strikes of an estimate.
+    pub fn seed(self, seed: u64) -> Self {
+        self.with("seed", text(seed.to_string()))
+    }
+}

@@ -1,0 +1,144 @@
+//! Reading, writing and comparing reports.
+
+use super::Time;
+use crate::base::{Diagnostic, Result, Sources, Text, Unit};
+use crate::report::diff::Comparison;
+use crate::report::{NetReport, Report, csv, file, json, text};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+/// A form in which a report is written. `docs/reports.md` describes each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReportFormat {
+    /// For reading in a terminal.
+    Text {
+        /// The most rows that a table lists.
+        rows: usize,
+    },
+    /// All of the report. This is the only form that can be read back.
+    Json,
+    /// One row for each net.
+    Csv,
+    /// One row for each window.
+    CsvWindows,
+}
+
+impl Report {
+    /// Reads a JSON report that this or an earlier release wrote.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        let mut sources = Sources::default();
+        let report = sources
+            .load(path.as_ref())
+            .and_then(|text| Self::parse(&text));
+        report.map_err(|error| error.located(&sources))
+    }
+
+    /// As [`Report::read`], from the text of a report.
+    pub fn from_json(json: &str) -> Result<Self, Diagnostic> {
+        let mut sources = Sources::default();
+        Self::parse(&sources.add("<report>", json)).map_err(|error| error.located(&sources))
+    }
+
+    pub(crate) fn parse(text: &Text) -> Result<Self> {
+        json::read(text, "a report from `qdiscope analyze --format json`")
+    }
+
+    /// The report as `qdiscope analyze --format json` writes it.
+    pub fn to_json(&self) -> String {
+        self.render(ReportFormat::Json)
+    }
+
+    /// The report in a format, as `qdiscope analyze` writes it.
+    pub fn render(&self, format: ReportFormat) -> String {
+        match format {
+            ReportFormat::Text { rows } => text::write(self, rows),
+            ReportFormat::Json => json::report(self),
+            ReportFormat::Csv => csv::nets(self),
+            ReportFormat::CsvWindows => csv::windows(self),
+        }
+    }
+
+    /// Writes the report to a file, which appears whole or not at all.
+    pub fn write(&self, path: impl AsRef<Path>, format: ReportFormat) -> Result<(), Diagnostic> {
+        file::write(path.as_ref(), self.render(format).as_bytes())
+    }
+
+    /// What has changed from this report to a `newer` one, as `qdiscope diff` finds it.
+    pub fn compare(&self, newer: &Self) -> Comparison {
+        Comparison::new(self, newer)
+    }
+
+    /// The victim with this name.
+    pub fn net(&self, name: &str) -> Option<&NetReport> {
+        self.nets.iter().find(|net| net.name == name)
+    }
+
+    /// The time that a number in this report stands for, such as the start of a window.
+    pub fn time(&self, number: f64) -> Result<Time, Diagnostic> {
+        let unit = Unit::parse(&self.time_unit)?;
+        if number >= 0.0 {
+            return Ok(Time(unit.nearest(number)));
+        }
+        let error = Diagnostic::new("bad-time", format!("`{number}` is not a time"));
+        Err(error.help("give a number that is not negative"))
+    }
+
+    /// How the circuit fails to run, if that was allowed. The figures then say nothing about a
+    /// circuit that does run.
+    pub fn stalled(&self) -> Option<&str> {
+        self.stalled.as_deref()
+    }
+
+    /// The mean time between tokens, in `time_unit`, if the run had two.
+    pub fn period(&self) -> Option<f64> {
+        self.period
+    }
+
+    /// P(fail) with each net counted by its weight or rate. It is `p_fail` if the setup gives neither.
+    pub fn weighted_p_fail(&self) -> f64 {
+        if self.weighting.is_some() {
+            self.risk.p_fail
+        } else {
+            self.p_fail
+        }
+    }
+
+    /// The susceptible time of all nets for each token, weighted, in `time_unit`.
+    pub fn exposure_per_token(&self) -> Option<f64> {
+        self.risk.exposure_per_token
+    }
+
+    /// The failures in 10⁹ hours, if the setup gives `rates`.
+    pub fn fit(&self) -> Option<f64> {
+        self.risk.fit
+    }
+
+    /// If the report is an estimate, the 95% interval of its `p_fail`.
+    pub fn p_fail_interval(&self) -> Option<RangeInclusive<f64>> {
+        let [low, high] = self.estimate.as_ref()?.p_fail;
+        Some(low..=high)
+    }
+}
+
+impl NetReport {
+    /// What the net is for, such as `data` or `acknowledge`.
+    pub fn role(&self) -> &str {
+        &self.role
+    }
+
+    /// The module that its gate is written in.
+    pub fn module(&self) -> &str {
+        &self.module
+    }
+
+    /// The cell that drives it. That is empty for an input, an assignment or a rule.
+    pub fn cell(&self) -> &str {
+        &self.cell
+    }
+
+    /// Its share of all failures, from 0 to 1.
+    pub fn contribution(&self) -> f64 {
+        self.contribution
+    }
+}

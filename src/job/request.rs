@@ -1,0 +1,164 @@
+//! What the user asks for: files, and values for setup keys.
+
+use super::{Loaded, Study, with_context};
+use crate::analysis::Progress;
+use crate::base::yaml::{self, Node};
+use crate::base::{Context, Diagnostic, Result, Sources};
+use crate::report::Report;
+use crate::setup::{PATH_KEYS, Setup};
+use crate::verilog::FileList;
+use std::path::{Path, PathBuf};
+
+/// How the windows are found. Both give the same report.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Method {
+    /// The fast analysis.
+    #[default]
+    Sweep,
+    /// One simulation for each net and tick: the definition, for small circuits.
+    Exhaustive,
+}
+
+/// What to analyze.
+///
+/// ```
+/// let report = qdiscope::Job::new().setup("examples/muller/setup.yaml").set("until", "32").analyze()?;
+/// assert_eq!(report.p_fail, 0.54375);
+/// # Ok::<(), qdiscope::Diagnostic>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Job {
+    pub(crate) setup: Option<PathBuf>,
+    /// Values for setup keys. A later one overrides an earlier one.
+    pub(crate) settings: Vec<Setting>,
+    /// Verilog's own options, which add to the setup's keys.
+    pub(crate) verilog: FileList,
+    pub(crate) file_lists: Vec<PathBuf>,
+    pub(crate) method: Method,
+    pub(crate) no_fast_lane: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Setting {
+    key: String,
+    value: Value,
+}
+
+#[derive(Clone)]
+enum Value {
+    Parsed(Node),
+    /// Text that is parsed when the job is read, so that a mistake in it becomes a diagnostic.
+    Yaml(String),
+}
+
+impl Job {
+    /// A job with no files yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads a setup file.
+    pub fn setup(self, path: impl AsRef<Path>) -> Self {
+        Self {
+            setup: Some(path.as_ref().into()),
+            ..self
+        }
+    }
+
+    /// Adds a netlist file. Files added here replace the setup's `netlist`.
+    pub fn netlist(mut self, path: impl AsRef<Path>) -> Self {
+        self.verilog.files.push(path.as_ref().into());
+        self
+    }
+
+    /// Overrides a setup key with a YAML value. The key may be a path, as in `channels.0.delay`.
+    pub fn set(self, key: &str, value: &str) -> Self {
+        self.with_setting(key, Value::Yaml(value.into()))
+    }
+
+    /// As [`Job::set`], with a value that needs no parsing.
+    pub(crate) fn with(self, key: &str, value: Node) -> Self {
+        self.with_setting(key, Value::Parsed(value))
+    }
+
+    fn with_setting(mut self, key: &str, value: Value) -> Self {
+        self.settings.push(Setting {
+            key: key.into(),
+            value,
+        });
+        self
+    }
+
+    /// Chooses the method.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Reads the files, checks the fault-free run, and finds every net's windows, on rayon's global pool.
+    pub fn analyze(&self) -> Result<Report, Diagnostic> {
+        with_context(|context| self.report(context))
+    }
+
+    pub(crate) fn report(&self, context: &mut Context) -> Result<Report> {
+        let study = Study::with_victims(Loaded::new(self, context)?, context)?;
+        let mut report = study.outline(context)?;
+        report.complete(
+            &study.windows(self.method, study.span.clone(), Progress::unwatched())?,
+            study.scale(),
+        );
+        Ok(report)
+    }
+
+    /// The setup, with Verilog's options made part of it.
+    pub(crate) fn read_setup(&self, context: &mut Context) -> Result<Setup> {
+        let mut overrides = Vec::new();
+        for setting in &self.settings {
+            overrides.push((setting.key.clone(), setting.node(&mut context.sources)?));
+        }
+        let mut lists = self.verilog.clone();
+        self.file_lists
+            .iter()
+            .try_for_each(|list| lists.read(&mut context.sources, list, 0))?;
+        let paths = |paths: &[PathBuf]| {
+            paths
+                .iter()
+                .map(|path| Node::from(&*path.to_string_lossy()))
+                .collect::<Vec<_>>()
+        };
+        overrides.extend(
+            (!lists.files.is_empty())
+                .then(|| ("netlist".into(), Node::list_of(paths(&lists.files)))),
+        );
+        let mut setup = Setup::new(self.setup.as_deref(), &overrides, &mut context.sources)?;
+        setup.append(
+            "cells",
+            paths(&[lists.libraries, lists.library_folders].concat()),
+        )?;
+        setup.append("include", paths(&lists.include))?;
+        setup.append(
+            "define",
+            lists
+                .defines
+                .iter()
+                .map(|define| define.as_str().into())
+                .collect(),
+        )?;
+        Ok(setup)
+    }
+}
+
+impl Setting {
+    fn node(&self, sources: &mut Sources) -> Result<Node> {
+        let text = match &self.value {
+            Value::Parsed(node) => return Ok(node.clone()),
+            Value::Yaml(text) => text,
+        };
+        let node = yaml::parse(&sources.add(format!("<--set {}>", self.key), text.as_str()))?;
+        // A path that has a place would be taken to be relative to the setup file.
+        let has_paths = PATH_KEYS
+            .iter()
+            .any(|name| self.key.split('.').next() == Some(name));
+        Ok(if has_paths { node.unplaced() } else { node })
+    }
+}

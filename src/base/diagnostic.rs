@@ -1,6 +1,6 @@
 //! Named errors and warnings, each with a place and a remedy.
 
-use super::source::{Location, Sources, Span};
+use super::span::{Location, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use std::fmt;
 
@@ -36,6 +36,7 @@ impl Diagnostic {
         self
     }
 
+    /// Sets the remedy, in place of any earlier one.
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
@@ -80,10 +81,10 @@ impl Diagnostic {
         }
     }
 
-    /// Copies the excerpt out of `sources`, so that the diagnostic can outlive them.
-    pub(crate) fn located(mut self, sources: &Sources) -> Self {
+    /// Replaces the span by the location that `locate` finds for it.
+    pub(super) fn located_by(mut self, locate: impl FnOnce(Span) -> Location) -> Self {
         if let Some(span) = self.0.span.take() {
-            self.0.location = Some(sources.locate(span));
+            self.0.location = Some(locate(span));
         }
         self
     }
@@ -102,6 +103,7 @@ impl Diagnostic {
         self.0.help.as_deref()
     }
 
+    /// The text for a terminal, with the excerpt if the diagnostic has been located.
     pub(crate) fn render(&self, level: Level<'_>, colour: bool) -> String {
         let mut group = Group::with_title(level.primary_title(self.message()).id(self.code()));
         match &self.0.location {

@@ -1,6 +1,6 @@
 //! Numbers that stand for things, and the lists that they index.
 
-pub use typed_index_collections::{TiVec, ti_vec};
+pub use typed_index_collections::{TiSlice, TiVec, ti_vec};
 
 /// Declares a 32-bit index of its own type. A [`TiVec`] with this key takes no other index, so the
 /// compiler catches one kind of index that is used for another.

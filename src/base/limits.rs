@@ -2,6 +2,7 @@
 
 use super::{Diagnostic, Result, memory};
 
+/// The most that there may be of something, with the words for it in an error.
 pub struct Limit {
     what: &'static str,
     pub most: usize,
@@ -10,7 +11,8 @@ pub struct Limit {
 /// A limit on something that is kept in memory, which may run out before the limit is reached.
 pub struct Stored {
     limit: Limit,
-    /// The memory for each that must be free, so that the tables which hold them can double.
+    /// How many bytes must be free for each item, so that the tables which hold the items can
+    /// double.
     bytes: usize,
 }
 
@@ -139,6 +141,7 @@ impl Limit {
         }
     }
 
+    /// The error for going over this limit.
     pub fn passed(&self) -> Diagnostic {
         self.error("there are ")
     }

@@ -10,8 +10,8 @@ use std::sync::LazyLock;
 
 const MB: usize = 1 << 20;
 
-/// What is kept free for the small allocations between two questions. The C library's allocator
-/// takes address space in heaps of 64 MB, and needs twice that for a moment to align one.
+/// What is kept free for the small allocations between two checks. The C library's allocator takes
+/// address space in heaps of 64 MB, and needs twice that for a moment to align one.
 const RESERVE: usize = 128 * MB;
 
 /// The memory that the process can still take, and what sets that bound.
@@ -74,6 +74,7 @@ fn group_limit(groups: &str, mount: &Path) -> Option<usize> {
     groups.lines().filter_map(limit).min()
 }
 
+/// The room that is left under `cap`, if both it and the amount `used` are known.
 fn under(cap: Option<usize>, used: Option<usize>, bound: &'static str) -> Option<Room> {
     Some(Room {
         bytes: cap?.saturating_sub(used?),
@@ -115,7 +116,7 @@ pub fn room() -> Option<Room> {
         .min()
 }
 
-/// Whether `bytes` more can be taken. Small steps are not worth the question.
+/// Whether `bytes` more can be taken. Small amounts always can, because asking the system is slow.
 pub fn fits(bytes: usize) -> bool {
     bytes < 4 * MB || room().is_none_or(|room| room.bytes >= bytes.saturating_add(RESERVE))
 }
@@ -139,6 +140,7 @@ pub fn afford_often(bytes: usize, what: impl Display) -> Result<()> {
     }
 }
 
+/// The error that says that `bytes` more cannot be had for `what`.
 pub fn shortage(bytes: usize, what: impl Display) -> Diagnostic {
     let left = room().map_or(String::new(), |room| format!(", and {room}"));
     let needed = bytes.saturating_add(RESERVE) / MB;
@@ -147,6 +149,7 @@ pub fn shortage(bytes: usize, what: impl Display) -> Diagnostic {
     ))
 }
 
+/// An error about memory, with the usual remedy.
 pub fn refusal(message: String) -> Diagnostic {
     Diagnostic::new("limit", message).help(
         "allow more memory, or use fewer --jobs, a shorter `until` or a part of the design; docs/limits.md says what is needed",

@@ -1,4 +1,9 @@
 //! What every layer needs: source text, diagnostics, limits, physical time and YAML.
+//!
+//! `read` gets the text of a file, and `source` keeps it. A `span` is a place in that text, at
+//! which a `diagnostic` points. `limits` and `memory` refuse input that is too large, and `peg` and
+//! `yaml` turn the errors of two outside parsers into diagnostics. `index`, `time` and `random`
+//! hold small types that all layers share.
 
 pub mod diagnostic;
 pub mod index;
@@ -6,14 +11,17 @@ pub mod limits;
 pub mod memory;
 pub mod peg;
 pub mod random;
+mod read;
 pub mod source;
+mod span;
 pub mod time;
 pub mod yaml;
 
 pub use diagnostic::{Diagnostic, Result};
 pub(crate) use index::index_type;
-pub use index::{TiVec, ti_vec};
-pub use source::{Sources, Span, Text};
+pub use index::{TiSlice, TiVec, ti_vec};
+pub use source::{Sources, Text};
+pub use span::Span;
 pub use time::{Femtos, Unit};
 
 /// An interned or shared identifier.
@@ -26,12 +34,13 @@ pub type Set<K> = rustc_hash::FxHashSet<K>;
 pub struct Context {
     pub sources: Sources,
     pub warnings: Vec<Diagnostic>,
-    /// Those of the setup's choices that something has depended on. The others get a warning.
+    /// The setup keys whose value has made a difference so far. A key that is given but never
+    /// consulted gets a warning.
     pub consulted: Set<&'static str>,
 }
 
 impl Context {
-    /// Adds a warning, unless the same one is there already.
+    /// Adds a warning, unless the same one is there already, or too many of its kind are.
     pub fn warn(&mut self, warning: Diagnostic) {
         let repeats = self
             .warnings
@@ -46,7 +55,7 @@ impl Context {
     }
 }
 
-/// `3 gates`, `1 gate`.
+/// A number with its noun, such as `3 gates` or `1 gate`.
 pub fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }
@@ -68,7 +77,7 @@ pub fn some_of<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> Stri
     }
 }
 
-/// Whether `name` is `pattern`, in which `*` is any text and `?` any one character.
+/// A test of whether a name fits `pattern`, in which `*` is any text and `?` any one character.
 pub fn matcher(pattern: &str) -> impl Fn(&str) -> bool + use<> {
     let pattern = wildmatch::WildMatch::new(pattern);
     move |name| pattern.matches(name)

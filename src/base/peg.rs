@@ -52,8 +52,9 @@ pub fn parse<'t, P: Parser<R>, R: RuleType>(
 pub struct Pieces<'t> {
     pub text: &'t Text,
     help: &'static str,
-    /// Where the last piece starts, and the next.
+    /// The offset at which the last piece starts.
     base: usize,
+    /// The offset at which the next piece starts.
     next: usize,
 }
 
@@ -79,7 +80,8 @@ impl<'t> Pieces<'t> {
             |at| text.span(base + at..base + at),
             self.help,
         )?;
-        (self.base, self.next) = (base, base + piece.as_span().end());
+        self.base = base;
+        self.next = base + piece.as_span().end();
         Ok(piece.clone().into_inner().next().unwrap_or(piece))
     }
 

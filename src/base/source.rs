@@ -1,30 +1,19 @@
-//! Loads every input file as clean UTF-8 text, and turns spans back into files and lines.
+//! The files that a job has read. They turn a span back into a path, a line and an excerpt.
 
-use super::{Diagnostic, Map, Result, limits};
-use std::io::Read;
+#[cfg(fuzzing)]
+pub use super::read::clean;
+pub use super::read::read_text;
+
+use super::span::{FileIndex, Location, Span};
+use super::{Diagnostic, Map, Result, TiVec};
 use std::ops::{Deref, Range};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-/// A stretch of a loaded file. In a cited file, which is not loaded, `start` is a line number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    file: u32,
-    start: u32,
-    len: u32,
-}
-
-impl Span {
-    /// Whether `next` begins where this span ends.
-    pub fn touches(self, next: Span) -> bool {
-        self.file == next.file && self.start + self.len == next.start
-    }
-}
-
 /// The text of one loaded file.
 #[derive(Clone)]
 pub struct Text {
-    file: u32,
+    file: FileIndex,
     text: Arc<String>,
 }
 
@@ -62,26 +51,21 @@ impl Deref for Text {
     }
 }
 
-#[derive(Clone, Debug)]
-pub struct Location {
-    pub path: String,
-    pub line: usize,
-    pub excerpt: String,
-    pub marked: Range<usize>,
-}
-
 #[derive(Clone)]
 struct File {
     path: PathBuf,
     /// `None` for a file that is only cited, as by Yosys's `src` attribute.
     text: Option<Arc<String>>,
+    /// The offset of each line after the first. They are found when a line number is first needed.
     line_starts: OnceLock<Vec<u32>>,
 }
 
+/// Every file that has been loaded or cited.
 #[derive(Clone, Default)]
 pub struct Sources {
-    files: Vec<File>,
-    cited: Map<String, u32>,
+    files: TiVec<FileIndex, File>,
+    /// The files that are only cited, by their path.
+    cited: Map<String, FileIndex>,
     /// Reports give paths relative to this folder, so that they do not depend on the working one.
     pub root: PathBuf,
 }
@@ -90,16 +74,12 @@ impl Sources {
     /// Reads a file, or standard input for `-`.
     pub fn load(&mut self, path: &Path) -> Result<Text> {
         let text = read_text(path)?;
-        Ok(self.add(
-            if path == Path::new("-") {
-                Path::new("<stdin>")
-            } else {
-                path
-            },
-            text,
-        ))
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { Path::new("<stdin>") } else { path };
+        Ok(self.add(name, text))
     }
 
+    /// Adds text that is not read from a file, under the name `path`.
     pub fn add(&mut self, path: impl Into<PathBuf>, text: impl Into<String>) -> Text {
         let text = Arc::new(text.into());
         Text {
@@ -122,17 +102,16 @@ impl Sources {
         }
     }
 
-    fn push(&mut self, path: PathBuf, text: Option<Arc<String>>) -> u32 {
-        self.files.push(File {
+    fn push(&mut self, path: PathBuf, text: Option<Arc<String>>) -> FileIndex {
+        self.files.push_and_get_key(File {
             path,
             text,
             line_starts: OnceLock::new(),
-        });
-        self.files.len() as u32 - 1
+        })
     }
 
     pub fn path(&self, span: Span) -> &Path {
-        &self.files[span.file as usize].path
+        &self.files[span.file].path
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
@@ -157,7 +136,7 @@ impl Sources {
     }
 
     fn line(&self, span: Span) -> usize {
-        let file = &self.files[span.file as usize];
+        let file = &self.files[span.file];
         let Some(text) = &file.text else {
             return span.start as usize;
         };
@@ -169,27 +148,19 @@ impl Sources {
         starts.partition_point(|&start| start <= span.start) + 1
     }
 
+    /// The line that `span` starts on, for showing in a diagnostic.
     pub fn locate(&self, span: Span) -> Location {
+        /// How many bytes of a long line are shown on each side of the span's start.
         const REACH: usize = 200;
-        let file = &self.files[span.file as usize];
+        let file = &self.files[span.file];
         let (path, line) = (file.path.display().to_string(), self.line(span));
         let Some(text) = &file.text else {
-            let text = file
-                .path
-                .is_file()
-                .then(|| read_text(&file.path).ok())
-                .flatten()
-                .unwrap_or_default();
-            let excerpt = text
-                .lines()
-                .nth(line.saturating_sub(1))
-                .unwrap_or_default()
-                .trim_end()
-                .to_string();
+            let excerpt = line_of_file(&file.path, line).unwrap_or_default();
+            let indent = excerpt.len() - excerpt.trim_start().len();
             return Location {
                 path,
                 line,
-                marked: excerpt.len() - excerpt.trim_start().len()..excerpt.len(),
+                marked: indent..excerpt.len(),
                 excerpt,
             };
         };
@@ -212,84 +183,18 @@ impl Sources {
     }
 }
 
-pub fn read_text(path: &Path) -> Result<String> {
-    let unreadable = |error: std::io::Error| {
-        Diagnostic::new("unreadable-file", format!("cannot read `{}`: {error}", path.display()))
-            .help("check the path and that the file is whole; paths in a setup file are relative to that file")
-    };
-    let read_all = |reader: &mut dyn Read| -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        reader
-            .take(limits::FILE_BYTES.most as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
-        limits::FILE_BYTES.check_in(bytes.len(), path.display())?;
-        // Decoding it takes up to two copies.
-        super::memory::afford(
-            2 * bytes.len(),
-            format_args!("the text of `{}`", path.display()),
-        )?;
-        Ok(bytes)
-    };
-    let mut bytes = if path == Path::new("-") {
-        read_all(&mut std::io::stdin())?
-    } else {
-        read_all(&mut std::fs::File::open(path).map_err(unreadable)?)?
-    };
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        bytes = read_all(&mut flate2::read::MultiGzDecoder::new(&bytes[..]))?;
+/// A line of a cited file, if that file can be read. Lines count from 1.
+fn line_of_file(path: &Path, line: usize) -> Option<String> {
+    if !path.is_file() {
+        return None;
     }
-    let text = clean(bytes);
-    if text.contains('\0') {
-        return Err(Diagnostic::new(
-            "unreadable-file",
-            format!("`{}` is not a text file", path.display()),
-        )
-        .help("give the text form of this file, in UTF-8, UTF-16 or Latin-1"));
-    }
-    Ok(text)
+    let text = read_text(path).ok()?;
+    Some(text.lines().nth(line.saturating_sub(1))?.trim_end().into())
 }
 
-/// Undoes what editors do to a file: encodings, byte-order marks, line ends and page breaks.
-pub fn clean(bytes: Vec<u8>) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(
-            &bytes
-                .chunks_exact(2)
-                .map(|pair| unit([pair[0], pair[1]]))
-                .collect::<Vec<_>>(),
-        )
-    };
-    let mut text = match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
-            // Stray bytes are Latin-1. The valid parts stay as they are, a byte-order mark among them.
-            let chunks = error.as_bytes().utf8_chunks();
-            chunks
-                .flat_map(|c| {
-                    c.valid()
-                        .chars()
-                        .chain(c.invalid().iter().map(|&b| char::from(b)))
-                })
-                .collect()
-        }),
-    };
-    if text
-        .bytes()
-        .any(|b| matches!(b, b'\r' | 0x0b | 0x0c | 0x1a | 0xc2 | 0xef))
-    {
-        let plain = |c| match c {
-            '\u{feff}' => None,
-            '\r' => Some('\n'),
-            '\x0b' | '\x0c' | '\x1a' | '\u{80}'..='\u{a0}' => Some(' '),
-            c => Some(c),
-        };
-        text = text
-            .replace("\r\n", "\n")
-            .chars()
-            .filter_map(plain)
-            .collect();
+impl Diagnostic {
+    /// Copies the excerpt out of `sources`, so that the diagnostic can outlive them.
+    pub(crate) fn located(self, sources: &Sources) -> Self {
+        self.located_by(|span| sources.locate(span))
     }
-    text
 }

@@ -163,10 +163,13 @@ impl Unit {
         };
         let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let (mut digits, mut exponent, mut exact, mut any) =
-            (0_i128, exponent - fraction.len() as i64, true, false);
+        // The number is `digits` times ten to the `exponent`.
+        let mut digits = 0_i128;
+        let mut exponent = exponent - fraction.len() as i64;
+        let mut exact = true;
+        let mut has_digits = false;
         for c in whole.chars().chain(fraction.chars()) {
-            any |= c != '_';
+            has_digits |= c != '_';
             if c == '_' && whole.contains('_') && !fraction.contains('_') {
                 continue;
             }
@@ -187,7 +190,7 @@ impl Unit {
         };
         exact &= exponent >= 0 || scaled % power == 0;
         let sign = if mantissa.starts_with('-') { -1 } else { 1 };
-        any.then(|| Ok((bounded(sign * femtos)?, exact)))
+        has_digits.then(|| Ok((bounded(sign * femtos)?, exact)))
     }
 
     /// `femtos` as a number of this unit, for showing.
@@ -208,12 +211,13 @@ impl Unit {
         Self(Femtos(dividing.next().unwrap_or(1)))
     }
 
-    /// `12.5 ns`.
+    /// A time with its unit, such as `12.5 ns`.
     pub fn show(self, femtos: Femtos) -> String {
         let (name, size) = self.base();
         format!("{} {name}", size.number(femtos))
     }
 
+    /// The largest named unit that divides this one, with its name.
     fn base(self) -> (&'static str, Self) {
         UNITS
             .into_iter()

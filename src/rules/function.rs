@@ -14,7 +14,8 @@ pub enum Drive {
 }
 
 impl Drive {
-    /// From the next value when the state is 0 and when it is 1. `None` if the gate oscillates.
+    /// What a gate does, given its next value when its state is 0 and when it is 1. `None` if the
+    /// gate oscillates.
     pub fn of_next(from_zero: Trit, from_one: Trit) -> Option<Self> {
         match (from_zero.known(), from_one.known()) {
             (Some(true), Some(false)) => None,
@@ -31,12 +32,14 @@ impl Drive {
         inputs: usize,
         step: impl Fn(usize, bool) -> [Trit; 2],
     ) -> Option<(Vec<Self>, bool)> {
-        let (mut table, mut seen) = (Vec::new(), [false; 2]);
+        let mut table = Vec::new();
+        let (mut seen_upright, mut seen_inverted) = (false, false);
         for row in 0..1 << inputs {
             let [[next0, out0], [next1, out1]] = [false, true].map(|state| step(row, state));
             let mut shown = |state: bool| {
                 let value = if state { out1 } else { out0 }.known()?;
-                seen[usize::from(value != state)] = true;
+                seen_upright |= value == state;
+                seen_inverted |= value != state;
                 Some(value)
             };
             table.push(match Self::of_next(next0, next1)? {
@@ -45,10 +48,12 @@ impl Drive {
                 _ => Self::Undefined,
             });
         }
-        (seen != [true; 2] || !table.contains(&Self::Hold)).then_some((table, seen[1]))
+        let is_ambiguous = seen_upright && seen_inverted && table.contains(&Self::Hold);
+        (!is_ambiguous).then_some((table, seen_inverted))
     }
 }
 
+/// What a gate computes, over variables that are numbered from 0 up to its `arity`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Function {
     pub arity: usize,
@@ -58,10 +63,13 @@ pub struct Function {
     pub undefined: Guard,
     /// Whether the guards are the user's own, to be evaluated as written.
     pub written: bool,
+    /// Whether there are inputs for which neither guard is true, so that the output keeps its
+    /// value.
     pub holds_state: bool,
 }
 
 impl Function {
+    /// A function whose guards are evaluated just as they are given.
     pub fn written(arity: usize, down: Guard, up: Guard) -> Self {
         let complementary = down == !up.clone()
             || arity <= limits::TABLE_INPUTS.most
@@ -97,8 +105,9 @@ impl Function {
         }
     }
 
-    /// The same function with derived guards. One too wide for a table passes only if its guards
-    /// are exact as they stand, as they are when no variable is used both ways.
+    /// The same function with guards that are derived from its table, and so are X only where they
+    /// must be. A function that is too wide for a table keeps its guards if they have that property
+    /// already, as they do when no variable is used both ways. Otherwise it is an error.
     pub fn derived(self) -> Result<Self> {
         if self.arity <= limits::TABLE_INPUTS.most {
             return Ok(Self::from_table(&self.table()));
@@ -135,14 +144,16 @@ impl Function {
 
     /// What the gate does for the binary inputs in the bits of `row`.
     pub fn drive(&self, row: usize) -> Drive {
+        if self.undefined.holds(row) {
+            return Drive::Undefined;
+        }
         match self.guards.iter().position(|guard| guard.holds(row)) {
-            _ if self.undefined.holds(row) => Drive::Undefined,
             Some(value) => Drive::To(value == 1),
             None => Drive::Hold,
         }
     }
 
-    /// Only for functions within the limit on table inputs.
+    /// What the gate does in each row. The function must be within the limit on table inputs.
     pub fn table(&self) -> Vec<Drive> {
         (0..1 << self.arity).map(|row| self.drive(row)).collect()
     }
@@ -166,7 +177,8 @@ impl Function {
             .help("add to one guard what makes the other false, such as `& !R`"))
     }
 
-    /// Both guards. A true guard counts as X while the opposite one is X, as they may be fighting.
+    /// The values of both guards. A true guard counts as X while the opposite one is X, as they may
+    /// be fighting.
     pub fn eval(&self, value: &impl Fn(usize) -> Trit) -> PerEdge<Trit> {
         match self.guards.each_ref().map(|guard| guard.eval(value)) {
             [Trit::One, Trit::X] | [Trit::X, Trit::One] => [Trit::X; 2],
@@ -200,14 +212,11 @@ impl Function {
         let mut used: Vec<usize> = uses.map(|(variable, _)| variable).collect();
         used.sort_unstable();
         used.dedup();
-        (
-            self.substitute(used.len(), &|old| {
-                Guard::var(used.partition_point(|&v| v < old))
-            }),
-            used,
-        )
+        let renumbered = |old| Guard::var(used.partition_point(|&variable| variable < old));
+        (self.substitute(used.len(), &renumbered), used)
     }
 
+    /// The value that the gate always drives, if there is one.
     pub fn constant(&self) -> Option<bool> {
         self.guards
             .iter()
@@ -220,7 +229,7 @@ impl Function {
     }
 }
 
-/// `A = 1, B = 0`, for the bits of `row`.
+/// The inputs in the bits of `row` as text, such as `A = 1, B = 0`.
 pub fn assignment(inputs: &[impl std::fmt::Display], row: usize) -> String {
     inputs
         .iter()

@@ -3,7 +3,8 @@
 use super::Trit;
 use std::ops::Not;
 
-/// Negation is kept on the variables, which De Morgan's laws allow in Kleene logic too.
+/// A condition on the inputs of a gate. Only variables are negated, which De Morgan's laws allow in
+/// Kleene logic too.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Guard {
     Const(bool),
@@ -14,20 +15,51 @@ pub enum Guard {
     Xor(Box<[Guard; 2]>),
 }
 
+/// The condition that a variable has a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Literal {
+    pub variable: usize,
+    pub value: bool,
+}
+
+impl Literal {
+    /// The same variable with the other value.
+    pub fn inverted(self) -> Self {
+        Self {
+            value: !self.value,
+            ..self
+        }
+    }
+
+    /// Whether it is true for the binary inputs in the bits of `row`.
+    pub fn holds(self, row: usize) -> bool {
+        (row >> self.variable & 1 == 1) == self.value
+    }
+}
+
+/// How the parts of a guard are joined.
+#[derive(Clone, Copy, PartialEq)]
+enum Junction {
+    And,
+    Or,
+}
+
 impl Guard {
     pub fn var(variable: usize) -> Self {
         Self::Is(variable, true)
     }
 
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::join(true, parts)
+        Self::join(Junction::And, parts)
     }
 
     pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::join(false, parts)
+        Self::join(Junction::Or, parts)
     }
 
-    fn join(and: bool, parts: impl IntoIterator<Item = Self>) -> Self {
+    /// Joins `parts`, with constants folded and with nested junctions of the same kind flattened.
+    fn join(junction: Junction, parts: impl IntoIterator<Item = Self>) -> Self {
+        let and = junction == Junction::And;
         let mut kept = Vec::new();
         for part in parts {
             match part {
@@ -62,6 +94,7 @@ impl Guard {
         if value { self } else { !self }
     }
 
+    /// The guard's value, where `value` gives that of each variable.
     pub fn eval(&self, value: &impl Fn(usize) -> Trit) -> Trit {
         let fold = |parts: &[Self], absorbing: Trit| {
             let mut result = !absorbing;

@@ -1,4 +1,8 @@
 //! Production rules: the one form between all readers and the engine.
+//!
+//! A [`RuleSet`] has a [`Gate`] for each driven net. The gate's [`Function`] is a pair of
+//! [`Guard`]s, which are evaluated on [`Trit`]s. Where a gate is given as a truth table, `primes`
+//! derives its guards.
 
 mod function;
 mod guard;
@@ -6,7 +10,7 @@ mod primes;
 mod trit;
 
 pub use function::{Drive, Function, assignment};
-pub use guard::Guard;
+pub use guard::{Guard, Literal};
 pub use trit::Trit;
 
 use crate::base::{Femtos, TiVec, index_type, ti_vec};
@@ -20,6 +24,23 @@ index_type! {
 /// One value for each net.
 pub type PerNet<T> = TiVec<Net, T>;
 
+/// A net at one of its two levels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NetLevel {
+    pub net: Net,
+    pub level: bool,
+}
+
+impl NetLevel {
+    pub fn high(net: Net) -> Self {
+        Self { net, level: true }
+    }
+
+    pub fn low(net: Net) -> Self {
+        Self { net, level: false }
+    }
+}
+
 /// One value for each edge, indexed by the value that the edge leads to: fall, then rise.
 pub type PerEdge<T> = [T; 2];
 
@@ -29,12 +50,13 @@ pub struct Gate {
     pub function: Arc<Function>,
     /// The net on each of the function's variables.
     pub inputs: Vec<Net>,
-    /// Both above zero.
+    /// The delay of each edge. Both are above zero.
     pub delay: PerEdge<Femtos>,
     /// For a grant of a mutex, the grants that exclude it. Losing to one of them is no hazard.
     pub rivals: Vec<Rival>,
 }
 
+/// Another grant of the same mutex.
 #[derive(Clone, Copy, Debug)]
 pub struct Rival {
     pub net: Net,

@@ -1,32 +1,51 @@
 //! The sum of all prime implicants of a truth table.
 
-use super::Guard;
+use super::{Guard, Literal};
 use std::collections::BTreeSet;
 
-/// The variables that a product names, and their values, one bit each.
-type Cube = (u32, u32);
+/// A product of literals, as two masks with one bit for each variable.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Cube {
+    /// The variables that the product names.
+    named: u32,
+    /// The values that it asks of them.
+    values: u32,
+}
 
-/// In Kleene logic this guard is X only if the X inputs can change the table's value.
+impl Cube {
+    /// The product of no literals, which is always true.
+    const TRUE: Self = Self {
+        named: 0,
+        values: 0,
+    };
+
+    fn literals(self) -> Vec<Literal> {
+        let named = (0..32).filter(|variable| self.named >> variable & 1 == 1);
+        let literal = |variable| Literal {
+            variable,
+            value: self.values >> variable & 1 == 1,
+        };
+        named.map(literal).collect()
+    }
+}
+
+/// The guard that is true in the true rows of `table`. Because it has every prime implicant, it is
+/// X only if the inputs that are X can change the table's value.
 pub fn sum_of_primes(table: &[bool]) -> Guard {
-    let literals = |(named, values): Cube| -> Vec<(usize, bool)> {
-        (0..32)
-            .filter(|v| named >> v & 1 == 1)
-            .map(|v| (v, values >> v & 1 == 1))
-            .collect()
-    };
-    let mut products: Vec<_> = primes(table).into_iter().map(literals).collect();
+    let mut products: Vec<_> = primes(table).into_iter().map(Cube::literals).collect();
     products.sort();
-    let product = |literals: Vec<(usize, bool)>| {
-        Guard::all(literals.into_iter().map(|(v, value)| Guard::Is(v, value)))
-    };
+    let guard = |literal: Literal| Guard::Is(literal.variable, literal.value);
+    let product = |literals: Vec<Literal>| Guard::all(literals.into_iter().map(guard));
     Guard::any(products.into_iter().map(product))
 }
 
-/// A prime either lacks the top variable, and is a prime of both halves' intersection, or is that
-/// variable's literal times a prime of one half that is not such a one.
+/// The prime implicants of `table`, found by splitting it on its top variable.
+///
+/// The primes without that variable are those of the rows that are true in both halves. Each other
+/// prime of a half becomes a prime of the whole once the variable's literal is added.
 fn primes(table: &[bool]) -> BTreeSet<Cube> {
     if table.iter().all(|&row| row == table[0]) {
-        return table[0].then_some((0, 0)).into_iter().collect();
+        return table[0].then_some(Cube::TRUE).into_iter().collect();
     }
     let (low, high) = table.split_at(table.len() / 2);
     let top = low.len() as u32;
@@ -35,11 +54,11 @@ fn primes(table: &[bool]) -> BTreeSet<Cube> {
     let mut all = shared.clone();
     for (half, value) in [(low, 0), (high, top)] {
         if half != both {
-            all.extend(
-                primes(half)
-                    .difference(&shared)
-                    .map(|&(named, values)| (named | top, values | value)),
-            );
+            let with_top = |cube: &Cube| Cube {
+                named: cube.named | top,
+                values: cube.values | value,
+            };
+            all.extend(primes(half).difference(&shared).map(with_top));
         }
     }
     all

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
+/// The value of a net: 0, 1 or X.
+///
 /// One bit says "may be 0" and the other "may be 1", so OR-ing X into a packed word of trits works.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u8)]
@@ -22,6 +24,7 @@ impl Trit {
         }
     }
 
+    /// The level, or `None` for X.
     pub fn known(self) -> Option<bool> {
         (self != Self::X).then_some(self == Self::One)
     }

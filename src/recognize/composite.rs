@@ -4,8 +4,8 @@
 //! the output: the gates on its loops are composed into one function, which is then classified.
 
 use super::class::{Class, Family, classify};
-use super::graph::Node;
-use crate::base::{Map, Set, ti_vec};
+use super::node::Node;
+use crate::base::{Map, Set, index_type, ti_vec};
 use crate::netlist::{Design, Driver};
 use crate::rules::{Drive, Function, Net, PerNet, Trit};
 use indexmap::{IndexMap, IndexSet};
@@ -27,11 +27,12 @@ pub struct Composite {
     pub parts: Vec<Net>,
 }
 
-/// One reading of the gates around a net.
+/// Gates that together would make a composite with this output.
 struct Candidate {
     output: Net,
-    /// With the output.
+    /// All its gates, the output among them.
     gates: IndexSet<Net>,
+    /// The one gate that they amount to.
     node: Node,
 }
 
@@ -53,12 +54,24 @@ fn fit(class: &Class) -> Option<Fit> {
     }
 }
 
+index_type! {
+    /// A set of combinational gates that all lie on loops with one another.
+    struct ComponentIndex;
+}
+
+/// Searches the loops of a design for composites.
 struct Finder<'a> {
     nodes: &'a PerNet<Option<Node>>,
     readers: PerNet<Vec<Net>>,
-    /// For each combinational gate that is on a loop of such gates, the number of its component.
-    component: Map<Net, usize>,
-    classes: Map<Vec<Drive>, (Arc<Function>, Arc<Class>)>,
+    /// The component of each combinational gate that is on a loop of such gates.
+    component: Map<Net, ComponentIndex>,
+    /// The tables that have been classified so far.
+    classes: Map<Vec<Drive>, Classified>,
+}
+
+struct Classified {
+    function: Arc<Function>,
+    class: Arc<Class>,
 }
 
 /// Replaces the node of each composite's output by the gate that it amounts to.
@@ -73,45 +86,34 @@ pub fn merge(nodes: &mut PerNet<Option<Node>>, design: &Design) -> Vec<Composite
         .collect();
     let mut candidates: Vec<Candidate> = outputs
         .into_iter()
-        .filter_map(|net| finder.best_reading(net))
+        .filter_map(|net| finder.best_candidate(net))
         .collect();
     // Of the nets on one loop, the output is the one that most gates outside the loop read.
     let ports: Set<Net> = design.ports.iter().map(|port| port.net).collect();
-    candidates.sort_by_cached_key(
-        |Candidate {
-             output,
-             gates,
-             node,
-         }| {
-            let outside = finder.readers[*output]
-                .iter()
-                .filter(|reader| !gates.contains(*reader))
-                .count();
-            (
-                fit(&node.class),
-                std::cmp::Reverse(outside + usize::from(ports.contains(output))),
-            )
-        },
-    );
-    let (mut composites, mut taken) = (Vec::new(), Set::default());
-    for Candidate {
-        output,
-        gates,
-        node,
-    } in candidates
-    {
-        if gates.iter().all(|gate| !taken.contains(gate)) {
-            taken.extend(gates.iter().copied());
-            nodes[output] = Some(node);
+    candidates.sort_by_cached_key(|candidate| {
+        let readers = finder.readers[candidate.output].iter();
+        let outside = readers.filter(|reader| !candidate.gates.contains(*reader));
+        let uses = outside.count() + usize::from(ports.contains(&candidate.output));
+        (fit(&candidate.node.class), std::cmp::Reverse(uses))
+    });
+    let mut composites = Vec::new();
+    let mut taken = Set::default();
+    for candidate in candidates {
+        let output = candidate.output;
+        if candidate.gates.iter().all(|gate| !taken.contains(gate)) {
+            taken.extend(candidate.gates.iter().copied());
+            nodes[output] = Some(candidate.node);
+            let parts = candidate.gates.into_iter().filter(|&gate| gate != output);
             composites.push(Composite {
                 output,
-                parts: gates.into_iter().filter(|&gate| gate != output).collect(),
+                parts: parts.collect(),
             });
         }
     }
     composites
 }
 
+/// The node of `net`, if it is combinational and small enough to be a part of a composite.
 fn logic(nodes: &PerNet<Option<Node>>, net: Net) -> Option<&Node> {
     nodes[net]
         .as_ref()
@@ -120,10 +122,8 @@ fn logic(nodes: &PerNet<Option<Node>>, net: Net) -> Option<&Node> {
 
 impl<'a> Finder<'a> {
     fn new(nodes: &'a PerNet<Option<Node>>) -> Self {
-        let (mut readers, mut reads) = (
-            ti_vec![Vec::new(); nodes.len()],
-            DiGraphMap::<Net, ()>::new(),
-        );
+        let mut readers = ti_vec![Vec::new(); nodes.len()];
+        let mut reads = DiGraphMap::<Net, ()>::new();
         for (net, node) in nodes.iter_enumerated() {
             for &input in node.iter().flat_map(|node| &node.inputs) {
                 readers[input].push(net);
@@ -135,7 +135,7 @@ impl<'a> Finder<'a> {
         let is_loop = |nets: &Vec<Net>| nets.len() > 1 || reads.contains_edge(nets[0], nets[0]);
         let loops = kosaraju_scc(&reads).into_iter().filter(is_loop).enumerate();
         let component = loops
-            .flat_map(|(number, nets)| nets.into_iter().map(move |net| (net, number)))
+            .flat_map(|(number, nets)| nets.into_iter().map(move |net| (net, number.into())))
             .collect();
         Self {
             nodes,
@@ -149,8 +149,9 @@ impl<'a> Finder<'a> {
         logic(self.nodes, net).map_or(&[], |node| &node.inputs)
     }
 
-    /// Tries the loops through `output` from the shortest up, as a longer one may be a handshake.
-    fn best_reading(&mut self, output: Net) -> Option<Candidate> {
+    /// The best composite that has this output. Loops are tried from the shortest up, because a
+    /// longer one may be a handshake.
+    fn best_candidate(&mut self, output: Net) -> Option<Candidate> {
         let lengths = self.loop_lengths(output);
         let mut best: Option<Candidate> = None;
         for longest in (1..=LOOP).filter(|length| lengths.values().any(|other| other == length)) {
@@ -192,13 +193,14 @@ impl<'a> Finder<'a> {
     /// For each net on a short loop through `output`, the number of gates on the shortest such loop.
     fn loop_lengths(&self, output: Net) -> IndexMap<Net, usize> {
         let distances = |next: &dyn Fn(Net) -> Vec<Net>| {
-            let (mut found, mut place) = (IndexMap::from([(output, 0)]), 0);
+            let mut found = IndexMap::from([(output, 0)]);
+            let mut place = 0;
             while let Some((&net, &distance)) =
                 found.get_index(place).filter(|entry| *entry.1 < LOOP - 1)
             {
-                next(net)
-                    .into_iter()
-                    .for_each(|other| _ = found.entry(other).or_insert(distance + 1));
+                for other in next(net) {
+                    found.entry(other).or_insert(distance + 1);
+                }
                 place += 1;
             }
             found
@@ -221,7 +223,10 @@ impl<'a> Finder<'a> {
             .iter()
             .filter_map(|input| Some(after.get(input)? + 1))
             .min();
-        lengths.insert(output, own.unwrap_or(usize::MAX));
+        match own {
+            Some(length) => lengths.insert(output, length),
+            None => lengths.shift_remove(&output),
+        };
         lengths
     }
 
@@ -296,11 +301,15 @@ impl<'a> Finder<'a> {
         let table =
             (0..1 << inputs.len()).map(|row| Drive::of_next(next(row, false)?, next(row, true)?));
         let table: Vec<Drive> = table.collect::<Option<_>>()?;
-        let (function, class) = self.classes.entry(table).or_insert_with_key(|table| {
-            let function = Function::from_table(table);
-            let class = Arc::new(classify(&function));
-            (Arc::new(function), class)
-        });
+        let Classified { function, class } =
+            self.classes.entry(table).or_insert_with_key(|table| {
+                let function = Function::from_table(table);
+                let class = Arc::new(classify(&function));
+                Classified {
+                    function: Arc::new(function),
+                    class,
+                }
+            });
         Some(Node {
             function: function.clone(),
             class: class.clone(),

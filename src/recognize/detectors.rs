@@ -1,15 +1,16 @@
 //! Finds completion detectors: the trees that tell when some digits are all valid, or all empty.
 
 use super::class::Family;
-use super::digits::Digits;
-use super::graph::Literal;
+use super::digits::{DigitIndex, Digits};
 use super::sums::Sums;
 use super::validity::digits_detected;
 use crate::base::{Map, Set};
-use crate::rules::Net;
+use crate::rules::{Net, NetLevel};
 use indexmap::IndexSet;
 use std::collections::BTreeSet;
 
+/// A completion detector: its output, its number of gates, and the rails of the digits that it
+/// reads.
 pub struct Detector {
     pub output: Net,
     pub gates: usize,
@@ -21,7 +22,7 @@ pub struct Completion<'a> {
     sums: &'a Sums<'a>,
     digits: &'a Digits,
     /// Each such gate, with the digits whose rails it reads itself.
-    gates: Map<Net, Vec<usize>>,
+    gates: Map<Net, Vec<DigitIndex>>,
     /// The gates between those and the rails, such as the inner ORs of a wide digit.
     inner: Set<Net>,
 }
@@ -36,7 +37,7 @@ impl<'a> Completion<'a> {
         };
         let mut work: Vec<Net> = sums.graph.nodes().map(|(net, _)| net).collect();
         while let Some(net) = work.pop() {
-            if !completion.has(net)
+            if !completion.is_signal(net)
                 && let Some(read) = completion.digits_read(net)
             {
                 completion.gates.insert(net, read);
@@ -50,32 +51,32 @@ impl<'a> Completion<'a> {
         completion
     }
 
-    pub fn has(&self, net: Net) -> bool {
+    /// Whether a net is a completion signal: its value depends only on which digits are valid.
+    pub fn is_signal(&self, net: Net) -> bool {
         self.gates.contains_key(&net)
     }
 
     /// The gates that may turn out to detect completion once `net` is known to.
     fn near(&self, net: Net) -> IndexSet<Net> {
         const DEPTH: usize = 4;
-        let (mut near, mut from) = (IndexSet::from([net]), 0);
+        let mut near = IndexSet::from([net]);
+        let mut visited = 0;
         for _ in 0..DEPTH {
-            let last: Vec<Net> = near
-                .iter()
-                .skip(std::mem::replace(&mut from, near.len()))
-                .copied()
-                .collect();
+            let last: Vec<Net> = near[visited..].iter().copied().collect();
+            visited = near.len();
             let readers = last
                 .into_iter()
                 .flat_map(|net| self.sums.graph.readers(net));
             near.extend(
-                readers.filter(|&&reader| !self.digits.is_rail(reader) && !self.has(reader)),
+                readers.filter(|&&reader| !self.digits.is_rail(reader) && !self.is_signal(reader)),
             );
         }
         near
     }
 
-    /// `None` unless the gate joins completion signals, ORs over whole digits, or both.
-    fn digits_read(&self, net: Net) -> Option<Vec<usize>> {
+    /// The digits whose rails a gate reads itself, if its output is a completion signal. That is so
+    /// if it joins other completion signals, ORs over whole digits, or both.
+    fn digits_read(&self, net: Net) -> Option<Vec<DigitIndex>> {
         let sums = self.sums;
         let node = sums
             .graph
@@ -87,42 +88,43 @@ impl<'a> Completion<'a> {
             .peekable();
         if inputs.peek().is_some()
             && node.class.family != Family::Other
-            && inputs.all(|input| self.has(input))
+            && inputs.all(|input| self.is_signal(input))
         {
             return Some(Vec::new());
         }
         let by_edge = |level: bool| {
             let clauses = sums
-                .clauses(Literal { net, level })
+                .clauses(NetLevel { net, level })
                 .filter(|clauses| !clauses.is_empty())?;
             let in_guard =
                 |input: Net| clauses.iter().flatten().any(|literal| literal.net == input);
-            node.data()
-                .all(|input| sums.is_reset(input) || self.has(input) || in_guard(input))
-                .then_some(())?;
+            let is_explained =
+                |input| sums.is_reset(input) || self.is_signal(input) || in_guard(input);
+            if !node.data().all(is_explained) {
+                return None;
+            }
             let mut read = Vec::new();
             for mut clause in clauses {
-                clause.retain(|literal| !self.has(literal.net));
+                clause.retain(|literal| !self.is_signal(literal.net));
                 if !clause.is_empty() {
                     let terms = sums
                         .terms(&clause, |net| self.digits.is_rail(net))
                         .filter(|_| clause.len() > 1)?;
-                    read.push(
-                        self.digits
-                            .with_origins(terms.iter().map(|term| term.net))?,
-                    );
+                    let origins = terms.iter().map(|term| term.net);
+                    read.push(self.digits.with_origins(origins)?);
                 }
             }
             Some(read)
         };
         by_edge(true)
             .or_else(|| by_edge(false))
-            .or_else(|| digits_detected(sums, self.digits, &|net| self.has(net), net))
+            .or_else(|| digits_detected(sums, self.digits, &|net| self.is_signal(net), net))
     }
 
-    /// Whether a gate is a part of some detector.
+    /// Whether a gate is a part of some detector: a completion signal, or a gate between one and
+    /// the rails.
     pub fn contains(&self, net: Net) -> bool {
-        self.has(net) || self.inner.contains(&net)
+        self.is_signal(net) || self.inner.contains(&net)
     }
 
     /// Whether a completion signal controls a gate outside the detectors, or is past their last join.
@@ -146,14 +148,11 @@ impl<'a> Completion<'a> {
 
     /// `outputs`, and the gates between them and the rails.
     fn tree(&self, outputs: impl IntoIterator<Item = Net>) -> IndexSet<Net> {
-        let (mut gates, mut next) = (IndexSet::from_iter(outputs), 0);
+        let mut gates = IndexSet::from_iter(outputs);
+        let mut next = 0;
         while let Some(&gate) = gates.get_index(next) {
-            let inputs = self
-                .sums
-                .graph
-                .node(gate)
-                .into_iter()
-                .flat_map(|node| node.data());
+            let node = self.sums.graph.node(gate);
+            let inputs = node.into_iter().flat_map(|node| node.data());
             let is_inside = |&input: &Net| {
                 !self.sums.is_reset(input) && !self.digits.is_rail(self.sums.origin(input))
             };
@@ -169,11 +168,11 @@ impl<'a> Completion<'a> {
         let is_output = |&net: &Net| {
             let is_used =
                 || graph.readers(net).is_empty() || is_port(net) || self.is_used_outside(net);
-            self.has(net) && is_used()
+            self.is_signal(net) && is_used()
         };
         let detector = |output: Net| {
             let gates = self.tree([output]);
-            let digits: BTreeSet<usize> = gates
+            let digits: BTreeSet<DigitIndex> = gates
                 .iter()
                 .filter_map(|gate| self.gates.get(gate))
                 .flatten()

@@ -1,30 +1,36 @@
 //! Finds the rails that form one digit: from the channels, from names, and from the latches.
 
-use super::graph::Literal;
+use super::known::Known;
+use super::rails::rail;
 use super::sums::Sums;
-use super::{Known, rail};
-use crate::base::{Map, Set};
+use crate::base::{Map, Set, TiVec, index_type};
 use crate::netlist::{Design, Driver};
-use crate::rules::Net;
+use crate::rules::{Net, NetLevel};
 use indexmap::IndexMap;
 
+index_type! {
+    /// One of the [`Digits`] that were recognized.
+    pub struct DigitIndex;
+}
+
+/// The digits of a design. A rail's *origin* is the net behind its buffers and inverters.
 #[derive(Default)]
 pub struct Digits {
     /// The rails of each digit, under the names by which they were found.
-    pub rails: Vec<Vec<Net>>,
-    /// Each digit by the sorted nets behind the buffers of its rails.
-    by_origins: Map<Vec<Net>, usize>,
-    /// For each digit, the nets behind the buffers of its rails, at the level that raises the rail.
-    active: Vec<Vec<Literal>>,
-    /// The first digit that each of those nets is in.
-    of_rail: Map<Net, usize>,
+    pub rails: TiVec<DigitIndex, Vec<Net>>,
+    /// Each digit, by the sorted origins of its rails.
+    by_origins: Map<Vec<Net>, DigitIndex>,
+    /// For each digit, the origins of its rails, each at the level that raises the rail.
+    active: TiVec<DigitIndex, Vec<NetLevel>>,
+    /// The first digit that each origin is in.
+    of_rail: Map<Net, DigitIndex>,
 }
 
 /// An OR over latches that share an enable, or over input ports. It may tell that a digit is valid.
 struct Candidate {
     /// The gate that has the OR.
     gate: Net,
-    clause: Vec<Literal>,
+    clause: Vec<NetLevel>,
     /// The latches, or the ports.
     sources: Vec<Net>,
     /// The inputs that all the latches need.
@@ -34,20 +40,9 @@ struct Candidate {
 impl Digits {
     pub fn find(design: &Design, sums: &Sums, known: &Known) -> Self {
         let mut digits = Self::default();
-        for rails in known
-            .digits
-            .iter()
-            .filter(|rails| rails.len() > 1)
-            .cloned()
-            .chain(named(design))
-        {
-            digits.add(
-                sums,
-                rails
-                    .into_iter()
-                    .map(|net| Literal { net, level: true })
-                    .collect(),
-            );
+        let given = known.digits.iter().filter(|rails| rails.len() > 1);
+        for rails in given.cloned().chain(named(design)) {
+            digits.add(sums, rails.into_iter().map(NetLevel::high).collect());
         }
         digits.add_latched(design, sums, known);
         digits.add_results(sums);
@@ -59,39 +54,35 @@ impl Digits {
         self.of_rail.contains_key(&origin)
     }
 
-    pub fn of_rail(&self, origin: Net) -> Option<usize> {
+    /// The first digit that has a rail with this origin.
+    pub fn of_rail(&self, origin: Net) -> Option<DigitIndex> {
         self.of_rail.get(&origin).copied()
     }
 
-    pub fn active(&self, digit: usize) -> &[Literal] {
+    /// The origins of a digit's rails, each at the level that raises the rail.
+    pub fn active(&self, digit: DigitIndex) -> &[NetLevel] {
         &self.active[digit]
     }
 
-    /// The digit that has exactly these nets behind its rails.
-    pub fn with_origins(&self, origins: impl IntoIterator<Item = Net>) -> Option<usize> {
+    /// The digit whose rails have exactly these origins.
+    pub fn with_origins(&self, origins: impl IntoIterator<Item = Net>) -> Option<DigitIndex> {
         self.by_origins.get(&sorted(origins)).copied()
     }
 
-    fn add(&mut self, sums: &Sums, rails: Vec<Literal>) {
-        let (digit, active) = (
-            self.rails.len(),
-            rails
-                .iter()
-                .map(|&rail| sums.behind(rail))
-                .collect::<Vec<_>>(),
-        );
-        if *self
-            .by_origins
-            .entry(sorted(active.iter().map(|rail| rail.net)))
-            .or_insert(digit)
-            == digit
-        {
-            active
-                .iter()
-                .for_each(|rail| _ = self.of_rail.entry(rail.net).or_insert(digit));
-            self.rails.push(rails.iter().map(|rail| rail.net).collect());
-            self.active.push(active);
+    /// Adds a digit, unless one with the same origins is known.
+    fn add(&mut self, sums: &Sums, rails: Vec<NetLevel>) {
+        let active: Vec<NetLevel> = rails.iter().map(|&rail| sums.behind(rail)).collect();
+        let origins = sorted(active.iter().map(|rail| rail.net));
+        if self.by_origins.contains_key(&origins) {
+            return;
         }
+        let digit = self.rails.next_key();
+        self.by_origins.insert(origins, digit);
+        for rail in &active {
+            self.of_rail.entry(rail.net).or_insert(digit);
+        }
+        self.rails.push(rails.iter().map(|rail| rail.net).collect());
+        self.active.push(active);
     }
 
     /// Adds the digits that only their completion detection shows.
@@ -101,7 +92,7 @@ impl Digits {
             .iter()
             .flat_map(|candidate| candidate.sources.iter().copied())
             .collect();
-        // Minterms share an input too, but that is a rail.
+        // The gates of minterm logic share an input too, but that is a rail and no enable.
         for candidate in &mut candidates {
             candidate
                 .enables
@@ -120,8 +111,8 @@ impl Digits {
                 !candidate.enables.is_empty()
             }
         });
-        // Logic has ORs over latches as well. Its results go into the next latches as data, and it
-        // covers only some rails of a digit, so the ORs of which neither is true claim their rails first.
+        // Logic has ORs over latches as well. Such an OR feeds the next latches as data, and covers
+        // only some rails of a digit. So the ORs that are no data, and the widest, claim rails first.
         let is_data = |candidate: &Candidate| {
             !enables.contains(&candidate.gate)
                 && sums
@@ -164,14 +155,14 @@ impl Digits {
 
     /// Adds the results of logic that go into the latches of a digit. A detector may read them early.
     fn add_results(&mut self, sums: &Sums) {
-        let results: Vec<Vec<Literal>> = self
+        let results: Vec<Vec<NetLevel>> = self
             .active
             .iter()
             .filter_map(|rails| latch_inputs(sums, rails))
             .collect();
         for rails in results {
             let is_new =
-                |rail: &Literal| sums.graph.node(rail.net).is_some() && !self.is_rail(rail.net);
+                |rail: &NetLevel| sums.graph.node(rail.net).is_some() && !self.is_rail(rail.net);
             let share_a_sum = |gate: &Net| {
                 sums.is_sum(*gate)
                     && rails
@@ -184,9 +175,10 @@ impl Digits {
         }
     }
 
+    /// Every OR that may tell that a digit which is not yet known is valid.
     fn candidates(&self, design: &Design, sums: &Sums, known: &Known) -> Vec<Candidate> {
         let graph = sums.graph;
-        let is_data_port = |term: &Literal| {
+        let is_data_port = |term: &NetLevel| {
             let is_latched = || {
                 sums.consumers(term.net)
                     .into_iter()
@@ -197,7 +189,7 @@ impl Digits {
                 && !known.acks.contains(&term.net)
                 && is_latched()
         };
-        let needs = |term: &Literal| -> Vec<Net> {
+        let needs = |term: &NetLevel| -> Vec<Net> {
             let latch = graph
                 .node(term.net)
                 .filter(|node| node.function.holds_state);
@@ -207,16 +199,15 @@ impl Digits {
                 .map(|input| sums.origin(input.net))
                 .collect()
         };
-        let candidate = |gate: Net, clause: Vec<Literal>| {
+        let candidate = |gate: Net, clause: Vec<NetLevel>| {
             let terms = sums.terms(&clause, |net| self.is_rail(net))?;
             if terms.len() < 2 || terms.iter().any(|term| self.is_rail(term.net)) {
                 return None;
             }
             let mut enables = needs(&terms[0]);
-            terms[1..]
-                .iter()
-                .map(needs)
-                .for_each(|others| enables.retain(|enable| others.contains(enable)));
+            for others in terms[1..].iter().map(needs) {
+                enables.retain(|enable| others.contains(enable));
+            }
             let sources = terms.iter().map(|term| term.net).collect();
             (!enables.is_empty() || terms.iter().all(is_data_port)).then_some(Candidate {
                 gate,
@@ -227,7 +218,7 @@ impl Digits {
         };
         let goals = graph
             .nodes()
-            .flat_map(|(net, _)| [true, false].map(|level| Literal { net, level }));
+            .flat_map(|(net, _)| [true, false].map(|level| NetLevel { net, level }));
         let clauses = goals.flat_map(|goal| {
             sums.clauses(goal)
                 .into_iter()
@@ -242,29 +233,26 @@ impl Digits {
 }
 
 /// The data inputs of the latches that drive `rails`, if each has one beside the enables that they share.
-pub fn latch_inputs(sums: &Sums, rails: &[Literal]) -> Option<Vec<Literal>> {
-    let needs = |rail: &Literal| -> Option<Vec<Literal>> {
+pub fn latch_inputs(sums: &Sums, rails: &[NetLevel]) -> Option<Vec<NetLevel>> {
+    let needs = |rail: &NetLevel| -> Option<Vec<NetLevel>> {
         let needed = sums
             .graph
             .node(rail.net)?
             .needs(rail.level)
             .filter(|input| !sums.is_reset(input.net));
         // An interlocked latch also needs the other rails to be low.
-        Some(
-            needed
-                .map(|input| sums.behind(input))
-                .filter(|input| rails.iter().all(|rail| rail.net != input.net))
-                .collect(),
-        )
+        let is_no_rail = |input: &NetLevel| rails.iter().all(|rail| rail.net != input.net);
+        let origins = needed.map(|input| sums.behind(input));
+        Some(origins.filter(is_no_rail).collect())
     };
-    let needs: Vec<Vec<Literal>> = rails.iter().map(needs).collect::<Option<_>>()?;
-    let own = |inputs: &Vec<Literal>| {
-        let own: Vec<Literal> = inputs
+    let needs: Vec<Vec<NetLevel>> = rails.iter().map(needs).collect::<Option<_>>()?;
+    let own = |inputs: &Vec<NetLevel>| {
+        let own: Vec<NetLevel> = inputs
             .iter()
             .copied()
             .filter(|input| !needs.iter().all(|other| other.contains(input)))
             .collect();
-        <[Literal; 1]>::try_from(own).ok().map(|[only]| only)
+        <[NetLevel; 1]>::try_from(own).ok().map(|[only]| only)
     };
     needs.iter().map(own).collect()
 }
@@ -282,12 +270,8 @@ fn named(design: &Design) -> Vec<Vec<Net>> {
         .filter(|&net| !design.net(net).hidden)
         .map(|net| (design.name(net), net));
     let mut groups: IndexMap<(&str, &str), [Option<Net>; 4]> = IndexMap::new();
-    for (name, net) in design
-        .ports
-        .iter()
-        .map(|port| (port.name.as_str(), port.net))
-        .chain(shown)
-    {
+    let ports = design.ports.iter().map(|port| (&*port.name, port.net));
+    for (name, net) in ports.chain(shown) {
         if let Some(rail) = rail(name) {
             groups.entry((rail.before, rail.after)).or_default()[rail.value] = Some(net);
         }

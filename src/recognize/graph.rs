@@ -5,52 +5,14 @@
 
 use super::class::{Class, Family, classify};
 use super::composite::{self, Composite};
+use super::node::Node;
 use crate::base::{Map, ti_vec};
 use crate::netlist::{Design, Driver};
 use crate::rules::{Function, Gate, Guard, Net, PerNet};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
-/// A net at one of its two levels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Literal {
-    pub net: Net,
-    pub level: bool,
-}
-
-#[derive(Clone)]
-pub struct Node {
-    pub function: Arc<Function>,
-    pub class: Arc<Class>,
-    pub inputs: Vec<Net>,
-}
-
-impl Node {
-    /// Its inputs, less those that set or reset it.
-    pub fn data(&self) -> impl Iterator<Item = Net> + Clone {
-        self.inputs
-            .iter()
-            .enumerate()
-            .filter(|(pin, _)| !self.class.controls.contains(pin))
-            .map(|(_, &net)| net)
-    }
-
-    /// The inputs that set or reset it.
-    pub fn controls(&self) -> impl Iterator<Item = Net> {
-        self.class.controls.iter().map(|&pin| self.inputs[pin])
-    }
-
-    /// The inputs without which it cannot go to `level`.
-    pub fn needs(&self, level: bool) -> impl Iterator<Item = Literal> {
-        self.class.needs[usize::from(level)]
-            .iter()
-            .map(|&(pin, level)| Literal {
-                net: self.inputs[pin],
-                level,
-            })
-    }
-}
-
+/// The node that drives each net, and the nodes that read it.
 pub struct Graph {
     nodes: PerNet<Option<Node>>,
     /// For each net, the nodes that read it. The inner gates of a composite are not among them.
@@ -65,15 +27,14 @@ impl Graph {
         let mut nodes = plain_nodes(design);
         let composites = composite::merge(&mut nodes, design);
         let mut inner = ti_vec![false; nodes.len()];
-        composites
-            .iter()
-            .flat_map(|composite| &composite.parts)
-            .for_each(|&part| inner[part] = true);
+        for &part in composites.iter().flat_map(|composite| &composite.parts) {
+            inner[part] = true;
+        }
         let mut readers = ti_vec![Vec::new(); nodes.len()];
         for (net, node) in design.all().zip(&nodes).filter(|(net, _)| !inner[*net]) {
-            node.iter()
-                .flat_map(|node| &node.inputs)
-                .for_each(|&input| readers[input].push(net));
+            for &input in node.iter().flat_map(|node| &node.inputs) {
+                readers[input].push(net);
+            }
         }
         Self {
             nodes,
@@ -102,6 +63,7 @@ impl Graph {
         &self.readers[net]
     }
 
+    /// Whether a net lies inside a composite, and is not its output.
     pub fn is_inner(&self, net: Net) -> bool {
         self.inner[net]
     }
@@ -117,12 +79,13 @@ pub fn plain_nodes(design: &Design) -> PerNet<Option<Node>> {
     let node = |net: Net| {
         let gate = design.drawn(net)?;
         let (function, inputs) = distinct_inputs(design, gate);
-        let class = match gate.rivals[..] {
-            [_, ..] if function.holds_state => Arc::new(Class::new(Family::Other, "mutex")),
-            _ => classes
-                .entry(function.clone())
+        let class = if !gate.rivals.is_empty() && function.holds_state {
+            Arc::new(Class::new(Family::Other, "mutex"))
+        } else {
+            let known = classes.entry(function.clone());
+            known
                 .or_insert_with(|| Arc::new(classify(&function)))
-                .clone(),
+                .clone()
         };
         Some(Node {
             function,

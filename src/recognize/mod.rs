@@ -1,4 +1,12 @@
 //! What each gate is, by its function, and what each net is for, by the structure around it.
+//!
+//! The first step is the `graph`: a `node` for each gate with its `class`, in which the gates of a
+//! `composite` C-element count as one. `sums` is a view of it that sees through buffers and trees
+//! of ORs. On that view, [`recognize`] finds the `digits` (with `rails` for their names), then
+//! their `detectors` (with `validity` for irregular ones), and then the `roles`.
+//!
+//! Two searches stand apart. `interface` looks at the ports, for inferring channels, and `mutex`
+//! finds cross-coupled gates.
 
 mod class;
 mod composite;
@@ -6,7 +14,9 @@ mod detectors;
 mod digits;
 mod graph;
 mod interface;
+mod known;
 mod mutex;
+mod node;
 mod rails;
 mod roles;
 mod sums;
@@ -14,7 +24,8 @@ mod validity;
 
 pub use detectors::Detector;
 pub use graph::Graph;
-pub use interface::{Interface, PortIndex, nearest};
+pub use interface::{Direction, Interface, PortIndex, nearest, ports_of};
+pub use known::Known;
 pub use mutex::{GateMutex, gate_mutexes};
 pub use rails::rail;
 pub use roles::Role;
@@ -26,14 +37,7 @@ use detectors::Completion;
 use digits::Digits;
 use sums::Sums;
 
-/// The nets that the setup, or inference, gives a meaning.
-#[derive(Clone, Default)]
-pub struct Known {
-    pub resets: Vec<Net>,
-    pub acks: Vec<Net>,
-    pub digits: Vec<Vec<Net>>,
-}
-
+/// What was recognized in a design.
 pub struct Structure {
     pub roles: PerNet<Role>,
     /// The rails of each dual-rail or 1-of-n digit.
@@ -41,6 +45,7 @@ pub struct Structure {
     pub detectors: Vec<Detector>,
 }
 
+/// Finds the digits, then their completion detectors, and from both the role of each net.
 pub fn recognize(design: &Design, graph: &Graph, known: &Known) -> Structure {
     let sums = &Sums::new(graph, &known.resets);
     let digits = Digits::find(design, sums, known);
@@ -56,7 +61,7 @@ pub fn recognize(design: &Design, graph: &Graph, known: &Known) -> Structure {
     };
     Structure {
         roles: roles::assign(&findings),
-        digits: digits.rails,
+        digits: digits.rails.into(),
         detectors,
     }
 }

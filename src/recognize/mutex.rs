@@ -3,9 +3,9 @@
 //! In silicon, metastability decides between two requests that come together. With fixed delays
 //! nothing does: both gates switch, and then oscillate. The setup key `mutexes` mends that.
 
-use super::graph::{Graph, Literal};
+use super::graph::Graph;
 use crate::netlist::Design;
-use crate::rules::{Function, Guard, Net, Rival};
+use crate::rules::{Function, Guard, Net, NetLevel, Rival};
 use std::sync::Arc;
 
 /// Two gates of which at most one is meant to have the level `granted`. A set-reset latch has the
@@ -26,7 +26,7 @@ pub fn gate_mutexes(design: &Design, graph: &Graph) -> Vec<GateMutex> {
             .as_ref()
             .is_some_and(|gate| gate.rivals.is_empty())
     };
-    let needs = |net: Net, level: bool| -> Vec<Literal> {
+    let needs = |net: Net, level: bool| -> Vec<NetLevel> {
         // Interlocked latches wait for each other too, but have data and an enable besides.
         let node = graph
             .node(net)
@@ -40,7 +40,7 @@ pub fn gate_mutexes(design: &Design, graph: &Graph) -> Vec<GateMutex> {
             let waits = |granted: bool, net: Net, other: Net| {
                 let needs = needs(net, granted);
                 needs.len() > 1
-                    && needs.contains(&Literal {
+                    && needs.contains(&NetLevel {
                         net: other,
                         level: !granted,
                     })
@@ -89,6 +89,15 @@ impl GateMutex {
         }
     }
 
+    /// The other gate, as the rival of the one at `side` of `grants`.
+    pub fn rival_of(&self, side: usize) -> Rival {
+        Rival {
+            net: self.grants[1 - side],
+            wins_ties: side == 1,
+            granted: self.granted,
+        }
+    }
+
     /// Makes the gates decide as a mutex does. They keep their delays, and their nets stay victims.
     pub fn arbitrate(&self, design: &mut Design) {
         for side in 0..2 {
@@ -103,15 +112,12 @@ impl GateMutex {
                 gate.inputs = vec![gate.inputs[own], other];
             }
             // A pin delay between the two would leave a time in which both can be granted.
-            gate.inputs
-                .iter_mut()
-                .filter(|input| design.undelayed(**input) == other)
-                .for_each(|input| *input = other);
-            gate.rivals.push(Rival {
-                net: other,
-                wins_ties: side == 1,
-                granted: self.granted,
-            });
+            for input in &mut gate.inputs {
+                if design.undelayed(*input) == other {
+                    *input = other;
+                }
+            }
+            gate.rivals.push(self.rival_of(side));
             design.rules[net] = Some(gate);
         }
     }

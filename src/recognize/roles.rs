@@ -3,11 +3,12 @@
 use super::class::Family;
 use super::detectors::Completion;
 use super::digits::Digits;
-use super::graph::{Literal, Node};
+use super::node::Node;
 use super::sums::Sums;
 use crate::base::{Set, index};
-use crate::rules::{Net, PerNet};
+use crate::rules::{Net, NetLevel, PerNet};
 
+/// What a net is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Data,
@@ -20,7 +21,13 @@ pub enum Role {
 
 impl Role {
     pub fn name(self) -> &'static str {
-        ["data", "completion", "acknowledge", "reset", "other"][self as usize]
+        match self {
+            Self::Data => "data",
+            Self::Completion => "completion",
+            Self::Acknowledge => "acknowledge",
+            Self::Reset => "reset",
+            Self::Other => "other",
+        }
     }
 }
 
@@ -34,45 +41,50 @@ pub struct Findings<'a> {
     pub acks: &'a [Net],
 }
 
+/// The roles so far. A net has `Role::Other` until something gives it a better one.
 struct Assigner<'a> {
     sums: &'a Sums<'a>,
     roles: PerNet<Role>,
 }
 
+/// The role of every net. Resets and detectors come first, and roles then spread from the
+/// acknowledges and the rails to the gates that read them.
 pub fn assign(found: &Findings) -> PerNet<Role> {
     let (sums, graph) = (found.sums, found.sums.graph);
-    let role = |net: Net| match net {
-        _ if sums.is_reset(net) => Role::Reset,
-        _ if !found.completion.contains(net) => Role::Other,
-        _ if !found.completion.has(net) => Role::Completion,
-        _ if found.ports.contains(&net) || found.completion.is_used_outside(net) => {
+    let completion = found.completion;
+    let role = |net: Net| {
+        let is_used = || found.ports.contains(&net) || completion.is_used_outside(net);
+        if sums.is_reset(net) {
+            Role::Reset
+        } else if !completion.contains(net) {
+            Role::Other
+        } else if completion.is_signal(net) && is_used() {
             Role::Acknowledge
+        } else {
+            Role::Completion
         }
-        _ => Role::Completion,
     };
     let nets = index::first::<Net>(graph.len());
     let mut assigner = Assigner {
         sums,
         roles: nets.clone().map(role).collect(),
     };
-    found
-        .acks
-        .iter()
-        .for_each(|&net| assigner.roles[net] = Role::Acknowledge);
+    for &ack in found.acks {
+        assigner.roles[ack] = Role::Acknowledge;
+    }
     let control =
         nets.filter(|&net| matches!(assigner.roles[net], Role::Completion | Role::Acknowledge));
     assigner.spread(control.collect(), Role::Acknowledge, |roles, node| {
         node.data()
             .all(|input| !matches!(roles[input], Role::Data | Role::Other))
     });
-    assigner.spread(found.digits.rails.concat(), Role::Data, |_, _| true);
+    assigner.spread(found.digits.rails.raw.concat(), Role::Data, |_, _| true);
     assigner.find_muller_stages();
     let mut roles = assigner.roles;
     for composite in &graph.composites {
-        composite
-            .parts
-            .iter()
-            .for_each(|&part| roles[part] = roles[composite.output]);
+        for &part in &composite.parts {
+            roles[part] = roles[composite.output];
+        }
     }
     roles
 }
@@ -108,7 +120,8 @@ impl Assigner<'_> {
         }
     }
 
-    /// A single rail has no detector: a C-element's inverted output enables the C-element that feeds it.
+    /// Gives roles in a Muller pipeline, which has single rails and so no detectors. There, the
+    /// inverted output of a C-element enables the C-element that feeds it.
     fn find_muller_stages(&mut self) {
         let (sums, graph) = (self.sums, self.sums.graph);
         let is_stage = |net: Net| {
@@ -116,7 +129,7 @@ impl Assigner<'_> {
                 .node(net)
                 .is_some_and(|node| node.class.family == Family::CElement)
         };
-        let behind = |net: Net| sums.behind(Literal { net, level: true });
+        let behind = |net: Net| sums.behind(NetLevel::high(net));
         let mut found = Vec::new();
         for (stage, node) in graph.nodes().filter(|&(net, _)| is_stage(net)) {
             // The last stage enables itself, but the first one's data may be its own output too.
@@ -125,7 +138,7 @@ impl Assigner<'_> {
                 .map(behind)
                 .any(|input| !input.level && input.net != stage);
             for enable in node.data() {
-                let Literal { net: next, level } = behind(enable);
+                let NetLevel { net: next, level } = behind(enable);
                 let follows = next == stage && is_last
                     || next != stage
                         && graph
@@ -141,8 +154,8 @@ impl Assigner<'_> {
                 }
             }
         }
-        found
-            .into_iter()
-            .for_each(|(net, role)| self.offer(net, role));
+        for (net, role) in found {
+            self.offer(net, role);
+        }
     }
 }

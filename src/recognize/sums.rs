@@ -1,8 +1,8 @@
 //! Sees through buffers, inverters and trees of ORs, in whatever polarity they are built.
 
-use super::graph::{Graph, Literal};
+use super::graph::Graph;
 use crate::base::ti_vec;
-use crate::rules::{Net, PerNet};
+use crate::rules::{Literal, Net, NetLevel, PerNet};
 
 /// The most rails of a digit, which also bounds the walk through a tree of ORs.
 const RAILS: usize = 32;
@@ -18,7 +18,8 @@ pub struct Sums<'a> {
 
 impl<'a> Sums<'a> {
     pub fn new(graph: &'a Graph, reset_ports: &[Net]) -> Self {
-        let (mut resets, mut work) = (ti_vec![false; graph.len()], reset_ports.to_vec());
+        let mut resets = ti_vec![false; graph.len()];
+        let mut work = reset_ports.to_vec();
         while let Some(net) = work.pop() {
             if !std::mem::replace(&mut resets[net], true) {
                 let only_resets = |reader: &&Net| {
@@ -37,27 +38,19 @@ impl<'a> Sums<'a> {
     }
 
     /// The guard that leads to `goal`, if it is an AND of ORs with no input in two of them.
-    pub fn clauses(&self, goal: Literal) -> Option<Vec<Vec<Literal>>> {
+    pub fn clauses(&self, goal: NetLevel) -> Option<Vec<Vec<NetLevel>>> {
         let node = self.graph.node(goal.net)?;
-        let literals = |clause: &Vec<(usize, bool)>| -> Vec<Literal> {
-            let all = clause.iter().map(|&(pin, level)| Literal {
-                net: node.inputs[pin],
-                level,
-            });
+        let literals = |clause: &Vec<Literal>| -> Vec<NetLevel> {
+            let all = clause.iter().map(|literal| node.on_net(literal));
             all.filter(|literal| !self.is_reset(literal.net)).collect()
         };
         let clauses = node.class.clauses[usize::from(goal.level)].as_ref()?;
-        Some(
-            clauses
-                .iter()
-                .map(literals)
-                .filter(|clause| !clause.is_empty())
-                .collect(),
-        )
+        let on_nets = clauses.iter().map(literals);
+        Some(on_nets.filter(|clause| !clause.is_empty()).collect())
     }
 
     /// The inputs of which any one makes `goal` true, if its gate is an OR in that sense.
-    pub fn any_of(&self, goal: Literal) -> Option<Vec<Literal>> {
+    pub fn any_of(&self, goal: NetLevel) -> Option<Vec<NetLevel>> {
         if self.graph.holds_state(goal.net) {
             return None;
         }
@@ -66,24 +59,24 @@ impl<'a> Sums<'a> {
     }
 
     /// What a buffer or an inverter must read for `goal` to be true.
-    pub fn buffered(&self, goal: Literal) -> Option<Literal> {
+    pub fn buffered(&self, goal: NetLevel) -> Option<NetLevel> {
         let [input] = self.any_of(goal)?.try_into().ok()?;
         Some(input)
     }
 
     pub fn is_buffer(&self, net: Net) -> bool {
-        self.buffered(Literal { net, level: true }).is_some()
+        self.buffered(NetLevel::high(net)).is_some()
     }
 
     /// Whether a gate is a buffer, an OR or an AND, with any inversions.
     pub fn is_sum(&self, net: Net) -> bool {
         [false, true]
             .into_iter()
-            .any(|level| self.any_of(Literal { net, level }).is_some())
+            .any(|level| self.any_of(NetLevel { net, level }).is_some())
     }
 
     /// The same condition, on the net behind all buffers and inverters.
-    pub fn behind(&self, literal: Literal) -> Literal {
+    pub fn behind(&self, literal: NetLevel) -> NetLevel {
         std::iter::successors(Some(literal), |&literal| self.buffered(literal))
             .take(BUFFERS)
             .last()
@@ -92,13 +85,18 @@ impl<'a> Sums<'a> {
 
     /// The net behind all buffers and inverters.
     pub fn origin(&self, net: Net) -> Net {
-        self.behind(Literal { net, level: true }).net
+        self.behind(NetLevel::high(net)).net
     }
 
     /// The terms of the OR of `clause`, with the trees of ORs behind it spread out. A term stays whole
     /// if `is_end` says so of its net. `None` if there are too many terms for a digit.
-    pub fn terms(&self, clause: &[Literal], is_end: impl Fn(Net) -> bool) -> Option<Vec<Literal>> {
-        let (mut terms, mut work) = (Vec::new(), clause.iter().rev().copied().collect::<Vec<_>>());
+    pub fn terms(
+        &self,
+        clause: &[NetLevel],
+        is_end: impl Fn(Net) -> bool,
+    ) -> Option<Vec<NetLevel>> {
+        let mut terms = Vec::new();
+        let mut work: Vec<NetLevel> = clause.iter().rev().copied().collect();
         for _ in 0..2 * RAILS {
             let Some(literal) = work.pop() else {
                 return Some(terms);
@@ -115,13 +113,15 @@ impl<'a> Sums<'a> {
 
     /// The gates other than buffers that read `net`, directly or through buffers.
     pub fn consumers(&self, net: Net) -> Vec<Net> {
-        let (mut seen, mut next, mut consumers) = (indexmap::IndexSet::from([net]), 0, Vec::new());
+        let mut consumers = Vec::new();
+        let mut seen = indexmap::IndexSet::from([net]);
+        let mut next = 0;
         while let Some(&net) = seen.get_index(next) {
             for &reader in self.graph.readers(net) {
                 if self.is_buffer(reader) {
-                    _ = seen.insert(reader)
+                    seen.insert(reader);
                 } else {
-                    consumers.push(reader)
+                    consumers.push(reader);
                 }
             }
             next += 1;

@@ -3,7 +3,7 @@
 //! Synthesis can spread a detector over minterms, as in `a.t & (b.t | b.f) | a.f & b.t | a.f & b.f`.
 //! Such logic is a detector if it switches for every value of its digits.
 
-use super::digits::Digits;
+use super::digits::{DigitIndex, Digits};
 use super::sums::Sums;
 use crate::base::Map;
 use crate::rules::{Net, Trit};
@@ -16,7 +16,7 @@ const COMBINATIONS: usize = 256;
 /// The gates behind one net, back to rails and completion signals.
 #[derive(Default)]
 struct Cone {
-    /// Each after those that it reads.
+    /// Each gate comes after those that it reads.
     gates: IndexSet<Net>,
     rails: IndexSet<Net>,
     completions: IndexSet<Net>,
@@ -28,10 +28,10 @@ pub fn digits_detected(
     digits: &Digits,
     is_completion: &impl Fn(Net) -> bool,
     output: Net,
-) -> Option<Vec<usize>> {
+) -> Option<Vec<DigitIndex>> {
     let mut cone = Cone::default();
     cone.gather(sums, digits, is_completion, output, 0)?;
-    let read: IndexSet<usize> = cone
+    let read: IndexSet<DigitIndex> = cone
         .rails
         .iter()
         .map(|&rail| digits.of_rail(rail))
@@ -76,7 +76,8 @@ pub fn digits_detected(
 }
 
 impl Cone {
-    /// `None` if the gates are too many, or reach anything but rails and completion signals.
+    /// Adds `net` and all that lies behind it. `None` if the gates are too many, or reach anything
+    /// but rails and completion signals.
     fn gather(
         &mut self,
         sums: &Sums,

@@ -13,8 +13,7 @@ use super::slips::polarity_slips;
 use super::{Binder, Keys, Plan, Question};
 use crate::base::yaml::Node;
 use crate::base::{Diagnostic, Result, some_of};
-use crate::recognize::GateMutex;
-use crate::rules::Rival;
+use crate::recognize::{GateMutex, ports_of};
 use crate::sim::settle;
 use group::Group;
 
@@ -39,21 +38,9 @@ pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Opti
     }
     // Whether a pair of gates is a mutex is the user's to say, but the channels do not depend on it.
     let mut circuit = binder.circuit.clone();
-    for &GateMutex {
-        grants, granted, ..
-    } in cross_coupled
-    {
-        let rival = |side: usize| {
-            (
-                grants[side],
-                vec![Rival {
-                    net: grants[1 - side],
-                    wins_ties: side == 1,
-                    granted,
-                }],
-            )
-        };
-        circuit.rivals.extend([0, 1].map(rival));
+    for pair in cross_coupled {
+        let rivals = |side: usize| (pair.grants[side], vec![pair.rival_of(side)]);
+        circuit.rivals.extend([0, 1].map(rivals));
     }
     let wants_channels = ["channels", "inputs", "stimulus"]
         .iter()
@@ -221,7 +208,7 @@ impl Search<'_> {
                 let names = reading
                     .unexplained
                     .iter()
-                    .map(|&port| binder.design.ports[port].name.clone());
+                    .map(|&port| ports_of(binder.design)[port].name.clone());
                 self.closest = Some((nodes, names.collect()));
             }
             if reading.unexplained.is_empty()

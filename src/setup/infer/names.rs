@@ -4,7 +4,7 @@ use super::group::{Field, Group};
 use crate::base::{Diagnostic, Result, some_of};
 use crate::hdl::Hint;
 use crate::netlist::{Design, Port, split_index};
-use crate::recognize::{Graph, Interface, rail};
+use crate::recognize::{Graph, Interface, ports_of, rail};
 use indexmap::IndexMap;
 use std::collections::BTreeMap;
 
@@ -65,15 +65,10 @@ pub fn as_ack(name: &str) -> Option<(String, i64, bool)> {
 /// Where names alone leave a doubt, the outputs that only show the inside are left out.
 pub fn groups<'d>(design: &'d Design, graph: &Graph) -> Result<Vec<Group<'d>>> {
     groups_among(design.ports.iter()).or_else(|_| {
-        let probes = Interface::find(design, graph, &[]).probes;
-        groups_among(
-            design
-                .ports
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| !probes.contains(index))
-                .map(|port| port.1),
-        )
+        let internal = Interface::find(design, graph, &[]).internal;
+        let ports = ports_of(design).iter_enumerated();
+        let outer = ports.filter(|(index, _)| !internal.contains(index));
+        groups_among(outer.map(|(_, port)| port))
     })
 }
 

@@ -2,7 +2,7 @@
 
 use crate::base::Map;
 use crate::netlist::{Design, split_index};
-use crate::recognize::{PortIndex, rail};
+use crate::recognize::{PortIndex, ports_of, rail};
 use crate::rules::Net;
 use indexmap::IndexMap;
 
@@ -50,7 +50,7 @@ impl<'d> Aliases<'d> {
     /// Sorts the rails of a digit by value, as any names of theirs tell it, or else as they are declared.
     pub fn sort(&self, rails: &mut [PortIndex]) {
         rails.sort_unstable();
-        let names = |port: PortIndex| &self.names[&self.design.ports[port].net];
+        let names = |port: PortIndex| &self.names[&ports_of(self.design)[port].net];
         let values = |convention: Convention| {
             names(rails[0])
                 .iter()
@@ -84,7 +84,7 @@ pub fn numbered_digits(design: &Design, ports: &[PortIndex]) -> Vec<Vec<PortInde
     for convention in [by_number, split_index] {
         let mut groups: IndexMap<String, Vec<(i64, PortIndex)>> = IndexMap::new();
         for &port in &left {
-            if let Some((shared, value)) = convention(&design.ports[port].name) {
+            if let Some((shared, value)) = convention(&ports_of(design)[port].name) {
                 groups.entry(shared).or_default().push((value, port));
             }
         }

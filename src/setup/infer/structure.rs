@@ -4,7 +4,7 @@ use super::group::{Field, Group};
 use super::names::as_ack;
 use super::rails::{Aliases, numbered_digits};
 use crate::netlist::{Design, Driver, split_index};
-use crate::recognize::{Interface, PortIndex, nearest};
+use crate::recognize::{Direction, Interface, PortIndex, nearest, ports_of};
 use crate::rules::{Net, Trit};
 use crate::setup::{Binder, Plan};
 use crate::sim::{Change, Run, Time};
@@ -49,18 +49,23 @@ pub fn readings<'a>(binder: &'a Binder<'a>, plan: &'a Plan) -> impl Iterator<Ite
     let ways = [(true, true), (false, true), (true, false), (false, false)];
     ways.into_iter().map(move |(by_numbers, skip_probes)| {
         let ports = |wanted: &dyn Fn(PortIndex) -> bool| {
-            (0..design.ports.len())
+            ports_of(design)
+                .keys()
                 .filter(|&port| wanted(port))
                 .collect()
         };
         let is_output = |port: PortIndex| {
-            let is_driven = matches!(design.net(design.ports[port].net).driver, Driver::Gate(_));
-            !design.ports[port].input
+            let is_driven = matches!(
+                design.net(ports_of(design)[port].net).driver,
+                Driver::Gate(_)
+            );
+            !ports_of(design)[port].input
                 && is_driven
-                && !(skip_probes && interface.probes.contains(&port))
+                && !(skip_probes && interface.internal.contains(&port))
         };
-        let inputs =
-            ports(&|port| design.ports[port].input && plan.idle.contains(&design.ports[port].net));
+        let inputs = ports(&|port| {
+            ports_of(design)[port].input && plan.idle.contains(&ports_of(design)[port].net)
+        });
         let mut reader = Reader {
             binder,
             design,
@@ -74,7 +79,7 @@ pub fn readings<'a>(binder: &'a Binder<'a>, plan: &'a Plan) -> impl Iterator<Ite
         if by_numbers {
             for (source, digits) in [true, false].into_iter().zip(&mut digits) {
                 let mut free: Vec<PortIndex> = reader.free(source).iter().copied().collect();
-                free.retain(|&port| as_ack(&design.ports[port].name).is_none());
+                free.retain(|&port| as_ack(&ports_of(design)[port].name).is_none());
                 digits.append(&mut reader.take(source, &numbered_digits(design, &free)));
             }
         }
@@ -117,13 +122,18 @@ impl Reader<'_> {
     }
 
     /// The one of `among` that lies nearest to the ports `from`.
-    fn nearest(&self, from: &[PortIndex], forward: bool, among: &[PortIndex]) -> Option<PortIndex> {
-        let net = |&port: &PortIndex| self.design.ports[port].net;
+    fn nearest(
+        &self,
+        from: &[PortIndex],
+        direction: Direction,
+        among: &[PortIndex],
+    ) -> Option<PortIndex> {
+        let net = |&port: &PortIndex| ports_of(self.design)[port].net;
         let (from, wanted): (Vec<Net>, IndexSet<Net>) = (
             from.iter().map(net).collect(),
             among.iter().map(net).collect(),
         );
-        let found = nearest(self.binder.graph, &from, forward, |net| {
+        let found = nearest(self.binder.graph, &from, direction, |net| {
             wanted.contains(&net)
         });
         among
@@ -138,13 +148,18 @@ impl Reader<'_> {
         let named: Vec<PortIndex> = free
             .iter()
             .copied()
-            .filter(|&port| as_ack(&self.design.ports[port].name).is_some())
+            .filter(|&port| as_ack(&ports_of(self.design)[port].name).is_some())
             .collect();
         let mut stranded = Vec::new();
         for rails in digits {
+            let direction = if source {
+                Direction::Downstream
+            } else {
+                Direction::Upstream
+            };
             match self.nearest(
                 &rails,
-                source,
+                direction,
                 if named.is_empty() { &free } else { &named },
             ) {
                 Some(ack) => {
@@ -193,7 +208,7 @@ impl Reader<'_> {
                 .copied()
                 .chain(only_output.filter(|port| !is_sent(port)))
                 .collect();
-            if let Some(request) = self.nearest(&[ack], true, &free) {
+            if let Some(request) = self.nearest(&[ack], Direction::Downstream, &free) {
                 self.inputs.shift_remove(&ack);
                 self.outputs.shift_remove(&request);
                 self.links.push(Link {
@@ -220,7 +235,7 @@ impl Reader<'_> {
         let late = Time::DISTANT.tick_start();
         run.append_input(Change {
             time: late,
-            net: self.design.ports[input].net,
+            net: ports_of(self.design)[input].net,
             value: Trit::One,
         });
         run.advance(late.previous(), |run| run.trace.events() > events)
@@ -237,14 +252,14 @@ impl Reader<'_> {
             self.outputs
                 .iter()
                 .copied()
-                .find(|&port| self.design.ports[port].net == net)
+                .find(|&port| ports_of(self.design)[port].net == net)
         })
     }
 }
 
 /// The name of the bus that a port is a bit of, and its index there.
 fn bus_bit(design: &Design, port: PortIndex) -> (String, i64) {
-    let name = &design.ports[port].name;
+    let name = &ports_of(design)[port].name;
     split_index(name).unwrap_or((name.clone(), 0))
 }
 
@@ -266,7 +281,11 @@ fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
     for link in &links {
         let key = match sharing[&link.ack] {
             1 => (link.source, bus_bit(design, link.ack).0, buses(link)),
-            _ => (link.source, design.ports[link.ack].name.clone(), Vec::new()),
+            _ => (
+                link.source,
+                ports_of(design)[link.ack].name.clone(),
+                Vec::new(),
+            ),
         };
         channels.entry(key).or_default().push(link);
     }
@@ -285,14 +304,14 @@ fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
                 digits.len() as i64,
                 link.rails
                     .iter()
-                    .map(|&rail| &design.ports[rail])
+                    .map(|&rail| &ports_of(design)[rail])
                     .enumerate()
                     .collect(),
             );
         }
         let acks: IndexSet<PortIndex> = links.iter().map(|link| link.ack).collect();
-        let low = as_ack(&design.ports[links[0].ack].name).is_some_and(|ack| ack.2);
-        let acks = acks.into_iter().map(|ack| &design.ports[ack]).collect();
+        let low = as_ack(&ports_of(design)[links[0].ack].name).is_some_and(|ack| ack.2);
+        let acks = acks.into_iter().map(|ack| &ports_of(design)[ack]).collect();
         Group {
             source: links[0].source,
             fields: fields.into_values().collect(),

@@ -75,11 +75,21 @@ impl Study {
                     .help(help),
             );
         }
-        let silent: Vec<usize> = (0..activity.channels.len())
-            .filter(|&index| activity.channels[index].tokens == 0)
+        let channels = self
+            .plan
+            .environment
+            .channels
+            .keys()
+            .zip(&activity.channels);
+        let silent: Vec<_> = channels
+            .filter(|(_, traffic)| traffic.tokens == 0)
             .collect();
         if !silent.is_empty() {
-            let names = some_of(silent.iter().map(|&index| self.plan.channel_name(index)));
+            let names = some_of(
+                silent
+                    .iter()
+                    .map(|&(index, _)| self.plan.channel_name(index)),
+            );
             let message = format!(
                 "no token passes between `from` and `until` on {}: {names}",
                 count(silent.len(), "channel")

@@ -259,7 +259,14 @@ impl Checker<'_> {
                     self.design,
                 )
             }
-            Failure::Channel(_, Problem::TwoRails(a, b)) => {
+            Failure::Channel {
+                problem:
+                    Problem::TwoRails {
+                        first: a,
+                        second: b,
+                    },
+                ..
+            } => {
                 let message = format!(
                     "`{}` and `{}`, two rails of one digit, are both high at {now}",
                     self.name(a),
@@ -269,7 +276,10 @@ impl Checker<'_> {
                 self.at(b, "two-rails", message)
                     .help(self.slip(&[]).unwrap_or(usual.into()))
             }
-            Failure::Channel(number, Problem::WrongToken { index, place }) => {
+            Failure::Channel {
+                channel: number,
+                problem: Problem::WrongToken { index, place },
+            } => {
                 let (channel, fields) = (
                     &self.plan.environment.channels[number],
                     &self.plan.fields[number],
@@ -282,7 +292,7 @@ impl Checker<'_> {
                         .collect(),
                 );
                 let got = if run.passed(number) > index {
-                    format!("is {}", field(run.token(number, index).1).1)
+                    format!("is {}", field(run.token(number, index).digits).1)
                 } else {
                     format!("differs in digit {place}")
                 };
@@ -292,12 +302,16 @@ impl Checker<'_> {
                     wanted.0,
                     wanted.1
                 );
-                let expect = self.setup.items("channels").get(number).and_then(|node| {
-                    node.entries()
-                        .ok()?
-                        .iter()
-                        .find(|entry| entry.0.is("expect"))
-                });
+                let expect = self
+                    .setup
+                    .items("channels")
+                    .get(usize::from(number))
+                    .and_then(|node| {
+                        node.entries()
+                            .ok()?
+                            .iter()
+                            .find(|entry| entry.0.is("expect"))
+                    });
                 let span =
                     expect.and_then(|(_, list)| list.items().get(index % list.items().len())?.span);
                 Diagnostic::new("wrong-token", message)

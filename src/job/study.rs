@@ -9,7 +9,7 @@ use crate::recognize::Graph;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::{Net, Trit};
 use crate::setup::{Binder, Plan, Question, Setup, find_slip, infer};
-use crate::sim::{Circuit, Clock, Environment, Role, Run, Ticks, Time, Tokens, Trace};
+use crate::sim::{ChannelIndex, Circuit, Clock, Environment, Role, Run, Ticks, Time, Trace};
 use std::ops::Range;
 
 pub struct Study {
@@ -172,16 +172,16 @@ impl Study {
         let mut run = Run::new(&circuit, &plan.environment);
         let outcome = run.advance(end, |_| false);
         checker.judge(&run, outcome, context)?;
-        let log = |(index, fields): (usize, &crate::setup::Fields)| ChannelLog {
+        let log = |(index, fields): (ChannelIndex, &crate::setup::Fields)| ChannelLog {
             name: fields.name(),
             sink: plan.environment.channels[index].role == Role::Sink,
-            checked: matches!(&plan.environment.channels[index].tokens, Tokens::Listed(tokens) if !tokens.is_empty()),
+            checked: !plan.environment.channels[index].listed_tokens().is_empty(),
             tokens: (0..run.passed(index))
                 .map(|token| run.token(index, token))
-                .map(|(time, digits)| (clock.femtos(time), fields.values(&digits)))
+                .map(|token| (clock.femtos(token.time), fields.values(&token.digits)))
                 .collect(),
         };
-        let channels: Vec<ChannelLog> = plan.fields.iter().enumerate().map(log).collect();
+        let channels: Vec<ChannelLog> = plan.fields.iter_enumerated().map(log).collect();
         let trace = run.take_trace();
         let seen = Seen {
             start: &trace.start,
@@ -322,17 +322,11 @@ fn no_monitors(design: &Design, graph: &Graph) -> Diagnostic {
 
 /// How long the circuit takes to show its behaviour, and what that is.
 fn natural_length(circuit: &Circuit, environment: &Environment) -> (Ticks, String) {
-    let listed = environment.channels.iter().map(|channel| {
-        if let Tokens::Listed(tokens) = &channel.tokens {
-            tokens.len()
-        } else {
-            0
-        }
-    });
+    let channels = &environment.channels;
+    let listed = channels.iter().map(|channel| channel.listed_tokens().len());
     let tokens = listed.max().unwrap_or(0).clamp(8, 64);
-    let sinks: Vec<usize> = (0..environment.channels.len())
-        .filter(|&index| environment.channels[index].role == Role::Sink)
-        .collect();
+    let is_sink = |&index: &ChannelIndex| channels[index].role == Role::Sink;
+    let sinks: Vec<ChannelIndex> = channels.keys().filter(is_sink).collect();
     let busy = circuit.len() * if sinks.is_empty() { 16 } else { 2000 };
     let delivered =
         |run: &Run| !sinks.is_empty() && sinks.iter().all(|&sink| run.passed(sink) >= tokens);

@@ -3,9 +3,9 @@
 use super::check::{Checker, in_design};
 use crate::base::{Diagnostic, Result, count};
 use crate::recognize::recognize;
-use crate::rules::{Net, PerNet, Trit};
+use crate::rules::{Net, NetLevel, PerNet, Trit};
 use crate::setup::held_reset;
-use crate::sim::{Role, Run, Stall, Waiting};
+use crate::sim::{ChannelIndex, Role, Run, Stall, WaitChain};
 
 /// What the analyzed part of the run showed. The search for a stall goes on beyond it.
 pub struct Seen<'a> {
@@ -69,7 +69,7 @@ impl Checker<'_> {
         let links: Vec<Net> = chain
             .iter()
             .flat_map(|chain| &chain.links)
-            .map(|link| link.0)
+            .map(|link| link.net)
             .collect();
         let (message, place) = match held {
             Some(reset) => {
@@ -82,8 +82,7 @@ impl Checker<'_> {
                 )
             }
             None => {
-                let waits =
-                    chain.and_then(|chain| self.who_waits(run, &chain.links, chain.closes_at));
+                let waits = chain.and_then(|chain| self.who_waits(run, &chain));
                 match self.clashing_rails(run, seen.start) {
                     Some([a, b]) => {
                         let (first, second) = (self.name(a), self.name(b));
@@ -133,20 +132,20 @@ impl Checker<'_> {
         self.names(&run.still_switching().into_iter().collect::<Vec<_>>())
     }
 
-    fn silent_channels(&self, run: &Run, silent: &[usize]) -> (String, Option<Waiting>) {
+    fn silent_channels(&self, run: &Run, silent: &[ChannelIndex]) -> (String, Option<NetLevel>) {
         let channels = &self.plan.environment.channels;
-        let describe = |&index: &usize| {
+        let describe = |&index: &ChannelIndex| {
             // A source's token has not moved until it is acknowledged.
             let channel = &channels[index];
             let is_pending = channel.role == Role::Source
                 && run
                     .waiting(index)
-                    .is_some_and(|(_, value)| value == channel.active);
+                    .is_some_and(|wait| wait.level == channel.active);
             let passed = match run.passed(index).saturating_sub(usize::from(is_pending)) {
                 0 => "never moves a token".into(),
                 passed => format!("stops after {}", count(passed, "token")),
             };
-            let waits = run.waiting(index).map(|(net, value)| {
+            let waits = run.waiting(index).map(|NetLevel { net, level: value }| {
                 let rails = channels[index].role == Role::Sink
                     && value
                     && channels[index].digits[0].len() > 1;
@@ -196,7 +195,7 @@ impl Checker<'_> {
         )
     }
 
-    fn at_rest(&self, run: &Run) -> (String, Option<Waiting>) {
+    fn at_rest(&self, run: &Run) -> (String, Option<NetLevel>) {
         let idle = if self.plan.idle.is_empty() {
             String::new()
         } else {
@@ -216,23 +215,31 @@ impl Checker<'_> {
             .copied()
             .chain(self.design.all())
             .find(|&net| self.circuit.is_driven(net));
-        (cause, watched.map(|net| (net, run.value(net) != Trit::One)))
+        (
+            cause,
+            watched.map(|net| NetLevel {
+                net,
+                level: run.value(net) != Trit::One,
+            }),
+        )
     }
 
     /// The ring of nets that wait for each other, or the end of a chain that leads to an input.
-    fn who_waits(&self, run: &Run, links: &[Waiting], closes_at: Option<usize>) -> Option<String> {
+    fn who_waits(&self, run: &Run, chain: &WaitChain) -> Option<String> {
+        let WaitChain { links, closes_at } = chain;
+
         const SHOWN: usize = 10;
-        let edge = |&(net, value): &Waiting| {
+        let edge = |&NetLevel { net, level: value }: &NetLevel| {
             format!("{}{}", self.name(net), if value { '+' } else { '-' })
         };
         let shown = links[closes_at.unwrap_or(0)..]
             .iter()
-            .filter(|link| !self.design.net(link.0).hidden);
+            .filter(|link| !self.design.net(link.net).hidden);
         let mut edges: Vec<String> = shown.map(edge).collect();
         if edges.len() > SHOWN {
             edges.splice(SHOWN / 2..edges.len() - SHOWN / 2, ["...".into()]);
         }
-        let &(last, _) = links.last()?;
+        let last = links.last()?.net;
         match closes_at {
             Some(_) => Some(format!(
                 ". These edges wait for each other, each for the next: {}, and {} again",

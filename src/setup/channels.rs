@@ -1,11 +1,12 @@
 //! The `channels` key.
 
-use super::{Setup, misfit, values};
+use super::Setup;
+use super::values::{self, misfit};
 use crate::base::yaml::{Node, Value};
-use crate::base::{Femtos, Result};
-use crate::netlist::Design;
+use crate::base::{Femtos, Result, Unit};
+use crate::netlist::{Design, Driver};
 use crate::rules::Net;
-use crate::sim::{Channel, Digit, Lane, Role, Token, Tokens};
+use crate::sim::{Channel, ChannelIndex, Digit, Lane, Role, Token, Tokens};
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -80,7 +81,7 @@ pub fn read(
     design: &Design,
     setup: &Setup,
     node: &Node,
-    number: usize,
+    index: ChannelIndex,
     default_delay: impl FnOnce() -> Femtos,
 ) -> Result<(Channel, Fields)> {
     let keys = node.fields(&[
@@ -163,7 +164,9 @@ pub fn read(
         ),
         _ if role == Role::Sink => Tokens::Listed(Vec::new()),
         _ => Tokens::Random {
-            seed: setup.seed()?.wrapping_add((number as u64) << 32),
+            seed: setup
+                .seed()?
+                .wrapping_add((usize::from(index) as u64) << 32),
         },
     };
     let active = keys.read("ack_active", values::polarity)?.unwrap_or(true);
@@ -218,4 +221,17 @@ fn data(node: &Node, nets: impl Fn(&Node) -> Result<Vec<Net>>) -> Result<(Vec<Di
     } else {
         Ok((digits, Fields(fields)))
     }
+}
+
+/// The median delay of the design's gates, which a channel has unless the setup gives it another.
+pub fn typical_delay(design: &Design) -> Femtos {
+    let is_gate = |&net: &Net| matches!(design.net(net).driver, Driver::Gate(_));
+    let gates = design
+        .all()
+        .filter(is_gate)
+        .filter_map(|net| design.rules[net].as_ref());
+    let mut delays: Vec<Femtos> = gates.flat_map(|gate| gate.delay).collect();
+    delays.sort_unstable();
+    let median = delays.get(delays.len() / 2);
+    median.copied().unwrap_or(Unit::default().0)
 }

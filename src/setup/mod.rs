@@ -2,9 +2,13 @@
 
 mod bind;
 mod channels;
+mod file;
+mod held_reset;
 mod infer;
+mod inputs;
 mod mutexes;
 mod plan;
+mod planner;
 mod probes;
 mod question;
 mod resets;
@@ -18,237 +22,12 @@ mod weights;
 
 pub use bind::Binder;
 pub use channels::Fields;
+pub use file::{CORNERS, DELAY_MODELS, KEYS, Keys, PATH_KEYS, Setup};
+pub use held_reset::held_reset;
 pub use infer::infer;
 pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
 pub use question::Question;
-pub use resets::held_reset;
 pub use slips::find_slip;
 pub use template::Draft;
 pub use weights::Weights;
-
-use crate::base::time::Corner;
-use crate::base::yaml::{self, Node, Value};
-use crate::base::{Diagnostic, Femtos, Result, Sources, Unit};
-use crate::netlist::DelayModel;
-use std::path::{Path, PathBuf};
-
-/// Every key of a setup file. `docs/setup.md` and the schema describe each.
-pub const KEYS: &[&str] = &[
-    "format",
-    "netlist",
-    "cells",
-    "include",
-    "define",
-    "top",
-    "parameters",
-    "random_values",
-    "as_cells",
-    "as_modules",
-    "mutexes",
-    "sdf",
-    "sdf_scope",
-    "corner",
-    "delay_model",
-    "delays",
-    "time_unit",
-    "from",
-    "until",
-    "lookahead",
-    "monitor",
-    "victims",
-    "exclude",
-    "strike_monitored",
-    "reset",
-    "init",
-    "init_default",
-    "inputs",
-    "channels",
-    "source_delay",
-    "sink_delay",
-    "seed",
-    "stimulus",
-    "hazards",
-    "allow_stall",
-    "fault",
-    "pulse_width",
-    "weights",
-    "rates",
-    "fail_above",
-];
-
-/// The keys whose values are paths.
-pub const PATH_KEYS: [&str; 5] = ["netlist", "cells", "include", "sdf", "stimulus"];
-
-pub const CORNERS: [(&str, Corner); 3] = [
-    ("min", Corner::Min),
-    ("typ", Corner::Typ),
-    ("max", Corner::Max),
-];
-pub const DELAY_MODELS: [(&str, DelayModel); 2] =
-    [("pin", DelayModel::Pin), ("gate", DelayModel::Gate)];
-
-/// Values for some keys, in the form that a setup file would give them.
-pub type Keys = Vec<(&'static str, Node)>;
-
-/// A setup file, with the command line's values in place of its own.
-#[derive(Clone)]
-pub struct Setup {
-    root: Node,
-    /// The file's folder, or `None` if there is no file.
-    pub folder: Option<PathBuf>,
-    pub unit: Unit,
-}
-
-impl Setup {
-    /// An override's key is a setup key, or a path such as `channels.0.delay` or `delays.u1.g2`.
-    pub fn new(
-        file: Option<&Path>,
-        overrides: &[(String, Node)],
-        sources: &mut Sources,
-    ) -> Result<Self> {
-        let folder = file.map(|file| file.parent().unwrap_or(Path::new("")).to_path_buf());
-        sources.root = folder.clone().unwrap_or_default();
-        let mut root = file.map_or(Ok(Node::map_of([])), |file| {
-            yaml::parse(&sources.load(file)?)
-        })?;
-        root.entries()?;
-        for (key, value) in overrides {
-            if key.starts_with("channels.")
-                && !root.entries()?.iter().any(|entry| entry.0.is("channels"))
-            {
-                let help = "use `source_delay` or `sink_delay`, or list the inferred channels with `qdiscope init`";
-                return Err(misfit(
-                    value,
-                    format!("there are no `channels` in which to set `{key}`"),
-                    help,
-                ));
-            }
-            // Below a map of names, the rest of the path is one name, dots and all.
-            let steps = if ["channels.", "weights.", "rates."]
-                .iter()
-                .any(|start| key.starts_with(start))
-            {
-                3
-            } else {
-                2
-            };
-            *key.splitn(steps, '.')
-                .try_fold(&mut root, Node::child_mut)? = value.clone();
-        }
-        let fields = root.fields(KEYS)?;
-        fields.check_format()?;
-        let unit = fields
-            .read("time_unit", |node| node.read(Unit::parse))?
-            .unwrap_or_default();
-        Ok(Self { root, folder, unit })
-    }
-
-    /// The same setup with other values for some keys.
-    pub fn with(&self, keys: &Keys) -> Result<Self> {
-        let mut root = self.root.clone();
-        keys.iter()
-            .try_for_each(|(key, value)| root.child_mut(key).map(|node| *node = value.clone()))?;
-        Ok(Self {
-            root,
-            folder: self.folder.clone(),
-            unit: self.unit,
-        })
-    }
-
-    /// Adds to the list under `key`.
-    pub fn append(&mut self, key: &str, more: Vec<Node>) -> Result<()> {
-        if !more.is_empty() {
-            *self.root.child_mut(key)? = Node::list_of([self.items(key), &more].concat());
-        }
-        Ok(())
-    }
-
-    /// The setup on one line, less the keys that only say where files are.
-    pub fn without_paths(&self) -> String {
-        let keys = KEYS
-            .iter()
-            .filter(|key| !["netlist", "cells", "include"].contains(key));
-        Node::map_of(keys.filter_map(|&key| Some((key, self.get(key)?.clone())))).flow()
-    }
-
-    pub fn get(&self, key: &str) -> Option<&Node> {
-        debug_assert!(KEYS.contains(&key));
-        self.root
-            .entries()
-            .ok()?
-            .iter()
-            .find(|entry| entry.0.is(key))
-            .map(|entry| &entry.1)
-    }
-
-    pub fn items(&self, key: &str) -> &[Node] {
-        self.get(key).map_or(&[], Node::items)
-    }
-
-    pub fn entries(&self, key: &str) -> Result<&[(Node, Node)]> {
-        self.get(key).map_or(Ok(&[]), Node::entries)
-    }
-
-    pub fn time(&self, key: &str) -> Result<Option<Femtos>> {
-        self.get(key)
-            .map(|node| node.read(|text| self.unit.time(text)))
-            .transpose()
-    }
-
-    /// The chosen name and its value. Without the key, `default` is chosen.
-    pub fn choice<T: Copy>(
-        &self,
-        key: &str,
-        choices: &[(&'static str, T)],
-        default: usize,
-    ) -> Result<(&'static str, T)> {
-        let named: Vec<_> = choices.iter().map(|&choice| (choice.0, choice)).collect();
-        self.get(key)
-            .map_or(Ok(choices[default]), |node| node.choice(&named))
-    }
-
-    /// A key that is true or false, and false if it is left out.
-    pub fn flag(&self, key: &str) -> Result<bool> {
-        self.get(key).map_or(Ok(false), |node| {
-            values::level(node).map_err(|_| node.expected("true or false"))
-        })
-    }
-
-    pub fn seed(&self) -> Result<u64> {
-        self.get("seed")
-            .map_or(Ok(1), |node| node.number("a whole number"))
-    }
-
-    pub fn fail_above(&self) -> Result<Option<f64>> {
-        let probability = |node: &Node| {
-            node.number("a number")
-                .ok()
-                .filter(|p| (0.0..=1.0).contains(p))
-                .ok_or_else(|| node.expected("a probability from 0 to 1"))
-        };
-        self.get("fail_above").map(probability).transpose()
-    }
-
-    /// A path in the file is relative to the file, and one on the command line is not.
-    pub fn path(&self, node: &Node) -> Result<PathBuf> {
-        let folder = self.folder.as_deref().filter(|_| node.span.is_some());
-        Ok(folder.unwrap_or(Path::new("")).join(node.text()?))
-    }
-
-    /// A path, or a map of `file` and `scope`.
-    pub fn scoped_file<'n>(&self, node: &'n Node) -> Result<(&'n Node, Option<&'n Node>)> {
-        let Value::Map(_) = node.value else {
-            return Ok((node, None));
-        };
-        let fields = node.fields(&["file", "scope"])?;
-        Ok((fields.need("file")?, fields.get("scope")))
-    }
-}
-
-/// An error about a value that is well formed, but does not fit the design or another key.
-fn misfit(node: &Node, message: String, help: &str) -> Diagnostic {
-    Diagnostic::new("bad-value", message)
-        .at(node.span)
-        .help(help)
-}

@@ -8,14 +8,14 @@ use crate::base::{Diagnostic, Result};
 use crate::netlist::{Design, Driver};
 use crate::recognize::Known;
 use crate::rules::{Net, PerNet};
-use crate::sim::Environment;
+use crate::sim::{ChannelIndex, Environment, PerChannel};
 
 #[derive(Default)]
 pub struct Plan {
     /// Its times are in femtoseconds until a clock is chosen.
     pub environment: Environment,
-    /// One for each channel.
-    pub fields: Vec<Fields>,
+    /// How the digits of each channel's tokens form named values.
+    pub fields: PerChannel<Fields>,
     /// The user's nets that are monitored, by name.
     pub monitored: Vec<Net>,
     /// Whether they are struck too.
@@ -36,7 +36,7 @@ pub struct Plan {
 
 impl Plan {
     /// Such as "source `a, b`".
-    pub fn channel_name(&self, index: usize) -> String {
+    pub fn channel_name(&self, index: ChannelIndex) -> String {
         format!(
             "{} `{}`",
             self.environment.channels[index].role.name(),

@@ -1,11 +1,11 @@
 //! The `reset` key, and how a reset is told from other inputs.
 
-use super::{Plan, Setup, values};
+use super::{Setup, values};
 use crate::base::Result;
 use crate::base::yaml::{Node, Value};
 use crate::netlist::Design;
 use crate::recognize::Graph;
-use crate::rules::{Net, Trit};
+use crate::rules::{Net, NetLevel, Trit};
 use crate::sim::{Circuit, Start, forced_by, settle};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,13 +105,11 @@ pub fn level_by_name(name: &str) -> Option<bool> {
 
 /// How many nets start at X if `net` has `level`, and the other inputs are 0.
 pub fn unknown_with(circuit: &Circuit, net: Net, level: bool) -> usize {
-    let values = settle(
-        circuit,
-        &Start {
-            pinned: vec![(net, level)],
-            ..Start::default()
-        },
-    );
+    let start = Start {
+        pinned: vec![NetLevel { net, level }],
+        ..Start::default()
+    };
+    let values = settle(circuit, &start);
     values.into_iter().filter(|&value| value == Trit::X).count()
 }
 
@@ -136,50 +134,4 @@ pub fn forcing_level(circuit: &Circuit, graph: &Graph, net: Net) -> Option<bool>
             .count()
     });
     (low != high).then_some(high > low)
-}
-
-/// A reset that stays asserted from time 0 on, with its level. `value` gives each input's last value.
-pub fn held_reset(
-    design: &Design,
-    graph: &Graph,
-    circuit: &Circuit,
-    plan: &Plan,
-    value: impl Fn(Net) -> Trit,
-) -> Option<Reset> {
-    let environment = &plan.environment;
-    let mut changes: crate::base::Set<Net> = environment
-        .timed
-        .iter()
-        .filter(|change| change.time.is_positive())
-        .map(|change| change.net)
-        .collect();
-    let lanes = environment
-        .channels
-        .iter()
-        .flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.drives(lane)));
-    changes.extend(lanes.map(|driven| driven.0));
-    let steady = design
-        .ports
-        .iter()
-        .filter(|port| port.input && !changes.contains(&port.net));
-    steady
-        .filter_map(|port| Some((port, value(port.net).known()?)))
-        .find_map(|(port, level)| {
-            let forced = forced_by(circuit, port.net, level);
-            let is_control = |&gate: &Net| {
-                graph.node(gate).is_some_and(|node| {
-                    node.controls()
-                        .any(|net| net == port.net || forced.contains(&net))
-                })
-            };
-            let is_reset = plan.known.resets.contains(&port.net)
-                || level_by_name(&port.name).is_some()
-                || forced.iter().any(is_control);
-            (is_reset && forced.len() > forced_by(circuit, port.net, !level).len()).then_some(
-                Reset {
-                    net: port.net,
-                    active: level,
-                },
-            )
-        })
 }

@@ -4,6 +4,7 @@ use super::resets::{self, Reset};
 use super::{Binder, Keys, Plan};
 use crate::base::yaml::{Node, Value};
 use crate::rules::Net;
+use crate::sim::ChannelIndex;
 
 /// The most channels, inputs or gates that are tried one by one.
 const SINGLES: usize = 8;
@@ -158,11 +159,12 @@ fn ack_changes(binder: &Binder, plan: &Plan) -> Vec<Change> {
     };
     let change = |set: Vec<usize>| {
         let (mut nodes, mut settings, mut words) = (given.items().to_vec(), Vec::new(), Vec::new());
-        for index in set {
+        for place in set {
+            let index = ChannelIndex::from(place);
             let other = level(!channels[index].active);
-            *nodes[index].child_mut("ack_active").ok()? = other.into();
+            *nodes[place].child_mut("ack_active").ok()? = other.into();
             let path = if matches!(given.value, Value::List(_)) {
-                format!("channels.{index}")
+                format!("channels.{place}")
             } else {
                 "channels".into()
             };

@@ -4,9 +4,8 @@ use super::probes::{Probes, best_scopes};
 use super::vcd::{self, Command};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, Text, Unit, some_of};
 use crate::netlist::Design;
-use crate::rules::Net;
-
-type Changes = Vec<(Femtos, Net, bool)>;
+use crate::rules::{Net, Trit};
+use crate::sim::Change;
 
 /// The changes of the design's inputs, in order. Before an input's first 0 or 1 it has that value.
 /// Times are in `unit` if the VCD states none.
@@ -16,7 +15,7 @@ pub fn read(
     unit: Unit,
     design: &Design,
     context: &mut Context,
-) -> Result<Changes> {
+) -> Result<Vec<Change<Femtos>>> {
     let bad = |message: String, help: &str| {
         Diagnostic::new("bad-stimulus", message)
             .at(text.span(0..0))
@@ -60,7 +59,7 @@ pub fn read(
         let warning = Diagnostic::new("bad-stimulus", message).at(text.span_of(resume));
         context.warn(warning.help("leave out `$dumpoff` if inputs change while it lasts"));
     }
-    let given: Set<Net> = changes.iter().map(|change| change.1).collect();
+    let given: Set<Net> = changes.iter().map(|change| change.net).collect();
     let absent = design
         .ports
         .iter()
@@ -146,7 +145,7 @@ impl<'t> Recording<'t> {
             .help(help)
     }
 
-    fn changes(&self, probes: &Probes, design: &Design) -> Result<Changes> {
+    fn changes(&self, probes: &Probes, design: &Design) -> Result<Vec<Change<Femtos>>> {
         let mut changes = Vec::new();
         for (&net, &(variable, place)) in probes {
             let mut last = None;
@@ -164,11 +163,11 @@ impl<'t> Recording<'t> {
                 let level = value.bytes().rev().nth(place).map_or(padding, vcd::level);
                 match (std::mem::replace(&mut last, level), level) {
                     (before, _) if before == level => {}
-                    (before, Some(level)) => changes.push((
-                        if before.is_some() { time } else { Femtos::ZERO },
+                    (before, Some(level)) => changes.push(Change {
+                        time: if before.is_some() { time } else { Femtos::ZERO },
                         net,
-                        level,
-                    )),
+                        value: level.into(),
+                    }),
                     (_, None) => {
                         let message = format!("the input `{}` turns x or z here", design.name(net));
                         return Err(self.bad(value, message, "drive it to 0 or 1 throughout"));
@@ -176,7 +175,7 @@ impl<'t> Recording<'t> {
                 }
             }
         }
-        changes.sort_unstable();
+        changes.sort_unstable_by_key(|change| (change.time, change.net, change.value == Trit::One));
         Ok(changes)
     }
 }

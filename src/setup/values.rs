@@ -1,10 +1,9 @@
 //! Nets and numbers, as a setup file gives them.
 
-use super::misfit;
 use crate::base::yaml::Node;
-use crate::base::{Result, count, limits};
+use crate::base::{Diagnostic, Result, count, limits};
 use crate::netlist::{Design, Driver};
-use crate::rules::Net;
+use crate::rules::{Net, NetLevel};
 use num_bigint::BigUint;
 
 /// The nets of a name or of a list of names, least significant first.
@@ -41,7 +40,7 @@ pub fn inputs(design: &Design, node: &Node) -> Result<Vec<Net>> {
     }
 }
 
-/// Checks that `nets`, which `node` names, have values.
+/// Hands back `nets`, which `node` names, after checking that each has a value in the simulation.
 pub fn valued(design: &Design, node: &Node, nets: Vec<Net>) -> Result<Vec<Net>> {
     nets.iter().try_for_each(|&net| design.check_kept(net))?;
     match nets
@@ -66,6 +65,7 @@ pub fn valued(design: &Design, node: &Node, nets: Vec<Net>) -> Result<Vec<Net>> 
     }
 }
 
+/// A level, written as 0 or 1, `low` or `high`, or `false` or `true`.
 pub fn level(node: &Node) -> Result<bool> {
     let levels = [
         ("0", false),
@@ -78,7 +78,7 @@ pub fn level(node: &Node) -> Result<bool> {
     node.choice(&levels).map_err(|_| node.expected("0 or 1"))
 }
 
-/// `high` or `low`.
+/// Whether something is active `high` rather than `low`.
 pub fn polarity(node: &Node) -> Result<bool> {
     level(node).map_err(|_| node.expected("high or low"))
 }
@@ -120,13 +120,24 @@ pub fn digits(node: &Node, base: u32, length: usize) -> Result<Vec<u32>> {
 }
 
 /// The value of each of `nets` in the number `node`.
-pub fn bits(node: &Node, nets: &[Net]) -> Result<Vec<(Net, bool)>> {
-    if let [net] = nets {
-        return Ok(vec![(*net, level(node)?)]);
+pub fn bits(node: &Node, nets: &[Net]) -> Result<Vec<NetLevel>> {
+    if let [net] = *nets {
+        return Ok(vec![NetLevel {
+            net,
+            level: level(node)?,
+        }]);
     }
-    Ok(nets
-        .iter()
-        .zip(digits(node, 2, nets.len())?)
-        .map(|(&net, digit)| (net, digit == 1))
-        .collect())
+    let bit = |(&net, digit)| NetLevel {
+        net,
+        level: digit == 1,
+    };
+    let digits = digits(node, 2, nets.len())?;
+    Ok(nets.iter().zip(digits).map(bit).collect())
+}
+
+/// An error about a value that is well formed, but does not fit the design or another key.
+pub fn misfit(node: &Node, message: String, help: &str) -> Diagnostic {
+    Diagnostic::new("bad-value", message)
+        .at(node.span)
+        .help(help)
 }

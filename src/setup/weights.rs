@@ -1,6 +1,7 @@
 //! The `weights` and `rates` keys: how often each net is struck.
 
-use super::{Setup, misfit};
+use super::Setup;
+use super::values::misfit;
 use crate::base::yaml::{Node, Value};
 use crate::base::{Context, Diagnostic, Result, matcher, ti_vec};
 use crate::netlist::Design;

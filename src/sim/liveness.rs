@@ -1,7 +1,7 @@
 //! Whether a circuit keeps running. A short run cannot tell a slow circuit from a dead one, so the
 //! run is continued until it does tell.
 
-use super::{Failure, Run, Ticks, Time};
+use super::{ChannelIndex, Failure, Run, Ticks, Time};
 use crate::base::limits;
 use crate::rules::Net;
 use indexmap::IndexSet;
@@ -12,10 +12,11 @@ const PATIENCE: usize = 400;
 /// How long a circuit without channels must go on to count as running, in transitions for each net.
 const CYCLES: usize = 16;
 
+/// The ways in which a circuit can fail to keep running.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Stall {
     /// These channels pass no further token.
-    Channels(Vec<usize>),
+    Channels(Vec<ChannelIndex>),
     /// There are no channels, and the circuit comes to rest.
     Rest,
     /// There are no channels, and only gates that neither hold state nor are monitored go on switching.
@@ -23,12 +24,16 @@ pub enum Stall {
 }
 
 impl Run<'_> {
+    /// Whether nothing will ever happen again.
     pub fn is_resting(&self) -> bool {
         self.next_time() == Time::NEVER
     }
 
-    /// Goes on until every lane has passed one more token, and `tokens` in all. Without channels it
-    /// goes on for some cycles. A silent channel is given at least twice the `earlier` transitions.
+    /// Continues the run until it is clear whether the circuit stalls.
+    ///
+    /// With channels, it runs if every lane passes one more token, and `tokens` in all. A silent
+    /// lane is given at least twice as many transitions as the `earlier` part of the run had.
+    /// Without channels, the run goes on for some cycles.
     pub fn find_stall(
         &mut self,
         tokens: usize,
@@ -44,15 +49,9 @@ impl Run<'_> {
 
     /// The gates that switched in the later half of the trace.
     pub fn still_switching(&self) -> IndexSet<Net> {
-        let changes = self
-            .trace
-            .instants()
-            .flat_map(|instant| instant.1)
-            .skip(self.trace.events() / 2);
-        changes
-            .map(|change| change.0)
-            .filter(|&net| self.circuit.is_driven(net))
-            .collect()
+        let later = self.trace.changes().skip(self.trace.events() / 2);
+        let nets = later.map(|change| change.net);
+        nets.filter(|&net| self.circuit.is_driven(net)).collect()
     }
 
     fn stall_of_channels(
@@ -61,16 +60,15 @@ impl Run<'_> {
         earlier: usize,
     ) -> Result<Option<Stall>, Failure> {
         let wanted: Vec<usize> = self
-            .lane_tokens()
-            .map(|(_, passed)| tokens.max(passed + 1))
+            .players()
+            .map(|player| tokens.max(player.passed() + 1))
             .collect();
-        let silent = |run: &Self| -> IndexSet<usize> {
-            run.lane_tokens()
-                .zip(&wanted)
-                .filter(|(lane, wanted)| lane.1 < **wanted)
-                .map(|(lane, _)| lane.0)
-                .collect()
+        let silent = |run: &Self| -> IndexSet<ChannelIndex> {
+            let lanes = run.players().zip(&wanted);
+            let behind = lanes.filter(|(player, wanted)| player.passed() < **wanted);
+            behind.map(|(player, _)| player.channel_index).collect()
         };
+        // The wait ends only when both enough transitions and enough time have gone by.
         let events = (PATIENCE * self.circuit.len())
             .max(2 * earlier)
             .min(limits::EVENTS.most / 2);
@@ -80,9 +78,8 @@ impl Run<'_> {
             .fold(self.circuit.longest_delay(), Ticks::max);
         let time = self.now.max(self.last_input) + slowest * (16 * tokens as i64);
         let is_live = |run: &Self| {
-            run.lane_tokens()
-                .zip(&wanted)
-                .all(|(lane, wanted)| lane.1 >= *wanted)
+            let mut lanes = run.players().zip(&wanted);
+            lanes.all(|(player, wanted)| player.passed() >= *wanted)
         };
         let outcome = self.advance(Time::DISTANT, |run| {
             is_live(run) || run.trace.events() > events && run.now > time
@@ -108,10 +105,10 @@ impl Run<'_> {
         self.advance(Time::DISTANT, |run| run.trace.events() > events)?;
         let monitored = &self.environment.monitored;
         let matters = |&net: &Net| monitored[net] || holds_state(net);
-        Ok(match self.is_resting() {
-            true => Some(Stall::Rest),
-            false => (monitored.contains(&true) && !self.still_switching().iter().any(matters))
-                .then_some(Stall::Oscillation),
-        })
+        if self.is_resting() {
+            return Ok(Some(Stall::Rest));
+        }
+        let is_futile = monitored.contains(&true) && !self.still_switching().iter().any(matters);
+        Ok(is_futile.then_some(Stall::Oscillation))
     }
 }

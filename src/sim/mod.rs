@@ -1,8 +1,16 @@
 //! Three-valued event-driven simulation: the start, the environment and the fault-free run.
+//!
+//! A `circuit` is a rule set laid out for speed, with its delays in the ticks of `time`. The
+//! `simulator` takes it from one instant to the next, beginning with the values that `start`
+//! settles. A `run` adds the `environment`, in which a `player` acts out each lane of each
+//! `channel`, and records a `trace`. `liveness` continues a run to tell whether it has stalled, and
+//! `waiting` tells why.
 
 mod channel;
 mod circuit;
+mod environment;
 mod liveness;
+mod player;
 mod run;
 mod simulator;
 mod start;
@@ -10,11 +18,14 @@ mod time;
 mod trace;
 mod waiting;
 
-pub use channel::{Channel, Digit, Lane, Problem, Role, Token, Tokens, Waiting};
+pub use channel::{Channel, ChannelIndex, Digit, Lane, PerChannel, Role, Token, Tokens};
 pub use circuit::{Circuit, Guards, Reader};
+pub use environment::Environment;
 pub use liveness::Stall;
-pub use run::{Environment, Failure, Hazard, Run};
+pub use player::Problem;
+pub use run::{Failure, Hazard, Run};
 pub use simulator::{Onset, Simulator};
 pub use start::{Start, forced_by, settle};
 pub use time::{Clock, Ticks, Time, ticks_in};
 pub use trace::{Change, Level, Trace};
+pub use waiting::WaitChain;

@@ -1,51 +1,11 @@
 //! The fault-free run: the circuit with its environment, recorded and checked.
 
-use super::channel::Player;
-use super::{
-    Change, Channel, Circuit, Clock, Problem, Simulator, Start, Time, Trace, Waiting, settle,
-};
-use crate::base::{Femtos, Map, Result, limits, memory};
-use crate::rules::{Net, PerNet, Trit};
+use super::player::Player;
+use super::{Change, ChannelIndex, Circuit, Environment, Problem, Simulator, Time, Trace, settle};
+use crate::base::{Femtos, Map, TiVec, index_type, limits, memory};
+use crate::rules::{Net, NetLevel, Trit};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
-
-/// Everything outside the circuit.
-#[derive(Clone, Default)]
-pub struct Environment {
-    pub start: Start,
-    /// Changes of inputs, in order of time.
-    pub timed: Vec<Change<Femtos>>,
-    pub channels: Vec<Channel>,
-    /// For each net, whether X on it is a failure.
-    pub monitored: PerNet<bool>,
-}
-
-impl Environment {
-    /// Every time and delay in it.
-    fn times(&self) -> impl Iterator<Item = Femtos> {
-        let inputs = self.timed.iter().map(|change| change.time);
-        inputs.chain(self.channels.iter().map(|channel| channel.delay))
-    }
-}
-
-impl Circuit {
-    /// This circuit on a clock whose tick also divides the times of `environment`, and the `other` times.
-    /// A run needs that.
-    pub fn synchronized(
-        mut self,
-        environment: &Environment,
-        other: impl IntoIterator<Item = Femtos>,
-    ) -> Result<Self> {
-        let has_delays = self.nets().any(|net| self.is_driven(net));
-        let own = has_delays.then_some(self.clock.tick);
-        let clock = Clock::dividing(environment.times().chain(other).chain(own));
-        for time in environment.times() {
-            clock.checked_ticks(time)?;
-        }
-        self.refine(clock)?;
-        Ok(self)
-    }
-}
 
 /// A pending transition whose guard was withdrawn.
 #[derive(Clone, Copy, Debug)]
@@ -60,34 +20,65 @@ pub struct Hazard {
 /// Why a fault-free run is already wrong.
 #[derive(Clone, Copy, Debug)]
 pub enum Failure {
+    /// This monitored net is X.
     Unknown(Net),
+    /// Both guards of this gate are true.
     Fight(Net),
-    Channel(usize, Problem),
+    /// A sink saw something wrong.
+    Channel {
+        channel: ChannelIndex,
+        problem: Problem,
+    },
+    /// The run has passed the limit on events.
     TooLong,
     /// The record of the run cannot grow.
     NoMemory,
 }
 
+/// A token that has passed on every lane of its channel.
+pub struct PassedToken {
+    /// When the last lane sent or received its part.
+    pub time: Time,
+    pub digits: Vec<u32>,
+}
+
+index_type! {
+    /// A lane, counted through all channels.
+    struct LaneIndex;
+}
+
+/// A move that a lane has scheduled. Moves are ordered by time first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    time: Time,
+    lane: LaneIndex,
+}
+
+/// A fault-free run in progress.
 pub struct Run<'a> {
     pub(super) environment: &'a Environment,
     pub(super) circuit: &'a Circuit,
     simulator: Simulator<'a>,
-    /// Each lane, with the number of its channel.
-    players: Vec<(usize, Player<'a>)>,
-    watchers: Map<Net, Vec<usize>>,
-    moves: BinaryHeap<Reverse<(Time, usize)>>,
+    players: TiVec<LaneIndex, Player<'a>>,
+    /// The lanes that read each net.
+    watchers: Map<Net, Vec<LaneIndex>>,
+    /// The scheduled moves, the earliest on top.
+    moves: BinaryHeap<Reverse<Move>>,
     /// The changes of inputs that are still to come.
     timed: VecDeque<Change>,
     /// When the last timed input changes.
     pub last_input: Time,
+    /// How many instants have been simulated.
     instants: usize,
-    /// The growth of the trace for which memory was last found.
+    /// The size of the trace's next growth when memory was last checked. It is checked again when
+    /// that rises.
     afforded: usize,
     /// The time of the last instant.
     pub now: Time,
     pub trace: Trace,
     /// The first hazard of each gate that has one, in order of time.
     pub hazards: indexmap::IndexMap<Net, Hazard>,
+    /// How many hazards there were in all.
     pub hazard_count: usize,
 }
 
@@ -101,22 +92,15 @@ impl<'a> Run<'a> {
         };
         let timed: VecDeque<Change> = environment.timed.iter().map(on_clock).collect();
         let start = settle(circuit, &environment.start);
-        let lanes = |(index, channel): (usize, &'a Channel)| {
-            channel
-                .lanes
-                .iter()
-                .map(move |lane| (index, Player::new(channel, lane, circuit.clock)))
-        };
-        let players: Vec<_> = environment
-            .channels
-            .iter()
-            .enumerate()
-            .flat_map(lanes)
-            .collect();
-        let mut watchers: Map<Net, Vec<usize>> = Map::default();
-        for (index, (_, player)) in players.iter().enumerate() {
-            for net in player.channel.reads(player.lane) {
-                watchers.entry(net).or_default().push(index);
+        let mut players = TiVec::new();
+        let mut watchers: Map<Net, Vec<LaneIndex>> = Map::default();
+        for (channel_index, channel) in environment.channels.iter_enumerated() {
+            for lane in &channel.lanes {
+                let player = Player::new(channel_index, channel, lane, circuit.clock);
+                let lane_index = players.push_and_get_key(player);
+                for net in channel.reads(lane) {
+                    watchers.entry(net).or_default().push(lane_index);
+                }
             }
         }
         Self {
@@ -146,7 +130,7 @@ impl<'a> Run<'a> {
     /// When something next happens, or `NEVER`.
     pub fn next_time(&self) -> Time {
         let timed = self.timed.front().map_or(Time::NEVER, |change| change.time);
-        let played = self.moves.peek().map_or(Time::NEVER, |next| next.0.0);
+        let played = self.moves.peek().map_or(Time::NEVER, |next| next.0.time);
         if self.instants == 0 {
             Time::ZERO
         } else {
@@ -164,22 +148,7 @@ impl<'a> Run<'a> {
             self.trace.record(self.now, &self.simulator);
             self.note_hazards();
             self.check()?;
-            let seen = self
-                .simulator
-                .changed
-                .iter()
-                .filter(|&&net| self.environment.monitored[net]);
-            looking.extend(seen.filter_map(|net| self.watchers.get(net)).flatten());
-            looking.dedup();
-            for index in looking.drain(..) {
-                let (channel, player) = &mut self.players[index];
-                if player
-                    .look(self.now, &self.simulator)
-                    .map_err(|problem| Failure::Channel(*channel, problem))?
-                {
-                    self.moves.push(Reverse((player.due, index)));
-                }
-            }
+            self.let_lanes_look(&mut looking)?;
             self.instants += 1;
             if enough(self) {
                 break;
@@ -188,42 +157,55 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// The input changes of this instant, and the lanes that must look again after it.
-    fn gather_inputs(&mut self, inputs: &mut Vec<(Net, Trit)>, looking: &mut Vec<usize>) {
+    /// Collects the input changes of this instant, and the lanes that must look again after it.
+    fn gather_inputs(&mut self, inputs: &mut Vec<(Net, Trit)>, looking: &mut Vec<LaneIndex>) {
         while let Some(change) = self.timed.pop_front_if(|next| next.time == self.now) {
             inputs.push((change.net, change.value));
         }
-        while let Some(&Reverse((_, index))) = self.moves.peek().filter(|next| next.0.0 == self.now)
+        while let Some(&Reverse(next)) = self.moves.peek()
+            && next.time == self.now
         {
             self.moves.pop();
-            self.players[index].1.play(inputs);
-            looking.push(index);
+            self.players[next.lane].play(self.now, inputs);
+            looking.push(next.lane);
         }
         if self.instants == 0 {
-            looking.extend(0..self.players.len());
+            looking.extend(self.players.keys());
         }
     }
 
+    /// Shows the values of this instant to the lanes in `looking`, and to those whose nets have just
+    /// changed. It leaves `looking` empty.
+    fn let_lanes_look(&mut self, looking: &mut Vec<LaneIndex>) -> Result<(), Failure> {
+        // Lanes read only monitored nets, and that test is cheaper than a lookup in `watchers`.
+        let changed = self.simulator.changed.iter();
+        let seen = changed.filter(|&&net| self.environment.monitored[net]);
+        looking.extend(seen.filter_map(|net| self.watchers.get(net)).flatten());
+        looking.dedup();
+        for lane in looking.drain(..) {
+            let player = &mut self.players[lane];
+            let channel = player.channel_index;
+            match player.look(self.now, &self.simulator) {
+                Ok(Some(time)) => self.moves.push(Reverse(Move { time, lane })),
+                Ok(None) => {}
+                Err(problem) => return Err(Failure::Channel { channel, problem }),
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts the hazards of this instant, whether they made an X or the filter swallowed them.
     fn note_hazards(&mut self) {
         let simulator = &self.simulator;
-        let spoilt = simulator
-            .onsets
-            .iter()
-            .filter(|onset| onset.withdrawn)
-            .map(|onset| (onset.net, onset.was));
-        for (net, was) in spoilt.chain(
-            simulator
-                .swallowed
-                .iter()
-                .map(|&net| (net, simulator.value(net))),
-        ) {
+        let withdrawn = simulator.onsets.iter().filter(|onset| onset.withdrawn);
+        let turned_x = withdrawn.map(|onset| (onset.net, onset.was));
+        let swallowed = simulator.swallowed.iter();
+        let filtered = swallowed.map(|&net| (net, simulator.value(net)));
+        for (net, was) in turned_x.chain(filtered) {
             self.hazard_count += 1;
             self.hazards.entry(net).or_insert_with(|| {
-                let input = simulator
-                    .changed
-                    .iter()
-                    .copied()
-                    .find(|input| self.circuit.inputs(net).contains(input));
+                let mut changed = simulator.changed.iter().copied();
+                let input = changed.find(|input| self.circuit.inputs(net).contains(input));
                 Hazard {
                     time: self.now,
                     net,
@@ -234,24 +216,21 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Whether the run is still sound after this instant.
     fn check(&mut self) -> Result<(), Failure> {
         let growth = self.trace.growth();
-        if std::mem::replace(&mut self.afforded, growth) < growth && !memory::fits(growth) {
+        let has_risen = self.afforded < growth;
+        self.afforded = growth;
+        if has_risen && !memory::fits(growth) {
             return Err(Failure::NoMemory);
         }
         let fails =
             |net: &Net| self.environment.monitored[*net] && self.simulator.value(*net) == Trit::X;
         let at_start = self.circuit.nets().take_while(|_| self.instants == 0);
+        let changed = self.simulator.changed.iter().copied();
         if let Some(net) = self.simulator.fight {
             Err(Failure::Fight(net))
-        } else if let Some(net) = self
-            .simulator
-            .changed
-            .iter()
-            .copied()
-            .chain(at_start)
-            .find(fails)
-        {
+        } else if let Some(net) = changed.chain(at_start).find(fails) {
             Err(Failure::Unknown(net))
         } else if self.trace.events().max(self.instants) > limits::EVENTS.most {
             Err(Failure::TooLong)
@@ -260,11 +239,14 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn lanes(&self, channel: usize) -> impl Iterator<Item = &Player<'a>> {
-        self.players
-            .iter()
-            .filter(move |(index, _)| *index == channel)
-            .map(|(_, player)| player)
+    /// The players of all lanes.
+    pub(super) fn players(&self) -> impl Iterator<Item = &Player<'a>> {
+        self.players.iter()
+    }
+
+    fn players_of(&self, channel: ChannelIndex) -> impl Iterator<Item = &Player<'a>> {
+        self.players()
+            .filter(move |player| player.channel_index == channel)
     }
 
     /// Hands over the trace so far. A new one starts from the present values.
@@ -273,57 +255,40 @@ impl<'a> Run<'a> {
         std::mem::replace(&mut self.trace, next)
     }
 
-    /// For each lane, its channel and how many tokens have passed on it.
-    pub(super) fn lane_tokens(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.players
-            .iter()
-            .map(|(channel, player)| (*channel, player.times.len()))
-    }
-
     /// What the lane that drives `net` is waiting for.
-    pub(super) fn lane_that_drives(&self, net: Net) -> Option<Waiting> {
+    pub(super) fn driving_lane_waits_for(&self, net: Net) -> Option<NetLevel> {
         let drives = |player: &&Player| {
-            player
-                .channel
-                .drives(player.lane)
-                .iter()
-                .any(|driven| driven.0 == net)
+            let driven = player.channel.drives(player.lane);
+            driven.iter().any(|idle| idle.net == net)
         };
-        self.players
-            .iter()
-            .map(|(_, player)| player)
-            .find(drives)?
-            .waiting(&self.simulator)
+        self.players().find(drives)?.waiting(&self.simulator)
     }
 
     /// How many tokens have passed on every lane of a channel.
-    pub fn passed(&self, channel: usize) -> usize {
-        self.lanes(channel)
-            .map(|player| player.times.len())
-            .min()
-            .unwrap_or_default()
+    pub fn passed(&self, channel: ChannelIndex) -> usize {
+        let counts = self.players_of(channel).map(Player::passed);
+        counts.min().unwrap_or_default()
     }
 
-    /// When the token numbered `index` was whole, and its digits. It must have passed.
-    pub fn token(&self, channel: usize, index: usize) -> (Time, Vec<u32>) {
-        let time = self
-            .lanes(channel)
-            .map(|player| player.times[index])
-            .max()
-            .unwrap_or_default();
-        let digits = |player: &Player| {
-            player.digits[index * player.lane.digits.len()..][..player.lane.digits.len()].to_vec()
-        };
-        (time, self.lanes(channel).flat_map(digits).collect())
+    /// The token numbered `index`, which must have passed.
+    pub fn token(&self, channel: ChannelIndex, index: usize) -> PassedToken {
+        let times = self.players_of(channel).map(|player| player.times[index]);
+        let parts = self
+            .players_of(channel)
+            .map(|player| player.digits_of(index));
+        PassedToken {
+            time: times.max().unwrap_or_default(),
+            digits: parts.flatten().copied().collect(),
+        }
     }
 
     /// What the slowest lane of a channel is waiting for.
-    pub fn waiting(&self, channel: usize) -> Option<Waiting> {
+    pub fn waiting(&self, channel: ChannelIndex) -> Option<NetLevel> {
         let idle = self
-            .lanes(channel)
-            .filter(|player| player.due == Time::NEVER);
-        idle.min_by_key(|player| player.times.len())?
-            .waiting(&self.simulator)
+            .players_of(channel)
+            .filter(|player| player.due.is_none());
+        let slowest = idle.min_by_key(|player| player.passed())?;
+        slowest.waiting(&self.simulator)
     }
 
     /// The value of a net now.

@@ -2,40 +2,37 @@
 
 use super::Circuit;
 use crate::base::Map;
-use crate::rules::{Net, PerNet, Trit};
+use crate::rules::{Net, NetLevel, PerNet, Trit};
 
+/// What is given about the values before time 0. [`settle`] works out the rest.
 #[derive(Clone, Default)]
 pub struct Start {
     /// Nets that have a value and keep it while the others settle. A later entry wins.
-    pub pinned: Vec<(Net, bool)>,
+    pub pinned: Vec<NetLevel>,
     /// The value of state-holding nets that settling leaves at X.
     pub default: Option<bool>,
     /// The outputs of loops of combinational gates, which hold state as well.
     pub loops: Vec<Net>,
 }
 
-/// Inputs start at 0 and gates at X. Gates then follow their true guards, in no time.
+/// The value of every net before time 0. Inputs start at 0 and gates at X, unless they are pinned.
+/// Gates then follow their true guards, in no time.
 pub fn settle(circuit: &Circuit, start: &Start) -> PerNet<Trit> {
-    let mut values: PerNet<Trit> = circuit
-        .nets()
-        .map(|net| {
-            if circuit.is_driven(net) {
-                Trit::X
-            } else {
-                Trit::Zero
-            }
-        })
-        .collect();
-    for &(net, value) in &start.pinned {
-        values[net] = value.into();
+    let unsettled = |net| {
+        if circuit.is_driven(net) {
+            Trit::X
+        } else {
+            Trit::Zero
+        }
+    };
+    let mut values: PerNet<Trit> = circuit.nets().map(unsettled).collect();
+    for pin in &start.pinned {
+        values[pin.net] = pin.level.into();
     }
     follow_guards(circuit, &mut values);
     if let Some(default) = start.default {
-        for net in circuit
-            .nets()
-            .filter(|&net| circuit.holds_state(net))
-            .chain(start.loops.iter().copied())
-        {
+        let with_state = circuit.nets().filter(|&net| circuit.holds_state(net));
+        for net in with_state.chain(start.loops.iter().copied()) {
             if values[net] == Trit::X {
                 values[net] = default.into();
             }
@@ -47,7 +44,8 @@ pub fn settle(circuit: &Circuit, start: &Start) -> PerNet<Trit> {
 
 /// The gates that one input decides by itself, whatever the other inputs and the state are.
 pub fn forced_by(circuit: &Circuit, input: Net, level: bool) -> Vec<Net> {
-    let (mut values, mut work) = (Map::from_iter([(input, Trit::from(level))]), vec![input]);
+    let mut values = Map::from_iter([(input, Trit::from(level))]);
+    let mut work = vec![input];
     let mut forced = Vec::new();
     while let Some(net) = work.pop() {
         for gate in circuit.readers(net).iter().map(|reader| reader.gate) {
@@ -65,7 +63,8 @@ pub fn forced_by(circuit: &Circuit, input: Net, level: bool) -> Vec<Net> {
     forced
 }
 
-/// A true guard stays true as other nets leave X, so each net changes at most once.
+/// Gives each gate at X the value that a true guard drives. A true guard stays true as other nets
+/// leave X, so each net changes at most once.
 fn follow_guards(circuit: &Circuit, values: &mut PerNet<Trit>) {
     let mut work: Vec<Net> = circuit.nets().rev().collect();
     while let Some(net) = work.pop() {

@@ -1,29 +1,26 @@
 //! Who waits for whom in a circuit that has stopped.
 
-use super::{Run, Waiting};
-use crate::rules::{Guard, Net, Trit};
+use super::Run;
+use crate::rules::{Guard, Net, NetLevel, Trit};
 use indexmap::IndexMap;
 
-/// Nets of which each cannot take the value that the one before it needs, until the next has its own.
+/// Levels that nets have yet to reach. Each link cannot be reached until the next one has been.
 pub struct WaitChain {
-    pub links: Vec<Waiting>,
+    pub links: Vec<NetLevel>,
     /// The place of the link that the last one waits for, if the chain closes into a ring.
     pub closes_at: Option<usize>,
 }
 
 impl Run<'_> {
-    /// Follows a channel's wait for `first`. Any rail of its digit would do, so it takes one whose
-    /// chain does not ask for another token than the one that is being sent.
-    pub fn wait_chain(&self, first: Waiting) -> WaitChain {
-        let is_other_token = |&(net, value): &Waiting| {
-            value
-                && self
-                    .digit_with(net)
-                    .iter()
-                    .any(|&rail| rail != net && self.value(rail) == Trit::One)
+    /// Follows a channel's wait for `first` back to its cause. A sink that waits for a digit would
+    /// take any of its rails, so this follows a rail that fits the token which is being sent.
+    pub fn wait_chain(&self, first: NetLevel) -> WaitChain {
+        let is_other_token = |link: &NetLevel| {
+            let mut rails = self.digit_with(link.net).iter();
+            link.level && rails.any(|&rail| rail != link.net && self.value(rail) == Trit::One)
         };
-        let rails = self.digit_with(first.0).iter().filter(|_| first.1);
-        let mut chains = rails.map(|&rail| self.chain_from((rail, true)));
+        let rails = self.digit_with(first.net).iter().filter(|_| first.level);
+        let mut chains = rails.map(|&rail| self.chain_from(NetLevel::high(rail)));
         chains
             .find(|chain| !chain.links.iter().any(is_other_token))
             .unwrap_or_else(|| self.chain_from(first))
@@ -31,68 +28,72 @@ impl Run<'_> {
 
     /// The rails of the channel's digit that `net` is one of, or none.
     fn digit_with(&self, net: Net) -> &[Net] {
-        let mut digits = self
-            .environment
-            .channels
-            .iter()
-            .flat_map(|channel| &channel.digits);
+        let channels = self.environment.channels.iter();
+        let mut digits = channels.flat_map(|channel| &channel.digits);
         digits
             .find(|rails| rails.contains(&net))
             .map_or(&[], |rails| rails)
     }
 
     /// Follows the wait for `first` back through gates and channels, as far as it goes.
-    fn chain_from(&self, first: Waiting) -> WaitChain {
-        let mut links = IndexMap::<Net, bool>::new();
+    fn chain_from(&self, first: NetLevel) -> WaitChain {
+        let mut links = IndexMap::<Net, NetLevel>::new();
         let mut next = Some(first);
-        while let Some((net, value)) = next.filter(|link| !links.contains_key(&link.0)) {
-            links.insert(net, value);
-            next = self.blocker(net, value);
+        while let Some(link) = next.filter(|link| !links.contains_key(&link.net)) {
+            links.insert(link.net, link);
+            next = self.blocker(link);
         }
         WaitChain {
-            closes_at: next.and_then(|link| links.get_index_of(&link.0)),
-            links: links.into_iter().collect(),
+            closes_at: next.and_then(|link| links.get_index_of(&link.net)),
+            links: links.into_values().collect(),
         }
     }
 
-    /// One of the things that must happen before `net` can take `value`.
-    fn blocker(&self, net: Net, value: bool) -> Option<Waiting> {
+    /// One of the things that must happen before `net` can reach `level`.
+    fn blocker(&self, NetLevel { net, level }: NetLevel) -> Option<NetLevel> {
         let Some(function) = self.circuit.function(net) else {
-            return self.lane_that_drives(net);
+            return self.driving_lane_waits_for(net);
         };
         let inputs = self.circuit.inputs(net);
-        let missing = self.missing(&function.guards[usize::from(value)], inputs);
+        let missing = self.missing(&function.guards[usize::from(level)], inputs);
         // An input that nothing will ever change is the root of the matter.
         missing
             .iter()
             .copied()
-            .find(|link| self.is_fixed(link.0))
+            .find(|link| self.is_fixed(link.net))
             .or(missing.first().copied())
     }
 
+    /// Whether a net is an input that no waiting lane could change.
     fn is_fixed(&self, net: Net) -> bool {
-        !self.circuit.is_driven(net) && self.lane_that_drives(net).is_none()
+        !self.circuit.is_driven(net) && self.driving_lane_waits_for(net).is_none()
     }
 
     /// The fewest changes that would make `guard` true. A way that needs no fixed input goes first.
-    fn missing(&self, guard: &Guard, inputs: &[Net]) -> Vec<Waiting> {
+    fn missing(&self, guard: &Guard, inputs: &[Net]) -> Vec<NetLevel> {
         match guard {
             _ if guard.eval(&|pin| self.value(inputs[pin])) == Trit::One => Vec::new(),
-            Guard::Is(pin, value) => vec![(inputs[*pin], *value)],
+            Guard::Is(pin, value) => vec![NetLevel {
+                net: inputs[*pin],
+                level: *value,
+            }],
             Guard::And(parts) => parts
                 .iter()
                 .flat_map(|part| self.missing(part, inputs))
                 .collect(),
             Guard::Or(parts) => {
                 let ways = parts.iter().map(|part| self.missing(part, inputs));
-                ways.min_by_key(|way| (way.iter().any(|link| self.is_fixed(link.0)), way.len()))
+                ways.min_by_key(|way| (way.iter().any(|link| self.is_fixed(link.net)), way.len()))
                     .unwrap_or_default()
             }
             Guard::Const(_) | Guard::Xor(_) => {
                 let nets = guard.literals().into_iter().map(|(pin, _)| inputs[pin]);
-                nets.map(|net| (net, self.value(net) != Trit::One))
-                    .take(1)
-                    .collect()
+                nets.map(|net| NetLevel {
+                    net,
+                    level: self.value(net) != Trit::One,
+                })
+                .take(1)
+                .collect()
             }
         }
     }

@@ -12,9 +12,9 @@ use super::resets::{self, Reset};
 use super::slips::polarity_slips;
 use super::{Binder, Keys, Plan, Question};
 use crate::base::yaml::Node;
-use crate::base::{Diagnostic, Result, some_of};
+use crate::base::{Diagnostic, Result, index, some_of};
 use crate::recognize::{GateMutex, ports_of};
-use crate::sim::settle;
+use crate::sim::{ChannelIndex, settle};
 use group::Group;
 
 /// The tokens that each channel must pass in a trial. A wrong digit shows only for some values.
@@ -257,7 +257,7 @@ impl Search<'_> {
         let Ok(mut plan) = self.binder.bind(keys) else {
             return false;
         };
-        (0..plan.environment.channels.len().min(CHANNELS)).all(|slow| {
+        index::first::<ChannelIndex>(plan.environment.channels.len().min(CHANNELS)).all(|slow| {
             let usual = plan.environment.channels[slow].delay;
             plan.environment.channels[slow].delay = usual.saturating_mul(50);
             let runs = self.binder.runs(&plan, TOKENS / 3);

@@ -3,7 +3,8 @@
 use crate::hdl::Hint;
 use crate::rules::Net;
 use crate::setup::resets::{Reset, forcing_level, level_by_name, likely_level, unknown_with};
-use crate::setup::{Binder, Plan, script};
+use crate::setup::script::{self, Step};
+use crate::setup::{Binder, Plan};
 
 /// The resets that names or the design's own testbench point out. `bare` is the plan with none.
 pub fn evident(binder: &Binder, bare: &Plan) -> Vec<Reset> {
@@ -30,10 +31,13 @@ fn scripted(binder: &Binder, bare: &Plan) -> Vec<Reset> {
     waves.retain(|net, wave| wave.len() > 1 && bare.scripted.contains(net));
     let mut found = Vec::new();
     for (&net, wave) in waves.iter().filter(|(_, wave)| wave.len() <= 3) {
-        let (release, released) = wave[wave.len() - 1];
+        let Step {
+            time: release,
+            level: released,
+        } = wave[wave.len() - 1];
         let is_first = waves
             .iter()
-            .all(|(&other, wave)| other == net || wave[1].0 >= release);
+            .all(|(&other, wave)| other == net || wave[1].time >= release);
         let clears = || {
             is_first && unknown_with(circuit, net, !released) < unknown_with(circuit, net, released)
         };

@@ -1,0 +1,43 @@
+//! What surrounds the circuit in a run: start values, timed inputs, channels and monitors.
+
+use super::{Change, Channel, Circuit, Clock, PerChannel, Start};
+use crate::base::{Femtos, Result};
+use crate::rules::PerNet;
+
+/// Everything outside the circuit.
+#[derive(Clone, Default)]
+pub struct Environment {
+    pub start: Start,
+    /// Changes of inputs, in order of time.
+    pub timed: Vec<Change<Femtos>>,
+    pub channels: PerChannel<Channel>,
+    /// For each net, whether X on it is a failure.
+    pub monitored: PerNet<bool>,
+}
+
+impl Environment {
+    /// Every time and delay in it.
+    fn times(&self) -> impl Iterator<Item = Femtos> {
+        let inputs = self.timed.iter().map(|change| change.time);
+        inputs.chain(self.channels.iter().map(|channel| channel.delay))
+    }
+}
+
+impl Circuit {
+    /// This circuit on a clock whose tick also divides the times of `environment`, and the `other` times.
+    /// A run needs that.
+    pub fn synchronized(
+        mut self,
+        environment: &Environment,
+        other: impl IntoIterator<Item = Femtos>,
+    ) -> Result<Self> {
+        let has_delays = self.nets().any(|net| self.is_driven(net));
+        let own = has_delays.then_some(self.clock.tick);
+        let clock = Clock::dividing(environment.times().chain(other).chain(own));
+        for time in environment.times() {
+            clock.checked_ticks(time)?;
+        }
+        self.refine(clock)?;
+        Ok(self)
+    }
+}

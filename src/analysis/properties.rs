@@ -4,7 +4,7 @@
 use super::*;
 use crate::base::Femtos;
 use crate::base::random::Random;
-use crate::rules::{Drive, Function, Gate, Guard, Net, Rival, RuleSet, Trit};
+use crate::rules::{Drive, Function, Gate, Guard, Net, NetLevel, Rival, RuleSet, Trit};
 use crate::sim::{
     Change, Channel, Circuit, Clock, Environment, Lane, Role, Run, Ticks, Time, Tokens,
 };
@@ -77,7 +77,10 @@ impl Builder {
                 self.drive(stage, c_element(2), &[previous, enable]);
             }
             let value = self.below(2) == 0;
-            self.environment.start.pinned.push((stage, value));
+            self.environment.start.pinned.push(NetLevel {
+                net: stage,
+                level: value,
+            });
         }
         vec![stages[0]]
     }

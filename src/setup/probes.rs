@@ -1,38 +1,49 @@
 //! Finds the design among the scopes of a VCD, and its inputs among the variables.
 
-use super::vcd::{Header, Variable, join};
+use super::vcd::{BitRange, Header, Variable, join};
 use crate::base::Map;
 use crate::netlist::Design;
 use crate::rules::Net;
 use indexmap::IndexMap;
 
-/// For each input: the variable that records it, and its place from the end of that variable's values.
-pub type Probes<'h> = IndexMap<Net, (&'h Variable<'h>, usize)>;
+/// The bit of a variable that records an input.
+pub struct Probe<'h> {
+    pub variable: &'h Variable<'h>,
+    /// Counted from the end of the variable's values.
+    pub place: usize,
+}
 
-/// The scopes that are most like the design, outermost first, with their probes. A stage often has the port
-/// names of the whole, so of the scopes with the most inputs, those with the most of its other names are kept.
-pub fn best_scopes<'h>(
-    header: &'h Header,
-    named: Option<&str>,
-    design: &Design,
-) -> Vec<(&'h str, Probes<'h>)> {
+/// A scope of the VCD that may be the design, with a probe for each input that it has.
+pub struct Scope<'h> {
+    pub path: &'h str,
+    pub probes: IndexMap<Net, Probe<'h>>,
+}
+
+/// An input among the bits of a variable.
+struct InputBit {
+    net: Net,
+    place: usize,
+}
+
+/// The scopes that are most like the design, outermost first. These are the ones with the most of
+/// its inputs. A stage often has the port names of the whole design, so of those, the ones with the
+/// most of its other names are kept.
+pub fn best_scopes<'h>(header: &'h Header, named: Option<&str>, design: &Design) -> Vec<Scope<'h>> {
     let inputs = Inputs::new(design);
-    let mut scopes: IndexMap<&str, Probes> = IndexMap::new();
+    let mut scopes: IndexMap<&str, IndexMap<Net, Probe>> = IndexMap::new();
     for (path, variable) in variables(header) {
         // An input such as `L.t` may be dumped as `t` in a scope `L`.
         for (scope, below) in splits(path).take(inputs.depth + 1) {
             if named.is_none_or(|named| named == scope) {
-                for (place, net) in inputs.recorded_by(&join(below, &variable.name), variable) {
-                    scopes
-                        .entry(scope)
-                        .or_default()
-                        .entry(net)
-                        .or_insert((variable, place));
+                let name = join(below, &variable.name);
+                for InputBit { net, place } in inputs.recorded_by(&name, variable) {
+                    let probes = scopes.entry(scope).or_default();
+                    probes.entry(net).or_insert(Probe { variable, place });
                 }
             }
         }
     }
-    let most = scopes.values().map(Probes::len).max();
+    let most = scopes.values().map(IndexMap::len).max();
     scopes.retain(|_, probes| Some(probes.len()) == most);
     let mut likeness: Map<&str, usize> = scopes.keys().map(|&scope| (scope, 0)).collect();
     for (path, variable) in variables(header).filter(|_| scopes.len() > 1) {
@@ -48,11 +59,13 @@ pub fn best_scopes<'h>(
     let mut best: Vec<_> = scopes
         .into_iter()
         .filter(|(scope, _)| likeness.get(scope) == most)
+        .map(|(path, probes)| Scope { path, probes })
         .collect();
-    best.sort_by_key(|(scope, _)| scope.len());
+    best.sort_by_key(|scope| scope.path.len());
     best
 }
 
+/// Every variable, with the path of its scope.
 fn variables<'h>(header: &'h Header) -> impl Iterator<Item = (&'h str, &'h Variable<'h>)> {
     header.scopes.iter().flat_map(|(path, variables)| {
         variables
@@ -80,6 +93,7 @@ fn plain(name: &str) -> String {
         .replace(')', "]")
 }
 
+/// The design's inputs, by the names that a VCD may give them.
 struct Inputs<'d> {
     design: &'d Design,
     by_name: Map<String, Net>,
@@ -107,9 +121,10 @@ impl<'d> Inputs<'d> {
         }
     }
 
-    /// The inputs among the bits of `variable`, which the design would call `name`, and their places.
-    fn recorded_by(&self, name: &str, variable: &Variable) -> Vec<(usize, Net)> {
-        let (names, width) = (&self.design.names, variable.width);
+    /// The inputs among the bits of `variable`, which the design would call `name`.
+    fn recorded_by(&self, name: &str, variable: &Variable) -> Vec<InputBit> {
+        let names = &self.design.names;
+        let width = variable.width;
         let name = self.spelling.get(name).copied().unwrap_or(name);
         let input = |name: &str| self.by_name.get(&plain(name)).copied();
         let is_bus = names.signal(name).is_some();
@@ -119,29 +134,35 @@ impl<'d> Inputs<'d> {
             Vec::new()
         };
         // A whole bus connects by position, as in Verilog, whatever range the dump gives it.
-        if wires.len() == width && (width > 1 || variable.range.is_none_or(|range| range == (0, 0)))
+        if wires.len() == width
+            && (width > 1
+                || variable
+                    .range
+                    .is_none_or(|range| range.left == 0 && range.right == 0))
         {
             let bit = |&wire| input(&names.bit_name(names.signal_of(wire)?, wire));
             return wires
                 .iter()
                 .enumerate()
-                .filter_map(|(place, wire)| Some((place, bit(wire)?)))
+                .filter_map(|(place, wire)| bit(wire).map(|net| InputBit { net, place }))
                 .collect();
         }
-        let (left, right) = match variable.range {
+        let BitRange { left, right } = match variable.range {
             Some(range) => range,
-            None if width == 1 => return input(name).map(|net| (0, net)).into_iter().collect(),
+            None if width == 1 => {
+                return Vec::from_iter(input(name).map(|net| InputBit { net, place: 0 }));
+            }
             None if is_bus => return Vec::new(),
-            None => (width as i64 - 1, 0),
+            None => BitRange {
+                left: width as i64 - 1,
+                right: 0,
+            },
         };
         let bit = |place: usize| {
-            input(&format!(
-                "{name}[{}]",
-                right + (left - right).signum() * place as i64
-            ))
+            let index = right + (left - right).signum() * place as i64;
+            let net = input(&format!("{name}[{index}]"))?;
+            Some(InputBit { net, place })
         };
-        (0..width)
-            .filter_map(|place| Some((place, bit(place)?)))
-            .collect()
+        (0..width).filter_map(bit).collect()
     }
 }

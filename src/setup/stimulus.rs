@@ -1,14 +1,14 @@
 //! Input changes from a VCD that the user's testbench wrote.
 
-use super::probes::{Probes, best_scopes};
+use super::probes::{Probe, Scope, best_scopes};
 use super::vcd::{self, Command};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, Text, Unit, some_of};
 use crate::netlist::Design;
 use crate::rules::{Net, Trit};
 use crate::sim::Change;
 
-/// The changes of the design's inputs, in order. Before an input's first 0 or 1 it has that value.
-/// Times are in `unit` if the VCD states none.
+/// The changes of the design's inputs, in order of time. An input has its first 0 or 1 from time 0
+/// on. Times are in `unit` if the VCD states none.
 pub fn read(
     text: &Text,
     scope: Option<&str>,
@@ -24,7 +24,7 @@ pub fn read(
     let mut reader = vcd::Reader::new(text);
     let header = reader.header()?;
     let scopes = best_scopes(&header, scope, design);
-    let Some((path, probes)) = scopes.first() else {
+    let Some(best) = scopes.first() else {
         let place = scope.map_or("any scope".into(), |scope| format!("the scope `{scope}`"));
         let known = some_of(header.scopes.keys().filter(|path| !path.is_empty()));
         return Err(bad(
@@ -40,12 +40,11 @@ pub fn read(
         ));
     }
     let recording = Recording::read(text, reader, header.timescale.unwrap_or(unit), &scopes)?;
-    let changes = recording.changes(probes, design)?;
-    if scopes[1..]
-        .iter()
-        .any(|(_, other)| recording.changes(other, design).ok().as_ref() != Some(&changes))
-    {
-        let paths = some_of(scopes.iter().map(|scope| scope.0));
+    let changes = recording.changes(best, design)?;
+    let differs = |other| recording.changes(other, design).ok().as_ref() != Some(&changes);
+    if scopes[1..].iter().any(differs) {
+        let path = best.path;
+        let paths = some_of(scopes.iter().map(|scope| scope.path));
         return Err(bad(
             format!(
                 "these scopes of the VCD fit `{}` equally well, and their inputs differ: {paths}",
@@ -72,11 +71,18 @@ pub fn read(
     Ok(changes)
 }
 
+/// The value that a variable has from some time on, with one letter for each bit.
+struct Sample<'t> {
+    time: Femtos,
+    value: &'t str,
+}
+
 /// The values of the probed variables.
 struct Recording<'t> {
     text: &'t Text,
-    /// By code. Of several values at one time only the last is kept, as the others take no time.
-    values: Map<&'t str, Vec<(Femtos, &'t str)>>,
+    /// The values of each variable, by its code. Of several values at one time only the last is kept,
+    /// as the others take no time.
+    values: Map<&'t str, Vec<Sample<'t>>>,
     /// The end of the first pause.
     resume: Option<&'t str>,
 }
@@ -86,20 +92,18 @@ impl<'t> Recording<'t> {
         text: &'t Text,
         mut reader: vcd::Reader<'t>,
         unit: Unit,
-        scopes: &[(&str, Probes<'t>)],
+        scopes: &[Scope<'t>],
     ) -> Result<Self> {
-        let probes = scopes.iter().flat_map(|(_, probes)| probes.values());
+        let probes = scopes.iter().flat_map(|scope| scope.probes.values());
         let values = probes
-            .map(|(variable, _)| (variable.code, Vec::new()))
+            .map(|probe| (probe.variable.code, Vec::new()))
             .collect();
-        let (mut recording, mut now) = (
-            Self {
-                text,
-                values,
-                resume: None,
-            },
-            Femtos::ZERO,
-        );
+        let mut recording = Self {
+            text,
+            values,
+            resume: None,
+        };
+        let mut now = Femtos::ZERO;
         while let Some(command) = reader.command()? {
             match command {
                 Command::Time(number) => {
@@ -107,24 +111,21 @@ impl<'t> Recording<'t> {
                         .scale(number)
                         .transpose()
                         .map_err(|error| error.at(text.span_of(number)))?;
-                    now = time
-                        .map(|(time, _)| time)
-                        .filter(|&time| time >= now)
-                        .ok_or_else(|| {
+                    now = match time {
+                        Some((time, _)) if time >= now => time,
+                        _ => {
+                            let message = format!("expected a time of {} or later", unit.show(now));
                             let help = "give the dump of one run, whose times only go up";
-                            recording.bad(
-                                number,
-                                format!("expected a time of {} or later", unit.show(now)),
-                                help,
-                            )
-                        })?;
+                            return Err(recording.bad(number, message, help));
+                        }
+                    };
                 }
                 Command::Resume(word) => recording.resume = recording.resume.or(Some(word)),
                 Command::Change { code, value } => match (recording.values.get_mut(code), value) {
                     (None, _) => {}
                     (Some(values), Some(value)) if !value.is_empty() => {
-                        values.pop_if(|last| last.0 == now);
-                        values.push((now, value));
+                        values.pop_if(|last| last.time == now);
+                        values.push(Sample { time: now, value });
                     }
                     _ => {
                         return Err(recording.bad(
@@ -145,11 +146,12 @@ impl<'t> Recording<'t> {
             .help(help)
     }
 
-    fn changes(&self, probes: &Probes, design: &Design) -> Result<Vec<Change<Femtos>>> {
+    /// The changes of the inputs that `scope` records, in order of time.
+    fn changes(&self, scope: &Scope, design: &Design) -> Result<Vec<Change<Femtos>>> {
         let mut changes = Vec::new();
-        for (&net, &(variable, place)) in probes {
+        for (&net, &Probe { variable, place }) in &scope.probes {
             let mut last = None;
-            for &(time, value) in &self.values[variable.code] {
+            for &Sample { time, value } in &self.values[variable.code] {
                 if value.trim_start_matches('0').len() > variable.width {
                     let message = format!("this value is wider than `{}`", variable.name);
                     return Err(self.bad(

@@ -7,6 +7,7 @@ use crate::base::{Diagnostic, Result, Set, Text, Unit, limits};
 use indexmap::IndexMap;
 use std::str::SplitAsciiWhitespace;
 
+/// The declarations at the start of a VCD.
 pub struct Header<'t> {
     pub timescale: Option<Unit>,
     /// The variables of each scope, by its path with dots. A scope that is opened again is the same scope.
@@ -19,10 +20,17 @@ pub struct Variable<'t> {
     pub width: usize,
     /// Without its range, and without the backslash of an escaped name.
     pub name: String,
-    /// The indices of its first and last bits.
-    pub range: Option<(i64, i64)>,
+    pub range: Option<BitRange>,
 }
 
+/// The indices of the first and the last bit of a variable, as in `[3:0]`.
+#[derive(Clone, Copy)]
+pub struct BitRange {
+    pub left: i64,
+    pub right: i64,
+}
+
+/// What follows the header, as far as it matters here.
 pub enum Command<'t> {
     /// The number after a `#`.
     Time(&'t str),
@@ -35,11 +43,14 @@ pub enum Command<'t> {
     Resume(&'t str),
 }
 
-/// All strings that it returns are slices of the text, so that errors can point at them.
+/// Reads a VCD word by word. All strings that it returns are slices of the text, so that errors can
+/// point at them.
 pub struct Reader<'t> {
     text: &'t Text,
     words: SplitAsciiWhitespace<'t>,
+    /// The codes of all variables that have been declared.
     codes: Set<&'t str>,
+    /// Whether a `$dumpoff` is in force.
     paused: bool,
 }
 
@@ -59,13 +70,14 @@ fn is_bits(value: &str) -> bool {
 }
 
 /// Splits `d [3:0]`, `d[3:0]`, `d [2]` and `d(2)` into the name and the indices.
-fn split_range(reference: &str) -> Option<(&str, (i64, i64))> {
+fn split_range(reference: &str) -> Option<(&str, BitRange)> {
     let (name, range) = reference
         .strip_suffix([']', ')'])?
         .rsplit_once(['[', '('])?;
     let (left, right) = range.split_once(':').unwrap_or((range, range));
     let index = |text: &str| text.parse::<i32>().ok().map(i64::from);
-    Some((name, (index(left)?, index(right)?)))
+    let (left, right) = (index(left)?, index(right)?);
+    Some((name, BitRange { left, right }))
 }
 
 impl<'t> Reader<'t> {
@@ -84,6 +96,7 @@ impl<'t> Reader<'t> {
             .help("give a whole VCD, as `$dumpvars` writes it")
     }
 
+    /// The error for a `word` that only an extended VCD has.
     fn extended(&self, word: &str) -> Diagnostic {
         Diagnostic::new("bad-stimulus", "this is an extended VCD, which is not read")
             .at(self.text.span_of(word))
@@ -113,11 +126,13 @@ impl<'t> Reader<'t> {
         }
     }
 
+    /// Reads the declarations. It must be called before [`Self::command`].
     pub fn header(&mut self) -> Result<Header<'t>> {
         let mut header = Header {
             timescale: None,
             scopes: IndexMap::from([(String::new(), Vec::new())]),
         };
+        // The scopes that are open, as places in `header.scopes`, the innermost last.
         let mut open: Vec<usize> = Vec::new();
         loop {
             let last = self.text.trim_end();
@@ -170,13 +185,13 @@ impl<'t> Reader<'t> {
         }
     }
 
+    /// Reads the rest of a `$var`. `None` for a variable that cannot record an input, such as a
+    /// real number.
     fn variable(&mut self, command: &str) -> Result<Option<Variable<'t>>> {
         // A code is any printable text, so it may look like a command.
-        let (kind, width, code) = (
-            self.word(command)?,
-            self.word(command)?,
-            self.word(command)?,
-        );
+        let kind = self.word(command)?;
+        let width = self.word(command)?;
+        let code = self.word(command)?;
         let reference = self.arguments(command)?.concat();
         if kind == "port" && width.starts_with('[') {
             return Err(self.extended(kind));
@@ -191,17 +206,18 @@ impl<'t> Reader<'t> {
         let reference = reference.trim_start_matches('\\');
         // An index that does not fit the width picks a word of an array, and so is part of the name.
         let split = split_range(reference)
-            .filter(|(_, (left, right))| left.abs_diff(*right) + 1 == width as u64);
+            .filter(|(_, range)| range.left.abs_diff(range.right) + 1 == width as u64);
         let (name, range) = split.map_or((reference, None), |(name, range)| (name, Some(range)));
         let has_bits = !kind.contains("real") && !["string", "event"].contains(&kind);
-        Ok(
-            (has_bits && (1..=limits::WIDTH.most).contains(&width)).then(|| Variable {
-                code,
-                width,
-                name: name.into(),
-                range,
-            }),
-        )
+        if !has_bits || !(1..=limits::WIDTH.most).contains(&width) {
+            return Ok(None);
+        }
+        Ok(Some(Variable {
+            code,
+            width,
+            name: name.into(),
+            range,
+        }))
     }
 
     /// The next command after the header, or `None` at the end of the file.
@@ -217,7 +233,10 @@ impl<'t> Reader<'t> {
                         }
                         "dumpvars" | "dumpall" | "dumpon" | "end" => {}
                         // The values that it lists only mark the pause.
-                        "dumpoff" => self.paused = self.arguments(word).map(|_| true)?,
+                        "dumpoff" => {
+                            self.arguments(word)?;
+                            self.paused = true;
+                        }
                         _ => drop(self.arguments(word)?),
                     }
                     continue;
@@ -229,14 +248,8 @@ impl<'t> Reader<'t> {
                 }
                 "p" => return Err(self.extended(word)),
                 "r" | "R" | "s" | "S" => (None, self.word(word)?),
-                _ if is_bits(first) => (
-                    Some(first),
-                    if rest.is_empty() {
-                        self.word(word)?
-                    } else {
-                        rest
-                    },
-                ),
+                _ if is_bits(first) && rest.is_empty() => (Some(first), self.word(word)?),
+                _ if is_bits(first) => (Some(first), rest),
                 _ => return Err(self.unreadable(word, "expected a time or a value")),
             };
             if !self.codes.contains(code) {
@@ -250,14 +263,6 @@ impl<'t> Reader<'t> {
 
 /// A name under a path, either of which may be empty.
 pub fn join(path: &str, name: &str) -> String {
-    [
-        path,
-        if path.is_empty() || name.is_empty() {
-            ""
-        } else {
-            "."
-        },
-        name,
-    ]
-    .concat()
+    let needs_dot = !path.is_empty() && !name.is_empty();
+    [path, if needs_dot { "." } else { "" }, name].concat()
 }

@@ -15,10 +15,8 @@ pub fn declared_mutexes(
 ) -> Result<[Vec<GateMutex>; 2]> {
     let mut is_declared = vec![false; found.len()];
     for pattern in setup.items("mutexes") {
-        let (is_module, nets) = (
-            matcher(pattern.text()?),
-            design.matching(pattern.text()?).unwrap_or_default(),
-        );
+        let is_module = matcher(pattern.text()?);
+        let nets = design.matching(pattern.text()?).unwrap_or_default();
         let is_named = |pair: &GateMutex| {
             is_module(pair.module(design)) || pair.grants.iter().any(|net| nets.contains(net))
         };
@@ -37,20 +35,19 @@ pub fn declared_mutexes(
                 .at(pattern.span)
                 .help(help));
         }
-        is_declared
-            .iter_mut()
-            .zip(found)
-            .for_each(|(is_declared, pair)| *is_declared |= is_named(pair));
+        for (is_declared, pair) in is_declared.iter_mut().zip(found) {
+            *is_declared |= is_named(pair);
+        }
     }
-    let side = |wanted: bool| {
-        found
-            .iter()
-            .zip(&is_declared)
-            .filter(|pair| *pair.1 == wanted)
-            .map(|pair| *pair.0)
-            .collect()
-    };
-    Ok([side(true), side(false)])
+    let (mut declared, mut others) = (Vec::new(), Vec::new());
+    for (&pair, is_declared) in found.iter().zip(is_declared) {
+        if is_declared {
+            declared.push(pair);
+        } else {
+            others.push(pair);
+        }
+    }
+    Ok([declared, others])
 }
 
 /// The value of `mutexes` that names the `wanted` pairs. It goes by module, unless one instance of
@@ -78,11 +75,6 @@ pub fn naming_mutexes(
         }
     };
     let names: IndexSet<&str> = wanted.iter().map(name).collect();
-    Node::list_of(
-        setup
-            .items("mutexes")
-            .iter()
-            .cloned()
-            .chain(names.into_iter().map(Node::from)),
-    )
+    let given = setup.items("mutexes").iter().cloned();
+    Node::list_of(given.chain(names.into_iter().map(Node::from)))
 }

@@ -3,6 +3,7 @@
 use crate::base::yaml::Node;
 use crate::base::{Diagnostic, Result};
 
+/// An error that a line in the setup can settle. `init` writes it as a `TODO`.
 pub struct Question {
     pub error: Diagnostic,
     /// Lines of a setup file, with capitals where the user must fill something in.
@@ -41,6 +42,7 @@ impl Question {
         })
     }
 
+    /// Asks which port is the reset.
     pub fn of_reset(error: Diagnostic) -> Self {
         Self {
             error,
@@ -48,18 +50,14 @@ impl Question {
         }
     }
 
-    /// `found` are the channels that could be told, although they have not run.
+    /// Asks for the channels. `found` are those that could be told, although they have not run.
     pub fn of_channels(error: Diagnostic, found: &[Node]) -> Self {
         let found = found
             .iter()
             .map(|channel| format!("  - {}", channel.flow()));
-        Self {
-            error,
-            lines: ["channels:".into()]
-                .into_iter()
-                .chain(found)
-                .chain(CHANNELS.map(String::from))
-                .collect(),
-        }
+        let mut lines = vec!["channels:".to_string()];
+        lines.extend(found);
+        lines.extend(CHANNELS.map(String::from));
+        Self { error, lines }
     }
 }

@@ -8,13 +8,14 @@ use crate::recognize::Graph;
 use crate::rules::{Net, NetLevel, Trit};
 use crate::sim::{Circuit, Start, forced_by, settle};
 
+/// An input that resets the circuit while it has the level `active`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Reset {
     pub net: Net,
     pub active: bool,
 }
 
-/// One reset or a list of them, each a name or a map of `net` and `active`.
+/// Reads the `reset` key: one reset or a list of them, each a name or a map of `net` and `active`.
 pub fn read(
     setup: &Setup,
     design: &Design,
@@ -22,11 +23,9 @@ pub fn read(
     assumptions: &mut Vec<String>,
 ) -> Result<Vec<Reset>> {
     let mut resets = Vec::new();
-    for node in setup
-        .items("reset")
-        .iter()
-        .filter(|node| !node.is("none") || design.find("none").is_ok())
-    {
+    // `none` says that there is no reset, unless a net has that name.
+    let names_a_net = |node: &&Node| !node.is("none") || design.find("none").is_ok();
+    for node in setup.items("reset").iter().filter(names_a_net) {
         let keys = matches!(node.value, Value::Map(_))
             .then(|| node.fields(&["net", "active"]))
             .transpose()?;
@@ -38,7 +37,8 @@ pub fn read(
         let names = keys.as_ref().map_or(Ok(node), |keys| keys.need("net"))?;
         values::inputs(design, names)?;
         for name in names.items() {
-            let (nets, text) = (values::inputs(design, name)?, name.text()?);
+            let nets = values::inputs(design, name)?;
+            let text = name.text()?;
             // Outside ACT a leading underscore need not mean anything, so the circuit has a say.
             let is_low = level_by_name(text) == Some(false)
                 && (level_by_name(&without_underscore(text)) == Some(false)
@@ -77,6 +77,7 @@ pub fn to_node(design: &Design, resets: &[Reset]) -> Node {
     }
 }
 
+/// The last part of a dotted name, without the underscores that it starts with.
 fn without_underscore(name: &str) -> String {
     name.rsplit('.')
         .next()
@@ -122,7 +123,11 @@ pub fn likely_level(circuit: &Circuit, net: Net, expected: bool) -> bool {
             forced_by(circuit, net, level).len(),
         )
     };
-    expected == (effect(expected) >= effect(!expected))
+    if effect(expected) >= effect(!expected) {
+        expected
+    } else {
+        !expected
+    }
 }
 
 /// The level at which an input by itself decides more state-holding gates than at the other.

@@ -7,6 +7,7 @@ use crate::base::{Context, Diagnostic, Result, matcher, ti_vec};
 use crate::netlist::Design;
 use crate::rules::{Net, PerNet};
 
+/// How much each victim counts in the totals.
 pub struct Weights {
     /// One for each victim.
     pub values: Vec<f64>,
@@ -22,7 +23,8 @@ fn weight(node: &Node) -> Result<f64> {
 }
 
 impl Weights {
-    /// A net's own entry goes before its cell's, and a later entry before an earlier one.
+    /// Reads whichever of the two keys is given. A net's own entry overrules its cell's, and a
+    /// later entry an earlier one.
     pub fn read(
         setup: &Setup,
         design: &Design,
@@ -42,28 +44,22 @@ impl Weights {
             (None, Some(node)) => (node, true),
         };
         let uniform = Node::map_of([("default", node.clone())]);
-        let keys = if let Value::Map(_) = node.value {
-            node
-        } else {
-            &uniform
-        }
-        .fields(&["default", "cells", "nets"])?;
-        let mut all: PerNet<Option<f64>> = ti_vec![
-            keys.read("default", weight)?
-                .or((!are_rates).then_some(1.0));
-            design.nets.len()
-        ];
+        let is_map = matches!(node.value, Value::Map(_));
+        let map = if is_map { node } else { &uniform };
+        let keys = map.fields(&["default", "cells", "nets"])?;
+        let unstated = (!are_rates).then_some(1.0);
+        let default = keys.read("default", weight)?.or(unstated);
+        let mut all: PerNet<Option<f64>> = ti_vec![default; design.nets.len()];
         let cell = |net: Net| design.instance(net).map(|instance| &*instance.cell);
         for (pattern, value) in keys.read("cells", Node::entries)?.unwrap_or_default() {
             let (name, value) = (pattern.text()?, weight(value)?);
             let matches = matcher(name);
-            if design
-                .all()
-                .filter(|&net| cell(net).is_some_and(&matches))
-                .map(|net| all[net] = Some(value))
-                .count()
-                == 0
-            {
+            let mut is_used = false;
+            for net in design.all().filter(|&net| cell(net).is_some_and(&matches)) {
+                all[net] = Some(value);
+                is_used = true;
+            }
+            if !is_used {
                 // One table of rates often serves several designs.
                 let warning =
                     Diagnostic::new("unused-weight", format!("the design has no cell `{name}`"))
@@ -77,10 +73,9 @@ impl Weights {
         }
         for (pattern, value) in keys.read("nets", Node::entries)?.unwrap_or_default() {
             let value = weight(value)?;
-            pattern
-                .read(|pattern| design.matching(pattern))?
-                .into_iter()
-                .for_each(|net| all[net] = Some(value));
+            for net in pattern.read(|pattern| design.matching(pattern))? {
+                all[net] = Some(value);
+            }
         }
         let rate = |&net: &Net| {
             all[net].ok_or_else(|| {

@@ -6,7 +6,8 @@ use super::{output, usage};
 use crate::base::yaml::Node;
 use crate::base::{Context, Result};
 use crate::job::{Job, Loaded, Study};
-use crate::setup::{Draft, Plan, Question};
+use crate::setup::{Draft, Plan, Question, Setting};
+
 use std::path::Path;
 
 pub fn run(args: &Init, console: &mut Console) -> Result<()> {
@@ -44,7 +45,10 @@ pub fn run(args: &Init, console: &mut Console) -> Result<()> {
 /// An error that a setup key can settle becomes a question. Broken input stays an error.
 fn draft(job: &Job, context: &mut Context) -> Result<Draft> {
     let setup = job.read_setup(context)?;
-    let mut extra = vec![("time_unit", Node::from(setup.unit.to_string().as_str()))];
+    let mut extra = vec![Setting::new(
+        "time_unit",
+        Node::from(setup.unit.to_string().as_str()),
+    )];
     let loaded = match Loaded::new(job, context) {
         Ok(loaded) => loaded,
         Err(error) if setup.items("netlist").is_empty() => return Err(error),
@@ -60,7 +64,7 @@ fn draft(job: &Job, context: &mut Context) -> Result<Draft> {
     extra.extend(
         loaded
             .has_modules
-            .then(|| ("top", Node::from(&*loaded.design.top))),
+            .then(|| Setting::new("top", Node::from(&*loaded.design.top))),
     );
     let circuit = loaded.circuit()?;
     let (plan, doubt) = loaded.plan(&circuit, context)?;
@@ -82,7 +86,7 @@ fn draft(job: &Job, context: &mut Context) -> Result<Draft> {
     let times = ["until", "lookahead"]
         .into_iter()
         .filter(|key| question.is_none() && setup.get(key).is_none());
-    extra.extend(times.map(|key| (key, length.clone())));
+    extra.extend(times.map(|key| Setting::new(key, length.clone())));
     Ok(Draft {
         setup,
         plan,

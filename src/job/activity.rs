@@ -12,11 +12,11 @@ impl Study {
         let analyzed = clock.femtos(self.span.start)..=clock.femtos(self.span.end);
         let traffic = self.channels.iter().map(|channel| Traffic {
             name: channel.name.clone(),
-            role: if channel.sink { "sink" } else { "source" }.into(),
+            role: channel.role.name().into(),
             tokens: channel
                 .tokens
                 .iter()
-                .filter(|token| analyzed.contains(&token.0))
+                .filter(|token| analyzed.contains(&token.time))
                 .count(),
             tokens_in_run: channel.tokens.len(),
         });

@@ -5,7 +5,7 @@ use crate::base::{Context, Diagnostic, Result, count, limits, some_of};
 use crate::netlist::Design;
 use crate::recognize::GateMutex;
 use crate::rules::{Net, Trit};
-use crate::setup::{Binder, Plan, Setup, find_slip, naming_mutexes};
+use crate::setup::{Binder, Plan, Setup, find_correction, naming_mutexes};
 use crate::sim::{Circuit, Failure, Hazard, Problem, Run, Time};
 
 /// Points an error that has no line of its own at the design.
@@ -292,15 +292,15 @@ impl Checker<'_> {
                         .collect(),
                 );
                 let got = if run.passed(number) > index {
-                    format!("is {}", field(run.token(number, index).digits).1)
+                    format!("is {}", field(run.token(number, index).digits).value)
                 } else {
                     format!("differs in digit {place}")
                 };
                 let message = format!(
                     "token {} of `{}` {got} at {now}, and {} is expected",
                     index + 1,
-                    wanted.0,
-                    wanted.1
+                    wanted.name,
+                    wanted.value
                 );
                 let expect = self
                     .setup
@@ -347,6 +347,6 @@ impl Checker<'_> {
 
     /// A change to the setup with which the circuit runs, if one of the likely ones does it.
     pub fn slip(&self, suspects: &[Net]) -> Option<String> {
-        find_slip(self.binder, self.plan, suspects)
+        find_correction(self.binder, self.plan, suspects)
     }
 }

@@ -6,9 +6,10 @@ use crate::analysis::Fault;
 use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
 use crate::netlist::{Coverage, Design};
 use crate::recognize::Graph;
+use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::{Net, Trit};
-use crate::setup::{Binder, Plan, Question, Setup, find_slip, infer};
+use crate::setup::{Binder, Plan, Question, Setup, find_correction, infer};
 use crate::sim::{ChannelIndex, Circuit, Clock, Environment, Role, Run, Ticks, Time, Trace};
 use std::ops::Range;
 
@@ -88,7 +89,7 @@ impl Study {
         match doubt {
             Some(doubt) if allow_stall => context.warn(doubt.error),
             // If a slip explains it all, the verdict says so.
-            Some(doubt) if find_slip(&binder, &plan, &[]).is_none() => {
+            Some(doubt) if find_correction(&binder, &plan, &[]).is_none() => {
                 return Err(check::in_design(doubt.error, design));
             }
             _ => {}
@@ -174,11 +175,14 @@ impl Study {
         checker.judge(&run, outcome, context)?;
         let log = |(index, fields): (ChannelIndex, &crate::setup::Fields)| ChannelLog {
             name: fields.name(),
-            sink: plan.environment.channels[index].role == Role::Sink,
+            role: plan.environment.channels[index].role,
             checked: !plan.environment.channels[index].listed_tokens().is_empty(),
             tokens: (0..run.passed(index))
                 .map(|token| run.token(index, token))
-                .map(|token| (clock.femtos(token.time), fields.values(&token.digits)))
+                .map(|token| LoggedToken {
+                    time: clock.femtos(token.time),
+                    fields: fields.values(&token.digits),
+                })
                 .collect(),
         };
         let channels: Vec<ChannelLog> = plan.fields.iter_enumerated().map(log).collect();
@@ -264,8 +268,12 @@ impl Study {
     /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole run.
     pub fn period(&self) -> Option<f64> {
         let clock = self.circuit.clock;
-        let times: Vec<Femtos> = match self.channels.iter().find(|channel| channel.sink) {
-            Some(sink) => sink.tokens.iter().map(|token| token.0).collect(),
+        let times: Vec<Femtos> = match self
+            .channels
+            .iter()
+            .find(|channel| channel.role == Role::Sink)
+        {
+            Some(sink) => sink.tokens.iter().map(|token| token.time).collect(),
             None => {
                 // The waveforms of all monitored nets may not fit into memory.
                 let rises = self

@@ -3,23 +3,33 @@
 use super::table::{rounded, table};
 use super::text::{labelled, more, stall};
 use crate::base::{Femtos, Unit, count};
+use crate::setup::FieldValue;
+use crate::sim::Role;
 use serde_json::{Value, json};
 
+/// What one channel sent or received.
 pub struct ChannelLog {
     pub name: String,
-    pub sink: bool,
+    pub role: Role,
     /// Whether its tokens are listed in the setup.
     pub checked: bool,
-    /// Each token's time, and its fields' names and values.
-    pub tokens: Vec<(Femtos, Vec<(String, String)>)>,
+    pub tokens: Vec<LoggedToken>,
 }
 
+pub struct LoggedToken {
+    pub time: Femtos,
+    pub fields: Vec<FieldValue>,
+}
+
+/// The output of `simulate`.
 pub struct Simulation<'a> {
+    /// How the circuit fails to run, if the user has allowed that.
     pub stalled: Option<&'a String>,
     pub top: &'a str,
     pub unit: Unit,
     pub end: Femtos,
     pub events: usize,
+    /// The mean time between tokens, in `unit`.
     pub period: Option<f64>,
     pub assumptions: &'a [String],
     pub channels: &'a [ChannelLog],
@@ -29,17 +39,9 @@ impl Simulation<'_> {
     /// Lists at most `rows` tokens of each channel.
     pub fn text(&self, rows: usize) -> String {
         let mut text = labelled(stall(self.stalled));
-        text += &labelled([
-            ("Design", self.top.into()),
-            (
-                "Simulated",
-                format!(
-                    "{}, {}",
-                    self.unit.show(self.end),
-                    count(self.events, "transition")
-                ),
-            ),
-        ]);
+        let transitions = count(self.events, "transition");
+        let simulated = format!("{}, {transitions}", self.unit.show(self.end));
+        text += &labelled([("Design", self.top.into()), ("Simulated", simulated)]);
         text += &labelled(
             self.assumptions
                 .iter()
@@ -52,50 +54,58 @@ impl Simulation<'_> {
             )
         }));
         for channel in self.channels {
-            let verb = match (channel.sink, channel.checked && !channel.tokens.is_empty()) {
-                (false, _) => "sent",
-                (true, false) => "received",
-                (true, true) => "received, all as expected",
-            };
-            text += &format!(
-                "\n{}",
-                labelled([(
-                    if channel.sink { "Sink" } else { "Source" },
-                    format!(
-                        "{}: {} {verb}",
-                        channel.name,
-                        count(channel.tokens.len(), "token")
-                    )
-                )])
-            );
-            if let Some((_, fields)) = channel.tokens.first() {
-                let headings: Vec<String> = [format!(">time ({})", self.unit)]
-                    .into_iter()
-                    .chain(fields.iter().map(|field| format!(">{}", field.0)))
-                    .collect();
-                let row = |(time, fields): &(Femtos, Vec<(String, String)>)| {
-                    [self.unit.number(*time).to_string()]
-                        .into_iter()
-                        .chain(fields.iter().map(|field| field.1.clone()))
-                        .collect()
-                };
-                text += &table(
-                    &headings.iter().map(String::as_str).collect::<Vec<_>>(),
-                    channel.tokens.iter().take(rows).map(row),
-                );
-                text += &more(channel.tokens.len(), rows, "token");
+            text += "\n";
+            text += &self.channel_text(channel, rows);
+        }
+        text
+    }
+
+    /// A line that sums the channel up, and a table of its first `rows` tokens.
+    fn channel_text(&self, channel: &ChannelLog, rows: usize) -> String {
+        let tokens = &channel.tokens;
+        let (label, verb) = match channel.role {
+            Role::Source => ("Source", "sent"),
+            Role::Sink if channel.checked && !tokens.is_empty() => {
+                ("Sink", "received, all as expected")
             }
+            Role::Sink => ("Sink", "received"),
+        };
+        let summary = format!("{}: {} {verb}", channel.name, count(tokens.len(), "token"));
+        let mut text = labelled([(label, summary)]);
+        if let Some(first) = tokens.first() {
+            let mut headings = vec![format!(">time ({})", self.unit)];
+            headings.extend(first.fields.iter().map(|field| format!(">{}", field.name)));
+            let headings: Vec<&str> = headings.iter().map(String::as_str).collect();
+            let row = |token: &LoggedToken| {
+                let mut cells = vec![self.unit.number(token.time).to_string()];
+                cells.extend(token.fields.iter().map(|field| field.value.clone()));
+                cells
+            };
+            text += &table(&headings, tokens.iter().take(rows).map(row));
+            text += &more(tokens.len(), rows, "token");
         }
         text
     }
 
     /// Values are decimal strings, as tokens may be wider than JSON's numbers.
     pub fn json(&self) -> String {
-        let token = |(time, fields): &(Femtos, Vec<(String, String)>)| json!({"time": self.unit.number(*time), "values": fields.iter().map(|(name, value)| (name.clone(), json!(value))).collect::<Value>()});
-        let channel = |channel: &ChannelLog| json!({"name": channel.name, "role": if channel.sink { "sink" } else { "source" }, "tokens": channel.tokens.iter().map(token).collect::<Value>()});
+        let token = |token: &LoggedToken| {
+            let entry = |field: &FieldValue| (field.name.clone(), json!(field.value));
+            let values: Value = token.fields.iter().map(entry).collect();
+            json!({"time": self.unit.number(token.time), "values": values})
+        };
+        let channel = |channel: &ChannelLog| {
+            let tokens: Value = channel.tokens.iter().map(token).collect();
+            json!({"name": channel.name, "role": channel.role.name(), "tokens": tokens})
+        };
         let mut all = json!({
-            "format": super::FORMAT, "top": self.top, "time_unit": self.unit.to_string(), "end": self.unit.number(self.end),
-            "transitions": self.events, "period": self.period, "assumptions": self.assumptions,
+            "format": super::FORMAT,
+            "top": self.top,
+            "time_unit": self.unit.to_string(),
+            "end": self.unit.number(self.end),
+            "transitions": self.events,
+            "period": self.period,
+            "assumptions": self.assumptions,
             "channels": self.channels.iter().map(channel).collect::<Value>(),
         });
         if let Some(why) = self.stalled {

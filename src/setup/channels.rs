@@ -18,31 +18,35 @@ pub struct Fields(Vec<Field>);
 struct Field {
     name: String,
     digits: Range<usize>,
+    /// The number of rails in each digit.
     base: u32,
 }
 
+/// One field of one token.
+pub struct FieldValue {
+    pub name: String,
+    /// In decimal, because it may be wider than any integer type.
+    pub value: String,
+}
+
 impl Fields {
-    /// `a, b`.
+    /// The names of all fields, such as `a, b`. A channel goes by this name.
     pub fn name(&self) -> String {
-        self.0
-            .iter()
-            .map(|field| field.name.as_str())
-            .collect::<Vec<_>>()
-            .join(", ")
+        let names: Vec<&str> = self.0.iter().map(|field| field.name.as_str()).collect();
+        names.join(", ")
     }
 
-    /// Each field's name, and its value in decimal.
-    pub fn values(&self, digits: &[u32]) -> Vec<(String, String)> {
+    /// The fields of the token that has these digits.
+    pub fn values(&self, digits: &[u32]) -> Vec<FieldValue> {
         let value = |field: &Field| {
-            digits[field.digits.clone()]
-                .iter()
-                .rev()
-                .fold(BigUint::ZERO, |sum, &digit| sum * field.base + digit)
+            let digits = digits[field.digits.clone()].iter().rev();
+            let number = digits.fold(BigUint::ZERO, |sum, &digit| sum * field.base + digit);
+            FieldValue {
+                name: field.name.clone(),
+                value: number.to_string(),
+            }
         };
-        self.0
-            .iter()
-            .map(|field| (field.name.clone(), value(field).to_string()))
-            .collect()
+        self.0.iter().map(value).collect()
     }
 
     /// The number of the field that holds a digit.
@@ -50,7 +54,7 @@ impl Fields {
         self.0.partition_point(|field| field.digits.end <= place)
     }
 
-    /// A map of fields, or for a channel with one field just its value.
+    /// Reads a token: a map of fields, or for a channel with one field just its value.
     fn token(&self, node: &Node, role: Role) -> Result<Token> {
         let names: Vec<&str> = self.0.iter().map(|field| field.name.as_str()).collect();
         let given = (names.len() > 1 || matches!(node.value, Value::Map(_)))
@@ -76,7 +80,7 @@ impl Fields {
     }
 }
 
-/// A channel, whose delay is still in femtoseconds. `default_delay` is asked only if none is given.
+/// Reads one item of `channels`. `default_delay` is called only if the setup gives no delay.
 pub fn read(
     design: &Design,
     setup: &Setup,
@@ -96,63 +100,35 @@ pub fn read(
     let role = keys
         .need("role")?
         .choice(&[("source", Role::Source), ("sink", Role::Sink)])?;
-    let (listing, other, common) = if role == Role::Source {
-        ("tokens", "expect", "source_delay")
-    } else {
-        ("expect", "tokens", "sink_delay")
+    let (tokens_key, wrong_key, delay_key) = match role {
+        Role::Source => ("tokens", "expect", "source_delay"),
+        Role::Sink => ("expect", "tokens", "sink_delay"),
     };
-    if let Some(wrong) = keys.get(other) {
+    if let Some(wrong) = keys.get(wrong_key) {
         return Err(misfit(
             wrong,
-            format!("this kind of channel has no `{other}`"),
+            format!("this kind of channel has no `{wrong_key}`"),
             "a source has `tokens`, and a sink has `expect`",
         ));
     }
-    let end = |node: &Node, drives: bool| -> Result<Vec<Net>> {
-        if drives {
-            return values::inputs(design, node);
+    // A source drives its rails and watches its acknowledge, and a sink does the opposite.
+    let nets = |node: &Node, driver: Role| {
+        if role == driver {
+            values::inputs(design, node)
+        } else {
+            watched_nets(design, node)
         }
-        let seen = |net: Net| design.delayed_outputs.get(&net).copied().unwrap_or(net);
-        Ok(values::valued(design, node, values::nets(design, node)?)?
-            .into_iter()
-            .map(seen)
-            .collect())
     };
-    let (digits, fields) = data(keys.need("data")?, |rail| end(rail, role == Role::Source))?;
+    let (digits, fields) = data(keys.need("data")?, |rail| nets(rail, Role::Source))?;
     let ack = keys.need("ack")?;
-    let lanes = match end(ack, role == Role::Sink)?[..] {
-        [ack] => vec![Lane {
-            digits: 0..digits.len(),
-            ack,
-        }],
-        ref acks if acks.len() == digits.len() => acks
-            .iter()
-            .enumerate()
-            .map(|(place, &ack)| Lane {
-                digits: place..place + 1,
-                ack,
-            })
-            .collect(),
-        ref acks => {
-            let message = format!(
-                "there are {} acknowledges for {} digits",
-                acks.len(),
-                digits.len()
-            );
-            return Err(misfit(
-                ack,
-                message,
-                "give one acknowledge for the channel, or one for each digit",
-            ));
-        }
-    };
-    let delay = match setup.get(common).or(keys.get("delay")) {
+    let lanes = lanes(ack, &nets(ack, Role::Sink)?, digits.len())?;
+    let delay = match setup.get(delay_key).or(keys.get("delay")) {
         Some(node) => Some(node.read(|text| setup.unit.time(text))?)
             .filter(|&delay| delay > Femtos::ZERO)
             .ok_or_else(|| node.expected("a delay above zero"))?,
         None => default_delay(),
     };
-    let tokens = match keys.get(listing) {
+    let tokens = match keys.get(tokens_key) {
         Some(list) if role == Role::Source && list.items().is_empty() => {
             return Err(list.expected("at least one token, or `random`"));
         }
@@ -170,28 +146,53 @@ pub fn read(
         },
     };
     let active = keys.read("ack_active", values::polarity)?.unwrap_or(true);
-    Ok((
-        Channel {
-            role,
-            digits,
-            lanes,
-            active,
-            delay,
-            tokens,
-        },
-        fields,
-    ))
+    let channel = Channel {
+        role,
+        digits,
+        lanes,
+        active,
+        delay,
+        tokens,
+    };
+    Ok((channel, fields))
 }
 
-/// A map of fields, or the rails of a single field.
+/// The nets that `node` names, as the environment sees them: behind any wire delay.
+fn watched_nets(design: &Design, node: &Node) -> Result<Vec<Net>> {
+    let nets = values::valued(design, node, values::nets(design, node)?)?;
+    let seen = |net: Net| design.delayed_outputs.get(&net).copied().unwrap_or(net);
+    Ok(nets.into_iter().map(seen).collect())
+}
+
+/// The lanes of a channel with `width` digits, for the acknowledges that `node` names.
+fn lanes(node: &Node, acks: &[Net], width: usize) -> Result<Vec<Lane>> {
+    if let [ack] = *acks {
+        return Ok(vec![Lane {
+            digits: 0..width,
+            ack,
+        }]);
+    }
+    if acks.len() != width {
+        let message = format!("there are {} acknowledges for {width} digits", acks.len());
+        let help = "give one acknowledge for the channel, or one for each digit";
+        return Err(misfit(node, message, help));
+    }
+    let lane = |(place, &ack)| Lane {
+        digits: place..place + 1,
+        ack,
+    };
+    Ok(acks.iter().enumerate().map(lane).collect())
+}
+
+/// Reads `data`, which is a map of fields or the rails of a single field. `nets` looks up a name.
 fn data(node: &Node, nets: impl Fn(&Node) -> Result<Vec<Net>>) -> Result<(Vec<Digit>, Fields)> {
     let single = [(Node::from("data"), node.clone())];
     let (mut digits, mut fields) = (Vec::new(), Vec::new());
-    for (name, rails) in if let Value::Map(_) = node.value {
-        node.entries()?
-    } else {
-        &single
-    } {
+    let entries = match node.value {
+        Value::Map(_) => node.entries()?,
+        _ => &single,
+    };
+    for (name, rails) in entries {
         let buses = rails
             .items()
             .iter()

@@ -3,7 +3,7 @@
 use super::values::{self, misfit};
 use crate::base::time::Corner;
 use crate::base::yaml::{self, Node, Value};
-use crate::base::{Femtos, Result, Sources, Unit};
+use crate::base::{Femtos, Result, Sources, Span, Unit};
 use crate::netlist::DelayModel;
 use std::path::{Path, PathBuf};
 
@@ -62,8 +62,21 @@ pub const CORNERS: [(&str, Corner); 3] = [
 pub const DELAY_MODELS: [(&str, DelayModel); 2] =
     [("pin", DelayModel::Pin), ("gate", DelayModel::Gate)];
 
-/// Values for some keys, in the form that a setup file would give them.
-pub type Keys = Vec<(&'static str, Node)>;
+/// A key with its value, in the form that a setup file would give it.
+#[derive(Clone)]
+pub struct Setting {
+    pub key: &'static str,
+    pub value: Node,
+}
+
+impl Setting {
+    pub fn new(key: &'static str, value: Node) -> Self {
+        Self { key, value }
+    }
+}
+
+/// Values for some keys.
+pub type Keys = Vec<Setting>;
 
 /// A setup file, with the command line's values in place of its own.
 #[derive(Clone)]
@@ -71,11 +84,13 @@ pub struct Setup {
     root: Node,
     /// The file's folder, or `None` if there is no file.
     pub folder: Option<PathBuf>,
+    /// The unit of times that are written without one.
     pub unit: Unit,
 }
 
 impl Setup {
-    /// An override's key is a setup key, or a path such as `channels.0.delay` or `delays.u1.g2`.
+    /// Reads `file`, if there is one, and applies the `overrides`. An override's key is a setup
+    /// key, or a path such as `channels.0.delay` or `delays.u1.g2`.
     pub fn new(
         file: Option<&Path>,
         overrides: &[(String, Node)],
@@ -99,16 +114,11 @@ impl Setup {
                 ));
             }
             // Below a map of names, the rest of the path is one name, dots and all.
-            let steps = if ["channels.", "weights.", "rates."]
-                .iter()
-                .any(|start| key.starts_with(start))
-            {
-                3
-            } else {
-                2
-            };
-            *key.splitn(steps, '.')
-                .try_fold(&mut root, Node::child_mut)? = value.clone();
+            let deep = ["channels.", "weights.", "rates."];
+            let is_deep = deep.iter().any(|start| key.starts_with(start));
+            let steps = if is_deep { 3 } else { 2 };
+            let mut path = key.splitn(steps, '.');
+            *path.try_fold(&mut root, Node::child_mut)? = value.clone();
         }
         let fields = root.fields(KEYS)?;
         fields.check_format()?;
@@ -121,8 +131,9 @@ impl Setup {
     /// The same setup with other values for some keys.
     pub fn with(&self, keys: &Keys) -> Result<Self> {
         let mut root = self.root.clone();
-        keys.iter()
-            .try_for_each(|(key, value)| root.child_mut(key).map(|node| *node = value.clone()))?;
+        for Setting { key, value } in keys {
+            *root.child_mut(key)? = value.clone();
+        }
         Ok(Self {
             root,
             folder: self.folder.clone(),
@@ -148,18 +159,22 @@ impl Setup {
 
     pub fn get(&self, key: &str) -> Option<&Node> {
         debug_assert!(KEYS.contains(&key));
-        self.root
-            .entries()
-            .ok()?
-            .iter()
-            .find(|entry| entry.0.is(key))
-            .map(|entry| &entry.1)
+        let entries = self.root.entries().ok()?;
+        let (_, value) = entries.iter().find(|(name, _)| name.is(key))?;
+        Some(value)
     }
 
+    /// Where the value of `key` is written, for an error to point at.
+    pub fn span(&self, key: &str) -> Option<Span> {
+        self.get(key)?.span
+    }
+
+    /// The list under `key`, which is empty if the key is left out.
     pub fn items(&self, key: &str) -> &[Node] {
         self.get(key).map_or(&[], Node::items)
     }
 
+    /// The map under `key`, which is empty if the key is left out.
     pub fn entries(&self, key: &str) -> Result<&[(Node, Node)]> {
         self.get(key).map_or(Ok(&[]), Node::entries)
     }
@@ -170,7 +185,8 @@ impl Setup {
             .transpose()
     }
 
-    /// The chosen name and its value. Without the key, `default` is chosen.
+    /// The name that `key` chooses, and its value. Without the key, it is the choice at the place
+    /// `default`.
     pub fn choice<T: Copy>(
         &self,
         key: &str,
@@ -210,7 +226,7 @@ impl Setup {
         Ok(folder.unwrap_or(Path::new("")).join(node.text()?))
     }
 
-    /// A path, or a map of `file` and `scope`.
+    /// The file and the scope of a value that is either a path, or a map of `file` and `scope`.
     pub fn scoped_file<'n>(&self, node: &'n Node) -> Result<(&'n Node, Option<&'n Node>)> {
         let Value::Map(_) = node.value else {
             return Ok((node, None));

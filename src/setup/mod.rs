@@ -1,7 +1,19 @@
 //! The setup file, and what it means for a design: its reset, stimulus, monitors and victims.
+//!
+//! `file` reads the keys into a [`Setup`], which knows no design. A [`Binder`] (in `bind`) joins
+//! the two, and has the `planner` turn them into a [`Plan`]. The planner leaves each key to a
+//! module of its own: `resets`, `channels`, `inputs`, `stimulus` (with `vcd` and `probes`), and
+//! `script` for the design's own testbench. These read nets and numbers through `values`. `mutexes`
+//! and `weights` read the keys that are needed before and after the plan.
+//!
+//! Two searches bind many plans and try each in a short run. `infer` fills in keys that the user
+//! left out, or else asks a `question`, and `corrections` looks for the change that makes a stalled
+//! circuit run. `held_reset` finds one cause of such a stall. `template` writes a plan out as a
+//! setup file.
 
 mod bind;
 mod channels;
+mod corrections;
 mod file;
 mod held_reset;
 mod infer;
@@ -13,7 +25,6 @@ mod probes;
 mod question;
 mod resets;
 mod script;
-mod slips;
 mod stimulus;
 mod template;
 mod values;
@@ -21,13 +32,13 @@ mod vcd;
 mod weights;
 
 pub use bind::Binder;
-pub use channels::Fields;
-pub use file::{CORNERS, DELAY_MODELS, KEYS, Keys, PATH_KEYS, Setup};
+pub use channels::{FieldValue, Fields};
+pub use corrections::find_correction;
+pub use file::{CORNERS, DELAY_MODELS, KEYS, Keys, PATH_KEYS, Setting, Setup};
 pub use held_reset::held_reset;
 pub use infer::infer;
 pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
 pub use question::Question;
-pub use slips::find_slip;
 pub use template::Draft;
 pub use weights::Weights;

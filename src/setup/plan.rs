@@ -3,23 +3,25 @@
 use super::resets::Reset;
 use super::{Fields, Keys, Setup, values};
 use crate::base::ti_vec;
-use crate::base::yaml::Node;
+
 use crate::base::{Diagnostic, Result};
 use crate::netlist::{Design, Driver};
 use crate::recognize::Known;
 use crate::rules::{Net, PerNet};
 use crate::sim::{ChannelIndex, Environment, PerChannel};
 
+/// A setup with its names looked up: everything that a run and the choice of victims need.
 #[derive(Default)]
 pub struct Plan {
     /// Its times are in femtoseconds until a clock is chosen.
     pub environment: Environment,
     /// How the digits of each channel's tokens form named values.
     pub fields: PerChannel<Fields>,
-    /// The user's nets that are monitored, by name.
+    /// The monitored nets, sorted by name. The hidden nets that stand for wire delays are left out.
     pub monitored: Vec<Net>,
     /// Whether they are struck too.
     pub strikes_monitored: bool,
+    /// The resets, acknowledges and digits, for recognition.
     pub known: Known,
     pub resets: Vec<Reset>,
     /// Whether the user drives inputs over time, so that the circuit may come to rest.
@@ -35,7 +37,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Such as "source `a, b`".
+    /// What messages call a channel, such as "source `a, b`".
     pub fn channel_name(&self, index: ChannelIndex) -> String {
         format!(
             "{} `{}`",
@@ -49,27 +51,25 @@ impl Plan {
         design.can_be_struck(net) && (self.strikes_monitored || !self.environment.monitored[net])
     }
 
-    /// The nets that faults strike, by name.
+    /// The nets that faults strike, sorted by name.
     pub fn victims(&self, setup: &Setup, design: &Design) -> Result<Vec<Net>> {
         let mut chosen: PerNet<bool> = ti_vec![setup.get("victims").is_none(); design.nets.len()];
         for (key, value) in [("victims", true), ("exclude", false)] {
             for pattern in setup.items(key) {
-                pattern
-                    .read(|pattern| design.matching(pattern))?
-                    .into_iter()
-                    .for_each(|net| chosen[net] = value);
+                for net in pattern.read(|pattern| design.matching(pattern))? {
+                    chosen[net] = value;
+                }
             }
         }
         let is_victim = |&net: &Net| chosen[net] && self.may_strike(design, net);
         let mut victims: Vec<Net> = design.all().filter(is_victim).collect();
         victims.sort_by_key(|&net| design.name(net));
-        let error = Diagnostic::new("no-victims", "there is no net to strike")
-            .at(setup.get("victims").and_then(|node| node.span));
         if victims.is_empty() {
-            Err(error.help("monitored nets and constants are not victims: monitor fewer nets, or widen `victims`"))
-        } else {
-            Ok(victims)
+            let help = "monitored nets and constants are not victims: monitor fewer nets, or widen `victims`";
+            let error = Diagnostic::new("no-victims", "there is no net to strike");
+            return Err(error.at(setup.span("victims")).help(help));
         }
+        Ok(victims)
     }
 }
 
@@ -85,18 +85,11 @@ impl Setup {
                 .map(|port| design.check_kept(port.net).map(|()| port.net))
                 .collect();
         };
-        let nets = |pattern: &Node| {
-            values::valued(
-                design,
-                pattern,
-                pattern.read(|pattern| design.matching(pattern))?,
-            )
-        };
-        Ok(patterns
-            .items()
-            .iter()
-            .map(nets)
-            .collect::<Result<Vec<_>>>()?
-            .concat())
+        let mut monitored = Vec::new();
+        for pattern in patterns.items() {
+            let nets = pattern.read(|pattern| design.matching(pattern))?;
+            monitored.extend(values::valued(design, pattern, nets)?);
+        }
+        Ok(monitored)
     }
 }

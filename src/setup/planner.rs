@@ -2,7 +2,7 @@
 
 use super::resets::{self, Reset};
 use super::values::{self, misfit};
-use super::{Plan, Setup, channels, inputs, script};
+use super::{Plan, Setting, Setup, channels, inputs, script};
 use crate::base::yaml::Node;
 use crate::base::{Femtos, Map, Result, some_of, ti_vec};
 use crate::netlist::{Design, Driver};
@@ -199,7 +199,9 @@ impl<'a> Planner<'a> {
         let is_undecided = |net: Net| values[net] == Trit::X && self.graph.holds_state(net);
         if self.design.all().any(is_undecided) {
             self.plan.environment.start.default = Some(false);
-            self.plan.inferred.push(("init_default", "0".into()));
+            self.plan
+                .inferred
+                .push(Setting::new("init_default", "0".into()));
         }
     }
 

@@ -3,28 +3,27 @@
 use super::{KEYS, Keys, PATH_KEYS, Plan, Question, Setup};
 use crate::base::Result;
 use crate::base::yaml::{Node, Value};
+use crate::sim::Role;
 use std::path::{Component, Path, PathBuf};
 
-const COMMENTS: [(&str, &str); 8] = [
-    ("netlist", "Paths are relative to this file."),
-    ("time_unit", "Of the times below, and of the report."),
-    ("until", "Faults strike from `from` up to `until`."),
-    (
-        "lookahead",
-        "Each run goes on this much longer, for late faults to reach an output.",
-    ),
-    ("reset", "Asserted before time 0, and released then."),
-    (
-        "init_default",
-        "The start value of state-holding gates that nothing else decides.",
-    ),
-    (
-        "channels",
-        "Four-phase, return to zero. A digit's rails are listed by value: false, then true.",
-    ),
-    ("seed", "For random tokens."),
-];
+/// The comment that goes above a key.
+fn explanation(key: &str) -> Option<&'static str> {
+    Some(match key {
+        "netlist" => "Paths are relative to this file.",
+        "time_unit" => "Of the times below, and of the report.",
+        "until" => "Faults strike from `from` up to `until`.",
+        "lookahead" => "Each run goes on this much longer, for late faults to reach an output.",
+        "reset" => "Asserted before time 0, and released then.",
+        "init_default" => "The start value of state-holding gates that nothing else decides.",
+        "channels" => {
+            "Four-phase, return to zero. A digit's rails are listed by value: false, then true."
+        }
+        "seed" => "For random tokens.",
+        _ => return None,
+    })
+}
 
+/// What `init` knows about a design, which may not be enough to run it.
 pub struct Draft {
     pub setup: Setup,
     pub plan: Plan,
@@ -34,7 +33,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Paths are rewritten for a file in `folder`.
+    /// The text of the setup file, with its paths rewritten for a file in `folder`.
     pub fn write(&self, folder: &Path) -> Result<String> {
         let mut text = stated(&self.setup, &self.plan, &self.extra, folder)?;
         let is_asked = |key: &str| {
@@ -46,13 +45,8 @@ impl Draft {
         if let Some(Question { error, lines }) = &self.question {
             text += "\n";
             text += &comment(&format!("TODO: {}", error.message()));
-            text.extend(
-                error
-                    .remedy()
-                    .into_iter()
-                    .chain(lines.iter().map(String::as_str))
-                    .map(comment),
-            );
+            text.extend(error.remedy().map(comment));
+            text.extend(lines.iter().map(|line| comment(line)));
         }
         if self.plan.environment.channels.is_empty() && self.setup.get("inputs").is_none() {
             let channels = if is_asked("channels") {
@@ -70,24 +64,20 @@ impl Draft {
 
 /// One line that stays a comment, whatever names are in it.
 fn comment(text: &str) -> String {
-    format!(
-        "# {}\n",
-        text.replace(
-            |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'),
-            " "
-        )
-    )
+    let ends_line = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+    format!("# {}\n", text.replace(ends_line, " "))
 }
 
+/// The keys that have a value, each with its comment. `extra` overrules the setup, and that
+/// overrules what was inferred.
 fn stated(setup: &Setup, plan: &Plan, extra: &Keys, folder: &Path) -> Result<String> {
     let mut text = String::from(
         "# A qdiscope setup. Check what is marked as inferred, then run: qdiscope analyze --setup FILE\nformat: 1\n",
     );
     for &key in &KEYS[1..] {
-        let found = |list: &[(&str, Node)]| {
-            list.iter()
-                .find(|entry| entry.0 == key)
-                .map(|entry| entry.1.clone())
+        let found = |list: &Keys| {
+            let setting = list.iter().find(|setting| setting.key == key)?;
+            Some(setting.value.clone())
         };
         let Some(mut node) = found(extra)
             .or(setup.get(key).cloned())
@@ -107,59 +97,46 @@ fn stated(setup: &Setup, plan: &Plan, extra: &Keys, folder: &Path) -> Result<Str
                 Node::list_of(paths)
             };
         }
-        let comment = COMMENTS
-            .iter()
-            .find(|comment| comment.0 == key)
-            .map(|comment| comment.1);
+
         let inferred = found(&plan.inferred).map(|_| "Inferred.");
-        let comments: Vec<&str> = inferred.into_iter().chain(comment).collect();
-        text += &if comments.is_empty() {
-            String::new()
+        let comments: Vec<&str> = inferred.into_iter().chain(explanation(key)).collect();
+        if !comments.is_empty() {
+            text += &format!("\n# {}\n", comments.join(" "));
+        }
+        if key == "channels" && !node.items().is_empty() {
+            text += &channels(setup, plan, &node)?;
         } else {
-            format!("\n# {}\n", comments.join(" "))
-        };
-        text += &if key == "channels" && !node.items().is_empty() {
-            channels(setup, plan, &node)?
-        } else {
-            format!("{key}: {}\n", node.flow())
-        };
+            text += &format!("{key}: {}\n", node.flow());
+        }
     }
     Ok(text)
 }
 
+/// The `channels` key in block style, with each delay written out and an example of a token.
 fn channels(setup: &Setup, plan: &Plan, list: &Node) -> Result<String> {
     let mut text = String::from("channels:\n");
-    for ((node, channel), fields) in list
-        .items()
-        .iter()
-        .zip(&plan.environment.channels)
-        .zip(&plan.fields)
-    {
+    let planned = plan.environment.channels.iter().zip(&plan.fields);
+    for (node, (channel, fields)) in list.items().iter().zip(planned) {
         let entries = node.entries()?.iter().filter(|entry| !entry.0.is("delay"));
         let mut lines: Vec<String> = entries
             .map(|(key, value)| format!("{}: {}", key.flow(), value.flow()))
             .collect();
         lines.push(format!("delay: {}", setup.unit.number(channel.delay)));
         let zeros = fields.values(&vec![0; channel.digits.len()]);
-        let example = Node::map_of(
-            zeros
-                .iter()
-                .map(|(name, value)| (name.as_str(), value.as_str().into())),
-        )
-        .flow();
-        lines.push(format!(
-            "# {}: [{example}]",
-            if channel.role == crate::sim::Role::Source {
-                "tokens"
-            } else {
-                "expect"
-            }
-        ));
+        let example = zeros
+            .iter()
+            .map(|field| (field.name.as_str(), field.value.as_str().into()));
+        let key = match channel.role {
+            Role::Source => "tokens",
+            Role::Sink => "expect",
+        };
+        lines.push(format!("# {key}: [{}]", Node::map_of(example).flow()));
         text += &format!("  - {}\n", lines.join("\n    "));
     }
     Ok(text)
 }
 
+/// A path of the setup, as a file in `folder` must give it.
 fn rebase(setup: &Setup, node: &Node, folder: &Path) -> Result<Node> {
     let (file, scope) = setup.scoped_file(node)?;
     if file.is("builtin")

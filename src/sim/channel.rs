@@ -18,8 +18,8 @@ pub type Digit = Vec<Net>;
 /// For each digit, the place of the rail that rises. `None` where a sink accepts any.
 pub type Token = Vec<Option<u32>>;
 
-/// The side of a channel that qdiscope plays.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The side of a channel that qdiscope plays. Sources sort before sinks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Role {
     Source,
     Sink,

@@ -2,6 +2,7 @@
 
 use crate::base::yaml::Node;
 use crate::netlist::{Design, Port, split_index};
+use crate::sim::Role;
 use std::collections::BTreeMap;
 
 /// One part of a token: for each digit by its index, the rails by their value.
@@ -10,13 +11,29 @@ pub struct Field<'d> {
     pub digits: BTreeMap<i64, BTreeMap<usize, &'d Port>>,
 }
 
+/// The ports of one channel.
 pub struct Group<'d> {
-    /// Whether the environment sends.
-    pub source: bool,
+    pub role: Role,
     pub fields: Vec<Field<'d>>,
     pub acks: Vec<&'d Port>,
-    /// Whether the acknowledge's name says that it is active low.
-    pub low: bool,
+    /// The polarity that the acknowledge's name suggests.
+    pub polarity: Polarity,
+}
+
+/// The level at which an acknowledge is active.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Polarity {
+    High,
+    Low,
+}
+
+impl Polarity {
+    pub fn flipped(self) -> Self {
+        match self {
+            Self::High => Self::Low,
+            Self::Low => Self::High,
+        }
+    }
 }
 
 impl Field<'_> {
@@ -27,30 +44,25 @@ impl Field<'_> {
 }
 
 impl Group<'_> {
-    /// An item of `channels`, whose acknowledge is active `low` or high.
-    pub fn to_node(&self, design: &Design, low: bool) -> Node {
+    /// The item of `channels` that states this group, with the given polarity.
+    pub fn to_node(&self, design: &Design, polarity: Polarity) -> Node {
         let rails = |field: &Field| {
-            Node::list_of((0..field.base()).map(|value| {
-                bus(
-                    design,
-                    field.digits.values().map(|rails| rails[&value]).collect(),
-                )
-            }))
+            let with_value = |value| field.digits.values().map(|rails| rails[&value]).collect();
+            Node::list_of((0..field.base()).map(|value| bus(design, with_value(value))))
         };
+        let fields = self.fields.iter();
+        let data = Node::map_of(fields.map(|field| (field.name.as_str(), rails(field))));
         let mut keys = vec![
-            ("role", if self.source { "source" } else { "sink" }.into()),
-            (
-                "data",
-                Node::map_of(
-                    self.fields
-                        .iter()
-                        .map(|field| (field.name.as_str(), rails(field))),
-                ),
-            ),
+            ("role", self.role.name().into()),
+            ("data", data),
             ("ack", bus(design, self.acks.clone())),
         ];
-        keys.extend(low.then(|| ("ack_active", "low".into())));
-        keys.extend(self.source.then(|| ("tokens", "random".into())));
+        if polarity == Polarity::Low {
+            keys.push(("ack_active", "low".into()));
+        }
+        if self.role == Role::Source {
+            keys.push(("tokens", "random".into()));
+        }
         Node::map_of(keys)
     }
 }
@@ -63,11 +75,8 @@ fn bus(design: &Design, ports: Vec<&Port>) -> Node {
             .is_ok_and(|nets| nets.into_iter().eq(ports.iter().map(|port| port.net)))
     };
     let stem = split_index(&ports[0].name).map(|(stem, _)| stem);
-    match stem
-        .into_iter()
-        .chain([ports[0].name.clone()])
-        .find(is_whole)
-    {
+    let mut names = stem.into_iter().chain([ports[0].name.clone()]);
+    match names.find(is_whole) {
         Some(name) => name.as_str().into(),
         None => Node::list_of(ports.iter().map(|port| port.name.as_str().into())),
     }

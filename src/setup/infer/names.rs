@@ -1,17 +1,57 @@
 //! Groups a design's ports into channels, by their names or by a rule file's attributes.
 
-use super::group::{Field, Group};
+use super::group::{Field, Group, Polarity};
 use crate::base::{Diagnostic, Result, some_of};
 use crate::hdl::Hint;
 use crate::netlist::{Design, Port, split_index};
 use crate::recognize::{Graph, Interface, ports_of, rail};
+use crate::sim::Role;
 use indexmap::IndexMap;
 use std::collections::BTreeMap;
 
-/// The bits of a bus, each with its index.
-type Indexed<'d> = Vec<(i64, &'d Port)>;
+/// What a port's name says if it is that of an acknowledge.
+pub struct AckName {
+    /// The part that names the channel.
+    stem: String,
+    /// Its place in a bus of acknowledges.
+    index: i64,
+    pub polarity: Polarity,
+}
 
-/// A stem in lower case, without separators and words for a direction, for pairing ports.
+/// The ports that belong together by name: those of one role with one stem.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct ChannelName {
+    role: Role,
+    stem: String,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct FieldName {
+    channel: ChannelName,
+    name: String,
+}
+
+/// The acknowledges of one channel.
+struct AckBus<'d> {
+    bits: Vec<AckBit<'d>>,
+    polarity: Polarity,
+}
+
+#[derive(Clone, Copy)]
+struct AckBit<'d> {
+    index: i64,
+    port: &'d Port,
+}
+
+/// Ports that are sorted into fields and acknowledges, but not yet paired.
+#[derive(Default)]
+struct Sorted<'d> {
+    fields: IndexMap<FieldName, Field<'d>>,
+    acks: IndexMap<ChannelName, AckBus<'d>>,
+}
+
+/// A stem in lower case, without separators and marks of polarity, so that rails and acknowledges
+/// can be paired by it.
 fn key(stem: &str) -> String {
     let words = stem.split(['_', '.']).map(str::to_lowercase);
     words
@@ -20,7 +60,7 @@ fn key(stem: &str) -> String {
         .join("_")
 }
 
-/// A name without its index: `[3]`, `(3)`, or else the digits at its end.
+/// Splits a name into its stem and its index: `[3]`, `(3)`, or else the digits at its end.
 fn indexed(name: &str) -> (String, i64) {
     let trimmed = name.trim_end_matches(['_', '.']);
     let stem = trimmed.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -44,8 +84,8 @@ fn without(name: &str, word: &str) -> Option<String> {
         .or_else(|| short(&word[..1]))
 }
 
-/// An acknowledge's stem, its index, and whether its name says that it is active low.
-pub fn as_ack(name: &str) -> Option<(String, i64, bool)> {
+/// Reads a name as that of an acknowledge: one with `ack`, Teak's `_0a`, or NCL's `Ki` and `Ko`.
+pub fn as_ack(name: &str) -> Option<AckName> {
     let lower = name.to_lowercase();
     let words = || lower.split(['_', '[', ']', '(', ')', '.']);
     let ncl = words()
@@ -55,110 +95,143 @@ pub fn as_ack(name: &str) -> Option<(String, i64, bool)> {
         .map(|word| lower.replacen(word, "_", 1))
         .or_else(|| without(name, "ack"))?;
     let (stem, index) = indexed(&rest);
-    Some((
-        key(&stem),
+    let is_low = ncl.is_some() || words().any(|word| matches!(word, "n" | "ackn" | "nack"));
+    let polarity = if is_low {
+        Polarity::Low
+    } else {
+        Polarity::High
+    };
+    Some(AckName {
+        stem: key(&stem),
         index,
-        ncl.is_some() || words().any(|word| matches!(word, "n" | "ackn" | "nack")),
-    ))
-}
-
-/// Where names alone leave a doubt, the outputs that only show the inside are left out.
-pub fn groups<'d>(design: &'d Design, graph: &Graph) -> Result<Vec<Group<'d>>> {
-    groups_among(design.ports.iter()).or_else(|_| {
-        let internal = Interface::find(design, graph, &[]).internal;
-        let ports = ports_of(design).iter_enumerated();
-        let outer = ports.filter(|(index, _)| !internal.contains(index));
-        groups_among(outer.map(|(_, port)| port))
+        polarity,
     })
 }
 
-fn groups_among<'d>(ports: impl Iterator<Item = &'d Port> + Clone) -> Result<Vec<Group<'d>>> {
-    // By direction of the data, then channel or stem.
-    let mut fields: IndexMap<(bool, String, String), Field> = IndexMap::new();
-    let mut acks: IndexMap<(bool, String), (Indexed, bool)> = IndexMap::new();
-    let hinted = ports
-        .clone()
-        .any(|port| matches!(port.hint, Some(Hint::Data(_))));
+/// The channels that the names of the ports suggest. If the names are ambiguous, it tries again
+/// without the outputs that only show the inside of the circuit.
+pub fn groups<'d>(design: &'d Design, graph: &Graph) -> Result<Vec<Group<'d>>> {
+    pair(sort(design.ports.iter())).or_else(|_| {
+        let internal = Interface::find(design, graph, &[]).internal;
+        let ports = ports_of(design).iter_enumerated();
+        let outer = ports.filter(|(index, _)| !internal.contains(index));
+        pair(sort(outer.map(|(_, port)| port)))
+    })
+}
+
+/// Tells rails, requests and acknowledges apart. If a rule file's attributes mark any data, only the
+/// marked ports count.
+fn sort<'d>(ports: impl Iterator<Item = &'d Port> + Clone) -> Sorted<'d> {
+    let is_marked_data = |port: &Port| matches!(port.hint, Some(Hint::Data(_)));
+    let hinted = ports.clone().any(is_marked_data);
+    let mut sorted = Sorted::default();
     for port in ports {
         let ack = match &port.hint {
-            Some(Hint::Ack(channel)) => Some((channel.clone(), indexed(&port.name).1, false)),
+            Some(Hint::Ack(channel)) => Some(AckName {
+                stem: channel.clone(),
+                index: indexed(&port.name).1,
+                polarity: Polarity::High,
+            }),
             _ => as_ack(&port.name).filter(|_| !hinted && rail(&port.name).is_none()),
         };
-        let request = || {
-            Some((
-                without(&port.name, "req").or(port.hint.as_ref().map(|_| port.name.clone()))?,
-                0,
-            ))
-        };
-        let data = rail(&port.name)
-            .map(|rail| ([rail.before, rail.after].concat(), rail.value))
-            .or_else(request);
-        if let Some((stem, index, low)) = ack {
-            acks.entry((!port.input, stem))
-                .or_insert((Vec::new(), low))
-                .0
-                .push((index, port));
-        } else if let Some((rest, value)) =
-            data.filter(|_| !hinted || matches!(port.hint, Some(Hint::Data(_))))
-        {
-            let (name, index) = indexed(&rest);
-            let channel = if let Some(Hint::Data(channel)) = &port.hint {
-                channel.clone()
-            } else {
-                key(&name)
-            };
-            let name = Some(name.trim_matches('_'))
-                .filter(|name| !name.is_empty())
-                .unwrap_or("request")
-                .to_string();
-            let field = fields
-                .entry((port.input, channel, name.clone()))
-                .or_insert(Field {
-                    name,
-                    digits: BTreeMap::new(),
-                });
-            field.digits.entry(index).or_default().insert(value, port);
+        if let Some(ack) = ack {
+            sorted.add_ack(port, ack);
+        } else if !hinted || is_marked_data(port) {
+            sorted.add_data(port);
         }
     }
-    fields.retain(|_, field| is_whole(field));
-    let named = |ack: &(bool, String)| {
-        fields
-            .keys()
-            .any(|field| (field.0, &field.1) == (ack.0, &ack.1))
-    };
-    let spare: Vec<(bool, String)> = acks.keys().filter(|ack| !named(ack)).cloned().collect();
-    let mut groups: IndexMap<(bool, String), Group> = IndexMap::new();
-    for ((source, channel, _), field) in fields {
-        let spare: Vec<_> = spare.iter().filter(|ack| ack.0 == source).collect();
+    sorted.fields.retain(|_, field| is_whole(field));
+    sorted
+}
+
+impl<'d> Sorted<'d> {
+    fn add_ack(&mut self, port: &'d Port, name: AckName) {
+        let AckName {
+            stem,
+            index,
+            polarity,
+        } = name;
+        let role = if port.input { Role::Sink } else { Role::Source };
+        let empty = AckBus {
+            bits: Vec::new(),
+            polarity,
+        };
+        let bus = self.acks.entry(ChannelName { role, stem }).or_insert(empty);
+        bus.bits.push(AckBit { index, port });
+    }
+
+    /// Adds a port if it is named like a rail, or like a request, which is a digit with one rail.
+    fn add_data(&mut self, port: &'d Port) {
+        let (rest, value) = if let Some(rail) = rail(&port.name) {
+            ([rail.before, rail.after].concat(), rail.value)
+        } else if let Some(rest) = without(&port.name, "req") {
+            (rest, 0)
+        } else if port.hint.is_some() {
+            (port.name.clone(), 0)
+        } else {
+            return;
+        };
+        let (name, index) = indexed(&rest);
+        let stem = match &port.hint {
+            Some(Hint::Data(channel)) => channel.clone(),
+            _ => key(&name),
+        };
+        let name = match name.trim_matches('_') {
+            "" => "request".to_string(),
+            name => name.to_string(),
+        };
+        let role = if port.input { Role::Source } else { Role::Sink };
+        let empty = Field {
+            name: name.clone(),
+            digits: BTreeMap::new(),
+        };
+        let channel = ChannelName { role, stem };
+        let field = self
+            .fields
+            .entry(FieldName { channel, name })
+            .or_insert(empty);
+        field.digits.entry(index).or_default().insert(value, port);
+    }
+}
+
+/// Gives each field the acknowledge with its own stem, or else the only one whose stem no field has.
+fn pair(Sorted { fields, acks }: Sorted<'_>) -> Result<Vec<Group<'_>>> {
+    let is_spare = |ack: &&ChannelName| fields.keys().all(|field| field.channel != **ack);
+    let spare: Vec<&ChannelName> = acks.keys().filter(is_spare).collect();
+    let mut groups: IndexMap<ChannelName, Group> = IndexMap::new();
+    for (FieldName { channel, .. }, field) in fields {
+        let role = channel.role;
+        let spare: Vec<_> = spare
+            .iter()
+            .copied()
+            .filter(|ack| ack.role == role)
+            .collect();
         let ack = match spare[..] {
-            _ if acks.contains_key(&(source, channel.clone())) => (source, channel),
+            _ if acks.contains_key(&channel) => channel,
             [only] if field.base() > 1 => only.clone(),
             // Rails that leave without an acknowledge are only watched.
-            _ if field.base() == 1 || !source && spare.is_empty() => continue,
+            _ if field.base() == 1 || role == Role::Sink && spare.is_empty() => continue,
             _ => {
-                return Err(undecided(
-                    &field,
-                    spare.iter().map(|ack| &acks[*ack].0[0].1.name),
-                ));
+                let candidates = spare.iter().map(|&ack| &acks[ack].bits[0].port.name);
+                return Err(undecided(&field, candidates));
             }
         };
-        let (mut ports, low) = acks[&ack].clone();
-        ports.sort_by_key(|port| port.0);
-        groups
-            .entry(ack)
-            .or_insert(Group {
-                source,
-                fields: Vec::new(),
-                acks: ports.into_iter().map(|port| port.1).collect(),
-                low,
-            })
-            .fields
-            .push(field);
+        let bus = &acks[&ack];
+        let mut bits = bus.bits.clone();
+        bits.sort_by_key(|bit| bit.index);
+        let empty = Group {
+            role,
+            fields: Vec::new(),
+            acks: bits.iter().map(|bit| bit.port).collect(),
+            polarity: bus.polarity,
+        };
+        groups.entry(ack).or_insert(empty).fields.push(field);
     }
-    groups.sort_by_key(|key, _| !key.0);
+    groups.sort_by_key(|channel, _| channel.role);
     Ok(groups.into_values().collect())
 }
 
+/// The error for a field with no acknowledge, or with several that could be its own.
 fn undecided<'n>(field: &Field, candidates: impl Iterator<Item = &'n String>) -> Diagnostic {
     let candidates = some_of(candidates);
     let why = if candidates.is_empty() {

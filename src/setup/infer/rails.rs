@@ -12,12 +12,12 @@ const RAILS: usize = 8;
 /// Splits a name into what the rails of one digit share, and the rail's value.
 type Convention = fn(&str) -> Option<(String, i64)>;
 
-/// `a_t[3]`.
+/// The convention of names like `a_t[3]`.
 fn by_marker(name: &str) -> Option<(String, i64)> {
     rail(name).map(|rail| (format!("{}*{}", rail.before, rail.after), rail.value as i64))
 }
 
-/// `d1`, or `d1[3]`.
+/// The convention of names like `d1` and `d1[3]`.
 fn by_number(name: &str) -> Option<(String, i64)> {
     let (bus, index) = name.split_at(name.find(['[', '(']).unwrap_or(name.len()));
     let stem = bus.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -33,10 +33,9 @@ pub struct Aliases<'d> {
 impl<'d> Aliases<'d> {
     pub fn new(design: &'d Design) -> Self {
         let mut names: Map<Net, Vec<String>> = Map::default();
-        design
-            .ports
-            .iter()
-            .for_each(|port| names.entry(port.net).or_default().push(port.name.clone()));
+        for port in &design.ports {
+            names.entry(port.net).or_default().push(port.name.clone());
+        }
         for signal in &design.names.signals {
             for wire in signal.wires() {
                 if let Some(names) = design.net_of(wire).and_then(|net| names.get_mut(&net)) {
@@ -69,10 +68,8 @@ impl<'d> Aliases<'d> {
                         .collect::<Option<Map<PortIndex, i64>>>()
                 })
         };
-        if let Some(values) = [by_marker, by_number, split_index]
-            .into_iter()
-            .find_map(values)
-        {
+        let conventions: [Convention; 3] = [by_marker, by_number, split_index];
+        if let Some(values) = conventions.into_iter().find_map(values) {
             rails.sort_by_key(|port| values[port]);
         }
     }
@@ -80,7 +77,8 @@ impl<'d> Aliases<'d> {
 
 /// The digits among `ports` whose rails are numbered from 0: `d0` and `d1`, or the bits of a short bus.
 pub fn numbered_digits(design: &Design, ports: &[PortIndex]) -> Vec<Vec<PortIndex>> {
-    let (mut digits, mut left) = (Vec::<Vec<PortIndex>>::new(), ports.to_vec());
+    let mut digits: Vec<Vec<PortIndex>> = Vec::new();
+    let mut left = ports.to_vec();
     for convention in [by_number, split_index] {
         let mut groups: IndexMap<String, Vec<(i64, PortIndex)>> = IndexMap::new();
         for &port in &left {

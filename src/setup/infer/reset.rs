@@ -1,5 +1,6 @@
 //! The inputs that may be resets.
 
+use crate::base::Femtos;
 use crate::hdl::Hint;
 use crate::rules::Net;
 use crate::setup::resets::{Reset, forcing_level, level_by_name, likely_level, unknown_with};
@@ -24,6 +25,13 @@ pub fn evident(binder: &Binder, bare: &Plan) -> Vec<Reset> {
     named.chain(scripted(binder, bare)).collect()
 }
 
+/// A variable of the design's own testbench that looks like a reset.
+struct Candidate {
+    reset: Reset,
+    is_named: bool,
+    release: Femtos,
+}
+
 /// The variables that an `initial` block asserts once and then releases, if they act as resets.
 fn scripted(binder: &Binder, bare: &Plan) -> Vec<Reset> {
     let (design, circuit) = (binder.design, binder.circuit);
@@ -43,22 +51,25 @@ fn scripted(binder: &Binder, bare: &Plan) -> Vec<Reset> {
         };
         let is_named = level_by_name(design.name(net)).is_some();
         if is_named || forcing_level(circuit, binder.graph, net) == Some(!released) || clears() {
-            found.push((
-                (!is_named, release),
-                Reset {
-                    net,
-                    active: !released,
-                },
-            ));
+            let reset = Reset {
+                net,
+                active: !released,
+            };
+            found.push(Candidate {
+                reset,
+                is_named,
+                release,
+            });
         }
     }
     // A later edge stays a timed input, unless its name says that it is a reset.
-    let first = found.iter().map(|found| found.0).min();
-    found
-        .into_iter()
-        .filter(|(rank, _)| !rank.0 || Some(*rank) == first)
-        .map(|found| found.1)
-        .collect()
+    if found.iter().any(|candidate| candidate.is_named) {
+        found.retain(|candidate| candidate.is_named);
+    } else {
+        let first = found.iter().map(|candidate| candidate.release).min();
+        found.retain(|candidate| Some(candidate.release) == first);
+    }
+    found.iter().map(|candidate| candidate.reset).collect()
 }
 
 /// The idle inputs that set or clear state-holding gates by themselves.
@@ -72,8 +83,9 @@ pub fn forcing(binder: &Binder, bare: &Plan) -> Vec<Reset> {
     bare.idle.iter().filter_map(reset).collect()
 }
 
-/// Each idle input that is no bit of a bus and that leaves fewer nets unknown at one level, as a reset.
-/// It may only gate the enables of latches.
+/// The idle inputs that leave fewer nets at X at one of their levels, each as a reset. This finds a
+/// reset that only gates the enables of latches. The bits of buses are left out if there are many
+/// inputs.
 pub fn single_wires(binder: &Binder, bare: &Plan) -> Vec<Reset> {
     const MOST: usize = 12;
     let is_single = |&&net: &&Net| {

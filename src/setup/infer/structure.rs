@@ -1,13 +1,13 @@
 //! Groups a design's ports into channels by the gates that they meet.
 
-use super::group::{Field, Group};
+use super::group::{Field, Group, Polarity};
 use super::names::as_ack;
 use super::rails::{Aliases, numbered_digits};
 use crate::netlist::{Design, Driver, split_index};
 use crate::recognize::{Direction, Interface, PortIndex, nearest, ports_of};
 use crate::rules::{Net, Trit};
 use crate::setup::{Binder, Plan};
-use crate::sim::{Change, Run, Time};
+use crate::sim::{Change, Role, Run, Time};
 use indexmap::{IndexMap, IndexSet};
 
 /// The most inputs that are tried as bare requests.
@@ -22,11 +22,38 @@ pub struct Reading<'d> {
 
 /// A digit with its acknowledge.
 struct Link {
-    source: bool,
+    role: Role,
     rails: Vec<PortIndex>,
     ack: PortIndex,
 }
 
+/// The two choices that make one reading differ from another.
+#[derive(Clone, Copy)]
+struct Way {
+    /// Whether ports that are numbered from 0 form a digit, even if no gates show that.
+    by_numbers: bool,
+    /// Whether outputs that only show the inside of the circuit are left out.
+    skip_internal: bool,
+}
+
+/// The inputs of the design, or its outputs.
+#[derive(Clone, Copy)]
+enum Side {
+    Inputs,
+    Outputs,
+}
+
+/// What the digits of one channel have in common.
+#[derive(PartialEq, Eq, Hash)]
+struct ChannelKey {
+    role: Role,
+    /// The acknowledge that they share, or the bus of their own ones.
+    ack: String,
+    /// The buses of their rails, if each digit has its own acknowledge.
+    buses: Vec<String>,
+}
+
+/// Makes one reading, by giving the free ports their parts step by step.
 struct Reader<'a> {
     binder: &'a Binder<'a>,
     design: &'a Design,
@@ -42,75 +69,80 @@ struct Reader<'a> {
 /// one, as each takes short runs.
 pub fn readings<'a>(binder: &'a Binder<'a>, plan: &'a Plan) -> impl Iterator<Item = Reading<'a>> {
     let design = binder.design;
-    let (interface, aliases) = (
-        Interface::find(design, binder.graph, &plan.known.resets),
-        Aliases::new(design),
-    );
-    let ways = [(true, true), (false, true), (true, false), (false, false)];
-    ways.into_iter().map(move |(by_numbers, skip_probes)| {
-        let ports = |wanted: &dyn Fn(PortIndex) -> bool| {
-            ports_of(design)
-                .keys()
-                .filter(|&port| wanted(port))
-                .collect()
-        };
-        let is_output = |port: PortIndex| {
-            let is_driven = matches!(
-                design.net(ports_of(design)[port].net).driver,
-                Driver::Gate(_)
-            );
-            !ports_of(design)[port].input
-                && is_driven
-                && !(skip_probes && interface.internal.contains(&port))
-        };
-        let inputs = ports(&|port| {
-            ports_of(design)[port].input && plan.idle.contains(&ports_of(design)[port].net)
-        });
-        let mut reader = Reader {
+    let interface = Interface::find(design, binder.graph, &plan.known.resets);
+    let aliases = Aliases::new(design);
+    let ways = [true, false].map(|skip_internal| {
+        [true, false].map(|by_numbers| Way {
+            by_numbers,
+            skip_internal,
+        })
+    });
+    ways.into_iter()
+        .flatten()
+        .map(move |way| Reader::new(binder, plan, &interface, way).read(&interface, &aliases, way))
+}
+
+impl<'a> Reader<'a> {
+    fn new(binder: &'a Binder<'a>, plan: &'a Plan, interface: &Interface, way: Way) -> Self {
+        let design = binder.design;
+        let (mut inputs, mut outputs) = (IndexSet::new(), IndexSet::new());
+        for (index, port) in ports_of(design).iter_enumerated() {
+            let is_driven = matches!(design.net(port.net).driver, Driver::Gate(_));
+            let is_skipped = way.skip_internal && interface.internal.contains(&index);
+            if port.input && plan.idle.contains(&port.net) {
+                inputs.insert(index);
+            } else if !port.input && is_driven && !is_skipped {
+                outputs.insert(index);
+            }
+        }
+        Self {
             binder,
             design,
             plan,
             inputs,
-            outputs: ports(&is_output),
+            outputs,
             links: Vec::new(),
-        };
-        let mut digits = [(true, &interface.inputs), (false, &interface.outputs)]
-            .map(|(source, digits)| reader.take(source, digits));
-        if by_numbers {
-            for (source, digits) in [true, false].into_iter().zip(&mut digits) {
-                let mut free: Vec<PortIndex> = reader.free(source).iter().copied().collect();
-                free.retain(|&port| as_ack(&ports_of(design)[port].name).is_none());
-                digits.append(&mut reader.take(source, &numbered_digits(design, &free)));
-            }
-        }
-        digits
-            .iter_mut()
-            .flatten()
-            .for_each(|rails| aliases.sort(rails));
-        let [sent, received] = digits;
-        let stranded = reader.acknowledge(true, sent);
-        // Rails that leave without an acknowledge are only watched.
-        reader.acknowledge(false, received);
-        reader.bare_requests();
-        Reading {
-            unexplained: stranded.into_iter().chain(reader.inputs).collect(),
-            groups: groups(design, reader.links),
-        }
-    })
-}
-
-impl Reader<'_> {
-    fn free(&mut self, input: bool) -> &mut IndexSet<PortIndex> {
-        if input {
-            &mut self.inputs
-        } else {
-            &mut self.outputs
         }
     }
 
-    /// Those of `digits` whose rails are free. They are no longer.
-    fn take(&mut self, input: bool, digits: &[Vec<PortIndex>]) -> Vec<Vec<PortIndex>> {
-        let free = self.free(input);
+    /// Finds the digits, then their acknowledges, and then requests among the inputs that are left.
+    fn read(mut self, interface: &Interface, aliases: &Aliases, way: Way) -> Reading<'a> {
+        let mut sent = self.take(Side::Inputs, &interface.inputs);
+        let mut received = self.take(Side::Outputs, &interface.outputs);
+        if way.by_numbers {
+            sent.extend(self.take_numbered(Side::Inputs));
+            received.extend(self.take_numbered(Side::Outputs));
+        }
+        for rails in sent.iter_mut().chain(&mut received) {
+            aliases.sort(rails);
+        }
+        let stranded = self.acknowledge(Role::Source, sent);
+        // Rails that leave without an acknowledge are only watched.
+        self.acknowledge(Role::Sink, received);
+        self.bare_requests();
+        Reading {
+            unexplained: stranded.into_iter().chain(self.inputs).collect(),
+            groups: groups(self.design, self.links),
+        }
+    }
+
+    fn free(&mut self, side: Side) -> &mut IndexSet<PortIndex> {
+        match side {
+            Side::Inputs => &mut self.inputs,
+            Side::Outputs => &mut self.outputs,
+        }
+    }
+
+    /// Takes the digits that free ports form by their numbers.
+    fn take_numbered(&mut self, side: Side) -> Vec<Vec<PortIndex>> {
+        let mut free: Vec<PortIndex> = self.free(side).iter().copied().collect();
+        free.retain(|&port| as_ack(&ports_of(self.design)[port].name).is_none());
+        self.take(side, &numbered_digits(self.design, &free))
+    }
+
+    /// Returns those of `digits` whose rails are all free, and marks the rails as used.
+    fn take(&mut self, side: Side, digits: &[Vec<PortIndex>]) -> Vec<Vec<PortIndex>> {
+        let free = self.free(side);
         let taken: Vec<_> = digits
             .iter()
             .filter(|rails| rails.iter().all(|rail| free.contains(rail)))
@@ -129,10 +161,8 @@ impl Reader<'_> {
         among: &[PortIndex],
     ) -> Option<PortIndex> {
         let net = |&port: &PortIndex| ports_of(self.design)[port].net;
-        let (from, wanted): (Vec<Net>, IndexSet<Net>) = (
-            from.iter().map(net).collect(),
-            among.iter().map(net).collect(),
-        );
+        let from: Vec<Net> = from.iter().map(net).collect();
+        let wanted: IndexSet<Net> = among.iter().map(net).collect();
         let found = nearest(self.binder.graph, &from, direction, |net| {
             wanted.contains(&net)
         });
@@ -143,8 +173,12 @@ impl Reader<'_> {
     }
 
     /// Gives each digit the nearest free port of the other direction. Returns the rails that get none.
-    fn acknowledge(&mut self, source: bool, digits: Vec<Vec<PortIndex>>) -> Vec<PortIndex> {
-        let free: Vec<PortIndex> = self.free(!source).iter().copied().collect();
+    fn acknowledge(&mut self, role: Role, digits: Vec<Vec<PortIndex>>) -> Vec<PortIndex> {
+        let (side, direction) = match role {
+            Role::Source => (Side::Outputs, Direction::Downstream),
+            Role::Sink => (Side::Inputs, Direction::Upstream),
+        };
+        let free: Vec<PortIndex> = self.free(side).iter().copied().collect();
         let named: Vec<PortIndex> = free
             .iter()
             .copied()
@@ -152,19 +186,11 @@ impl Reader<'_> {
             .collect();
         let mut stranded = Vec::new();
         for rails in digits {
-            let direction = if source {
-                Direction::Downstream
-            } else {
-                Direction::Upstream
-            };
-            match self.nearest(
-                &rails,
-                direction,
-                if named.is_empty() { &free } else { &named },
-            ) {
+            let candidates = if named.is_empty() { &free } else { &named };
+            match self.nearest(&rails, direction, candidates) {
                 Some(ack) => {
-                    self.free(!source).shift_remove(&ack);
-                    self.links.push(Link { source, rails, ack });
+                    self.free(side).shift_remove(&ack);
+                    self.links.push(Link { role, rails, ack });
                 }
                 None => stranded.extend(rails),
             }
@@ -172,14 +198,12 @@ impl Reader<'_> {
         stranded
     }
 
-    /// An input is a request if raising it alone gets an answer, and otherwise it may acknowledge one.
+    /// Finds channels without data. An input is a request if raising it alone gets an answer.
+    /// Otherwise it may acknowledge a request among the outputs.
     fn bare_requests(&mut self) {
         // Without state there is no handshake, although any gate answers its input.
-        if !self
-            .design
-            .all()
-            .any(|net| self.binder.graph.holds_state(net))
-        {
+        let holds_state = |net| self.binder.graph.holds_state(net);
+        if !self.design.all().any(holds_state) {
             return;
         }
         let only_output = self
@@ -192,7 +216,7 @@ impl Reader<'_> {
                 self.inputs.shift_remove(&input);
                 self.outputs.shift_remove(&ack);
                 self.links.push(Link {
-                    source: true,
+                    role: Role::Source,
                     rails: vec![input],
                     ack,
                 });
@@ -212,7 +236,7 @@ impl Reader<'_> {
                 self.inputs.shift_remove(&ack);
                 self.outputs.shift_remove(&request);
                 self.links.push(Link {
-                    source: false,
+                    role: Role::Sink,
                     rails: vec![request],
                     ack,
                 });
@@ -224,13 +248,10 @@ impl Reader<'_> {
     fn first_answer(&self, input: PortIndex) -> Option<PortIndex> {
         let mut environment = self.plan.environment.clone();
         environment.monitored.fill(false);
-        let circuit = self
-            .binder
-            .circuit
-            .clone()
-            .synchronized(&environment, [])
-            .ok()?;
-        let (mut run, events) = (Run::new(&circuit, &environment), 8 * circuit.len());
+        let circuit = self.binder.circuit.clone();
+        let circuit = circuit.synchronized(&environment, []).ok()?;
+        let mut run = Run::new(&circuit, &environment);
+        let events = 8 * circuit.len();
         // The input rises only after the circuit has had all the time to come to rest.
         let late = Time::DISTANT.tick_start();
         run.append_input(Change {
@@ -240,15 +261,15 @@ impl Reader<'_> {
         });
         run.advance(late.previous(), |run| run.trace.events() > events)
             .ok()?;
-        (run.next_time() == late).then(|| run.take_trace())?;
+        if run.next_time() != late {
+            return None;
+        }
+        // Only what happens from here on is an answer.
+        run.take_trace();
         run.advance(Time::NEVER.previous(), |run| run.trace.events() > events)
             .ok()?;
-        let mut changes = run
-            .trace
-            .instants()
-            .flat_map(|instant| instant.1)
-            .filter(|change| change.1 != Trit::X);
-        changes.find_map(|(net, _)| {
+        let mut changes = run.trace.changes().filter(|change| change.value != Trit::X);
+        changes.find_map(|Change { net, .. }| {
             self.outputs
                 .iter()
                 .copied()
@@ -263,10 +284,10 @@ fn bus_bit(design: &Design, port: PortIndex) -> (String, i64) {
     split_index(name).unwrap_or((name.clone(), 0))
 }
 
-/// Digits with one acknowledge form a channel. So do the digits of one field that each have their
-/// own bit of one bus.
+/// Gathers the links into channels. Digits with one acknowledge form a channel. So do the digits of
+/// one field that each have their own bit of one bus.
 fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
-    links.sort_by_key(|link| (!link.source, link.rails.iter().copied().min()));
+    links.sort_by_key(|link| (link.role, link.rails.iter().copied().min()));
     let buses = |link: &Link| -> Vec<String> {
         link.rails
             .iter()
@@ -274,18 +295,22 @@ fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
             .collect()
     };
     let mut sharing: IndexMap<PortIndex, usize> = IndexMap::new();
-    links
-        .iter()
-        .for_each(|link| *sharing.entry(link.ack).or_default() += 1);
-    let mut channels: IndexMap<(bool, String, Vec<String>), Vec<&Link>> = IndexMap::new();
+    for link in &links {
+        *sharing.entry(link.ack).or_default() += 1;
+    }
+    let mut channels: IndexMap<ChannelKey, Vec<&Link>> = IndexMap::new();
     for link in &links {
         let key = match sharing[&link.ack] {
-            1 => (link.source, bus_bit(design, link.ack).0, buses(link)),
-            _ => (
-                link.source,
-                ports_of(design)[link.ack].name.clone(),
-                Vec::new(),
-            ),
+            1 => ChannelKey {
+                role: link.role,
+                ack: bus_bit(design, link.ack).0,
+                buses: buses(link),
+            },
+            _ => ChannelKey {
+                role: link.role,
+                ack: ports_of(design)[link.ack].name.clone(),
+                buses: Vec::new(),
+            },
         };
         channels.entry(key).or_default().push(link);
     }
@@ -293,36 +318,28 @@ fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
         let mut fields: IndexMap<Vec<String>, Field> = IndexMap::new();
         for link in &links {
             let name = field_name(&buses(link), fields.values());
-            let digits = &mut fields
-                .entry(buses(link))
-                .or_insert(Field {
-                    name,
-                    digits: Default::default(),
-                })
-                .digits;
-            digits.insert(
-                digits.len() as i64,
-                link.rails
-                    .iter()
-                    .map(|&rail| &ports_of(design)[rail])
-                    .enumerate()
-                    .collect(),
-            );
+            let empty = Field {
+                name,
+                digits: Default::default(),
+            };
+            let digits = &mut fields.entry(buses(link)).or_insert(empty).digits;
+            let rails = link.rails.iter().map(|&rail| &ports_of(design)[rail]);
+            digits.insert(digits.len() as i64, rails.enumerate().collect());
         }
         let acks: IndexSet<PortIndex> = links.iter().map(|link| link.ack).collect();
-        let low = as_ack(&ports_of(design)[links[0].ack].name).is_some_and(|ack| ack.2);
+        let name = as_ack(&ports_of(design)[links[0].ack].name);
         let acks = acks.into_iter().map(|ack| &ports_of(design)[ack]).collect();
         Group {
-            source: links[0].source,
+            role: links[0].role,
             fields: fields.into_values().collect(),
             acks,
-            low,
+            polarity: name.map_or(Polarity::High, |name| name.polarity),
         }
     };
     channels.into_values().map(group).collect()
 }
 
-/// What the names of the rails begin with, or else the first of them.
+/// A name for a field: what the names of its rails begin with, or else the name of the first rail.
 fn field_name<'f>(rails: &[String], mut others: impl Iterator<Item = &'f Field<'f>>) -> String {
     let first = &rails[0];
     let mut prefixes = (1..=first.len())

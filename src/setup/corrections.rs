@@ -1,28 +1,30 @@
-//! Tries the slips that most often keep a circuit from running, to say which change mends it.
+//! Tries the mistakes that most often keep a circuit from running, to say which correction mends
+//! it.
 
 use super::resets::{self, Reset};
-use super::{Binder, Keys, Plan};
+use super::{Binder, Keys, Plan, Setting};
 use crate::base::yaml::{Node, Value};
 use crate::rules::Net;
-use crate::sim::ChannelIndex;
+use crate::sim::{ChannelIndex, PerChannel, Role, settle};
 
 /// The most channels, inputs or gates that are tried one by one.
 const SINGLES: usize = 8;
 
 /// A change to the setup.
 #[derive(Clone)]
-struct Change {
+struct Correction {
     keys: Keys,
-    /// The same change as arguments of `--set`.
-    settings: Vec<String>,
+    /// The same change, as arguments of `--set`.
+    options: Vec<String>,
+    /// The same change in words.
     words: String,
 }
 
-impl Change {
+impl Correction {
     fn of(key: &'static str, value: Node, words: String) -> Self {
         Self {
-            settings: vec![format!("{key}={}", value.flow())],
-            keys: vec![(key, value)],
+            options: vec![format!("{key}={}", value.flow())],
+            keys: vec![Setting::new(key, value)],
             words,
         }
     }
@@ -30,42 +32,37 @@ impl Change {
     fn and(&self, other: &Self) -> Self {
         Self {
             keys: [&self.keys[..], &other.keys].concat(),
-            settings: [&self.settings[..], &other.settings].concat(),
+            options: [&self.options[..], &other.options].concat(),
             words: format!("{} and {}", self.words, other.words),
         }
     }
 }
 
-/// A remedy that has been tried. `suspects` are gates whose start value may be the slip.
-pub fn find_slip(binder: &Binder, plan: &Plan, suspects: &[Net]) -> Option<String> {
-    let (resets, acks, starts) = (
-        reset_changes(binder, plan),
-        ack_changes(binder, plan),
-        start_changes(binder, plan, suspects),
-    );
+/// A help text that names a correction with which the circuit runs, if a likely one does it.
+/// `suspects` are gates whose start value may be wrong.
+pub fn find_correction(binder: &Binder, plan: &Plan, suspects: &[Net]) -> Option<String> {
+    let resets = reset_changes(binder, plan);
+    let acks = ack_changes(binder, plan);
+    let starts = start_changes(binder, plan, suspects);
+    // Two mistakes at once are tried only for the likeliest of each kind.
     let pairs = resets
         .iter()
         .take(2)
         .chain(starts.iter().take(1))
         .flat_map(|first| acks.iter().take(3).map(|ack| first.and(ack)));
-    let works = |change: &Change| {
+    let works = |change: &Correction| {
         // A start value that was guessed is guessed anew, as it would be in the user's next run.
         let inferred = plan
             .inferred
             .iter()
-            .filter(|entry| entry.0 != "init_default");
+            .filter(|setting| setting.key != "init_default");
         let keys: Keys = inferred.chain(&change.keys).cloned().collect();
         binder.bind(&keys).is_ok_and(|plan| binder.runs(&plan, 4))
     };
-    let change = resets
-        .iter()
-        .chain(&acks)
-        .chain(&starts)
-        .cloned()
-        .chain(pairs)
-        .find(works)?;
+    let singles = resets.iter().chain(&acks).chain(&starts).cloned();
+    let change = singles.chain(pairs).find(works)?;
     let options = change
-        .settings
+        .options
         .iter()
         .map(|setting| format!("--set {}", shlex::try_quote(setting).unwrap_or_default()));
     Some(format!(
@@ -79,7 +76,8 @@ fn level(active: bool) -> &'static str {
     if active { "high" } else { "low" }
 }
 
-fn reset_changes(binder: &Binder, plan: &Plan) -> Vec<Change> {
+/// Turns the level of the resets round, or makes an idle input a reset.
+fn reset_changes(binder: &Binder, plan: &Plan) -> Vec<Correction> {
     let design = binder.design;
     let change = |changed: Reset| {
         let kept = plan
@@ -92,7 +90,7 @@ fn reset_changes(binder: &Binder, plan: &Plan) -> Vec<Change> {
             design.name(changed.net),
             level(changed.active)
         );
-        Change::of(
+        Correction::of(
             "reset",
             resets::to_node(design, &kept.chain([changed]).collect::<Vec<_>>()),
             words,
@@ -107,7 +105,7 @@ fn reset_changes(binder: &Binder, plan: &Plan) -> Vec<Change> {
         })
         .collect();
     let all = (flipped.len() > 1).then(|| {
-        Change::of(
+        Correction::of(
             "reset",
             resets::to_node(design, &flipped),
             "every reset at its other level".into(),
@@ -117,50 +115,42 @@ fn reset_changes(binder: &Binder, plan: &Plan) -> Vec<Change> {
         net,
         active: resets::likely_level(binder.circuit, net, true),
     });
-    all.into_iter()
-        .chain(
-            flipped
-                .iter()
-                .copied()
-                .take(SINGLES)
-                .chain(idle)
-                .map(change),
-        )
-        .collect()
+    let singles = flipped.iter().copied().take(SINGLES).chain(idle);
+    all.into_iter().chain(singles.map(change)).collect()
 }
 
-/// The sets of channels whose polarity is worth turning round, the likeliest first.
-pub fn polarity_slips(is_source: &[bool]) -> Vec<Vec<usize>> {
-    let all = || 0..is_source.len();
-    let mut sets: indexmap::IndexSet<Vec<usize>> = [false, true]
-        .into_iter()
-        .map(|source| {
-            all()
-                .filter(|&channel| is_source[channel] == source)
-                .collect()
-        })
-        .collect();
-    sets.insert(all().collect());
-    sets.extend(all().take(SINGLES).map(|channel| vec![channel]));
-    if is_source.len() <= 4 {
-        sets.extend(
-            (1..1 << is_source.len())
-                .map(|mask: usize| all().filter(|channel| mask >> channel & 1 == 1).collect()),
-        );
+/// The sets of channels whose polarity is worth turning round, the likeliest first: all sinks, all
+/// sources, all channels, each by itself, and with few channels any set.
+pub fn polarity_flips(roles: &PerChannel<Role>) -> Vec<Vec<ChannelIndex>> {
+    let set = |is_in: &dyn Fn(ChannelIndex) -> bool| -> Vec<ChannelIndex> {
+        roles.keys().filter(|&channel| is_in(channel)).collect()
+    };
+    let mut sets = indexmap::IndexSet::new();
+    for role in [Role::Sink, Role::Source] {
+        sets.insert(set(&|channel| roles[channel] == role));
+    }
+    sets.insert(roles.keys().collect());
+    sets.extend(roles.keys().take(SINGLES).map(|channel| vec![channel]));
+    if roles.len() <= 4 {
+        for mask in 1..1_usize << roles.len() {
+            sets.insert(set(&|channel| mask >> usize::from(channel) & 1 == 1));
+        }
     }
     sets.into_iter().filter(|set| !set.is_empty()).collect()
 }
 
-fn ack_changes(binder: &Binder, plan: &Plan) -> Vec<Change> {
+/// Turns `ack_active` round on some channels.
+fn ack_changes(binder: &Binder, plan: &Plan) -> Vec<Correction> {
     let channels = &plan.environment.channels;
     // Inference has tried the polarities of its own channels.
     let Some(given) = binder.setup.get("channels") else {
         return Vec::new();
     };
-    let change = |set: Vec<usize>| {
-        let (mut nodes, mut settings, mut words) = (given.items().to_vec(), Vec::new(), Vec::new());
-        for place in set {
-            let index = ChannelIndex::from(place);
+    let change = |set: Vec<ChannelIndex>| {
+        let mut nodes = given.items().to_vec();
+        let (mut options, mut words) = (Vec::new(), Vec::new());
+        for index in set {
+            let place = usize::from(index);
             let other = level(!channels[index].active);
             *nodes[place].child_mut("ack_active").ok()? = other.into();
             let path = if matches!(given.value, Value::List(_)) {
@@ -168,37 +158,33 @@ fn ack_changes(binder: &Binder, plan: &Plan) -> Vec<Change> {
             } else {
                 "channels".into()
             };
-            settings.push(format!("{path}.ack_active={other}"));
+            options.push(format!("{path}.ack_active={other}"));
             words.push(format!(
                 "`ack_active: {other}` on the {}",
                 plan.channel_name(index)
             ));
         }
-        Some(Change {
-            keys: vec![("channels", Node::list_of(nodes))],
-            settings,
+        Some(Correction {
+            keys: vec![Setting::new("channels", Node::list_of(nodes))],
+            options,
             words: words.join(" and "),
         })
     };
-    let is_source: Vec<bool> = channels
-        .iter()
-        .map(|channel| channel.role == crate::sim::Role::Source)
-        .collect();
-    polarity_slips(&is_source)
-        .into_iter()
-        .filter_map(change)
-        .collect()
+    let roles = channels.iter().map(|channel| channel.role).collect();
+    let sets = polarity_flips(&roles);
+    sets.into_iter().filter_map(change).collect()
 }
 
-fn start_changes(binder: &Binder, plan: &Plan, suspects: &[Net]) -> Vec<Change> {
+/// Tries another `init_default`, no `init`, and the other start value for each suspect.
+fn start_changes(binder: &Binder, plan: &Plan, suspects: &[Net]) -> Vec<Correction> {
     let (setup, start) = (binder.setup, &plan.environment.start);
     let bit = |value: bool| Node::from(if value { "1" } else { "0" });
     let defaults = [false, true]
         .into_iter()
         .filter(|&value| start.default != Some(value));
-    let mut changes: Vec<Change> = defaults
+    let mut changes: Vec<Correction> = defaults
         .map(|value| {
-            Change::of(
+            Correction::of(
                 "init_default",
                 bit(value),
                 format!("undecided gates that start at {}", u8::from(value)),
@@ -208,19 +194,17 @@ fn start_changes(binder: &Binder, plan: &Plan, suspects: &[Net]) -> Vec<Change> 
     changes.extend(
         setup
             .get("init")
-            .map(|_| Change::of("init", Node::map_of([]), "no values under `init`".into())),
+            .map(|_| Correction::of("init", Node::map_of([]), "no values under `init`".into())),
     );
-    let values = crate::sim::settle(binder.circuit, start);
-    for &net in suspects
-        .iter()
-        .filter(|&&net| binder.graph.holds_state(net))
-        .take(SINGLES)
-    {
-        let (name, other) = (binder.design.name(net), values[net].known() != Some(true));
+    let values = settle(binder.circuit, start);
+    let holds_state = |net: &&Net| binder.graph.holds_state(**net);
+    for &net in suspects.iter().filter(holds_state).take(SINGLES) {
+        let name = binder.design.name(net);
+        let other = values[net].known() != Some(true);
         let mut init = setup.get("init").cloned().unwrap_or(Node::map_of([]));
         if let Ok(entry) = init.child_mut(name) {
             *entry = bit(other);
-            changes.push(Change::of(
+            changes.push(Correction::of(
                 "init",
                 init,
                 format!("`{name}` starting at {}", u8::from(other)),

@@ -3,6 +3,7 @@
 use crate::base::{count, some_of};
 use serde::{Deserialize, Serialize};
 
+/// The part of a report that says what ran.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Activity {
     pub channels: Vec<Traffic>,
@@ -18,12 +19,13 @@ pub struct Traffic {
     pub name: String,
     /// `source` or `sink`.
     pub role: String,
-    /// While faults strike.
+    /// How many passed while faults strike.
     pub tokens: usize,
-    /// From time 0 to the end of the lookahead.
+    /// How many passed from time 0 to the end of the lookahead.
     pub tokens_in_run: usize,
 }
 
+/// A module with victims that never switched.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct IdleModule {
     pub name: String,
@@ -32,7 +34,7 @@ pub struct IdleModule {
 }
 
 impl Activity {
-    /// Such as `stage (12 of 40)`, for the first few modules.
+    /// The first few modules with idle victims, each like `stage (12 of 40)`.
     pub fn where_idle(&self) -> String {
         some_of(self.idle_modules.iter().map(|idle| {
             format!(
@@ -42,19 +44,15 @@ impl Activity {
         }))
     }
 
-    /// Such as `source a: 8, sink y: 7`, or `None` without channels.
+    /// The tokens of each channel, such as `source a: 8; sink y: 7`. `None` without channels.
     pub fn tokens(&self) -> Option<String> {
         let traffic =
             |channel: &Traffic| format!("{} {}: {}", channel.role, channel.name, channel.tokens);
-        (!self.channels.is_empty()).then(|| {
-            self.channels
-                .iter()
-                .map(traffic)
-                .collect::<Vec<_>>()
-                .join("; ")
-        })
+        let channels: Vec<String> = self.channels.iter().map(traffic).collect();
+        (!channels.is_empty()).then(|| channels.join("; "))
     }
 
+    /// How many of the `victims` never switched, such as `12 of 40 victims`.
     pub fn idleness(&self, victims: usize) -> String {
         format!("{} of {}", self.never_switched, count(victims, "victim"))
     }

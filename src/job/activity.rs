@@ -1,15 +1,62 @@
 //! Measures what the fault-free run exercised, and warns if that is little.
 
 use super::Study;
-use crate::base::{Context, Diagnostic, count, some_of};
+use crate::base::{Context, Diagnostic, Femtos, count, some_of};
 use crate::report::activity::{Activity, IdleModule, Traffic};
-use crate::rules::{Net, PerNet};
+use crate::rules::{Net, PerNet, Trit};
+use crate::sim::{Change, Role, Time};
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 impl Study {
+    /// The time in which faults strike, with both its ends.
+    fn analyzed(&self) -> RangeInclusive<Femtos> {
+        let span = self.circuit.clock.span(&self.span);
+        span.start..=span.end
+    }
+
+    /// The mean time between tokens at the first sink, or without one between rises of a monitored
+    /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole run.
+    pub fn period(&self) -> Option<f64> {
+        let first_sink = self.channels.iter().find(|log| log.role == Role::Sink);
+        let all: Vec<Femtos> = match first_sink {
+            Some(sink) => sink.tokens.iter().map(|token| token.time).collect(),
+            None => self.rises_of_a_monitored_net()?,
+        };
+        let analyzed = self.analyzed();
+        let mut within = all.clone();
+        within.retain(|time| analyzed.contains(time));
+        let times = [within, all].into_iter().find(|times| times.len() > 1)?;
+        let gaps = times.len() - 1;
+        Some(self.setup.unit.number(times[gaps] - times[0]) / gaps as f64)
+    }
+
+    /// The times after 0 at which the first monitored net that rises more than once does so.
+    fn rises_of_a_monitored_net(&self) -> Option<Vec<Femtos>> {
+        // Rises are counted first, as the waveforms of all monitored nets may not fit into memory.
+        let counts = self
+            .trace
+            .changes_by_net(self.end, |value| value == Trit::One);
+        let net = *self.plan.monitored.iter().find(|&&net| counts[net] > 1)?;
+        let span = Time::of_tick(1)..=self.end;
+        let is_rise = |change: &Change| {
+            change.net == net && change.value == Trit::One && span.contains(&change.time)
+        };
+        let mut times: Vec<Time> = self
+            .trace
+            .changes()
+            .filter(is_rise)
+            .map(|rise| rise.time)
+            .collect();
+        times.dedup();
+        let clock = self.circuit.clock;
+        Some(times.into_iter().map(|time| clock.femtos(time)).collect())
+    }
+
+    /// How much of the circuit ran. It warns if that is little, unless a stall has been reported.
     pub fn activity(&self, context: &mut Context) -> Activity {
-        let (clock, switched) = (self.circuit.clock, self.trace.switched());
-        let analyzed = clock.femtos(self.span.start)..=clock.femtos(self.span.end);
+        let switched = self.trace.switched();
+        let analyzed = self.analyzed();
         let traffic = self.channels.iter().map(|channel| Traffic {
             name: channel.name.clone(),
             role: channel.role.name().into(),
@@ -20,17 +67,18 @@ impl Study {
                 .count(),
             tokens_in_run: channel.tokens.len(),
         });
-        let mut modules: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
+        let mut modules: BTreeMap<&str, IdleModule> = BTreeMap::new();
         for &net in &self.victims {
-            let (victims, idle) = modules.entry(self.design.module(net)).or_default();
-            (*victims, *idle) = (*victims + 1, *idle + usize::from(!switched[net]));
+            let name = self.design.module(net);
+            let module = modules.entry(name).or_insert_with(|| IdleModule {
+                name: name.into(),
+                victims: 0,
+                never_switched: 0,
+            });
+            module.victims += 1;
+            module.never_switched += usize::from(!switched[net]);
         }
-        let module = |(name, (victims, never_switched)): (&str, _)| IdleModule {
-            name: name.into(),
-            victims,
-            never_switched,
-        };
-        let mut idle_modules: Vec<IdleModule> = modules.into_iter().map(module).collect();
+        let mut idle_modules: Vec<IdleModule> = modules.into_values().collect();
         idle_modules.retain(|module| module.never_switched > 0);
         idle_modules.sort_by_key(|module| std::cmp::Reverse(module.never_switched));
         let never_switched = idle_modules
@@ -43,12 +91,14 @@ impl Study {
             idle_modules,
         };
         if self.stalled.is_none() {
-            self.warn_of_idleness(&activity, &switched, context);
+            self.warn_of_idle_gates(&activity, &switched, context);
+            self.warn_of_silent_channels(&activity, context);
         }
         activity
     }
 
-    fn warn_of_idleness(
+    /// Warns if more than a third of the gates among the victims never switched.
+    fn warn_of_idle_gates(
         &self,
         activity: &Activity,
         switched: &PerNet<bool>,
@@ -75,6 +125,9 @@ impl Study {
                     .help(help),
             );
         }
+    }
+
+    fn warn_of_silent_channels(&self, activity: &Activity, context: &mut Context) {
         let channels = self
             .plan
             .environment
@@ -94,7 +147,7 @@ impl Study {
                 "no token passes between `from` and `until` on {}: {names}",
                 count(silent.len(), "channel")
             );
-            let until = self.setup.get("until").and_then(|node| node.span);
+            let until = self.setup.span("until");
             context.warn(
                 Diagnostic::new("not-exercised", message)
                     .at(until)

@@ -2,18 +2,22 @@
 
 mod activity;
 mod check;
+mod failure;
 mod findings;
 mod folders;
 mod format;
+mod hazards;
 mod load;
 #[cfg(test)]
 mod mutation;
 mod outline;
 mod request;
+mod planning;
+mod stall;
 mod study;
+mod times;
 mod top;
 mod unused;
-mod verdict;
 mod waves;
 
 pub use load::{Loaded, read_libraries};

@@ -1,29 +1,35 @@
 //! A design with its environment, its times and its checked fault-free run.
 
-use super::verdict::{Seen, Verdict};
-use super::{Loaded, check};
+use super::Loaded;
+use super::check::{self, Checker};
+use super::stall::{Liveness, Seen};
+use super::times::{GivenTimes, Schedule};
 use crate::analysis::Fault;
-use crate::base::{Context, Diagnostic, Femtos, Result, some_of};
+use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::netlist::{Coverage, Design};
 use crate::recognize::Graph;
 use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
-use crate::rules::{Net, Trit};
-use crate::setup::{Binder, Plan, Question, Setup, find_correction, infer};
-use crate::sim::{ChannelIndex, Circuit, Clock, Environment, Role, Run, Ticks, Time, Trace};
+use crate::rules::Net;
+use crate::setup::{Binder, Plan, Setup, find_correction, infer};
+use crate::sim::{Circuit, Clock, Run, Time, Trace};
 use std::ops::Range;
 
+/// Everything that the analysis and the reports start from.
 pub struct Study {
     pub setup: Setup,
     pub design: Design,
     pub graph: Graph,
+    /// How much of the design the SDF files cover, if there are any.
     pub coverage: Option<Coverage>,
     pub plan: Plan,
     pub circuit: Circuit,
     pub fault: Fault,
     /// From `from` to `until`.
     pub span: Range<Time>,
+    /// The end of every run, which is `until` plus the lookahead.
     pub end: Time,
+    /// The fault-free run, up to `end`.
     pub trace: Trace,
     pub channels: Vec<ChannelLog>,
     /// How the circuit fails to run, if the user allows that.
@@ -32,218 +38,56 @@ pub struct Study {
     pub victims: Vec<Net>,
 }
 
-impl Loaded {
-    /// The circuit, on the clock of its own delays.
-    pub fn circuit(&self) -> Result<Circuit> {
-        let filter = self
-            .setup
-            .choice("hazards", &[("report", false), ("filter", true)], 0)?
-            .1;
-        let clock = Clock::dividing(
-            self.design
-                .rules
-                .iter()
-                .flatten()
-                .flat_map(|gate| gate.delay),
-        );
-        Circuit::new(&self.design.rules, clock, filter)
-            .map_err(|error| check::in_design(error, &self.design))
-    }
-
-    /// The setup bound to the design, and what could not be inferred for that.
-    pub fn plan(
-        &self,
-        circuit: &Circuit,
-        context: &mut Context,
-    ) -> Result<(Plan, Option<Question>)> {
-        infer(
-            &Binder::new(&self.setup, &self.design, &self.graph, circuit, context)?,
-            &self.cross_coupled,
-        )
-    }
-
-    /// The default of `until` and of `lookahead`.
-    pub fn natural_length(&self, circuit: Circuit, plan: &Plan) -> Result<Femtos> {
-        let circuit = circuit
-            .synchronized(&plan.environment, [])
-            .map_err(|error| check::in_design(error, &self.design))?;
-        Ok(circuit
-            .clock
-            .length(natural_length(&circuit, &plan.environment).0))
-    }
-}
-
 impl Study {
+    /// Binds the setup, makes the fault-free run, and refuses it if it is wrong or stalls.
     pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        let Loaded {
-            setup,
-            design,
-            graph,
-            cross_coupled,
-            ..
-        } = &loaded;
+        let (setup, design) = (&loaded.setup, &loaded.design);
         let own_clock = loaded.circuit()?;
-        let binder = Binder::new(setup, design, graph, &own_clock, context)?;
-        let (mut plan, doubt) = infer(&binder, cross_coupled)?;
-        let allow_stall = setup.flag("allow_stall")?;
-        match doubt {
-            Some(doubt) if allow_stall => context.warn(doubt.error),
-            // If a slip explains it all, the verdict says so.
-            Some(doubt) if find_correction(&binder, &plan, &[]).is_none() => {
-                return Err(check::in_design(doubt.error, design));
-            }
-            _ => {}
-        }
-        let keys = ["from", "until", "lookahead", "pulse_width"];
-        let given = keys
-            .iter()
-            .map(|key| setup.time(key))
-            .collect::<Result<Vec<Option<Femtos>>>>()?;
+        let binder = Binder::new(setup, design, &loaded.graph, &own_clock, context)?;
+        let mut plan = settled_plan(&binder, &loaded, context)?;
+        let given = GivenTimes::read(setup)?;
         let circuit = own_clock
             .clone()
-            .synchronized(&plan.environment, given.iter().flatten().copied())
+            .synchronized(&plan.environment, given.all())
             .map_err(|error| check::in_design(error, design))?;
-        let clock = circuit.clock;
-        let time = |place: usize| {
-            given[place]
-                .map(|femtos| clock.checked_ticks(femtos))
-                .transpose()
-                .map_err(|error| error.at(setup.get(keys[place]).and_then(|node| node.span)))
-        };
-        let (from, until, lookahead, width) = (
-            Time::ZERO + time(0)?.unwrap_or_default(),
-            time(1)?.map(|until| Time::ZERO + until),
-            time(2)?,
-            time(3)?.unwrap_or(Ticks::ZERO),
-        );
-        let bad = |key: &str, message: &str, help: &str| {
-            Diagnostic::new("bad-value", message)
-                .at(setup.get(key).and_then(|node| node.span))
-                .help(help)
-        };
-        if until.is_some_and(|until| until <= from) {
-            return Err(bad(
-                "until",
-                "`until` is not after `from`",
-                "make `until` larger",
-            ));
-        }
-        let fault = setup
-            .choice(
-                "fault",
-                &[("pulse", Fault::Pulse { width }), ("upset", Fault::Upset)],
-                0,
-            )?
-            .1;
-        if fault == Fault::Upset && width > Ticks::ZERO {
-            return Err(bad(
-                "pulse_width",
-                "an upset has no width",
-                "leave out `pulse_width`, or choose the fault `pulse`",
-            ));
-        }
-
-        let checker = check::Checker {
+        let schedule = Schedule::new(setup, &given, &circuit, &plan.environment)?;
+        let checker = Checker {
             setup,
             design,
-            cross_coupled,
+            cross_coupled: &loaded.cross_coupled,
             binder: &binder,
             plan: &plan,
             circuit: &circuit,
         };
-        let mut stretch = Ticks::ZERO;
-        let mut chosen = Vec::new();
-        if until.is_none() || lookahead.is_none() {
-            let (length, why) = natural_length(&circuit, &plan.environment);
-            stretch = length;
-            let show = |time| setup.unit.show(clock.femtos(time));
-            chosen.extend(
-                until
-                    .is_none()
-                    .then(|| format!("until: {}, {why}", show(from + length))),
-            );
-            chosen.extend(
-                lookahead
-                    .is_none()
-                    .then(|| format!("lookahead: {}, {why}", show(Time::ZERO + length))),
-            );
-        }
-        let until = until.unwrap_or(from + stretch);
-        let end = until + lookahead.unwrap_or(stretch);
-        let mut run = Run::new(&circuit, &plan.environment);
-        let outcome = run.advance(end, |_| false);
-        checker.judge(&run, outcome, context)?;
-        let log = |(index, fields): (ChannelIndex, &crate::setup::Fields)| ChannelLog {
-            name: fields.name(),
-            role: plan.environment.channels[index].role,
-            checked: !plan.environment.channels[index].listed_tokens().is_empty(),
-            tokens: (0..run.passed(index))
-                .map(|token| run.token(index, token))
-                .map(|token| LoggedToken {
-                    time: clock.femtos(token.time),
-                    fields: fields.values(&token.digits),
-                })
-                .collect(),
-        };
-        let channels: Vec<ChannelLog> = plan.fields.iter_enumerated().map(log).collect();
-        let trace = run.take_trace();
-        let seen = Seen {
-            start: &trace.start,
-            switched: trace
-                .instants()
-                .flat_map(|instant| instant.1)
-                .any(|(net, _)| circuit.is_driven(net)),
-            events: trace.events(),
-            all_passed: channels.iter().all(|channel| !channel.tokens.is_empty()),
-        };
-        let stalled = match checker.verdict(&mut run, seen)? {
-            Verdict::Ran => None,
-            Verdict::Stalled(error) if !allow_stall => return Err(error),
-            Verdict::Stalled(error) => {
-                Some(error.help("the figures say nothing about a circuit that runs"))
-            }
-            Verdict::Idle(warning) => Some(warning),
-        };
-        context.warnings.extend(stalled.clone());
-        plan.assumptions.append(&mut chosen);
-        let Loaded {
-            setup,
-            design,
-            graph,
-            coverage,
-            ..
-        } = loaded;
+        let record = Record::of_checked_run(&checker, schedule.end, context)?;
+        plan.assumptions.extend(schedule.assumptions);
         let study = Self {
-            setup,
-            design,
-            graph,
-            coverage,
+            setup: loaded.setup,
+            design: loaded.design,
+            graph: loaded.graph,
+            coverage: loaded.coverage,
             plan,
             circuit,
-            fault,
-            span: from..until,
-            end,
-            trace,
-            channels,
-            stalled: stalled.map(|stall| stall.message().into()),
+            fault: schedule.fault,
+            span: schedule.span,
+            end: schedule.end,
+            trace: record.trace,
+            channels: record.channels,
+            stalled: record.stalled,
             victims: Vec::new(),
         };
-        study.warn_of_unused_keys(context).map(|()| study)
+        study.warn_of_unused_keys(context)?;
+        Ok(study)
     }
 
     /// A study that is ready for faults.
     pub fn with_victims(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        let Loaded {
-            setup,
-            design,
-            graph,
-            ..
-        } = &loaded;
+        let (setup, design) = (&loaded.setup, &loaded.design);
         if design.ports.iter().all(|port| port.input)
             && setup.get("monitor").is_none()
             && setup.items("channels").is_empty()
         {
-            return Err(no_monitors(design, graph));
+            return Err(no_monitors(design, &loaded.graph));
         }
         let study = Self::new(loaded, context)?;
         if study.plan.monitored.is_empty() {
@@ -256,6 +100,7 @@ impl Study {
         })
     }
 
+    /// What reports need to turn the simulator's times into physical ones.
     pub fn scale(&self) -> Scale {
         Scale {
             tick: self.circuit.clock.tick,
@@ -263,48 +108,87 @@ impl Study {
             span: self.span.clone(),
         }
     }
+}
 
-    /// The mean time between tokens at the first sink, or without one between rises of a monitored
-    /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole run.
-    pub fn period(&self) -> Option<f64> {
-        let clock = self.circuit.clock;
-        let times: Vec<Femtos> = match self
-            .channels
-            .iter()
-            .find(|channel| channel.role == Role::Sink)
-        {
-            Some(sink) => sink.tokens.iter().map(|token| token.time).collect(),
-            None => {
-                // The waveforms of all monitored nets may not fit into memory.
-                let rises = self
-                    .trace
-                    .changes_by_net(self.end, |value| value == Trit::One);
-                let net = *self.plan.monitored.iter().find(|&&net| rises[net] > 1)?;
-                let instants = self
-                    .trace
-                    .instants()
-                    .filter(|instant| (Time::of_tick(1)..=self.end).contains(&instant.0));
-                let rise = (net, Trit::One);
-                instants
-                    .filter_map(|(time, mut changes)| {
-                        changes.any(|c| c == rise).then(|| clock.femtos(time))
-                    })
-                    .collect()
-            }
+/// The inferred plan. A question that inference leaves open is an error, unless stalls are allowed.
+fn settled_plan(binder: &Binder, loaded: &Loaded, context: &mut Context) -> Result<Plan> {
+    let (plan, question) = infer(binder, &loaded.cross_coupled)?;
+    let allow_stall = loaded.setup.flag("allow_stall")?;
+    match question {
+        Some(question) if allow_stall => context.warn(question.error),
+        // If a correction makes the circuit run, the error about the stall will name it.
+        Some(question) if find_correction(binder, &plan, &[]).is_none() => {
+            return Err(check::in_design(question.error, &loaded.design));
+        }
+        _ => {}
+    }
+    Ok(plan)
+}
+
+/// What a study keeps of its fault-free run.
+struct Record {
+    trace: Trace,
+    channels: Vec<ChannelLog>,
+    stalled: Option<String>,
+}
+
+impl Record {
+    /// Runs the circuit up to `end`, and then on for as long as it takes to tell whether it stalls.
+    fn of_checked_run(checker: &Checker, end: Time, context: &mut Context) -> Result<Self> {
+        let (circuit, plan) = (checker.circuit, checker.plan);
+        let mut run = Run::new(circuit, &plan.environment);
+        let outcome = run.advance(end, |_| false);
+        checker.check_run(&run, outcome, context)?;
+        let channels = channel_logs(&run, plan, circuit.clock);
+        let trace = run.take_trace();
+        let seen = Seen {
+            start: &trace.start,
+            switched: trace.changes().any(|change| circuit.is_driven(change.net)),
+            events: trace.events(),
+            all_passed: channels.iter().all(|channel| !channel.tokens.is_empty()),
         };
-        let within: Vec<Femtos> = times
-            .iter()
-            .copied()
-            .filter(|time| {
-                (clock.femtos(self.span.start)..=clock.femtos(self.span.end)).contains(time)
-            })
-            .collect();
-        let times = [within, times].into_iter().find(|times| times.len() > 1)?;
-        Some(self.setup.unit.number(times[times.len() - 1] - times[0]) / (times.len() - 1) as f64)
+        let warning = match checker.liveness(&mut run, seen)? {
+            Liveness::Runs => None,
+            Liveness::NeverSwitches(warning) => Some(warning),
+            Liveness::Stalled(error) if checker.setup.flag("allow_stall")? => {
+                Some(error.help("the figures say nothing about a circuit that runs"))
+            }
+            Liveness::Stalled(error) => return Err(error),
+        };
+        let stalled = warning.as_ref().map(|warning| warning.message().into());
+        context.warnings.extend(warning);
+        Ok(Self {
+            trace,
+            channels,
+            stalled,
+        })
     }
 }
 
-/// Suggests the nets that are highest in the hierarchy, those of state-holding gates first.
+/// The tokens that have passed each channel so far.
+fn channel_logs(run: &Run, plan: &Plan, clock: Clock) -> Vec<ChannelLog> {
+    let mut logs = Vec::new();
+    for (index, channel) in plan.environment.channels.iter_enumerated() {
+        let fields = &plan.fields[index];
+        let logged = |number| {
+            let token = run.token(index, number);
+            LoggedToken {
+                time: clock.femtos(token.time),
+                fields: fields.values(&token.digits),
+            }
+        };
+        logs.push(ChannelLog {
+            name: fields.name(),
+            role: channel.role,
+            checked: !channel.listed_tokens().is_empty(),
+            tokens: (0..run.passed(index)).map(logged).collect(),
+        });
+    }
+    logs
+}
+
+/// The error for a design with nothing to watch. It suggests the nets that are highest in the
+/// hierarchy, those of state-holding gates first.
 fn no_monitors(design: &Design, graph: &Graph) -> Diagnostic {
     let mut nets: Vec<Net> = design
         .all()
@@ -326,33 +210,4 @@ fn no_monitors(design: &Design, graph: &Graph) -> Diagnostic {
         format!("`{}` has no output to watch", design.top),
     );
     check::in_design(error, design).help(help)
-}
-
-/// How long the circuit takes to show its behaviour, and what that is.
-fn natural_length(circuit: &Circuit, environment: &Environment) -> (Ticks, String) {
-    let channels = &environment.channels;
-    let listed = channels.iter().map(|channel| channel.listed_tokens().len());
-    let tokens = listed.max().unwrap_or(0).clamp(8, 64);
-    let is_sink = |&index: &ChannelIndex| channels[index].role == Role::Sink;
-    let sinks: Vec<ChannelIndex> = channels.keys().filter(is_sink).collect();
-    let busy = circuit.len() * if sinks.is_empty() { 16 } else { 2000 };
-    let delivered =
-        |run: &Run| !sinks.is_empty() && sinks.iter().all(|&sink| run.passed(sink) >= tokens);
-    let mut run = Run::new(circuit, environment);
-    // A failure is reported by the real run, which goes at least as far.
-    let _ = run.advance(Time::DISTANT, |run| {
-        run.now > run.last_input && (run.trace.events() >= busy || delivered(run))
-    });
-    let (elapsed, slowest) = (
-        run.now - Time::ZERO,
-        circuit.longest_delay().max(Ticks::ONE),
-    );
-    match run.next_time() {
-        Time::NEVER => (
-            elapsed + slowest,
-            "the time until the circuit is at rest".into(),
-        ),
-        _ if delivered(&run) => (elapsed, format!("the time for {tokens} tokens")),
-        _ => (elapsed.max(slowest), "the time for some cycles".into()),
-    }
 }

@@ -40,5 +40,6 @@ pub use infer::infer;
 pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
 pub use question::Question;
+pub use resets::Reset;
 pub use template::Draft;
 pub use weights::Weights;

@@ -1,0 +1,37 @@
+//! The steps from a loaded design to a plan, for the commands that stop short of a whole study.
+
+use super::{Loaded, check, times};
+use crate::base::{Context, Femtos, Result};
+use crate::setup::{Binder, Plan, Question, infer};
+use crate::sim::{Circuit, Clock};
+
+impl Loaded {
+    /// The circuit, on the clock of its own delays.
+    pub fn circuit(&self) -> Result<Circuit> {
+        let choices = [("report", false), ("filter", true)];
+        let (_, filter) = self.setup.choice("hazards", &choices, 0)?;
+        let gates = self.design.rules.iter().flatten();
+        let clock = Clock::dividing(gates.flat_map(|gate| gate.delay));
+        Circuit::new(&self.design.rules, clock, filter)
+            .map_err(|error| check::in_design(error, &self.design))
+    }
+
+    /// The setup bound to the design, and a question if something could not be inferred.
+    pub fn plan(
+        &self,
+        circuit: &Circuit,
+        context: &mut Context,
+    ) -> Result<(Plan, Option<Question>)> {
+        let binder = Binder::new(&self.setup, &self.design, &self.graph, circuit, context)?;
+        infer(&binder, &self.cross_coupled)
+    }
+
+    /// The default of `until` and of `lookahead`.
+    pub fn natural_length(&self, circuit: Circuit, plan: &Plan) -> Result<Femtos> {
+        let circuit = circuit
+            .synchronized(&plan.environment, [])
+            .map_err(|error| check::in_design(error, &self.design))?;
+        let natural = times::natural_length(&circuit, &plan.environment);
+        Ok(circuit.clock.length(natural.length))
+    }
+}

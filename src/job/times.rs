@@ -1,0 +1,134 @@
+//! When faults strike, how long they last, and when runs end.
+
+use crate::analysis::Fault;
+use crate::base::{Diagnostic, Femtos, Result};
+use crate::setup::Setup;
+use crate::sim::{ChannelIndex, Circuit, Environment, Role, Run, Ticks, Time};
+use std::ops::Range;
+
+/// The times that the setup states. They are read before the clock is chosen, as its tick must
+/// divide them.
+pub struct GivenTimes {
+    from: Option<Femtos>,
+    until: Option<Femtos>,
+    lookahead: Option<Femtos>,
+    pulse_width: Option<Femtos>,
+}
+
+impl GivenTimes {
+    pub fn read(setup: &Setup) -> Result<Self> {
+        Ok(Self {
+            from: setup.time("from")?,
+            until: setup.time("until")?,
+            lookahead: setup.time("lookahead")?,
+            pulse_width: setup.time("pulse_width")?,
+        })
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = Femtos> {
+        let times = [self.from, self.until, self.lookahead, self.pulse_width];
+        times.into_iter().flatten()
+    }
+}
+
+/// The times of a study on its clock, with defaults for those that the setup leaves out.
+pub struct Schedule {
+    pub fault: Fault,
+    /// From `from` to `until`.
+    pub span: Range<Time>,
+    /// The end of the lookahead.
+    pub end: Time,
+    /// The defaults that were chosen, in words.
+    pub assumptions: Vec<String>,
+}
+
+impl Schedule {
+    /// The `circuit` must be synchronized with the `environment` and with the `given` times.
+    pub fn new(
+        setup: &Setup,
+        given: &GivenTimes,
+        circuit: &Circuit,
+        environment: &Environment,
+    ) -> Result<Self> {
+        let clock = circuit.clock;
+        let ticks = |key: &str, time: Option<Femtos>| {
+            let ticks = time.map(|time| clock.checked_ticks(time)).transpose();
+            ticks.map_err(|error| error.at(setup.span(key)))
+        };
+        let from = Time::ZERO + ticks("from", given.from)?.unwrap_or_default();
+        let until = ticks("until", given.until)?.map(|until| Time::ZERO + until);
+        let lookahead = ticks("lookahead", given.lookahead)?;
+        let width = ticks("pulse_width", given.pulse_width)?.unwrap_or_default();
+        if until.is_some_and(|until| until <= from) {
+            let error = Diagnostic::new("bad-value", "`until` is not after `from`");
+            return Err(error.at(setup.span("until")).help("make `until` larger"));
+        }
+        let fault = read_fault(setup, width)?;
+
+        // Finding the default takes a run, so that is done at most once, and only if it is needed.
+        let mut natural = None;
+        let mut assumptions = Vec::new();
+        let mut default = |key: &str, start: Time| {
+            let natural = natural.get_or_insert_with(|| natural_length(circuit, environment));
+            let value = setup.unit.show(clock.femtos(start + natural.length));
+            assumptions.push(format!("{key}: {value}, {}", natural.meaning));
+            natural.length
+        };
+        let until = until.unwrap_or_else(|| from + default("until", from));
+        let lookahead = lookahead.unwrap_or_else(|| default("lookahead", Time::ZERO));
+        Ok(Self {
+            fault,
+            span: from..until,
+            end: until + lookahead,
+            assumptions,
+        })
+    }
+}
+
+fn read_fault(setup: &Setup, width: Ticks) -> Result<Fault> {
+    let choices = [("pulse", Fault::Pulse { width }), ("upset", Fault::Upset)];
+    let (_, fault) = setup.choice("fault", &choices, 0)?;
+    if fault == Fault::Upset && width > Ticks::ZERO {
+        let error = Diagnostic::new("bad-value", "an upset has no width");
+        let help = "leave out `pulse_width`, or choose the fault `pulse`";
+        return Err(error.at(setup.span("pulse_width")).help(help));
+    }
+    Ok(fault)
+}
+
+/// How long a circuit takes to show its behaviour. It is the default of `until` and of `lookahead`.
+pub struct NaturalLength {
+    pub length: Ticks,
+    /// What that time is, such as "the time for 8 tokens".
+    meaning: String,
+}
+
+/// Runs the circuit until it rests, until every sink has had enough tokens, or for some cycles.
+pub fn natural_length(circuit: &Circuit, environment: &Environment) -> NaturalLength {
+    let channels = &environment.channels;
+    let listed = channels.iter().map(|channel| channel.listed_tokens().len());
+    let tokens = listed.max().unwrap_or(0).clamp(8, 64);
+    let is_sink = |&index: &ChannelIndex| channels[index].role == Role::Sink;
+    let sinks: Vec<ChannelIndex> = channels.keys().filter(is_sink).collect();
+    let busy = circuit.len() * if sinks.is_empty() { 16 } else { 2000 };
+    let delivered =
+        |run: &Run| !sinks.is_empty() && sinks.iter().all(|&sink| run.passed(sink) >= tokens);
+    let mut run = Run::new(circuit, environment);
+    // A failure is reported by the real run, which goes at least as far.
+    let _ = run.advance(Time::DISTANT, |run| {
+        run.now > run.last_input && (run.trace.events() >= busy || delivered(run))
+    });
+    let elapsed = run.now - Time::ZERO;
+    let slowest = circuit.longest_delay().max(Ticks::ONE);
+    let (length, meaning) = if run.is_resting() {
+        (
+            elapsed + slowest,
+            "the time until the circuit is at rest".into(),
+        )
+    } else if delivered(&run) {
+        (elapsed, format!("the time for {tokens} tokens"))
+    } else {
+        (elapsed.max(slowest), "the time for some cycles".into())
+    };
+    NaturalLength { length, meaning }
+}

@@ -4,9 +4,9 @@ use super::args::Init;
 use super::console::{Console, note};
 use super::{output, usage};
 use crate::base::yaml::Node;
-use crate::base::{Context, Result};
+use crate::base::{Context, Diagnostic, Result};
 use crate::job::{Job, Loaded, Study};
-use crate::setup::{Draft, Plan, Question, Setting};
+use crate::setup::{Draft, Plan, Question, Setting, Setup};
 
 use std::path::Path;
 
@@ -20,12 +20,9 @@ pub fn run(args: &Init, console: &mut Console) -> Result<()> {
     }
     let draft = draft(&args.input.job(), console.context)?;
     let text = draft.write(path.and_then(Path::parent).unwrap_or(Path::new("")))?;
-    console.context.warnings.extend(
-        draft
-            .question
-            .as_ref()
-            .map(|question| question.error.clone()),
-    );
+    if let Some(question) = &draft.question {
+        console.context.warnings.push(question.error.clone());
+    }
     console.show_warnings();
     output::write(path, text.as_bytes())?;
     if let Some(path) = path {
@@ -42,55 +39,56 @@ pub fn run(args: &Init, console: &mut Console) -> Result<()> {
     Ok(())
 }
 
-/// An error that a setup key can settle becomes a question. Broken input stays an error.
+/// Takes the job as far as it goes. An error that a setup key can settle becomes a question, and
+/// broken input stays an error.
 fn draft(job: &Job, context: &mut Context) -> Result<Draft> {
-    let setup = job.read_setup(context)?;
-    let mut extra = vec![Setting::new(
-        "time_unit",
-        Node::from(setup.unit.to_string().as_str()),
-    )];
     let loaded = match Loaded::new(job, context) {
         Ok(loaded) => loaded,
-        Err(error) if setup.items("netlist").is_empty() => return Err(error),
-        Err(error) => {
-            return Ok(Draft {
-                setup,
-                plan: Plan::default(),
-                extra,
-                question: Some(Question::about(error)?),
-            });
-        }
+        Err(error) => return draft_without_design(job.read_setup(context)?, error),
     };
-    extra.extend(
-        loaded
-            .has_modules
-            .then(|| Setting::new("top", Node::from(&*loaded.design.top))),
-    );
+    let setup = loaded.setup.clone();
+    let mut extra = vec![time_unit(&setup)];
+    if loaded.has_modules {
+        extra.push(Setting::new("top", Node::from(&*loaded.design.top)));
+    }
     let circuit = loaded.circuit()?;
-    let (plan, doubt) = loaded.plan(&circuit, context)?;
-    let length = Node::from(
-        setup
-            .unit
-            .number(loaded.natural_length(circuit, &plan)?)
-            .to_string()
-            .as_str(),
-    );
-    let question = match doubt {
-        Some(doubt) => Some(doubt),
-        None => Study::with_victims(loaded, context)
-            .err()
-            .map(Question::about)
-            .transpose()?,
-    };
+    let (plan, mut question) = loaded.plan(&circuit, context)?;
+    let length = loaded.natural_length(circuit, &plan)?;
+    if question.is_none()
+        && let Err(error) = Study::of_plan(loaded, plan.clone(), context)
+    {
+        question = Some(Question::about(error)?);
+    }
     // The natural length of a run that fails would be wrong once that is mended.
-    let times = ["until", "lookahead"]
-        .into_iter()
-        .filter(|key| question.is_none() && setup.get(key).is_none());
-    extra.extend(times.map(|key| Setting::new(key, length.clone())));
+    if question.is_none() {
+        let length = setup.unit.number(length).to_string();
+        for key in ["until", "lookahead"] {
+            if setup.get(key).is_none() {
+                extra.push(Setting::new(key, length.as_str().into()));
+            }
+        }
+    }
     Ok(Draft {
         setup,
         plan,
         extra,
         question,
     })
+}
+
+/// The draft for a design that could not be loaded because of `error`.
+fn draft_without_design(setup: Setup, error: Diagnostic) -> Result<Draft> {
+    if setup.items("netlist").is_empty() {
+        return Err(error);
+    }
+    Ok(Draft {
+        extra: vec![time_unit(&setup)],
+        setup,
+        plan: Plan::default(),
+        question: Some(Question::about(error)?),
+    })
+}
+
+fn time_unit(setup: &Setup) -> Setting {
+    Setting::new("time_unit", setup.unit.to_string().as_str().into())
 }

@@ -11,7 +11,7 @@ use crate::recognize::Graph;
 use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::Net;
-use crate::setup::{Binder, Plan, Setup, find_correction, infer};
+use crate::setup::{Binder, Plan, Question, Setup, find_correction, infer};
 use crate::sim::{Circuit, Clock, Run, Time, Trace};
 use std::ops::Range;
 
@@ -41,10 +41,29 @@ pub struct Study {
 impl Study {
     /// Binds the setup, makes the fault-free run, and refuses it if it is wrong or stalls.
     pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
+        Self::build(loaded, None, context)
+    }
+
+    /// A study that is ready for faults.
+    pub fn with_victims(loaded: Loaded, context: &mut Context) -> Result<Self> {
+        Self::build_with_victims(loaded, None, context)
+    }
+
+    /// As [`Self::with_victims`], for a plan that [`Loaded::plan`] gave without a question.
+    pub fn of_plan(loaded: Loaded, plan: Plan, context: &mut Context) -> Result<Self> {
+        Self::build_with_victims(loaded, Some(plan), context)
+    }
+
+    /// The plan is inferred here, unless the caller has `inferred` it already.
+    fn build(loaded: Loaded, inferred: Option<Plan>, context: &mut Context) -> Result<Self> {
         let (setup, design) = (&loaded.setup, &loaded.design);
         let own_clock = loaded.circuit()?;
         let binder = Binder::new(setup, design, &loaded.graph, &own_clock, context)?;
-        let mut plan = settled_plan(&binder, &loaded, context)?;
+        let (mut plan, question) = match inferred {
+            Some(plan) => (plan, None),
+            None => infer(&binder, &loaded.cross_coupled)?,
+        };
+        raise_question(question, &binder, &plan, context)?;
         let given = GivenTimes::read(setup)?;
         let circuit = own_clock
             .clone()
@@ -80,8 +99,11 @@ impl Study {
         Ok(study)
     }
 
-    /// A study that is ready for faults.
-    pub fn with_victims(loaded: Loaded, context: &mut Context) -> Result<Self> {
+    fn build_with_victims(
+        loaded: Loaded,
+        inferred: Option<Plan>,
+        context: &mut Context,
+    ) -> Result<Self> {
         let (setup, design) = (&loaded.setup, &loaded.design);
         if design.ports.iter().all(|port| port.input)
             && setup.get("monitor").is_none()
@@ -89,7 +111,7 @@ impl Study {
         {
             return Err(no_monitors(design, &loaded.graph));
         }
-        let study = Self::new(loaded, context)?;
+        let study = Self::build(loaded, inferred, context)?;
         if study.plan.monitored.is_empty() {
             return Err(no_monitors(&study.design, &study.graph));
         }
@@ -110,19 +132,23 @@ impl Study {
     }
 }
 
-/// The inferred plan. A question that inference leaves open is an error, unless stalls are allowed.
-fn settled_plan(binder: &Binder, loaded: &Loaded, context: &mut Context) -> Result<Plan> {
-    let (plan, question) = infer(binder, &loaded.cross_coupled)?;
-    let allow_stall = loaded.setup.flag("allow_stall")?;
+/// Makes an error of a question that inference left open, or a warning if stalls are allowed.
+fn raise_question(
+    question: Option<Question>,
+    binder: &Binder,
+    plan: &Plan,
+    context: &mut Context,
+) -> Result<()> {
+    let allow_stall = binder.setup.flag("allow_stall")?;
     match question {
         Some(question) if allow_stall => context.warn(question.error),
         // If a correction makes the circuit run, the error about the stall will name it.
-        Some(question) if find_correction(binder, &plan, &[]).is_none() => {
-            return Err(check::in_design(question.error, &loaded.design));
+        Some(question) if find_correction(binder, plan, &[]).is_none() => {
+            return Err(check::in_design(question.error, binder.design));
         }
         _ => {}
     }
-    Ok(plan)
+    Ok(())
 }
 
 /// What a study keeps of its fault-free run.

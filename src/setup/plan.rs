@@ -11,7 +11,7 @@ use crate::rules::{Net, PerNet};
 use crate::sim::{ChannelIndex, Environment, PerChannel};
 
 /// A setup with its names looked up: everything that a run and the choice of victims need.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Plan {
     /// Its times are in femtoseconds until a clock is chosen.
     pub environment: Environment,

@@ -78,7 +78,7 @@ pub fn plain_nodes(design: &Design) -> PerNet<Option<Node>> {
     let mut classes: Map<Arc<Function>, Arc<Class>> = Map::default();
     let node = |net: Net| {
         let gate = design.drawn(net)?;
-        let (function, inputs) = distinct_inputs(design, gate);
+        let Simplified { function, inputs } = simplified(design, gate);
         let class = if !gate.rivals.is_empty() && function.holds_state {
             Arc::new(Class::new(Family::Other, "mutex"))
         } else {
@@ -97,7 +97,12 @@ pub fn plain_nodes(design: &Design) -> PerNet<Option<Node>> {
 }
 
 /// A gate's function over the user's nets, with each net once and with constants filled in.
-fn distinct_inputs(design: &Design, gate: &Gate) -> (Arc<Function>, Vec<Net>) {
+struct Simplified {
+    function: Arc<Function>,
+    inputs: Vec<Net>,
+}
+
+fn simplified(design: &Design, gate: &Gate) -> Simplified {
     let constant = |net: Net| match design.net(net).driver {
         Driver::Constant(value) => Some(value),
         Driver::Folded => design.drawn(net)?.function.constant(),
@@ -110,14 +115,17 @@ fn distinct_inputs(design: &Design, gate: &Gate) -> (Arc<Function>, Vec<Net>) {
     };
     let pins: Vec<Guard> = gate.inputs.iter().map(&mut pin).collect();
     if inputs.len() == pins.len() {
-        return (gate.function.clone(), inputs.into_iter().collect());
+        return Simplified {
+            function: gate.function.clone(),
+            inputs: inputs.into_iter().collect(),
+        };
     }
     let (function, used) = gate
         .function
         .substitute(inputs.len(), &|variable| pins[variable].clone())
         .trimmed();
-    (
-        Arc::new(function),
-        used.into_iter().map(|variable| inputs[variable]).collect(),
-    )
+    Simplified {
+        function: Arc::new(function),
+        inputs: used.into_iter().map(|variable| inputs[variable]).collect(),
+    }
 }

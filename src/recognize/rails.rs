@@ -10,41 +10,52 @@ pub struct Rail<'n> {
 
 /// Reads the last marker in `name`: `_t`, `.F`, `aT`, `_true`, `rail1`, or `r0` as in `a_0r0`.
 pub fn rail(name: &str) -> Option<Rail<'_>> {
-    let bytes = name.as_bytes();
-    (1..bytes.len())
-        .rev()
-        .filter(|&at| matches!(bytes[at].to_ascii_lowercase(), b't' | b'f' | b'r'))
-        .find_map(|at| {
-            let (previous, rest) = (bytes[at - 1], &name[at..]);
-            let word = &rest[..rest.bytes().take_while(u8::is_ascii_alphabetic).count()];
-            let separated = !previous.is_ascii_alphanumeric();
-            let is = |marker: &str| word.eq_ignore_ascii_case(marker);
-            let (value, length) = match rest.as_bytes()[word.len()..] {
-                [digit @ b'0'..=b'3', ref more @ ..]
-                    if is("rail")
-                        || is("r")
-                            && !previous.is_ascii_alphabetic()
-                            && matches!(more, [] | [b'[', ..]) =>
-                {
-                    (usize::from(digit - b'0'), word.len() + 1)
-                }
-                _ if !separated
-                    && (word.len() > 1
-                        || previous.is_ascii_uppercase()
-                        || bytes[at].is_ascii_lowercase() && !previous.is_ascii_digit()) =>
-                {
-                    return None;
-                }
-                _ if is("t") || is("true") => (1, word.len()),
-                _ if is("f") || is("false") => (0, word.len()),
-                _ => return None,
-            };
-            Some(Rail {
-                before: &name[..at],
-                value,
-                after: &rest[length..],
-            })
-        })
+    let may_start = |&at: &usize| b"tfr".contains(&name.as_bytes()[at].to_ascii_lowercase());
+    let mut starts = (1..name.len()).rev().filter(may_start);
+    starts.find_map(|at| marker_at(name, at))
+}
+
+/// Reads the marker that starts at the offset `at`, if there is one.
+fn marker_at(name: &str, at: usize) -> Option<Rail<'_>> {
+    let (before, rest) = name.split_at(at);
+    let previous = name.as_bytes()[at - 1];
+    let (word, after) = rest.split_at(rest.bytes().take_while(u8::is_ascii_alphabetic).count());
+    let is = |marker: &str| word.eq_ignore_ascii_case(marker);
+
+    if let [digit @ b'0'..=b'3', more @ ..] = after.as_bytes() {
+        // A bare `r` must not be the end of a word, and only an index may follow its number.
+        let is_short =
+            is("r") && !previous.is_ascii_alphabetic() && matches!(more, [] | [b'[', ..]);
+        if is("rail") || is_short {
+            return Some(Rail {
+                before,
+                value: usize::from(digit - b'0'),
+                after: &after[1..],
+            });
+        }
+    }
+
+    // Without a separator, a single letter can still stand out: after a digit, or as a capital
+    // after a small letter.
+    let is_separated = !previous.is_ascii_alphanumeric();
+    let is_capital = rest.as_bytes()[0].is_ascii_uppercase();
+    let stands_out = word.len() == 1
+        && (previous.is_ascii_digit() || previous.is_ascii_lowercase() && is_capital);
+    if !is_separated && !stands_out {
+        return None;
+    }
+    let value = if is("t") || is("true") {
+        1
+    } else if is("f") || is("false") {
+        0
+    } else {
+        return None;
+    };
+    Some(Rail {
+        before,
+        value,
+        after,
+    })
 }
 
 #[cfg(test)]

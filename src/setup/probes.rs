@@ -33,7 +33,7 @@ pub fn best_scopes<'h>(header: &'h Header, named: Option<&str>, design: &Design)
     let mut scopes: IndexMap<&str, IndexMap<Net, Probe>> = IndexMap::new();
     for (path, variable) in variables(header) {
         // An input such as `L.t` may be dumped as `t` in a scope `L`.
-        for (scope, below) in splits(path).take(inputs.depth + 1) {
+        for Split { scope, below } in splits(path).take(inputs.depth + 1) {
             if named.is_none_or(|named| named == scope) {
                 let name = join(below, &variable.name);
                 for InputBit { net, place } in inputs.recorded_by(&name, variable) {
@@ -47,7 +47,7 @@ pub fn best_scopes<'h>(header: &'h Header, named: Option<&str>, design: &Design)
     scopes.retain(|_, probes| Some(probes.len()) == most);
     let mut likeness: Map<&str, usize> = scopes.keys().map(|&scope| (scope, 0)).collect();
     for (path, variable) in variables(header).filter(|_| scopes.len() > 1) {
-        for (scope, below) in splits(path) {
+        for Split { scope, below } in splits(path) {
             if let Some(count) = likeness.get_mut(scope) {
                 // Bits are counted, as one scope may have a bus whole and another bit by bit.
                 let is_known = !design.names.find(&join(below, &variable.name)).is_empty();
@@ -74,15 +74,27 @@ fn variables<'h>(header: &'h Header) -> impl Iterator<Item = (&'h str, &'h Varia
     })
 }
 
-/// Each scope that holds `path`, from `path` itself outwards, with the rest of the path.
-fn splits(path: &str) -> impl Iterator<Item = (&str, &str)> {
-    let inner = path
-        .rmatch_indices('.')
-        .map(move |(at, _)| (&path[..at], &path[at + 1..]));
-    [(path, "")]
-        .into_iter()
-        .chain(inner)
-        .chain((!path.is_empty()).then_some(("", path)))
+/// A path, cut into a scope and the part below that scope.
+struct Split<'p> {
+    scope: &'p str,
+    below: &'p str,
+}
+
+/// Each way to cut `path`, from the innermost scope outwards.
+fn splits(path: &str) -> impl Iterator<Item = Split<'_>> {
+    let own = Split {
+        scope: path,
+        below: "",
+    };
+    let outer = path.rmatch_indices('.').map(move |(at, _)| Split {
+        scope: &path[..at],
+        below: &path[at + 1..],
+    });
+    let root = (!path.is_empty()).then_some(Split {
+        scope: "",
+        below: path,
+    });
+    [own].into_iter().chain(outer).chain(root)
 }
 
 /// A name without what tools write differently: escapes, spaces and the brackets of an index.

@@ -1,11 +1,12 @@
 //! Infers the `reset` and `channels` keys, in the form that a setup file would give them.
 //!
 //! Names and structure only suggest readings of the ports, and a short run decides between them.
-//! `reset` suggests resets. `names` and `structure` (with `rails`) suggest channels, each as a
-//! `group` of ports. This file goes through the resets, and for each one `search` tries the
-//! channels.
+//! `reset` suggests resets. `names` suggests channels, each as a `group` of ports, and so does
+//! `structure` with the help of `rails` and `links`. This file goes through the resets, and for
+//! each one `search` tries the channels.
 
 mod group;
+mod links;
 mod names;
 mod rails;
 mod reset;

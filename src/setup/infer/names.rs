@@ -60,15 +60,21 @@ fn key(stem: &str) -> String {
         .join("_")
 }
 
+struct Indexed {
+    stem: String,
+    index: i64,
+}
+
 /// Splits a name into its stem and its index: `[3]`, `(3)`, or else the digits at its end.
-fn indexed(name: &str) -> (String, i64) {
+fn indexed(name: &str) -> Indexed {
     let trimmed = name.trim_end_matches(['_', '.']);
     let stem = trimmed.trim_end_matches(|c: char| c.is_ascii_digit());
     let (stem, index) = split_index(name)
         .or_else(|| Some((stem.into(), trimmed[stem.len()..].parse().ok()?)))
         .unwrap_or((name.into(), 0));
     let stem = stem.trim_end_matches(['_', '.']);
-    (stem.strip_suffix("_0").unwrap_or(stem).into(), index)
+    let stem = stem.strip_suffix("_0").unwrap_or(stem).into();
+    Indexed { stem, index }
 }
 
 /// What is left of a handshake wire's name without `word`, or without Teak's `_0a` or `_0r`.
@@ -94,7 +100,7 @@ pub fn as_ack(name: &str) -> Option<AckName> {
     let rest = ncl
         .map(|word| lower.replacen(word, "_", 1))
         .or_else(|| without(name, "ack"))?;
-    let (stem, index) = indexed(&rest);
+    let Indexed { stem, index } = indexed(&rest);
     let is_low = ncl.is_some() || words().any(|word| matches!(word, "n" | "ackn" | "nack"));
     let polarity = if is_low {
         Polarity::Low
@@ -129,7 +135,7 @@ fn sort<'d>(ports: impl Iterator<Item = &'d Port> + Clone) -> Sorted<'d> {
         let ack = match &port.hint {
             Some(Hint::Ack(channel)) => Some(AckName {
                 stem: channel.clone(),
-                index: indexed(&port.name).1,
+                index: indexed(&port.name).index,
                 polarity: Polarity::High,
             }),
             _ => as_ack(&port.name).filter(|_| !hinted && rail(&port.name).is_none()),
@@ -171,7 +177,7 @@ impl<'d> Sorted<'d> {
         } else {
             return;
         };
-        let (name, index) = indexed(&rest);
+        let Indexed { stem: name, index } = indexed(&rest);
         let stem = match &port.hint {
             Some(Hint::Data(channel)) => channel.clone(),
             _ => key(&name),

@@ -9,19 +9,39 @@ use indexmap::IndexMap;
 /// The most rails that a bus may have to be taken for one digit.
 const RAILS: usize = 8;
 
-/// Splits a name into what the rails of one digit share, and the rail's value.
-type Convention = fn(&str) -> Option<(String, i64)>;
+/// A name, read as that of one rail of a digit.
+struct RailName {
+    /// What the names of all rails of the digit have in common.
+    shared: String,
+    value: i64,
+}
+
+/// A way to name the rails of a digit.
+type Convention = fn(&str) -> Option<RailName>;
 
 /// The convention of names like `a_t[3]`.
-fn by_marker(name: &str) -> Option<(String, i64)> {
-    rail(name).map(|rail| (format!("{}*{}", rail.before, rail.after), rail.value as i64))
+fn by_marker(name: &str) -> Option<RailName> {
+    let rail = rail(name)?;
+    Some(RailName {
+        shared: format!("{}*{}", rail.before, rail.after),
+        value: rail.value as i64,
+    })
 }
 
 /// The convention of names like `d1` and `d1[3]`.
-fn by_number(name: &str) -> Option<(String, i64)> {
+fn by_number(name: &str) -> Option<RailName> {
     let (bus, index) = name.split_at(name.find(['[', '(']).unwrap_or(name.len()));
     let stem = bus.trim_end_matches(|c: char| c.is_ascii_digit());
-    Some((format!("{stem}*{index}"), bus[stem.len()..].parse().ok()?))
+    Some(RailName {
+        shared: format!("{stem}*{index}"),
+        value: bus[stem.len()..].parse().ok()?,
+    })
+}
+
+/// The convention in which the bits of a bus are the rails, as in `d[1]`.
+fn by_index(name: &str) -> Option<RailName> {
+    let (shared, value) = split_index(name)?;
+    Some(RailName { shared, value })
 }
 
 /// Every name of each port's net, the port's own first.
@@ -49,29 +69,26 @@ impl<'d> Aliases<'d> {
     /// Sorts the rails of a digit by value, as any names of theirs tell it, or else as they are declared.
     pub fn sort(&self, rails: &mut [PortIndex]) {
         rails.sort_unstable();
-        let names = |port: PortIndex| &self.names[&ports_of(self.design)[port].net];
-        let values = |convention: Convention| {
-            names(rails[0])
-                .iter()
-                .filter_map(|name| convention(name))
-                .find_map(|(shared, _)| {
-                    let value = |&port: &PortIndex| {
-                        let (_, value) = names(port)
-                            .iter()
-                            .filter_map(|name| convention(name))
-                            .find(|found| found.0 == shared)?;
-                        Some((port, value))
-                    };
-                    rails
-                        .iter()
-                        .map(value)
-                        .collect::<Option<Map<PortIndex, i64>>>()
-                })
-        };
-        let conventions: [Convention; 3] = [by_marker, by_number, split_index];
+        let conventions: [Convention; 3] = [by_marker, by_number, by_index];
+        let values = |convention| self.values(rails, convention);
         if let Some(values) = conventions.into_iter().find_map(values) {
             rails.sort_by_key(|port| values[port]);
         }
+    }
+
+    /// The value of each rail, if all have names that differ only in that under `convention`.
+    fn values(&self, rails: &[PortIndex], convention: Convention) -> Option<Map<PortIndex, i64>> {
+        let names = |port: PortIndex| {
+            let names = &self.names[&ports_of(self.design)[port].net];
+            names.iter().filter_map(move |name| convention(name))
+        };
+        names(rails[0]).find_map(|first| {
+            let value = |&port: &PortIndex| {
+                let name = names(port).find(|name| name.shared == first.shared)?;
+                Some((port, name.value))
+            };
+            rails.iter().map(value).collect()
+        })
     }
 }
 
@@ -79,10 +96,10 @@ impl<'d> Aliases<'d> {
 pub fn numbered_digits(design: &Design, ports: &[PortIndex]) -> Vec<Vec<PortIndex>> {
     let mut digits: Vec<Vec<PortIndex>> = Vec::new();
     let mut left = ports.to_vec();
-    for convention in [by_number, split_index] {
+    for convention in [by_number, by_index] {
         let mut groups: IndexMap<String, Vec<(i64, PortIndex)>> = IndexMap::new();
         for &port in &left {
-            if let Some((shared, value)) = convention(&ports_of(design)[port].name) {
+            if let Some(RailName { shared, value }) = convention(&ports_of(design)[port].name) {
                 groups.entry(shared).or_default().push((value, port));
             }
         }

@@ -30,7 +30,8 @@ impl Diagnostic {
         }))
     }
 
-    /// Points at `span`, unless it points somewhere already: the innermost place is the most useful.
+    /// Points at `span`, unless it points somewhere already: the innermost place is the most
+    /// useful.
     pub(crate) fn at(mut self, span: impl Into<Option<Span>>) -> Self {
         self.0.span = self.0.span.or(span.into());
         self

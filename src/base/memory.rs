@@ -55,7 +55,8 @@ fn kilobytes(text: &str, name: &str) -> Option<usize> {
     field(text, name)?.checked_mul(1024)
 }
 
-/// The tightest memory limit of the process's control group and those above it, in either version of cgroups.
+/// The tightest memory limit of the process's control group and those above it, in either version
+/// of cgroups.
 fn group_limit(groups: &str, mount: &Path) -> Option<usize> {
     let limit = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;

@@ -59,7 +59,8 @@ pub fn clean(bytes: Vec<u8>) -> String {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
         _ => String::from_utf8(bytes).unwrap_or_else(|error| {
-            // Stray bytes are Latin-1. The valid parts stay as they are, a byte-order mark among them.
+            // Stray bytes are Latin-1. The valid parts stay as they are, a byte-order mark among
+            // them.
             let chunks = error.as_bytes().utf8_chunks();
             chunks
                 .flat_map(|c| {
@@ -70,7 +71,8 @@ pub fn clean(bytes: Vec<u8>) -> String {
                 .collect()
         }),
     };
-    // Each character that is replaced below starts with one of these bytes, and most files have none.
+    // Each character that is replaced below starts with one of these bytes, and most files have
+    // none.
     let is_suspect = |byte| matches!(byte, b'\r' | 0x0b | 0x0c | 0x1a | 0xc2 | 0xef);
     if text.bytes().any(is_suspect) {
         let plain = |c| match c {

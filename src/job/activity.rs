@@ -16,7 +16,8 @@ impl Study {
     }
 
     /// The mean time between tokens at the first sink, or without one between rises of a monitored
-    /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole run.
+    /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole
+    /// run.
     pub fn period(&self) -> Option<f64> {
         let first_sink = self.channels.iter().find(|log| log.role == Role::Sink);
         let all: Vec<Femtos> = match first_sink {

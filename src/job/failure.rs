@@ -116,8 +116,8 @@ impl Checker<'_> {
         self.at(net, "unknown-output", message).help(help)
     }
 
-    /// The hazard that made `net` X: the nearest one through nets that are X now. Failing that, it is
-    /// the first hazard of the run, provided that no net started at X.
+    /// The hazard that made `net` X: the nearest one through nets that are X now. Failing that, it
+    /// is the first hazard of the run, provided that no net started at X.
     fn hazard_behind<'r>(&self, run: &'r Run, net: Net) -> Option<&'r Hazard> {
         if self.circuit.filter {
             return None;
@@ -146,7 +146,8 @@ impl Checker<'_> {
         self.at(second, "two-rails", message).help(help)
     }
 
-    /// The error for a sink's token numbered `index`, whose digit at `place` is not the expected one.
+    /// The error for a sink's token numbered `index`, whose digit at `place` is not the expected
+    /// one.
     fn wrong_token(&self, run: &Run, sink: ChannelIndex, index: usize, place: usize) -> Diagnostic {
         let channel = &self.plan.environment.channels[sink];
         let fields = &self.plan.fields[sink];

@@ -82,8 +82,8 @@ impl Checker<'_> {
         Err(error.help(format!("if they are a mutex, say so with {line}")))
     }
 
-    /// The pairs that gave both grants together, or in which one grant cut the other short, in order
-    /// of time.
+    /// The pairs that gave both grants together, or in which one grant cut the other short, in
+    /// order of time.
     fn collisions(&self, run: &Run) -> Vec<Collision> {
         let cut_short = |pair: &GateMutex| {
             let is_grant = |net| pair.grants.contains(&self.design.undelayed(net));

@@ -22,8 +22,8 @@ pub struct Seen<'a> {
 /// Whether the circuit runs.
 pub enum Liveness {
     Runs,
-    /// No gate switches under the user's own timed inputs. That may be what the user wants to see, so
-    /// it is only a warning.
+    /// No gate switches under the user's own timed inputs. That may be what the user wants to see,
+    /// so it is only a warning.
     NeverSwitches(Diagnostic),
     Stalled(Diagnostic),
 }
@@ -63,8 +63,8 @@ impl Checker<'_> {
         Ok(Liveness::Runs)
     }
 
-    /// The error that describes a stall, with its likeliest cause and a remedy. `held` is a reset that
-    /// is never released, and `start` has the values before time 0.
+    /// The error that describes a stall, with its likeliest cause and a remedy. `held` is a reset
+    /// that is never released, and `start` has the values before time 0.
     fn stall_error(
         &self,
         run: &Run,
@@ -141,8 +141,8 @@ impl Checker<'_> {
         };
         let describe = |&index: &ChannelIndex| self.describe_silence(run, index);
         let channels: Vec<String> = silent.iter().take(SHOWN).map(describe).collect();
-        // The cause is traced from the channel that has moved least, because a source that has moved is
-        // usually only blocked by what lies after it.
+        // The cause is traced from the channel that has moved least, because a source that has
+        // moved is usually only blocked by what lies after it.
         let slowest = silent.iter().min_by_key(|&&index| run.passed(index));
         Symptom {
             text: format!("{when}: {}", channels.join("; ")),

@@ -1,4 +1,5 @@
-//! Finds C-elements and threshold gates that are built from combinational gates and a feedback wire.
+//! Finds C-elements and threshold gates that are built from combinational gates and a feedback
+//! wire.
 //!
 //! The way that such a gate is built plays no part. Each net that lies on a short loop is tried as
 //! the output: the gates on its loops are composed into one function, which is then classified.
@@ -163,8 +164,8 @@ impl<'a> Finder<'a> {
             let widened: Vec<_> = std::iter::successors(Some(on_loop), |gates| self.widen(gates))
                 .take(LEAD_IN)
                 .collect();
-            // A narrower reading sees only a part of the function, and a part of a plain latch looks
-            // like an asymmetric C-element. So it counts only if it is a symmetric one.
+            // A narrower reading sees only a part of the function, and a part of a plain latch
+            // looks like an asymmetric C-element. So it counts only if it is a symmetric one.
             for (narrowed, gates) in widened.into_iter().rev().enumerate() {
                 let counts = |node: &Node| {
                     node.class.symmetric || narrowed == 0 && fit(&node.class).is_some()
@@ -190,7 +191,8 @@ impl<'a> Finder<'a> {
         best
     }
 
-    /// For each net on a short loop through `output`, the number of gates on the shortest such loop.
+    /// For each net on a short loop through `output`, the number of gates on the shortest such
+    /// loop.
     fn loop_lengths(&self, output: Net) -> IndexMap<Net, usize> {
         let distances = |next: &dyn Fn(Net) -> Vec<Net>| {
             let mut found = IndexMap::from([(output, 0)]);

@@ -127,7 +127,8 @@ impl<'a> Completion<'a> {
         self.is_signal(net) || self.inner.contains(&net)
     }
 
-    /// Whether a completion signal controls a gate outside the detectors, or is past their last join.
+    /// Whether a completion signal controls a gate outside the detectors, or is past their last
+    /// join.
     pub fn is_used_outside(&self, net: Net) -> bool {
         self.sums
             .graph

@@ -112,7 +112,8 @@ impl Digits {
             }
         });
         // Logic has ORs over latches as well. Such an OR feeds the next latches as data, and covers
-        // only some rails of a digit. So the ORs that are no data, and the widest, claim rails first.
+        // only some rails of a digit. So the ORs that are no data, and the widest, claim rails
+        // first.
         let is_data = |candidate: &Candidate| {
             !enables.contains(&candidate.gate)
                 && sums
@@ -153,7 +154,8 @@ impl Digits {
         }
     }
 
-    /// Adds the results of logic that go into the latches of a digit. A detector may read them early.
+    /// Adds the results of logic that go into the latches of a digit. A detector may read them
+    /// early.
     fn add_results(&mut self, sums: &Sums) {
         let results: Vec<Vec<NetLevel>> = self
             .active
@@ -232,7 +234,8 @@ impl Digits {
     }
 }
 
-/// The data inputs of the latches that drive `rails`, if each has one beside the enables that they share.
+/// The data inputs of the latches that drive `rails`, if each has one beside the enables that they
+/// share.
 pub fn latch_inputs(sums: &Sums, rails: &[NetLevel]) -> Option<Vec<NetLevel>> {
     let needs = |rail: &NetLevel| -> Option<Vec<NetLevel>> {
         let needed = sums

@@ -1,7 +1,7 @@
 //! The gates as the designer drew them, which is the view that recognition works on.
 //!
-//! It differs from the rule set in three ways. The hidden buffers on pins are gone, logic without
-//! a delay is a gate of its own again, and a C-element that is built from several gates is one node.
+//! It differs from the rule set in three ways. The hidden buffers on pins are gone, logic without a
+//! delay is a gate of its own again, and a C-element that is built from several gates is one node.
 
 use super::class::{Class, Family, classify};
 use super::composite::{self, Composite};

@@ -88,8 +88,8 @@ impl<'a> Sums<'a> {
         self.behind(NetLevel::high(net)).net
     }
 
-    /// The terms of the OR of `clause`, with the trees of ORs behind it spread out. A term stays whole
-    /// if `is_end` says so of its net. `None` if there are too many terms for a digit.
+    /// The terms of the OR of `clause`, with the trees of ORs behind it spread out. A term stays
+    /// whole if `is_end` says so of its net. `None` if there are too many terms for a digit.
     pub fn terms(
         &self,
         clause: &[NetLevel],

@@ -1,7 +1,7 @@
 //! Tells by trial whether a few gates detect validity, where their form does not show it.
 //!
-//! Synthesis can spread a detector over minterms, as in `a.t & (b.t | b.f) | a.f & b.t | a.f & b.f`.
-//! Such logic is a detector if it switches for every value of its digits.
+//! Synthesis can spread a detector over minterms, as in `a.t & (b.t | b.f) | a.f & b.t | a.f &
+//! b.f`. Such logic is a detector if it switches for every value of its digits.
 
 use super::digits::{DigitIndex, Digits};
 use super::sums::Sums;
@@ -22,7 +22,8 @@ struct Cone {
     completions: IndexSet<Net>,
 }
 
-/// The digits that `output` reads, if it switches whenever they and the completion signals are valid.
+/// The digits that `output` reads, if it switches whenever they and the completion signals are
+/// valid.
 pub fn digits_detected(
     sums: &Sums,
     digits: &Digits,

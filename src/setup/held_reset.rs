@@ -8,7 +8,8 @@ use crate::recognize::Graph;
 use crate::rules::{Net, Trit};
 use crate::sim::{Channel, Circuit, forced_by};
 
-/// A reset that stays asserted from time 0 on, with its level. `value` gives each input's last value.
+/// A reset that stays asserted from time 0 on, with its level. `value` gives each input's last
+/// value.
 pub fn held_reset(
     design: &Design,
     graph: &Graph,

@@ -61,8 +61,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// The whole plan. `recorded` are the changes in the setup's VCD. The order of the steps matters,
-    /// because a later start value overrules an earlier one.
+    /// The whole plan. `recorded` are the changes in the setup's VCD. The order of the steps
+    /// matters, because a later start value overrules an earlier one.
     pub fn plan(mut self, recorded: &[Change<Femtos>]) -> Result<Plan> {
         let (setup, design) = (self.setup, self.design);
         self.add_constants_and_loops();

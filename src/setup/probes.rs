@@ -109,7 +109,8 @@ fn plain(name: &str) -> String {
 struct Inputs<'d> {
     design: &'d Design,
     by_name: Map<String, Net>,
-    /// VHDL ignores case, so its simulators write names in lower case. This has the ports' own spelling.
+    /// VHDL ignores case, so its simulators write names in lower case. This has the ports' own
+    /// spelling.
     spelling: Map<String, &'d str>,
     /// The most dots in an input's name.
     depth: usize,

@@ -114,8 +114,8 @@ pub fn unknown_with(circuit: &Circuit, net: Net, level: bool) -> usize {
     values.into_iter().filter(|&value| value == Trit::X).count()
 }
 
-/// The level at which a reset leaves fewer nets at X. If that does not decide, the level at which it
-/// forces more gates by itself does, and then the `expected` one.
+/// The level at which a reset leaves fewer nets at X. If that does not decide, the level at which
+/// it forces more gates by itself does, and then the `expected` one.
 pub fn likely_level(circuit: &Circuit, net: Net, expected: bool) -> bool {
     let effect = |level| {
         (

@@ -80,8 +80,8 @@ struct Sample<'t> {
 /// The values of the probed variables.
 struct Recording<'t> {
     text: &'t Text,
-    /// The values of each variable, by its code. Of several values at one time only the last is kept,
-    /// as the others take no time.
+    /// The values of each variable, by its code. Of several values at one time only the last is
+    /// kept, as the others take no time.
     values: Map<&'t str, Vec<Sample<'t>>>,
     /// The end of the first pause.
     resume: Option<&'t str>,
@@ -160,7 +160,8 @@ impl<'t> Recording<'t> {
                         "give a whole VCD, as `$dumpvars` writes it",
                     ));
                 }
-                // A short value is padded with its first bit if that is unknown, and otherwise with zeros.
+                // A short value is padded with its first bit if that is unknown, and otherwise with
+                // zeros.
                 let padding = vcd::level(value.as_bytes()[0]).map(|_| false);
                 let level = value.bytes().rev().nth(place).map_or(padding, vcd::level);
                 match (std::mem::replace(&mut last, level), level) {

@@ -83,7 +83,8 @@ pub fn polarity(node: &Node) -> Result<bool> {
     level(node).map_err(|_| node.expected("high or low"))
 }
 
-/// A decimal, `0x`, `0o` or `0b` number of any size, as `length` digits of `base`, least significant first.
+/// A decimal, `0x`, `0o` or `0b` number of any size, as `length` digits of `base`, least
+/// significant first.
 pub fn digits(node: &Node, base: u32, length: usize) -> Result<Vec<u32>> {
     let text = node.text()?.replace('_', "").to_lowercase();
     limits::WIDTH

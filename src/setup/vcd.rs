@@ -1,7 +1,9 @@
-//! The syntax of a value change dump (IEEE 1364, clause 18), with the liberties that simulators take.
+//! The syntax of a value change dump (IEEE 1364, clause 18), with the liberties that simulators
+//! take.
 //!
-//! The `vcd` crate refuses the scope types, variable types and values that many tools write. `wellen` takes
-//! them, but reports no lines, passes over `$dumpoff`, and panics or prints to standard output on damaged files.
+//! The `vcd` crate refuses the scope types, variable types and values that many tools write.
+//! `wellen` takes them, but reports no lines, passes over `$dumpoff`, and panics or prints to
+//! standard output on damaged files.
 
 use crate::base::{Diagnostic, Result, Set, Text, Unit, limits};
 use indexmap::IndexMap;
@@ -10,7 +12,8 @@ use std::str::SplitAsciiWhitespace;
 /// The declarations at the start of a VCD.
 pub struct Header<'t> {
     pub timescale: Option<Unit>,
-    /// The variables of each scope, by its path with dots. A scope that is opened again is the same scope.
+    /// The variables of each scope, by its path with dots. A scope that is opened again is the same
+    /// scope.
     pub scopes: IndexMap<String, Vec<Variable<'t>>>,
 }
 
@@ -155,7 +158,8 @@ impl<'t> Reader<'t> {
                     limits::NESTING
                         .check(open.len())
                         .map_err(|error| error.at(self.text.span_of(command)))?;
-                    // The first word is the type, of which each language has its own. Verilator may give no name.
+                    // The first word is the type, of which each language has its own. Verilator may
+                    // give no name.
                     let name = self
                         .arguments(command)?
                         .get(1..)
@@ -204,7 +208,8 @@ impl<'t> Reader<'t> {
         }
         self.codes.insert(code);
         let reference = reference.trim_start_matches('\\');
-        // An index that does not fit the width picks a word of an array, and so is part of the name.
+        // An index that does not fit the width picks a word of an array, and so is part of the
+        // name.
         let split = split_range(reference)
             .filter(|(_, range)| range.left.abs_diff(range.right) + 1 == width as u64);
         let (name, range) = split.map_or((reference, None), |(name, range)| (name, Some(range)));

@@ -24,8 +24,8 @@ impl Environment {
 }
 
 impl Circuit {
-    /// This circuit on a clock whose tick also divides the times of `environment`, and the `other` times.
-    /// A run needs that.
+    /// This circuit on a clock whose tick also divides the times of `environment`, and the `other`
+    /// times. A run needs that.
     pub fn synchronized(
         mut self,
         environment: &Environment,

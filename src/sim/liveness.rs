@@ -19,7 +19,8 @@ pub enum Stall {
     Channels(Vec<ChannelIndex>),
     /// There are no channels, and the circuit comes to rest.
     Rest,
-    /// There are no channels, and only gates that neither hold state nor are monitored go on switching.
+    /// There are no channels, and only gates that neither hold state nor are monitored go on
+    /// switching.
     Oscillation,
 }
 

@@ -174,8 +174,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Shows the values of this instant to the lanes in `looking`, and to those whose nets have just
-    /// changed. It leaves `looking` empty.
+    /// Shows the values of this instant to the lanes in `looking`, and to those whose nets have
+    /// just changed. It leaves `looking` empty.
     fn let_lanes_look(&mut self, looking: &mut Vec<LaneIndex>) -> Result<(), Failure> {
         // Lanes read only monitored nets, and that test is cheaper than a lookup in `watchers`.
         let changed = self.simulator.changed.iter();

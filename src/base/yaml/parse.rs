@@ -8,7 +8,8 @@ use std::fmt;
 
 /// Reads a whole file. One that has only comments gives an empty scalar.
 pub fn parse(text: &Text) -> Result<Node> {
-    // YAML forbids tabs in indentation. Where a file indents with nothing else, they are unambiguous.
+    // YAML forbids tabs in indentation. Where a file indents with nothing else, they are
+    // unambiguous.
     let indents = || {
         text.lines()
             .map(|line| &line[..line.len() - line.trim_start().len()])

@@ -90,7 +90,8 @@ fn c_element(down: &[Product], up: &[Product]) -> Option<Class> {
     } else {
         "asymmetric C-element"
     };
-    // A data latch needs its enable for both edges, and a set-reset latch has an input of each polarity.
+    // A data latch needs its enable for both edges, and a set-reset latch has an input of each
+    // polarity.
     let set_reset = up.len() + down.len() == 3
         && [up, down]
             .iter()

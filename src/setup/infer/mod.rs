@@ -91,8 +91,8 @@ fn with_mutexes(circuit: &Circuit, cross_coupled: &[GateMutex]) -> Circuit {
     circuit
 }
 
-/// The values of `reset` to try if no input is evidently one, in tiers with the likeliest first. The
-/// guesses within a tier are equally likely. `bare` is the plan with no reset.
+/// The values of `reset` to try if no input is evidently one, in tiers with the likeliest first.
+/// The guesses within a tier are equally likely. `bare` is the plan with no reset.
 fn guessed_resets(binder: &Binder, bare: &Plan) -> Vec<Vec<Keys>> {
     let without = vec![Keys::new()];
     let forcing = reset::forcing(binder, bare);

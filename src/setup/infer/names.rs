@@ -125,8 +125,8 @@ pub fn groups<'d>(design: &'d Design, graph: &Graph) -> Result<Vec<Group<'d>>> {
     })
 }
 
-/// Tells rails, requests and acknowledges apart. If a rule file's attributes mark any data, only the
-/// marked ports count.
+/// Tells rails, requests and acknowledges apart. If a rule file's attributes mark any data, only
+/// the marked ports count.
 fn sort<'d>(ports: impl Iterator<Item = &'d Port> + Clone) -> Sorted<'d> {
     let is_marked_data = |port: &Port| matches!(port.hint, Some(Hint::Data(_)));
     let hinted = ports.clone().any(is_marked_data);
@@ -200,7 +200,8 @@ impl<'d> Sorted<'d> {
     }
 }
 
-/// Gives each field the acknowledge with its own stem, or else the only one whose stem no field has.
+/// Gives each field the acknowledge with its own stem, or else the only one whose stem no field
+/// has.
 fn pair(Sorted { fields, acks }: Sorted<'_>) -> Result<Vec<Group<'_>>> {
     let is_spare = |ack: &&ChannelName| fields.keys().all(|field| field.channel != **ack);
     let spare: Vec<&ChannelName> = acks.keys().filter(is_spare).collect();

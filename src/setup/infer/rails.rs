@@ -1,4 +1,5 @@
-//! What names can add to the structure: the order of a digit's rails, and digits that it does not show.
+//! What names can add to the structure: the order of a digit's rails, and digits that it does not
+//! show.
 
 use crate::base::Map;
 use crate::netlist::{Design, split_index};
@@ -66,7 +67,8 @@ impl<'d> Aliases<'d> {
         Self { design, names }
     }
 
-    /// Sorts the rails of a digit by value, as any names of theirs tell it, or else as they are declared.
+    /// Sorts the rails of a digit by value, as any names of theirs tell it, or else as they are
+    /// declared.
     pub fn sort(&self, rails: &mut [PortIndex]) {
         rails.sort_unstable();
         let conventions: [Convention; 3] = [by_marker, by_number, by_index];
@@ -92,7 +94,8 @@ impl<'d> Aliases<'d> {
     }
 }
 
-/// The digits among `ports` whose rails are numbered from 0: `d0` and `d1`, or the bits of a short bus.
+/// The digits among `ports` whose rails are numbered from 0: `d0` and `d1`, or the bits of a short
+/// bus.
 pub fn numbered_digits(design: &Design, ports: &[PortIndex]) -> Vec<Vec<PortIndex>> {
     let mut digits: Vec<Vec<PortIndex>> = Vec::new();
     let mut left = ports.to_vec();

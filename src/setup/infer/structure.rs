@@ -156,7 +156,8 @@ impl<'a> Reader<'a> {
             .find(|port| found.contains(&net(port)))
     }
 
-    /// Gives each digit the nearest free port of the other direction. Returns the rails that get none.
+    /// Gives each digit the nearest free port of the other direction. Returns the rails that get
+    /// none.
     fn acknowledge(&mut self, role: Role, digits: Vec<Vec<PortIndex>>) -> Vec<PortIndex> {
         let (side, direction) = match role {
             Role::Source => (Side::Outputs, Direction::Downstream),

@@ -65,7 +65,7 @@ impl Plan {
         let mut victims: Vec<Net> = design.all().filter(is_victim).collect();
         victims.sort_by_key(|&net| design.name(net));
         if victims.is_empty() {
-            let help = "monitored nets and constants are not victims: monitor fewer nets, or widen `victims`";
+            let help = "monitored nets and constants are not victims: monitor fewer nets, widen `victims`, narrow `exclude`, or pass --strike-monitored";
             let error = Diagnostic::new("no-victims", "there is no net to strike");
             return Err(error.at(setup.span("victims")).help(help));
         }

@@ -86,7 +86,7 @@ impl Elaborator<'_> {
             .collect();
         self.check_settles(body, missed, &last)?;
         for (&wire, &bit) in &last {
-            let first_new = self.netlist.gates.len();
+            let first_new = self.netlist.gates.next_key();
             let delays = timed
                 .range((wire, Femtos::ONE)..=(wire, Femtos::MAX))
                 .filter(|entry| *entry.1 != ZERO);
@@ -177,7 +177,7 @@ impl Elaborator<'_> {
         timed: &[(Femtos, Bit)],
         span: Span,
     ) -> Result<()> {
-        let first_new = self.netlist.gates.len();
+        let first_new = self.netlist.gates.next_key();
         self.drive(wire, bit, [timed.first().map(|entry| entry.0); 2], span)?;
         let Some(gate) = self
             .netlist

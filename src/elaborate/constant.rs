@@ -3,7 +3,7 @@
 use super::Elaborator;
 use super::logic::Bit;
 use super::operator::{number, resize, word};
-use super::scope::Symbol;
+use super::scope::{FrameId, Symbol};
 use crate::base::time::bounded;
 use crate::base::{Diagnostic, Femtos, Result, Unit};
 use crate::hdl::{Base, Expr, Kind, Timescale, Type};
@@ -63,7 +63,7 @@ impl Elaborator<'_> {
     }
 
     /// The value of a parameter of type `ty`. Names in `expr` are those of `frame`.
-    pub fn parameter(&mut self, ty: &Type, expr: &Expr, frame: usize) -> Result<Value> {
+    pub fn parameter(&mut self, ty: &Type, expr: &Expr, frame: FrameId) -> Result<Value> {
         let (shape, signed) = self.shape(ty)?;
         let own = std::mem::replace(&mut self.frame, frame);
         let value = self.constant(expr, shape.width());

@@ -4,7 +4,7 @@ use super::Elaborator;
 use super::expression::Size;
 use super::logic::{Bit, X, ZERO};
 use super::procedure::Values;
-use super::scope::Symbol;
+use super::scope::{FrameId, Symbol};
 use crate::base::{Diagnostic, Name, Result, Span, limits};
 use crate::hdl::{Declaration, Direction, Expr, Function, Item};
 
@@ -28,7 +28,7 @@ fn side_effect(name: &str) -> Diagnostic {
 
 impl<'a> Elaborator<'a> {
     /// The function, and the frame whose names it sees.
-    fn function(&self, name: &Name, span: Span) -> Result<(&'a Function, usize)> {
+    fn function(&self, name: &Name, span: Span) -> Result<(&'a Function, FrameId)> {
         match self.lookup(&format!("{name}()")) {
             Some(&Symbol::Function(function, frame)) => Ok((function, frame)),
             _ => Err(self.unknown(name, span)),
@@ -48,7 +48,7 @@ impl<'a> Elaborator<'a> {
     /// Does `work` in `frame`, one call deeper.
     fn in_function<T>(
         &mut self,
-        frame: usize,
+        frame: FrameId,
         span: Span,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {

@@ -4,7 +4,7 @@ use super::Elaborator;
 use super::logic::{Bit, ONE, X, ZERO};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, some_of};
 use crate::hdl::{Assign, Expr, Kind, Statement};
-use crate::netlist::{ScriptStep, Wire, split_index};
+use crate::netlist::{ScriptStep, Start, Wire, split_index};
 
 /// Where a block is in its run.
 struct Progress {
@@ -58,12 +58,14 @@ impl Elaborator<'_> {
                         .help("check that the comment is up to date"),
                 );
             }
-            self.netlist.starts.extend(
-                wires
-                    .into_iter()
-                    .zip(line)
-                    .filter_map(|(wire, entry)| Some((wire?, entry.1))),
-            );
+            self.netlist
+                .starts
+                .extend(wires.into_iter().zip(line).filter_map(|(wire, entry)| {
+                    Some(Start {
+                        wire: wire?,
+                        value: entry.1,
+                    })
+                }));
         }
     }
 

@@ -8,7 +8,7 @@ use super::ports::Port;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, count, limits};
 use crate::hdl::{Connection, Direction, Expr, Instance, Kind};
 use crate::library::{Cell, Model, Origin, Pin};
-use crate::netlist::{self, Gate, RivalPin, Wire};
+use crate::netlist::{self, Gate, RivalPin, Start, Tie, Wire};
 use crate::rules::PerEdge;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -193,9 +193,10 @@ impl<'a> Elaborator<'a> {
                     granted: true,
                 })),
             });
-            self.netlist
-                .starts
-                .extend(output.start.map(|value| (wires[output.bit], value)));
+            self.netlist.starts.extend(output.start.map(|value| Start {
+                wire: wires[output.bit],
+                value,
+            }));
         }
         let supply = |&(bit, level): &(usize, Option<bool>)| {
             let pin = cell
@@ -342,13 +343,16 @@ impl<'a> Elaborator<'a> {
                 return Err(mismatch);
             }
             self.context.warn(mismatch);
-            for bit in bits.iter().skip(pin.width).filter(|_| pin.output) {
-                self.netlist.ties.extend(if let Bit::Wire(wire) = bit {
-                    Some((*wire, false, expr.span))
-                } else {
-                    None
-                });
-            }
+            // The bits of a net that are beyond the output which drives it are 0.
+            let beyond = bits.iter().skip(pin.width).filter(|_| pin.output);
+            let tie = |wire| Tie {
+                wire,
+                value: false,
+                span: expr.span,
+            };
+            self.netlist
+                .ties
+                .extend(beyond.filter_map(|bit| bit.wire()).map(tie));
         }
         bits.truncate(pin.width);
         bits.into_iter()

@@ -1,7 +1,7 @@
 //! One-bit logic over wires, with constants folded as it is built.
 
 use crate::base::random::Random;
-use crate::base::{Map, Result, limits};
+use crate::base::{Map, Result, TiVec, index_type, limits};
 use crate::hdl::no_rule_form;
 use crate::library::with_state;
 use crate::netlist::Wire;
@@ -9,13 +9,19 @@ use crate::rules::{Drive, Function, Guard, Trit};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
+index_type! {
+    /// A node of a [`Logic`]. It is higher than the nodes that it reads.
+    pub struct NodeId;
+}
+
+/// The symbolic value of one bit of an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bit {
     Const(Trit),
     /// The digit `z` or `?`. It is a wildcard to `casez`, and to all logic it is X.
     Floating,
     Wire(Wire),
-    Node(u32),
+    Node(NodeId),
 }
 
 pub const ZERO: Bit = Bit::Const(Trit::Zero);
@@ -38,6 +44,13 @@ impl Bit {
         if self == Self::Floating { X } else { self }
     }
 
+    pub fn wire(self) -> Option<Wire> {
+        match self {
+            Self::Wire(wire) => Some(wire),
+            _ => None,
+        }
+    }
+
     pub fn known(self) -> Option<bool> {
         if let Self::Const(value) = self {
             value.known()
@@ -50,7 +63,7 @@ impl Bit {
 #[derive(Default)]
 pub struct Logic {
     /// Each node is a choice: a condition, the value if it is 1, and the value if it is 0.
-    nodes: Vec<[Bit; 3]>,
+    nodes: TiVec<NodeId, [Bit; 3]>,
     /// How many choices have been asked for, also those that folded away.
     work: usize,
     functions: Map<Vec<Drive>, (Arc<Function>, Vec<usize>)>,
@@ -59,7 +72,7 @@ pub struct Logic {
 /// The wires and nodes that a bit depends on. Nodes come after those that they use.
 struct Cone {
     wires: IndexSet<Wire>,
-    nodes: Vec<u32>,
+    nodes: Vec<NodeId>,
 }
 
 impl Logic {
@@ -72,8 +85,7 @@ impl Logic {
             (condition, ONE, ZERO) => condition,
             (X, Bit::Const(_), Bit::Const(_)) => X,
             (condition, high, low) => {
-                self.nodes.push([condition, high, low]);
-                Bit::Node(self.nodes.len() as u32 - 1)
+                Bit::Node(self.nodes.push_and_get_key([condition, high, low]))
             }
         }
     }
@@ -130,7 +142,7 @@ impl Logic {
             match bit {
                 Bit::Wire(wire) => _ = wires.insert(wire),
                 Bit::Node(node) if nodes.insert(node) => {
-                    stack.extend(self.nodes[node as usize].iter().rev())
+                    stack.extend(self.nodes[node].iter().rev())
                 }
                 _ => {}
             }
@@ -181,14 +193,13 @@ impl Logic {
         if !cone.wires.iter().any(|&wire| is_lost(wire)) {
             return bit;
         }
-        let renew = |bit: Bit, renewed: &Map<u32, Bit>| match bit {
+        let renew = |bit: Bit, renewed: &Map<NodeId, Bit>| match bit {
             Bit::Wire(wire) if is_lost(wire) => X,
             Bit::Node(node) => renewed[&node],
             _ => bit,
         };
         for node in cone.nodes {
-            let [condition, high, low] =
-                self.nodes[node as usize].map(|part| renew(part, &renewed));
+            let [condition, high, low] = self.nodes[node].map(|part| renew(part, &renewed));
             renewed.insert(node, self.choose(condition, high, low));
         }
         renew(bit, &renewed)
@@ -214,7 +225,7 @@ impl Logic {
             _ => leaf(bit),
         };
         for &node in &cone.nodes {
-            let parts = self.nodes[node as usize];
+            let parts = self.nodes[node];
             values.push(choose(
                 parts,
                 [
@@ -228,11 +239,11 @@ impl Logic {
     }
 
     /// The gate that drives `own` to `bit`, and its inputs. If `bit` reads `own`, that is its state.
-    pub fn gate(&mut self, bit: Bit, own: Wire) -> Result<(Arc<Function>, Vec<Wire>)> {
+    pub fn gate(&mut self, bit: Bit, own: Option<Wire>) -> Result<(Arc<Function>, Vec<Wire>)> {
         let mut cone = self.cone(bit);
-        let reads_itself = cone.wires.shift_remove(&own);
+        let reads_itself = own.is_some_and(|own| cone.wires.shift_remove(&own));
         let inputs = cone.wires.len();
-        cone.wires.insert(own);
+        cone.wires.extend(own);
         let (function, used) = if inputs > limits::TABLE_INPUTS.most {
             let (function, used) =
                 with_state(inputs + 1, &self.guard(bit, &cone)?, inputs).trimmed();
@@ -327,6 +338,6 @@ impl Logic {
     }
 
     fn inverts(&self, a: Bit, b: Bit) -> bool {
-        matches!(a, Bit::Node(node) if self.nodes[node as usize] == [b, ZERO, ONE])
+        matches!(a, Bit::Node(node) if self.nodes[node] == [b, ZERO, ONE])
     }
 }

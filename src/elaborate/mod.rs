@@ -27,10 +27,13 @@ pub use catalog::Catalog;
 pub use rule_file::from_rules;
 
 use crate::base::time::Corner;
-use crate::base::{Context, Diagnostic, Map, Name, Result, Span, Unit, count, limits, some_of};
+use crate::base::{
+    Context, Diagnostic, Map, Name, Result, Span, TiVec, Unit, count, limits, some_of,
+};
 use crate::hdl::{Connection, Definition};
 use crate::library::{Cell, Model};
 use crate::netlist::{Netlist, Shape};
+use scope::FrameId;
 use std::sync::Arc;
 
 pub struct Options {
@@ -57,8 +60,8 @@ pub fn elaborate(
         context,
         netlist: Netlist::new(top.name.clone()),
         logic: Default::default(),
-        frames: Vec::new(),
-        frame: 0,
+        frames: TiVec::new(),
+        frame: FrameId::from(0),
         values: Default::default(),
         fixed: Map::default(),
         bound: Vec::new(),
@@ -84,9 +87,9 @@ struct Elaborator<'a> {
     /// The design, or the inside of the cell that is being derived.
     netlist: Netlist,
     logic: logic::Logic,
-    frames: Vec<scope::Frame<'a>>,
+    frames: TiVec<FrameId, scope::Frame<'a>>,
     /// The frame in which names are looked up.
-    frame: usize,
+    frame: FrameId,
     /// What the procedure that is being run has assigned so far.
     values: procedure::Values,
     /// The wires that are read as a constant or as another wire, such as the bits of a table.

@@ -5,22 +5,22 @@ use super::constant::Value;
 use super::logic::{Bit, ONE, X, ZERO};
 use super::ports::Port;
 use super::reduce::Path;
-use super::scope::{Frame, Symbol};
+use super::scope::{Frame, FrameId, Symbol};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, limits};
 use crate::hdl::{
     self, Base, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind,
     Module, Storage, no_rule_form,
 };
 use crate::library::{Model, Origin};
-use crate::netlist::{Gate, Instance, Wire};
-use crate::rules::PerEdge;
+use crate::netlist::{Gate, Instance, ScopeId, Start, Tie, TopPort, Wire};
+use crate::rules::{PerEdge, Trit};
 
 /// A value for one of a module's parameters. It is computed once the parameter's width is known.
 pub struct Override<'a> {
     name: Name,
     expr: &'a Expr,
     /// Where its names are looked up.
-    frame: usize,
+    frame: FrameId,
     /// Text that is equal for equal values.
     digest: String,
 }
@@ -28,7 +28,7 @@ pub struct Override<'a> {
 pub type Overrides<'a> = [Override<'a>];
 
 /// The items that are left once generate blocks are expanded, each with its frame.
-pub type Expanded<'a> = Vec<(usize, &'a Item)>;
+pub type Expanded<'a> = Vec<(FrameId, &'a Item)>;
 
 impl<'a> Elaborator<'a> {
     pub fn top(&mut self, definition: &'a Definition) -> Result<()> {
@@ -37,7 +37,8 @@ impl<'a> Elaborator<'a> {
                 .at(definition.span)
                 .help("choose a module with --top"));
         };
-        self.frames.push(Frame::new(None, 0, module.directives));
+        self.frames
+            .push(Frame::new(None, ScopeId::TOP, module.directives));
         let overrides = self.overrides(definition, module, &self.options.parameters)?;
         self.alone(definition, module, &overrides)?;
         self.refuse_paths(definition)
@@ -50,10 +51,15 @@ impl<'a> Elaborator<'a> {
         module: &'a Module,
         overrides: &Overrides,
     ) -> Result<Vec<Port>> {
-        let ports = self.module(definition, module, overrides, 0)?;
+        let ports = self.module(definition, module, overrides, ScopeId::TOP)?;
         self.netlist.ports = ports
             .iter()
-            .filter_map(|port| Some((port.signal.index?, port.direction)))
+            .filter_map(|port| {
+                Some(TopPort {
+                    signal: port.signal.index?,
+                    direction: port.direction,
+                })
+            })
             .collect();
         self.settle_variables()?;
         Ok(ports)
@@ -142,7 +148,7 @@ impl<'a> Elaborator<'a> {
         definition: &'a Definition,
         module: &'a Module,
         overrides: &Overrides,
-        scope: u32,
+        scope: ScopeId,
     ) -> Result<Vec<Port>> {
         let key = (definition.key().clone(), describe(overrides));
         if let Some(first) = self.open.iter().position(|open| *open == key) {
@@ -161,9 +167,11 @@ impl<'a> Elaborator<'a> {
         }
         limits::NESTING.check(self.open.len())?;
         self.open.push(key);
-        let (caller, frames) = (self.frame, self.frames.len());
-        self.frames.push(Frame::new(None, scope, module.directives));
-        self.frame = frames;
+        let caller = self.frame;
+        let frames = self.frames.len();
+        self.frame = self
+            .frames
+            .push_and_get_key(Frame::new(None, scope, module.directives));
         let mut items = Vec::new();
         if !module.outer.is_empty() {
             self.expand(&module.outer, &[], &mut items)?;
@@ -302,7 +310,7 @@ impl<'a> Elaborator<'a> {
     fn expand_block(
         &mut self,
         name: String,
-        owner: usize,
+        owner: FrameId,
         index: Option<(&Name, Value)>,
         block: &'a Block,
         expanded: &mut Expanded<'a>,
@@ -387,10 +395,10 @@ impl<'a> Elaborator<'a> {
     /// Gives a wire its start value. A `variable` keeps it if nothing drives it.
     pub fn start(&mut self, wire: Wire, bit: Bit, variable: Option<Span>) {
         if let Some(value) = bit.known() {
-            self.netlist.starts.push((wire, value));
+            self.netlist.starts.push(Start { wire, value });
             self.netlist
                 .initialized
-                .extend(variable.map(|span| (wire, value, span)));
+                .extend(variable.map(|span| Tie { wire, value, span }));
         }
     }
 
@@ -413,10 +421,11 @@ impl<'a> Elaborator<'a> {
     ) -> Result<()> {
         match bit {
             X | Bit::Floating => {}
-            Bit::Const(value) => self
-                .netlist
-                .ties
-                .push((wire, value.known() == Some(true), span)),
+            Bit::Const(value) => self.netlist.ties.push(Tie {
+                wire,
+                value: value == Trit::One,
+                span,
+            }),
             Bit::Wire(other) if delay.iter().all(|delay| *delay <= Some(Femtos::ZERO)) => {
                 _ = self.netlist.join(wire, other)
             }
@@ -435,7 +444,7 @@ impl<'a> Elaborator<'a> {
     ) -> Result<()> {
         let (function, inputs) = self
             .logic
-            .gate(bit, output)
+            .gate(bit, Some(output))
             .map_err(|error| error.at(span))?;
         let instance =
             self.netlist
@@ -458,7 +467,7 @@ impl<'a> Elaborator<'a> {
             scope,
             name,
             cell,
-            module: self.netlist.names.scopes[scope as usize].module.clone(),
+            module: self.netlist.names.scopes[scope].module.clone(),
             span,
             pins: None,
         }

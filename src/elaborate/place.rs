@@ -4,10 +4,10 @@ use super::Elaborator;
 use super::constant::Value;
 use super::logic::{Bit, ONE, X, ZERO};
 use super::operator::{number, resize, word};
-use super::scope::Symbol;
+use super::scope::{FrameId, Symbol};
 use crate::base::{Diagnostic, Result, Span};
 use crate::hdl::{Expr, Kind};
-use crate::netlist::{Shape, Wire};
+use crate::netlist::{Shape, Wire, Wires};
 use std::sync::Arc;
 
 /// Some adjacent bits of a signal or of a value.
@@ -60,7 +60,7 @@ fn hierarchical(expr: &Expr) -> Diagnostic {
 
 impl Elaborator<'_> {
     /// The generate block that `path` names, as `stage[2]` does in `stage[2].ack`.
-    fn block(&mut self, path: &Expr) -> Result<Option<usize>> {
+    fn block(&mut self, path: &Expr) -> Result<Option<FrameId>> {
         let (path, index) = match &path.kind {
             Kind::Index(parts) => (&parts[0], Some(&parts[1])),
             _ => (path, None),
@@ -293,7 +293,7 @@ impl Elaborator<'_> {
                         .copied()
                         .unwrap_or_else(|| self.values.read(wire))
                 };
-                range.map(|offset| read(first + offset as Wire)).collect()
+                range.map(|offset| read(first.plus(offset))).collect()
             }
             Err(bits) => bits[range].to_vec(),
         }
@@ -354,7 +354,7 @@ impl Elaborator<'_> {
             for bit in (0..stride).filter(|_| condition != ZERO) {
                 choices[place as usize * stride + bit].push((
                     condition,
-                    first + (offset + position as usize * stride + bit) as Wire,
+                    first.plus(offset + position as usize * stride + bit),
                 ));
             }
         }
@@ -377,7 +377,7 @@ impl Elaborator<'_> {
                 offset,
                 shape,
                 ..
-            }) => Ok((first + offset as Wire..).take(shape.width()).collect()),
+            }) => Ok(Wires::new(first.plus(offset), shape.width()).collect()),
             _ => Err(Diagnostic::new("bad-connection", "this cannot be driven")
                 .at(expr.span)
                 .help("put a net here, with constant selects")),

@@ -5,7 +5,7 @@ use super::logic::Bit;
 use super::scope::{Declared, Symbol};
 use crate::base::{Diagnostic, Map, Name, Result, Span};
 use crate::hdl::{Direction, Expr, Item, Module};
-use crate::netlist::Shape;
+use crate::netlist::{Shape, Wires};
 
 pub struct Port {
     pub name: Name,
@@ -86,9 +86,9 @@ impl Elaborator<'_> {
             .names
             .add_signal(scope, name.clone(), shape.clone(), expr.span)?;
         let first = self.netlist.names.signals[index].first;
-        (first..)
-            .zip(wires)
-            .for_each(|(port, inner)| _ = self.netlist.join(port, inner));
+        for (port, inner) in Wires::new(first, wires.len()).zip(wires) {
+            self.netlist.join(port, inner);
+        }
         Ok((
             Declared {
                 first,

@@ -5,7 +5,7 @@ use super::logic::Bit;
 use crate::base::{Femtos, Map, Name, limits};
 use crate::hdl::{Direction, Expr};
 use crate::library::{Alternative, Cell, Delays, Library, Origin, Output, Pin, choose_arcs};
-use crate::netlist::{Gate, Netlist, Source, Wire};
+use crate::netlist::{Gate, Netlist, Source, Start, TopPort, Wire};
 use crate::rules::{Drive, Function, PerEdge, Trit};
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
@@ -36,7 +36,7 @@ impl Elaborator<'_> {
             Bit::Const(value) => Ok(Condition::Constant(value)),
             _ => self
                 .logic
-                .gate(bit, Wire::MAX)
+                .gate(bit, None)
                 .map(|(function, wires)| Condition::Logic(function, wires)),
         });
         logic.unwrap_or(Condition::Constant(Trit::X))
@@ -67,8 +67,8 @@ impl Inside<'_> {
     pub fn cell(&self) -> Option<Cell> {
         let netlist = self.netlist;
         let (mut pins, mut wires, mut names) = (Vec::new(), Vec::new(), Vec::<Name>::new());
-        for &(index, direction) in &netlist.ports {
-            let signal = &netlist.names.signals[index];
+        for &TopPort { signal, direction } in &netlist.ports {
+            let signal = &netlist.names.signals[signal];
             let output = direction == Direction::Output
                 || direction == Direction::Inout && self.gate(netlist.root(signal.first)).is_some();
             pins.push(Pin {
@@ -122,12 +122,17 @@ impl Inside<'_> {
             );
             let (function, mut delays) = (Function::from_table(&table), cone.delays());
             cone.add_paths(wire, &function, &mut delays);
-            let start = netlist.starts.iter().rev().find_map(|&(started, value)| {
-                match Some(netlist.root(started)) {
-                    root if root == Some(cone.output) => Some(value),
-                    root => (root == cone.state).then_some(value != inverted),
-                }
-            });
+            let start = netlist.starts.iter().rev().find_map(
+                |&Start {
+                     wire: started,
+                     value,
+                 }| {
+                    match Some(netlist.root(started)) {
+                        root if root == Some(cone.output) => Some(value),
+                        root => (root == cone.state).then_some(value != inverted),
+                    }
+                },
+            );
             let origin = if cone
                 .gates
                 .iter()
@@ -232,7 +237,7 @@ impl Cone<'_> {
             .collect();
         values.extend(self.state.map(|wire| (wire, Trit::from(state))));
         let read = |values: &Map<Wire, Trit>, wire: Wire| match self.inside.sources.get(&wire) {
-            Some(Source::Tie(tie)) => self.inside.netlist.ties[*tie].1.into(),
+            Some(Source::Tie(tie)) => self.inside.netlist.ties[*tie].value.into(),
             _ => values.get(&wire).copied().unwrap_or(Trit::X),
         };
         let mut next = Trit::Zero;

@@ -3,8 +3,10 @@
 use crate::base::{Context, Diagnostic, Femtos, Map, Name, Result, Set, Span, count, some_of};
 use crate::hdl::Direction;
 use crate::library::{Model, Origin};
-use crate::netlist::{Gate, Instance, Netlist, RivalPin, Shape, Wire};
-use crate::prs::{Rule, RuleFile};
+use crate::netlist::{
+    Gate, Instance, Netlist, RivalPin, ScopeId, Shape, SignalId, Start, Tie, TopPort, Wire,
+};
+use crate::prs::{FileNet, FilePort, Rule, RuleFile};
 use crate::rules::{Function, Guard};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
@@ -12,28 +14,38 @@ use std::sync::Arc;
 /// The rules of each net. In their guards, each net is the one wire that stands for all its aliases.
 type ByNet = IndexMap<Wire, Vec<Rule>>;
 
-/// `name` is for a file that does not name its circuit. Each net's wire is its place in the file.
+/// Each net of the file becomes a signal of one bit, so a net, its signal and its wire have the same
+/// number. That number is also the net's variable in guards.
+fn wire_of(net: FileNet) -> Wire {
+    Wire::from(usize::from(net))
+}
+
+fn signal_of(wire: Wire) -> SignalId {
+    SignalId::from(usize::from(wire))
+}
+
+/// Makes a netlist of a rule file. `name` is used if the file does not name its circuit.
 pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<Netlist> {
     let mut netlist = Netlist::new(file.name.clone().unwrap_or(name.into()));
     let bit = Arc::new(Shape::Bit);
     for (name, &span) in &file.nets {
         netlist
             .names
-            .add_signal(0, name.clone(), bit.clone(), span)?;
+            .add_signal(ScopeId::TOP, name.clone(), bit.clone(), span)?;
     }
-    file.aliases
-        .iter()
-        .for_each(|&(a, b)| _ = netlist.join(a as Wire, b as Wire));
-    file.warnings
-        .iter()
-        .for_each(|warning| context.warn(warning.clone()));
+    for &[a, b] in &file.aliases {
+        netlist.join(wire_of(a), wire_of(b));
+    }
+    for warning in &file.warnings {
+        context.warn(warning.clone());
+    }
     let mut by_net = ByNet::new();
     for rule in &file.rules {
         let guard = rule
             .guard
-            .substitute(&|net| Guard::var(netlist.root(net as Wire) as usize));
+            .substitute(&|net| Guard::var(netlist.root(net.into()).into()));
         by_net
-            .entry(netlist.root(rule.net as Wire))
+            .entry(netlist.root(wire_of(rule.net)))
             .or_default()
             .push(Rule { guard, ..*rule });
     }
@@ -43,9 +55,13 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
         let Some((net, _, &span)) = file.nets.get_full(name) else {
             continue;
         };
-        let supply = netlist.root(net as Wire);
+        let supply = netlist.root(Wire::from(net));
         if !by_net.contains_key(&supply) {
-            netlist.ties.push((net as Wire, level, span));
+            netlist.ties.push(Tie {
+                wire: net.into(),
+                value: level,
+                span,
+            });
             by_net
                 .values_mut()
                 .for_each(|rules| tie_pass_gates(rules, supply, level));
@@ -69,9 +85,12 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
     netlist.starts = file
         .starts
         .iter()
-        .map(|&(net, value)| (net as Wire, value))
+        .map(|start| Start {
+            wire: wire_of(start.net),
+            value: start.value,
+        })
         .collect();
-    netlist.hidden = file.hidden.iter().map(|&net| net as Wire).collect();
+    netlist.hidden = file.hidden.iter().copied().map(wire_of).collect();
     if let Some(&first) = skipped.first() {
         let message = format!(
             "{} skipped: weak rules that only hold a value, and directives for checkers",
@@ -91,7 +110,7 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
 fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
     let is_keeper = |net: Wire, rule: &Rule| {
         let given = |wire: usize| {
-            if wire == net as usize {
+            if wire == usize::from(net) {
                 Guard::Const(!rule.value)
             } else {
                 Guard::var(wire)
@@ -99,10 +118,10 @@ fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
         };
         let settled = |wire: usize| {
             let mut drivers = by_net
-                .get(&(wire as Wire))
+                .get(&Wire::from(wire))
                 .into_iter()
                 .flatten()
-                .filter(|_| wire != net as usize);
+                .filter(|_| wire != usize::from(net));
             let firing = drivers.find(|driver| {
                 !driver.weak && driver.guard.substitute(&given) == Guard::Const(true)
             });
@@ -130,7 +149,7 @@ fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
 /// absent, and so holds no state.
 fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
     let tied = |wire: usize| {
-        if wire == supply as usize {
+        if wire == usize::from(supply) {
             Guard::Const(level)
         } else {
             Guard::var(wire)
@@ -159,7 +178,7 @@ fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context)
                 .delay
                 .map(|edge| edge.map(|edge| if edge == Femtos::ZERO { delay } else { edge }));
             delayed.push((
-                netlist.names.signals[gate.output as usize].name.clone(),
+                netlist.names.signals[signal_of(gate.output)].name.clone(),
                 gate.instance,
             ));
         }
@@ -169,8 +188,7 @@ fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context)
         let message = format!(
             "the `after 0` rules of these nets cannot be folded away, and took `after 1`: {nets}"
         );
-        let warning =
-            Diagnostic::new("zero-delay", message).at(netlist.instances[first as usize].span);
+        let warning = Diagnostic::new("zero-delay", message).at(netlist.instances[first].span);
         context.warn(warning.help("give them their real delays, with `after` or under `delays`"));
     }
 }
@@ -189,7 +207,7 @@ fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<RivalWire>> {
         let grants: IndexSet<Wire> = arbiter
             .nets
             .iter()
-            .map(|&net| netlist.root(net as Wire))
+            .map(|&net| netlist.root(wire_of(net)))
             .collect();
         order.extend(grants.iter().copied());
         for &grant in &grants {
@@ -218,7 +236,7 @@ fn add_gate(
     let read = rules
         .iter()
         .flat_map(|rule| rule.guard.literals())
-        .map(|(net, _)| netlist.root(net as Wire));
+        .map(|(net, _)| netlist.root(Wire::from(net)));
     let inputs: IndexSet<Wire> = read.chain(rivals.iter().map(|rival| rival.net)).collect();
     let variable = |wire: Wire| inputs.get_index_of(&netlist.root(wire)).unwrap_or_default();
     let to = |value: bool| rules.iter().filter(move |rule| rule.value == value);
@@ -244,7 +262,9 @@ fn add_gate(
         let guards = to(value)
             .filter(|rule| rule.weak == weak)
             .map(|rule| &rule.guard);
-        Guard::any(guards.map(|guard| guard.substitute(&|net| Guard::var(variable(net as Wire)))))
+        Guard::any(
+            guards.map(|guard| guard.substitute(&|net| Guard::var(variable(Wire::from(net))))),
+        )
     };
     let mut guards = [false, true].map(|value| {
         Guard::any([
@@ -271,9 +291,9 @@ fn add_gate(
     let [down, up] = guards;
     let (function, span) = (Function::written(inputs.len(), down, up), rules[0].span);
     // Handwritten rules often overlap in states that never occur, so the fault-free run decides.
-    let name = |wire: Wire| netlist.names.signals[wire as usize].name.clone();
+    let name = |wire: Wire| netlist.names.signals[signal_of(wire)].name.clone();
     if let Err(overlap) = function.refuse_overlap(
-        &name(rules[0].net as Wire),
+        &name(wire_of(rules[0].net)),
         &inputs.iter().map(|&wire| name(wire)).collect::<Vec<_>>(),
     ) {
         context.warn(
@@ -287,7 +307,7 @@ fn add_gate(
         .or_insert_with_key(|function| Model::bare(Arc::new(function.clone()), Origin::Library))
         .clone();
     let instance = netlist.add_instance(Instance {
-        scope: 0,
+        scope: ScopeId::TOP,
         name: Name::default(),
         cell: Name::default(),
         module: netlist.top.clone(),
@@ -306,45 +326,50 @@ fn add_gate(
 }
 
 fn add_ports(netlist: &mut Netlist, file: &RuleFile) {
-    let mut ports = file.ports.clone();
-    if ports.is_empty() {
-        let ties = netlist.ties.iter().map(|tie| netlist.root(tie.0));
-        let driven: Set<Wire> = netlist
-            .gates
-            .iter()
-            .map(|gate| gate.output)
-            .chain(ties)
-            .collect();
-        let read: Set<Wire> = netlist
-            .gates
-            .iter()
-            .flat_map(|gate| gate.inputs.iter().copied())
-            .collect();
-        let best = netlist
-            .names
-            .best(file.nets.len(), |wire| Some(netlist.root(wire) as usize));
-        for (root, (_, wire)) in (0..)
-            .zip(best)
-            .filter_map(|(root, best)| Some((root, best?)))
-        {
-            if driven.contains(&root) != read.contains(&root)
-                && !netlist.ties.iter().any(|tie| netlist.root(tie.0) == root)
-            {
-                ports.push((
-                    wire as usize,
-                    if read.contains(&root) {
-                        Direction::Input
-                    } else {
-                        Direction::Output
-                    },
-                    None,
-                ));
-            }
-        }
+    let ports = if file.ports.is_empty() {
+        inferred_ports(netlist)
+    } else {
+        file.ports.clone()
+    };
+    for FilePort {
+        net,
+        direction,
+        hint,
+    } in ports
+    {
+        let wire = wire_of(net);
+        let signal = signal_of(wire);
+        netlist.names.signals[signal].port = true;
+        netlist.ports.push(TopPort { signal, direction });
+        netlist.hints.extend(hint.map(|hint| (wire, hint)));
     }
-    for (net, direction, hint) in ports {
-        netlist.names.signals[net].port = true;
-        netlist.ports.push((net, direction));
-        netlist.hints.extend(hint.map(|hint| (net as Wire, hint)));
-    }
+}
+
+/// The ports of a file that declares none: the nets that are only read, and those that are only driven.
+fn inferred_ports(netlist: &Netlist) -> Vec<FilePort> {
+    let gates = || netlist.gates.iter();
+    let tied: Set<Wire> = netlist
+        .ties
+        .iter()
+        .map(|tie| netlist.root(tie.wire))
+        .collect();
+    let driven: Set<Wire> = gates().map(|gate| gate.output).collect();
+    let read: Set<Wire> = gates().flat_map(|gate| &gate.inputs).copied().collect();
+    let names = &netlist.names;
+    let shown = names.best(names.wire_count, |wire| Some(netlist.root(wire).into()));
+    let port = |(_, wire): (_, Wire)| {
+        let root = netlist.root(wire);
+        let direction = match (driven.contains(&root), read.contains(&root)) {
+            _ if tied.contains(&root) => return None,
+            (false, true) => Direction::Input,
+            (true, false) => Direction::Output,
+            _ => return None,
+        };
+        Some(FilePort {
+            net: usize::from(wire).into(),
+            direction,
+            hint: None,
+        })
+    };
+    shown.into_iter().flatten().filter_map(port).collect()
 }

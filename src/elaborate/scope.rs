@@ -2,13 +2,19 @@
 
 use super::Elaborator;
 use super::constant::Value;
-use crate::base::{Diagnostic, Map, Name, Result, Set, Span, limits};
+use crate::base::{Diagnostic, Map, Name, Result, Set, Span, index_type, limits};
 use crate::hdl::{
     Base, Declaration, Declarator, Dimension, Direction, Directives, Function, Storage, Type,
 };
-use crate::netlist::{Scope, Shape, Wire};
+use crate::netlist::{Scope, ScopeId, Shape, SignalId, Tie, Wire, Wires};
 use std::sync::Arc;
 
+index_type! {
+    /// A place in the elaborator's list of frames.
+    pub struct FrameId;
+}
+
+/// What a name stands for.
 #[derive(Clone)]
 pub enum Symbol<'a> {
     Signal(Declared),
@@ -16,11 +22,11 @@ pub enum Symbol<'a> {
     /// Its layout, and whether it is signed.
     Type(Result<(Arc<Shape>, bool)>),
     /// With the frame that it is declared in, whose names it sees.
-    Function(&'a Function, usize),
+    Function(&'a Function, FrameId),
     /// A name whose use is an error.
     Refused(Diagnostic),
     /// A generate block, by its frame.
-    Block(usize),
+    Block(FrameId),
 }
 
 #[derive(Clone)]
@@ -32,20 +38,20 @@ pub struct Declared {
     pub unpacked: usize,
     pub direction: Option<Direction>,
     /// Its place among the netlist's signals. The variables of a function have none.
-    pub index: Option<usize>,
+    pub index: Option<SignalId>,
 }
 
 pub struct Frame<'a> {
-    pub parent: Option<usize>,
+    pub parent: Option<FrameId>,
     pub symbols: Map<Name, Symbol<'a>>,
     pub instances: Set<Name>,
     /// Where its signals and instances go.
-    pub scope: u32,
+    pub scope: ScopeId,
     pub directives: Directives,
 }
 
 impl Frame<'_> {
-    pub fn new(parent: Option<usize>, scope: u32, directives: Directives) -> Self {
+    pub fn new(parent: Option<FrameId>, scope: ScopeId, directives: Directives) -> Self {
         Self {
             parent,
             symbols: Map::default(),
@@ -57,7 +63,7 @@ impl Frame<'_> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub fn scope(&self) -> u32 {
+    pub fn scope(&self) -> ScopeId {
         self.frames[self.frame].scope
     }
 
@@ -66,23 +72,22 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Makes a scope called `name` inside the present one.
-    pub fn add_scope(&mut self, name: &str, module: Option<&Name>, hidden: bool) -> u32 {
-        let outer = &self.netlist.names.scopes[self.scope() as usize];
+    pub fn add_scope(&mut self, name: &str, module: Option<&Name>, hidden: bool) -> ScopeId {
+        let outer = &self.netlist.names.scopes[self.scope()];
         let module = module.unwrap_or(&outer.module).clone();
         let scope = Scope {
             prefix: format!("{}{name}.", outer.prefix),
             module,
             hidden: hidden || outer.hidden,
         };
-        self.netlist.names.scopes.push(scope);
-        self.netlist.names.scopes.len() as u32 - 1
+        self.netlist.names.scopes.push_and_get_key(scope)
     }
 
     /// Enters a new frame inside the present one, and returns the present one.
-    pub fn enter(&mut self, scope: u32) -> usize {
-        self.frames
-            .push(Frame::new(Some(self.frame), scope, self.directives()));
-        std::mem::replace(&mut self.frame, self.frames.len() - 1)
+    pub fn enter(&mut self, scope: ScopeId) -> FrameId {
+        let inner = Frame::new(Some(self.frame), scope, self.directives());
+        let inner = self.frames.push_and_get_key(inner);
+        std::mem::replace(&mut self.frame, inner)
     }
 
     pub fn visible(&self) -> impl Iterator<Item = &Frame<'a>> {
@@ -96,11 +101,11 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The wires of the signal called `name`, or none.
-    pub fn wires_of(&self, name: &str) -> std::ops::Range<Wire> {
+    pub fn wires_of(&self, name: &str) -> Wires {
         if let Some(Symbol::Signal(signal)) = self.lookup(name) {
             signal.wires()
         } else {
-            0..0
+            Wires::default()
         }
     }
 
@@ -209,7 +214,11 @@ impl<'a> Elaborator<'a> {
             let declared = self.declare_one(net, shape, signed, declaration.direction, named)?;
             if let Storage::Supply(level) = declaration.storage {
                 for wire in declared.wires() {
-                    self.netlist.ties.push((wire, level, net.span));
+                    self.netlist.ties.push(Tie {
+                        wire,
+                        value: level,
+                        span: net.span,
+                    });
                     self.netlist.supply_nets.insert(wire);
                 }
             }
@@ -288,7 +297,7 @@ impl<'a> Elaborator<'a> {
 }
 
 impl Declared {
-    pub fn wires(&self) -> std::ops::Range<Wire> {
-        self.first..self.first + self.shape.width() as Wire
+    pub fn wires(&self) -> Wires {
+        Wires::new(self.first, self.shape.width())
     }
 }

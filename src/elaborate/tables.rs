@@ -74,9 +74,9 @@ impl<'a> Elaborator<'a> {
             .for_each(|wire| _ = steady.remove(wire));
         let values = self.netlist.initialized[initialized..]
             .iter()
-            .filter(|start| steady.contains(&start.0));
+            .filter(|start| steady.contains(&start.wire));
         self.fixed
-            .extend(values.map(|start| (start.0, start.1.into())));
+            .extend(values.map(|start| (start.wire, start.value.into())));
         Ok(())
     }
 }

@@ -87,7 +87,7 @@ impl Elaborator<'_> {
             .initialized
             .iter()
             .rev()
-            .filter(|variable| taken.insert(netlist.root(variable.0)));
+            .filter(|variable| taken.insert(netlist.root(variable.wire)));
         let constants: Vec<_> = constants.copied().collect();
         netlist.ties.extend(constants.into_iter().rev());
         (netlist.script, netlist.unmodelled) = (script, unmodelled);

@@ -1,8 +1,10 @@
 //! Puts the entries of SDF files on the gates and pins of a netlist.
 
 use super::ledger::{Ledger, Slot};
-use super::{Netlist, Wire};
-use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, Span, count, some_of};
+use super::{GateId, InstanceId, Netlist, Wire};
+use crate::base::{
+    Context, Diagnostic, Femtos, Map, Result, Set, Span, TiVec, count, some_of, ti_vec,
+};
 use crate::library::{Delays, Library};
 use crate::rules::PerEdge;
 use crate::sdf::{self, Path, Target};
@@ -22,8 +24,8 @@ pub struct Coverage {
 
 #[derive(Default)]
 pub struct Annotation {
-    arcs: Map<usize, Delays>,
-    wires: Map<usize, Vec<PerEdge<Femtos>>>,
+    arcs: Map<GateId, Delays>,
+    wires: Map<GateId, Vec<PerEdge<Femtos>>>,
     /// Wire delays on the way to the top module's outputs.
     pub outputs: BTreeMap<Wire, PerEdge<Femtos>>,
     /// `None` without SDF.
@@ -33,18 +35,18 @@ pub struct Annotation {
 /// What a port in an entry stands for.
 enum End {
     /// A pin of this cell instance.
-    Pin(usize),
+    Pin(InstanceId),
     /// These wires of the module instance with this prefix.
     Port(String, Vec<Wire>),
 }
 
 struct Annotator<'a> {
     netlist: &'a Netlist,
-    instances: Map<String, usize>,
+    instances: Map<String, InstanceId>,
     modules: Map<&'a str, &'a str>,
-    gates_of: Vec<Range<usize>>,
+    gates_of: TiVec<InstanceId, Range<usize>>,
     /// The gates and pins that read each root wire.
-    readers: Map<Wire, Vec<(usize, usize)>>,
+    readers: Map<Wire, Vec<(GateId, usize)>>,
     ledger: Ledger<'a>,
     unmatched: Vec<(String, Span)>,
 }
@@ -104,25 +106,24 @@ impl Annotation {
         Ok(annotation)
     }
 
-    pub fn delays(&self, gate: usize) -> Option<&Delays> {
+    pub fn delays(&self, gate: GateId) -> Option<&Delays> {
         self.arcs.get(&gate)
     }
 
     /// By pin, and by that pin's edge.
-    pub fn wires(&self, gate: usize) -> &[PerEdge<Femtos>] {
+    pub fn wires(&self, gate: GateId) -> &[PerEdge<Femtos>] {
         self.wires.get(&gate).map_or(&[], Vec::as_slice)
     }
 }
 
 impl<'a> Annotator<'a> {
     fn new(netlist: &'a Netlist, library: &'a Library) -> Self {
-        let (mut gates_of, mut readers) = (
-            vec![0..0; netlist.instances.len()],
-            Map::<_, Vec<_>>::default(),
-        );
-        for (index, gate) in netlist.gates.iter().enumerate() {
-            let range = &mut gates_of[gate.instance as usize];
-            *range = index - range.len()..index + 1;
+        let mut gates_of: TiVec<InstanceId, _> = ti_vec![0..0; netlist.instances.len()];
+        let mut readers = Map::<_, Vec<_>>::default();
+        for (index, gate) in netlist.gates.iter_enumerated() {
+            let range = &mut gates_of[gate.instance];
+            let place = usize::from(index);
+            *range = place - range.len()..place + 1;
             gate.inputs.iter().enumerate().for_each(|(pin, &wire)| {
                 readers
                     .entry(netlist.root(wire))
@@ -132,8 +133,7 @@ impl<'a> Annotator<'a> {
         }
         let named = netlist
             .instances
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(_, instance)| !instance.name.is_empty());
         Self {
             netlist,
@@ -279,14 +279,17 @@ impl<'a> Annotator<'a> {
     }
 
     /// The gates of an instance that drive the pin `output`, or all of them.
-    fn gates(&self, instance: usize, output: Option<&Path>) -> impl Iterator<Item = usize> {
-        self.gates_of[instance].clone().filter(move |&gate| {
-            output.is_none_or(|path| path.covers(&self.netlist.gates[gate].model.output))
-        })
+    fn gates(&self, instance: InstanceId, output: Option<&Path>) -> impl Iterator<Item = GateId> {
+        self.gates_of[instance]
+            .clone()
+            .map(GateId::from)
+            .filter(move |&gate| {
+                output.is_none_or(|path| path.covers(&self.netlist.gates[gate].model.output))
+            })
     }
 
     /// The variables of a gate that are on the pin `input`, or all of them.
-    fn pins(&self, gate: usize, input: Option<&Path>) -> impl Iterator<Item = (usize, usize)> {
+    fn pins(&self, gate: GateId, input: Option<&Path>) -> impl Iterator<Item = (GateId, usize)> {
         let model = &self.netlist.gates[gate].model;
         let named = move |&pin: &usize| {
             input.is_none_or(|path| model.inputs.get(pin).is_some_and(|name| path.covers(name)))
@@ -314,17 +317,18 @@ impl<'a> Annotator<'a> {
     /// What an entry sets. `None` if it matches nothing, and an empty
     /// list if it is about a pin that the cell's function does not use.
     fn slots(&self, prefix: &str, target: &Target) -> Result<Option<Vec<Slot>>> {
-        let arcs = |instance: usize, from: Option<&Path>, edge: Option<bool>, to: Option<&Path>| {
-            let pins = self
-                .gates(instance, to)
-                .flat_map(|gate| self.pins(gate, from));
-            let edges = |(gate, pin)| {
-                (0..2)
-                    .filter(move |&input| edge != Some(input == 0))
-                    .map(move |input| Slot::Arc(gate, pin, input))
+        let arcs =
+            |instance: InstanceId, from: Option<&Path>, edge: Option<bool>, to: Option<&Path>| {
+                let pins = self
+                    .gates(instance, to)
+                    .flat_map(|gate| self.pins(gate, from));
+                let edges = |(gate, pin)| {
+                    (0..2)
+                        .filter(move |&input| edge != Some(input == 0))
+                        .map(move |input| Slot::Arc(gate, pin, input))
+                };
+                pins.flat_map(edges).collect()
             };
-            pins.flat_map(edges).collect()
-        };
         Ok(match target {
             Target::Arc(from, edge, to) => match (self.end(prefix, from)?, self.end(prefix, to)?) {
                 (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => {
@@ -378,8 +382,8 @@ impl<'a> Annotator<'a> {
             End::Port(prefix, wires) => {
                 // Past a module's input lie the readers inside it, and past its output those outside.
                 let nets: Vec<Wire> = wires.iter().map(|&wire| netlist.root(wire)).collect();
-                let inside = |gate: usize| {
-                    netlist.names.scopes[netlist.instance_of(&netlist.gates[gate]).scope as usize]
+                let inside = |gate: GateId| {
+                    netlist.names.scopes[netlist.instance_of(&netlist.gates[gate]).scope]
                         .prefix
                         .starts_with(&prefix)
                 };
@@ -404,7 +408,7 @@ impl<'a> Annotator<'a> {
     }
 
     /// The wires into the chosen readers of `nets`, and with `ports` those to the top module's outputs.
-    fn loads(&self, nets: &[Wire], chosen: impl Fn(usize) -> bool, ports: bool) -> Vec<Slot> {
+    fn loads(&self, nets: &[Wire], chosen: impl Fn(GateId) -> bool, ports: bool) -> Vec<Slot> {
         let pins = nets
             .iter()
             .filter_map(|net| self.readers.get(net))
@@ -456,20 +460,19 @@ impl<'a> Annotator<'a> {
         context: &mut Context,
     ) -> Coverage {
         let netlist = self.netlist;
-        let timed = |&(index, instance): &(usize, &super::Instance)| {
+        let timed = |&(index, instance): &(InstanceId, &super::Instance)| {
             !instance.cell.is_empty()
                 && self
                     .gates(index, None)
                     .any(|gate| netlist.gates[gate].model.function.arity > 0)
         };
-        let annotated = |(index, _): &(usize, _)| {
+        let annotated = |(index, _): &(InstanceId, _)| {
             self.gates(*index, None)
                 .any(|gate| annotation.delays(gate).is_some())
         };
         let (annotated, missed): (Vec<_>, Vec<_>) = netlist
             .instances
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(timed)
             .partition(annotated);
         let mut warn = |code, spans: Vec<Span>, noun: &str, what: String, help: &str| {

@@ -1,17 +1,28 @@
 //! A rule set, with everything that ties it to the user's files.
 
-use super::prune::Omission;
-use super::{Instance, Names, Wire};
-use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span, index};
+use super::{Instance, InstanceId, Names, Wire};
+use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span, TiVec, index, index_type};
 use crate::hdl::Hint;
 use crate::rules::{Gate, Net, PerNet, RuleSet};
 
+index_type! {
+    /// A place in [`Design::omissions`].
+    pub struct OmissionId;
+}
+
+/// Nets that cannot be simulated, and the error that says why.
+pub struct Omission {
+    pub error: Diagnostic,
+    pub nets: Vec<Net>,
+}
+
+/// What gives a net of a design its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Driver {
     Input,
     Constant(bool),
     /// The gate of this instance.
-    Gate(u32),
+    Gate(InstanceId),
     /// A hidden buffer, which delays the `net` on its way to the gate of `reader`.
     Delay {
         net: Net,
@@ -20,7 +31,7 @@ pub enum Driver {
     /// Zero-delay logic, which is now part of the gates that read it.
     Folded,
     /// Logic that cannot be simulated, for the reason that has this place in [`Design::omissions`].
-    LeftOut(usize),
+    LeftOut(OmissionId),
     Nothing,
 }
 
@@ -48,19 +59,19 @@ pub struct Design {
     pub rules: RuleSet,
     pub nets: PerNet<NetInfo>,
     pub ports: Vec<Port>,
-    pub instances: Vec<Instance>,
+    pub instances: TiVec<InstanceId, Instance>,
     pub names: Names,
     /// The values that the netlist itself gives for the start.
     pub starts: Vec<(Net, bool)>,
     /// The changes that the design's own `initial` blocks make after time 0, in order of time.
     pub script: Vec<(Femtos, Net, bool)>,
-    pub omissions: Vec<Omission>,
+    pub omissions: TiVec<OmissionId, Omission>,
     /// Outputs with a wire delay, and the hidden net that the environment sees instead.
     pub delayed_outputs: Map<Net, Net>,
     /// The gates without a delay, those that read them, and those that wait for late copies of their
     /// pins, as they were drawn.
     pub(super) unfolded: Map<Net, Gate>,
-    pub(super) net_of: Vec<Option<Net>>,
+    pub(super) net_of: TiVec<Wire, Option<Net>>,
 }
 
 impl Design {
@@ -95,7 +106,7 @@ impl Design {
 
     pub fn instance(&self, net: Net) -> Option<&Instance> {
         match self.net(net).driver {
-            Driver::Gate(instance) => Some(&self.instances[instance as usize]),
+            Driver::Gate(instance) => Some(&self.instances[instance]),
             Driver::Delay { reader, .. } if reader != net => self.instance(reader),
             _ => None,
         }
@@ -110,7 +121,7 @@ impl Design {
             ("", cell) => cell.into(),
             (name, cell) => format!(
                 "{}{name} ({cell})",
-                self.names.scopes[instance.scope as usize].prefix
+                self.names.scopes[instance.scope].prefix
             ),
         }
     }
@@ -136,7 +147,7 @@ impl Design {
     }
 
     pub fn net_of(&self, wire: Wire) -> Option<Net> {
-        self.net_of[wire as usize]
+        self.net_of[wire]
     }
 
     /// The net of a wire that is on a pin of a gate. Every such wire has one.
@@ -170,7 +181,7 @@ impl Design {
     /// The net of each declared bit, with the names of the module and the signal that declare it.
     pub fn declared_bits(&self) -> impl Iterator<Item = (&str, &str, Net)> {
         self.names.signals.iter().flat_map(move |signal| {
-            let module = &*self.names.scopes[signal.scope as usize].module;
+            let module = &*self.names.scopes[signal.scope].module;
             let nets = signal.wires().filter_map(|wire| self.net_of(wire));
             nets.map(move |net| (module, &*signal.name, net))
         })
@@ -180,7 +191,7 @@ impl Design {
     fn aliases(&self) -> impl Iterator<Item = (String, Net)> {
         self.names
             .all()
-            .filter_map(|(name, wire)| Some((name, self.net_of[wire as usize]?)))
+            .filter_map(|(name, wire)| Some((name, self.net_of[wire]?)))
     }
 
     /// The nets of a name, least significant first. Any alias will do, and so will a bus.

@@ -1,6 +1,6 @@
 //! The delays that SDF entries have set so far. Entries apply in order, as IEEE 1364 says.
 
-use super::{Netlist, Wire};
+use super::{GateId, Netlist, Wire};
 use crate::base::{Femtos, Map, Result, Span};
 use crate::library::{Alternative, Arcs, Delays, Library, choose_arcs};
 use crate::rules::PerEdge;
@@ -10,9 +10,9 @@ use crate::sdf::{Entry, When};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Slot {
     /// A gate, its pin, and that pin's edge.
-    Arc(usize, usize, usize),
+    Arc(GateId, usize, usize),
     /// The wire into a gate's pin.
-    Pin(usize, usize),
+    Pin(GateId, usize),
     /// The wire to an output of the top module.
     Output(Wire),
 }
@@ -28,7 +28,7 @@ pub struct Ledger<'a> {
     netlist: &'a Netlist,
     library: &'a Library,
     /// By gate and pin.
-    paths: Map<(usize, usize), Paths<'a>>,
+    paths: Map<(GateId, usize), Paths<'a>>,
     wires: Map<Slot, (PerEdge<Femtos>, Span)>,
     /// The entries whose arcs took the slowest of several delays, and those that left one below zero.
     pub several: Vec<Span>,
@@ -96,7 +96,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// The delay that the library or the Verilog gives an arc.
-    fn unannotated(&self, gate: usize, pin: usize, input: usize, output: usize) -> Femtos {
+    fn unannotated(&self, gate: GateId, pin: usize, input: usize, output: usize) -> Femtos {
         let gate = &self.netlist.gates[gate];
         let entry = self.library.timing(&self.netlist.instance_of(gate).cell);
         let delay = entry.and_then(|entry| entry.delays(&gate.model).get(pin, input, output));
@@ -106,8 +106,8 @@ impl<'a> Ledger<'a> {
     }
 
     /// Hands over the arcs of each gate that has any.
-    pub fn take_arcs(&mut self) -> Map<usize, Delays> {
-        let mut delays = Map::<usize, Delays>::default();
+    pub fn take_arcs(&mut self) -> Map<GateId, Delays> {
+        let mut delays = Map::<GateId, Delays>::default();
         for ((gate, pin), paths) in std::mem::take(&mut self.paths) {
             let model = &self.netlist.gates[gate].model;
             let (arcs, several) = choose_arcs(

@@ -1,12 +1,16 @@
 //! From a timed netlist to a design: one net for each set of aliases, and one gate for each net.
 
+use super::design::Omission;
 use super::pins::Buffers;
-use super::prune::{Omission, prune};
+use super::prune::prune;
 use super::timing::{PinTiming, Timing};
 use super::{
-    Design, Driver, NetInfo, Netlist, Port, RivalPin, Source, Supply, Timer, Wire, fold, untimed,
+    Design, Driver, GateId, NetInfo, Netlist, Port, RivalPin, Source, Start, Supply, Timer,
+    TopPort, Wire, fold, untimed,
 };
-use crate::base::{Context, Diagnostic, Femtos, Result, Set, memory, some_of, ti_vec};
+use crate::base::{
+    Context, Diagnostic, Femtos, Result, Set, TiVec, index, memory, some_of, ti_vec,
+};
 use crate::hdl::Direction;
 use crate::rules::{Gate, Net, PerNet, Rival};
 
@@ -28,11 +32,11 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
         nets * NET_BYTES,
         format_args!("the {nets} nets of `{}`", netlist.top),
     )?;
-    let needs_delay: Set<usize> = untimed.iter().map(|gate| gate.0).collect();
+    let needs_delay: Set<GateId> = untimed.iter().map(|gate| gate.0).collect();
     // A buffer with no delay is a wire.
-    let mut is_wire = vec![false; netlist.gates.len()];
+    let mut is_wire: TiVec<GateId, bool> = ti_vec![false; netlist.gates.len()];
     let sources: Vec<(Wire, Source)> = sources.into_iter().collect();
-    for (index, timing) in timings.iter().enumerate() {
+    for (index, timing) in timings.iter_enumerated() {
         let gate = &netlist.gates[index];
         if timing.delay == [Femtos::ZERO; 2]
             && timing.pins.is_empty()
@@ -44,7 +48,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     }
     let mut design = number_nets(&netlist);
     for (wire, source) in sources {
-        let Some(net) = design.net_of[wire as usize] else {
+        let Some(net) = design.net_of[wire] else {
             continue;
         };
         let driver = match source {
@@ -54,7 +58,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
                 .function
                 .constant()
                 .map_or(Driver::Gate(netlist.gates[gate].instance), Driver::Constant),
-            Source::Tie(tie) => Driver::Constant(netlist.ties[tie].1),
+            Source::Tie(tie) => Driver::Constant(netlist.ties[tie].value),
             Source::Port(_) => Driver::Input,
         };
         let info = &mut design.nets[net];
@@ -77,9 +81,9 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
         .min()
         .unwrap_or(timer.unit.0);
     let buffers = Buffers::new(smallest);
-    for (index, (gate, timing)) in netlist.gates.iter().zip(&timings).enumerate() {
+    for (index, gate) in netlist.gates.iter_enumerated() {
         if !is_wire[index] && gate.model.function.constant().is_none() {
-            add_gate(&mut design, gate, timing, &buffers);
+            add_gate(&mut design, gate, &timings[index], &buffers);
         }
     }
     delay_outputs(&mut design, timer, &buffers, context);
@@ -87,7 +91,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     design.starts = netlist
         .starts
         .iter()
-        .filter_map(|&(wire, value)| Some((design.net_of[wire as usize]?, value)))
+        .filter_map(|&Start { wire, value }| Some((design.net_of[wire]?, value)))
         .collect();
     let open_outputs = untimed::resolve(&mut design, &netlist, &untimed, context)?;
     (design.names, design.instances) = (netlist.names, netlist.instances);
@@ -110,11 +114,9 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
 }
 
 fn number_nets(netlist: &Netlist) -> Design {
-    let mut net_of: Vec<Option<Net>> = vec![None; netlist.names.wires as usize];
-    let ports = netlist
-        .ports
-        .iter()
-        .flat_map(|port| netlist.names.signals[port.0].wires());
+    let wire_count = netlist.names.wire_count;
+    let mut net_of: TiVec<Wire, Option<Net>> = ti_vec![None; wire_count];
+    let ports = netlist.port_wires();
     let pins = netlist
         .gates
         .iter()
@@ -123,15 +125,15 @@ fn number_nets(netlist: &Netlist) -> Design {
     let mut count = 0;
     for wire in ports
         .chain(pins)
-        .chain(netlist.ties.iter().map(|tie| tie.0))
+        .chain(netlist.ties.iter().map(|tie| tie.wire))
     {
-        net_of[netlist.root(wire) as usize].get_or_insert_with(|| {
+        net_of[netlist.root(wire)].get_or_insert_with(|| {
             count += 1;
             Net::from(count - 1)
         });
     }
-    for wire in 0..netlist.names.wires {
-        net_of[wire as usize] = net_of[netlist.root(wire) as usize];
+    for wire in index::first::<Wire>(wire_count) {
+        net_of[wire] = net_of[netlist.root(wire)];
     }
     let names = &netlist.names;
     let info = |best: Option<(&super::Signal, Wire)>| NetInfo {
@@ -145,29 +147,29 @@ fn number_nets(netlist: &Netlist) -> Design {
         }),
         driver: Driver::Nothing,
         span: best.map(|(signal, _)| signal.span),
-        hidden: best.is_none_or(|(signal, _)| names.scopes[signal.scope as usize].hidden),
+        hidden: best.is_none_or(|(signal, _)| names.scopes[signal.scope].hidden),
         read: false,
     };
     let mut nets: PerNet<NetInfo> = names
-        .best(count, |wire| net_of[wire as usize].map(usize::from))
+        .best(count, |wire| net_of[wire].map(usize::from))
         .into_iter()
         .map(info)
         .collect();
     netlist
         .hidden
         .iter()
-        .filter_map(|&wire| net_of[wire as usize])
+        .filter_map(|&wire| net_of[wire])
         .for_each(|net| nets[net].hidden = true);
     Design {
         top: netlist.top.clone(),
         rules: ti_vec![None; nets.len()],
         nets,
         ports: Vec::new(),
-        instances: Vec::new(),
+        instances: TiVec::new(),
         names: Default::default(),
         starts: Vec::new(),
         script: Vec::new(),
-        omissions: Vec::new(),
+        omissions: TiVec::new(),
         delayed_outputs: Default::default(),
         unfolded: Default::default(),
         net_of,
@@ -175,11 +177,11 @@ fn number_nets(netlist: &Netlist) -> Design {
 }
 
 fn add_ports(design: &mut Design, netlist: &Netlist) {
-    for &(signal, direction) in &netlist.ports {
+    for &TopPort { signal, direction } in &netlist.ports {
         let signal = &netlist.names.signals[signal];
         for (wire, net) in signal
             .wires()
-            .filter_map(|wire| Some((wire, design.net_of[wire as usize]?)))
+            .filter_map(|wire| Some((wire, design.net_of[wire]?)))
         {
             let input = direction != Direction::Output && design.nets[net].driver == Driver::Input;
             if input || direction != Direction::Input {
@@ -306,7 +308,7 @@ fn check_supplies(design: &Design, netlist: &Netlist) -> Result<()> {
         power,
     } in &netlist.supplies
     {
-        let Some(info) = design.net_of[wire as usize].map(|net| design.net(net)) else {
+        let Some(info) = design.net_of[wire].map(|net| design.net(net)) else {
             continue;
         };
         let trusted = power && matches!(info.driver, Driver::Input | Driver::Nothing);

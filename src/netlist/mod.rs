@@ -12,22 +12,39 @@ mod timing;
 mod untimed;
 
 pub use annotate::{Annotation, Coverage};
-pub use design::{Design, Driver, NetInfo, Port};
+pub use design::{Design, Driver, NetInfo, OmissionId, Port};
 pub use lower::lower;
-pub use names::{Names, Scope, Shape, Signal, Wire, split_index};
+pub use names::{Names, Scope, ScopeId, Shape, Signal, SignalId, Wire, Wires, split_index};
 pub use timing::{DelayModel, Override, Timer};
 
-use crate::base::{Diagnostic, Femtos, Map, Name, Result, Set, Span, limits, memory};
+use crate::base::{
+    Diagnostic, Femtos, Map, Name, Result, Set, Span, TiVec, index_type, limits, memory,
+};
 use crate::hdl::{Direction, Hint};
 use crate::library::Model;
 use crate::rules::PerEdge;
 use petgraph::unionfind::UnionFind;
 use std::sync::Arc;
 
+index_type! {
+    /// A place in [`Netlist::instances`].
+    pub struct InstanceId;
+}
+
+index_type! {
+    /// A place in [`Netlist::gates`].
+    pub struct GateId;
+}
+
+index_type! {
+    /// A place in [`Netlist::ties`].
+    pub struct TieId;
+}
+
 /// A cell, a primitive or an assignment.
 #[derive(Clone)]
 pub struct Instance {
-    pub scope: u32,
+    pub scope: ScopeId,
     /// Empty if it has none.
     pub name: Name,
     /// Empty for an assignment or a rule.
@@ -42,7 +59,7 @@ pub struct Instance {
 /// One output of an instance.
 #[derive(Clone)]
 pub struct Gate {
-    pub instance: u32,
+    pub instance: InstanceId,
     pub model: Arc<Model>,
     pub output: Wire,
     pub inputs: Vec<Wire>,
@@ -94,21 +111,44 @@ pub struct ScriptStep {
     pub span: Span,
 }
 
+/// A port of the top module.
+#[derive(Clone, Copy)]
+pub struct TopPort {
+    pub signal: SignalId,
+    pub direction: Direction,
+}
+
+/// A wire that is held at a constant value.
+#[derive(Clone, Copy)]
+pub struct Tie {
+    pub wire: Wire,
+    pub value: bool,
+    pub span: Span,
+}
+
+/// The value that a wire has at time 0.
+#[derive(Clone, Copy)]
+pub struct Start {
+    pub wire: Wire,
+    pub value: bool,
+}
+
+/// A design without hierarchy: gates on wires, and what is known about those wires.
 #[derive(Clone, Default)]
 pub struct Netlist {
     pub top: Name,
     pub names: Names,
-    aliases: UnionFind<Wire>,
-    /// The top module's ports, as places in `names.signals`.
-    pub ports: Vec<(usize, Direction)>,
-    pub instances: Vec<Instance>,
-    pub gates: Vec<Gate>,
-    pub ties: Vec<(Wire, bool, Span)>,
+    aliases: UnionFind<u32>,
+    pub ports: Vec<TopPort>,
+    pub instances: TiVec<InstanceId, Instance>,
+    /// The gates of one instance are next to each other.
+    pub gates: TiVec<GateId, Gate>,
+    pub ties: TiVec<TieId, Tie>,
     /// The tied wires that are declared `supply0` or `supply1`.
     pub supply_nets: Set<Wire>,
-    pub starts: Vec<(Wire, bool)>,
+    pub starts: Vec<Start>,
     /// The start values of variables, which are constants if nothing drives them.
-    pub initialized: Vec<(Wire, bool, Span)>,
+    pub initialized: Vec<Tie>,
     pub script: Vec<ScriptStep>,
     pub unmodelled: Vec<Unmodelled>,
     pub supplies: Vec<Supply>,
@@ -120,9 +160,9 @@ pub struct Netlist {
 /// What gives a net its value.
 #[derive(Clone, Copy)]
 pub enum Source {
-    Port(usize),
-    Tie(usize),
-    Gate(usize),
+    Port(SignalId),
+    Tie(TieId),
+    Gate(GateId),
 }
 
 impl Netlist {
@@ -141,28 +181,30 @@ impl Netlist {
 
     /// Makes two wires aliases. False if they were already.
     pub fn join(&mut self, a: Wire, b: Wire) -> bool {
-        while self.aliases.len() <= a.max(b) as usize {
+        let (a, b) = (usize::from(a), usize::from(b));
+        while self.aliases.len() <= a.max(b) {
             self.aliases.new_set();
         }
-        self.aliases.union(a, b)
+        self.aliases.union(a as u32, b as u32)
     }
 
     /// The one wire that stands for all aliases of `wire`.
     pub fn root(&self, wire: Wire) -> Wire {
-        self.aliases.try_find(wire).unwrap_or(wire)
+        let root = self.aliases.try_find(usize::from(wire) as u32);
+        root.map_or(wire, |root| Wire::from(root as usize))
     }
 
-    pub fn add_instance(&mut self, instance: Instance) -> Result<u32> {
+    pub fn add_instance(&mut self, instance: Instance) -> Result<InstanceId> {
         limits::INSTANCES
             .check(self.instances.len())
             .map_err(|error| error.at(instance.span))?;
-        self.instances.push(instance);
-        Ok(self.instances.len() as u32 - 1)
+        Ok(self.instances.push_and_get_key(instance))
     }
 
     /// An error unless there is memory for a step that takes `per_pin` bytes for each pin of each gate.
     fn afford(&self, per_pin: usize, step: &str) -> Result<()> {
-        let (gates, wires) = (self.gates.len(), self.names.wires as usize);
+        let gates = self.gates.len();
+        let wires = self.names.wire_count;
         let pins: usize = self.gates.iter().map(|gate| 1 + gate.inputs.len()).sum();
         let what = format_args!(
             "{step} of `{}`, with {gates} gates and {wires} net bits",
@@ -173,12 +215,12 @@ impl Netlist {
     }
 
     pub fn instance_of(&self, gate: &Gate) -> &Instance {
-        &self.instances[gate.instance as usize]
+        &self.instances[gate.instance]
     }
 
     pub fn path(&self, instance: &Instance) -> String {
         [
-            self.names.scopes[instance.scope as usize].prefix.as_str(),
+            self.names.scopes[instance.scope].prefix.as_str(),
             &instance.name,
         ]
         .concat()
@@ -202,22 +244,24 @@ impl Netlist {
             .flat_map(|part| &part.wires)
             .chain(self.script.iter().map(|step| &step.wire));
         let roots: Set<Wire> = wires.map(|&wire| self.root(wire)).collect();
-        let ports = self
-            .ports
-            .iter()
-            .flat_map(|port| self.names.signals[port.0].wires());
-        let mut read = self
-            .gates
-            .iter()
-            .flat_map(|gate| gate.inputs.iter().copied())
-            .chain(ports);
+        let inputs = self.gates.iter().flat_map(|gate| &gate.inputs);
+        let mut read = inputs.copied().chain(self.port_wires());
         read.any(|wire| roots.contains(&self.root(wire)))
     }
 
+    /// Every bit of every port of the top module.
+    fn port_wires(&self) -> impl Iterator<Item = Wire> {
+        let signals = &self.names.signals;
+        self.ports
+            .iter()
+            .flat_map(|port| signals[port.signal].wires())
+    }
+
+    /// Where a source is written.
     pub fn span(&self, source: Source) -> Span {
         match source {
             Source::Port(signal) => self.names.signals[signal].span,
-            Source::Tie(tie) => self.ties[tie].2,
+            Source::Tie(tie) => self.ties[tie].span,
             Source::Gate(gate) => self.instance_of(&self.gates[gate]).span,
         }
     }
@@ -225,8 +269,11 @@ impl Netlist {
     /// The source of each root wire that has one. An `inout` port is an input unless it is driven.
     pub fn sources(&self, place: impl Fn(Span) -> String) -> Result<Map<Wire, Source>> {
         let ports = |wanted| {
-            let signals = self.ports.iter().filter(move |port| port.1 == wanted);
-            signals.flat_map(|&(signal, _)| {
+            let signals = self
+                .ports
+                .iter()
+                .filter(move |port| port.direction == wanted);
+            signals.flat_map(|&TopPort { signal, .. }| {
                 self.names.signals[signal]
                     .wires()
                     .map(move |wire| (wire, Source::Port(signal)))
@@ -234,19 +281,18 @@ impl Netlist {
         };
         let ties = self
             .ties
-            .iter()
-            .enumerate()
-            .map(|(index, tie)| (tie.0, Source::Tie(index)));
+            .iter_enumerated()
+            .map(|(index, tie)| (tie.wire, Source::Tie(index)));
         let gates = self
             .gates
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .map(|(index, gate)| (gate.output, Source::Gate(index)));
         let mut sources = Map::default();
         for (wire, source) in ports(Direction::Input).chain(ties).chain(gates) {
             match (sources.insert(self.root(wire), source), source) {
                 (None, _) => {}
-                (Some(Source::Tie(a)), Source::Tie(b)) if self.ties[a].1 == self.ties[b].1 => {}
+                (Some(Source::Tie(a)), Source::Tie(b))
+                    if self.ties[a].value == self.ties[b].value => {}
                 // A power port is often declared a supply too.
                 (Some(Source::Port(_)), Source::Tie(_)) if self.supply_nets.contains(&wire) => {}
                 (Some(other), _) => {

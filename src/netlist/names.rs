@@ -1,10 +1,71 @@
 //! The names of wires. Every declared bit is a wire; connected wires are aliases of one net.
 
-use crate::base::{Map, Name, Result, Span, limits};
-use std::sync::Arc;
-use std::sync::OnceLock;
+use crate::base::{Map, Name, Result, Span, TiVec, index_type, limits};
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-pub type Wire = u32;
+index_type! {
+    /// One declared bit, or an unnamed one on a pin. Wires that are connected become one net.
+    pub struct Wire;
+}
+
+index_type! {
+    /// A place in [`Names::scopes`].
+    pub struct ScopeId;
+}
+
+index_type! {
+    /// A place in [`Names::signals`].
+    pub struct SignalId;
+}
+
+impl Wire {
+    /// The wire that is `offset` bits further up in the same signal.
+    pub fn plus(self, offset: usize) -> Self {
+        Self::from(usize::from(self) + offset)
+    }
+}
+
+impl ScopeId {
+    /// The scope of the top module.
+    pub const TOP: Self = Self(0);
+}
+
+/// Consecutive wires, such as the bits of a signal, least significant first.
+#[derive(Clone, Default)]
+pub struct Wires(Range<usize>);
+
+impl Wires {
+    pub fn new(first: Wire, count: usize) -> Self {
+        Self(first.into()..usize::from(first) + count)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn contains(&self, wire: Wire) -> bool {
+        self.0.contains(&wire.into())
+    }
+}
+
+impl Iterator for Wires {
+    type Item = Wire;
+
+    fn next(&mut self) -> Option<Wire> {
+        self.0.next().map(Wire::from)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<Wire> {
+        self.0.nth(skipped).map(Wire::from)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Wires {}
 
 /// How a signal's bits are laid out, least significant first.
 #[derive(Debug, PartialEq, Eq)]
@@ -87,7 +148,7 @@ pub struct Scope {
 
 #[derive(Clone)]
 pub struct Signal {
-    pub scope: u32,
+    pub scope: ScopeId,
     pub name: Name,
     pub shape: Arc<Shape>,
     pub first: Wire,
@@ -98,8 +159,8 @@ pub struct Signal {
 }
 
 impl Signal {
-    pub fn wires(&self) -> std::ops::Range<Wire> {
-        self.first..self.first + self.shape.width() as Wire
+    pub fn wires(&self) -> Wires {
+        Wires::new(self.first, self.shape.width())
     }
 
     /// Whether a tool made the name up, as Yosys does with `_012_` and `$and$1`.
@@ -112,32 +173,34 @@ impl Signal {
 
 #[derive(Clone, Default)]
 pub struct Names {
-    pub scopes: Vec<Scope>,
-    pub signals: Vec<Signal>,
-    pub wires: Wire,
-    by_path: OnceLock<Map<String, usize>>,
+    pub scopes: TiVec<ScopeId, Scope>,
+    /// In the order of their wires.
+    pub signals: TiVec<SignalId, Signal>,
+    pub wire_count: usize,
+    by_path: OnceLock<Map<String, SignalId>>,
     by_stem: OnceLock<Map<String, Vec<(i64, Wire)>>>,
 }
 
 impl Names {
     /// Makes wires that have no name, and returns the first.
     pub fn add_wires(&mut self, count: usize) -> Result<Wire> {
-        limits::WIRES.check(count.saturating_add(self.wires as usize))?;
-        self.wires += count as Wire;
-        Ok(self.wires - count as Wire)
+        limits::WIRES.check(count.saturating_add(self.wire_count))?;
+        let first = Wire::from(self.wire_count);
+        self.wire_count += count;
+        Ok(first)
     }
 
     pub fn add_signal(
         &mut self,
-        scope: u32,
+        scope: ScopeId,
         name: Name,
         shape: Arc<Shape>,
         span: Span,
-    ) -> Result<usize> {
+    ) -> Result<SignalId> {
         let first = self
             .add_wires(shape.width())
             .map_err(|error| error.at(span))?;
-        self.signals.push(Signal {
+        Ok(self.signals.push_and_get_key(Signal {
             scope,
             name,
             shape,
@@ -145,30 +208,26 @@ impl Names {
             span,
             port: false,
             output: false,
-        });
-        Ok(self.signals.len() - 1)
+        }))
     }
 
     pub fn path(&self, signal: &Signal) -> String {
-        [
-            self.scopes[signal.scope as usize].prefix.as_str(),
-            &signal.name,
-        ]
-        .concat()
+        [self.scopes[signal.scope].prefix.as_str(), &signal.name].concat()
     }
 
     pub fn bit_name(&self, signal: &Signal, wire: Wire) -> String {
         let mut name = self.path(signal);
         signal
             .shape
-            .suffix((wire - signal.first) as usize, &mut name);
+            .suffix(usize::from(wire) - usize::from(signal.first), &mut name);
         name
     }
 
     pub fn signal_of(&self, wire: Wire) -> Option<&Signal> {
-        self.signals[..self.signals.partition_point(|signal| signal.first <= wire)]
+        let after = self.signals.partition_point(|signal| signal.first <= wire);
+        self.signals[..after]
             .last()
-            .filter(|signal| signal.wires().contains(&wire))
+            .filter(|signal| signal.wires().contains(wire))
     }
 
     /// Every named wire.
@@ -189,7 +248,7 @@ impl Names {
         let mut best: Vec<Option<(_, &Signal, Wire)>> = vec![None; count];
         let dots = |text: &str| text.bytes().filter(|&byte| byte == b'.').count();
         for signal in &self.signals {
-            let scope = &self.scopes[signal.scope as usize];
+            let scope = &self.scopes[signal.scope];
             let rank = (
                 scope.hidden,
                 signal.generated(),
@@ -224,9 +283,8 @@ impl Names {
     pub fn signal(&self, path: &str) -> Option<&Signal> {
         let by_path = self.by_path.get_or_init(|| {
             self.signals
-                .iter()
-                .enumerate()
-                .map(|(i, signal)| (self.path(signal), i))
+                .iter_enumerated()
+                .map(|(id, signal)| (self.path(signal), id))
                 .collect()
         });
         by_path.get(path).map(|&index| &self.signals[index])

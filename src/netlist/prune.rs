@@ -3,19 +3,14 @@
 //! Such logic is often a counter of a testbench, or a spare gate. Leaving it out is harmless unless
 //! it reaches a monitored net, so its error is kept, and raised when someone needs one of its nets.
 
-use super::{Design, Driver};
-use crate::base::{Diagnostic, Result, Set, ti_vec};
+use super::design::Omission;
+use super::{Design, Driver, OmissionId};
+use crate::base::{Diagnostic, Result, Set, TiVec, ti_vec};
 use crate::rules::{Guard, Net, readers};
-
-/// Why some nets are left out.
-pub struct Omission {
-    pub error: Diagnostic,
-    pub nets: Vec<Net>,
-}
 
 /// `refused` holds the nets that something without a rule form drives, by its error.
 pub fn prune(design: &mut Design, refused: Vec<Omission>) {
-    let mut omissions = refused;
+    let mut omissions: TiVec<OmissionId, Omission> = refused.into();
     let is_refused: Set<Net> = omissions
         .iter()
         .flat_map(|omission| &omission.nets)
@@ -65,7 +60,7 @@ pub fn prune(design: &mut Design, refused: Vec<Omission>) {
             omissions.push(Omission { error, nets });
         }
     }
-    for (number, omission) in omissions.iter().enumerate() {
+    for (number, omission) in omissions.iter_enumerated() {
         for &net in &omission.nets {
             (design.rules[net], design.nets[net].driver) = (None, Driver::LeftOut(number));
         }

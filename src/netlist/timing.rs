@@ -1,9 +1,9 @@
 //! Gives every gate its delays, from SDF, the YAML library and the Verilog, in that order.
 
 use super::untimed::Lack;
-use super::{Annotation, Gate, Netlist, Wire};
+use super::{Annotation, Gate, GateId, Netlist, Wire};
 use crate::base::{
-    Context, Diagnostic, Femtos, Map, Name, Result, Span, Unit, count, matcher, some_of,
+    Context, Diagnostic, Femtos, Map, Name, Result, Span, TiVec, Unit, count, matcher, some_of,
 };
 use crate::library::{Arcs, Delays, Library, Origin};
 use crate::rules::{Function, Guard, PerEdge};
@@ -83,7 +83,7 @@ impl Timing {
 }
 
 /// Each gate's timing, and the gates that need a delay and have none. Their timing is zero.
-pub type Timings = (Vec<Timing>, Vec<(usize, Lack)>);
+pub type Timings = (TiVec<GateId, Timing>, Vec<(GateId, Lack)>);
 
 /// A delay from the setup file, for the instances, cells or driven nets that match a pattern.
 pub type Override = (String, Option<Span>, PerEdge<Option<Femtos>>);
@@ -131,7 +131,7 @@ impl Timer<'_> {
         }
         let mut entries = Map::default();
         let mut layers: Vec<Vec<Cow<Delays>>> = Vec::new();
-        for (index, gate) in netlist.gates.iter().enumerate() {
+        for (index, gate) in netlist.gates.iter_enumerated() {
             let cell = &netlist.instance_of(gate).cell;
             let entry = *entries
                 .entry(cell)
@@ -162,16 +162,19 @@ impl Timer<'_> {
         };
         // The last resort for a gate whose arcs in the SDF are all zero.
         let mut of_cell: Map<&Name, PerEdge<Option<Femtos>>> = Map::default();
-        for (index, gate) in netlist.gates.iter().enumerate() {
+        for (index, gate) in netlist.gates.iter_enumerated() {
             if let Some(delays) = self.annotation.delays(index) {
                 let slowest = of_cell.entry(&netlist.instance_of(gate).cell).or_default();
                 *slowest = [0, 1].map(|edge| slowest[edge].max(positive(delays.slowest()[edge])));
             }
         }
         let mut notes = Notes::default();
-        let (mut timings, mut untimed, tied) =
-            (Vec::with_capacity(layers.len()), Vec::new(), tied(netlist));
-        for (index, (gate, layers)) in netlist.gates.iter().zip(&layers).enumerate() {
+        let (mut timings, mut untimed, tied) = (
+            TiVec::with_capacity(layers.len()),
+            Vec::new(),
+            tied(netlist),
+        );
+        for ((index, gate), layers) in netlist.gates.iter_enumerated().zip(&layers) {
             let sdf = self
                 .annotation
                 .delays(index)
@@ -208,7 +211,7 @@ impl Timer<'_> {
         Ok((timings, untimed))
     }
 
-    fn unit_delays(&self, netlist: &Netlist, context: &mut Context) -> Vec<Timing> {
+    fn unit_delays(&self, netlist: &Netlist, context: &mut Context) -> TiVec<GateId, Timing> {
         let message = format!(
             "the netlist has no delays, so every gate takes {}",
             self.unit.show(self.unit.0)
@@ -217,7 +220,7 @@ impl Timer<'_> {
             Diagnostic::new("unit-delays", message)
                 .help("give real delays with --sdf, or in a YAML library with --cells"),
         );
-        let timing = |(index, gate): (usize, &Gate)| {
+        let timing = |(index, gate): (GateId, &Gate)| {
             let delay = if gate.model.origin == Origin::Instant {
                 Femtos::ZERO
             } else {
@@ -225,10 +228,10 @@ impl Timer<'_> {
             };
             Timing::behind_wires(delay, self.annotation.wires(index))
         };
-        netlist.gates.iter().enumerate().map(timing).collect()
+        netlist.gates.iter_enumerated().map(timing).collect()
     }
 
-    fn overridden(&self, netlist: &Netlist) -> Result<Map<usize, Delays>> {
+    fn overridden(&self, netlist: &Netlist) -> Result<Map<GateId, Delays>> {
         let mut overridden = Map::default();
         for (pattern, span, whole) in self.overrides {
             let (matches, mut any) = (matcher(pattern), false);
@@ -238,7 +241,7 @@ impl Timer<'_> {
                 .into_iter()
                 .map(|wire| netlist.root(wire))
                 .collect();
-            for (index, gate) in netlist.gates.iter().enumerate() {
+            for (index, gate) in netlist.gates.iter_enumerated() {
                 let instance = netlist.instance_of(gate);
                 if matches(&instance.cell)
                     || matches(&netlist.path(instance))
@@ -272,11 +275,11 @@ impl Timer<'_> {
 }
 
 /// Whether a gate drives a pin of a cell that has no net on it, and that the cell itself does not read.
-fn is_open(netlist: &Netlist, index: usize) -> bool {
+fn is_open(netlist: &Netlist, index: GateId) -> bool {
     let gate = &netlist.gates[index];
     let is_sibling = |other: &&Gate| other.instance == gate.instance;
     let before = netlist.gates[..index].iter().rev().take_while(is_sibling);
-    let mut siblings = before.chain(netlist.gates[index + 1..].iter().take_while(is_sibling));
+    let mut siblings = before.chain(netlist.gates[index..].iter().skip(1).take_while(is_sibling));
     netlist.instance_of(gate).pins.is_some()
         && netlist.names.signal_of(gate.output).is_none()
         && siblings.all(|other| !other.inputs.contains(&gate.output))
@@ -291,7 +294,7 @@ fn tied(netlist: &Netlist) -> Map<Wire, bool> {
     netlist
         .ties
         .iter()
-        .map(|tie| (tie.0, tie.1))
+        .map(|tie| (tie.wire, tie.value))
         .chain(cells)
         .map(|(wire, value)| (netlist.root(wire), value))
         .collect()

@@ -1,8 +1,8 @@
 //! The gates that have no delay and cannot be folded away. Two kinds need none: an output of a cell
 //! that is connected to nothing, and state that shows only through buffers and inverters.
 
-use super::prune::Omission;
-use super::{Design, Driver, Netlist};
+use super::design::Omission;
+use super::{Design, Driver, GateId, Netlist};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, count, some_of};
 use crate::rules::{Function, Gate, Guard, Net, PerNet, readers};
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub enum Lack {
 pub fn resolve(
     design: &mut Design,
     netlist: &Netlist,
-    untimed: &[(usize, Lack)],
+    untimed: &[(GateId, Lack)],
     context: &mut Context,
 ) -> Result<Vec<Omission>> {
     if untimed.is_empty() {

@@ -1,9 +1,8 @@
 //! ACT's flat production rules.
 
-use super::RuleFile;
-use crate::base::Femtos;
+use super::{FileNet, FilePort, FileStart, RuleFile};
 use crate::base::peg::Pieces;
-use crate::base::{Diagnostic, Map, Result, Span, Text, Unit, count, limits, some_of};
+use crate::base::{Diagnostic, Femtos, Map, Result, Span, Text, Unit, count, limits, some_of};
 use crate::hdl::Direction;
 use crate::rules::Guard;
 use pest::iterators::Pair;
@@ -41,6 +40,12 @@ pub fn note<'v>(word: &str, values: impl IntoIterator<Item = &'v str>) -> String
 /// What prsim gives a rule without `after`, and a weak one.
 const DEFAULT_DELAYS: [&str; 2] = ["10", "20"];
 
+/// A net on which prsim lets a glitch pass, and the statement that marks it so.
+struct Unstable {
+    net: FileNet,
+    span: Span,
+}
+
 struct Reader<'t> {
     pieces: Pieces<'t>,
     file: RuleFile,
@@ -49,8 +54,8 @@ struct Reader<'t> {
     untimed: Vec<Span>,
     /// Whether any rule has one.
     is_timed: bool,
-    /// The nets on which prsim lets a glitch pass, and where each is marked so.
-    unstable: Vec<(usize, Span)>,
+
+    unstable: Vec<Unstable>,
 }
 
 /// Delays are in `unit`, unless a note says otherwise.
@@ -77,7 +82,7 @@ pub fn read(text: &Text, unit: Unit) -> Result<RuleFile> {
 }
 
 impl Reader<'_> {
-    fn net(&mut self, name: &Pair<Rule>) -> usize {
+    fn net(&mut self, name: &Pair<Rule>) -> FileNet {
         self.file
             .net(&unquote(name.as_str()), self.pieces.span(name))
     }
@@ -89,7 +94,7 @@ impl Reader<'_> {
             .partition(|part| part.as_rule() == Rule::name);
         match (rule, words.first().map_or("", Pair::as_str), &names[..]) {
             (Rule::alias, _, [a, b]) => {
-                let pair = (self.net(a), self.net(b));
+                let pair = [self.net(a), self.net(b)];
                 self.file.aliases.push(pair);
             }
             (Rule::directive, word @ ("mk_exclhi" | "mk_excllo"), _) => {
@@ -101,7 +106,13 @@ impl Reader<'_> {
                 });
             }
             (Rule::directive, "hazard", _) => {
-                let nets: Vec<_> = names.iter().map(|name| (self.net(name), span)).collect();
+                let nets: Vec<_> = names
+                    .iter()
+                    .map(|name| Unstable {
+                        net: self.net(name),
+                        span,
+                    })
+                    .collect();
                 self.unstable.extend(nets);
             }
             (Rule::directive, ..) => self.file.skipped.push(span),
@@ -110,10 +121,18 @@ impl Reader<'_> {
             (_, word, _) => {
                 for name in &names {
                     let net = self.net(name);
+                    let port = |direction| FilePort {
+                        net,
+                        direction,
+                        hint: None,
+                    };
                     match word {
-                        "input" => self.file.ports.push((net, Direction::Input, None)),
-                        "output" => self.file.ports.push((net, Direction::Output, None)),
-                        "high" | "low" => self.file.starts.push((net, word == "high")),
+                        "input" => self.file.ports.push(port(Direction::Input)),
+                        "output" => self.file.ports.push(port(Direction::Output)),
+                        "high" | "low" => self.file.starts.push(FileStart {
+                            net,
+                            value: word == "high",
+                        }),
                         "hidden" => self.file.hidden.push(net),
                         _ => {
                             return Err(Diagnostic::new(
@@ -145,12 +164,11 @@ impl Reader<'_> {
         );
         self.is_timed |= number.is_some();
         self.untimed.extend(number.is_none().then_some(span));
-        let (guard, net, value) = (
-            self.guard(guard.clone()),
-            self.net(target),
-            sign.as_str() == "+",
-        );
-        self.unstable.extend(unstable.then_some((net, span)));
+        let guard = self.guard(guard.clone());
+        let net = self.net(target);
+        let value = sign.as_str() == "+";
+        self.unstable
+            .extend(unstable.then_some(Unstable { net, span }));
         limits::GUARD_SIZE.check(guard.literals().len())?;
         let opposite = match arrow.as_str() {
             "=>" => Some(!guard.clone()),
@@ -196,11 +214,11 @@ impl Reader<'_> {
                     .help(help),
             );
         }
-        if let Some(&(_, first)) = self.unstable.first() {
+        if let Some(&Unstable { span: first, .. }) = self.unstable.first() {
             let nets = some_of(
                 self.unstable
                     .iter()
-                    .filter_map(|&(net, _)| Some(self.file.nets.get_index(net)?.0)),
+                    .filter_map(|marked| Some(self.file.nets.get_index(marked.net.into())?.0)),
             );
             let message = format!(
                 "these nets are marked as unstable, but `hazards` treats all nets alike: {nets}"
@@ -253,7 +271,7 @@ impl Reader<'_> {
     fn guard(&mut self, pair: Pair<Rule>) -> Guard {
         let rule = pair.as_rule();
         if rule == Rule::name {
-            return Guard::var(self.net(&pair));
+            return Guard::var(self.net(&pair).into());
         }
         let (negations, operands): (Vec<_>, Vec<_>) = pair
             .into_inner()

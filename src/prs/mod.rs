@@ -6,23 +6,29 @@ mod pypr;
 pub use act::{note, quote, read as read_act};
 pub use pypr::read as read_pypr;
 
-use crate::base::{Diagnostic, Femtos, Name, Span};
+use crate::base::{Diagnostic, Femtos, Name, Span, index_type};
 use crate::hdl::{Direction, Hint};
 use crate::rules::Guard;
 use indexmap::IndexMap;
 
-/// Nets are given by their place in `nets`, which is also the variable for them in guards.
+index_type! {
+    /// A name in a rule file, by its place in [`RuleFile::nets`]. That place is also the variable
+    /// that stands for it in guards.
+    pub struct FileNet;
+}
+
+/// A rule file as it is written, in either format.
 #[derive(Default)]
 pub struct RuleFile {
     pub name: Option<Name>,
     pub nets: IndexMap<Name, Span>,
     pub rules: Vec<Rule>,
-    pub aliases: Vec<(usize, usize)>,
+    pub aliases: Vec<[FileNet; 2]>,
     /// If there are none, the undriven nets are inputs and the unread ones outputs.
-    pub ports: Vec<(usize, Direction, Option<Hint>)>,
+    pub ports: Vec<FilePort>,
     pub mutexes: Vec<Arbiter>,
-    pub starts: Vec<(usize, bool)>,
-    pub hidden: Vec<usize>,
+    pub starts: Vec<FileStart>,
+    pub hidden: Vec<FileNet>,
     /// Statements that say nothing about the circuit's function or delays.
     pub skipped: Vec<Span>,
     /// The delay that stands in for zero in a gate that cannot be folded away, if one is short enough.
@@ -31,14 +37,28 @@ pub struct RuleFile {
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A net that the file declares as an input or an output.
+#[derive(Clone)]
+pub struct FilePort {
+    pub net: FileNet,
+    pub direction: Direction,
+    pub hint: Option<Hint>,
+}
+
+/// The value that the file gives a net at time 0.
+pub struct FileStart {
+    pub net: FileNet,
+    pub value: bool,
+}
+
 /// Nets of which at most one has the level `granted`.
 pub struct Arbiter {
-    pub nets: Vec<usize>,
+    pub nets: Vec<FileNet>,
     pub granted: bool,
 }
 
 pub struct Rule {
-    pub net: usize,
+    pub net: FileNet,
     pub value: bool,
     pub guard: Guard,
     pub delay: Option<Femtos>,
@@ -48,9 +68,11 @@ pub struct Rule {
 }
 
 impl RuleFile {
-    fn net(&mut self, name: &str, span: Span) -> usize {
-        self.nets
-            .get_index_of(name)
+    /// The net called `name`. If it is new, `span` becomes its place.
+    fn net(&mut self, name: &str, span: Span) -> FileNet {
+        let known = self.nets.get_index_of(name);
+        known
             .unwrap_or_else(|| self.nets.insert_full(name.into(), span).0)
+            .into()
     }
 }

@@ -1,6 +1,6 @@
 //! pypr's rule files, with their channel attributes.
 
-use super::RuleFile;
+use super::{FileNet, FilePort, FileStart, RuleFile};
 use crate::base::peg::Pieces;
 use crate::base::{Diagnostic, Result, Span, Text, Unit, limits};
 use crate::hdl::{Direction, Hint};
@@ -125,7 +125,11 @@ impl Reader<'_> {
                     &format!("{}{index}{rail}", text(Rule::name).unwrap_or_default()),
                     span,
                 );
-                self.file.ports.push((net, direction, hint.clone()));
+                self.file.ports.push(FilePort {
+                    net,
+                    direction,
+                    hint: hint.clone(),
+                });
             }
         }
         Ok(())
@@ -188,7 +192,7 @@ impl Reader<'_> {
                         }
                     });
                 }
-                None => self.file.starts.push((net, value)),
+                None => self.file.starts.push(FileStart { net, value }),
             }
         }
         let times = child(&gate, Rule::delay)
@@ -197,7 +201,7 @@ impl Reader<'_> {
             .map(|time| self.unit.time(time.as_str()));
         let times = times.collect::<Result<Vec<_>>>()?;
         if let ("wire", [], Guard::Is(other, true)) = (kind, &times[..], &guards[1]) {
-            self.file.aliases.push((net, *other));
+            self.file.aliases.push([net, FileNet::from(*other)]);
             return Ok(());
         }
         for ((value, guard), delay) in [false, true]
@@ -229,7 +233,7 @@ impl Reader<'_> {
             .collect();
         match rule {
             Rule::constant => Guard::Const(text.starts_with(['1', 't', 'T'])),
-            Rule::net => Guard::var(self.file.net(text, span)),
+            Rule::net => Guard::var(self.file.net(text, span).into()),
             Rule::or => Guard::any(operands),
             Rule::xor => Guard::parity(operands),
             _ => Guard::all(operands).equals(negations.len() % 2 == 0),

@@ -1,6 +1,7 @@
 //! Modules as written, before elaboration. The Verilog and Yosys readers both produce these.
 
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, Unit};
+use crate::rules::Trit;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -69,11 +70,18 @@ impl Definition {
             }
             other => matches!(
                 other,
-                Item::Parameter(_) | Item::Start(..) | Item::State(..) | Item::Path(_)
+                Item::Parameter(_) | Item::Start { .. } | Item::State(..) | Item::Path(_)
             ),
         };
         module.items.iter().all(says_nothing) && module.items.iter().any(is_output)
     }
+}
+
+/// Whether a file is given as the netlist or as a library of cells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FileRole {
+    Netlist,
+    Library,
 }
 
 pub enum Body {
@@ -97,15 +105,28 @@ pub struct Directives {
 
 #[derive(Default)]
 pub struct Module {
-    pub ports: Vec<(Name, Span)>,
-    /// The ports that stand for other nets, as in `.bus({high, low})`.
-    pub port_expressions: Vec<(Name, Expr)>,
+    pub ports: Vec<PortName>,
+
+    pub port_expressions: Vec<PortExpression>,
     pub items: Vec<Item>,
     /// Types and parameters declared outside modules, or in packages.
     pub outer: Rc<Vec<Item>>,
     pub directives: Directives,
 }
 
+/// A port as the header of a module lists it.
+pub struct PortName {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// A port that stands for other nets, as in `.bus({high, low})`.
+pub struct PortExpression {
+    pub name: Name,
+    pub expr: Expr,
+}
+
+/// A user-defined primitive: a gate that is given by a table.
 pub struct Udp {
     /// The output, then the inputs.
     pub ports: Vec<Name>,
@@ -113,16 +134,47 @@ pub struct Udp {
     pub rows: Vec<UdpRow>,
 }
 
-/// Each symbol is the set of binary values that it matches: bit 0 for 0, bit 1 for 1.
+/// One line of a UDP's table.
 pub struct UdpRow {
     pub span: Span,
-    /// For the input with an edge, the values after it.
-    pub inputs: Vec<u8>,
-    /// That input's place, and the values before the edge.
-    pub edge: Option<(usize, u8)>,
-    pub state: u8,
-    /// `0`, `1`, `x` or `-`.
-    pub next: u8,
+    /// What each input must be. For the input with an edge, this is its value after the edge.
+    pub inputs: Vec<Levels>,
+    pub edge: Option<UdpEdge>,
+    /// What the output must be so far.
+    pub state: Levels,
+    pub next: UdpNext,
+}
+
+/// The binary values that a symbol in a UDP's table matches. `x` matches neither.
+#[derive(Clone, Copy)]
+pub struct Levels {
+    pub low: bool,
+    pub high: bool,
+}
+
+impl Levels {
+    pub const ANY: Self = Self {
+        low: true,
+        high: true,
+    };
+
+    pub fn has(self, value: bool) -> bool {
+        if value { self.high } else { self.low }
+    }
+}
+
+/// The input that must have just changed for a line of a UDP's table to apply.
+#[derive(Clone, Copy)]
+pub struct UdpEdge {
+    pub input: usize,
+    pub before: Levels,
+}
+
+/// The output that a line of a UDP's table gives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum UdpNext {
+    To(Trit),
+    Unchanged,
 }
 
 pub enum Item {
@@ -131,18 +183,25 @@ pub enum Item {
     Typedef(Name, Type),
     Assign(Assign),
     Instance(Instance),
-    /// The sensitivity list is `None` for `@*`.
-    Always(Option<Vec<Expr>>, Statement, Span),
+    Always {
+        /// `None` for `@*`.
+        sensitivity: Option<Vec<Expr>>,
+        body: Statement,
+        span: Span,
+    },
     Initial(Statement, Span),
     Function(Function),
     Path(Path),
     /// A net's value at the start.
-    Start(Expr, Expr),
+    Start {
+        target: Expr,
+        value: Expr,
+    },
     /// A comment that lists start values, line by line. Only the first line is sure to be a list.
-    State(Vec<Vec<(Name, bool)>>, Span),
+    State(Vec<Vec<StatedValue>>, Span),
     For(Box<Loop>, Block),
     /// A generate `if` or `case`: the first arm with a label equal to the subject, or with none.
-    Choose(Expr, Vec<(Vec<Expr>, Block)>),
+    Choose(Expr, Vec<CaseArm<Block>>),
     /// Something for testbenches only.
     Skipped(Span),
     /// An `always` block that has no rule form.
@@ -153,6 +212,37 @@ pub enum Item {
     Refused(Diagnostic),
 }
 
+/// A word in a comment that lists start values: `name` for 1, or `!name` for 0.
+pub struct StatedValue {
+    pub name: Name,
+    pub value: bool,
+}
+
+/// One arm of a `case`.
+pub struct CaseArm<T> {
+    /// Empty for the default.
+    pub labels: Vec<Expr>,
+    pub body: T,
+}
+
+/// One branch of a chain of `if` and `else`.
+pub struct IfArm {
+    /// `None` for the last `else`.
+    pub condition: Option<Expr>,
+    pub body: Statement,
+}
+
+/// The digits that match anything in a `case`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wildcards {
+    None,
+    /// As in `casez`.
+    Z,
+    /// As in `casex`.
+    XAndZ,
+}
+
+/// The body of a generate loop or branch.
 pub struct Block {
     pub name: Option<Name>,
     /// Whether it has `begin` and `end`.
@@ -184,7 +274,19 @@ pub enum Hint {
     Ack(String),
 }
 
-pub type Dimension = (Expr, Expr);
+/// The range `[left:right]` of a declaration, or of an array of instances.
+#[derive(Clone)]
+pub struct Dimension {
+    pub left: Expr,
+    pub right: Expr,
+}
+
+/// A member of a packed struct.
+#[derive(Clone)]
+pub struct MemberType {
+    pub name: Name,
+    pub ty: Type,
+}
 
 #[derive(Clone, Default)]
 pub struct Type {
@@ -200,7 +302,7 @@ pub enum Base {
     Implicit,
     Real,
     Named(Name, Span),
-    Struct(Vec<(Name, Type)>),
+    Struct(Vec<MemberType>),
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -295,9 +397,12 @@ pub enum Statement {
     /// A block with variables or parameters of its own.
     Scope(Vec<Item>, Box<Statement>),
     /// The first arm whose condition holds, or that has none.
-    If(Vec<(Option<Expr>, Statement)>),
-    /// The subject, the digits that match anything in labels, and the arms.
-    Case(Expr, &'static [u8], Vec<(Vec<Expr>, Statement)>),
+    If(Vec<IfArm>),
+    Case {
+        subject: Expr,
+        wildcards: Wildcards,
+        arms: Vec<CaseArm<Statement>>,
+    },
     For(Box<Loop>, Box<Statement>),
     Repeat(Expr, Box<Statement>),
     While(Expr, Box<Statement>),
@@ -325,8 +430,8 @@ impl Statement {
     pub fn children(&self) -> Vec<&Statement> {
         match self {
             Self::Block(all) => all.iter().collect(),
-            Self::If(arms) => arms.iter().map(|arm| &arm.1).collect(),
-            Self::Case(_, _, arms) => arms.iter().map(|arm| &arm.1).collect(),
+            Self::If(arms) => arms.iter().map(|arm| &arm.body).collect(),
+            Self::Case { arms, .. } => arms.iter().map(|arm| &arm.body).collect(),
             Self::For(_, body)
             | Self::Repeat(_, body)
             | Self::While(_, body)
@@ -382,17 +487,43 @@ pub enum Kind {
     Time(Femtos),
     Index(Box<[Expr; 2]>),
     /// The base, and the two numbers of `[a:b]`, `[a+:b]` or `[a-:b]`.
-    Range(&'static str, Box<[Expr; 3]>),
-    Member(Box<(Expr, Name)>),
+    Range(RangeForm, Box<[Expr; 3]>),
+    Member(Box<MemberSelect>),
     Concat(Vec<Expr>),
     Repeat(Box<[Expr; 2]>),
     Unary(&'static str, Box<Expr>),
     Binary(&'static str, Box<[Expr; 2]>),
     Choice(Box<[Expr; 3]>),
     Corners(Box<[Expr; 3]>),
-    Call(Box<(Name, Vec<Expr>)>),
+    Call(Box<Call>),
 }
 
+/// How the two numbers of a part select are meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RangeForm {
+    /// `[left:right]`.
+    Bounds,
+    /// `[start+:count]`.
+    Upward,
+    /// `[start-:count]`.
+    Downward,
+}
+
+/// `base.name`.
+#[derive(Clone)]
+pub struct MemberSelect {
+    pub base: Expr,
+    pub name: Name,
+}
+
+/// A call of a function, or of a system function such as `$clog2`.
+#[derive(Clone)]
+pub struct Call {
+    pub name: Name,
+    pub arguments: Vec<Expr>,
+}
+
+/// A number with a base, such as `4'b10x1`.
 #[derive(Clone)]
 pub struct Number {
     /// `0`, `1`, `x` or `z`, least significant first.
@@ -413,7 +544,7 @@ impl Expr {
             Kind::Name(name) => vec![name.clone()],
             Kind::Index(parts) => parts[0].variables(),
             Kind::Range(_, parts) => parts[0].variables(),
-            Kind::Member(member) => member.0.variables(),
+            Kind::Member(member) => member.base.variables(),
             Kind::Concat(parts) => parts.iter().flat_map(Self::variables).collect(),
             _ => Vec::new(),
         }

@@ -3,8 +3,8 @@
 use super::instance::is_power_pin;
 use super::module::{Override, Overrides, describe};
 use super::{Elaborator, primitive, reduce, udp};
-use crate::base::{Diagnostic, Femtos, Name, Result, Span, matcher};
-use crate::hdl::{Body, Definition, Instance, Item, Module};
+use crate::base::{Diagnostic, Femtos, Name, Result, matcher};
+use crate::hdl::{Body, Definition, Instance, Item, Module, PortName};
 use crate::library::Cell;
 use crate::netlist::Netlist;
 use crate::rules::PerEdge;
@@ -17,7 +17,7 @@ pub enum Target<'a> {
     /// With the pin names by position, if a module gives them, and the instance's own delay.
     Cell {
         cell: Arc<Cell>,
-        order: Option<&'a [(Name, Span)]>,
+        order: Option<&'a [PortName]>,
         delay: PerEdge<Option<Femtos>>,
     },
     /// `hidden` is for a cell that does not reduce to one gate for each output.
@@ -308,7 +308,7 @@ fn only_gates(items: &[Item], is_udp: &impl Fn(&Name) -> bool) -> bool {
     items.iter().all(|item| match item {
         Item::Instance(instance) => instance.primitive || is_udp(&instance.cell),
         Item::For(_, block) => only_gates(&block.items, is_udp),
-        Item::Choose(_, arms) => arms.iter().all(|arm| only_gates(&arm.1.items, is_udp)),
+        Item::Choose(_, arms) => arms.iter().all(|arm| only_gates(&arm.body.items, is_udp)),
         _ => true,
     })
 }

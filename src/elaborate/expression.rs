@@ -57,12 +57,12 @@ impl Elaborator<'_> {
                 (high, low) => high.or(low)?,
             },
             Kind::Corners(parts) => self.size(&parts[self.options.corner as usize])?,
-            Kind::Call(call) => match (&*call.0, &call.1[..]) {
+            Kind::Call(call) => match (&*call.name, &call.arguments[..]) {
                 ("$signed" | "$unsigned", [operand]) => {
-                    (self.size(operand)?.0, *call.0 == *"$signed")
+                    (self.size(operand)?.0, *call.name == *"$signed")
                 }
                 (name, _) if name.starts_with('$') => (32, true),
-                _ => self.result_size(&call.0, expr.span)?,
+                _ => self.result_size(&call.name, expr.span)?,
             },
             _ => (64, true),
         };
@@ -176,7 +176,7 @@ impl Elaborator<'_> {
                 self.bits(part, size)?
             }
             Kind::Call(call) => {
-                match (&*call.0, &call.1[..]) {
+                match (&*call.name, &call.arguments[..]) {
                     ("$signed" | "$unsigned", [operand]) => self.own_bits(operand)?.0,
                     ("$bits", [operand]) => word(self.size(operand)?.0 as i128, width),
                     ("$clog2", [operand]) => word(
@@ -196,7 +196,7 @@ impl Elaborator<'_> {
                         );
                         return Err(error.help("put a fixed number or a parameter here; `qdiscope sweep` can try several"));
                     }
-                    (_, arguments) => self.call(&call.0, arguments, expr.span)?,
+                    (_, arguments) => self.call(&call.name, arguments, expr.span)?,
                 }
             }
             _ => return Err(self.not_constant(expr)),

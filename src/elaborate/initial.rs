@@ -3,7 +3,7 @@
 use super::Elaborator;
 use super::logic::{Bit, ONE, X, ZERO};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, some_of};
-use crate::hdl::{Assign, Expr, Kind, Statement};
+use crate::hdl::{Assign, Expr, Kind, StatedValue, Statement};
 use crate::netlist::{ScriptStep, Start, Wire, split_index};
 
 /// Where a block is in its run.
@@ -27,19 +27,19 @@ impl Elaborator<'_> {
     }
 
     /// Applies a comment that lists start values. It ends at the first line that reads as prose.
-    pub fn stated_starts(&mut self, lines: &[Vec<(Name, bool)>], span: Span) {
+    pub fn stated_starts(&mut self, lines: &[Vec<StatedValue>], span: Span) {
         for (number, line) in lines.iter().enumerate() {
             let wires: Vec<Option<Wire>> = line
                 .iter()
-                .map(|(name, _)| self.wire_named(name, span))
+                .map(|word| self.wire_named(&word.name, span))
                 .collect();
             let unknown: Vec<&Name> = line
                 .iter()
                 .zip(&wires)
-                .filter(|entry| entry.1.is_none())
-                .map(|entry| &entry.0.0)
+                .filter(|(_, wire)| wire.is_none())
+                .map(|(word, _)| &word.name)
                 .collect();
-            let has_negation = line.iter().any(|entry| !entry.1);
+            let has_negation = line.iter().any(|word| !word.value);
             if !unknown.is_empty()
                 && !has_negation
                 && (number > 0 || 2 * unknown.len() > line.len())
@@ -58,14 +58,11 @@ impl Elaborator<'_> {
                         .help("check that the comment is up to date"),
                 );
             }
-            self.netlist
-                .starts
-                .extend(wires.into_iter().zip(line).filter_map(|(wire, entry)| {
-                    Some(Start {
-                        wire: wire?,
-                        value: entry.1,
-                    })
-                }));
+            for (wire, &StatedValue { value, .. }) in wires.into_iter().zip(line) {
+                self.netlist
+                    .starts
+                    .extend(wire.map(|wire| Start { wire, value }));
+            }
         }
     }
 
@@ -120,7 +117,7 @@ impl Elaborator<'_> {
             Statement::Block(all) => all
                 .iter()
                 .try_for_each(|statement| self.follow(statement, progress)),
-            Statement::If(..) | Statement::Case(..) => {
+            Statement::If(..) | Statement::Case { .. } => {
                 match self
                     .arms(statement)?
                     .into_iter()

@@ -6,7 +6,7 @@ use super::logic::Bit;
 use super::narrow::is_word_cell;
 use super::ports::Port;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, count, limits};
-use crate::hdl::{Connection, Direction, Expr, Instance, Kind};
+use crate::hdl::{Connection, Direction, Expr, Instance, Kind, PortName};
 use crate::library::{Cell, Model, Origin, Pin};
 use crate::netlist::{self, Gate, RivalPin, Start, Tie, Wire};
 use crate::rules::PerEdge;
@@ -50,7 +50,9 @@ impl<'a> Elaborator<'a> {
         let range = instance
             .array
             .as_ref()
-            .map(|range| Ok::<_, Diagnostic>((self.integer(&range.0)?, self.integer(&range.1)?)))
+            .map(|range| {
+                Ok::<_, Diagnostic>((self.integer(&range.left)?, self.integer(&range.right)?))
+            })
             .transpose()?;
         let count = range.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1);
         self.instances += count;
@@ -150,7 +152,7 @@ impl<'a> Elaborator<'a> {
         name: Name,
         element: Element,
         cell: &Arc<Cell>,
-        order: Option<&[(Name, Span)]>,
+        order: Option<&[PortName]>,
         delay: PerEdge<Option<Femtos>>,
     ) -> Result<()> {
         let outside = self.connect(instance, element, &cell.pins, order)?;
@@ -223,7 +225,7 @@ impl<'a> Elaborator<'a> {
         instance: &Instance,
         element: Element,
         pins: &[Pin],
-        order: Option<&[(Name, Span)]>,
+        order: Option<&[PortName]>,
     ) -> Result<Vec<Option<Wire>>> {
         let given = self.match_pins(instance, pins, order)?;
         let mut wires = Vec::with_capacity(pins.len());
@@ -245,7 +247,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         instance: &'i Instance,
         pins: &[Pin],
-        order: Option<&[(Name, Span)]>,
+        order: Option<&[PortName]>,
     ) -> Result<Vec<Option<Cow<'i, Expr>>>> {
         let mut given: Vec<Option<&Connection>> = vec![None; pins.len()];
         let bad = |message: String, span: Span| Diagnostic::new("bad-connection", message).at(span);
@@ -254,7 +256,7 @@ impl<'a> Elaborator<'a> {
             let name = connection
                 .name
                 .as_ref()
-                .or_else(|| Some(&order?.get(position)?.0));
+                .or_else(|| Some(&order?.get(position)?.name));
             let place = match name {
                 Some(name) if pins.get(position).is_some_and(|pin| pin.name == *name) => {
                     Some(position)

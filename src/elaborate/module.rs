@@ -8,8 +8,8 @@ use super::reduce::Path;
 use super::scope::{Frame, FrameId, Symbol};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, limits};
 use crate::hdl::{
-    self, Base, Block, Body, Connection, Declaration, Definition, Direction, Expr, Item, Kind,
-    Module, Storage, no_rule_form,
+    self, Base, Block, Body, CaseArm, Connection, Declaration, Definition, Direction, Expr, Item,
+    Kind, Module, Storage, Wildcards, no_rule_form,
 };
 use crate::library::{Model, Origin};
 use crate::netlist::{Gate, Instance, ScopeId, Start, Tie, TopPort, Wire};
@@ -286,14 +286,14 @@ impl<'a> Elaborator<'a> {
                 self.frame = outer;
             }
             Item::Choose(subject, arms) => {
-                let conditions = self.case_conditions(subject, b"", arms)?;
+                let conditions = self.case_conditions(subject, Wildcards::None, arms)?;
                 match conditions
                     .into_iter()
                     .zip(arms)
                     .find(|(condition, _)| condition.known() != Some(false))
                 {
                     None => {}
-                    Some((ONE, (_, block))) => match &block.items[..] {
+                    Some((ONE, CaseArm { body: block, .. })) => match &block.items[..] {
                         [nested @ Item::Choose(..)] if !block.is_enclosed => {
                             self.generate(nested, number, expanded)?
                         }
@@ -335,9 +335,11 @@ impl<'a> Elaborator<'a> {
             Item::Instance(instance) => self
                 .instance(instance)
                 .map_err(|error| error.at(instance.span))?,
-            Item::Always(sensitivity, body, span) => {
-                self.always(sensitivity.as_deref(), body, *span)?
-            }
+            Item::Always {
+                sensitivity,
+                body,
+                span,
+            } => self.always(sensitivity.as_deref(), body, *span)?,
             Item::Process(refusal) => {
                 self.unmodelled_writes(refusal.error.clone(), &refusal.writes, true)
             }
@@ -345,7 +347,7 @@ impl<'a> Elaborator<'a> {
                 self.unmodelled_writes(refusal.error.clone(), &refusal.writes, false)
             }
             Item::Initial(body, span) => self.initial(body, *span)?,
-            Item::Start(target, value) => self.start_all(target, value, None)?,
+            Item::Start { target, value } => self.start_all(target, value, None)?,
             Item::State(lines, span) => self.stated_starts(lines, *span),
             Item::Path(path) => self.path(path)?,
             Item::Skipped(span) => _ = self.notes.skipped.insert(*span),

@@ -6,7 +6,7 @@ use super::logic::{Bit, ONE, X, ZERO};
 use super::operator::{number, resize, word};
 use super::scope::{FrameId, Symbol};
 use crate::base::{Diagnostic, Result, Span};
-use crate::hdl::{Expr, Kind};
+use crate::hdl::{Expr, Kind, RangeForm};
 use crate::netlist::{Shape, Wire, Wires};
 use std::sync::Arc;
 
@@ -33,7 +33,7 @@ fn root(expr: &Expr) -> &str {
         Kind::Name(name) => name,
         Kind::Index(parts) => root(&parts[0]),
         Kind::Range(_, parts) => root(&parts[0]),
-        Kind::Member(member) => root(&member.0),
+        Kind::Member(member) => root(&member.base),
         _ => "",
     }
 }
@@ -41,7 +41,7 @@ fn root(expr: &Expr) -> &str {
 fn hierarchical(expr: &Expr) -> Diagnostic {
     fn path(expr: &Expr) -> String {
         match &expr.kind {
-            Kind::Member(member) => format!("{}.{}", path(&member.0), member.1),
+            Kind::Member(member) => format!("{}.{}", path(&member.base), member.name),
             Kind::Index(parts) if let Kind::Int(index) = parts[1].kind => {
                 format!("{}[{index}]", path(&parts[0]))
             }
@@ -74,8 +74,8 @@ impl Elaborator<'_> {
             {
                 (None, name)
             }
-            Kind::Member(member) => match self.block(&member.0)? {
-                Some(outer) => (Some(outer), &member.1),
+            Kind::Member(member) => match self.block(&member.base)? {
+                Some(outer) => (Some(outer), &member.name),
                 None => return Ok(None),
             },
             _ => return Ok(None),
@@ -109,24 +109,28 @@ impl Elaborator<'_> {
                 Some(symbol) => symbol.clone(),
                 None => Symbol::Signal(self.declare_implicit(name, span)?),
             },
-            Kind::Member(member) => match self.block(&member.0)? {
+            Kind::Member(member) => match self.block(&member.base)? {
                 Some(frame) => {
-                    let is_instance = self.frames[frame].instances.contains(&member.1);
+                    let is_instance = self.frames[frame].instances.contains(&member.name);
                     let missing = || {
                         if is_instance {
                             hierarchical(expr)
                         } else {
-                            self.unknown(&member.1, span)
+                            self.unknown(&member.name, span)
                         }
                     };
                     self.frames[frame]
                         .symbols
-                        .get(&member.1)
+                        .get(&member.name)
                         .cloned()
                         .ok_or_else(missing)?
                 }
                 None if self.lookup(root(expr)).is_none() => return Err(hierarchical(expr)),
-                None => return base(self, &member.0)?.member(&member.1, span).map(Some),
+                None => {
+                    return base(self, &member.base)?
+                        .member(&member.name, span)
+                        .map(Some);
+                }
             },
             Kind::Index(parts) => {
                 return base(self, &parts[0])
@@ -135,7 +139,7 @@ impl Elaborator<'_> {
             }
             Kind::Range(form, parts) => {
                 return base(self, &parts[0])
-                    .and_then(|base| self.part(base, &parts[1], Some((form, &parts[2]))))
+                    .and_then(|base| self.part(base, &parts[1], Some((*form, &parts[2]))))
                     .map(Some);
             }
             _ => return Ok(None),
@@ -180,10 +184,15 @@ impl Elaborator<'_> {
     }
 
     /// One element of an array, or with `rest` a range of them.
-    fn part(&mut self, base: Place, first: &Expr, rest: Option<(&str, &Expr)>) -> Result<Place> {
+    fn part(
+        &mut self,
+        base: Place,
+        first: &Expr,
+        rest: Option<(RangeForm, &Expr)>,
+    ) -> Result<Place> {
         let (left, right, element) = self.as_array(&base.shape);
         let second = rest.map_or(Ok(1), |(_, second)| self.integer(second))?;
-        let form = rest.map_or("+:", |(form, _)| form);
+        let form = rest.map_or(RangeForm::Upward, |(form, _)| form);
         let index = match first.kind {
             Kind::Int(index) => Ok(index),
             _ => {
@@ -201,9 +210,9 @@ impl Elaborator<'_> {
             element.width(),
         );
         let (a, b) = match form {
-            ":" => (start, second),
-            _ if (form == "+:") == (left >= right) => (
-                if form == "+:" {
+            RangeForm::Bounds => (start, second),
+            _ if (form == RangeForm::Upward) == (left >= right) => (
+                if form == RangeForm::Upward {
                     start + second - 1
                 } else {
                     start - second + 1
@@ -212,7 +221,7 @@ impl Elaborator<'_> {
             ),
             _ => (
                 start,
-                if form == "+:" {
+                if form == RangeForm::Upward {
                     start + second - 1
                 } else {
                     start - second + 1
@@ -258,7 +267,7 @@ impl Elaborator<'_> {
                 unpacked,
                 ..base
             }),
-            Err(_) if form == ":" => Err(self.not_constant(first)),
+            Err(_) if form == RangeForm::Bounds => Err(self.not_constant(first)),
             Err((bits, signed)) => {
                 // A variable index is a shift, with room below for a range that hangs over the end.
                 let (width, margin) = (bits.len().max(32) + 2, shape.width());
@@ -312,7 +321,7 @@ impl Elaborator<'_> {
                     .concat());
             }
             Kind::Index(parts) => (&parts[0], &parts[1]),
-            Kind::Range("+:" | "-:", parts) => (&parts[0], &parts[1]),
+            Kind::Range(RangeForm::Upward | RangeForm::Downward, parts) => (&parts[0], &parts[1]),
             _ => (target, target),
         };
         let whole = self.place(base)?;
@@ -339,8 +348,7 @@ impl Elaborator<'_> {
         let count = (self.size(target)?.0 / stride) as i64;
         self.logic.spend(shape.width() * count as usize)?;
         // The index names the range's least significant element, or else its most significant one.
-        let from_top =
-            matches!(target.kind, Kind::Range(form, _) if (form == "+:") != (left >= right));
+        let from_top = matches!(target.kind, Kind::Range(form, _) if (form == RangeForm::Upward) != (left >= right));
         let (step, width) = (if left >= right { 1 } else { -1 }, bits.len().max(64) + 1);
         let (bits, mut choices) = (
             resize(bits, width, signed),

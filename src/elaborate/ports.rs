@@ -4,7 +4,7 @@ use super::Elaborator;
 use super::logic::Bit;
 use super::scope::{Declared, Symbol};
 use crate::base::{Diagnostic, Map, Name, Result, Span};
-use crate::hdl::{Direction, Expr, Item, Module};
+use crate::hdl::{Direction, Expr, Item, Module, PortName};
 use crate::netlist::{Shape, Wires};
 
 pub struct Port {
@@ -20,10 +20,10 @@ impl Elaborator<'_> {
         let expressions: Map<&Name, &Expr> = module
             .port_expressions
             .iter()
-            .map(|(name, expr)| (name, expr))
+            .map(|port| (&port.name, &port.expr))
             .collect();
         let defaults: Map<&Name, &Expr> = defaults(module).collect();
-        let port = |(name, span): &(Name, Span)| {
+        let port = |PortName { name, span }: &PortName| {
             let (signal, direction) = match expressions.get(name) {
                 Some(expr) => self.standing_for(name, expr)?,
                 None => self.directed(name, *span)?,

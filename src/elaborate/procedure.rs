@@ -4,7 +4,10 @@ use super::Elaborator;
 use super::expression::wider;
 use super::logic::{Bit, Logic, ONE, X, ZERO};
 use crate::base::{Diagnostic, Femtos, Result};
-use crate::hdl::{Assign, Base, Declaration, Declarator, Expr, Item, Loop, Statement, Type};
+use crate::hdl::{
+    Assign, Base, CaseArm, Declaration, Declarator, Expr, IfArm, Item, Loop, Statement, Type,
+    Wildcards,
+};
 use crate::netlist::Wire;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -45,10 +48,14 @@ impl<'a> Elaborator<'a> {
     /// The arms of an `if` or a `case`, each with its condition.
     pub fn arms<'s>(&mut self, statement: &'s Statement) -> Result<Vec<(Bit, &'s Statement)>> {
         let conditions = match statement {
-            Statement::Case(subject, wild, arms) => self.case_conditions(subject, wild, arms)?,
+            Statement::Case {
+                subject,
+                wildcards,
+                arms,
+            } => self.case_conditions(subject, *wildcards, arms)?,
             Statement::If(arms) => {
-                let condition = |arm: &(Option<Expr>, _)| {
-                    arm.0
+                let condition = |arm: &IfArm| {
+                    arm.condition
                         .as_ref()
                         .map_or(Ok(ONE), |condition| self.truth(condition))
                 };
@@ -183,7 +190,7 @@ impl<'a> Elaborator<'a> {
             Statement::Block(statements) => statements
                 .iter()
                 .try_for_each(|statement| self.run(statement))?,
-            Statement::If(..) | Statement::Case(..) => {
+            Statement::If(..) | Statement::Case { .. } => {
                 let arms = self.arms(statement)?;
                 self.branch(arms.into_iter())?;
             }
@@ -272,28 +279,29 @@ impl<'a> Elaborator<'a> {
     pub fn case_conditions<T>(
         &mut self,
         subject: &Expr,
-        wild: &[u8],
-        arms: &[(Vec<Expr>, T)],
+        wildcards: Wildcards,
+        arms: &[CaseArm<T>],
     ) -> Result<Vec<Bit>> {
         let mut size = self.size(subject)?;
-        for label in arms.iter().flat_map(|arm| &arm.0) {
+        for label in arms.iter().flat_map(|arm| &arm.labels) {
             size = wider(size, self.size(label)?);
         }
         let subject = self.bits(subject, size)?;
-        let condition = |(labels, _): &(Vec<Expr>, T)| {
-            labels
-                .iter()
-                .try_fold(Bit::from(labels.is_empty()), |any, label| {
-                    let is_wild = |bit: Bit| {
-                        bit == Bit::Floating && wild.contains(&b'z')
-                            || bit == X && wild.contains(&b'x')
-                    };
-                    let pairs = subject.iter().copied().zip(self.bits(label, size)?);
-                    let (a, b): (Vec<Bit>, Vec<Bit>) =
-                        pairs.filter(|&(a, b)| !is_wild(a) && !is_wild(b)).unzip();
-                    let matches = self.logic.equal(&a, &b, true);
-                    Ok(self.logic.or(any, matches))
-                })
+        let is_wild = |bit: Bit| match bit {
+            Bit::Floating => wildcards != Wildcards::None,
+            X => wildcards == Wildcards::XAndZ,
+            _ => false,
+        };
+        let condition = |arm: &CaseArm<T>| {
+            let mut any = Bit::from(arm.labels.is_empty());
+            for label in &arm.labels {
+                let pairs = subject.iter().copied().zip(self.bits(label, size)?);
+                let (a, b): (Vec<Bit>, Vec<Bit>) =
+                    pairs.filter(|&(a, b)| !is_wild(a) && !is_wild(b)).unzip();
+                let matches = self.logic.equal(&a, &b, true);
+                any = self.logic.or(any, matches);
+            }
+            Ok(any)
         };
         arms.iter().map(condition).collect()
     }

@@ -4,7 +4,8 @@ use super::Elaborator;
 use super::constant::Value;
 use crate::base::{Diagnostic, Map, Name, Result, Set, Span, index_type, limits};
 use crate::hdl::{
-    Base, Declaration, Declarator, Dimension, Direction, Directives, Function, Storage, Type,
+    Base, Declaration, Declarator, Dimension, Direction, Directives, Function, MemberType, Storage,
+    Type,
 };
 use crate::netlist::{Scope, ScopeId, Shape, SignalId, Tie, Wire, Wires};
 use std::sync::Arc;
@@ -151,7 +152,7 @@ impl<'a> Elaborator<'a> {
                 }
             },
             Base::Struct(members) => {
-                let member = |(name, ty): &(Name, Type)| match self.shape(ty)? {
+                let member = |MemberType { name, ty }: &MemberType| match self.shape(ty)? {
                     (shape, false) => Ok((name.clone(), shape)),
                     (_, true) => Err(Diagnostic::new(
                         "unsupported",
@@ -179,7 +180,7 @@ impl<'a> Elaborator<'a> {
         dimensions
             .iter()
             .rev()
-            .try_fold(element, |element, (left, right)| {
+            .try_fold(element, |element, Dimension { left, right }| {
                 let shape = Shape::Array {
                     left: self.integer(left)?,
                     right: self.integer(right)?,

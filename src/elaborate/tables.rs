@@ -16,7 +16,7 @@ fn later_writes(item: &Item) -> Vec<Name> {
             .filter_map(|pin| pin.value.as_ref())
             .flat_map(Expr::variables)
             .collect(),
-        Item::Always(_, body, _) => body.writes(),
+        Item::Always { body, .. } => body.writes(),
         Item::Initial(body, _) if body.takes_time() => body.writes(),
         Item::Process(refusal) | Item::Task(refusal) => refusal.writes.clone(),
         _ => Vec::new(),

@@ -1,7 +1,7 @@
 //! The function of a UDP, if it depends on levels alone.
 
 use crate::base::{Diagnostic, Result, limits};
-use crate::hdl::{Definition, Udp, UdpRow, flip_flop, no_rule_form};
+use crate::hdl::{Definition, Levels, Udp, UdpNext, UdpRow, flip_flop, no_rule_form};
 use crate::library::{Cell, Delays, Origin, Output};
 use crate::rules::{Drive, Function, Trit, assignment};
 
@@ -44,15 +44,11 @@ struct Table<'a> {
     udp: &'a Udp,
 }
 
-fn has(set: u8, value: bool) -> bool {
-    set >> u8::from(value) & 1 == 1
-}
-
+/// The output that `line` gives if it is `state` so far.
 fn result(line: &UdpRow, state: bool) -> Trit {
     match line.next {
-        b'-' => state.into(),
-        b'x' => Trit::X,
-        digit => Trit::from(digit == b'1'),
+        UdpNext::Unchanged => state.into(),
+        UdpNext::To(value) => value,
     }
 }
 
@@ -64,11 +60,11 @@ impl Table<'_> {
     /// The lines that fit `row` and `state`, whichever input moved last.
     fn lines(&self, row: usize, state: bool) -> impl Iterator<Item = &UdpRow> {
         let fits = move |line: &&UdpRow| {
-            let input = |(place, &set): (usize, &u8)| has(set, row >> place & 1 == 1);
+            let input = |(place, &set): (usize, &Levels)| set.has(row >> place & 1 == 1);
             let arrives = line
                 .edge
-                .is_none_or(|(place, before)| has(before, row >> place & 1 == 0));
-            has(line.state, state) && arrives && line.inputs.iter().enumerate().all(input)
+                .is_none_or(|edge| edge.before.has(row >> edge.input & 1 == 0));
+            line.state.has(state) && arrives && line.inputs.iter().enumerate().all(input)
         };
         self.udp.rows.iter().filter(fits)
     }
@@ -105,17 +101,22 @@ impl Table<'_> {
             .lines(row, state)
             .find(|line| result(line, state) == (!state).into())
         else {
-            return Ok(if self.lines(row, state).any(|line| line.next != b'x') {
-                state.into()
-            } else {
-                Trit::X
-            });
+            return Ok(
+                if self
+                    .lines(row, state)
+                    .any(|line| line.next != UdpNext::To(Trit::X))
+                {
+                    state.into()
+                } else {
+                    Trit::X
+                },
+            );
         };
         // A line that gives x on purpose is for a notifier or a supply, which never moves here.
         let agrees = |moved: usize| {
             let mut lines = self
                 .lines(row, state)
-                .filter(|line| line.edge.is_some_and(|edge| edge.0 == moved))
+                .filter(|line| line.edge.is_some_and(|edge| edge.input == moved))
                 .peekable();
             lines.peek().is_some() && lines.all(|line| result(line, state) != state.into())
         };

@@ -9,11 +9,12 @@ use crate::base::time::Corner;
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Name, Result, Text, some_of};
 use crate::elaborate::{self, Catalog};
-use crate::hdl::{Connection, Definition};
+use crate::hdl::{Connection, Definition, FileRole};
 use crate::library::{self, Library};
 use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, Timer, lower};
 use crate::recognize::{GateMutex, Graph, gate_mutexes};
 use crate::setup::{CORNERS, DELAY_MODELS, Setup, declared_mutexes};
+use crate::verilog::Lane;
 use crate::{prs, sdf, verilog, yosys};
 
 pub struct Loaded {
@@ -42,7 +43,12 @@ struct Loader<'a> {
 impl Loaded {
     pub fn new(job: &Job, context: &mut Context) -> Result<Self> {
         let setup = job.read_setup(context)?;
-        let mut loader = Loader::new(&setup, context, !job.no_fast_lane)?;
+        let lane = if job.no_fast_lane {
+            Lane::Slow
+        } else {
+            Lane::Fast
+        };
+        let mut loader = Loader::new(&setup, context, lane)?;
         let (mut design, coverage) = loader.design()?;
         let has_modules = !loader.catalog.definitions.is_empty();
         drop(loader);
@@ -96,7 +102,7 @@ fn warn_of_omissions(design: &Design, context: &mut Context) {
 /// The cells of the setup's YAML, Liberty and genlib files, or the built-in ones if there are none.
 pub fn read_libraries(job: &Job, context: &mut Context) -> Result<Library> {
     let setup = job.read_setup(context)?;
-    let mut loader = Loader::new(&setup, context, true)?;
+    let mut loader = Loader::new(&setup, context, Lane::Fast)?;
     loader.libraries()?;
     Ok(if setup.items("cells").is_empty() {
         loader.catalog.builtin
@@ -159,7 +165,7 @@ pub(super) fn timed(
 }
 
 impl<'a> Loader<'a> {
-    fn new(setup: &'a Setup, context: &'a mut Context, fast_lane: bool) -> Result<Self> {
+    fn new(setup: &'a Setup, context: &'a mut Context, lane: Lane) -> Result<Self> {
         let include = setup
             .items("include")
             .iter()
@@ -170,7 +176,7 @@ impl<'a> Loader<'a> {
             .iter()
             .map(|node| Ok(node.text()?.to_string()))
             .collect::<Result<Vec<_>>>()?;
-        let verilog = verilog::Reader::new(&mut context.sources, &include, &defines, fast_lane)?;
+        let verilog = verilog::Reader::new(&mut context.sources, &include, &defines, lane)?;
         let catalog = Catalog {
             builtin: Library::builtin(&mut context.sources)?,
             ..Catalog::default()
@@ -217,7 +223,7 @@ impl<'a> Loader<'a> {
             }
             _ => texts
                 .iter()
-                .try_for_each(|text| self.add(text, false).map(drop))?,
+                .try_for_each(|text| self.add(text, FileRole::Netlist).map(drop))?,
         }
         self.libraries()?;
         self.add_missing()?;
@@ -342,7 +348,7 @@ impl<'a> Loader<'a> {
             } else {
                 let text = load(self.setup, node, self.context)?;
                 // A file may hold only macros or delays, which are checked on their own.
-                let names = self.add(&text, true)?;
+                let names = self.add(&text, FileRole::Library)?;
                 self.offers
                     .extend((!names.is_empty()).then_some((node, names)));
             }
@@ -351,7 +357,7 @@ impl<'a> Loader<'a> {
     }
 
     /// Reads a file, and returns the names of the cells and modules that it defines.
-    fn add(&mut self, text: &Text, library: bool) -> Result<Vec<Name>> {
+    fn add(&mut self, text: &Text, role: FileRole) -> Result<Vec<Name>> {
         let (sources, mut cells, unit) = (
             &mut self.context.sources,
             Library::default(),
@@ -363,9 +369,11 @@ impl<'a> Loader<'a> {
                 .help(help))
         };
         let definitions = match format::of(text) {
-            Format::Verilog => self.verilog.read(sources, text, library)?,
-            Format::YosysJson => yosys::read(text, sources, library)?,
-            Format::Yaml if library => cells.read_yaml(text, unit).map(|()| Vec::new())?,
+            Format::Verilog => self.verilog.read(sources, text, role)?,
+            Format::YosysJson => yosys::read(text, sources, role)?,
+            Format::Yaml if role == FileRole::Library => {
+                cells.read_yaml(text, unit).map(|()| Vec::new())?
+            }
             Format::Liberty => cells.read_liberty(text).map(|()| Vec::new())?,
             Format::Genlib => cells.read_genlib(text, unit).map(|()| Vec::new())?,
             Format::Yaml => {
@@ -401,7 +409,7 @@ impl<'a> Loader<'a> {
             .any(|name| name.starts_with('$'))
         {
             let text = self.context.sources.add("<yosys cells>", yosys::CELLS);
-            self.add(&text, true)?;
+            self.add(&text, FileRole::Library)?;
         }
         let mut read = Vec::new();
         while !self.folders.is_empty() {
@@ -415,7 +423,7 @@ impl<'a> Loader<'a> {
             }
             for file in files {
                 let text = self.context.sources.load(&file)?;
-                read.push((file, self.add(&text, true)?));
+                read.push((file, self.add(&text, FileRole::Library)?));
             }
         }
         for node in self.setup.items("cells") {

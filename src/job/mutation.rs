@@ -7,10 +7,11 @@ use crate::base::random::Random;
 use crate::base::time::Corner;
 use crate::base::{Context, Result, Sources};
 use crate::elaborate::{Catalog, Options, elaborate};
+use crate::hdl::FileRole;
 use crate::library::Library;
 use crate::recognize::Graph;
 use crate::setup::Setup;
-use crate::verilog::{Reader, identifier};
+use crate::verilog::{Lane, Reader, identifier};
 use regex::Regex;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -126,7 +127,9 @@ fn read(
     let text = context.sources.add("input", text);
     catalog.definitions.clear();
     catalog.add(
-        earlier.afresh().read(&mut context.sources, &text, false)?,
+        earlier
+            .afresh()
+            .read(&mut context.sources, &text, FileRole::Netlist)?,
         &context.sources,
     )?;
     let top = catalog.bench()?.map_or_else(|| catalog.top(), Ok)?;
@@ -178,7 +181,7 @@ fn no_mutated_design_makes_the_reader_panic() {
     let tried = with_context(|_| {
         let mut sources = Sources::default();
         let (reader, setup) = (
-            Reader::new(&mut sources, &[], &[], true)?,
+            Reader::new(&mut sources, &[], &[], Lane::Fast)?,
             Setup::new(None, &[], &mut sources)?,
         );
         let mut catalog = Catalog {

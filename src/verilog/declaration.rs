@@ -4,7 +4,8 @@ use super::cursor::Cursor;
 use super::lexer::Class;
 use crate::base::Result;
 use crate::hdl::{
-    Base, Declaration, Declarator, Dimension, Direction, Expr, Item, Kind, Parameter, Storage, Type,
+    Base, Declaration, Declarator, Dimension, Direction, Expr, Item, Kind, MemberType, Parameter,
+    Storage, Type,
 };
 
 pub const DIRECTIONS: [&str; 3] = ["input", "output", "inout"];
@@ -97,7 +98,12 @@ impl Cursor<'_> {
         let mut members = Vec::new();
         while !self.eat("}") {
             let ty = self.data_type()?;
-            members.extend(self.list(|cursor| Ok((cursor.name()?.0, ty.clone())))?);
+            members.extend(self.list(|cursor| {
+                Ok(MemberType {
+                    name: cursor.name()?.0,
+                    ty: ty.clone(),
+                })
+            })?);
             self.expect(";")?;
         }
         Ok(Base::Struct(members))
@@ -115,9 +121,16 @@ impl Cursor<'_> {
                 )
             };
             dimensions.push(if self.eat(":") {
-                (first, self.expression()?)
+                Dimension {
+                    left: first,
+                    right: self.expression()?,
+                }
             } else {
-                (int(0), last())
+                // `[n]` is short for `[0:n-1]`.
+                Dimension {
+                    left: int(0),
+                    right: last(),
+                }
             });
             self.expect("]")?;
         }
@@ -125,7 +138,8 @@ impl Cursor<'_> {
     }
 
     pub fn declarator(&mut self) -> Result<Declarator> {
-        let ((name, span), dimensions) = (self.name()?, self.dimensions()?);
+        let (name, span) = self.name()?;
+        let dimensions = self.dimensions()?;
         let value = self
             .eat("=")
             .then(|| self.expression().map(Box::new))
@@ -154,10 +168,8 @@ impl Cursor<'_> {
                     last.names.push(cursor.declarator()?)
                 }
                 last => {
-                    let (earlier, head) = (
-                        last.and_then(|last| last.direction),
-                        cursor.declaration_head()?,
-                    );
+                    let earlier = last.and_then(|last| last.direction);
+                    let head = cursor.declaration_head()?;
                     all.push(Declaration {
                         direction: head.direction.or(earlier),
                         names: vec![cursor.declarator()?],
@@ -176,10 +188,8 @@ impl Cursor<'_> {
         self.list(|cursor| {
             let keyword = cursor.eat_any(&["parameter", "localparam", "specparam"]);
             if keyword.is_some() || !cursor.is_name() || cursor.at_named_type() {
-                (local, ty) = (
-                    keyword.map_or(local, |keyword| keyword != "parameter"),
-                    cursor.data_type()?,
-                );
+                local = keyword.map_or(local, |keyword| keyword != "parameter");
+                ty = cursor.data_type()?;
             }
             let (name, _) = cursor.name()?;
             cursor.expect("=")?;
@@ -200,7 +210,8 @@ impl Cursor<'_> {
 
     pub fn typedef(&mut self) -> Result<Item> {
         self.expect("typedef")?;
-        let (ty, (name, _)) = (self.data_type()?, self.name()?);
+        let ty = self.data_type()?;
+        let (name, _) = self.name()?;
         self.expect(";")?;
         Ok(Item::Typedef(name, ty))
     }

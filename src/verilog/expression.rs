@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::lexer::{Class, Lexer, Token, Words};
 use crate::base::{Diagnostic, Result, Span, Text, Unit, limits};
-use crate::hdl::{Expr, Kind, Number};
+use crate::hdl::{Call, Expr, Kind, MemberSelect, Number, RangeForm};
 use num_bigint::BigUint;
 
 /// Loosest first. All associate to the left.
@@ -24,8 +24,7 @@ const UNARY: [&str; 11] = ["~", "!", "&", "|", "^", "~&", "~|", "~^", "^~", "-",
 
 /// Reads all of `text` as one expression.
 pub fn constant(text: &Text) -> Result<Expr> {
-    let (mut lexer, mut words) = (Lexer::new(text.clone()), Words::default());
-    let mut tokens = lexer.line(&mut words)?;
+    let mut tokens = Lexer::new(text.clone()).line(&mut Words::default())?;
     tokens.push(Token {
         class: Class::End,
         text: "".into(),
@@ -44,7 +43,8 @@ impl Cursor<'_> {
     pub fn expression(&mut self) -> Result<Expr> {
         self.nested(|cursor| {
             // A chain of `?:` is a list of cases, not nesting.
-            let (mut cases, mut last) = (Vec::new(), cursor.binary(0)?);
+            let mut cases = Vec::new();
+            let mut last = cursor.binary(0)?;
             while cursor.eat("?") {
                 cursor.count_term()?;
                 let chosen = cursor.expression()?;
@@ -167,7 +167,10 @@ impl Cursor<'_> {
                     arguments = self.list(Self::expression)?;
                     self.expect(")")?;
                 }
-                Kind::Call(Box::new((token.text.clone(), arguments)))
+                Kind::Call(Box::new(Call {
+                    name: token.text.clone(),
+                    arguments,
+                }))
             }
             _ if self.is("(") => return self.parenthesized(),
             _ if self.is("{") => return self.nested(Self::concatenation),
@@ -194,7 +197,7 @@ impl Cursor<'_> {
         for selects in 0.. {
             let kind = if self.eat("[") {
                 let first = self.expression()?;
-                let kind = match self.eat_any(&[":", "+:", "-:"]) {
+                let kind = match self.range_form() {
                     Some(form) => {
                         Kind::Range(form, Box::new([reference, first, self.expression()?]))
                     }
@@ -203,7 +206,10 @@ impl Cursor<'_> {
                 self.expect("]")?;
                 kind
             } else if self.eat(".") {
-                Kind::Member(Box::new((reference, self.name()?.0)))
+                Kind::Member(Box::new(MemberSelect {
+                    base: reference,
+                    name: self.name()?.0,
+                }))
             } else {
                 break;
             };
@@ -215,9 +221,19 @@ impl Cursor<'_> {
         Ok(reference)
     }
 
+    fn range_form(&mut self) -> Option<RangeForm> {
+        Some(match self.eat_any(&[":", "+:", "-:"])? {
+            "+:" => RangeForm::Upward,
+            "-:" => RangeForm::Downward,
+            _ => RangeForm::Bounds,
+        })
+    }
+
+    /// A number without a base: an integer, a real number, or a time such as `5ns`.
     fn decimal(&mut self) -> Result<Expr> {
         let token = self.advance();
-        let (unit, text) = (self.peek(), token.text.replace('_', ""));
+        let text = token.text.replace('_', "");
+        let unit = self.peek();
         let adjacent = token.span.touches(unit.span) || token.span == unit.span;
         let kind = if self.is_name()
             && adjacent
@@ -245,13 +261,11 @@ impl Cursor<'_> {
 
 /// The bytes that a quoted string stands for.
 fn string_bytes(quoted: &str) -> Vec<u8> {
-    let (mut rest, mut bytes) = (
-        quoted
-            .as_bytes()
-            .get(1..quoted.len() - 1)
-            .unwrap_or_default(),
-        Vec::new(),
-    );
+    let mut rest = quoted
+        .as_bytes()
+        .get(1..quoted.len() - 1)
+        .unwrap_or_default();
+    let mut bytes = Vec::new();
     while let [first, after @ ..] = rest {
         let octal = after
             .iter()

@@ -22,9 +22,10 @@ mod udp;
 pub use expression::constant;
 pub use file_list::FileList;
 pub use lexer::identifier;
+pub use syntax::Lane;
 
 use crate::base::{Diagnostic, Name, Result, Set, Sources, Text};
-use crate::hdl::{Definition, Item};
+use crate::hdl::{Definition, FileRole, Item};
 use cursor::Cursor;
 use lexer::{Class, Token};
 use preprocess::{Preprocessor, Stream};
@@ -39,14 +40,14 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Each of `defines` is `NAME` or `NAME=TEXT`. Without `fast_lane`, sv-parser sees every item.
+    /// Each of `defines` is `NAME` or `NAME=TEXT`.
     pub fn new(
         sources: &mut Sources,
         include: &[PathBuf],
         defines: &[String],
-        fast_lane: bool,
+        lane: Lane,
     ) -> Result<Self> {
-        let parser = Rc::new(syntax::Parser::new(fast_lane));
+        let parser = Rc::new(syntax::Parser::new(lane));
         let mut reader = Self {
             preprocessor: Preprocessor::new(include),
             parser,
@@ -57,7 +58,7 @@ impl Reader {
             .map(|define| format!("`define {}\n", define.replacen('=', " ", 1)))
             .collect();
         let text = sources.add("<defines>", lines);
-        reader.read(sources, &text, false)?;
+        reader.read(sources, &text, FileRole::Netlist)?;
         Ok(reader)
     }
 
@@ -84,7 +85,7 @@ impl Reader {
         &mut self,
         sources: &mut Sources,
         text: &Text,
-        library: bool,
+        role: FileRole,
     ) -> Result<Vec<Definition>> {
         let stream = Rc::new(self.preprocessor.run(sources, text)?);
         let mut cursor = Cursor::new(&stream.tokens, 0..stream.tokens.len());
@@ -95,7 +96,7 @@ impl Reader {
                 let outer = outer
                     .get_or_insert_with(|| Rc::new(self.outer_items()))
                     .clone();
-                definitions.push(self.define(&stream, &mut cursor, outer, library)?);
+                definitions.push(self.define(&stream, &mut cursor, outer, role)?);
             } else if cursor.eat("package") || cursor.eat("import") {
                 cursor.skip_item();
             } else if cursor.eat("endpackage") {
@@ -130,7 +131,7 @@ impl Reader {
         stream: &Rc<Stream>,
         cursor: &mut Cursor,
         outer: Rc<Vec<Item>>,
-        library: bool,
+        role: FileRole,
     ) -> Result<Definition> {
         let (start, is_udp) = (cursor.position, cursor.is("primitive"));
         let closer = if is_udp { "endprimitive" } else { "endmodule" };
@@ -168,7 +169,7 @@ impl Reader {
                 .filter(|token| item::is_primitive(token))
                 .nth(1)
                 .is_some(),
-            library,
+            library: role == FileRole::Library,
             has_ports: !portless,
             testbench: portless && body[..length].iter().any(|token| token.is("initial")),
             top: false,

@@ -5,31 +5,50 @@ use super::expression::based;
 use super::lexer::{INITIAL_STATE, SHORT_DELAY, Token};
 use super::preprocess::Stream;
 use super::structure;
-use super::syntax::Parser;
-use crate::base::{Femtos, Name, Result, Span, Unit};
-use crate::hdl::{Body, Declaration, Expr, Item, Kind, Module, Timescale};
+use super::syntax::{Lane, Parser};
+use crate::base::{Femtos, Name, Result, Unit};
+use crate::hdl::{
+    Body, Declaration, Expr, Item, Kind, Module, PortExpression, PortName, StatedValue, Timescale,
+};
 use std::ops::Range;
 use std::rc::Rc;
 
-type Ports = (Vec<(Name, Span)>, Vec<Declaration>);
+/// The ports in the header of a module or a UDP.
+#[derive(Default)]
+pub struct PortList {
+    pub names: Vec<PortName>,
+    /// Empty if the header only names the ports.
+    pub declarations: Vec<Declaration>,
+}
 
 impl Cursor<'_> {
     /// An optional list of ports in either style: their names, and any declarations.
-    pub fn port_list(&mut self) -> Result<Ports> {
+    pub fn port_list(&mut self) -> Result<PortList> {
         if !self.eat("(") || self.eat(")") {
-            return Ok(Ports::default());
+            return Ok(PortList::default());
         }
         let ports = if self.is_name() && !self.at_named_type() {
-            (self.list(Self::name)?, Vec::new())
+            let names =
+                self.list(|cursor| cursor.name().map(|(name, span)| PortName { name, span }))?;
+            PortList {
+                names,
+                declarations: Vec::new(),
+            }
         } else {
             let declarations = self.port_declarations()?;
             let names = declarations
                 .iter()
                 .flat_map(|declaration| &declaration.names);
-            (
-                names.map(|port| (port.name.clone(), port.span)).collect(),
+            let names = names
+                .map(|port| PortName {
+                    name: port.name.clone(),
+                    span: port.span,
+                })
+                .collect();
+            PortList {
+                names,
                 declarations,
-            )
+            }
         };
         if self.eat(")") {
             Ok(ports)
@@ -39,7 +58,7 @@ impl Cursor<'_> {
     }
 
     /// A list of ports without declarations, which may be selects or concatenations, and have names of their own.
-    fn port_expressions(&mut self, module: &mut Module) -> Option<Vec<(Name, Span)>> {
+    fn port_expressions(&mut self, module: &mut Module) -> Option<Vec<PortName>> {
         let mut ahead = self.clone();
         let port = |cursor: &mut Self| {
             let (start, span) = (cursor.position, cursor.peek().span);
@@ -63,7 +82,10 @@ impl Cursor<'_> {
                     .collect::<String>()
                     .into()
             };
-            Ok((name.unwrap_or_else(written), expr))
+            Ok(PortExpression {
+                name: name.unwrap_or_else(written),
+                expr,
+            })
         };
         let ports = ahead
             .eat("(")
@@ -71,10 +93,13 @@ impl Cursor<'_> {
             .filter(|_| ahead.eat(")"))?;
         let names = ports
             .iter()
-            .map(|(name, expr)| (name.clone(), expr.span))
+            .map(|port| PortName {
+                name: port.name.clone(),
+                span: port.expr.span,
+            })
             .collect();
         let is_plain =
-            |(name, expr): &(Name, Expr)| matches!(&expr.kind, Kind::Name(own) if own == name);
+            |port: &PortExpression| matches!(&port.expr.kind, Kind::Name(own) if *own == port.name);
         module.port_expressions = ports.into_iter().filter(|port| !is_plain(port)).collect();
         *self = ahead;
         Some(names)
@@ -116,8 +141,14 @@ pub fn parse(
         }
         cursor.expect(")")?;
     }
-    let (ports, declarations) = match cursor.port_expressions(&mut module) {
-        Some(ports) => (ports, Vec::new()),
+    let PortList {
+        names: ports,
+        declarations,
+    } = match cursor.port_expressions(&mut module) {
+        Some(names) => PortList {
+            names,
+            declarations: Vec::new(),
+        },
         None => cursor.port_list()?,
     };
     cursor.expect(";")?;
@@ -127,11 +158,11 @@ pub fn parse(
             unit: given,
             precision: given,
         });
-        *(if keyword == "timeunit" {
-            &mut scale.unit
+        if keyword == "timeunit" {
+            scale.unit = given;
         } else {
-            &mut scale.precision
-        }) = given;
+            scale.precision = given;
+        }
         if cursor.eat("/") {
             scale.precision = cursor.time_unit()?;
         }
@@ -142,7 +173,7 @@ pub fn parse(
         .notes_from(range.start)
         .take_while(|(position, _)| *position < cursor.position)
     {
-        let is_port = |token: &&Token| ports.iter().any(|port| port.1 == token.span);
+        let is_port = |token: &&Token| ports.iter().any(|port| port.span == token.span);
         let port = stream.tokens[*position..cursor.position]
             .iter()
             .find(is_port);
@@ -162,7 +193,8 @@ pub fn parse(
 
 pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Vec<Item>> {
     let mut notes = stream.notes_from(range.start).peekable();
-    let (mut cursor, mut items) = (Cursor::new(&stream.tokens, range), Vec::new());
+    let mut cursor = Cursor::new(&stream.tokens, range);
+    let mut items = Vec::new();
     loop {
         let (start, first_new) = (cursor.position, items.len());
         let done = cursor.at_end();
@@ -185,7 +217,7 @@ pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Ve
 fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<()> {
     let (start, before) = (cursor.position, items.len());
     let plain = cursor.plain_item(items);
-    if parser.fast_lane && matches!(plain, Some(Ok(()))) {
+    if parser.lane == Lane::Fast && matches!(plain, Some(Ok(()))) {
         return Ok(());
     }
     items.truncate(before);
@@ -203,24 +235,18 @@ fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<(
 /// Applies a comment or attribute to the item after it. Returns the start values that it gives.
 fn annotate(note: &Token, next: Option<&mut Item>) -> Result<Vec<Item>> {
     if let Some(values) = note.text.strip_prefix(INITIAL_STATE) {
-        let signal = |word: &str| {
-            (
-                Name::from(word.trim_start_matches('!')),
-                !word.starts_with('!'),
-            )
+        let stated = |word: &str| StatedValue {
+            name: word.trim_start_matches('!').into(),
+            value: !word.starts_with('!'),
+        };
+        let read_line = |line: &str| {
+            line.replace(',', " ")
+                .split_whitespace()
+                .map(stated)
+                .collect()
         };
         let lines = values.lines().filter(|line| !line.trim().is_empty());
-        return Ok(vec![Item::State(
-            lines
-                .map(|line| {
-                    line.replace(',', " ")
-                        .split_whitespace()
-                        .map(signal)
-                        .collect()
-                })
-                .collect(),
-            note.span,
-        )]);
+        return Ok(vec![Item::State(lines.map(read_line).collect(), note.span)]);
     }
     match next {
         Some(Item::Instance(instance)) => instance.instant |= *note.text == *SHORT_DELAY,
@@ -250,8 +276,8 @@ fn start_values<'n>(note: &Token, nets: impl IntoIterator<Item = &'n Name>) -> R
 }
 
 fn start(note: &Token, net: &str, value: Kind) -> Item {
-    Item::Start(
-        Expr::new(note.span, Kind::Name(net.into())),
-        Expr::new(note.span, value),
-    )
+    Item::Start {
+        target: Expr::new(note.span, Kind::Name(net.into())),
+        value: Expr::new(note.span, value),
+    }
 }

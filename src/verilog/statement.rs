@@ -8,12 +8,14 @@ use super::structure::{arms, loop_header, refusal, unsupported};
 use super::syntax::{Node, Part};
 use crate::base::Result;
 use crate::hdl::{
-    Assign, Declaration, Declarator, Direction, Expr, Function, Item, Kind, Statement,
+    Assign, Declaration, Declarator, Direction, Expr, Function, IfArm, Item, Kind, Statement,
+    Wildcards,
 };
 
 pub fn function(mut cursor: Cursor, node: &Node) -> Result<Function> {
     cursor.eat("automatic");
-    let (ty, (name, span)) = (cursor.data_type()?, cursor.name()?);
+    let ty = cursor.data_type()?;
+    let (name, span) = cursor.name()?;
     let result = Declarator {
         name: name.clone(),
         span,
@@ -106,20 +108,23 @@ fn try_statement(mut cursor: Cursor, node: &Node) -> Result<Statement> {
             let condition = (cursor.position < child.tokens.start && cursor.eat("if"))
                 .then(|| cursor.parenthesized());
             cursor.position = child.tokens.end;
-            Ok((condition.transpose()?, statement(tokens, child)))
+            Ok(IfArm {
+                condition: condition.transpose()?,
+                body: statement(tokens, child),
+            })
         };
         Statement::If(node.children.iter().map(arm).collect::<Result<_>>()?)
     } else if let Some(keyword) = cursor.eat_any(&["case", "casez", "casex"]) {
-        let wild: &[u8] = match keyword {
-            "casez" => b"z",
-            "casex" => b"xz",
-            _ => b"",
+        let wildcards = match keyword {
+            "casez" => Wildcards::Z,
+            "casex" => Wildcards::XAndZ,
+            _ => Wildcards::None,
         };
-        Statement::Case(
-            cursor.parenthesized()?,
-            wild,
-            arms(tokens, node, |tokens, body| Ok(statement(tokens, body)))?,
-        )
+        Statement::Case {
+            subject: cursor.parenthesized()?,
+            wildcards,
+            arms: arms(tokens, node, |tokens, body| Ok(statement(tokens, body)))?,
+        }
     } else if cursor.eat("for") {
         Statement::For(loop_header(&mut cursor)?, inner()?)
     } else if cursor.eat("repeat") {
@@ -208,7 +213,8 @@ pub fn update(cursor: &mut Cursor) -> Result<Assign> {
         true => (cursor.eat("-") && cursor.eat("-")).then_some("-"),
         false => cursor.eat("++").then_some("+"),
     };
-    let (before, target) = (step(cursor), cursor.primary()?);
+    let before = step(cursor);
+    let target = cursor.primary()?;
     let combined = |operator, by| {
         Expr::new(
             target.span,
@@ -226,7 +232,8 @@ pub fn update(cursor: &mut Cursor) -> Result<Assign> {
         "+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "<<<", ">>>",
     ]);
     cursor.expect("=")?;
-    let (delay, value) = (cursor.delay()?, cursor.expression()?);
+    let delay = cursor.delay()?;
+    let value = cursor.expression()?;
     let value = match operator {
         Some(operator) => combined(operator, value),
         None => value,

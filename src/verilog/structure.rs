@@ -6,7 +6,7 @@ use super::lexer::Token;
 use super::statement::{function, statement, update};
 use super::syntax::Node;
 use crate::base::{Diagnostic, Result};
-use crate::hdl::{Assign, Block, Expr, Item, Kind, Loop, Refusal, Statement};
+use crate::hdl::{Assign, Block, CaseArm, Expr, Item, Kind, Loop, Refusal, Statement};
 
 pub fn unsupported(token: &Token) -> Diagnostic {
     Diagnostic::new("unsupported", format!("this use of `{}` has no form as production rules", token.text))
@@ -67,12 +67,21 @@ fn compound(mut cursor: Cursor, node: &Node) -> Result<Item> {
             let arms = labels
                 .into_iter()
                 .zip(&node.children)
-                .map(|(labels, child)| Ok((labels, block(tokens, child)?)));
+                .map(|(labels, child)| {
+                    Ok(CaseArm {
+                        labels,
+                        body: block(tokens, child)?,
+                    })
+                });
             Item::Choose(holds, arms.collect::<Result<_>>()?)
         }
         "case" => Item::Choose(cursor.parenthesized()?, arms(tokens, node, block)?),
         "initial" => Item::Initial(statement(tokens, body?), first.span),
-        "always_comb" | "always_latch" => Item::Always(None, statement(tokens, body?), first.span),
+        "always_comb" | "always_latch" => Item::Always {
+            sensitivity: None,
+            body: statement(tokens, body?),
+            span: first.span,
+        },
         "always" | "always_ff" => always(cursor, body?, first)?,
         "function" => Item::Function(function(cursor, node)?),
         _ => return Err(unsupported(first)),
@@ -103,7 +112,7 @@ pub fn arms<T>(
     tokens: &[Token],
     node: &Node,
     body: impl Fn(&[Token], &Node) -> Result<T>,
-) -> Result<Vec<(Vec<Expr>, T)>> {
+) -> Result<Vec<CaseArm<T>>> {
     let arm = |arm: &Node| {
         let mut cursor = Cursor::new(tokens, arm.tokens.clone());
         let inner = arm
@@ -115,10 +124,13 @@ pub fn arms<T>(
         } else {
             cursor.list(Cursor::expression)?
         };
-        Ok((labels, body(tokens, inner)?))
+        Ok(CaseArm {
+            labels,
+            body: body(tokens, inner)?,
+        })
     };
     let mut arms = node.children.iter().map(arm).collect::<Result<Vec<_>>>()?;
-    arms.sort_by_key(|(labels, _)| labels.is_empty());
+    arms.sort_by_key(|arm| arm.labels.is_empty());
     Ok(arms)
 }
 
@@ -191,11 +203,11 @@ fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
             break;
         }
     }
-    Ok(Item::Always(
-        Some(signals).filter(|_| !cursor.is("*")),
+    Ok(Item::Always {
+        sensitivity: Some(signals).filter(|_| !cursor.is("*")),
         body,
-        keyword.span,
-    ))
+        span: keyword.span,
+    })
 }
 
 fn only_prints(statement: &Statement) -> bool {

@@ -31,8 +31,18 @@ pub struct Node {
 /// The nodes of a shape, over its words; or the word at which sv-parser gave up.
 type Parsed = std::result::Result<Vec<Node>, usize>;
 
+/// Which items sv-parser is shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lane {
+    /// Plain items are read straight from the tokens, and sv-parser sees only the others.
+    Fast,
+    /// sv-parser sees every item. Tests compare this with the fast lane.
+    Slow,
+}
+
+/// Asks sv-parser for the structure of items, and remembers its answers.
 pub struct Parser {
-    pub fast_lane: bool,
+    pub lane: Lane,
     shapes: RefCell<Map<String, Parsed>>,
 }
 
@@ -44,9 +54,9 @@ struct Shape {
 }
 
 impl Parser {
-    pub fn new(fast_lane: bool) -> Self {
+    pub fn new(lane: Lane) -> Self {
         Self {
-            fast_lane,
+            lane,
             shapes: RefCell::default(),
         }
     }

@@ -1,13 +1,26 @@
 //! User-defined primitives.
 
 use super::cursor::Cursor;
+use super::module::PortList;
 use crate::base::{Diagnostic, Result, Span};
-use crate::hdl::{Body, Direction, Expr, Kind, Storage, Udp, UdpRow};
+use crate::hdl::{Body, Direction, Expr, Kind, Levels, Storage, Udp, UdpEdge, UdpNext, UdpRow};
+use crate::rules::Trit;
 
+/// Whether the rows of a table have a column for the present state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Combinational,
+    Sequential,
+}
+
+/// Reads the tokens from `primitive` up to `endprimitive`.
 pub fn parse(mut cursor: Cursor) -> Result<Body> {
     cursor.advance();
     let (_, span) = cursor.name()?;
-    let (ports, mut declarations) = cursor.port_list()?;
+    let PortList {
+        names: ports,
+        mut declarations,
+    } = cursor.port_list()?;
     cursor.expect(";")?;
     while !cursor.is_any(&["initial", "table"]) {
         declarations.push(cursor.declaration()?);
@@ -15,12 +28,10 @@ pub fn parse(mut cursor: Cursor) -> Result<Body> {
     let outputs = declarations
         .iter()
         .filter(|declaration| declaration.direction == Some(Direction::Output));
-    if ports.is_empty()
-        || !outputs
-            .flat_map(|output| &output.names)
-            .map(|output| &output.name)
-            .eq([&ports[0].0])
-    {
+    let outputs = outputs
+        .flat_map(|output| &output.names)
+        .map(|output| &output.name);
+    if !ports.first().is_some_and(|first| outputs.eq([&first.name])) {
         let error = Diagnostic::new("syntax", "a primitive needs one output, as its first port");
         return Err(error
             .at(span)
@@ -36,9 +47,14 @@ pub fn parse(mut cursor: Cursor) -> Result<Body> {
         start = Some(cursor.expression()?);
         cursor.expect(";")?;
     }
-    let sequential = declarations
+    let has_state = declarations
         .iter()
         .any(|declaration| declaration.storage == Storage::Variable);
+    let form = if has_state {
+        Form::Sequential
+    } else {
+        Form::Combinational
+    };
     cursor.expect("table")?;
     let mut rows = Vec::new();
     while !cursor.eat("endtable") {
@@ -47,23 +63,11 @@ pub fn parse(mut cursor: Cursor) -> Result<Body> {
             text += &cursor.advance().text.to_ascii_lowercase();
         }
         cursor.expect(";")?;
-        rows.push(
-            row(&text, span, sequential)
-                .filter(|row| row.inputs.len() == ports.len() - 1)
-                .ok_or_else(|| {
-                    let columns = if sequential {
-                        "inputs : state : next"
-                    } else {
-                        "inputs : output"
-                    };
-                    Diagnostic::new("syntax", "cannot read this row")
-                        .at(span)
-                        .help(format!("write one symbol for each input, as `{columns};`"))
-                })?,
-        );
+        let row = row(&text, span, form).filter(|row| row.inputs.len() == ports.len() - 1);
+        rows.push(row.ok_or_else(|| bad_row(span, form))?);
     }
     Ok(Body::Udp(Udp {
-        ports: ports.into_iter().map(|(name, _)| name).collect(),
+        ports: ports.into_iter().map(|port| port.name).collect(),
         start: start.as_ref().and_then(bit),
         rows,
     }))
@@ -77,23 +81,41 @@ fn bit(value: &Expr) -> Option<bool> {
     }
 }
 
-fn level(symbol: u8) -> Option<u8> {
+fn bad_row(span: Span, form: Form) -> Diagnostic {
+    let columns = match form {
+        Form::Sequential => "inputs : state : next",
+        Form::Combinational => "inputs : output",
+    };
+    Diagnostic::new("syntax", "cannot read this row")
+        .at(span)
+        .help(format!("write one symbol for each input, as `{columns};`"))
+}
+
+fn level(symbol: u8) -> Option<Levels> {
     match symbol {
-        b'0' => Some(0b01),
-        b'1' => Some(0b10),
-        b'?' | b'b' => Some(0b11),
-        b'x' => Some(0),
+        b'0' | b'1' | b'x' => Some(Levels {
+            low: symbol == b'0',
+            high: symbol == b'1',
+        }),
+        b'?' | b'b' => Some(Levels::ANY),
         _ => None,
     }
 }
 
-fn row(text: &str, span: Span, sequential: bool) -> Option<UdpRow> {
-    let (mut symbols, state, next) = match text.split(':').map(str::as_bytes).collect::<Vec<_>>()[..]
-    {
-        [inputs, &[next @ (b'0' | b'1' | b'x')]] if !sequential => (inputs, 0b11, next),
-        [inputs, &[state], &[next @ (b'0' | b'1' | b'x' | b'-')]] if sequential => {
-            (inputs, level(state)?, next)
-        }
+/// Reads one line of a table, which is given in lower case and without spaces.
+fn row(text: &str, span: Span, form: Form) -> Option<UdpRow> {
+    let sequential = form == Form::Sequential;
+    let columns: Vec<&[u8]> = text.split(':').map(str::as_bytes).collect();
+    let (mut symbols, state, next) = match columns[..] {
+        [inputs, &[next]] if !sequential => (inputs, Levels::ANY, next),
+        [inputs, &[state], &[next]] if sequential => (inputs, level(state)?, next),
+        _ => return None,
+    };
+    let next = match next {
+        b'0' => UdpNext::To(Trit::Zero),
+        b'1' => UdpNext::To(Trit::One),
+        b'x' => UdpNext::To(Trit::X),
+        b'-' if sequential => UdpNext::Unchanged,
         _ => return None,
     };
     let mut row = UdpRow {
@@ -111,14 +133,14 @@ fn row(text: &str, span: Span, sequential: bool) -> Option<UdpRow> {
             [b'*', ..] => (Some(b'?'), b'?', 1),
             _ => (None, symbols[0], 1),
         };
-        if let Some(before) = before
-            && (row
-                .edge
-                .replace((row.inputs.len(), level(before)?))
-                .is_some()
-                || !sequential)
-        {
-            return None;
+        if let Some(before) = before {
+            if row.edge.is_some() || !sequential {
+                return None;
+            }
+            row.edge = Some(UdpEdge {
+                input: row.inputs.len(),
+                before: level(before)?,
+            });
         }
         row.inputs.push(level(after)?);
         symbols = &symbols[length..];

@@ -5,8 +5,8 @@ mod memory;
 
 use crate::base::{Diagnostic, Map, Name, Result, Sources, Span, Text, limits};
 use crate::hdl::{
-    self, Assign, Body, Connection, Declaration, Declarator, Definition, Direction, Expr, Item,
-    Kind, Type,
+    self, Assign, Body, Connection, Declaration, Declarator, Definition, Dimension, Direction,
+    Expr, FileRole, Item, Kind, PortName, Type,
 };
 use json::{Attributes, Bit, Key, Value};
 use petgraph::graphmap::DiGraphMap;
@@ -30,7 +30,7 @@ const OBSERVERS: [&str; 8] = [
     "$fair",
 ];
 
-pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Definition>> {
+pub fn read(text: &Text, sources: &mut Sources, role: FileRole) -> Result<Vec<Definition>> {
     let design: json::Design = serde_json::from_str(text).map_err(|error| {
         let message = error.to_string();
         let diagnostic = Diagnostic::new(
@@ -51,10 +51,8 @@ pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Def
         written: derived.collect(),
     };
     let definition = |(name, module): (&Key, &json::Module)| {
-        let (span, body) = (
-            reader.span(name, &module.attributes),
-            reader.module(module).map(Body::Module),
-        );
+        let span = reader.span(name, &module.attributes);
+        let body = reader.module(module).map(Body::Module);
         let (name, variant) = reader.names_of(name.text());
         Definition {
             name,
@@ -62,7 +60,7 @@ pub fn read(text: &Text, sources: &mut Sources, library: bool) -> Result<Vec<Def
             span,
             is_module: true,
             has_gates: !module.cells.is_empty(),
-            library: library
+            library: role == FileRole::Library
                 || json::is_set(&module.attributes, "blackbox")
                 || json::is_set(&module.attributes, "whitebox"),
             has_ports: !module.ports.is_empty(),
@@ -203,7 +201,10 @@ impl Reader<'_> {
                 "output" => Direction::Output,
                 _ => Direction::Inout,
             };
-            result.ports.push((name.text().into(), span));
+            result.ports.push(PortName {
+                name: name.text().into(),
+                span,
+            });
             self.declare(name.text(), port, Some(direction), span, &mut result.items)?;
         }
         for (name, net) in &module.netnames {
@@ -211,12 +212,12 @@ impl Reader<'_> {
             if !module.ports.contains_key(name) {
                 self.declare(name.text(), net, None, span, &mut result.items)?;
             }
-            let start = net.attributes.get("init").map(|value| value.expr(span));
-            result.items.extend(
-                start.map(|value| {
-                    Item::Start(Expr::new(span, Kind::Name(name.text().into())), value)
-                }),
-            );
+            if let Some(value) = net.attributes.get("init") {
+                result.items.push(Item::Start {
+                    target: Expr::new(span, Kind::Name(name.text().into())),
+                    value: value.expr(span),
+                });
+            }
         }
         let flattened = module
             .cells
@@ -262,11 +263,9 @@ impl Reader<'_> {
         limits::WIDTH
             .check(net.bits.len())
             .map_err(|error| error.at(span))?;
-        let (name, width, offset) = (
-            Name::from(name),
-            net.bits.len() as i64,
-            i64::from(net.offset),
-        );
+        let name = Name::from(name);
+        let width = net.bits.len() as i64;
+        let offset = i64::from(net.offset);
         let int = |value| Expr::new(span, Kind::Int(value));
         let index = |place: i64| {
             offset
@@ -277,7 +276,10 @@ impl Reader<'_> {
                 }
         };
         let dimensions: Vec<_> = (width > 1 || offset != 0)
-            .then(|| (int(index(width - 1)), int(index(0))))
+            .then(|| Dimension {
+                left: int(index(width - 1)),
+                right: int(index(0)),
+            })
             .into_iter()
             .collect();
         let whole = Expr::new(span, Kind::Name(name.clone()));

@@ -4,6 +4,8 @@ use super::lexer::{Class, Token};
 use crate::base::{Diagnostic, Name, Result, Span, limits};
 use std::ops::Range;
 
+/// Reads the tokens from `position` up to `end`. The files beside this one add a method for each
+/// part of the grammar.
 #[derive(Clone)]
 pub struct Cursor<'t> {
     pub tokens: &'t [Token],
@@ -55,6 +57,7 @@ impl<'t> Cursor<'t> {
         self.position >= self.end || self.peek().class == Class::End
     }
 
+    /// The token that is `by` places further on, or else the one after the end.
     pub fn ahead(&self, by: usize) -> &'t Token {
         &self.tokens[(self.position + by)
             .min(self.end)
@@ -83,6 +86,7 @@ impl<'t> Cursor<'t> {
         self.position < self.end && self.peek().class == Class::Name
     }
 
+    /// Moves past the keyword or symbol `text` if it is next, and says whether it was.
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.is(text);
         self.position += usize::from(found);

@@ -9,7 +9,8 @@ use crate::hdl::{
 };
 
 pub const DIRECTIONS: [&str; 3] = ["input", "output", "inout"];
-/// With one driver, which is all that a net may have here, these all behave as `wire`.
+/// The kinds of nets. A net may have only one driver here, and then all but the supplies behave as
+/// `wire`.
 pub const NETS: [&str; 11] = [
     "wire", "tri", "uwire", "wand", "wor", "triand", "trior", "tri0", "tri1", "supply0", "supply1",
 ];
@@ -56,7 +57,7 @@ impl Cursor<'_> {
         })
     }
 
-    /// Strengths matter only between two drivers, which are refused.
+    /// Moves past a drive strength. It would matter only between two drivers, which are refused.
     pub fn skip_strength(&mut self) {
         let word = self.ahead(1);
         let strength = ["strong", "weak", "pull", "supply"]

@@ -1,4 +1,4 @@
-//! What procedural code that is not understood may do, as far as its tokens show.
+//! Code that is valid but not supported: its error, and what its tokens show that it may do.
 
 use super::cursor::Cursor;
 use super::lexer::{Class, Token};
@@ -23,7 +23,8 @@ pub fn stores(token: &Token) -> bool {
 
 /// The refusal of the code in `range`. It errs on the side of listing too many variables.
 pub fn refusal(error: Diagnostic, tokens: &[Token], range: Range<usize>) -> Refusal {
-    let (mut cursor, mut writes) = (Cursor::new(tokens, range.clone()), Vec::<Name>::new());
+    let mut cursor = Cursor::new(tokens, range.clone());
+    let mut writes: Vec<Name> = Vec::new();
     let mut may_wait = tokens[range].iter().any(|token| {
         ["#", "@", "wait", "forever"]
             .iter()
@@ -50,6 +51,7 @@ pub fn refusal(error: Diagnostic, tokens: &[Token], range: Range<usize>) -> Refu
                 ahead.eat(".");
                 ahead.skip_group();
             }
+            // An update such as `+=` or `--` is two tokens.
             let updates = ahead.peek().class == Class::Symbol
                 && (ahead.ahead(1).is("=") || ahead.is("-") && ahead.ahead(1).is("-"));
             let assigns =
@@ -75,4 +77,21 @@ fn starts_statement(tokens: &[Token], position: usize) -> bool {
         && !before.is("posedge")
         && !before.is("negedge")
         || [";", ")", ":"].iter().any(|symbol| before.is(symbol))
+}
+
+/// The error for the construct that starts with `token`.
+pub fn unsupported(token: &Token) -> Diagnostic {
+    Diagnostic::new("unsupported", format!("this use of `{}` has no form as production rules", token.text))
+        .at(token.span)
+        .help("rewrite it with gates, or describe its module in a YAML library; docs/verilog.md lists what is read")
+}
+
+/// Rewords a syntax error in the construct that starts with `first`. sv-parser has accepted the
+/// text, so what cannot be read here is valid but not supported.
+pub fn as_unsupported(error: Diagnostic, first: &Token) -> Diagnostic {
+    if error.code() == "syntax" {
+        unsupported(first)
+    } else {
+        error
+    }
 }

@@ -6,7 +6,7 @@ use crate::base::{Diagnostic, Result, Span, Text, Unit, limits};
 use crate::hdl::{Call, Expr, Kind, MemberSelect, Number, RangeForm};
 use num_bigint::BigUint;
 
-/// Loosest first. All associate to the left.
+/// The binary operators, from the loosest to the tightest. All associate to the left.
 const BINARY: [&[&str]; 11] = [
     &["||"],
     &["&&"],
@@ -112,6 +112,7 @@ impl Cursor<'_> {
             .map_err(|error| error.at(self.peek().span))
     }
 
+    /// An expression whose operators are all at the level `loosest` of [`BINARY`], or tighter.
     fn binary(&mut self, loosest: usize) -> Result<Expr> {
         let mut left = self.unary()?;
         while !matches!(&*self.peek().text, "," | ")" | "]" | ";" | ":") {
@@ -296,7 +297,7 @@ fn bad_number(span: Span) -> Diagnostic {
         .help("write it as 12, 4'b1010 or 72'hff")
 }
 
-/// `'sb01x`, with the size before it if there is one.
+/// Reads a number such as `'sb01x`, with the `size` that stands before it if there is one.
 pub fn based(size: Option<&str>, text: &str, span: Span) -> Result<Number> {
     let text = text[1..]
         .to_ascii_lowercase()
@@ -316,6 +317,7 @@ pub fn based(size: Option<&str>, text: &str, span: Span) -> Result<Number> {
         .trim_start_matches('s')
         .split_at_checked(1)
         .ok_or_else(|| bad_number(span))?;
+    // The binary digits of a value in which each character stands for this many bits.
     let spread = |bits: u32| -> Option<Vec<u8>> {
         let digit = |c: char| match c {
             'x' | 'z' => Some(vec![c as u8; bits as usize]),

@@ -16,6 +16,14 @@ pub fn is_primitive(token: &Token) -> bool {
     token.class == Class::Keyword && PRIMITIVES.contains(&&*token.text)
 }
 
+/// What stands in the parentheses of an instance, or of its parameters.
+#[derive(Default)]
+struct ConnectionList {
+    connections: Vec<Connection>,
+    /// Whether it has `.*`.
+    wildcard: bool,
+}
+
 impl Cursor<'_> {
     /// Reads a plain item into `items`. `None` if what is here does not start like one.
     pub fn plain_item(&mut self, items: &mut Vec<Item>) -> Option<Result<()>> {
@@ -90,7 +98,7 @@ impl Cursor<'_> {
                 }]
             };
             parameters = if self.is("(") {
-                self.connections()?.0
+                self.connections()?.connections
             } else {
                 bare(self.delay_value()?)
             };
@@ -102,7 +110,10 @@ impl Cursor<'_> {
                 Name::default()
             };
             let array = self.dimensions()?.pop().map(Box::new);
-            let (connections, wildcard) = self.connections()?;
+            let ConnectionList {
+                connections,
+                wildcard,
+            } = self.connections()?;
             let more = self.eat(",");
             items.push(Item::Instance(Instance {
                 cell: cell.text.clone(),
@@ -127,13 +138,14 @@ impl Cursor<'_> {
         }
     }
 
-    /// A parenthesized list by name or by position, and whether it has `.*`.
-    fn connections(&mut self) -> Result<(Vec<Connection>, bool)> {
+    /// Reads connections in parentheses, by name or by position.
+    fn connections(&mut self) -> Result<ConnectionList> {
         self.expect("(")?;
         if self.eat(")") {
-            return Ok((Vec::new(), false));
+            return Ok(ConnectionList::default());
         }
-        let (by_name, mut wildcard) = (self.is("."), false);
+        let by_name = self.is(".");
+        let mut wildcard = false;
         let connections = self.list(|cursor| {
             let optional = |cursor: &mut Self| {
                 (!cursor.is(",") && !cursor.is(")"))
@@ -153,9 +165,13 @@ impl Cursor<'_> {
                 return Ok(None);
             }
             let (name, span) = cursor.name()?;
-            let value = match cursor.eat("(") {
-                true => optional(cursor).and_then(|value| cursor.expect(")").map(|()| value))?,
-                false => Some(Expr::new(span, Kind::Name(name.clone()))),
+            let value = if cursor.eat("(") {
+                let value = optional(cursor)?;
+                cursor.expect(")")?;
+                value
+            } else {
+                // `.name` is short for `.name(name)`.
+                Some(Expr::new(span, Kind::Name(name.clone())))
             };
             Ok(Some(Connection {
                 name: Some(name),
@@ -168,6 +184,9 @@ impl Cursor<'_> {
         }
         let mut connections: Vec<Connection> = connections.into_iter().flatten().collect();
         connections.shrink_to_fit();
-        Ok((connections, wildcard))
+        Ok(ConnectionList {
+            connections,
+            wildcard,
+        })
     }
 }

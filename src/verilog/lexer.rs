@@ -2,6 +2,7 @@
 
 use crate::base::{Diagnostic, Map, Name, Result, Span, Text};
 
+/// The kinds of tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     Name,
@@ -18,6 +19,7 @@ pub enum Class {
     Directive,
     /// A comment or attribute that says something about the circuit.
     Note,
+    /// The end of the file.
     End,
 }
 
@@ -55,10 +57,12 @@ const SYMBOLS: [&str; 26] = [
     "~|", "~^", "^~", "+:", "-:", "=>", "*>", "::", "->", "``", "++",
 ];
 
+/// The comment with which Workcraft marks an inverter that takes no time.
 pub const SHORT_DELAY: &str = "This inverter should have a short delay";
-/// As Workcraft and Petrify write it. The token's text goes on with the comment lines after it.
+/// How Workcraft and Petrify begin a comment that lists start values. The token's text also holds
+/// the comment lines that follow.
 pub const INITIAL_STATE: &str = "signal values at the initial state:";
-/// Those words, and those of later Petrify and of MPSat.
+/// All the ways to begin that comment, with those of later Petrify and of MPSat.
 const INITIAL_STATES: [&str; 3] = [
     INITIAL_STATE,
     "Initial state:",
@@ -82,27 +86,28 @@ pub fn identifier(name: &str) -> String {
 }
 
 /// Shares the text of equal tokens, and knows the keywords.
-pub struct Words(Map<Name, bool>);
+pub struct Words(Map<Name, Class>);
 
 impl Default for Words {
     fn default() -> Self {
         Self(
             KEYWORDS
                 .split(' ')
-                .map(|keyword| (keyword.into(), true))
+                .map(|keyword| (keyword.into(), Class::Keyword))
                 .collect(),
         )
     }
 }
 
 impl Words {
-    fn intern(&mut self, text: &str) -> (Name, bool) {
-        if let Some((name, &keyword)) = self.0.get_key_value(text) {
-            return (name.clone(), keyword);
+    /// The shared copy of `text`, and its class if it is taken as a word: a keyword or a name.
+    fn intern(&mut self, text: &str) -> (Name, Class) {
+        if let Some((name, &class)) = self.0.get_key_value(text) {
+            return (name.clone(), class);
         }
         let name = Name::from(text);
-        self.0.insert(name.clone(), false);
-        (name, false)
+        self.0.insert(name.clone(), Class::Name);
+        (name, Class::Name)
     }
 }
 
@@ -142,7 +147,7 @@ impl Lexer {
 
     pub fn next(&mut self, words: &mut Words) -> Result<Option<Token>> {
         loop {
-            self.at = self.run(self.at, |byte| byte.is_ascii_whitespace());
+            self.at = self.end_of_run(self.at, |byte| byte.is_ascii_whitespace());
             if self.at == self.text.len() {
                 return Ok(None);
             }
@@ -152,7 +157,8 @@ impl Lexer {
         }
     }
 
-    fn run(&self, from: usize, belongs: impl Fn(u8) -> bool) -> usize {
+    /// The first offset at or after `from` whose byte does not belong.
+    fn end_of_run(&self, from: usize, belongs: impl Fn(u8) -> bool) -> usize {
         from + self.text.as_bytes()[from..]
             .iter()
             .take_while(|&&byte| belongs(byte))
@@ -168,6 +174,7 @@ impl Lexer {
     /// Reads one token, comment or attribute.
     fn piece(&mut self, words: &mut Words) -> Result<Option<Token>> {
         let (start, rest) = (self.at, &self.text[self.at..]);
+        // `skip` is the length of a leading backslash or tick, which is not part of the token's text.
         let (class, skip, end) = match rest.as_bytes() {
             [b'/', b'/', ..] => return Ok(self.comment()),
             [b'/', b'*', ..] => {
@@ -188,17 +195,17 @@ impl Lexer {
             [b'\\', next, ..] if !next.is_ascii_whitespace() => (
                 Class::Name,
                 1,
-                self.run(start, |b| !b.is_ascii_whitespace()),
+                self.end_of_run(start, |b| !b.is_ascii_whitespace()),
             ),
             [b'`', next, ..] if in_word(*next) => {
-                (Class::Directive, 1, self.run(start + 1, in_word))
+                (Class::Directive, 1, self.end_of_run(start + 1, in_word))
             }
-            [b'$', ..] => (Class::System, 0, self.run(start, in_word)),
+            [b'$', ..] => (Class::System, 0, self.end_of_run(start, in_word)),
             [b'0'..=b'9', ..] => (Class::Number, 0, self.number_end()),
             [b'\'', next, ..] if next.is_ascii_alphanumeric() => {
                 (Class::Based, 0, self.based_end())
             }
-            [first, ..] if in_word(*first) => (Class::Keyword, 0, self.run(start, in_word)),
+            [first, ..] if in_word(*first) => (Class::Keyword, 0, self.end_of_run(start, in_word)),
             [b'(' | b')' | b',' | b';' | b'.' | b'[' | b']', ..] => (Class::Symbol, 0, start + 1),
             _ => {
                 let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
@@ -212,9 +219,10 @@ impl Lexer {
             }
         };
         self.at = end;
-        let (text, keyword) = words.intern(&self.text[start + skip..end]);
-        let class = if class == Class::Keyword && !keyword {
-            Class::Name
+        let (text, word_class) = words.intern(&self.text[start + skip..end]);
+        // Every plain word was taken for a keyword above, until it could be looked up.
+        let class = if class == Class::Keyword {
+            word_class
         } else {
             class
         };
@@ -225,10 +233,11 @@ impl Lexer {
         }))
     }
 
-    /// Workcraft and its synthesis tools tell the initial state, and which inverters have no delay, in comments.
+    /// Reads a `//` comment. It is a token only if it gives the initial state or marks an inverter
+    /// as having no delay, as Workcraft and its synthesis tools do.
     fn comment(&mut self) -> Option<Token> {
         let start = self.at;
-        self.at = self.run(start, |byte| byte != b'\n');
+        self.at = self.end_of_run(start, |byte| byte != b'\n');
         let mut note = self.text[start + 2..self.at].trim().to_string();
         if let Some(values) = INITIAL_STATES
             .iter()
@@ -236,7 +245,7 @@ impl Lexer {
         {
             note = format!("{INITIAL_STATE}{values}");
             loop {
-                let next = self.run(self.at, |byte| byte.is_ascii_whitespace());
+                let next = self.end_of_run(self.at, |byte| byte.is_ascii_whitespace());
                 let line = self.text[next..]
                     .strip_prefix("//")
                     .and_then(|rest| rest.lines().next());
@@ -258,7 +267,8 @@ impl Lexer {
         })
     }
 
-    /// Of all attributes, only Yosys's `init` changes what a circuit does.
+    /// Reads an attribute. It is a token only if it has Yosys's `init`, as no other changes what a
+    /// circuit does. The token's text is then that value.
     fn attribute(&mut self) -> Result<Option<Token>> {
         let (start, mut end) = (self.at, self.at + 2);
         while !self.text.as_bytes()[end..].starts_with(b"*)") {
@@ -300,7 +310,7 @@ impl Lexer {
     }
 
     fn number_end(&self) -> usize {
-        let digits = |from| self.run(from, |byte| byte.is_ascii_digit() || byte == b'_');
+        let digits = |from| self.end_of_run(from, |byte| byte.is_ascii_digit() || byte == b'_');
         let mut end = digits(self.at);
         if let [b'.', b'0'..=b'9', ..] = self.text.as_bytes()[end..] {
             end = digits(end + 1);
@@ -315,7 +325,7 @@ impl Lexer {
 
     fn based_end(&self) -> usize {
         let digits = |from| {
-            self.run(from, |byte| {
+            self.end_of_run(from, |byte| {
                 byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'?'
             })
         };
@@ -327,7 +337,7 @@ impl Lexer {
             "b" | "o" | "d" | "h"
         );
         if only_base {
-            digits(self.run(end, |byte| byte == b' ' || byte == b'\t'))
+            digits(self.end_of_run(end, |byte| byte == b' ' || byte == b'\t'))
         } else {
             end
         }

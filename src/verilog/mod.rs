@@ -1,8 +1,12 @@
 //! Reads Verilog and SystemVerilog into module definitions.
 //!
-//! Text is preprocessed into tokens and cut into modules, which are parsed when first used. Plain
-//! declarations, instances and assignments are read straight from the tokens; sv-parser gives the
-//! structure of everything else.
+//! `lexer`, `preprocess` and `macros` turn text into tokens. This file cuts them into modules,
+//! which `module` or `udp` parses when they are first used.
+//!
+//! Plain items are read straight from the tokens with a `cursor`, by `item`, `declaration`,
+//! `specify` and `expression`. This is the fast lane. For any other item, `syntax` asks sv-parser
+//! for the structure, which `structure` and `statement` then follow. `effects` deals with code that
+//! is valid but not supported. `file_list` reads the command files that list Verilog files.
 
 mod cursor;
 mod declaration;
@@ -11,6 +15,7 @@ mod expression;
 mod file_list;
 mod item;
 mod lexer;
+mod macros;
 mod module;
 mod preprocess;
 mod specify;
@@ -36,7 +41,13 @@ use std::rc::Rc;
 pub struct Reader {
     preprocessor: Preprocessor,
     parser: Rc<syntax::Parser>,
-    outer: Vec<(Rc<Stream>, std::ops::Range<usize>)>,
+    outer: Vec<OuterItem>,
+}
+
+/// The tokens of a type, a parameter or a function that is declared outside any module.
+struct OuterItem {
+    stream: Rc<Stream>,
+    range: std::ops::Range<usize>,
 }
 
 impl Reader {
@@ -81,6 +92,7 @@ impl Reader {
         self.preprocessor.has_included_from(folder)
     }
 
+    /// The modules and UDPs of one file.
     pub fn read(
         &mut self,
         sources: &mut Sources,
@@ -103,7 +115,10 @@ impl Reader {
                 cursor.label()?;
             } else if cursor.is_any(&["typedef", "parameter", "localparam", "function"]) {
                 cursor.skip_item();
-                self.outer.push((stream.clone(), start..cursor.position));
+                self.outer.push(OuterItem {
+                    stream: stream.clone(),
+                    range: start..cursor.position,
+                });
                 outer = None;
             } else if !cursor.eat(";") {
                 return Err(cursor
@@ -114,18 +129,21 @@ impl Reader {
         Ok(definitions)
     }
 
-    /// An outer declaration that cannot be read matters only if it is used, as an unknown name.
+    /// The declarations outside modules so far. One that cannot be read is dropped, so that it is
+    /// an error, as an unknown name, only where it is used.
     fn outer_items(&self) -> Vec<Item> {
         let items = self
             .outer
             .iter()
-            .flat_map(|(stream, range)| module::items(&self.parser, stream, range.clone()));
+            .flat_map(|item| module::items(&self.parser, &item.stream, item.range.clone()));
         items
             .flatten()
             .filter(|item| !matches!(item, Item::Refused(_)))
             .collect()
     }
 
+    /// Moves past the module or UDP at the cursor, and notes what its tokens show without parsing
+    /// it.
     fn define(
         &self,
         stream: &Rc<Stream>,
@@ -175,27 +193,30 @@ impl Reader {
             top: false,
             uses: instantiated(&body[..length]),
             parsed: Default::default(),
-            parse: Box::new(move || match is_udp {
-                true => udp::parse(Cursor::new(&stream.tokens, range.clone())),
-                false => module::parse(&parser, &stream, range.clone(), outer.clone()),
+            parse: Box::new(move || {
+                if is_udp {
+                    udp::parse(Cursor::new(&stream.tokens, range.clone()))
+                } else {
+                    module::parse(&parser, &stream, range.clone(), outer.clone())
+                }
             }),
         })
     }
 }
 
-/// The names that stand where only a cell or a type can.
+/// The names that a module may instantiate: those that stand where only a cell or a type can.
 fn instantiated(tokens: &[Token]) -> Vec<Name> {
     let mut seen = Set::default();
-    let is_use = |three: &&[Token]| {
-        let follows = three[2].class == Class::Name
-            || three[2].is("#")
-            || three[2].is("(") && three[0].is(";");
-        three[1].class == Class::Name && follows && !three[0].is(":")
+    let is_use = |window: &&[Token]| {
+        let (before, word, after) = (&window[0], &window[1], &window[2]);
+        let goes_on_as_instance =
+            after.class == Class::Name || after.is("#") || after.is("(") && before.is(";");
+        word.class == Class::Name && goes_on_as_instance && !before.is(":")
     };
     tokens
         .windows(3)
         .filter(is_use)
-        .map(|three| &three[1].text)
+        .map(|window| &window[1].text)
         .filter(|&name| seen.insert(name))
         .cloned()
         .collect()

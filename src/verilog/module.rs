@@ -169,17 +169,16 @@ pub fn parse(
         cursor.expect(";")?;
     }
 
-    for (position, note) in stream
-        .notes_from(range.start)
-        .take_while(|(position, _)| *position < cursor.position)
-    {
+    // An `init` attribute in the header is about the next port.
+    let notes = stream.notes_from(range.start);
+    for note in notes.take_while(|note| note.position < cursor.position) {
         let is_port = |token: &&Token| ports.iter().any(|port| port.span == token.span);
-        let port = stream.tokens[*position..cursor.position]
+        let port = stream.tokens[note.position..cursor.position]
             .iter()
             .find(is_port);
         module
             .items
-            .extend(start_values(note, port.map(|port| &port.text))?);
+            .extend(start_values(&note.token, port.map(|port| &port.text))?);
     }
     module.ports = ports;
     module
@@ -191,6 +190,7 @@ pub fn parse(
     Ok(Body::Module(module))
 }
 
+/// Reads the items in `range`, and applies the comments and attributes between them.
 pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Vec<Item>> {
     let mut notes = stream.notes_from(range.start).peekable();
     let mut cursor = Cursor::new(&stream.tokens, range);
@@ -201,11 +201,9 @@ pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Ve
         if !done && cursor.eat_any(&["generate", "endgenerate"]).is_none() {
             item(parser, &mut cursor, &mut items)?;
         }
-        while let Some((position, note)) = notes.next_if(|(position, _)| *position <= start) {
-            let starts = annotate(
-                note,
-                items.get_mut(first_new).filter(|_| *position == start),
-            )?;
+        while let Some(note) = notes.next_if(|note| note.position <= start) {
+            let next = items.get_mut(first_new).filter(|_| note.position == start);
+            let starts = annotate(&note.token, next)?;
             items.extend(starts);
         }
         if done {
@@ -214,6 +212,7 @@ pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Ve
     }
 }
 
+/// Reads one item: straight from the tokens if it is plain, and otherwise with sv-parser's help.
 fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<()> {
     let (start, before) = (cursor.position, items.len());
     let plain = cursor.plain_item(items);
@@ -227,7 +226,7 @@ fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<(
         (Ok(nodes), _) => nodes
             .iter()
             .try_for_each(|node| structure::item(cursor.tokens, node, items)),
-        // sv-parser tells only where it gave up, so the reader that expected something speaks first.
+        // sv-parser tells only where it gave up. Our own error, if any, also says what was expected.
         (Err(_), Some(Err(error))) | (Err(error), _) => Err(error),
     }
 }

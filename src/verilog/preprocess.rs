@@ -1,6 +1,7 @@
 //! Compiler directives: includes, macros, conditionals and `timescale.
 
 use super::lexer::{Class, Lexer, Token, Words};
+use super::macros::{self, Macro};
 use crate::base::{Diagnostic, Map, Name, Result, Set, Sources, Span, Text, Unit, limits};
 use crate::hdl::{Directives, Timescale};
 use std::path::{Path, PathBuf};
@@ -9,28 +10,27 @@ use std::path::{Path, PathBuf};
 #[derive(Default)]
 pub struct Stream {
     pub tokens: Vec<Token>,
-    /// Comments and attributes that matter, each with the index of the token after it.
-    pub notes: Vec<(usize, Token)>,
+    pub notes: Vec<Note>,
     /// The directives at each `module` keyword, by its index.
     pub directives: Map<usize, Directives>,
 }
 
+/// A comment or an attribute that says something about the circuit.
+pub struct Note {
+    /// The position of the token after it.
+    pub position: usize,
+    pub token: Token,
+}
+
 impl Stream {
     /// The notes that stand before the token at `first`, or later.
-    pub fn notes_from(&self, first: usize) -> impl Iterator<Item = &(usize, Token)> {
-        self.notes[self
-            .notes
-            .partition_point(|(position, _)| *position < first)..]
-            .iter()
+    pub fn notes_from(&self, first: usize) -> impl Iterator<Item = &Note> {
+        let skipped = self.notes.partition_point(|note| note.position < first);
+        self.notes[skipped..].iter()
     }
 }
 
-struct Macro {
-    /// Each with its default. `None` if the macro takes no parentheses.
-    parameters: Option<Vec<(Name, Vec<Token>)>>,
-    body: Vec<Token>,
-}
-
+/// A source of tokens. Includes and macro calls each push one, which is read before the rest.
 enum Input {
     File(Lexer),
     Expansion(std::vec::IntoIter<Token>),
@@ -39,11 +39,13 @@ enum Input {
 /// An open `ifdef.
 struct Condition {
     span: Span,
+    /// Whether the present branch is taken.
     active: bool,
     /// Whether no later branch can be taken.
     settled: bool,
 }
 
+/// Runs the directives of the files of one compilation. Macros carry over from file to file.
 #[derive(Default)]
 pub struct Preprocessor {
     include: Vec<PathBuf>,
@@ -54,7 +56,9 @@ pub struct Preprocessor {
     directives: Directives,
     inputs: Vec<Input>,
     conditions: Vec<Condition>,
+    /// The text of each included file, which is loaded only once.
     included: Map<PathBuf, Text>,
+    /// How many `include` directives have run.
     includes: usize,
     tokens_read: usize,
 }
@@ -89,6 +93,7 @@ impl Preprocessor {
         })
     }
 
+    /// Preprocesses one file.
     pub fn run(&mut self, sources: &mut Sources, text: &Text) -> Result<Stream> {
         let mut stream = Stream::default();
         self.inputs = vec![Input::File(Lexer::new(text.clone()))];
@@ -103,7 +108,10 @@ impl Preprocessor {
                 Class::Directive if active => self.directive(sources, &token)?,
                 Class::Directive if *token.text == *"define" => _ = self.line()?,
                 _ if !active => {}
-                Class::Note => stream.notes.push((stream.tokens.len(), token)),
+                Class::Note => stream.notes.push(Note {
+                    position: stream.tokens.len(),
+                    token,
+                }),
                 // Packages share one name space, so `p::name` is `name`.
                 Class::Symbol if *token.text == *"::" => {
                     _ = stream.tokens.pop_if(|last| last.class == Class::Name)
@@ -150,6 +158,7 @@ impl Preprocessor {
         Ok(None)
     }
 
+    /// The rest of the present line, or of the present expansion.
     fn line(&mut self) -> Result<Vec<Token>> {
         match self.inputs.last_mut() {
             Some(Input::File(lexer)) => lexer.line(&mut self.words),
@@ -168,7 +177,7 @@ impl Preprocessor {
         }
     }
 
-    /// Follows `token` if it is part of a conditional.
+    /// Follows `token` if it is `ifdef` or one of its relatives, and says whether it is.
     fn conditional(&mut self, token: &Token) -> Result<bool> {
         let stray = || {
             Diagnostic::new("syntax", format!("`{} has no `ifdef", token.text))
@@ -250,17 +259,15 @@ impl Preprocessor {
 
     fn timescale(&mut self, token: &Token) -> Result<Timescale> {
         const FORM: &str = "`timescale 1ns/1ps, with a precision no coarser than the unit";
-        let parts = [(); 5].map(|()| {
+        let mut word = || {
             self.operand(token, FORM)
                 .map_or(Name::default(), |part| part.text)
-        });
-        let unit = |number: &str, unit: &str| Unit::parse(&format!("{number}{unit}")).ok();
-        match (
-            unit(&parts[0], &parts[1]),
-            &*parts[2],
-            unit(&parts[3], &parts[4]),
-        ) {
-            (Some(unit), "/", Some(precision)) if precision.0 <= unit.0 => {
+        };
+        let unit = Unit::parse(&[word(), word()].concat());
+        let slash = word();
+        let precision = Unit::parse(&[word(), word()].concat());
+        match (unit, &*slash, precision) {
+            (Ok(unit), "/", Ok(precision)) if precision.0 <= unit.0 => {
                 Ok(Timescale { unit, precision })
             }
             _ => Err(malformed(token, FORM)),
@@ -276,14 +283,14 @@ impl Preprocessor {
             .next_if(|open| open.is("(") && name.span.touches(open.span))
             .is_some()
         {
-            let parts = arguments(|| Ok(line.next()))?.ok_or_else(|| malformed(token, FORM))?;
-            let parameter = |part: Vec<Token>| {
-                Some((
-                    part.first()?.text.clone(),
-                    part.into_iter().skip(2).collect(),
-                ))
-            };
-            parameters = Some(parts.into_iter().filter_map(parameter).collect());
+            let parts =
+                macros::arguments(|| Ok(line.next()))?.ok_or_else(|| malformed(token, FORM))?;
+            parameters = Some(
+                parts
+                    .into_iter()
+                    .filter_map(macros::Parameter::read)
+                    .collect(),
+            );
         }
         self.macros.insert(
             name.text,
@@ -297,9 +304,10 @@ impl Preprocessor {
 
     fn include(&mut self, sources: &mut Sources, token: &Token) -> Result<()> {
         const FORM: &str = "`include \"file.v\"";
-        let quoted = Some(self.operand(token, FORM)?)
-            .filter(|name| name.class == Class::String)
-            .ok_or_else(|| malformed(token, FORM))?;
+        let quoted = self.operand(token, FORM)?;
+        if quoted.class != Class::String {
+            return Err(malformed(token, FORM));
+        }
         let name = quoted.text.trim_matches('"');
         let beside = sources
             .path(token.span)
@@ -341,6 +349,7 @@ impl Preprocessor {
         Ok(())
     }
 
+    /// Reads the arguments of a macro call, and makes its expansion the next input.
     fn expand(&mut self, call: &Token) -> Result<()> {
         self.asked_for.insert(call.text.clone());
         let wrong_arguments =
@@ -366,31 +375,13 @@ impl Preprocessor {
             self.next()?
                 .filter(|open| open.is("("))
                 .ok_or_else(wrong_arguments)?;
-            given = arguments(|| self.next())?.ok_or_else(wrong_arguments)?;
+            given = macros::arguments(|| self.next())?.ok_or_else(wrong_arguments)?;
         }
-        let Macro { parameters, body } = &self.macros[&call.text];
-        let parameters = parameters.as_deref().unwrap_or_default();
-        if given.len() > parameters.len().max(1) {
+        let called = &self.macros[&call.text];
+        if !called.accepts(given.len()) {
             return Err(wrong_arguments());
         }
-        let mut tokens: Vec<Token> = Vec::new();
-        for token in body {
-            match parameters.iter().position(|(name, _)| token.is_word(name)) {
-                Some(i) => tokens.extend_from_slice(
-                    given
-                        .get(i)
-                        .filter(|tokens| !tokens.is_empty())
-                        .unwrap_or(&parameters[i].1),
-                ),
-                None => tokens.push(Token {
-                    span: call.span,
-                    ..token.clone()
-                }),
-            }
-            limits::TOKENS
-                .check(self.tokens_read + 2 * tokens.len())
-                .map_err(|error| error.at(call.span))?;
-        }
+        let tokens = called.substitute(&given, call.span, self.tokens_read)?;
         let depth = self
             .inputs
             .iter()
@@ -400,46 +391,7 @@ impl Preprocessor {
             .check(depth + 1)
             .map_err(|error| error.at(call.span))?;
         self.inputs
-            .push(Input::Expansion(paste(tokens)?.into_iter()));
+            .push(Input::Expansion(macros::paste(tokens)?.into_iter()));
         Ok(())
     }
-}
-
-/// After an opening parenthesis: the comma-separated parts up to the closing one, if there is one.
-fn arguments(mut next: impl FnMut() -> Result<Option<Token>>) -> Result<Option<Vec<Vec<Token>>>> {
-    let (mut parts, mut part, mut depth) = (Vec::new(), Vec::new(), 0);
-    while let Some(token) = next()? {
-        if depth == 0 && (token.is(",") || token.is(")")) {
-            parts.push(std::mem::take(&mut part));
-            if token.is(")") {
-                return Ok(Some(parts));
-            }
-        } else {
-            depth += super::cursor::nesting(&token);
-            part.push(token);
-        }
-    }
-    Ok(None)
-}
-
-/// Joins the tokens around each ``` `` ```.
-fn paste(tokens: Vec<Token>) -> Result<Vec<Token>> {
-    let (mut joined, mut tokens) = (Vec::<Token>::new(), tokens.into_iter());
-    while let Some(token) = tokens.next() {
-        match joined.last_mut().filter(|_| token.is("``")) {
-            Some(left) => {
-                left.text = format!(
-                    "{}{}",
-                    left.text,
-                    tokens.next().map(|right| right.text).unwrap_or_default()
-                )
-                .into();
-                limits::NAME_BYTES
-                    .check(left.text.len())
-                    .map_err(|error| error.at(left.span))?;
-            }
-            None => joined.push(token),
-        }
-    }
-    Ok(joined)
 }

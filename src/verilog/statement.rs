@@ -3,15 +3,16 @@
 use super::cursor::Cursor;
 use super::declaration::{DIRECTIONS, VARIABLES};
 use super::effects;
+use super::effects::{as_unsupported, unsupported};
 use super::lexer::{Class, Token};
-use super::structure::{arms, loop_header, refusal, unsupported};
 use super::syntax::{Node, Part};
 use crate::base::Result;
 use crate::hdl::{
-    Assign, Declaration, Declarator, Direction, Expr, Function, IfArm, Item, Kind, Statement,
-    Wildcards,
+    Assign, CaseArm, Declaration, Declarator, Direction, Expr, Function, IfArm, Item, Kind, Loop,
+    Statement, Wildcards,
 };
 
+/// Reads a function, from after its keyword.
 pub fn function(mut cursor: Cursor, node: &Node) -> Result<Function> {
     cursor.eat("automatic");
     let ty = cursor.data_type()?;
@@ -56,12 +57,13 @@ pub fn function(mut cursor: Cursor, node: &Node) -> Result<Function> {
     })
 }
 
+/// Reads the statement at `node`. What is not supported becomes a [`Statement::Refused`].
 pub fn statement(tokens: &[Token], node: &Node) -> Statement {
     let cursor = Cursor::new(tokens, node.tokens.clone());
     let first = cursor.peek();
     let refused = |error| {
         Statement::Refused(effects::refusal(
-            refusal(error, first),
+            as_unsupported(error, first),
             tokens,
             node.tokens.clone(),
         ))
@@ -149,12 +151,10 @@ fn block_statements(
     locals: &mut Vec<Item>,
 ) -> Result<Vec<Statement>> {
     let mut statements = Vec::new();
-    while cursor.position
-        < children
-            .first()
-            .map_or(cursor.end, |first| first.tokens.start)
-        && !cursor.is_any(&["end", "endfunction"])
-    {
+    let end = children
+        .first()
+        .map_or(cursor.end, |first| first.tokens.start);
+    while cursor.position < end && !cursor.is_any(&["end", "endfunction"]) {
         cursor.eat("automatic");
         let keywords = [&VARIABLES[..], &DIRECTIONS, &["parameter", "localparam"]].concat();
         if cursor.is_any(&keywords) || cursor.at_named_type() {
@@ -167,19 +167,17 @@ fn block_statements(
         let stores = cursor.tokens[range.clone()].iter().any(effects::stores);
         let refused = |error| {
             Statement::Refused(effects::refusal(
-                refusal(error, first),
+                as_unsupported(error, first),
                 cursor.tokens,
                 range,
             ))
         };
-        statements.push(
-            if stores {
-                Err(unsupported(first))
-            } else {
-                assignment(start)
-            }
-            .unwrap_or_else(refused),
-        );
+        let read = if stores {
+            Err(unsupported(first))
+        } else {
+            assignment(start)
+        };
+        statements.push(read.unwrap_or_else(refused));
     }
     statements.extend(children.iter().map(|child| statement(cursor.tokens, child)));
     Ok(statements)
@@ -208,10 +206,15 @@ fn assignment(mut cursor: Cursor) -> Result<Statement> {
 }
 
 /// A blocking assignment, also in the forms `i++`, `--i` and `i += 2`.
-pub fn update(cursor: &mut Cursor) -> Result<Assign> {
-    let step = |cursor: &mut Cursor| match cursor.is("-") && cursor.ahead(1).is("-") {
-        true => (cursor.eat("-") && cursor.eat("-")).then_some("-"),
-        false => cursor.eat("++").then_some("+"),
+fn update(cursor: &mut Cursor) -> Result<Assign> {
+    // The operator of a `++` or a `--`, of which the second is two tokens.
+    let step = |cursor: &mut Cursor| {
+        if cursor.is("-") && cursor.ahead(1).is("-") {
+            cursor.position += 2;
+            Some("-")
+        } else {
+            cursor.eat("++").then_some("+")
+        }
     };
     let before = step(cursor);
     let target = cursor.primary()?;
@@ -243,4 +246,62 @@ pub fn update(cursor: &mut Cursor) -> Result<Assign> {
         value,
         delay,
     })
+}
+
+/// The arms of a `case`, with the default last.
+pub fn arms<T>(
+    tokens: &[Token],
+    node: &Node,
+    body: impl Fn(&[Token], &Node) -> Result<T>,
+) -> Result<Vec<CaseArm<T>>> {
+    let arm = |arm: &Node| {
+        let mut cursor = Cursor::new(tokens, arm.tokens.clone());
+        let inner = arm
+            .children
+            .first()
+            .ok_or_else(|| unsupported(cursor.peek()))?;
+        let labels = if cursor.is("default") {
+            Vec::new()
+        } else {
+            cursor.list(Cursor::expression)?
+        };
+        Ok(CaseArm {
+            labels,
+            body: body(tokens, inner)?,
+        })
+    };
+    let mut arms = node.children.iter().map(arm).collect::<Result<Vec<_>>>()?;
+    arms.sort_by_key(|arm| arm.labels.is_empty());
+    Ok(arms)
+}
+
+/// Reads the parentheses after `for`.
+pub fn loop_header(cursor: &mut Cursor) -> Result<Box<Loop>> {
+    cursor.expect("(")?;
+    cursor.eat("genvar");
+    let ty = (!cursor.ahead(1).is("="))
+        .then(|| cursor.data_type())
+        .transpose()?;
+    let (variable, _) = cursor.name()?;
+    cursor.expect("=")?;
+    let first = cursor.expression()?;
+    cursor.expect(";")?;
+    let condition = cursor.expression()?;
+    cursor.expect(";")?;
+    let Assign {
+        target,
+        value: next,
+        ..
+    } = update(cursor)?;
+    if !matches!(&target.kind, Kind::Name(name) if *name == variable) {
+        return Err(cursor.expected("the loop's variable"));
+    }
+    cursor.expect(")")?;
+    Ok(Box::new(Loop {
+        variable,
+        ty,
+        first,
+        condition,
+        next,
+    }))
 }

@@ -2,40 +2,25 @@
 
 use super::cursor::Cursor;
 use super::effects;
+use super::effects::{as_unsupported, unsupported};
 use super::lexer::Token;
-use super::statement::{function, statement, update};
+use super::statement::{arms, function, loop_header, statement};
 use super::syntax::Node;
-use crate::base::{Diagnostic, Result};
-use crate::hdl::{Assign, Block, CaseArm, Expr, Item, Kind, Loop, Refusal, Statement};
+use crate::base::Result;
+use crate::hdl::{Block, CaseArm, Expr, Item, Kind, Refusal, Statement};
 
-pub fn unsupported(token: &Token) -> Diagnostic {
-    Diagnostic::new("unsupported", format!("this use of `{}` has no form as production rules", token.text))
-        .at(token.span)
-        .help("rewrite it with gates, or describe its module in a YAML library; docs/verilog.md lists what is read")
-}
-
-/// sv-parser has accepted the text, so what cannot be read here is valid but not supported.
-pub fn refusal(error: Diagnostic, first: &Token) -> Diagnostic {
-    if error.code() == "syntax" {
-        unsupported(first)
-    } else {
-        error
-    }
-}
-
+/// Reads the item at `node` into `items`. What is not supported becomes an [`Item::Refused`].
 pub fn item(tokens: &[Token], node: &Node, items: &mut Vec<Item>) -> Result<()> {
     let mut cursor = Cursor::new(tokens, node.tokens.clone());
-    let (first, before) = (cursor.peek(), items.len());
+    let first = cursor.peek();
+    let before = items.len();
     let is_check = (0..3).any(|by| cursor.ahead(by).is_word("assert"));
     let read = if is_check || cursor.is_any(&["task", "event"]) {
         items.push(Item::Skipped(first.span));
-        items.extend(cursor.is("task").then(|| {
-            Item::Task(effects::refusal(
-                unsupported(first),
-                tokens,
-                node.tokens.clone(),
-            ))
-        }));
+        if cursor.is("task") {
+            let refusal = effects::refusal(unsupported(first), tokens, node.tokens.clone());
+            items.push(Item::Task(refusal));
+        }
         Ok(())
     } else if cursor.is("generate") {
         node.children
@@ -48,13 +33,15 @@ pub fn item(tokens: &[Token], node: &Node, items: &mut Vec<Item>) -> Result<()> 
     };
     if let Err(error) = read {
         items.truncate(before);
-        items.push(Item::Refused(refusal(error, first)));
+        items.push(Item::Refused(as_unsupported(error, first)));
     }
     Ok(())
 }
 
+/// Reads an item that has statements or other items inside.
 fn compound(mut cursor: Cursor, node: &Node) -> Result<Item> {
-    let (tokens, first) = (cursor.tokens, cursor.advance());
+    let tokens = cursor.tokens;
+    let first = cursor.advance();
     let body = node.children.first().ok_or_else(|| unsupported(first));
     Ok(match &*first.text {
         "for" => Item::For(loop_header(&mut cursor)?, block(tokens, body?)?),
@@ -107,63 +94,7 @@ fn block(tokens: &[Token], node: &Node) -> Result<Block> {
     })
 }
 
-/// The arms of a `case`, with the default last.
-pub fn arms<T>(
-    tokens: &[Token],
-    node: &Node,
-    body: impl Fn(&[Token], &Node) -> Result<T>,
-) -> Result<Vec<CaseArm<T>>> {
-    let arm = |arm: &Node| {
-        let mut cursor = Cursor::new(tokens, arm.tokens.clone());
-        let inner = arm
-            .children
-            .first()
-            .ok_or_else(|| unsupported(cursor.peek()))?;
-        let labels = if cursor.is("default") {
-            Vec::new()
-        } else {
-            cursor.list(Cursor::expression)?
-        };
-        Ok(CaseArm {
-            labels,
-            body: body(tokens, inner)?,
-        })
-    };
-    let mut arms = node.children.iter().map(arm).collect::<Result<Vec<_>>>()?;
-    arms.sort_by_key(|arm| arm.labels.is_empty());
-    Ok(arms)
-}
-
-pub fn loop_header(cursor: &mut Cursor) -> Result<Box<Loop>> {
-    cursor.expect("(")?;
-    cursor.eat("genvar");
-    let ty = (!cursor.ahead(1).is("="))
-        .then(|| cursor.data_type())
-        .transpose()?;
-    let (variable, _) = cursor.name()?;
-    cursor.expect("=")?;
-    let first = cursor.expression()?;
-    cursor.expect(";")?;
-    let condition = cursor.expression()?;
-    cursor.expect(";")?;
-    let Assign {
-        target,
-        value: next,
-        ..
-    } = update(cursor)?;
-    if !matches!(&target.kind, Kind::Name(name) if *name == variable) {
-        return Err(cursor.expected("the loop's variable"));
-    }
-    cursor.expect(")")?;
-    Ok(Box::new(Loop {
-        variable,
-        ty,
-        first,
-        condition,
-        next,
-    }))
-}
-
+/// Reads an `always` block, from after its keyword.
 fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
     let tokens = cursor.tokens;
     let refused = |error, body: Statement| {
@@ -210,6 +141,7 @@ fn always(mut cursor: Cursor, node: &Node, keyword: &Token) -> Result<Item> {
     })
 }
 
+/// Whether a statement assigns nothing, and so cannot be part of the circuit.
 fn only_prints(statement: &Statement) -> bool {
     match statement {
         Statement::Assign { .. } => false,

@@ -11,6 +11,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use sv_parser::{NodeEvent, RefNode};
 
+/// What a [`Node`] is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     Item,
@@ -21,6 +22,7 @@ pub enum Part {
     Statement,
 }
 
+/// A construct that sv-parser has found: the tokens that it covers, and the constructs inside.
 #[derive(Clone)]
 pub struct Node {
     pub part: Part,
@@ -28,7 +30,8 @@ pub struct Node {
     pub children: Vec<Node>,
 }
 
-/// The nodes of a shape, over its words; or the word at which sv-parser gave up.
+/// The nodes of a shape, whose ranges count words and not yet tokens. The error is the word at
+/// which sv-parser gave up.
 type Parsed = std::result::Result<Vec<Node>, usize>;
 
 /// Which items sv-parser is shown.
@@ -49,8 +52,15 @@ pub struct Parser {
 /// An item's text for sv-parser.
 struct Shape {
     text: String,
-    /// Where each word starts in the text, and its first token. A last entry marks the end.
-    words: Vec<(usize, usize)>,
+    /// A last entry marks the end.
+    words: Vec<Word>,
+}
+
+/// Ties a word of a shape to the tokens that it stands for.
+struct Word {
+    /// Where it starts in the shape's text.
+    offset: usize,
+    first_token: usize,
 }
 
 impl Parser {
@@ -61,6 +71,7 @@ impl Parser {
         }
     }
 
+    /// The structure of the item in `range`, or its syntax error.
     pub fn parse(&self, tokens: &[Token], range: Range<usize>) -> Result<Vec<Node>> {
         let shape = Shape::new(tokens, range.clone())
             .map_err(|error| error.at(tokens[range.start].span))?;
@@ -71,7 +82,7 @@ impl Parser {
         {
             Ok(nodes) => Ok(shape.over_tokens(nodes)),
             Err(word) => {
-                let token = &tokens[shape.words[*word].1];
+                let token = &tokens[shape.words[*word].first_token];
                 let error =
                     Diagnostic::new("syntax", format!("did not expect `{}` here", token.text))
                         .at(token.span);
@@ -88,7 +99,10 @@ impl Shape {
             words: Vec::new(),
         };
         let mut cursor = Cursor::new(tokens, range.clone());
-        let (mut expression_next, mut depth, mut run) = (false, 0, 0);
+        let mut expression_next = false;
+        // sv-parser recurses for each open bracket or block, and along a run of words with no `;` or `,`.
+        let mut depth = 0;
+        let mut run = 0;
         while !cursor.at_end() {
             let (start, mut ahead) = (cursor.position, cursor.clone());
             let token = cursor.advance();
@@ -134,11 +148,17 @@ impl Shape {
                 && token.class == Class::Symbol
                 && tokens[start - 1].span.touches(token.span);
             shape.text += if joined && word != "n" { "" } else { " " };
-            shape.words.push((shape.text.len(), start));
+            shape.words.push(Word {
+                offset: shape.text.len(),
+                first_token: start,
+            });
             shape.text += word;
         }
         limits::ITEM_TOKENS.check(shape.words.len())?;
-        shape.words.push((shape.text.len() + 1, range.end));
+        shape.words.push(Word {
+            offset: shape.text.len() + 1,
+            first_token: range.end,
+        });
         shape.text += " endmodule";
         Ok(shape)
     }
@@ -146,7 +166,7 @@ impl Shape {
     /// The word that holds the text at `offset`.
     fn word_at(&self, offset: usize) -> usize {
         self.words
-            .partition_point(|word| word.0 <= offset)
+            .partition_point(|word| word.offset <= offset)
             .saturating_sub(1)
     }
 
@@ -173,11 +193,10 @@ impl Shape {
                         self.word_at(locate.offset + locate.len - 1),
                     );
                     for node in &mut stack {
-                        node.tokens = if node.tokens.is_empty() {
-                            first
-                        } else {
-                            node.tokens.start
-                        }..last + 1;
+                        if node.tokens.is_empty() {
+                            node.tokens.start = first;
+                        }
+                        node.tokens.end = last + 1;
                     }
                 }
                 NodeEvent::Enter(node) => stack.extend(part(&node).map(open)),
@@ -192,10 +211,9 @@ impl Shape {
                     {
                         node = inner;
                     }
-                    stack
-                        .last_mut()
-                        .into_iter()
-                        .for_each(|parent| parent.children.push(node.clone()));
+                    if let Some(parent) = stack.last_mut() {
+                        parent.children.push(node);
+                    }
                 }
                 NodeEvent::Leave(_) => {}
             }
@@ -203,9 +221,10 @@ impl Shape {
         Ok(stack.swap_remove(0).children)
     }
 
+    /// `nodes`, with their ranges of words turned into ranges of tokens.
     fn over_tokens(&self, nodes: &[Node]) -> Vec<Node> {
         let over = |node: &Node| {
-            let token = |word: usize| self.words[word.min(self.words.len() - 1)].1;
+            let token = |word: usize| self.words[word.min(self.words.len() - 1)].first_token;
             let tokens = token(node.tokens.start)..token(node.tokens.end);
             Node {
                 part: node.part,

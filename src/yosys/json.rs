@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 pub type Attributes = IndexMap<String, Value>;
 
-/// A name. Where it can be borrowed, it tells its place in the file.
+/// A name. Unless it has escapes it is a slice of the file, which gives its place for messages.
 #[derive(Deserialize, PartialEq, Eq, Hash)]
 pub struct Key<'t>(#[serde(borrow)] Cow<'t, str>);
 
@@ -45,12 +45,15 @@ pub struct Memory {
     pub size: usize,
 }
 
+/// A port or a named net.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Net {
     pub direction: String,
     pub bits: Vec<Bit>,
+    /// The lowest index.
     pub offset: i32,
+    /// 1 if the range is written with its lowest index first, as in `[0:7]`.
     pub upto: u8,
     pub attributes: Attributes,
 }
@@ -82,6 +85,7 @@ impl Cell {
     }
 }
 
+/// The value of a parameter or an attribute.
 #[derive(Deserialize)]
 #[serde(untagged)]
 pub enum Value {
@@ -123,17 +127,39 @@ impl Value {
     }
 }
 
+/// Whether a flag such as `blackbox` is there, and is not 0.
 pub fn is_set(attributes: &Attributes, key: &str) -> bool {
     attributes
         .get(key)
         .is_some_and(|value| value.name().contains('1'))
 }
 
+/// The number that Yosys gives to one bit of a net. It is unique within a module.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct NetNumber(pub u64);
+
+/// What is on one bit of a port, a net or a pin.
 #[derive(Clone, Copy)]
 pub enum Bit {
-    Net(u64),
+    Net(NetNumber),
     /// `0`, `1`, `x` or `z`.
     Const(u8),
+}
+
+impl Bit {
+    pub fn net(self) -> Option<NetNumber> {
+        match self {
+            Self::Net(number) => Some(number),
+            Self::Const(_) => None,
+        }
+    }
+
+    pub fn digit(self) -> Option<u8> {
+        match self {
+            Self::Const(digit) => Some(digit),
+            Self::Net(_) => None,
+        }
+    }
 }
 
 impl<'de> Deserialize<'de> for Bit {
@@ -152,7 +178,7 @@ impl Visitor<'_> for BitVisitor {
     }
 
     fn visit_u64<E>(self, id: u64) -> Result<Bit, E> {
-        Ok(Bit::Net(id))
+        Ok(Bit::Net(NetNumber(id)))
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Bit, E> {

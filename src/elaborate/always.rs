@@ -5,7 +5,7 @@ use super::logic::{Bit, ONE, ZERO};
 use super::procedure::Values;
 use super::unmodelled::lacks_rule_form;
 use crate::base::{Diagnostic, Femtos, Result, Set, Span, limits};
-use crate::hdl::{Expr, Statement};
+use crate::hdl::{Edge, Expr, Statement};
 use crate::library::{Delays, Model};
 use crate::netlist::Wire;
 use crate::rules::Trit;
@@ -229,10 +229,7 @@ impl Elaborator<'_> {
         if wires.len() > limits::TABLE_INPUTS.most + 1 {
             let whole = [Some(timed[0].0); 2];
             return if timed.len() == 1 {
-                Ok(Delays {
-                    whole,
-                    ..Delays::default()
-                })
+                Ok(Delays::uniform(whole))
             } else {
                 Err(ambiguous(self))
             };
@@ -257,9 +254,8 @@ impl Elaborator<'_> {
                     .zip(&applies)
                     .find(|entry| switches && entry.1[row] == Trit::One)
                     .map(|entry| entry.0.0);
-                undelayed[usize::from(!was)] |= switches && delay.is_none();
-                let arc =
-                    &mut delays.arcs_mut(pin)[usize::from(row & moved != 0)][usize::from(!was)];
+                undelayed[Edge::to(!was)] |= switches && delay.is_none();
+                let arc = &mut delays.arcs_mut(pin)[Edge::to(row & moved != 0)][Edge::to(!was)];
                 if delay.is_some_and(|delay| arc.replace(delay).is_some_and(|other| other != delay))
                 {
                     return Err(ambiguous(self));
@@ -267,19 +263,22 @@ impl Elaborator<'_> {
             }
         }
         let slowest = delays.slowest();
-        let is_uniform = delays
-            .arcs
-            .iter()
-            .flatten()
-            .all(|arc| (0..2).all(|edge| arc[edge].is_none() || arc[edge] == slowest[edge]));
-        if (0..2).any(|edge| undelayed[edge] && slowest[edge].is_some()) {
+        let is_uniform = delays.arcs.iter().flatten().all(|arc| {
+            Edge::BOTH
+                .into_iter()
+                .all(|edge| arc[edge].is_none() || arc[edge] == slowest[edge])
+        });
+        if Edge::BOTH
+            .into_iter()
+            .any(|edge| undelayed[edge] && slowest[edge].is_some())
+        {
             self.notes
                 .undelayed
                 .push((self.netlist.net_name(own).into(), span));
         }
         // An edge that never happens needs no delay of its own. One that has none stays without.
-        let whole = [0, 1].map(|edge| {
-            slowest[edge].or(slowest[1 - edge]
+        let whole = Edge::BOTH.map(|edge| {
+            slowest[edge].or(slowest[edge.opposite()]
                 .or(Some(timed[0].0))
                 .filter(|_| !undelayed[edge]))
         });

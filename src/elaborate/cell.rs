@@ -5,7 +5,7 @@ use super::module::{Override, Overrides, describe};
 use super::{Elaborator, primitive, reduce, udp};
 use crate::base::{Diagnostic, Femtos, Name, Result, matcher};
 use crate::hdl::{Body, Definition, Instance, Item, Module, PortName};
-use crate::library::Cell;
+use crate::library::{Cell, PinOrder};
 use crate::netlist::Netlist;
 use crate::rules::PerEdge;
 use std::sync::Arc;
@@ -78,7 +78,10 @@ impl<'a> Elaborator<'a> {
             .connections
             .first()
             .is_some_and(|connection| connection.name.is_none());
-        if by_position && order.is_none() && !(cell.ordered && from_library.is_some()) {
+        if by_position
+            && order.is_none()
+            && !(cell.order == PinOrder::Stated && from_library.is_some())
+        {
             let error = Diagnostic::new(
                 "pin-order",
                 format!(

@@ -3,7 +3,7 @@
 use super::Elaborator;
 use super::logic::{Bit, ONE, X, ZERO};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, some_of};
-use crate::hdl::{Assign, Expr, Kind, StatedValue, Statement};
+use crate::hdl::{Assign, Edge, Expr, Kind, StatedValue, Statement};
 use crate::netlist::{ScriptStep, Start, Wire, split_index};
 
 /// Where a block is in its run.
@@ -155,7 +155,7 @@ impl Elaborator<'_> {
         progress
             .now
             .clone()?
-            .bounded_add(self.delays(delay)?[1].unwrap_or(Femtos::ZERO))
+            .bounded_add(self.delays(delay)?[Edge::Rise].unwrap_or(Femtos::ZERO))
     }
 
     fn schedule(&mut self, assign: &Assign, blocking: bool, progress: &mut Progress) -> Result<()> {

@@ -7,7 +7,7 @@ use super::narrow::is_word_cell;
 use super::ports::Port;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, count, limits};
 use crate::hdl::{Connection, Direction, Expr, Instance, Kind, PortName};
-use crate::library::{Cell, Model, Origin, Pin};
+use crate::library::{Cell, Model, Origin, Pin, SupplyPin};
 use crate::netlist::{self, Gate, RivalPin, Start, Tie, Wire};
 use crate::rules::PerEdge;
 use std::borrow::Cow;
@@ -189,9 +189,9 @@ impl<'a> Elaborator<'a> {
                 output: wires[output.bit],
                 inputs,
                 delay,
-                rivals: Vec::from_iter(output.rival.map(|(pin, wins_ties)| RivalPin {
-                    pin,
-                    wins_ties,
+                rivals: Vec::from_iter(output.rival.map(|rival| RivalPin {
+                    pin: rival.input,
+                    wins_ties: rival.wins_ties,
                     granted: true,
                 })),
             });
@@ -200,7 +200,7 @@ impl<'a> Elaborator<'a> {
                 value,
             }));
         }
-        let supply = |&(bit, level): &(usize, Option<bool>)| {
+        let supply = |&SupplyPin { bit, level }: &SupplyPin| {
             let pin = cell
                 .pins
                 .iter()

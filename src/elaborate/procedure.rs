@@ -5,7 +5,7 @@ use super::expression::wider;
 use super::logic::{Bit, Logic, ONE, X, ZERO};
 use crate::base::{Diagnostic, Femtos, Result};
 use crate::hdl::{
-    Assign, Base, CaseArm, Declaration, Declarator, Expr, IfArm, Item, Loop, Statement, Type,
+    Assign, Base, CaseArm, Declaration, Declarator, Edge, Expr, IfArm, Item, Loop, Statement, Type,
     Wildcards,
 };
 use crate::netlist::Wire;
@@ -214,7 +214,7 @@ impl<'a> Elaborator<'a> {
 
     /// The time waited so far, and `delay` more.
     fn after(&mut self, delay: &[Expr]) -> Result<Option<Femtos>> {
-        let (waited, more) = (self.values.waited, self.delays(delay)?[1]);
+        let (waited, more) = (self.values.waited, self.delays(delay)?[Edge::Rise]);
         waited
             .or(more)
             .map(|_| {

@@ -3,8 +3,11 @@
 use super::Elaborator;
 use super::logic::Bit;
 use crate::base::{Femtos, Map, Name, limits};
-use crate::hdl::{Direction, Expr};
-use crate::library::{Alternative, Cell, Delays, Library, Origin, Output, Pin, choose_arcs};
+use crate::hdl::{Direction, Edge, Expr};
+use crate::library::{
+    Alternative, Cell, ChosenArcs, Delays, Library, Origin, Output, Pin, PinOrder, SupplyPin,
+    choose_arcs,
+};
 use crate::netlist::{Gate, Netlist, Source, Start, TopPort, Wire};
 use crate::rules::{Drive, Function, PerEdge, Trit};
 use petgraph::algo::toposort;
@@ -17,7 +20,7 @@ pub struct Path {
     /// `None` for `ifnone`.
     pub condition: Option<Condition>,
     pub from: Wire,
-    pub edge: Option<bool>,
+    pub edge: Option<Edge>,
     pub to: Wire,
     pub delay: PerEdge<Option<Femtos>>,
 }
@@ -93,7 +96,10 @@ impl Inside<'_> {
             .supplies
             .iter()
             .filter_map(|supply| {
-                Some((*pin_of.get(&netlist.root(supply.wire))?, Some(supply.level)))
+                Some(SupplyPin {
+                    bit: *pin_of.get(&netlist.root(supply.wire))?,
+                    level: Some(supply.level),
+                })
             })
             .collect();
         let mut reads = DiGraphMap::<Wire, ()>::new();
@@ -115,11 +121,7 @@ impl Inside<'_> {
             let (mut table, inverted) =
                 Drive::table_with_state(cone.inputs.len(), |row, state| cone.step(row, state))?;
             let variables: Vec<usize> = cone.inputs.iter().map(|input| pin_of[input]).collect();
-            supplies.extend(
-                take_supplies(&mut table)
-                    .into_iter()
-                    .map(|(variable, level)| (variables[variable], Some(level))),
-            );
+            supplies.extend(take_supplies(&mut table, &variables));
             let (function, mut delays) = (Function::from_table(&table), cone.delays());
             cone.add_paths(wire, &function, &mut delays);
             let start = netlist.starts.iter().rev().find_map(
@@ -149,7 +151,7 @@ impl Inside<'_> {
         }
         Some(Cell {
             pins,
-            ordered: true,
+            order: PinOrder::Stated,
             outputs,
             supplies,
         })
@@ -273,7 +275,7 @@ impl Cone<'_> {
                     variable(pin).map_or(Trit::X, |variable| (row >> variable & 1 == 1).into())
                 };
                 if logic.undefined.eval(&value) == Trit::Zero {
-                    logic.guards[1].eval(&value)
+                    logic.guards[Edge::Rise].eval(&value)
                 } else {
                     Trit::X
                 }
@@ -288,21 +290,20 @@ impl Cone<'_> {
             let paths: Vec<_> = paths
                 .map(|path| Alternative {
                     condition: path.condition.as_ref(),
-                    arcs: [false, true].map(|edge| {
-                        if path.edge == Some(!edge) {
-                            [None; 2]
-                        } else {
+                    arcs: Edge::BOTH.map(|edge| {
+                        if edge.fits(path.edge) {
                             path.delay
+                        } else {
+                            [None; 2]
                         }
                     }),
                 })
                 .collect();
             if !paths.is_empty() {
-                let (arcs, several) = choose_arcs(function, variable, &paths, holds);
-                [false, true]
-                    .into_iter()
-                    .zip(arcs)
-                    .for_each(|(edge, arc)| delays.add(variable, Some(edge), arc));
+                let ChosenArcs { arcs, several } = choose_arcs(function, variable, &paths, holds);
+                for edge in Edge::BOTH {
+                    delays.add(variable, Some(edge), arcs[edge]);
+                }
                 delays.conditional |= several;
             }
         }
@@ -322,80 +323,142 @@ impl Cone<'_> {
                 gate.stated().into_owned(),
             ]
         };
-        let gates: Vec<_> = self
+        let gates: Vec<TimedGate> = self
             .gates
             .iter()
-            .map(|gate| (gate, gate.model.function.causes(), layers(gate)))
+            .map(|&gate| TimedGate {
+                gate,
+                causes: gate.model.function.causes(),
+                layers: layers(gate),
+            })
             .collect();
         let mut delays = Delays::default();
-        for (variable, edge) in
-            (0..self.inputs.len()).flat_map(|variable| [(variable, false), (variable, true)])
-        {
-            // The time of each edge of each wire: `None` if it cannot happen, `Some(None)` if no delay is stated.
-            let mut arrivals: Map<Wire, PerEdge<Option<Option<Femtos>>>> = Map::default();
-            arrivals.insert(
-                self.inputs[variable],
-                [!edge, edge].map(|happens| happens.then_some(None)),
-            );
-            // The first pass reaches the state, and the second goes on from there.
-            for pass in 0..2 {
-                let mut next_state = None;
-                for (gate, causes, layers) in &gates {
-                    let arrival = [0, 1].map(|output| {
-                        let through = |pin: usize, input: usize| {
-                            let before = arrivals.get(&self.root(gate.inputs[pin]))?[input]
-                                .filter(|_| causes[pin][input][output])?;
-                            let own = layers
-                                .iter()
-                                .find_map(|layer| layer.get(pin, input, output));
-                            Some(before.or(own).map(|_| {
-                                before
-                                    .unwrap_or(Femtos::ZERO)
-                                    .saturating_add(own.unwrap_or(Femtos::ZERO))
-                                    .min(Femtos::new(1 << 60))
-                            }))
-                        };
-                        (0..gate.inputs.len())
-                            .flat_map(|pin| [through(pin, 0), through(pin, 1)])
-                            .max()
-                            .flatten()
-                    });
-                    match self.root(gate.output) {
-                        wire if self.state == Some(wire) => next_state = Some((wire, arrival)),
-                        wire => _ = arrivals.insert(wire, arrival),
-                    }
-                }
-                arrivals.extend(next_state.filter(|_| pass == 0));
+        for (variable, &input) in self.inputs.iter().enumerate() {
+            for edge in Edge::BOTH {
+                let arrivals = self.arrivals_at_output(&gates, input, edge);
+                delays.add(variable, Some(edge), arrivals.map(Arrival::delay));
             }
-            delays.add(
-                variable,
-                Some(edge),
-                arrivals
-                    .get(&self.output)
-                    .copied()
-                    .unwrap_or_default()
-                    .map(Option::flatten),
-            );
         }
         delays
     }
+
+    /// When each edge of the output follows the `edge` of `input`, at the latest.
+    fn arrivals_at_output(&self, gates: &[TimedGate], input: Wire, edge: Edge) -> PerEdge<Arrival> {
+        let mut arrivals: Map<Wire, PerEdge<Arrival>> = Map::default();
+        arrivals.entry(input).or_default()[edge] = Arrival::Untimed;
+        // The first pass reaches the state, and the second goes on from there.
+        for pass in 0..2 {
+            let mut at_state = None;
+            for timed in gates {
+                let at_pin = |pin: usize| {
+                    arrivals
+                        .get(&self.root(timed.gate.inputs[pin]))
+                        .copied()
+                        .unwrap_or_default()
+                };
+                let arrival = Edge::BOTH.map(|output| timed.arrival(output, at_pin));
+                let wire = self.root(timed.gate.output);
+                if self.state == Some(wire) {
+                    at_state = Some(arrival);
+                } else {
+                    arrivals.insert(wire, arrival);
+                }
+            }
+            if let (Some(state), Some(arrival), 0) = (self.state, at_state, pass) {
+                arrivals.insert(state, arrival);
+            }
+        }
+        arrivals.get(&self.output).copied().unwrap_or_default()
+    }
 }
 
-/// Finds the inputs that must have one level for the output to be anything but x: its power pins.
-/// The table then no longer depends on them.
-fn take_supplies(table: &mut [Drive]) -> Vec<(usize, bool)> {
-    let mut supplies = Vec::new();
-    for variable in 0..table.len().trailing_zeros() as usize {
-        let at =
-            |level: bool| (0..table.len()).filter(move |row| (row >> variable & 1 == 1) == level);
-        let dead = [false, true].map(|level| at(level).all(|row| table[row] == Drive::Undefined));
-        if dead[0] != dead[1] {
-            at(dead[1])
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|row| table[row] = table[row ^ 1 << variable]);
-            supplies.push((variable, dead[0]));
+/// When an edge reaches a wire inside a cell. Of two ways, the greater counts.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Arrival {
+    #[default]
+    Never,
+    /// It comes, but no gate on its way states a delay.
+    Untimed,
+    After(Femtos),
+}
+
+impl Arrival {
+    /// Far above any real delay, and far from overflow.
+    const LATEST: Femtos = Femtos::new(1 << 60);
+
+    fn delay(self) -> Option<Femtos> {
+        match self {
+            Self::After(delay) => Some(delay),
+            Self::Never | Self::Untimed => None,
         }
+    }
+
+    /// The arrival behind an arc with this delay.
+    fn through(self, arc: Option<Femtos>) -> Self {
+        match (self, arc) {
+            (Self::Never, _) | (_, None) => self,
+            (_, Some(arc)) => Self::After(
+                self.delay()
+                    .unwrap_or_default()
+                    .saturating_add(arc)
+                    .min(Self::LATEST),
+            ),
+        }
+    }
+}
+
+/// A gate inside a cell, with what is needed to follow edges through it.
+struct TimedGate<'a> {
+    gate: &'a Gate,
+    /// By pin, its edge and the output's edge: whether the one can cause the other.
+    causes: Vec<PerEdge<PerEdge<bool>>>,
+    /// The library's delays, and then those of the Verilog.
+    layers: [Delays; 2],
+}
+
+impl TimedGate<'_> {
+    /// The latest arrival of the edge `output`, given the arrivals at each pin.
+    fn arrival(&self, output: Edge, at_pin: impl Fn(usize) -> PerEdge<Arrival>) -> Arrival {
+        let mut latest = Arrival::Never;
+        for pin in 0..self.gate.inputs.len() {
+            for input in Edge::BOTH
+                .into_iter()
+                .filter(|&input| self.causes[pin][input][output])
+            {
+                let arc = self
+                    .layers
+                    .iter()
+                    .find_map(|layer| layer.get(pin, input, output));
+                latest = latest.max(at_pin(pin)[input].through(arc));
+            }
+        }
+        latest
+    }
+}
+
+/// Finds the power pins: the inputs that must have one level for the output to be anything but x.
+/// The table then no longer depends on them. `bits` has the pin bit of each of its variables.
+fn take_supplies(table: &mut [Drive], bits: &[usize]) -> Vec<SupplyPin> {
+    let mut supplies = Vec::new();
+    let rows = 0..table.len();
+    for (variable, &bit) in bits.iter().enumerate() {
+        let rows_at = |level: bool| {
+            rows.clone()
+                .filter(move |row| (row >> variable & 1 == 1) == level)
+        };
+        let is_dead_at = |level| rows_at(level).all(|row| table[row] == Drive::Undefined);
+        let level = match (is_dead_at(false), is_dead_at(true)) {
+            (true, false) => true,
+            (false, true) => false,
+            _ => continue,
+        };
+        for row in rows_at(!level) {
+            table[row] = table[row ^ 1 << variable];
+        }
+        supplies.push(SupplyPin {
+            bit,
+            level: Some(level),
+        });
     }
     supplies
 }

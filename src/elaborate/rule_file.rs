@@ -1,7 +1,7 @@
 //! From a rule file to a netlist: the rules of each net become its gate.
 
 use crate::base::{Context, Diagnostic, Femtos, Map, Name, Result, Set, Span, count, some_of};
-use crate::hdl::Direction;
+use crate::hdl::{Direction, Edge};
 use crate::library::{Model, Origin};
 use crate::netlist::{
     Gate, Instance, Netlist, RivalPin, ScopeId, Shape, SignalId, Start, Tie, TopPort, Wire,
@@ -242,8 +242,8 @@ fn add_gate(
     let to = |value: bool| rules.iter().filter(move |rule| rule.value == value);
     let mut delay = [None; 2];
     for value in [false, true] {
-        delay[usize::from(value)] = to(value).next().and_then(|first| first.delay);
-        if let Some(other) = to(value).find(|rule| rule.delay != delay[usize::from(value)]) {
+        delay[Edge::to(value)] = to(value).next().and_then(|first| first.delay);
+        if let Some(other) = to(value).find(|rule| rule.delay != delay[Edge::to(value)]) {
             let message = format!(
                 "the rules that pull `{}` this way have different delays",
                 netlist.net_name(output)
@@ -283,7 +283,7 @@ fn add_gate(
     };
     let rivals: Vec<RivalPin> = rivals.iter().map(on_pin).collect();
     for &RivalPin { pin, granted, .. } in &rivals {
-        let guard = &mut guards[usize::from(granted)];
+        let guard = &mut guards[Edge::to(granted)];
         if !guard.literals().contains(&(pin, Some(!granted))) {
             *guard = Guard::all([guard.clone(), Guard::Is(pin, !granted)]);
         }

@@ -2,7 +2,7 @@
 
 use crate::base::{Diagnostic, Result, limits};
 use crate::hdl::{Definition, Levels, Udp, UdpNext, UdpRow, flip_flop, no_rule_form};
-use crate::library::{Cell, Delays, Origin, Output};
+use crate::library::{Cell, Delays, Origin, Output, PinOrder};
 use crate::rules::{Drive, Function, Trit, assignment};
 
 pub fn cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
@@ -35,7 +35,7 @@ pub fn cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
             Origin::Verilog,
         )
     };
-    Ok(Cell::of_scalars(&udp.ports, true, vec![output]))
+    Ok(Cell::of_scalars(&udp.ports, PinOrder::Stated, vec![output]))
 }
 
 /// A `row` is binary values for all inputs, one to a bit. A `line` is a row of the table as written.

@@ -1,6 +1,6 @@
 //! What a module holds: declarations, instances, assignments, generate blocks and procedures.
 
-use super::Expr;
+use super::{Edge, Expr};
 use crate::base::{Diagnostic, Name, Span};
 
 /// One thing in the body of a module.
@@ -195,7 +195,8 @@ pub struct Path {
     /// `None` for `ifnone`.
     pub condition: Option<Expr>,
     pub from: Vec<Expr>,
-    pub edge: Option<bool>,
+    /// The one edge of the input that the path is for. `None` for both.
+    pub edge: Option<Edge>,
     pub to: Vec<Expr>,
     /// Whether each input bit reaches every output bit, rather than the one beside it.
     pub full: bool,

@@ -5,12 +5,14 @@
 //! constructs that production rules cannot describe.
 
 mod definition;
+mod edge;
 mod errors;
 mod expression;
 mod item;
 mod udp;
 
 pub use definition::*;
+pub use edge::Edge;
 pub use errors::*;
 pub use expression::*;
 pub use item::*;

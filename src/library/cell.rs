@@ -1,16 +1,38 @@
 //! A cell, whatever described it: pins, and one pair of rules for each output.
 
 use crate::base::{Femtos, Name};
+use crate::hdl::Edge;
 use crate::rules::{Function, Guard, PerEdge};
 use std::sync::Arc;
 
 pub struct Cell {
     pub pins: Vec<Pin>,
-    /// Whether the order of `pins` is stated, so that connections may go by position.
-    pub ordered: bool,
+    pub order: PinOrder,
     pub outputs: Vec<Output>,
-    /// The pin bits that are supplies, with the level that each needs if it needs one.
-    pub supplies: Vec<(usize, Option<bool>)>,
+    pub supplies: Vec<SupplyPin>,
+}
+
+/// Whether the order of a cell's pins is known, so that connections may go by position.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PinOrder {
+    Stated,
+    Unknown,
+}
+
+/// A pin that powers a cell.
+pub struct SupplyPin {
+    /// Its place among all the cell's pin bits.
+    pub bit: usize,
+    /// The level that it must have, if the cell's model says so.
+    pub level: Option<bool>,
+}
+
+/// The grant that excludes one grant of a mutex.
+#[derive(Clone, Copy)]
+pub struct OtherGrant {
+    /// Its place in [`Output::inputs`].
+    pub input: usize,
+    pub wins_ties: bool,
 }
 
 #[derive(Clone)]
@@ -26,8 +48,8 @@ pub struct Output {
     pub inputs: Vec<usize>,
     pub model: Arc<Model>,
     pub start: Option<bool>,
-    /// For a grant of a mutex: the input that is the other grant, and whether that one wins ties.
-    pub rival: Option<(usize, bool)>,
+    /// `None` unless this is a grant of a mutex.
+    pub rival: Option<OtherGrant>,
 }
 
 /// What all instances of one output of one cell have in common.
@@ -65,7 +87,16 @@ pub struct Delays {
 }
 
 impl Delays {
-    pub fn get(&self, pin: usize, input: usize, output: usize) -> Option<Femtos> {
+    /// The same delays from every pin.
+    pub fn uniform(whole: PerEdge<Option<Femtos>>) -> Self {
+        Self {
+            whole,
+            ..Self::default()
+        }
+    }
+
+    /// The delay from the edge `input` of `pin` to the edge `output`, if one is stated.
+    pub fn get(&self, pin: usize, input: Edge, output: Edge) -> Option<Femtos> {
         self.arcs
             .get(pin)
             .and_then(|arcs| arcs[input][output])
@@ -79,19 +110,16 @@ impl Delays {
     }
 
     /// Adds an arc for one edge of a pin, or for both. Of several, the slowest counts.
-    pub fn add(&mut self, pin: usize, edge: Option<bool>, delay: PerEdge<Option<Femtos>>) {
-        for input in [false, true]
-            .into_iter()
-            .filter(|&input| edge != Some(!input))
-        {
-            let arcs = &mut self.arcs_mut(pin)[usize::from(input)];
-            *arcs = [0, 1].map(|output| arcs[output].max(delay[output]));
+    pub fn add(&mut self, pin: usize, edge: Option<Edge>, delay: PerEdge<Option<Femtos>>) {
+        let arcs = self.arcs_mut(pin);
+        for (input, output) in Edge::pairs().filter(|(input, _)| input.fits(edge)) {
+            arcs[input][output] = arcs[input][output].max(delay[output]);
         }
     }
 
     /// The slowest delay to each edge of the output.
     pub fn slowest(&self) -> PerEdge<Option<Femtos>> {
-        [0, 1].map(|output| {
+        Edge::BOTH.map(|output| {
             self.arcs
                 .iter()
                 .flatten()
@@ -161,7 +189,7 @@ impl Output {
 
 impl Cell {
     /// A cell whose pins are all one bit wide.
-    pub fn of_scalars(names: &[Name], ordered: bool, outputs: Vec<Output>) -> Self {
+    pub fn of_scalars(names: &[Name], order: PinOrder, outputs: Vec<Output>) -> Self {
         let pin = |(bit, name): (usize, &Name)| Pin {
             name: name.clone(),
             width: 1,
@@ -169,7 +197,7 @@ impl Cell {
         };
         Self {
             pins: names.iter().enumerate().map(pin).collect(),
-            ordered,
+            order,
             outputs,
             supplies: Vec::new(),
         }

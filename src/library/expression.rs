@@ -15,13 +15,20 @@ pub enum Dialect {
     Genlib,
 }
 
-/// The guard's variables are places in `names`. A name that is not there is added if `may_add`.
+/// What to do with a name that is not yet a pin of the cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NewNames {
+    Add,
+    Refuse,
+}
+
+/// Reads `text` into a guard whose variables are places in `names`.
 pub fn parse(
     text: &str,
     span: Span,
     dialect: Dialect,
     names: &mut Vec<Name>,
-    may_add: bool,
+    new_names: NewNames,
 ) -> Result<Guard> {
     let (rule, help) = match dialect {
         Dialect::Yaml => (
@@ -44,7 +51,7 @@ pub fn parse(
     let root = peg::parse::<Grammar, _>(rule, text, |_| span, help)?;
     let mut variable = |name: &str| match names.iter().position(|known| **known == *name) {
         Some(place) => Ok(place),
-        None if may_add => {
+        None if new_names == NewNames::Add => {
             names.push(name.into());
             limits::PINS.check(names.len()).map(|()| names.len() - 1)
         }
@@ -87,7 +94,7 @@ mod tests {
             span,
             dialect,
             &mut ["A", "B", "C"].map(Name::from).to_vec(),
-            false,
+            NewNames::Refuse,
         )
         .unwrap();
         (0..8).map(|row| guard.holds(row)).collect()

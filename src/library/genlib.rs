@@ -1,7 +1,7 @@
 //! genlib, as SIS, ABC and Workcraft use it.
 
-use super::expression::{self, Dialect};
-use super::{Cell, Cells, Delays, Origin, Output, with_state};
+use super::expression::{self, Dialect, NewNames};
+use super::{Cell, Cells, Delays, Origin, Output, PinOrder, with_state};
 use crate::base::{Name, Result, Span, Text, Unit, limits, peg};
 use crate::hdl::flip_flop;
 use crate::rules::{Function, Guard};
@@ -15,38 +15,51 @@ struct Grammar;
 
 /// One `GATE` or `LATCH`, which describes one output.
 struct Entry<'t> {
-    function: (&'t str, Span),
+    function: &'t str,
+    /// Where the function is written.
+    span: Span,
+    /// The `PIN`, `SEQ` and `CONTROL` lines after it.
     details: Vec<Pair<'t, Rule>>,
+}
+
+/// The entries that share a cell's name. ABC writes one for each output.
+struct CellEntries<'t> {
+    span: Span,
+    by_output: IndexMap<&'t str, Entry<'t>>,
+}
+
+/// What an entry says about its output.
+struct Behaviour {
+    /// The name of each variable of the function and the delays. The first is the output itself.
+    names: Vec<Name>,
+    function: Function,
+    delays: Delays,
 }
 
 pub fn read(text: &Text, unit: Unit) -> Result<Cells> {
     let help = "an entry is `GATE name area Y=function;` and its `PIN` lines, each with a name, a phase and six numbers";
     let library = peg::parse::<Grammar, _>(Rule::library, text, |at| text.span(at..at), help)?;
     let span = |pair: &Pair<Rule>| text.span(pair.as_span().start()..pair.as_span().end());
-    // ABC writes a cell with two outputs as two entries of one name.
-    let mut cells: IndexMap<&str, (Span, IndexMap<&str, Entry>)> = IndexMap::new();
+    let mut cells: IndexMap<&str, CellEntries> = IndexMap::new();
     for gate in library.into_inner() {
         if let [name, _area, output, function, details @ ..] =
             &gate.into_inner().collect::<Vec<_>>()[..]
         {
             let entry = Entry {
-                function: (function.as_str(), span(function)),
+                function: function.as_str(),
+                span: span(function),
                 details: details.to_vec(),
             };
-            cells
-                .entry(word(name))
-                .or_insert((span(name), IndexMap::new()))
-                .1
-                .insert(word(output), entry);
+            let cell = cells.entry(word(name)).or_insert(CellEntries {
+                span: span(name),
+                by_output: IndexMap::new(),
+            });
+            cell.by_output.insert(word(output), entry);
         }
     }
-    let cell = |(name, (span, entries)): (&str, (Span, _))| {
-        (
-            name.into(),
-            cell(&entries, unit)
-                .map(Arc::new)
-                .map_err(|error| error.at(span)),
-        )
+    let cell = |(name, entries): (&str, CellEntries)| {
+        let cell = cell(&entries.by_output, unit).map_err(|error| error.at(entries.span));
+        (name.into(), cell.map(Arc::new))
     };
     Ok(cells.into_iter().map(cell).collect())
 }
@@ -59,7 +72,11 @@ fn cell(entries: &IndexMap<&str, Entry>, unit: Unit) -> Result<Cell> {
     let mut pins: IndexSet<Name> = entries.keys().map(|&output| output.into()).collect();
     let mut outputs = Vec::new();
     for (bit, (output, entry)) in entries.iter().enumerate() {
-        let (names, function, delays) = entry.output(output, unit)?;
+        let Behaviour {
+            names,
+            function,
+            delays,
+        } = entry.output(output, unit)?;
         let variables: Vec<usize> = names
             .into_iter()
             .map(|name| pins.insert_full(name).0)
@@ -82,7 +99,11 @@ fn cell(entries: &IndexMap<&str, Entry>, unit: Unit) -> Result<Cell> {
             Origin::Library,
         ));
     }
-    Ok(Cell::of_scalars(&Vec::from_iter(pins), false, outputs))
+    Ok(Cell::of_scalars(
+        &Vec::from_iter(pins),
+        PinOrder::Unknown,
+        outputs,
+    ))
 }
 
 impl<'t> Entry<'t> {
@@ -101,28 +122,28 @@ impl<'t> Entry<'t> {
             .map(fields)
     }
 
-    /// The names of the variables, of which the first is the output, with the function and delays over them.
-    fn output(&self, output: &str, unit: Unit) -> Result<(Vec<Name>, Function, Delays)> {
+    fn output(&self, output: &str, unit: Unit) -> Result<Behaviour> {
         let mut names: Vec<Name> = vec![output.into()];
         let text: Vec<&str> = self
             .function
-            .0
             .lines()
             .filter_map(|line| line.split('#').next())
             .collect();
         let mut next = expression::parse(
             &text.join("\n"),
-            self.function.1,
+            self.span,
             Dialect::Genlib,
             &mut names,
-            true,
+            NewNames::Add,
         )?;
         let mut control = None;
         if let Some(seq) = self.lines(Rule::seq).next() {
+            // The line is `SEQ output state kind`.
+            let (state_name, kind) = (seq[1], seq[2]);
             // The name that the function gives to the state is no pin: it is the output itself.
             if let Some(state) = names
                 .iter()
-                .position(|name| **name == *seq[1])
+                .position(|name| **name == *state_name)
                 .filter(|&state| state > 0)
             {
                 names.remove(state);
@@ -134,7 +155,7 @@ impl<'t> Entry<'t> {
                     })
                 });
             }
-            match (seq[2], self.lines(Rule::control).next()) {
+            match (kind, self.lines(Rule::control).next()) {
                 ("ASYNCH", _) => {}
                 (level @ ("ACTIVE_HIGH" | "ACTIVE_LOW"), Some(line)) => {
                     let pin = names
@@ -163,6 +184,10 @@ impl<'t> Entry<'t> {
         }
         let function = with_state(names.len(), &next, 0);
         function.refuse_overlap(output, &names)?;
-        Ok((names, function.derived()?, delays))
+        Ok(Behaviour {
+            names,
+            function: function.derived()?,
+            delays,
+        })
     }
 }

@@ -1,8 +1,8 @@
 //! The functions of Liberty cells. Their delay tables need loads, and so are left to SDF.
 
-use super::expression::{self, Dialect};
+use super::expression::{self, Dialect, NewNames};
 use super::liberty_syntax::{Group, parse};
-use super::{Cell, Cells, Delays, Origin, Output};
+use super::{Cell, Cells, Delays, Origin, Output, PinOrder, SupplyPin};
 use crate::base::{Diagnostic, Name, Result, Span, Text, limits};
 use crate::hdl::{flip_flop, no_rule_form};
 use crate::rules::{Drive, Function, Guard, Trit};
@@ -130,10 +130,12 @@ impl Reader<'_> {
                 .flat_map(|pin| &pin.names)
                 .map(|&name| Name::from(name)),
         );
-        let supplies = (first_supply..names.len()).map(|bit| (bit, None)).collect();
+        let supplies = (first_supply..names.len())
+            .map(|bit| SupplyPin { bit, level: None })
+            .collect();
         Ok(Cell {
             supplies,
-            ..Cell::of_scalars(&names, false, outputs)
+            ..Cell::of_scalars(&names, PinOrder::Unknown, outputs)
         })
     }
 
@@ -185,7 +187,7 @@ impl Reader<'_> {
             span,
             Dialect::Liberty,
             &mut names,
-            false,
+            NewNames::Refuse,
         )?;
         Ok(guard.substitute(&|variable| {
             Guard::Is(variable.min(inputs.len()), variable <= inputs.len())

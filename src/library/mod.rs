@@ -8,8 +8,10 @@ mod liberty_syntax;
 mod paths;
 mod yaml;
 
-pub use cell::{Arcs, Cell, Delays, Model, Origin, Output, Pin, with_state};
-pub use paths::{Alternative, choose_arcs};
+pub use cell::{
+    Arcs, Cell, Delays, Model, Origin, OtherGrant, Output, Pin, PinOrder, SupplyPin, with_state,
+};
+pub use paths::{Alternative, ChosenArcs, choose_arcs};
 pub use yaml::{CellTiming, edge_delays};
 
 use crate::base::{Name, Result, Sources, Text, Unit};

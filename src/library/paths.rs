@@ -2,6 +2,7 @@
 
 use super::cell::Arcs;
 use crate::base::{Femtos, limits};
+use crate::hdl::Edge;
 use crate::rules::{Drive, Function, Trit};
 
 /// One of the paths from a pin to an output.
@@ -12,7 +13,14 @@ pub struct Alternative<C> {
     pub arcs: Arcs,
 }
 
-/// The arcs of `pin`, and whether some arc had to take the slowest of several delays.
+/// One delay for each pair of edges of a pin and an output.
+pub struct ChosenArcs {
+    pub arcs: Arcs,
+    /// Whether some arc had to take the slowest of several delays.
+    pub several: bool,
+}
+
+/// Makes one set of arcs of all the `paths` from `pin`.
 ///
 /// A path counts for a pair of edges only if its condition can hold while that edge of the pin causes
 /// that edge of the output. `holds` evaluates a condition for a row of inputs, and gives X if the
@@ -22,7 +30,7 @@ pub fn choose_arcs<C>(
     pin: usize,
     paths: &[Alternative<C>],
     holds: impl Fn(&C, usize) -> Trit,
-) -> (Arcs, bool) {
+) -> ChosenArcs {
     if let [
         Alternative {
             condition: None,
@@ -30,26 +38,32 @@ pub fn choose_arcs<C>(
         },
     ] = paths
     {
-        return (*arcs, false);
+        return ChosenArcs {
+            arcs: *arcs,
+            several: false,
+        };
     }
     let table = if function.arity <= limits::TABLE_INPUTS.most {
         function.table()
     } else {
         Vec::new()
     };
-    let (causes, mut arcs, mut several) = (function.causes()[pin], Arcs::default(), false);
-    for (input, output) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+    let causes = function.causes()[pin];
+    let mut arcs = Arcs::default();
+    let mut several = false;
+    for (input, output) in Edge::pairs() {
         let stated = || {
             paths
                 .iter()
                 .filter_map(|path| Some((path.condition.as_ref(), path.arcs[input][output]?)))
         };
-        let driven = |row: usize| table[row] == Drive::To(output == 1);
-        let switches =
-            |&row: &usize| row >> pin & 1 == input && driven(row) && !driven(row ^ 1 << pin);
+        let driven = |row: usize| table[row] == Drive::To(output.level());
+        let switches = |&row: &usize| {
+            (row >> pin & 1 == 1) == input.level() && driven(row) && !driven(row ^ 1 << pin)
+        };
         let rows: Vec<usize> = (0..table.len()).filter(switches).collect();
         let by_row: Vec<Vec<Femtos>> = match rows[..] {
-            [] => vec![stated().map(|path| path.1).collect()],
+            [] => vec![stated().map(|(_, delay)| delay).collect()],
             _ => rows
                 .iter()
                 .map(|&row| possible(stated(), |condition| holds(condition, row)))
@@ -60,7 +74,7 @@ pub fn choose_arcs<C>(
         arcs[input][output] = slowest;
         several |= causes[input][output] && by_row.iter().any(differs);
     }
-    (arcs, several)
+    ChosenArcs { arcs, several }
 }
 
 /// The delays that one transition may take. Of the paths that surely hold, IEEE 1364 takes the fastest.

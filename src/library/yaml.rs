@@ -1,9 +1,10 @@
 //! qdiscope's own library format.
 
-use super::expression::{self, Dialect};
-use super::{Cell, Delays, Library, Model, Output, with_state};
+use super::expression::{self, Dialect, NewNames};
+use super::{Cell, Delays, Library, Model, OtherGrant, Output, PinOrder, with_state};
 use crate::base::yaml::{self, Fields, Node, Value};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, Text, Unit, limits, matcher};
+use crate::hdl::Edge;
 use crate::rules::{Function, Guard, PerEdge};
 use std::sync::Arc;
 
@@ -23,7 +24,32 @@ pub struct CellTiming {
 struct OutputTiming {
     name: Node,
     whole: EdgeDelays,
-    arcs: Vec<(Node, EdgeDelays)>,
+    arcs: Vec<ArcTiming>,
+}
+
+/// The delays from one input pin.
+#[derive(Clone)]
+struct ArcTiming {
+    from: Node,
+    delay: EdgeDelays,
+}
+
+/// An entry under a cell's `outputs`.
+struct OutputEntry<'n> {
+    name: &'n Node,
+    fields: Fields<'n>,
+}
+
+/// The guards of one output, whose variables are the cell's pins.
+struct OutputRules {
+    pin: usize,
+    /// `None` if the output falls whenever `up` does not hold.
+    down: Option<Guard>,
+    up: Guard,
+    /// For a grant of a mutex, the pin of the other grant.
+    rival: Option<usize>,
+    rival_wins_ties: bool,
+    span: Span,
 }
 
 impl CellTiming {
@@ -33,10 +59,13 @@ impl CellTiming {
 
     /// Checks the pins that this entry names against those of a cell that it times.
     pub fn check(&self, cell: &Cell) -> Result<()> {
-        let names = self
-            .outputs
-            .iter()
-            .flat_map(|output| output.arcs.iter().map(|arc| &arc.0).chain([&output.name]));
+        let names = self.outputs.iter().flat_map(|output| {
+            output
+                .arcs
+                .iter()
+                .map(|arc| &arc.from)
+                .chain([&output.name])
+        });
         for node in names {
             let name = node.text()?;
             if !cell
@@ -60,22 +89,19 @@ impl CellTiming {
     }
 
     pub fn delays(&self, model: &Model) -> Delays {
-        let mut delays = Delays {
-            whole: self.whole,
-            ..Delays::default()
-        };
+        let mut delays = Delays::uniform(self.whole);
         if let Some(output) = self
             .outputs
             .iter()
             .find(|output| output.name.is(&model.output) || model.output.is_empty())
         {
-            delays.whole = [0, 1].map(|edge| output.whole[edge].or(self.whole[edge]));
+            delays.whole = Edge::BOTH.map(|edge| output.whole[edge].or(self.whole[edge]));
             for (pin, name) in model.inputs.iter().enumerate() {
                 output
                     .arcs
                     .iter()
-                    .filter(|arc| arc.0.is(name))
-                    .for_each(|arc| delays.add(pin, None, arc.1));
+                    .filter(|arc| arc.from.is(name))
+                    .for_each(|arc| delays.add(pin, None, arc.delay));
             }
         }
         delays
@@ -146,24 +172,32 @@ pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
                 .unwrap_or_default()
                 .iter();
             let arcs = arcs
-                .map(|(from, delay)| Ok((from.clone(), edge_delays(delay, unit)?)))
+                .map(|(from, delay)| {
+                    Ok(ArcTiming {
+                        from: from.clone(),
+                        delay: edge_delays(delay, unit)?,
+                    })
+                })
                 .collect::<Result<_>>()?;
             timing.outputs.push(OutputTiming {
                 name: pin.clone(),
                 whole: delays(&output, unit)?,
                 arcs,
             });
-            outputs.push((pin, output));
+            outputs.push(OutputEntry {
+                name: pin,
+                fields: output,
+            });
         }
-        let timed = timing.whole[0].is_some()
+        let timed = timing.whole[Edge::Fall].is_some()
             || timing
                 .outputs
                 .iter()
-                .any(|o| o.whole[0].is_some() || !o.arcs.is_empty());
-        let has_function = outputs.iter().any(|(_, output)| {
+                .any(|o| o.whole[Edge::Fall].is_some() || !o.arcs.is_empty());
+        let has_function = outputs.iter().any(|output| {
             ["function", "up", "down"]
                 .iter()
-                .any(|key| output.get(key).is_some())
+                .any(|key| output.fields.get(key).is_some())
         });
         if has_function || fields.get("mutex").is_some() || !timed && outputs.is_empty() {
             let cell = cell(span, &fields, &outputs)?;
@@ -183,7 +217,7 @@ pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
     Ok(())
 }
 
-fn cell(span: Span, fields: &Fields, entries: &[(&Node, Fields)]) -> Result<Cell> {
+fn cell(span: Span, fields: &Fields, entries: &[OutputEntry]) -> Result<Cell> {
     let mut names: Vec<Name> = Vec::new();
     let listed = fields.get("pins");
     for pin in listed.iter().flat_map(|pins| pins.items()) {
@@ -199,13 +233,17 @@ fn cell(span: Span, fields: &Fields, entries: &[(&Node, Fields)]) -> Result<Cell
             .check(names.len())
             .map_err(|error| error.at(pin.span))?;
     }
+    let (order, new_names) = match listed {
+        Some(_) => (PinOrder::Stated, NewNames::Refuse),
+        None => (PinOrder::Unknown, NewNames::Add),
+    };
     let mut guard = |node: &Node| {
         expression::parse(
             node.text()?,
             node.span.unwrap_or(span),
             Dialect::Yaml,
             &mut names,
-            listed.is_none(),
+            new_names,
         )
     };
     let pin = |guard: Guard, node: &Node| {
@@ -225,22 +263,27 @@ fn cell(span: Span, fields: &Fields, entries: &[(&Node, Fields)]) -> Result<Cell
         let (requests, grants) = (pair("requests")?, pair("grants")?);
         for side in 0..2 {
             let up = Guard::all([Guard::var(requests[side]), !Guard::var(grants[1 - side])]);
-            rules.push((
-                grants[side],
-                Some(!Guard::var(requests[side])),
+            rules.push(OutputRules {
+                pin: grants[side],
+                down: Some(!Guard::var(requests[side])),
                 up,
-                Some((grants[1 - side], side == 1)),
+                rival: Some(grants[1 - side]),
+                rival_wins_ties: side == 1,
                 span,
-            ));
+            });
         }
     }
-    for (name, output) in entries {
+    for OutputEntry {
+        name,
+        fields: output,
+    } in entries
+    {
         let bit = pin(guard(name)?, name)?;
         let (down, up) = match (
             output.get("function"),
             output.get("up").or(output.get("down")),
         ) {
-            (None, None) if rules.iter().any(|rule| rule.0 == bit) => continue,
+            (None, None) if rules.iter().any(|rule| rule.pin == bit) => continue,
             (Some(_), Some(other)) => {
                 return Err(conflict(
                     "`function` is given beside `up` or `down`",
@@ -251,27 +294,46 @@ fn cell(span: Span, fields: &Fields, entries: &[(&Node, Fields)]) -> Result<Cell
             (Some(function), None) => (None, function),
             (None, _) => (Some(guard(output.need("down")?)?), output.need("up")?),
         };
-        rules.push((bit, down, guard(up)?, None, up.span.unwrap_or(span)));
-    }
-    let mut outputs = Vec::new();
-    for (bit, down, up, rival, span) in rules {
-        // An output that reads itself holds state: it can rise only from 0, and fall only from 1.
-        let [fall, rise] = [down.map_or(up.clone(), |down| !down), up]
-            .map(|next| with_state(names.len(), &next, bit).guards);
-        let function = Function::written(names.len(), fall[0].clone(), rise[1].clone());
-        let mut output = Output::of_pins(bit, &function, &names, &Delays::default());
-        output
-            .model
-            .function
-            .refuse_overlap(&names[bit], &output.model.inputs)
-            .map_err(|error| error.at(span))?;
-        output.rival = rival.and_then(|(grant, wins)| {
-            Some((
-                output.inputs.iter().position(|&input| input == grant)?,
-                wins,
-            ))
+        rules.push(OutputRules {
+            pin: bit,
+            down,
+            up: guard(up)?,
+            rival: None,
+            rival_wins_ties: false,
+            span: up.span.unwrap_or(span),
         });
-        outputs.push(output);
     }
-    Ok(Cell::of_scalars(&names, listed.is_some(), outputs))
+    let outputs = rules.into_iter().map(|rules| rules.into_output(&names));
+    let outputs = outputs.collect::<Result<_>>()?;
+    Ok(Cell::of_scalars(&names, order, outputs))
+}
+
+impl OutputRules {
+    /// The output of a cell whose pins are `names`, or an error if the guards overlap.
+    fn into_output(self, names: &[Name]) -> Result<Output> {
+        // An output that reads itself holds state: it can rise only from 0, and fall only from 1.
+        let guard =
+            |next: &Guard, edge: Edge| with_state(names.len(), next, self.pin).guards[edge].clone();
+        let stays_high = self.down.map_or(self.up.clone(), |down| !down);
+        let function = Function::written(
+            names.len(),
+            guard(&stays_high, Edge::Fall),
+            guard(&self.up, Edge::Rise),
+        );
+        let mut output = Output::of_pins(self.pin, &function, names, &Delays::default());
+        let model = &output.model;
+        model
+            .function
+            .refuse_overlap(&names[self.pin], &model.inputs)
+            .map_err(|error| error.at(self.span))?;
+        let rival = output
+            .inputs
+            .iter()
+            .position(|&input| Some(input) == self.rival);
+        output.rival = rival.map(|input| OtherGrant {
+            input,
+            wins_ties: self.rival_wins_ties,
+        });
+        Ok(output)
+    }
 }

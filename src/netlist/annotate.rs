@@ -1,10 +1,11 @@
 //! Puts the entries of SDF files on the gates and pins of a netlist.
 
-use super::ledger::{Ledger, Slot};
+use super::ledger::{GatePin, Ledger, Slot};
 use super::{GateId, InstanceId, Netlist, Wire};
 use crate::base::{
     Context, Diagnostic, Femtos, Map, Result, Set, Span, TiVec, count, some_of, ti_vec,
 };
+use crate::hdl::Edge;
 use crate::library::{Delays, Library};
 use crate::rules::PerEdge;
 use crate::sdf::{self, Path, Target};
@@ -40,13 +41,20 @@ enum End {
     Port(String, Vec<Wire>),
 }
 
+/// Whether a wire delay also applies on the way to the top module's outputs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TopOutputs {
+    Included,
+    Excluded,
+}
+
 struct Annotator<'a> {
     netlist: &'a Netlist,
     instances: Map<String, InstanceId>,
     modules: Map<&'a str, &'a str>,
     gates_of: TiVec<InstanceId, Range<usize>>,
     /// The gates and pins that read each root wire.
-    readers: Map<Wire, Vec<(GateId, usize)>>,
+    readers: Map<Wire, Vec<GatePin>>,
     ledger: Ledger<'a>,
     unmatched: Vec<(String, Span)>,
 }
@@ -85,7 +93,7 @@ impl Annotation {
         };
         for (slot, delay) in annotator.ledger.take_wires() {
             match slot {
-                Slot::Pin(gate, pin) => {
+                Slot::Pin(GatePin { gate, pin }) => {
                     annotation.wires.entry(gate).or_insert_with(|| {
                         vec![[Femtos::ZERO; 2]; netlist.gates[gate].inputs.len()]
                     })[pin] = delay
@@ -124,12 +132,12 @@ impl<'a> Annotator<'a> {
             let range = &mut gates_of[gate.instance];
             let place = usize::from(index);
             *range = place - range.len()..place + 1;
-            gate.inputs.iter().enumerate().for_each(|(pin, &wire)| {
+            for (pin, &wire) in gate.inputs.iter().enumerate() {
                 readers
                     .entry(netlist.root(wire))
                     .or_default()
-                    .push((index, pin))
-            });
+                    .push(GatePin { gate: index, pin });
+            }
         }
         let named = netlist
             .instances
@@ -179,7 +187,7 @@ impl<'a> Annotator<'a> {
                     // Two bits of a port may be one net, which an increment must not reach twice.
                     for slot in slots.into_iter().flatten().collect::<Set<Slot>>() {
                         self.ledger
-                            .apply(slot, entry, block.increment)
+                            .apply(slot, entry, block.mode)
                             .map_err(|error| error.at(entry.span))?;
                     }
                 }
@@ -289,14 +297,14 @@ impl<'a> Annotator<'a> {
     }
 
     /// The variables of a gate that are on the pin `input`, or all of them.
-    fn pins(&self, gate: GateId, input: Option<&Path>) -> impl Iterator<Item = (GateId, usize)> {
+    fn pins(&self, gate: GateId, input: Option<&Path>) -> impl Iterator<Item = GatePin> {
         let model = &self.netlist.gates[gate].model;
         let named = move |&pin: &usize| {
             input.is_none_or(|path| model.inputs.get(pin).is_some_and(|name| path.covers(name)))
         };
         (0..model.function.arity)
             .filter(named)
-            .map(move |pin| (gate, pin))
+            .map(move |pin| GatePin { gate, pin })
     }
 
     /// The root wires that a pin drives, or that a port is.
@@ -318,27 +326,30 @@ impl<'a> Annotator<'a> {
     /// list if it is about a pin that the cell's function does not use.
     fn slots(&self, prefix: &str, target: &Target) -> Result<Option<Vec<Slot>>> {
         let arcs =
-            |instance: InstanceId, from: Option<&Path>, edge: Option<bool>, to: Option<&Path>| {
+            |instance: InstanceId, from: Option<&Path>, edge: Option<Edge>, to: Option<&Path>| {
                 let pins = self
                     .gates(instance, to)
                     .flat_map(|gate| self.pins(gate, from));
-                let edges = |(gate, pin)| {
-                    (0..2)
-                        .filter(move |&input| edge != Some(input == 0))
-                        .map(move |input| Slot::Arc(gate, pin, input))
+                let edges = |pin| {
+                    Edge::BOTH
+                        .into_iter()
+                        .filter(move |input| input.fits(edge))
+                        .map(move |input| Slot::Arc(pin, input))
                 };
                 pins.flat_map(edges).collect()
             };
         Ok(match target {
-            Target::Arc(from, edge, to) => match (self.end(prefix, from)?, self.end(prefix, to)?) {
-                (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => {
-                    // An arc from one output to another has no place: each output is a gate of the inputs.
-                    let from_output = self.gates(a, Some(from)).next().is_some();
-                    Some(arcs(a, Some(from), *edge, Some(to)))
-                        .filter(|arcs: &Vec<_>| !(from_output && arcs.is_empty()))
+            Target::Arc { from, edge, to } => {
+                match (self.end(prefix, from)?, self.end(prefix, to)?) {
+                    (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => {
+                        // An arc from one output to another has no place: each output is a gate of the inputs.
+                        let from_output = self.gates(a, Some(from)).next().is_some();
+                        Some(arcs(a, Some(from), *edge, Some(to)))
+                            .filter(|arcs: &Vec<_>| !(from_output && arcs.is_empty()))
+                    }
+                    _ => None,
                 }
-                _ => None,
-            },
+            }
             Target::Device(None) => self
                 .instances
                 .get(prefix.trim_end_matches('.'))
@@ -349,35 +360,33 @@ impl<'a> Annotator<'a> {
             },
             Target::Net(net) => self
                 .end(prefix, net)?
-                .map(|end| self.loads(&self.driven(end, net), |_| true, true)),
-            Target::Wire(from, to) => {
-                let source = from.as_ref().map(|from| {
-                    Ok::<_, Diagnostic>(self.end(prefix, from)?.map(|end| self.driven(end, from)))
-                });
-                match (source.transpose()?, self.end(prefix, to)?) {
-                    (Some(None), _) | (_, None) => None,
-                    (source, Some(end)) => {
-                        Some(self.wire_slots(source.flatten().unwrap_or_default(), end, to)?)
-                    }
+                .map(|end| self.loads(&self.driven(end, net), |_| true, TopOutputs::Included)),
+            Target::Wire { from: None, to } => self
+                .end(prefix, to)?
+                .map(|end| self.wire_slots(&[], end, to))
+                .transpose()?,
+            Target::Wire {
+                from: Some(from),
+                to,
+            } => match (self.end(prefix, from)?, self.end(prefix, to)?) {
+                (Some(source), Some(end)) => {
+                    Some(self.wire_slots(&self.driven(source, from), end, to)?)
                 }
-            }
+                _ => None,
+            },
         })
     }
 
-    fn wire_slots(&self, source: Vec<Wire>, end: End, to: &Path) -> Result<Vec<Slot>> {
+    /// The wires into the pin or port `to`. It must be on one of the nets in `source`, unless that is empty.
+    fn wire_slots(&self, source: &[Wire], end: End, to: &Path) -> Result<Vec<Slot>> {
         let netlist = self.netlist;
         let (nets, slots): (Vec<Wire>, _) = match end {
             End::Pin(instance) => {
                 let pins = self
                     .gates(instance, None)
                     .flat_map(|gate| self.pins(gate, Some(to)));
-                pins.map(|(gate, pin)| {
-                    (
-                        netlist.root(netlist.gates[gate].inputs[pin]),
-                        Slot::Pin(gate, pin),
-                    )
-                })
-                .unzip()
+                let net = |pin: GatePin| netlist.root(netlist.gates[pin.gate].inputs[pin.pin]);
+                pins.map(|pin| (net(pin), Slot::Pin(pin))).unzip()
             }
             End::Port(prefix, wires) => {
                 // Past a module's input lie the readers inside it, and past its output those outside.
@@ -391,7 +400,12 @@ impl<'a> Annotator<'a> {
                     .names
                     .signal_of(wires[0])
                     .is_some_and(|signal| signal.output);
-                let slots = self.loads(&nets, |gate| inside(gate) != is_output, is_output);
+                let outputs = if is_output {
+                    TopOutputs::Included
+                } else {
+                    TopOutputs::Excluded
+                };
+                let slots = self.loads(&nets, |gate| inside(gate) != is_output, outputs);
                 (nets, slots)
             }
         };
@@ -407,17 +421,23 @@ impl<'a> Annotator<'a> {
         }
     }
 
-    /// The wires into the chosen readers of `nets`, and with `ports` those to the top module's outputs.
-    fn loads(&self, nets: &[Wire], chosen: impl Fn(GateId) -> bool, ports: bool) -> Vec<Slot> {
+    /// The wires into the chosen readers of `nets`.
+    fn loads(
+        &self,
+        nets: &[Wire],
+        chosen: impl Fn(GateId) -> bool,
+        outputs: TopOutputs,
+    ) -> Vec<Slot> {
         let pins = nets
             .iter()
             .filter_map(|net| self.readers.get(net))
             .flatten()
-            .filter(|reader| chosen(reader.0));
-        let outputs = nets.iter().filter(|_| ports).map(|&net| Slot::Output(net));
-        pins.map(|&(gate, pin)| Slot::Pin(gate, pin))
-            .chain(outputs)
-            .collect()
+            .filter(|reader| chosen(reader.gate));
+        let outputs = nets
+            .iter()
+            .filter(|_| outputs == TopOutputs::Included)
+            .map(|&net| Slot::Output(net));
+        pins.map(|&pin| Slot::Pin(pin)).chain(outputs).collect()
     }
 
     fn matches_nothing(&self, file: &sdf::File, first_unmatched: usize) -> Diagnostic {
@@ -547,9 +567,10 @@ fn in_order(spans: &[Span]) -> Vec<Span> {
 
 fn describe(cell: &sdf::Cell, target: &Target) -> String {
     match (cell.instance.as_deref(), target) {
-        (Some(""), Target::Wire(_, path) | Target::Net(path) | Target::Arc(_, _, path)) => {
-            path.to_string()
-        }
+        (
+            Some(""),
+            Target::Wire { to: path, .. } | Target::Net(path) | Target::Arc { to: path, .. },
+        ) => path.to_string(),
         (instance, _) => instance.unwrap_or(&cell.cell_type).into(),
     }
 }

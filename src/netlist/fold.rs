@@ -2,6 +2,7 @@
 
 use super::{Design, Driver};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Unit, limits, some_of};
+use crate::hdl::Edge;
 use crate::rules::{Function, Gate, Guard, Net, PerNet};
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
@@ -153,7 +154,8 @@ fn absorb(
                         .undefined
                         .substitute(&|variable| Guard::var(places[variable])),
                 );
-                logic.function.guards[1].substitute(&|variable| Guard::var(places[variable]))
+                logic.function.guards[Edge::Rise]
+                    .substitute(&|variable| Guard::var(places[variable]))
             }
             _ => Guard::var(inputs.insert_full(input).0),
         });

@@ -2,17 +2,25 @@
 
 use super::{GateId, Netlist, Wire};
 use crate::base::{Femtos, Map, Result, Span};
-use crate::library::{Alternative, Arcs, Delays, Library, choose_arcs};
+use crate::hdl::Edge;
+use crate::library::{Alternative, Arcs, ChosenArcs, Delays, Library, choose_arcs};
 use crate::rules::PerEdge;
-use crate::sdf::{Entry, When};
+use crate::sdf::{Entry, Mode, When};
+
+/// One input of one gate.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct GatePin {
+    pub gate: GateId,
+    pub pin: usize,
+}
 
 /// What an entry can set, for a fall and for a rise.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Slot {
-    /// A gate, its pin, and that pin's edge.
-    Arc(GateId, usize, usize),
-    /// The wire into a gate's pin.
-    Pin(GateId, usize),
+    /// The arc from this edge of a pin to its gate's output.
+    Arc(GatePin, Edge),
+    /// The wire into a pin.
+    Pin(GatePin),
     /// The wire to an output of the top module.
     Output(Wire),
 }
@@ -21,73 +29,89 @@ pub enum Slot {
 struct Paths<'a> {
     /// The last entry that set one.
     span: Span,
-    arcs: Vec<(&'a When, Arcs)>,
+    by_condition: Vec<ConditionalPath<'a>>,
 }
+
+struct ConditionalPath<'a> {
+    when: &'a When,
+    arcs: Arcs,
+}
+
+struct WireDelay {
+    delay: PerEdge<Femtos>,
+    /// The last entry that set it.
+    span: Span,
+}
+
+/// The delays that the entries so far have set.
 
 pub struct Ledger<'a> {
     netlist: &'a Netlist,
     library: &'a Library,
-    /// By gate and pin.
-    paths: Map<(GateId, usize), Paths<'a>>,
-    wires: Map<Slot, (PerEdge<Femtos>, Span)>,
-    /// The entries whose arcs took the slowest of several delays, and those that left one below zero.
+    paths: Map<GatePin, Paths<'a>>,
+    wires: Map<Slot, WireDelay>,
+    /// The entries whose arcs took the slowest of several delays.
     pub several: Vec<Span>,
+    /// The entries that left a delay below zero.
     pub negative: Vec<Span>,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(netlist: &'a Netlist, library: &'a Library) -> Self {
-        let (paths, wires) = Default::default();
         Self {
             netlist,
             library,
-            paths,
-            wires,
+            paths: Map::default(),
+            wires: Map::default(),
             several: Vec::new(),
             negative: Vec::new(),
         }
     }
 
-    /// A sum stays negative until all entries are in, as a later increment may lift it again.
-    pub fn apply(&mut self, slot: Slot, entry: &'a Entry, increment: bool) -> Result<()> {
-        for (edge, value) in entry
-            .delay
-            .into_iter()
-            .enumerate()
-            .filter_map(|(edge, value)| Some((edge, value?)))
-        {
-            let new = |old: Femtos| value.bounded_add(if increment { old } else { Femtos::ZERO });
-            let Slot::Arc(gate, pin, input) = slot else {
-                let (wire, span) = self
-                    .wires
-                    .entry(slot)
-                    .or_insert(([Femtos::ZERO; 2], entry.span));
-                (wire[edge], *span) = (new(wire[edge])?, entry.span);
+    /// Sets a slot as `entry` says. A sum may stay negative for now, as a later increment may lift it again.
+    pub fn apply(&mut self, slot: Slot, entry: &'a Entry, mode: Mode) -> Result<()> {
+        for edge in Edge::BOTH {
+            let Some(value) = entry.delay[edge] else {
                 continue;
             };
-            let unannotated = if increment {
-                self.unannotated(gate, pin, input, edge)
-            } else {
-                Femtos::ZERO
+            let new = |old: Femtos| {
+                value.bounded_add(match mode {
+                    Mode::Absolute => Femtos::ZERO,
+                    Mode::Increment => old,
+                })
             };
-            let paths = self.paths.entry((gate, pin)).or_insert(Paths {
+            let Slot::Arc(pin, input) = slot else {
+                let wire = self.wires.entry(slot).or_insert(WireDelay {
+                    delay: [Femtos::ZERO; 2],
+                    span: entry.span,
+                });
+                wire.delay[edge] = new(wire.delay[edge])?;
+                wire.span = entry.span;
+                continue;
+            };
+            let unannotated = match mode {
+                Mode::Absolute => Femtos::ZERO,
+                Mode::Increment => self.unannotated(pin, input, edge),
+            };
+            let paths = self.paths.entry(pin).or_insert(Paths {
                 span: entry.span,
-                arcs: Vec::new(),
+                by_condition: Vec::new(),
             });
             paths.span = entry.span;
-            if paths.arcs.iter().all(|path| *path.0 != entry.when) {
-                paths.arcs.reserve_exact(1);
-                paths.arcs.push((&entry.when, Arcs::default()));
+            let paths = &mut paths.by_condition;
+            if paths.iter().all(|path| *path.when != entry.when) {
+                paths.reserve_exact(1);
+                paths.push(ConditionalPath {
+                    when: &entry.when,
+                    arcs: Arcs::default(),
+                });
             }
-            let plain = paths
-                .arcs
-                .iter()
-                .find(|path| *path.0 == When::Always)
-                .and_then(|path| path.1[input][edge]);
-            for (when, arcs) in &mut paths.arcs {
-                let delay = &mut arcs[input][edge];
+            let plain = paths.iter().find(|path| *path.when == When::Always);
+            let plain = plain.and_then(|path| path.arcs[input][edge]);
+            for path in paths {
+                let delay = &mut path.arcs[input][edge];
                 // An entry without a condition is for all paths between its two pins.
-                if **when == entry.when || entry.when == When::Always && delay.is_some() {
+                if *path.when == entry.when || entry.when == When::Always && delay.is_some() {
                     *delay = Some(new(delay.or(plain).unwrap_or(unannotated))?);
                 }
             }
@@ -96,7 +120,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// The delay that the library or the Verilog gives an arc.
-    fn unannotated(&self, gate: GateId, pin: usize, input: usize, output: usize) -> Femtos {
+    fn unannotated(&self, GatePin { gate, pin }: GatePin, input: Edge, output: Edge) -> Femtos {
         let gate = &self.netlist.gates[gate];
         let entry = self.library.timing(&self.netlist.instance_of(gate).cell);
         let delay = entry.and_then(|entry| entry.delays(&gate.model).get(pin, input, output));
@@ -108,9 +132,9 @@ impl<'a> Ledger<'a> {
     /// Hands over the arcs of each gate that has any.
     pub fn take_arcs(&mut self) -> Map<GateId, Delays> {
         let mut delays = Map::<GateId, Delays>::default();
-        for ((gate, pin), paths) in std::mem::take(&mut self.paths) {
+        for (GatePin { gate, pin }, paths) in std::mem::take(&mut self.paths) {
             let model = &self.netlist.gates[gate].model;
-            let (arcs, several) = choose_arcs(
+            let ChosenArcs { arcs, several } = choose_arcs(
                 &model.function,
                 pin,
                 &paths.alternatives(),
@@ -134,7 +158,7 @@ impl<'a> Ledger<'a> {
     pub fn take_wires(&mut self) -> impl Iterator<Item = (Slot, PerEdge<Femtos>)> {
         std::mem::take(&mut self.wires)
             .into_iter()
-            .map(|(slot, (delay, span))| {
+            .map(|(slot, WireDelay { delay, span })| {
                 self.negative.extend(
                     delay
                         .iter()
@@ -150,9 +174,12 @@ impl<'a> Paths<'a> {
     /// Where no condition holds, a `CONDELSE` counts, and failing that the entry without a condition.
     fn alternatives(&self) -> Vec<Alternative<&'a crate::sdf::Condition>> {
         let (mut all, mut otherwise) = (Vec::new(), Arcs::default());
-        for &(when, arcs) in &self.arcs {
-            let over =
-                |top: Arcs, under: Arcs| [0, 1].map(|i| [0, 1].map(|o| top[i][o].or(under[i][o])));
+        for &ConditionalPath { when, arcs } in &self.by_condition {
+            let over = |top: Arcs, under: Arcs| {
+                Edge::BOTH.map(|input| {
+                    Edge::BOTH.map(|output| top[input][output].or(under[input][output]))
+                })
+            };
             match when {
                 When::If(condition) => all.push(Alternative {
                     condition: Some(&**condition),

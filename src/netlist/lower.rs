@@ -11,7 +11,7 @@ use super::{
 use crate::base::{
     Context, Diagnostic, Femtos, Result, Set, TiVec, index, memory, some_of, ti_vec,
 };
-use crate::hdl::Direction;
+use crate::hdl::{Direction, Edge};
 use crate::rules::{Gate, Net, PerNet, Rival};
 
 /// The memory that timing takes for each pin, and that the design then takes for each net, as measured.
@@ -268,9 +268,9 @@ fn delay_outputs(design: &mut Design, timer: &Timer, buffers: &Buffers, context:
             |net: &Net| matches!(design.net(*net).driver, Driver::Gate(_)) && ports.contains(net);
         if let Some(net) = design.net_of(wire).filter(is_driven_port) {
             one_edge.extend(delay.contains(&Femtos::ZERO).then_some(net));
-            let delay = [0, 1].map(|edge| {
+            let delay = Edge::BOTH.map(|edge| {
                 if delay[edge] == Femtos::ZERO {
-                    delay[1 - edge]
+                    delay[edge.opposite()]
                 } else {
                     delay[edge]
                 }

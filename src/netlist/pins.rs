@@ -3,6 +3,7 @@
 use super::timing::PinTiming;
 use super::{Design, Driver, NetInfo};
 use crate::base::Femtos;
+use crate::hdl::Edge;
 use crate::rules::{Function, Gate, Guard, Net, PerEdge};
 use std::sync::Arc;
 
@@ -31,7 +32,7 @@ impl Buffers {
     ) {
         let drawn = gate.clone();
         // By the output's edge, the pin and its level: the variable that must have that level too.
-        let mut late = [0, 1].map(|_| vec![[None; 2]; pins.len()]);
+        let mut late = Edge::BOTH.map(|_| vec![[None; 2]; pins.len()]);
         for (pin, timing) in pins
             .iter()
             .enumerate()
@@ -48,16 +49,10 @@ impl Buffers {
             if timing.delay != [Femtos::ZERO; 2] {
                 gate.inputs[pin] = self.delay_pin(design, name.clone(), net, output, timing.delay);
             }
-            for (level, edge) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            for (level, edge) in Edge::pairs() {
                 if timing.further[level][edge] > Femtos::ZERO {
                     // The copy is late by the whole arc, so that it reads a net and not folded logic.
-                    let mut delay = timing.delay.map(|delay| {
-                        if delay == Femtos::ZERO {
-                            self.smallest
-                        } else {
-                            delay
-                        }
-                    });
+                    let mut delay = timing.delay.map(|delay| self.above_zero(delay));
                     delay[level] = timing.delay[level] + timing.further[level][edge];
                     late[edge][pin][level] = Some(gate.inputs.len());
                     gate.inputs.push(self.add(
@@ -73,13 +68,21 @@ impl Buffers {
         if gate.inputs.len() > drawn.inputs.len() {
             // Between an input's change and its copy's, neither guard is true, but the gate has no state.
             let guards =
-                [0, 1].map(|edge| wait_for_copies(&drawn.function.guards[edge], &late[edge]));
+                Edge::BOTH.map(|edge| wait_for_copies(&drawn.function.guards[edge], &late[edge]));
             gate.function = Arc::new(Function {
                 arity: gate.inputs.len(),
                 guards,
                 ..(*drawn.function).clone()
             });
             design.unfolded.insert(output, drawn);
+        }
+    }
+
+    fn above_zero(&self, delay: Femtos) -> Femtos {
+        if delay == Femtos::ZERO {
+            self.smallest
+        } else {
+            delay
         }
     }
 
@@ -98,13 +101,7 @@ impl Buffers {
             name,
             net,
             reader,
-            delay.map(|delay| {
-                if delay == Femtos::ZERO {
-                    self.smallest
-                } else {
-                    delay
-                }
-            }),
+            delay.map(|delay| self.above_zero(delay)),
         );
         let pair = [0, 1].map(Guard::var);
         let guard = match delay {
@@ -166,7 +163,7 @@ fn wait_for_copies(guard: &Guard, copies: &[PerEdge<Option<usize>>]) -> Guard {
     match guard {
         Guard::Const(_) => guard.clone(),
         &Guard::Is(pin, level) => Guard::all(
-            [Some(pin), copies[pin][usize::from(level)]]
+            [Some(pin), copies[pin][Edge::to(level)]]
                 .into_iter()
                 .flatten()
                 .map(|v| Guard::Is(v, level)),

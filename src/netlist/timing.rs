@@ -5,6 +5,7 @@ use super::{Annotation, Gate, GateId, Netlist, Wire};
 use crate::base::{
     Context, Diagnostic, Femtos, Map, Name, Result, Span, TiVec, Unit, count, matcher, some_of,
 };
+use crate::hdl::Edge;
 use crate::library::{Arcs, Delays, Library, Origin};
 use crate::rules::{Function, Guard, PerEdge};
 use std::borrow::Cow;
@@ -36,6 +37,18 @@ pub struct PinTiming {
 }
 
 impl PinTiming {
+    /// The timing of a pin that is behind a `wire`, and whose arcs take `excess` longer than its gate.
+    pub fn new(excess: &Arcs, wire: PerEdge<Femtos>) -> Self {
+        // An edge that moves no output, as when a latch closes, still travels along the wire.
+        let shared = excess.map(|arcs| arcs.into_iter().flatten().min().unwrap_or(Femtos::ZERO));
+        let further = |input: Edge| {
+            excess[input].map(|arc| arc.map_or(Femtos::ZERO, |arc| arc - shared[input]))
+        };
+        Self {
+            delay: Edge::BOTH.map(|input| shared[input] + wire[input]),
+            further: Edge::BOTH.map(further),
+        }
+    }
     /// How many hidden nets carry these delays.
     pub fn hidden_nets(&self) -> usize {
         let shared = if self.delay == [Femtos::ZERO; 2] {
@@ -111,10 +124,7 @@ impl Gate {
     pub fn stated(&self) -> Cow<'_, Delays> {
         match self.delay {
             [None, None] => Cow::Borrowed(&self.model.delays),
-            whole => Cow::Owned(Delays {
-                whole,
-                ..Delays::default()
-            }),
+            whole => Cow::Owned(Delays::uniform(whole)),
         }
     }
 }
@@ -165,7 +175,8 @@ impl Timer<'_> {
         for (index, gate) in netlist.gates.iter_enumerated() {
             if let Some(delays) = self.annotation.delays(index) {
                 let slowest = of_cell.entry(&netlist.instance_of(gate).cell).or_default();
-                *slowest = [0, 1].map(|edge| slowest[edge].max(positive(delays.slowest()[edge])));
+                *slowest =
+                    Edge::BOTH.map(|edge| slowest[edge].max(positive(delays.slowest()[edge])));
             }
         }
         let mut notes = Notes::default();
@@ -247,13 +258,7 @@ impl Timer<'_> {
                     || matches(&netlist.path(instance))
                     || nets.contains(&netlist.root(gate.output))
                 {
-                    overridden.insert(
-                        index,
-                        Delays {
-                            whole: *whole,
-                            ..Delays::default()
-                        },
-                    );
+                    overridden.insert(index, Delays::uniform(*whole));
                     any = true;
                 }
             }
@@ -311,6 +316,21 @@ struct GateArcs<'a> {
     tied: &'a Map<Wire, bool>,
 }
 
+/// A delay above zero from one edge of a pin to one edge of the output.
+struct TimedArc {
+    pin: usize,
+    input: Edge,
+    output: Edge,
+    delay: Femtos,
+}
+
+/// What is stated for a gate that has no arc above zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stated {
+    Nothing,
+    Zero,
+}
+
 impl GateArcs<'_> {
     fn describe(&self, pin: usize) -> (String, Span) {
         let (instance, model) = (self.netlist.instance_of(self.gate), &self.gate.model);
@@ -322,7 +342,7 @@ impl GateArcs<'_> {
     }
 
     /// The delay from one edge of a pin to one edge of the output, if anything states one.
-    fn arc(&self, pin: usize, input: usize, output: usize, notes: &mut Notes) -> Option<Femtos> {
+    fn arc(&self, pin: usize, input: Edge, output: Edge, notes: &mut Notes) -> Option<Femtos> {
         for (place, layer) in self.layers.iter().enumerate() {
             match (
                 layer.get(pin, input, output),
@@ -348,7 +368,7 @@ impl GateArcs<'_> {
                 }
             }
         }
-        let other_edge = || positive(self.layers[self.sdf?].slowest()[1 - output]);
+        let other_edge = || positive(self.layers[self.sdf?].slowest()[output.opposite()]);
         let other = self
             .layers
             .iter()
@@ -405,79 +425,81 @@ impl GateArcs<'_> {
             return Ok(Timing::behind_wires(Femtos::ZERO, wires));
         }
         let mut arcs = Vec::new();
-        for (pin, causes) in self
-            .live_function()
-            .causes()
-            .iter()
-            .enumerate()
-            .filter(|(pin, _)| !self.gate.is_rival(*pin))
-        {
-            for (input, output) in [(0, 0), (0, 1), (1, 0), (1, 1)]
-                .into_iter()
-                .filter(|&(input, output)| causes[input][output])
+        let mut is_incomplete = false;
+        let mut has_zero_arc = false;
+        let causes = self.live_function().causes();
+        for pin in (0..causes.len()).filter(|&pin| !self.gate.is_rival(pin)) {
+            for (input, output) in
+                Edge::pairs().filter(|&(input, output)| causes[pin][input][output])
             {
-                arcs.push((pin, input, output, self.arc(pin, input, output, notes)));
+                let stated = self.arc(pin, input, output, notes);
+                match positive(stated) {
+                    Some(delay) => arcs.push(TimedArc {
+                        pin,
+                        input,
+                        output,
+                        delay,
+                    }),
+                    None => {
+                        is_incomplete = true;
+                        has_zero_arc |= stated.is_some();
+                    }
+                }
             }
         }
-        if arcs.iter().all(|arc| positive(arc.3).is_none()) {
-            let delay =
-                self.without_arcs(arcs.iter().any(|arc| arc.3.is_some()), smallest, notes)?;
-            return Ok(Timing::behind_wires(delay, wires));
+        if arcs.is_empty() {
+            let stated = if has_zero_arc {
+                Stated::Zero
+            } else {
+                Stated::Nothing
+            };
+            return Ok(Timing::behind_wires(
+                self.without_arcs(stated, smallest, notes)?,
+                wires,
+            ));
         }
-        let arcs = arcs
-            .iter()
-            .map(|&(pin, input, output, delay)| Some((pin, input, output, positive(delay)?)));
-        let arcs: Vec<_> = arcs.collect::<Option<_>>().ok_or(Lack::OneEdge)?;
-        let wire =
-            |pin: usize, input: usize| wires.get(pin).map_or(Femtos::ZERO, |wire| wire[input]);
-        let own = [0, 1].map(|edge| {
-            let to_edge = arcs.iter().filter(|arc| arc.2 == edge);
+        if is_incomplete {
+            return Err(Lack::OneEdge);
+        }
+        let wire = |pin: usize| wires.get(pin).copied().unwrap_or_default();
+        let own = Edge::BOTH.map(|edge| {
+            let to_edge = arcs.iter().filter(|arc| arc.output == edge);
             match model {
-                DelayModel::Pin => to_edge.map(|arc| arc.3).min(),
+                DelayModel::Pin => to_edge.map(|arc| arc.delay).min(),
                 DelayModel::Gate => to_edge
-                    .map(|&(pin, input, _, delay)| delay + wire(pin, input))
+                    .map(|arc| arc.delay + wire(arc.pin)[arc.input])
                     .max(),
             }
         });
-        let delay = [0, 1].map(|edge| own[edge].or(own[1 - edge]).unwrap_or(smallest));
+        let delay = Edge::BOTH.map(|edge| own[edge].or(own[edge.opposite()]).unwrap_or(smallest));
         if model == DelayModel::Gate {
             return Ok(Timing {
                 delay,
                 pins: Vec::new(),
             });
         }
-        let mut rests = vec![[[None; 2]; 2]; function.arity];
-        arcs.iter().for_each(|&(pin, input, output, arc)| {
-            rests[pin][input][output] = Some(arc - delay[output])
-        });
-        let pin = |(pin, rests): (usize, &Arcs)| {
-            // An edge that moves no output, as when a latch closes, still travels along the wire.
-            let shared =
-                rests.map(|rests| rests.into_iter().flatten().min().unwrap_or(Femtos::ZERO));
-            PinTiming {
-                delay: [0, 1].map(|input| {
-                    if self.gate.is_rival(pin) {
-                        Femtos::ZERO
-                    } else {
-                        shared[input] + wire(pin, input)
-                    }
-                }),
-                further: [0, 1].map(|input| {
-                    rests[input].map(|rest| rest.map_or(Femtos::ZERO, |rest| rest - shared[input]))
-                }),
+        let mut excess = vec![Arcs::default(); function.arity];
+        for arc in &arcs {
+            excess[arc.pin][arc.input][arc.output] = Some(arc.delay - delay[arc.output]);
+        }
+        let pin_timing = |(pin, excess): (usize, &Arcs)| {
+            if self.gate.is_rival(pin) {
+                PinTiming::default()
+            } else {
+                PinTiming::new(excess, wire(pin))
             }
         };
         Ok(Timing {
             delay,
-            pins: rests.iter().enumerate().map(pin).collect(),
+            pins: excess.iter().enumerate().map(pin_timing).collect(),
         }
         .compact())
     }
 
-    /// The delay of a gate with no arc above zero. `zero` says whether any arc is stated at all.
+    /// The delay of a gate with no arc above zero.
     fn without_arcs(
         &self,
-        zero: bool,
+        stated: Stated,
         smallest: Femtos,
         notes: &mut Notes,
     ) -> Result<Femtos, Lack> {
@@ -486,11 +508,12 @@ impl GateArcs<'_> {
             self.netlist.instance_of(self.gate),
         );
         let from_library = self.gate.model.origin == Origin::Library;
-        if self.sdf.is_some() || !zero && from_library {
+        if self.sdf.is_some() || stated == Stated::Nothing && from_library {
             return Err(Lack::Unstated);
         }
         if function.holds_state {
-            if !zero || self.layers.iter().any(|layer| layer.whole != [None; 2]) {
+            if stated == Stated::Nothing || self.layers.iter().any(|layer| layer.whole != [None; 2])
+            {
                 return Err(if from_library {
                     Lack::Unstated
                 } else {

@@ -3,7 +3,7 @@
 use super::{FileNet, FilePort, FileStart, RuleFile};
 use crate::base::peg::Pieces;
 use crate::base::{Diagnostic, Result, Span, Text, Unit, limits};
-use crate::hdl::{Direction, Hint};
+use crate::hdl::{Direction, Edge, Hint};
 use crate::rules::Guard;
 use pest::iterators::Pair;
 
@@ -183,7 +183,7 @@ impl Reader<'_> {
                 .is_some_and(|value| self.guard(value) == Guard::Const(true));
             match child(&init, Rule::or).map(|condition| self.guard(condition)) {
                 Some(reset) => {
-                    let forced = |edge: bool| guards[usize::from(edge)].clone();
+                    let forced = |edge: bool| guards[Edge::to(edge)].clone();
                     guards = [false, true].map(|edge| {
                         if edge == value {
                             Guard::any([forced(edge), reset.clone()])
@@ -200,7 +200,7 @@ impl Reader<'_> {
             .flat_map(Pair::into_inner)
             .map(|time| self.unit.time(time.as_str()));
         let times = times.collect::<Result<Vec<_>>>()?;
-        if let ("wire", [], Guard::Is(other, true)) = (kind, &times[..], &guards[1]) {
+        if let ("wire", [], Guard::Is(other, true)) = (kind, &times[..], &guards[Edge::Rise]) {
             self.file.aliases.push([net, FileNet::from(*other)]);
             return Ok(());
         }

@@ -1,6 +1,7 @@
 //! Writes a library's cells as Verilog, for Yosys and for simulators.
 
 use crate::base::{Femtos, Unit};
+use crate::hdl::Edge;
 use crate::library::{Cell, Delays, Library, Output, Pin};
 use crate::rules::PerEdge;
 use crate::verilog::identifier;
@@ -69,7 +70,7 @@ fn assignment(output: &Output, pins: &[String], delays: &Delays) -> String {
         .guards
         .each_ref()
         .map(|guard| guard.text(&|variable| pins[output.inputs[variable]].clone()));
-    if let Some((_, true)) = output.rival {
+    if output.rival.is_some_and(|rival| rival.wins_ties) {
         // A simulator has no arbiter, so this grant waits while the other request is high.
         let request = |pin: &usize| !output.inputs.contains(pin) && *pin != output.bit;
         up = (0..pins.len())
@@ -92,7 +93,8 @@ fn assignment(output: &Output, pins: &[String], delays: &Delays) -> String {
         );
     }
     let path = |(pin, &bit): (usize, &usize)| {
-        let delay = [0, 1].map(|edge| delays.get(pin, 0, edge).max(delays.get(pin, 1, edge)));
+        let from = |input, output| delays.get(pin, input, output);
+        let delay = Edge::BOTH.map(|output| from(Edge::Fall, output).max(from(Edge::Rise, output)));
         Some(format!(
             "    ({} => {own}) = {};\n",
             pins[bit],

@@ -10,6 +10,8 @@ pub use path::Path;
 use crate::base::peg::Pieces;
 use crate::base::time::Corner;
 use crate::base::{Diagnostic, Femtos, Result, Span, Text, Unit};
+use crate::hdl::Edge;
+use crate::rules::PerEdge;
 use pest::iterators::Pair;
 
 #[derive(pest_derive::Parser)]
@@ -36,16 +38,24 @@ pub struct Cell {
 }
 
 pub struct Block {
-    pub increment: bool,
+    pub mode: Mode,
     pub entries: Vec<Entry>,
 }
 
+/// Whether the entries of a block replace the delays so far, or add to them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Absolute,
+    Increment,
+}
+
+/// One delay, such as an `IOPATH` or an `INTERCONNECT`.
 pub struct Entry {
     pub span: Span,
     pub target: Target,
     pub when: When,
-    /// Fall, then rise. `None` for `()`.
-    pub delay: [Option<Femtos>; 2],
+    /// `None` for `()`.
+    pub delay: PerEdge<Option<Femtos>>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -60,11 +70,15 @@ pub enum When {
 #[derive(PartialEq, Eq)]
 pub enum Target {
     /// From one edge of a pin, or both, to an output.
-    Arc(Path, Option<bool>, Path),
+    Arc {
+        from: Path,
+        edge: Option<Edge>,
+        to: Path,
+    },
     /// Every arc to an output, or to all outputs.
     Device(Option<Path>),
     /// The wire into a pin or port, from a given driver or from any.
-    Wire(Option<Path>, Path),
+    Wire { from: Option<Path>, to: Path },
     /// The wires into everything that reads a net.
     Net(Path),
 }
@@ -182,10 +196,12 @@ impl<'t> Reader<'t> {
                     opensta::standardize(&mut entries, &mut self.file.repeated);
                 }
                 entries.shrink_to_fit();
-                blocks.push(Block {
-                    increment: piece.as_rule() == Rule::increment,
-                    entries,
-                });
+                let mode = if piece.as_rule() == Rule::increment {
+                    Mode::Increment
+                } else {
+                    Mode::Absolute
+                };
+                blocks.push(Block { mode, entries });
             }
         }
         Ok(())
@@ -198,8 +214,10 @@ impl<'t> Reader<'t> {
     /// `None` for an arc that starts with an edge to or from high impedance, which no net has here.
     fn entry(&mut self, entry: Pair<Rule>) -> Result<Option<Entry>> {
         let (rule, span) = (entry.as_rule(), self.pieces.span(&entry));
-        let (mut paths, mut edge, mut delay, mut when) =
-            (Vec::new(), None, [None; 2], When::Always);
+        let mut paths = Vec::new();
+        let mut edge = None;
+        let mut delay = [None; 2];
+        let mut when = When::Always;
         for part in entry.into_inner() {
             match part.as_rule() {
                 Rule::condition => when = When::If(Box::new(Condition::parse(part.as_str()))),
@@ -207,7 +225,7 @@ impl<'t> Reader<'t> {
                 Rule::iopath => return Ok(self.entry(part)?.map(|entry| Entry { when, ..entry })),
                 Rule::path => paths.push(self.path(&part)),
                 Rule::edge if part.as_str().contains(['z', 'Z']) => return Ok(None),
-                Rule::edge => edge = Some(part.as_str().starts_with(['p', 'P', '0'])),
+                Rule::edge => edge = Some(Edge::to(part.as_str().starts_with(['p', 'P', '0']))),
                 Rule::values => {
                     let mut values = part
                         .into_inner()
@@ -220,8 +238,8 @@ impl<'t> Reader<'t> {
             }
         }
         let target = match (rule, paths.pop(), paths.pop()) {
-            (Rule::iopath, Some(to), Some(from)) => Target::Arc(from, edge, to),
-            (Rule::interconnect | Rule::port_delay, Some(to), from) => Target::Wire(from, to),
+            (Rule::iopath, Some(to), Some(from)) => Target::Arc { from, edge, to },
+            (Rule::interconnect | Rule::port_delay, Some(to), from) => Target::Wire { from, to },
             (Rule::net_delay, Some(net), _) => Target::Net(net),
             (_, output, _) => Target::Device(output),
         };
@@ -235,7 +253,9 @@ impl<'t> Reader<'t> {
 
     /// The chosen corner of a triple, or else the nearest that is there: of two as near, the slower.
     fn value(&mut self, value: Pair<Rule>) -> Result<Option<Femtos>> {
-        let (span, mut triple, mut colons) = (self.pieces.span(&value), [None; 3], 0);
+        let span = self.pieces.span(&value);
+        let mut triple = [None; 3];
+        let mut colons = 0;
         for part in value.into_inner() {
             if part.as_rule() == Rule::colon {
                 colons += 1
@@ -243,18 +263,23 @@ impl<'t> Reader<'t> {
                 triple[colons] = Some(part.as_str())
             }
         }
-        let order = [[0, 1, 2], [1, 2, 0], [2, 1, 0]][self.corner as usize];
-        let Some(number) = order.into_iter().find_map(|corner| triple[corner]) else {
+        let order = match self.corner {
+            Corner::Min => [Corner::Min, Corner::Typ, Corner::Max],
+            Corner::Typ => [Corner::Typ, Corner::Max, Corner::Min],
+            Corner::Max => [Corner::Max, Corner::Typ, Corner::Min],
+        };
+        let Some(number) = order.into_iter().find_map(|corner| triple[corner as usize]) else {
             return Ok(None);
         };
         self.file.has_corners |= colons > 0;
-        if colons > 0 && triple[order[0]].is_none() {
+        if colons > 0 && triple[self.corner as usize].is_none() {
             self.file.other_corner.push(span);
         }
         let femtos = self
             .unit
             .scale(number)
             .unwrap_or_else(|| Err(crate::base::limits::SECONDS.passed()));
-        Ok(Some(femtos.map_err(|error| error.at(span))?.0))
+        let (femtos, _is_exact) = femtos.map_err(|error| error.at(span))?;
+        Ok(Some(femtos))
     }
 }

@@ -3,23 +3,24 @@
 
 use super::{Entry, Target, When};
 use crate::base::Span;
+use crate::hdl::Edge;
 
 /// Rewrites the entries of one `ABSOLUTE`. Those that lose a delay to a slower one go into `repeated`.
 pub fn standardize(entries: &mut Vec<Entry>, repeated: &mut Vec<Span>) {
     // A cell has few arcs, but the top module has a wire for each pin of the design.
     let (mut arcs, wires): (Vec<_>, Vec<_>) = entries
         .drain(..)
-        .partition(|entry| matches!(entry.target, Target::Arc(..)));
+        .partition(|entry| matches!(entry.target, Target::Arc { .. }));
     // An arc that only rises has one value, as has an arc with equal edges. Its falling twin tells them apart.
     for place in 0..arcs.len() {
         let arc = &arcs[place];
         let is_twin = |other: &Entry| {
-            other.delay[1].is_none()
+            other.delay[Edge::Rise].is_none()
                 && other.target == arc.target
                 && (other.when == arc.when || arc.when == When::Always)
         };
-        if arc.delay[0] == arc.delay[1] && arcs.iter().any(is_twin) {
-            arcs[place].delay[0] = None;
+        if arc.delay[Edge::Fall] == arc.delay[Edge::Rise] && arcs.iter().any(is_twin) {
+            arcs[place].delay[Edge::Fall] = None;
         }
     }
     for arc in arcs {
@@ -30,13 +31,13 @@ pub fn standardize(entries: &mut Vec<Entry>, repeated: &mut Vec<Span>) {
             entries.push(arc);
             continue;
         };
-        let differ = |edge: usize| {
+        let differ = |edge: Edge| {
             first.delay[edge]
                 .zip(arc.delay[edge])
                 .is_some_and(|(a, b)| a != b)
         };
-        repeated.extend((differ(0) || differ(1)).then_some(arc.span));
-        first.delay = [0, 1].map(|edge| first.delay[edge].max(arc.delay[edge]));
+        repeated.extend(Edge::BOTH.into_iter().any(differ).then_some(arc.span));
+        first.delay = Edge::BOTH.map(|edge| first.delay[edge].max(arc.delay[edge]));
     }
     // An arc without a condition is Liberty's default, for the states that no condition covers.
     entries.sort_by_key(|entry| entry.when != When::Always);

@@ -7,13 +7,40 @@ pub struct Path {
     /// The instances on the way, each followed by a dot.
     pub prefix: String,
     pub name: String,
-    /// The bounds of a select. `a\[7\]` has none: it is the scalar called `a[7]`.
-    pub bits: Option<(i64, i64)>,
+    /// `a\[7\]` has no select: it is the scalar called `a[7]`.
+    pub bits: Option<Select>,
+}
+
+/// `[first:last]`, or `[first]` if the two are equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Select {
+    first: i64,
+    last: i64,
+}
+
+impl Select {
+    /// Reads a select with its brackets.
+    fn parse(text: &str) -> Option<Self> {
+        let inside = text.strip_prefix('[')?.strip_suffix(']')?;
+        let (first, last) = inside.split_once(':').unwrap_or((inside, inside));
+        let number = |text: &str| text.parse::<i32>().ok().map(i64::from);
+        Some(Self {
+            first: number(first)?,
+            last: number(last)?,
+        })
+    }
+
+    fn contains(self, index: i64) -> bool {
+        (self.first.min(self.last)..=self.first.max(self.last)).contains(&index)
+    }
 }
 
 impl Path {
     pub fn parse(text: &str, divider: char) -> Self {
-        let (mut prefix, mut name, mut bracket) = (String::new(), String::new(), None);
+        let mut prefix = String::new();
+        let mut name = String::new();
+        // Where the last bracket of `name` is that was not escaped.
+        let mut bracket = None;
         let mut chars = text.chars();
         while let Some(c) = chars.next() {
             match c {
@@ -29,24 +56,12 @@ impl Path {
                 }
             }
         }
-        let select = |at: usize| {
-            let inside = name[at + 1..].strip_suffix(']')?;
-            let (first, last) = inside.split_once(':').unwrap_or((inside, inside));
-            Some((
-                at,
-                (
-                    first.parse::<i32>().ok()?.into(),
-                    last.parse::<i32>().ok()?.into(),
-                ),
-            ))
-        };
-        let select = bracket.and_then(select);
-        name.truncate(select.map_or(name.len(), |select| select.0));
-        Self {
-            prefix,
-            name,
-            bits: select.map(|select| select.1),
-        }
+        let bits = bracket.and_then(|at| {
+            let select = Select::parse(&name[at..])?;
+            name.truncate(at);
+            Some(select)
+        });
+        Self { prefix, name, bits }
     }
 
     /// Whether this names the pin bit `pin`, which is `A` or `A[3]`.
@@ -59,7 +74,7 @@ impl Path {
             .and_then(|rest| rest.strip_suffix(']')?.parse::<i64>().ok());
         match self.bits {
             None => rest.is_empty() || index.is_some(),
-            Some((a, b)) => index.is_some_and(|index| (a.min(b)..=a.max(b)).contains(&index)),
+            Some(select) => index.is_some_and(|index| select.contains(index)),
         }
     }
 }
@@ -69,8 +84,8 @@ impl fmt::Display for Path {
         write!(f, "{}{}", self.prefix, self.name)?;
         match self.bits {
             None => Ok(()),
-            Some((first, last)) if first == last => write!(f, "[{first}]"),
-            Some((first, last)) => write!(f, "[{first}:{last}]"),
+            Some(Select { first, last }) if first == last => write!(f, "[{first}]"),
+            Some(Select { first, last }) => write!(f, "[{first}:{last}]"),
         }
     }
 }
@@ -86,11 +101,14 @@ mod tests {
             name: name.into(),
             bits,
         };
-        assert_eq!(Path::parse(r"foo[7]", '/'), path("", "foo", Some((7, 7))));
+        assert_eq!(
+            Path::parse(r"foo[7]", '/'),
+            path("", "foo", Some(Select { first: 7, last: 7 }))
+        );
         assert_eq!(Path::parse(r"foo\[7\]", '/'), path("", "foo[7]", None));
         assert_eq!(
             Path::parse(r"a\.b\[0\]/u[1]/A[3:0]", '/'),
-            path("a.b[0].u[1].", "A", Some((3, 0)))
+            path("a.b[0].u[1].", "A", Some(Select { first: 3, last: 0 }))
         );
         assert_eq!(Path::parse(r"a/b.Y", '.'), path("a/b.", "Y", None));
     }

@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::lexer::Class;
 use crate::base::Result;
-use crate::hdl::{Assign, Expr, Item, Kind, Path};
+use crate::hdl::{Assign, Edge, Expr, Item, Kind, Path};
 
 impl Cursor<'_> {
     /// From after `specify` to after `endspecify`.
@@ -37,7 +37,7 @@ impl Cursor<'_> {
         let edge = self
             .eat_any(&["posedge", "negedge", "edge"])
             .filter(|&edge| edge != "edge")
-            .map(|edge| edge == "posedge");
+            .map(|edge| Edge::to(edge == "posedge"));
         let from = self.list(Self::reference)?;
         self.eat_any(&["+", "-"]);
         let full = self

@@ -4,8 +4,8 @@ use super::json::{self, Attributes, Bit, Key, NetNumber, Value};
 use super::memory;
 use crate::base::{Map, Name, Result, Sources, Span, Text, limits};
 use crate::hdl::{
-    self, Assign, Connection, Declaration, Declarator, Dimension, Direction, Expr, Item, Kind,
-    PortName, Type,
+    self, Assign, Connection, Declaration, Declarator, Dimension, Direction, Edge, Expr, Item,
+    Kind, PortName, Type,
 };
 use indexmap::IndexMap;
 use petgraph::graphmap::DiGraphMap;
@@ -278,7 +278,7 @@ impl<'a> Reader<'a> {
                     .unwrap_or(Expr::new(span, Kind::Int(1))),
             ),
             from: Vec::from_iter(self.wires(cell.bits("SRC"), span)),
-            edge: is_set("EDGE_EN").then(|| is_set("EDGE_POL")),
+            edge: is_set("EDGE_EN").then(|| Edge::to(is_set("EDGE_POL"))),
             to: Vec::from_iter(self.wires(cell.bits("DST"), span)),
             full: is_set("FULL"),
             delay: vec![delay("RISE"), delay("FALL")],

@@ -140,11 +140,11 @@ pub(super) fn timed(
     }
     let annotation = Annotation::new(&netlist, library, &files, context)?;
     let delay = |(pattern, value): &(Node, Node)| {
-        Ok((
-            pattern.text()?.into(),
-            pattern.span,
-            library::edge_delays(value, setup.unit)?,
-        ))
+        Ok(Override {
+            pattern: pattern.text()?.into(),
+            span: pattern.span,
+            delay: library::edge_delays(value, setup.unit)?,
+        })
     };
     let overrides: Vec<Override> = setup
         .entries("delays")?

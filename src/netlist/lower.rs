@@ -3,6 +3,7 @@
 use super::design::Omission;
 use super::pins::Buffers;
 use super::prune::prune;
+use super::timer::Timings;
 use super::timing::{PinTiming, Timing};
 use super::{
     Design, Driver, GateId, NetInfo, Netlist, Port, RivalPin, Source, Start, Supply, Timer,
@@ -21,7 +22,10 @@ const NET_BYTES: usize = 450;
 pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Result<Design> {
     netlist.afford(TIMING_BYTES, "the delays")?;
     let sources = netlist.sources(|span| context.sources.place(span))?;
-    let (timings, untimed) = timer.time(&netlist, context)?;
+    let Timings {
+        of_gate: timings,
+        untimed,
+    } = timer.time(&netlist, context)?;
     let hidden: usize = timings
         .iter()
         .flat_map(|timing| &timing.pins)
@@ -32,7 +36,7 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
         nets * NET_BYTES,
         format_args!("the {nets} nets of `{}`", netlist.top),
     )?;
-    let needs_delay: Set<GateId> = untimed.iter().map(|gate| gate.0).collect();
+    let needs_delay: Set<GateId> = untimed.iter().map(|untimed| untimed.gate).collect();
     // A buffer with no delay is a wire.
     let mut is_wire: TiVec<GateId, bool> = ti_vec![false; netlist.gates.len()];
     let sources: Vec<(Wire, Source)> = sources.into_iter().collect();

@@ -1,6 +1,8 @@
 //! A flat netlist of gates, and its way to a rule set: timing, folding and recognition.
 
 mod annotate;
+mod arcs;
+mod assumptions;
 mod design;
 mod fold;
 mod ledger;
@@ -8,6 +10,7 @@ mod lower;
 mod names;
 mod pins;
 mod prune;
+mod timer;
 mod timing;
 mod untimed;
 
@@ -15,15 +18,17 @@ pub use annotate::{Annotation, Coverage};
 pub use design::{Design, Driver, NetInfo, OmissionId, Port};
 pub use lower::lower;
 pub use names::{Names, Scope, ScopeId, Shape, Signal, SignalId, Wire, Wires, split_index};
-pub use timing::{DelayModel, Override, Timer};
+pub use timer::{Override, Timer};
+pub use timing::DelayModel;
 
 use crate::base::{
     Diagnostic, Femtos, Map, Name, Result, Set, Span, TiVec, index_type, limits, memory,
 };
 use crate::hdl::{Direction, Hint};
-use crate::library::Model;
+use crate::library::{Delays, Model};
 use crate::rules::PerEdge;
 use petgraph::unionfind::UnionFind;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 index_type! {
@@ -70,6 +75,15 @@ pub struct Gate {
 }
 
 impl Gate {
+    /// The delays that the netlist states for this instance, or else those of the cell's own model.
+    pub fn stated(&self) -> Cow<'_, Delays> {
+        match self.delay {
+            [None, None] => Cow::Borrowed(&self.model.delays),
+            whole => Cow::Owned(Delays::uniform(whole)),
+        }
+    }
+
+    /// Whether `pin` is on a grant that excludes this one.
     pub fn is_rival(&self, pin: usize) -> bool {
         self.rivals.iter().any(|rival| rival.pin == pin)
     }

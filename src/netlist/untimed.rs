@@ -2,42 +2,33 @@
 //! that is connected to nothing, and state that shows only through buffers and inverters.
 
 use super::design::Omission;
-use super::{Design, Driver, GateId, Netlist};
+use super::timing::{Lack, Untimed};
+use super::{Design, Driver, Netlist};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, count, some_of};
 use crate::rules::{Function, Gate, Guard, Net, PerNet, readers};
 use std::sync::Arc;
 
-/// Why a gate needs a delay that it does not have.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lack {
-    OneEdge,
-    /// The SDF or a library should have stated one.
-    Unstated,
-    /// The Verilog says that it takes no time, but it holds state.
-    InstantState,
-}
-
-/// `untimed` has places in `netlist.gates`. Returns the named outputs that are left out.
+/// Removes the `untimed` gates of those two kinds, and gives an error for any other. Returns the
+/// open outputs that have a name, which are left out.
 pub fn resolve(
     design: &mut Design,
     netlist: &Netlist,
-    untimed: &[(GateId, Lack)],
+    untimed: &[Untimed],
     context: &mut Context,
 ) -> Result<Vec<Omission>> {
     if untimed.is_empty() {
         return Ok(Vec::new());
     }
-    let (readers, ports) = (
-        readers(&design.rules),
-        design.ports.iter().map(|port| port.net).collect(),
-    );
-    let (uses, mut omissions, mut cells) = (Uses { readers, ports }, Vec::new(), Vec::new());
-    let mut heirs = Map::<Net, Vec<(Net, bool)>>::default();
-    for &(index, lack) in untimed {
-        let (gate, instance) = (
-            &netlist.gates[index],
-            netlist.instance_of(&netlist.gates[index]),
-        );
+    let uses = Uses {
+        readers: readers(&design.rules),
+        ports: design.ports.iter().map(|port| port.net).collect(),
+    };
+    let mut omissions = Vec::new();
+    let mut cells = Vec::new();
+    let mut heirs = Map::<Net, Vec<Follower>>::default();
+    for &Untimed { gate, lack } in untimed {
+        let gate = &netlist.gates[gate];
+        let instance = netlist.instance_of(gate);
         let net = design.net_on_pin(gate.output);
         let is_open = uses.readers[net].is_empty() && !uses.ports.contains(&net);
         if is_open && instance.pins.is_some() {
@@ -48,15 +39,17 @@ pub fn resolve(
                 });
             }
             remove(design, net);
-        } else if let Some((shown, between)) = uses
-            .buffers(design, net)
+        } else if let Some(Followers { delayed, instant }) = uses
+            .followers(design, net)
             .filter(|_| lack == Lack::InstantState)
         {
-            shown
-                .iter()
-                .for_each(|&(heir, inverted)| inherit(design, heir, net, inverted));
-            between.into_iter().for_each(|net| remove(design, net));
-            heirs.insert(net, shown);
+            for &heir in &delayed {
+                inherit(design, heir, net);
+            }
+            for net in instant {
+                remove(design, net);
+            }
+            heirs.insert(net, delayed);
             cells.extend(instance.pins.as_ref().map(|_| instance));
         } else {
             return Err(missing(design.name(net), netlist, gate, lack));
@@ -67,7 +60,7 @@ pub fn resolve(
             .get(&net)
             .into_iter()
             .flatten()
-            .map(move |&(heir, inverted)| (heir, value != inverted))
+            .map(move |heir| (heir.net, value != heir.inverted))
     };
     // A buffer's own start value comes later, and so wins.
     design.starts = design
@@ -92,41 +85,61 @@ pub fn resolve(
     Ok(omissions)
 }
 
+/// What reads each net: gates, and the environment.
 struct Uses {
     readers: PerNet<Vec<Net>>,
     ports: Set<Net>,
 }
 
-/// Nets, each with whether it shows the state inverted.
-type Heirs = Vec<(Net, bool)>;
+/// A net that follows a state through buffers and inverters.
+#[derive(Clone, Copy)]
+struct Follower {
+    net: Net,
+    inverted: bool,
+}
+
+/// All the nets that follow one state.
+#[derive(Default)]
+struct Followers {
+    /// The first gate with a delay on each way from the state.
+    delayed: Vec<Follower>,
+    /// The nets before those, and the state itself.
+    instant: Vec<Net>,
+}
 
 impl Uses {
-    /// The buffers and inverters with a delay that show `state`, and the nets without one on the way
-    /// to them, `state` among them. `None` if anything else reads one of those.
-    fn buffers(&self, design: &Design, state: Net) -> Option<(Heirs, Vec<Net>)> {
-        let (mut shown, mut between, mut work) = (Vec::new(), Vec::new(), vec![(state, false)]);
-        while let Some((net, inverted)) = work.pop() {
+    /// The nets that follow `state`. `None` unless it is seen only through buffers and inverters that have a delay.
+    fn followers(&self, design: &Design, state: Net) -> Option<Followers> {
+        let mut found = Followers::default();
+        let mut work = vec![Follower {
+            net: state,
+            inverted: false,
+        }];
+        while let Some(Follower { net, inverted }) = work.pop() {
             if self.ports.contains(&net) {
                 return None;
             }
-            between.push(net);
+            found.instant.push(net);
             for &reader in &self.readers[net] {
                 let is_own =
                     matches!(design.net(reader).driver, Driver::Gate(_)) && reader != state;
                 let gate = design.rules[reader].as_ref().filter(|_| is_own)?;
-                let inverted = inverted != inverts(gate)?;
+                let follower = Follower {
+                    net: reader,
+                    inverted: inverted != inverts(gate)?,
+                };
                 if gate.delay == [Femtos::ZERO; 2] {
-                    work.push((reader, inverted))
+                    work.push(follower)
                 } else {
-                    shown.push((reader, inverted))
+                    found.delayed.push(follower)
                 }
             }
         }
-        (!shown.is_empty()).then_some((shown, between))
+        (!found.delayed.is_empty()).then_some(found)
     }
 }
 
-/// `None` for a gate that is neither a buffer nor an inverter.
+/// Whether a gate is an inverter rather than a buffer. `None` if it is neither.
 fn inverts(gate: &Gate) -> Option<bool> {
     let is =
         |&inverts: &bool| gate.function.guards == [Guard::Is(0, inverts), Guard::Is(0, !inverts)];
@@ -137,19 +150,25 @@ fn inverts(gate: &Gate) -> Option<bool> {
 }
 
 /// Makes the buffer or inverter `heir` hold the state itself, with the delays that it has.
-fn inherit(design: &mut Design, heir: Net, state: Net, inverted: bool) {
-    let (Some(held), Some(gate)) = (design.rules[state].clone(), &mut design.rules[heir]) else {
+fn inherit(design: &mut Design, heir: Follower, state: Net) {
+    let (Some(held), Some(gate)) = (design.rules[state].clone(), &mut design.rules[heir.net])
+    else {
         return;
     };
     let mut function = Function::clone(&held.function);
-    function.guards.rotate_left(inverted.into());
-    (gate.function, gate.inputs) = (Arc::new(function), held.inputs);
+    if heir.inverted {
+        function.guards.reverse();
+    }
+    gate.function = Arc::new(function);
+    gate.inputs = held.inputs;
 }
 
 fn remove(design: &mut Design, net: Net) {
-    (design.rules[net], design.nets[net].driver) = (None, Driver::Folded);
+    design.rules[net] = None;
+    design.nets[net].driver = Driver::Folded;
 }
 
+/// The error for a gate that needs a delay.
 fn missing(net: &str, netlist: &Netlist, gate: &super::Gate, lack: Lack) -> Diagnostic {
     let instance = netlist.instance_of(gate);
     let why = match lack {

@@ -11,7 +11,7 @@ use crate::base::{Context, Diagnostic, Name, Result, Text, some_of};
 use crate::elaborate::{self, Catalog};
 use crate::hdl::{Connection, Definition, FileRole};
 use crate::library::{self, Library};
-use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, Timer, lower};
+use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, ScopedSdf, Timer, lower};
 use crate::recognize::{GateMutex, Graph, gate_mutexes};
 use crate::setup::{CORNERS, DELAY_MODELS, Setup, declared_mutexes};
 use crate::verilog::Lane;
@@ -136,7 +136,10 @@ pub(super) fn timed(
         context
             .consulted
             .extend(file.has_corners.then_some("corner"));
-        files.push((file, scope.to_string()));
+        files.push(ScopedSdf {
+            file,
+            scope: scope.to_string(),
+        });
     }
     let annotation = Annotation::new(&netlist, library, &files, context)?;
     let delay = |(pattern, value): &(Node, Node)| {

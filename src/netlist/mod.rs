@@ -10,11 +10,12 @@ mod lower;
 mod names;
 mod pins;
 mod prune;
+mod slots;
 mod timer;
 mod timing;
 mod untimed;
 
-pub use annotate::{Annotation, Coverage};
+pub use annotate::{Annotation, Coverage, ScopedSdf};
 pub use design::{Design, Driver, NetInfo, OmissionId, Port};
 pub use lower::lower;
 pub use names::{Names, Scope, ScopeId, Shape, Signal, SignalId, Wire, Wires, split_index};

@@ -402,16 +402,16 @@ impl Place {
         };
         let place = members
             .iter()
-            .position(|member| *member.0 == *name)
+            .position(|member| *member.name == *name)
             .ok_or_else(|| bad_select(format!("this has no member `{name}`"), span))?;
         let offset = self.offset
             + members[..place]
                 .iter()
-                .map(|member| member.1.width())
+                .map(|member| member.shape.width())
                 .sum::<usize>();
         Ok(Self {
             offset,
-            shape: members[place].1.clone(),
+            shape: members[place].shape.clone(),
             signed: false,
             unpacked: 0,
             whole: self.whole,

@@ -4,7 +4,8 @@ use crate::base::{Context, Diagnostic, Femtos, Map, Name, Result, Set, Span, cou
 use crate::hdl::{Direction, Edge};
 use crate::library::{Model, Origin};
 use crate::netlist::{
-    Gate, Instance, Netlist, RivalPin, ScopeId, Shape, SignalId, Start, Tie, TopPort, Wire,
+    Gate, Instance, NamedBit, Netlist, RivalPin, ScopeId, Shape, SignalId, Start, Tie, TopPort,
+    Wire,
 };
 use crate::prs::{FileNet, FilePort, Rule, RuleFile};
 use crate::rules::{Function, Guard};
@@ -357,7 +358,7 @@ fn inferred_ports(netlist: &Netlist) -> Vec<FilePort> {
     let read: Set<Wire> = gates().flat_map(|gate| &gate.inputs).copied().collect();
     let names = &netlist.names;
     let shown = names.best(names.wire_count, |wire| Some(netlist.root(wire).into()));
-    let port = |(_, wire): (_, Wire)| {
+    let port = |NamedBit { wire, .. }| {
         let root = netlist.root(wire);
         let direction = match (driven.contains(&root), read.contains(&root)) {
             _ if tied.contains(&root) => return None,

@@ -7,7 +7,7 @@ use crate::hdl::{
     Base, Declaration, Declarator, Dimension, Direction, Directives, Function, MemberType, Storage,
     Type,
 };
-use crate::netlist::{Scope, ScopeId, Shape, SignalId, Tie, Wire, Wires};
+use crate::netlist::{Field, Scope, ScopeId, Shape, SignalId, Tie, Wire, Wires};
 use std::sync::Arc;
 
 index_type! {
@@ -153,7 +153,10 @@ impl<'a> Elaborator<'a> {
             },
             Base::Struct(members) => {
                 let member = |MemberType { name, ty }: &MemberType| match self.shape(ty)? {
-                    (shape, false) => Ok((name.clone(), shape)),
+                    (shape, false) => Ok(Field {
+                        name: name.clone(),
+                        shape,
+                    }),
                     (_, true) => Err(Diagnostic::new(
                         "unsupported",
                         format!("the member `{name}` is signed"),

@@ -35,10 +35,11 @@ pub enum Driver {
     Nothing,
 }
 
+/// What is known of a net beside its rules.
 pub struct NetInfo {
     pub name: String,
     pub driver: Driver,
-    /// The driver's place, or else the declaration's.
+    /// Where its driver is written, or else where it is declared.
     pub span: Option<Span>,
     /// Whether it is a node inside a cell.
     pub hidden: bool,
@@ -54,6 +55,7 @@ pub struct Port {
     pub hint: Option<Hint>,
 }
 
+/// A circuit as the engine sees it: its production rules, and the names and places of its nets.
 pub struct Design {
     pub top: Name,
     pub rules: RuleSet,
@@ -68,13 +70,13 @@ pub struct Design {
     pub omissions: TiVec<OmissionId, Omission>,
     /// Outputs with a wire delay, and the hidden net that the environment sees instead.
     pub delayed_outputs: Map<Net, Net>,
-    /// The gates without a delay, those that read them, and those that wait for late copies of their
-    /// pins, as they were drawn.
+    /// The gates that lowering has removed or changed, as they were drawn. See [`Design::drawn`].
     pub(super) unfolded: Map<Net, Gate>,
     pub(super) net_of: TiVec<Wire, Option<Net>>,
 }
 
 impl Design {
+    /// Every net.
     pub fn all(&self) -> impl DoubleEndedIterator<Item = Net> + Clone + use<> {
         index::first(self.nets.len())
     }
@@ -104,6 +106,8 @@ impl Design {
             .filter(|_| is_drawn)
     }
 
+    /// The instance whose gate drives `net`. A hidden buffer on a pin belongs to the instance that
+    /// reads it.
     pub fn instance(&self, net: Net) -> Option<&Instance> {
         match self.net(net).driver {
             Driver::Gate(instance) => Some(&self.instances[instance]),
@@ -126,12 +130,13 @@ impl Design {
         }
     }
 
+    /// The module in which the gate of `net` is written.
     pub fn module(&self, net: Net) -> &str {
         self.instance(net)
             .map_or(&self.top, |instance| &instance.module)
     }
 
-    /// Whether it takes part in simulation.
+    /// Whether a net takes part in simulation.
     pub fn has_value(&self, net: Net) -> bool {
         !matches!(
             self.net(net).driver,
@@ -139,13 +144,14 @@ impl Design {
         )
     }
 
-    /// Whether faults can strike it, if it is not monitored.
+    /// Whether a net can be a victim, provided that it is not monitored.
     pub fn can_be_struck(&self, net: Net) -> bool {
         let info = self.net(net);
         !info.hidden
             && (matches!(info.driver, Driver::Gate(_)) || info.driver == Driver::Input && info.read)
     }
 
+    /// The net that a wire is on. `None` if the wire is connected to nothing.
     pub fn net_of(&self, wire: Wire) -> Option<Net> {
         self.net_of[wire]
     }

@@ -9,6 +9,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use std::sync::Arc;
 
+/// Merges each constant and each gate without a delay into the gates that read it. An output that
+/// has no delay takes the `smallest` one of the design instead.
 pub fn fold(
     design: &mut Design,
     smallest: Femtos,
@@ -77,7 +79,8 @@ pub fn fold(
     Ok(())
 }
 
-/// The designer's gates that folding will remove or change, each reading the designer's own nets.
+/// Copies of the gates that folding will remove or change, as they were drawn: each reads the
+/// user's nets and not their delayed copies.
 fn unfolded(design: &Design, instant: &PerNet<bool>) -> Map<Net, Gate> {
     let keep = |net: Net| {
         let gate = design.drawn(net)?;
@@ -131,6 +134,8 @@ fn in_order(design: &Design, instant: &PerNet<bool>) -> Result<Vec<Net>> {
     }
 }
 
+/// `gate`, with the constants and the `instant` gates that it reads written into its guards.
+/// `derived` remembers the functions that have been simplified so far.
 fn absorb(
     design: &Design,
     gate: &Gate,
@@ -138,7 +143,9 @@ fn absorb(
     derived: &mut Map<Function, Arc<Function>>,
 ) -> Result<Gate> {
     let mut inputs = IndexSet::new();
-    let (mut parts, mut undefined) = (Vec::new(), Vec::new());
+    // What each variable of the gate becomes, and when the logic behind them gives x.
+    let mut parts = Vec::new();
+    let mut undefined = Vec::new();
     for &input in &gate.inputs {
         parts.push(match (&design.rules[input], design.net(input).driver) {
             (_, Driver::Constant(value)) => Guard::Const(value),
@@ -148,47 +155,23 @@ fn absorb(
                     .iter()
                     .map(|&net| inputs.insert_full(net).0)
                     .collect();
-                undefined.push(
-                    logic
-                        .function
-                        .undefined
-                        .substitute(&|variable| Guard::var(places[variable])),
-                );
-                logic.function.guards[Edge::Rise]
-                    .substitute(&|variable| Guard::var(places[variable]))
+                let renumbered = |variable: usize| Guard::var(places[variable]);
+                undefined.push(logic.function.undefined.substitute(&renumbered));
+                logic.function.guards[Edge::Rise].substitute(&renumbered)
             }
             _ => Guard::var(inputs.insert_full(input).0),
         });
     }
     let sizes: Vec<usize> = parts.iter().map(|part| part.literals().len()).collect();
-    limits::GUARD_SIZE.check(
-        gate.function
-            .guards
-            .iter()
-            .flat_map(Guard::literals)
-            .map(|(variable, _)| sizes[variable])
-            .sum(),
-    )?;
+    let literals = gate.function.guards.iter().flat_map(Guard::literals);
+    limits::GUARD_SIZE.check(literals.map(|(variable, _)| sizes[variable]).sum())?;
     let mut function = gate
         .function
         .substitute(inputs.len(), &|variable| parts[variable].clone());
     function.undefined = Guard::any(undefined.into_iter().chain([function.undefined]));
-    // Too wide for a table, the pieces are evaluated one after the other, as zero-delay gates would be.
-    let function = derived.entry(function).or_insert_with_key(|function| {
-        Arc::new(if function.written {
-            function.clone()
-        } else {
-            // A gate that waits for late copies of its pins has rows without a drive, and yet no state.
-            let derived = function
-                .clone()
-                .derived()
-                .unwrap_or_else(|_| function.clone());
-            Function {
-                holds_state: derived.holds_state && function.holds_state,
-                ..derived
-            }
-        })
-    });
+    let function = derived
+        .entry(function)
+        .or_insert_with_key(|function| Arc::new(simplified(function)));
     let (trimmed, used) = function.trimmed();
     let function = if used.len() == function.arity {
         function.clone()
@@ -200,4 +183,21 @@ fn absorb(
         inputs: used.into_iter().map(|variable| inputs[variable]).collect(),
         ..gate.clone()
     })
+}
+
+/// `function` with guards that are derived from its truth table, unless the user wrote them. If it is
+/// too wide for a table, it stays as it is, and its pieces are evaluated as zero-delay gates would be.
+fn simplified(function: &Function) -> Function {
+    if function.written {
+        return function.clone();
+    }
+    let derived = function
+        .clone()
+        .derived()
+        .unwrap_or_else(|_| function.clone());
+    // A gate that waits for late copies of its pins has rows without a drive, and yet no state.
+    Function {
+        holds_state: derived.holds_state && function.holds_state,
+        ..derived
+    }
 }

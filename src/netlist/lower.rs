@@ -6,11 +6,11 @@ use super::prune::prune;
 use super::timer::Timings;
 use super::timing::{PinTiming, Timing};
 use super::{
-    Design, Driver, GateId, NetInfo, Netlist, Port, RivalPin, Source, Start, Supply, Timer,
+    Design, Driver, GateId, NamedBit, NetInfo, Netlist, Port, RivalPin, Source, Start, Timer,
     TopPort, Wire, fold, untimed,
 };
 use crate::base::{
-    Context, Diagnostic, Femtos, Result, Set, TiVec, index, memory, some_of, ti_vec,
+    Context, Diagnostic, Femtos, Map, Result, Set, TiVec, index, memory, some_of, ti_vec,
 };
 use crate::hdl::{Direction, Edge};
 use crate::rules::{Gate, Net, PerNet, Rival};
@@ -19,86 +19,38 @@ use crate::rules::{Gate, Net, PerNet, Rival};
 const TIMING_BYTES: usize = 120;
 const NET_BYTES: usize = 450;
 
+/// Times a netlist, and makes a design of it.
 pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Result<Design> {
     netlist.afford(TIMING_BYTES, "the delays")?;
     let sources = netlist.sources(|span| context.sources.place(span))?;
-    let Timings {
-        of_gate: timings,
-        untimed,
-    } = timer.time(&netlist, context)?;
-    let hidden: usize = timings
-        .iter()
-        .flat_map(|timing| &timing.pins)
-        .map(PinTiming::hidden_nets)
-        .sum();
-    let nets = sources.len() + hidden;
+    let timings = timer.time(&netlist, context)?;
+    let pins = timings.of_gate.iter().flat_map(|timing| &timing.pins);
+    let nets = sources.len() + pins.map(PinTiming::hidden_nets).sum::<usize>();
     memory::afford(
         nets * NET_BYTES,
         format_args!("the {nets} nets of `{}`", netlist.top),
     )?;
-    let needs_delay: Set<GateId> = untimed.iter().map(|untimed| untimed.gate).collect();
-    // A buffer with no delay is a wire.
-    let mut is_wire: TiVec<GateId, bool> = ti_vec![false; netlist.gates.len()];
-    let sources: Vec<(Wire, Source)> = sources.into_iter().collect();
-    for (index, timing) in timings.iter_enumerated() {
-        let gate = &netlist.gates[index];
-        if timing.delay == [Femtos::ZERO; 2]
-            && timing.pins.is_empty()
-            && gate.model.function.is_buffer()
-            && !needs_delay.contains(&index)
-        {
-            is_wire[index] = netlist.join(gate.output, gate.inputs[0]);
-        }
-    }
+
+    let is_wire = join_instant_buffers(&mut netlist, &timings);
     let mut design = number_nets(&netlist);
-    for (wire, source) in sources {
-        let Some(net) = design.net_of[wire] else {
-            continue;
-        };
-        let driver = match source {
-            Source::Gate(gate) if is_wire[gate] => continue,
-            Source::Gate(gate) => netlist.gates[gate]
-                .model
-                .function
-                .constant()
-                .map_or(Driver::Gate(netlist.gates[gate].instance), Driver::Constant),
-            Source::Tie(tie) => Driver::Constant(netlist.ties[tie].value),
-            Source::Port(_) => Driver::Input,
-        };
-        let info = &mut design.nets[net];
-        (info.driver, info.span) = (driver, Some(netlist.span(source)));
-    }
+    add_drivers(&mut design, &netlist, sources, &is_wire);
     add_ports(&mut design, &netlist);
     add_script(&mut design, &netlist);
-    let of_pins = timings
-        .iter()
-        .flat_map(|timing| &timing.pins)
-        .flat_map(|pin| pin.further.iter().chain([&pin.delay]));
-    let delays = timings
-        .iter()
-        .map(|timing| &timing.delay)
-        .chain(of_pins)
-        .flatten()
-        .copied();
-    let smallest = delays
-        .filter(|&delay| delay > Femtos::ZERO)
-        .min()
-        .unwrap_or(timer.unit.0);
+    let smallest = smallest_delay(&timings).unwrap_or(timer.unit.0);
     let buffers = Buffers::new(smallest);
-    for (index, gate) in netlist.gates.iter_enumerated() {
-        if !is_wire[index] && gate.model.function.constant().is_none() {
-            add_gate(&mut design, gate, &timings[index], &buffers);
+    for (id, gate) in netlist.gates.iter_enumerated() {
+        if !is_wire[id] && gate.model.function.constant().is_none() {
+            add_gate(&mut design, gate, &timings.of_gate[id], &buffers);
         }
     }
     delay_outputs(&mut design, timer, &buffers, context);
     check_supplies(&design, &netlist)?;
-    design.starts = netlist
-        .starts
-        .iter()
-        .filter_map(|&Start { wire, value }| Some((design.net_of[wire]?, value)))
-        .collect();
-    let open_outputs = untimed::resolve(&mut design, &netlist, &untimed, context)?;
-    (design.names, design.instances) = (netlist.names, netlist.instances);
+    let on_net = |start: &Start| Some((design.net_of(start.wire)?, start.value));
+    design.starts = netlist.starts.iter().filter_map(on_net).collect();
+
+    let open_outputs = untimed::resolve(&mut design, &netlist, &timings.untimed, context)?;
+    design.names = netlist.names;
+    design.instances = netlist.instances;
     fold::fold(&mut design, smallest, timer.unit, context)?;
     let refused = netlist.unmodelled.into_iter().filter_map(|part| {
         let nets: Vec<Net> = part
@@ -117,6 +69,56 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     Ok(design)
 }
 
+/// A buffer with no delay is a wire. Joins the two ends of each, and says which gates those are.
+fn join_instant_buffers(netlist: &mut Netlist, timings: &Timings) -> TiVec<GateId, bool> {
+    let needs_delay: Set<GateId> = timings.untimed.iter().map(|untimed| untimed.gate).collect();
+    let join = |(id, timing): (GateId, &Timing)| {
+        let gate = &netlist.gates[id];
+        let is_instant = timing.delay == [Femtos::ZERO; 2] && timing.pins.is_empty();
+        is_instant
+            && gate.model.function.is_buffer()
+            && !needs_delay.contains(&id)
+            && netlist.join(gate.output, gate.inputs[0])
+    };
+    timings.of_gate.iter_enumerated().map(join).collect()
+}
+
+/// Records what drives each net, and where that is written.
+fn add_drivers(
+    design: &mut Design,
+    netlist: &Netlist,
+    sources: Map<Wire, Source>,
+    is_wire: &TiVec<GateId, bool>,
+) {
+    for (wire, source) in sources {
+        let Some(net) = design.net_of(wire) else {
+            continue;
+        };
+        design.nets[net].driver = match source {
+            Source::Gate(gate) if is_wire[gate] => continue,
+            Source::Gate(gate) => {
+                let gate = &netlist.gates[gate];
+                let constant = gate.model.function.constant();
+                constant.map_or(Driver::Gate(gate.instance), Driver::Constant)
+            }
+            Source::Tie(tie) => Driver::Constant(netlist.ties[tie].value),
+            Source::Port(_) => Driver::Input,
+        };
+        design.nets[net].span = Some(netlist.span(source));
+    }
+}
+
+/// The smallest delay above zero of any gate or pin.
+fn smallest_delay(timings: &Timings) -> Option<Femtos> {
+    let of_gates = timings.of_gate.iter().map(|timing| &timing.delay);
+    let pins = timings.of_gate.iter().flat_map(|timing| &timing.pins);
+    let of_pins = pins.flat_map(|pin| pin.further.iter().chain([&pin.delay]));
+    let delays = of_gates.chain(of_pins).flatten().copied();
+    delays.filter(|delay| delay.is_positive()).min()
+}
+
+/// A design with one named net for each set of aliases that is on a port, a pin or a tie, and
+/// nothing else yet.
 fn number_nets(netlist: &Netlist) -> Design {
     let wire_count = netlist.names.wire_count;
     let mut net_of: TiVec<Wire, Option<Net>> = ti_vec![None; wire_count];
@@ -140,8 +142,8 @@ fn number_nets(netlist: &Netlist) -> Design {
         net_of[wire] = net_of[netlist.root(wire)];
     }
     let names = &netlist.names;
-    let info = |best: Option<(&super::Signal, Wire)>| NetInfo {
-        name: best.map_or(String::new(), |(signal, wire)| {
+    let info = |best: Option<NamedBit>| NetInfo {
+        name: best.map_or(String::new(), |NamedBit { signal, wire }| {
             let name = names.bit_name(signal, wire);
             if names.is_ambiguous(signal) {
                 format!("\\{name}")
@@ -150,8 +152,8 @@ fn number_nets(netlist: &Netlist) -> Design {
             }
         }),
         driver: Driver::Nothing,
-        span: best.map(|(signal, _)| signal.span),
-        hidden: best.is_none_or(|(signal, _)| names.scopes[signal.scope].hidden),
+        span: best.map(|bit| bit.signal.span),
+        hidden: best.is_none_or(|bit| names.scopes[bit.signal.scope].hidden),
         read: false,
     };
     let mut nets: PerNet<NetInfo> = names
@@ -159,11 +161,9 @@ fn number_nets(netlist: &Netlist) -> Design {
         .into_iter()
         .map(info)
         .collect();
-    netlist
-        .hidden
-        .iter()
-        .filter_map(|&wire| net_of[wire])
-        .for_each(|net| nets[net].hidden = true);
+    for net in netlist.hidden.iter().filter_map(|&wire| net_of[wire]) {
+        nets[net].hidden = true;
+    }
     Design {
         top: netlist.top.clone(),
         rules: ti_vec![None; nets.len()],
@@ -180,6 +180,7 @@ fn number_nets(netlist: &Netlist) -> Design {
     }
 }
 
+/// Lists each bit of each port. An `inout` bit is an input unless something inside drives it.
 fn add_ports(design: &mut Design, netlist: &Netlist) {
     for &TopPort { signal, direction } in &netlist.ports {
         let signal = &netlist.names.signals[signal];
@@ -221,21 +222,21 @@ fn add_script(design: &mut Design, netlist: &Netlist) {
     design.script.sort_by_key(|step| step.0);
 }
 
+/// Adds the rules of a gate, and the hidden buffers on its pins.
 fn add_gate(design: &mut Design, gate: &super::Gate, timing: &Timing, buffers: &Buffers) {
-    let net = |wire: Wire| design.net_on_pin(wire);
-    let (output, inputs): (Net, Vec<Net>) = (
-        net(gate.output),
-        gate.inputs.iter().map(|&wire| net(wire)).collect(),
-    );
-    inputs.iter().for_each(|&net| design.nets[net].read = true);
-    let rival = |&RivalPin {
-                     pin,
-                     wins_ties,
-                     granted,
-                 }: &RivalPin| Rival {
-        net: inputs[pin],
-        wins_ties,
-        granted,
+    let output = design.net_on_pin(gate.output);
+    let inputs: Vec<Net> = gate
+        .inputs
+        .iter()
+        .map(|&wire| design.net_on_pin(wire))
+        .collect();
+    for &net in &inputs {
+        design.nets[net].read = true;
+    }
+    let rival = |rival: &RivalPin| Rival {
+        net: inputs[rival.pin],
+        wins_ties: rival.wins_ties,
+        granted: rival.granted,
     };
     let rivals = gate.rivals.iter().map(rival).collect();
     let mut rule = Gate {
@@ -256,12 +257,12 @@ fn add_gate(design: &mut Design, gate: &super::Gate, timing: &Timing, buffers: &
     design.rules[output] = Some(rule);
 }
 
-/// The environment cannot read a pair of nets, so an edge without a wire delay takes the other's.
+/// Puts a hidden buffer before each output that has a wire delay. The environment reads only one
+/// net, so the trick for a pin with a delay on one edge does not work, and both edges take that
+/// delay.
 fn delay_outputs(design: &mut Design, timer: &Timer, buffers: &Buffers, context: &mut Context) {
-    let (ports, mut one_edge): (Set<Net>, _) = (
-        design.ports.iter().map(|port| port.net).collect(),
-        Vec::new(),
-    );
+    let ports: Set<Net> = design.ports.iter().map(|port| port.net).collect();
+    let mut one_edge = Vec::new();
     for (&wire, &delay) in timer
         .annotation
         .outputs
@@ -303,27 +304,22 @@ fn delay_outputs(design: &mut Design, timer: &Timer, buffers: &Buffers, context:
     }
 }
 
-/// Power pins are taken to be at their working level, which a gate or a wrong tie would belie.
+/// Cells are modelled as if their power pins were at the working level. This is an error if a gate
+/// drives such a pin, or if it is tied to the other level.
 fn check_supplies(design: &Design, netlist: &Netlist) -> Result<()> {
-    for &Supply {
-        wire,
-        level,
-        span,
-        power,
-    } in &netlist.supplies
-    {
-        let Some(info) = design.net_of[wire].map(|net| design.net(net)) else {
+    for supply in &netlist.supplies {
+        let Some(info) = design.net_of(supply.wire).map(|net| design.net(net)) else {
             continue;
         };
-        let trusted = power && matches!(info.driver, Driver::Input | Driver::Nothing);
-        if !trusted && info.driver != Driver::Constant(level) {
+        let trusted = supply.power && matches!(info.driver, Driver::Input | Driver::Nothing);
+        if !trusted && info.driver != Driver::Constant(supply.level) {
             let message = format!(
                 "this cell's model gives x unless its pin on `{}` is {}",
                 info.name,
-                u8::from(level)
+                u8::from(supply.level)
             );
             return Err(Diagnostic::new("undefined-output", message)
-                .at(span)
+                .at(supply.span)
                 .help("tie that pin; power gating and three-state outputs are not modelled"));
         }
     }

@@ -1,4 +1,13 @@
-//! A flat netlist of gates, and its way to a rule set: timing, folding and recognition.
+//! A flat netlist of gates, and its way to a [`Design`], which is a rule set with names.
+//!
+//! This file and `names` hold the [`Netlist`] that elaboration builds. It is timed first.
+//! `annotate` applies SDF files: `slots` finds what each entry is about, and `ledger` keeps the
+//! delays so far. `timer` then gathers each gate's delays from all sources, and `arcs` makes one
+//! `timing` of them, noting its `assumptions`.
+//!
+//! `lower` builds the `design` from that. On the way, `pins` adds hidden buffers for the delays of
+//! pins, `untimed` deals with gates that have no delay, `fold` merges logic that takes no time into
+//! its readers, and `prune` leaves out what cannot be simulated.
 
 mod annotate;
 mod arcs;
@@ -18,7 +27,9 @@ mod untimed;
 pub use annotate::{Annotation, Coverage, ScopedSdf};
 pub use design::{Design, Driver, NetInfo, OmissionId, Port};
 pub use lower::lower;
-pub use names::{Names, Scope, ScopeId, Shape, Signal, SignalId, Wire, Wires, split_index};
+pub use names::{
+    Field, NamedBit, Names, Scope, ScopeId, Shape, SignalId, Wire, Wires, split_index,
+};
 pub use timer::{Override, Timer};
 pub use timing::DelayModel;
 
@@ -50,6 +61,7 @@ index_type! {
 /// A cell, a primitive or an assignment.
 #[derive(Clone)]
 pub struct Instance {
+    /// The module instance or generate block that it is in.
     pub scope: ScopeId,
     /// Empty if it has none.
     pub name: Name,
@@ -58,7 +70,8 @@ pub struct Instance {
     /// The module that it is written in.
     pub module: Name,
     pub span: Span,
-    /// The cell's pins, for telling those that time nothing from those that do not exist.
+    /// Its cell, if it is an instance of one. The cell's pins tell an SDF entry for a pin that the
+    /// function does not use from one for a pin that does not exist.
     pub pins: Option<Arc<crate::library::Cell>>,
 }
 
@@ -98,13 +111,13 @@ pub struct RivalPin {
     pub granted: bool,
 }
 
-/// A pin that must have one level for its cell's model to give anything but x.
+/// A pin that must be at `level`, or else the model of its cell gives only x.
 #[derive(Clone)]
 pub struct Supply {
     pub wire: Wire,
     pub level: bool,
     pub span: Span,
-    /// Whether it is named as a power pin, so that a port or nothing on it can be trusted.
+    /// Whether it has the name of a power pin. It may then be on a port, or on nothing.
     pub power: bool,
 }
 
@@ -153,20 +166,23 @@ pub struct Start {
 pub struct Netlist {
     pub top: Name,
     pub names: Names,
+    /// The sets of wires that are connected, and so are one net.
     aliases: UnionFind<u32>,
     pub ports: Vec<TopPort>,
     pub instances: TiVec<InstanceId, Instance>,
     /// The gates of one instance are next to each other.
     pub gates: TiVec<GateId, Gate>,
     pub ties: TiVec<TieId, Tie>,
-    /// The tied wires that are declared `supply0` or `supply1`.
+    /// The tied wires that are declared as `supply0` or `supply1`.
     pub supply_nets: Set<Wire>,
+    /// Of several values for one net, the last counts.
     pub starts: Vec<Start>,
-    /// The start values of variables, which are constants if nothing drives them.
+    /// The start values of variables. Each becomes a tie if nothing drives its variable.
     pub initialized: Vec<Tie>,
     pub script: Vec<ScriptStep>,
     pub unmodelled: Vec<Unmodelled>,
     pub supplies: Vec<Supply>,
+    /// What a rule file says about its ports.
     pub hints: Map<Wire, Hint>,
     /// Wires that are no victims, although they have a name.
     pub hidden: Vec<Wire>,
@@ -203,7 +219,7 @@ impl Netlist {
         self.aliases.union(a as u32, b as u32)
     }
 
-    /// The one wire that stands for all aliases of `wire`.
+    /// The root wire of `wire`: the one that stands for all its aliases.
     pub fn root(&self, wire: Wire) -> Wire {
         let root = self.aliases.try_find(usize::from(wire) as u32);
         root.map_or(wire, |root| Wire::from(root as usize))
@@ -233,6 +249,7 @@ impl Netlist {
         &self.instances[gate.instance]
     }
 
+    /// The hierarchical name of an instance.
     pub fn path(&self, instance: &Instance) -> String {
         [
             self.names.scopes[instance.scope].prefix.as_str(),
@@ -241,12 +258,13 @@ impl Netlist {
         .concat()
     }
 
-    /// The shown name of the net of `wire`. Slow: for messages.
+    /// The name that is shown for the net of `wire`. It reads all names, so it is only for
+    /// messages.
     pub fn net_name(&self, wire: Wire) -> String {
         let best = self.names.best(1, |other| {
             (self.root(other) == self.root(wire)).then_some(0)
         });
-        best[0].map_or("(unnamed)".into(), |(signal, wire)| {
+        best[0].map_or("(unnamed)".into(), |NamedBit { signal, wire }| {
             self.names.bit_name(signal, wire)
         })
     }
@@ -281,7 +299,8 @@ impl Netlist {
         }
     }
 
-    /// The source of each root wire that has one. An `inout` port is an input unless it is driven.
+    /// The source of each root wire that has one, or an error if one has two. An `inout` port is an
+    /// input unless it is driven. `place` writes a span for that error.
     pub fn sources(&self, place: impl Fn(Span) -> String) -> Result<Map<Wire, Source>> {
         let ports = |wanted| {
             let signals = self

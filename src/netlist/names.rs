@@ -77,10 +77,18 @@ pub enum Shape {
         element: Arc<Shape>,
     },
     /// Members from the least significant one.
-    Struct(Vec<(Name, Arc<Shape>)>),
+    Struct(Vec<Field>),
+}
+
+/// A member of a struct.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Field {
+    pub name: Name,
+    pub shape: Arc<Shape>,
 }
 
 impl Shape {
+    /// The shape `[width-1:0]`.
     pub fn vector(width: usize) -> Arc<Self> {
         Arc::new(Self::Array {
             left: width as i64 - 1,
@@ -99,7 +107,7 @@ impl Shape {
             } => (left.abs_diff(*right) as usize)
                 .saturating_add(1)
                 .saturating_mul(element.width()),
-            Self::Struct(members) => members.iter().map(|(_, shape)| shape.width()).sum(),
+            Self::Struct(members) => members.iter().map(|member| member.shape.width()).sum(),
         }
     }
 
@@ -113,18 +121,20 @@ impl Shape {
                 element,
             } => {
                 let place = (offset / element.width()) as i64;
-                *name += &format!(
-                    "[{}]",
-                    if left >= right {
-                        right + place
-                    } else {
-                        right - place
-                    }
-                );
+                let index = if left >= right {
+                    right + place
+                } else {
+                    right - place
+                };
+                *name += &format!("[{index}]");
                 element.suffix(offset % element.width(), name);
             }
             Self::Struct(members) => {
-                for (member, shape) in members {
+                for Field {
+                    name: member,
+                    shape,
+                } in members
+                {
                     if offset < shape.width() {
                         *name += &format!(".{member}");
                         return shape.suffix(offset, name);
@@ -139,13 +149,15 @@ impl Shape {
 /// A module instance or a generate block.
 #[derive(Clone)]
 pub struct Scope {
-    /// Empty for the top, and otherwise ending in a dot.
+    /// What the paths of its names start with. It is empty for the top, and otherwise ends in a
+    /// dot.
     pub prefix: String,
     pub module: Name,
-    /// Inside a cell, where nodes are not victims.
+    /// Whether it is inside a cell, where nodes are not victims.
     pub hidden: bool,
 }
 
+/// A declared net, port or variable. Its bits are consecutive wires from `first` on.
 #[derive(Clone)]
 pub struct Signal {
     pub scope: ScopeId,
@@ -171,6 +183,23 @@ impl Signal {
     }
 }
 
+/// One bit of a signal.
+#[derive(Clone, Copy)]
+pub struct NamedBit<'a> {
+    pub signal: &'a Signal,
+    pub wire: Wire,
+}
+
+/// How well a signal's name suits a net. The least is best, and earlier fields weigh more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    hidden: bool,
+    generated: bool,
+    depth: usize,
+    internal: bool,
+}
+
+/// All scopes and signals of a netlist. The indexes by name are built when they are first used.
 #[derive(Clone, Default)]
 pub struct Names {
     pub scopes: TiVec<ScopeId, Scope>,
@@ -178,7 +207,8 @@ pub struct Names {
     pub signals: TiVec<SignalId, Signal>,
     pub wire_count: usize,
     by_path: OnceLock<Map<String, SignalId>>,
-    by_stem: OnceLock<Map<String, Vec<(i64, Wire)>>>,
+    /// The wires whose names differ only by an index, in the order of that index.
+    by_stem: OnceLock<Map<String, Vec<Wire>>>,
 }
 
 impl Names {
@@ -190,6 +220,7 @@ impl Names {
         Ok(first)
     }
 
+    /// Declares a signal, and makes its wires.
     pub fn add_signal(
         &mut self,
         scope: ScopeId,
@@ -211,10 +242,12 @@ impl Names {
         }))
     }
 
+    /// The hierarchical name of a signal.
     pub fn path(&self, signal: &Signal) -> String {
         [self.scopes[signal.scope].prefix.as_str(), &signal.name].concat()
     }
 
+    /// The hierarchical name of one bit of a signal, such as `stage.data[3]`.
     pub fn bit_name(&self, signal: &Signal, wire: Wire) -> String {
         let mut name = self.path(signal);
         signal
@@ -223,6 +256,7 @@ impl Names {
         name
     }
 
+    /// The signal that `wire` is a bit of. `None` for a wire without a name.
     pub fn signal_of(&self, wire: Wire) -> Option<&Signal> {
         let after = self.signals.partition_point(|signal| signal.first <= wire);
         self.signals[..after]
@@ -239,37 +273,39 @@ impl Names {
         })
     }
 
-    /// For each of `count` nets, the alias that is shown: the highest in the hierarchy, a port first.
+    /// For each of `count` nets, the alias that is shown for it: the highest in the hierarchy, and
+    /// of those a port. `net_of` says which of the nets a wire is on.
     pub fn best(
         &self,
         count: usize,
         net_of: impl Fn(Wire) -> Option<usize>,
-    ) -> Vec<Option<(&Signal, Wire)>> {
-        let mut best: Vec<Option<(_, &Signal, Wire)>> = vec![None; count];
+    ) -> Vec<Option<NamedBit<'_>>> {
+        let mut best: Vec<Option<(Rank, NamedBit)>> = vec![None; count];
         let dots = |text: &str| text.bytes().filter(|&byte| byte == b'.').count();
         for signal in &self.signals {
             let scope = &self.scopes[signal.scope];
-            let rank = (
-                scope.hidden,
-                signal.generated(),
-                dots(&scope.prefix) + dots(&signal.name),
-                !signal.port,
-            );
+            let rank = Rank {
+                hidden: scope.hidden,
+                generated: signal.generated(),
+                depth: dots(&scope.prefix) + dots(&signal.name),
+                internal: !signal.port,
+            };
             for (wire, net) in signal
                 .wires()
                 .filter_map(|wire| Some((wire, net_of(wire)?)))
             {
-                let beats = |&(old, other, bit): &_| {
+                let beats = |&(old, other): &(Rank, NamedBit)| {
                     rank < old
-                        || rank == old && self.bit_name(signal, wire) < self.bit_name(other, bit)
+                        || rank == old
+                            && self.bit_name(signal, wire) < self.bit_name(other.signal, other.wire)
                 };
                 if best[net].as_ref().is_none_or(beats) {
-                    best[net] = Some((rank, signal, wire));
+                    best[net] = Some((rank, NamedBit { signal, wire }));
                 }
             }
         }
         best.into_iter()
-            .map(|best| best.map(|(_, signal, wire)| (signal, wire)))
+            .map(|best| best.map(|(_, bit)| bit))
             .collect()
     }
 
@@ -318,21 +354,24 @@ impl Names {
         if let Some(signal) = own {
             return signal.wires().collect();
         }
-        let by_stem = self.by_stem.get_or_init(|| {
-            let mut stems: Map<String, Vec<(i64, Wire)>> = Map::default();
-            for (stem, index, wire) in self.all().filter_map(|(name, wire)| {
-                split_index(&name).map(|(stem, index)| (stem, index, wire))
-            }) {
+        let by_stem = self.by_stem.get_or_init(|| self.group_by_stem());
+        by_stem.get(name).cloned().unwrap_or_default()
+    }
+
+    fn group_by_stem(&self) -> Map<String, Vec<Wire>> {
+        let mut stems: Map<String, Vec<(i64, Wire)>> = Map::default();
+        for (name, wire) in self.all() {
+            if let Some((stem, index)) = split_index(&name) {
                 stems.entry(stem).or_default().push((index, wire));
             }
-            stems.values_mut().for_each(|bits| bits.sort_unstable());
-            stems
-        });
-        by_stem
-            .get(name)
+        }
+        let in_order = |mut bits: Vec<(i64, Wire)>| {
+            bits.sort_unstable();
+            bits.into_iter().map(|(_, wire)| wire).collect()
+        };
+        stems
             .into_iter()
-            .flatten()
-            .map(|bit| bit.1)
+            .map(|(stem, bits)| (stem, in_order(bits)))
             .collect()
     }
 }

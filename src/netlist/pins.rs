@@ -1,4 +1,5 @@
-//! The hidden buffers that carry wire delays, and what an arc takes longer than its gate.
+//! The hidden buffers in front of a gate's pins. They carry the delay of a wire, and the time by
+//! which an arc is slower than its gate.
 
 use super::timing::PinTiming;
 use super::{Design, Driver, NetInfo};
@@ -7,6 +8,7 @@ use crate::hdl::Edge;
 use crate::rules::{Function, Gate, Guard, Net, PerEdge};
 use std::sync::Arc;
 
+/// Adds hidden buffers to a design.
 pub struct Buffers {
     function: Arc<Function>,
     /// The smallest delay in the design, for the edges of a buffer that no reader waits for.
@@ -31,7 +33,8 @@ impl Buffers {
         name: impl Fn(usize) -> String,
     ) {
         let drawn = gate.clone();
-        // By the output's edge, the pin and its level: the variable that must have that level too.
+        // An arc that is slower to one edge of the output gets a late copy of its pin, as one more
+        // variable of the gate. This has those variables, by the output's edge, the pin and its edge.
         let mut late = Edge::BOTH.map(|_| vec![[None; 2]; pins.len()]);
         for (pin, timing) in pins
             .iter()
@@ -138,6 +141,7 @@ impl Buffers {
     }
 }
 
+/// Adds a hidden net with `gate` as its driver, on the way from `net` to the gate of `reader`.
 fn add_hidden(design: &mut Design, name: String, net: Net, reader: Net, gate: Gate) -> Net {
     let span = design.net(reader).span;
     design.nets.push(NetInfo {
@@ -147,12 +151,11 @@ fn add_hidden(design: &mut Design, name: String, net: Net, reader: Net, gate: Ga
         hidden: true,
         read: true,
     });
-    design.rules.push(Some(gate));
-    Net::from(design.nets.len() - 1)
+    design.rules.push_and_get_key(Some(gate))
 }
 
 /// `guard`, in which a pin counts as having a level only once its copy for that level has it too.
-/// That only ever weakens a guard's claim, so the gate's two guards still exclude each other.
+/// That only makes a guard true less often, so the gate's two guards still exclude each other.
 fn wait_for_copies(guard: &Guard, copies: &[PerEdge<Option<usize>>]) -> Guard {
     let each = |parts: &[Guard]| {
         parts

@@ -4,11 +4,20 @@
 //! it reaches a monitored net, so its error is kept, and raised when someone needs one of its nets.
 
 use super::design::Omission;
-use super::{Design, Driver, OmissionId};
+use super::{Design, Driver, NetInfo, OmissionId};
 use crate::base::{Diagnostic, Result, Set, TiVec, ti_vec};
 use crate::rules::{Guard, Net, readers};
 
-/// `refused` holds the nets that something without a rule form drives, by its error.
+/// Why a gate cannot be simulated.
+enum Flaw {
+    /// It reads this net, which nothing drives.
+    Floating(Net),
+    /// Its model gives x for some binary inputs.
+    Undefined,
+}
+
+/// Leaves out the `refused` nets, the gates with an input that nothing drives, and those whose
+/// model may give x, each with all the logic that it reaches.
 pub fn prune(design: &mut Design, refused: Vec<Omission>) {
     let mut omissions: TiVec<OmissionId, Omission> = refused.into();
     let is_refused: Set<Net> = omissions
@@ -19,15 +28,12 @@ pub fn prune(design: &mut Design, refused: Vec<Omission>) {
     let floats =
         |net: &Net| design.net(*net).driver == Driver::Nothing && !is_refused.contains(net);
     let mut causes = Vec::new();
-    for (net, gate) in design
-        .all()
-        .zip(&design.rules)
-        .filter_map(|(net, gate)| Some((net, gate.as_ref()?)))
-    {
-        match gate.inputs.iter().copied().find(floats) {
-            Some(input) => causes.push((net, Some(input))),
-            None if gate.function.undefined != Guard::Const(false) => causes.push((net, None)),
-            None => {}
+    for (net, gate) in design.rules.iter_enumerated() {
+        let Some(gate) = gate else { continue };
+        if let Some(input) = gate.inputs.iter().copied().find(floats) {
+            causes.push((net, Flaw::Floating(input)));
+        } else if gate.function.undefined != Guard::Const(false) {
+            causes.push((net, Flaw::Undefined));
         }
     }
     if omissions.is_empty() && causes.is_empty() {
@@ -45,30 +51,34 @@ pub fn prune(design: &mut Design, refused: Vec<Omission>) {
         }
         nets
     };
-    omissions
-        .iter_mut()
-        .for_each(|omission| omission.nets = downstream(std::mem::take(&mut omission.nets)));
-    for (gate, floating) in causes {
+    for omission in &mut omissions {
+        omission.nets = downstream(std::mem::take(&mut omission.nets));
+    }
+    for (gate, flaw) in causes {
         let nets = downstream(vec![gate]);
         if !nets.is_empty() {
             // Looking for a similar name reads every name, so only the first few errors do it.
-            let suggest = omissions.len() < crate::base::limits::WARNINGS_OF_A_KIND;
-            let error = floating.map_or_else(
-                || undefined(design, gate),
-                |input| self::floating(design, gate, input, suggest),
-            );
+            let is_early = omissions.len() < crate::base::limits::WARNINGS_OF_A_KIND;
+            let candidates = if is_early { &design.nets.raw[..] } else { &[] };
+            let error = match flaw {
+                Flaw::Floating(input) => floating(design, gate, input, candidates),
+                Flaw::Undefined => undefined(design, gate),
+            };
             omissions.push(Omission { error, nets });
         }
     }
     for (number, omission) in omissions.iter_enumerated() {
         for &net in &omission.nets {
-            (design.rules[net], design.nets[net].driver) = (None, Driver::LeftOut(number));
+            design.rules[net] = None;
+            design.nets[net].driver = Driver::LeftOut(number);
         }
     }
     design.omissions = omissions;
 }
 
-fn floating(design: &Design, gate: Net, input: Net, suggest: bool) -> Diagnostic {
+/// The error for a gate whose `input` nothing drives. It suggests a similar name among
+/// `candidates`.
+fn floating(design: &Design, gate: Net, input: Net, candidates: &[NetInfo]) -> Diagnostic {
     let error = |what: &str| {
         Diagnostic::new(
             "floating-input",
@@ -76,8 +86,7 @@ fn floating(design: &Design, gate: Net, input: Net, suggest: bool) -> Diagnostic
         )
         .at(design.net(gate).span)
     };
-    let driven = design
-        .nets
+    let driven = candidates
         .iter()
         .filter(|info| info.driver != Driver::Nothing)
         .map(|info| &info.name);
@@ -86,12 +95,13 @@ fn floating(design: &Design, gate: Net, input: Net, suggest: bool) -> Diagnostic
             .help("connect every pin that the cell's function uses"),
         name => error(&format!("`{name}`, which nothing drives")).suggest(
             name,
-            driven.take(if suggest { usize::MAX } else { 0 }),
+            driven,
             "drive it, tie it to a constant, or make it an input",
         ),
     }
 }
 
+/// The error for a gate whose model gives x, with inputs for which it does.
 fn undefined(design: &Design, net: Net) -> Diagnostic {
     let gate = design.rules[net].iter();
     let names: Vec<&str> = gate

@@ -5,6 +5,7 @@ use crate::hdl::Edge;
 use crate::rules::{Function, Guard, PerEdge};
 use std::sync::Arc;
 
+/// A cell that has been reduced to one gate for each output.
 pub struct Cell {
     pub pins: Vec<Pin>,
     pub order: PinOrder,
@@ -35,6 +36,7 @@ pub struct OtherGrant {
     pub wins_ties: bool,
 }
 
+/// A pin of a cell, which may be a bus.
 #[derive(Clone)]
 pub struct Pin {
     pub name: Name,
@@ -42,7 +44,8 @@ pub struct Pin {
     pub output: bool,
 }
 
-/// Pins are given by their place among all the cell's pin bits.
+/// One output bit of a cell. It and its inputs are given by their places among the bits of all the
+/// cell's pins.
 pub struct Output {
     pub bit: usize,
     pub inputs: Vec<usize>,
@@ -62,20 +65,21 @@ pub struct Model {
     pub origin: Origin,
 }
 
-/// What it means for a gate to have no delay.
+/// Where a gate comes from, which decides what it means if the gate has no delay.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
-    /// That it takes no time, as in Verilog.
+    /// It then takes no time, as Verilog says.
     Verilog,
-    /// That a delay is missing.
+    /// A delay is then missing.
     Library,
-    /// That it takes no time, even in a netlist that runs on unit delays.
+    /// It takes no time, even in a netlist that runs on unit delays.
     Instant,
 }
 
 /// One pin's delays, by its edge and then by the output's.
 pub type Arcs = PerEdge<PerEdge<Option<Femtos>>>;
 
+/// The delays that one source states for one gate. `None` is a delay that it does not state.
 #[derive(Clone, Default)]
 pub struct Delays {
     /// For the pins that have no arc of their own.

@@ -8,6 +8,7 @@ use pest::iterators::Pair;
 #[grammar = "../grammar/function.pest"]
 struct Grammar;
 
+/// The formats differ in their operators, and in how tightly each binds.
 #[derive(Clone, Copy)]
 pub enum Dialect {
     Yaml,

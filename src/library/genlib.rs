@@ -68,6 +68,7 @@ fn word<'t>(pair: &Pair<'t, Rule>) -> &'t str {
     pair.as_str().trim_matches('"')
 }
 
+/// The cell that has these entries, by the name of their output.
 fn cell(entries: &IndexMap<&str, Entry>, unit: Unit) -> Result<Cell> {
     let mut pins: IndexSet<Name> = entries.keys().map(|&output| output.into()).collect();
     let mut outputs = Vec::new();

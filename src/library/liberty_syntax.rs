@@ -3,20 +3,28 @@
 use crate::base::{Diagnostic, Result, Span, Text, limits};
 use indexmap::IndexMap;
 
+/// `kind (names) { ... }`
 #[derive(Default)]
 pub struct Group<'t> {
     pub kind: &'t str,
     pub names: Vec<&'t str>,
-    attributes: Vec<(&'t str, &'t str)>,
+    attributes: Vec<Attribute<'t>>,
     pub groups: Vec<Group<'t>>,
+}
+
+/// `name : value ;`
+#[derive(Clone, Copy)]
+struct Attribute<'t> {
+    name: &'t str,
+    value: &'t str,
 }
 
 impl<'t> Group<'t> {
     pub fn attribute(&self, name: &str) -> Option<&'t str> {
         self.attributes
             .iter()
-            .find(|attribute| attribute.0 == name)
-            .map(|attribute| attribute.1.trim())
+            .find(|attribute| attribute.name == name)
+            .map(|attribute| attribute.value.trim())
     }
 
     /// The pins of a cell, each with its own name and the attributes of all the groups that name it.
@@ -39,11 +47,13 @@ impl<'t> Group<'t> {
         pins.into_values().collect()
     }
 
+    /// The groups of one kind that are directly inside this one.
     pub fn all(&self, kind: &'static str) -> impl Iterator<Item = &Group<'t>> {
         self.groups.iter().filter(move |group| group.kind == kind)
     }
 }
 
+/// The kinds of groups that bear on a cell's function. All others are dropped once they are read.
 const KEPT: [&str; 11] = [
     "library",
     "cell",
@@ -58,7 +68,7 @@ const KEPT: [&str; 11] = [
     "statetable",
 ];
 
-/// All strings in the result are slices of `text`.
+/// Reads a file into a group that holds its libraries. All strings in it are slices of `text`.
 pub fn parse(text: &Text) -> Result<Group<'_>> {
     let mut reader = Reader { text, rest: text };
     let mut open = vec![Group::default()];
@@ -69,17 +79,16 @@ pub fn parse(text: &Text) -> Result<Group<'_>> {
         }
         if open.len() > 1 && reader.eat('}')? {
             let closed = open.pop().filter(|group| KEPT.contains(&group.kind));
-            open.last_mut()
-                .into_iter()
-                .zip(closed)
-                .for_each(|(parent, group)| parent.groups.push(group));
+            if let (Some(parent), Some(closed)) = (open.last_mut(), closed) {
+                parent.groups.push(closed);
+            }
         } else if !reader.eat(';')? {
             let name = reader.word(":(")?;
             if reader.eat(':')? {
                 let value = reader.value()?;
-                open.last_mut()
-                    .into_iter()
-                    .for_each(|group| group.attributes.push((name, value)));
+                if let Some(group) = open.last_mut() {
+                    group.attributes.push(Attribute { name, value });
+                }
             } else {
                 let names = reader.arguments()?;
                 if reader.eat('{')? {

@@ -1,9 +1,16 @@
 //! Cell libraries in YAML, Liberty and genlib, and the form that all cells share.
+//!
+//! `cell` is that form. `yaml`, `genlib` and `liberty` each read one format into it, with
+//! `expression` for their functions. Liberty's groups are parsed by `liberty_syntax`, and its
+//! functions and state are worked out by `liberty_function` and `liberty_state`. `paths` turns path
+//! delays with conditions into a cell's arcs.
 
 mod cell;
 mod expression;
 mod genlib;
 mod liberty;
+mod liberty_function;
+mod liberty_state;
 mod liberty_syntax;
 mod paths;
 mod yaml;
@@ -18,11 +25,14 @@ use crate::base::{Name, Result, Sources, Text, Unit};
 use indexmap::IndexMap;
 use std::sync::Arc;
 
+/// The YAML text of the cells that need no library file.
 pub const BUILTIN: &str = include_str!("builtin.yaml");
 
-/// A cell that has no rule form is an error only if a design uses it.
+/// Cells by name. One that has no rule form keeps its error, which is raised only if a design uses
+/// it.
 pub type Cells = IndexMap<Name, Result<Arc<Cell>>>;
 
+/// The cells and delays of any number of library files.
 #[derive(Clone, Default)]
 pub struct Library {
     /// From YAML. These replace any other definition of the same name.

@@ -53,6 +53,7 @@ struct OutputRules {
 }
 
 impl CellTiming {
+    /// Whether this entry's name is a pattern that matches `cell`.
     pub fn matches(&self, cell: &str) -> bool {
         self.name.contains(['*', '?']) && matcher(&self.name)(cell)
     }
@@ -88,6 +89,7 @@ impl CellTiming {
         Ok(())
     }
 
+    /// The delays that this entry gives to one output of a cell.
     pub fn delays(&self, model: &Model) -> Delays {
         let mut delays = Delays::uniform(self.whole);
         if let Some(output) = self
@@ -143,6 +145,7 @@ fn conflict(message: &str, node: &Node, help: &str) -> Diagnostic {
         .help(help)
 }
 
+/// Adds the cells and the delays of a file to `library`.
 pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
     let root = yaml::parse(text)?;
     let top = root.fields(&["format", "time_unit", "cells"])?;
@@ -217,6 +220,7 @@ pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
     Ok(())
 }
 
+/// The cell of an entry that has functions, or a mutex.
 fn cell(span: Span, fields: &Fields, entries: &[OutputEntry]) -> Result<Cell> {
     let mut names: Vec<Name> = Vec::new();
     let listed = fields.get("pins");

@@ -11,7 +11,8 @@ use pest::iterators::Pair;
 #[grammar = "../grammar/act.pest"]
 struct Grammar;
 
-/// A net's name as it is written in a rule file. It cannot end a comment.
+/// A net's name as it is written in a rule file. `*/` is escaped, so that the name can stand in a
+/// comment.
 pub fn quote(name: &str) -> String {
     format!(
         "\"{}\"",
@@ -27,7 +28,8 @@ fn unquote(text: &str) -> String {
         .map_or(text.into(), crate::base::unescape)
 }
 
-/// A line that other tools take for a comment. Empty if there are no `values`.
+/// A line that tells qdiscope what the format cannot say, and that other tools take for a comment.
+/// Empty if there are no `values`.
 pub fn note<'v>(word: &str, values: impl IntoIterator<Item = &'v str>) -> String {
     let values: Vec<String> = values.into_iter().map(quote).collect();
     if values.is_empty() {
@@ -37,8 +39,9 @@ pub fn note<'v>(word: &str, values: impl IntoIterator<Item = &'v str>) -> String
     }
 }
 
-/// What prsim gives a rule without `after`, and a weak one.
-const DEFAULT_DELAYS: [&str; 2] = ["10", "20"];
+/// The delay that prsim gives to a rule without `after`, and to a weak one.
+const DEFAULT_DELAY: &str = "10";
+const DEFAULT_WEAK_DELAY: &str = "20";
 
 /// A net on which prsim lets a glitch pass, and the statement that marks it so.
 struct Unstable {
@@ -87,6 +90,7 @@ impl Reader<'_> {
             .net(&unquote(name.as_str()), self.pieces.span(name))
     }
 
+    /// Reads a statement that is not a rule: an alias, a directive or a note.
     fn other(&mut self, statement: Pair<Rule>, span: Span) -> Result<()> {
         let rule = statement.as_rule();
         let (names, words): (Vec<_>, Vec<_>) = statement
@@ -158,10 +162,12 @@ impl Reader<'_> {
         let number = modifiers
             .iter()
             .find(|modifier| modifier.as_rule() == Rule::number);
-        let delay = Some(
-            self.unit
-                .time(number.map_or(DEFAULT_DELAYS[usize::from(weak)], Pair::as_str))?,
-        );
+        let default = if weak {
+            DEFAULT_WEAK_DELAY
+        } else {
+            DEFAULT_DELAY
+        };
+        let delay = Some(self.unit.time(number.map_or(default, Pair::as_str))?);
         self.is_timed |= number.is_some();
         self.untimed.extend(number.is_none().then_some(span));
         let guard = self.guard(guard.clone());
@@ -170,6 +176,7 @@ impl Reader<'_> {
         self.unstable
             .extend(unstable.then_some(Unstable { net, span }));
         limits::GUARD_SIZE.check(guard.literals().len())?;
+        // `=>` also gives the other edge the complement of the guard, and `#>` the guard of inverted inputs.
         let opposite = match arrow.as_str() {
             "=>" => Some(!guard.clone()),
             "#>" => Some(guard.substitute(&|variable| Guard::Is(variable, false))),
@@ -194,6 +201,7 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Settles the delays once all rules are read, and adds the warnings.
     fn finish(mut self) -> RuleFile {
         if !self.is_timed {
             // Such a file says nothing about time, so it runs on unit delays, as any netlist without delays does.
@@ -202,10 +210,10 @@ impl Reader<'_> {
                 .iter_mut()
                 .for_each(|rule| rule.delay = None);
         } else if let Some(&first) = self.untimed.first() {
-            let ([strong, weak], unit) = (DEFAULT_DELAYS, self.unit);
+            let unit = self.unit;
             let rules = count(self.untimed.len(), "rule");
             let message = format!(
-                "{rules} without `after` took prsim's delay of {strong}, or {weak} if weak, in {unit}"
+                "{rules} without `after` took prsim's delay of {DEFAULT_DELAY}, or {DEFAULT_WEAK_DELAY} if weak, in {unit}"
             );
             let help = "write `after` before a rule, or override it under `delays`";
             self.file.warnings.push(

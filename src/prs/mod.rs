@@ -1,4 +1,5 @@
-//! Rule files: ACT's flat format, read and written, and pypr's, read.
+//! Rule files, which give a circuit as production rules. `act` reads and writes ACT's flat format,
+//! and `pypr` reads pypr's. Both give a [`RuleFile`].
 
 mod act;
 mod pypr;
@@ -28,6 +29,7 @@ pub struct RuleFile {
     pub ports: Vec<FilePort>,
     pub mutexes: Vec<Arbiter>,
     pub starts: Vec<FileStart>,
+    /// The nets that are not to be victims.
     pub hidden: Vec<FileNet>,
     /// Statements that say nothing about the circuit's function or delays.
     pub skipped: Vec<Span>,
@@ -57,6 +59,7 @@ pub struct Arbiter {
     pub granted: bool,
 }
 
+/// `net` goes to `value` one `delay` after `guard` becomes true.
 pub struct Rule {
     pub net: FileNet,
     pub value: bool,

@@ -84,6 +84,8 @@ fn child<'t>(pair: &Pair<'t, Rule>, rule: Rule) -> Option<Pair<'t, Rule>> {
 }
 
 impl Reader<'_> {
+    /// Adds a port for each rail of a declared signal. A local signal has no `direction`, and needs
+    /// nothing.
     fn declare(
         &mut self,
         signal: Pair<Rule>,
@@ -135,6 +137,7 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Reads a statement such as `y := cgate(a, b)` into a rule for each edge.
     fn gate(&mut self, gate: Pair<Rule>, span: Span) -> Result<()> {
         let text = |rule| child(&gate, rule).map_or("", |part| part.as_str());
         let (net, kind) = (self.file.net(text(Rule::net), span), text(Rule::name));

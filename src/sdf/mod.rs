@@ -1,4 +1,7 @@
 //! Reads the delays of an SDF file, at one corner.
+//!
+//! This file reads the entries, with `path` for the names in them and `condition` for a `COND`.
+//! `opensta` mends the files of that tool. Entries are matched to a design in `netlist`.
 
 mod condition;
 mod opensta;
@@ -18,6 +21,7 @@ use pest::iterators::Pair;
 #[grammar = "../grammar/sdf.pest"]
 struct Grammar;
 
+/// The delays of one file, and what there is to warn of in it.
 pub struct File {
     pub span: Span,
     pub cells: Vec<Cell>,
@@ -29,14 +33,16 @@ pub struct File {
     pub repeated: Vec<Span>,
 }
 
+/// A `CELL`: the delays of one instance, or of all instances of a type.
 pub struct Cell {
     pub span: Span,
     pub cell_type: String,
-    /// With dots between its parts. `None` for every instance of the type.
+    /// Its path, with dots between the parts. `None` for every instance of the type.
     pub instance: Option<String>,
     pub blocks: Vec<Block>,
 }
 
+/// An `ABSOLUTE` or an `INCREMENT`.
 pub struct Block {
     pub mode: Mode,
     pub entries: Vec<Entry>,
@@ -58,6 +64,7 @@ pub struct Entry {
     pub delay: PerEdge<Option<Femtos>>,
 }
 
+/// The condition under which an entry counts.
 #[derive(PartialEq, Eq)]
 pub enum When {
     Always,
@@ -67,6 +74,7 @@ pub enum When {
     Otherwise,
 }
 
+/// What an entry gives a delay to.
 #[derive(PartialEq, Eq)]
 pub enum Target {
     /// From one edge of a pin, or both, to an output.
@@ -151,7 +159,7 @@ impl<'t> Reader<'t> {
         Ok(Some(self.next(level)?).filter(|piece| piece.as_rule() != Rule::close))
     }
 
-    /// SDF 2.1 may give a path as several `INSTANCE` entries.
+    /// Reads the rest of a `CELL`. SDF 2.1 may give its path as several `INSTANCE` entries.
     fn cell(&mut self, cell_type: &str, instances: Vec<Pair<Rule>>) -> Result<()> {
         let span = instances
             .first()
@@ -185,6 +193,7 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
+    /// Reads the rest of a `DELAY`.
     fn blocks(&mut self, blocks: &mut Vec<Block>) -> Result<()> {
         while let Some(piece) = self.inside(Rule::in_delay)? {
             if piece.as_rule() != Rule::pulse_limit {

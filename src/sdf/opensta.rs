@@ -11,7 +11,8 @@ pub fn standardize(entries: &mut Vec<Entry>, repeated: &mut Vec<Span>) {
     let (mut arcs, wires): (Vec<_>, Vec<_>) = entries
         .drain(..)
         .partition(|entry| matches!(entry.target, Target::Arc { .. }));
-    // An arc that only rises has one value, as has an arc with equal edges. Its falling twin tells them apart.
+    // An arc that only rises is written with one value, and so is one with equal delays for both
+    // edges. It only rises if there is a twin between the same pins that only falls.
     for place in 0..arcs.len() {
         let arc = &arcs[place];
         let is_twin = |other: &Entry| {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+/// The name of an instance, a pin, a port or a net.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Path {
     /// The instances on the way, each followed by a dot.

@@ -7,7 +7,7 @@ use super::unmodelled::lacks_rule_form;
 use crate::base::{Diagnostic, Femtos, Result, Set, Span, limits};
 use crate::hdl::{Edge, Expr, Statement};
 use crate::library::{Delays, Model};
-use crate::netlist::Wire;
+use crate::netlist::{Mention, Wire};
 use crate::rules::Trit;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -274,7 +274,7 @@ impl Elaborator<'_> {
         {
             self.notes
                 .undelayed
-                .push((self.netlist.net_name(own).into(), span));
+                .push(Mention::new(self.netlist.net_name(own), span));
         }
         // An edge that never happens needs no delay of its own. One that has none stays without.
         let whole = Edge::BOTH.map(|edge| {

@@ -1,12 +1,13 @@
 //! Finds the definition of an instance's cell, and decides whether a module is a cell.
 
-use super::instance::is_power_pin;
-use super::module::{Override, Overrides, describe};
-use super::{Elaborator, primitive, reduce, udp};
+use super::cone::Inside;
+use super::parameters::{Override, Overrides, describe};
+use super::pins::is_power_pin;
+use super::{Elaborator, primitive, udp};
 use crate::base::{Diagnostic, Femtos, Name, Result, matcher};
 use crate::hdl::{Body, Definition, Instance, Item, Module, PortName};
 use crate::library::{Cell, PinOrder};
-use crate::netlist::Netlist;
+use crate::netlist::{Mention, Netlist};
 use crate::rules::PerEdge;
 use std::sync::Arc;
 
@@ -68,7 +69,9 @@ impl<'a> Elaborator<'a> {
             return self.undefined(instance, definition.is_some());
         };
         if from_library.is_none() {
-            self.notes.builtin.push((name.clone(), instance.span));
+            self.notes
+                .builtin
+                .push(Mention::new(name.clone(), instance.span));
         }
         let order = match definition.map(Definition::body) {
             Some(Ok(Body::Module(module))) => Some(&module.ports[..]),
@@ -120,7 +123,9 @@ impl<'a> Elaborator<'a> {
                 .all(|pin| pin.name.as_deref().is_some_and(is_power_pin))
             && !instance.wildcard
         {
-            self.notes.fillers.push((name.clone(), instance.span));
+            self.notes
+                .fillers
+                .push(Mention::new(name.clone(), instance.span));
             return Ok(Target::Nothing);
         }
         if let Some(refusal) = crate::hdl::refuse_internal_cell(name) {
@@ -296,7 +301,7 @@ impl<'a> Elaborator<'a> {
             );
         }
         let sources = inside.sources(|span| self.context.sources.place(span))?;
-        Ok(reduce::Inside {
+        Ok(Inside {
             netlist: &inside,
             sources,
             paths: &paths,

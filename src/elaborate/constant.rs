@@ -1,28 +1,14 @@
 //! Constant expressions: parameters, indices and delays.
 
 use super::Elaborator;
-use super::logic::Bit;
 use super::operator::{number, resize, word};
 use super::scope::{FrameId, Symbol};
+use super::value::Value;
 use crate::base::time::bounded;
 use crate::base::{Diagnostic, Femtos, Result, Unit};
 use crate::hdl::{Base, Expr, Kind, Timescale, Type};
-use crate::netlist::Shape;
+use crate::netlist::{Mention, Shape};
 use crate::rules::PerEdge;
-use std::sync::Arc;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {
-    /// With its layout, and whether it is signed.
-    Bits(Arc<[Bit]>, Arc<Shape>, bool),
-    Real(f64),
-}
-
-impl Value {
-    pub fn integer(value: i64) -> Self {
-        Self::Bits(word(value.into(), 32).into(), Shape::vector(32), true)
-    }
-}
 
 impl Elaborator<'_> {
     pub fn not_constant(&self, expr: &Expr) -> Diagnostic {
@@ -116,7 +102,7 @@ impl Elaborator<'_> {
         self.context.consulted.insert("random_values");
         self.notes
             .fixed
-            .push((format!("{low}..{high} to {value}").into(), call.span));
+            .push(Mention::new(format!("{low}..{high} to {value}"), call.span));
         Ok(value)
     }
 
@@ -216,8 +202,8 @@ impl Elaborator<'_> {
         }
         let rounded = femtos.rounded_to(precision.0);
         if rounded != femtos {
-            self.notes.rounded.push((
-                format!("{} to {}", unit.show(femtos), unit.show(rounded)).into(),
+            self.notes.rounded.push(Mention::new(
+                format!("{} to {}", unit.show(femtos), unit.show(rounded)),
                 expr.span,
             ));
         }

@@ -1,17 +1,43 @@
 //! From module definitions and libraries to a flat netlist.
+//!
+//! One `Elaborator` walks the hierarchy down from the top module, and most files here add methods
+//! to it. `catalog` holds what may be instantiated. `rule_file` stands apart: it makes a netlist of
+//! a rule file, which needs no elaborator.
+//!
+//! - Modules: `module` takes each one in two passes. `generate` binds its names (`scope`,
+//!   `declare`, `parameters`, `ports`) and unrolls its generate blocks. `item` then makes its
+//!   gates.
+//! - Instances: `cell` finds what an instance is of, and `instance` and `pins` place and connect
+//!   it. A `primitive` or a `udp` is one gate. A module that is a cell is elaborated alone, and
+//!   `reduce` makes one gate of each output's `cone`, with `cell_delays` and `specify` for its
+//!   arcs.
+//! - Expressions: `expression` turns them into symbolic bits (`logic`, `operator`), and `constant`
+//!   into a `value`. `place` and `target` resolve names and selects.
+//! - Procedures: `procedure` runs statements on symbolic bits, for `always`, `initial` and
+//!   `function`.
+//! - Special cases: `tables` and `narrow` keep gates small, `unmodelled` puts off the errors for
+//!   what has no rule form, and `notes` gathers warnings.
 
 mod always;
 mod catalog;
 mod cell;
+mod cell_delays;
+mod cone;
 mod constant;
+mod declare;
 mod expression;
 mod function;
+mod generate;
 mod initial;
 mod instance;
+mod item;
 mod logic;
 mod module;
 mod narrow;
+mod notes;
 mod operator;
+mod parameters;
+mod pins;
 mod place;
 mod ports;
 mod primitive;
@@ -19,20 +45,22 @@ mod procedure;
 mod reduce;
 mod rule_file;
 mod scope;
+mod specify;
 mod tables;
+mod target;
 mod udp;
 mod unmodelled;
+mod value;
 
 pub use catalog::Catalog;
 pub use rule_file::from_rules;
 
 use crate::base::time::Corner;
-use crate::base::{
-    Context, Diagnostic, Map, Name, Result, Span, TiVec, Unit, count, limits, some_of,
-};
+use crate::base::{Context, Map, Name, Result, Span, TiVec, Unit, limits};
 use crate::hdl::{Connection, Definition};
 use crate::library::{Cell, Model};
 use crate::netlist::{Netlist, Shape};
+use notes::Notes;
 use scope::FrameId;
 use std::sync::Arc;
 
@@ -99,7 +127,7 @@ struct Elaborator<'a> {
     /// How many functions are running.
     calls: usize,
     /// The path delays of the module that is being elaborated.
-    paths: Vec<reduce::Path>,
+    paths: Vec<specify::Path>,
     /// By name and parameters. `None` for a module that is not one cell.
     cells: Map<(Name, String), Option<Arc<Cell>>>,
     primitives: Map<(Name, usize), Arc<Model>>,
@@ -117,76 +145,5 @@ impl Elaborator<'_> {
         limits::ITERATIONS
             .check(self.iterations)
             .map_err(|error| error.at(span))
-    }
-}
-
-/// What was assumed or left out, to be reported once for each kind.
-#[derive(Default)]
-struct Notes {
-    builtin: Vec<(Name, Span)>,
-    fillers: Vec<(Name, Span)>,
-    power_pins: Vec<(Name, Span)>,
-    rounded: Vec<(Name, Span)>,
-    undelayed: Vec<(Name, Span)>,
-    fixed: Vec<(Name, Span)>,
-    skipped: indexmap::IndexSet<Span>,
-}
-
-impl Notes {
-    fn report(&self, context: &mut Context) {
-        for (code, list, what, help) in [
-            (
-                "builtin-cell",
-                &self.builtin,
-                "these cells have no definition, so the built-in ones are used",
-                "check them with `qdiscope library`, or define them with --cells",
-            ),
-            (
-                "filler-cell",
-                &self.fillers,
-                "these cells have no model and only power pins, so they are left out",
-                "no change is needed if they are fill, tap or decap cells",
-            ),
-            (
-                "power-pin",
-                &self.power_pins,
-                "these power pins are not in their cells' models, so they are left out",
-                "no change is needed; a macro such as USE_POWER_PINS may add them",
-            ),
-            (
-                "rounded-delay",
-                &self.rounded,
-                "the timescale rounds these delays",
-                "use a finer precision, as in `timescale 1ns/1ps",
-            ),
-            (
-                "branch-delay",
-                &self.undelayed,
-                "a branch switches these nets with no delay, so it takes that of the other branches",
-                "no change is needed if it is a reset",
-            ),
-            (
-                "random-value",
-                &self.fixed,
-                "these random values are fixed",
-                "compare the others with `qdiscope sweep --vary random_values=low,middle,high`",
-            ),
-        ] {
-            if let Some(first) = list.first() {
-                let message = format!("{what}: {}", some_of(list.iter().map(|entry| &entry.0)));
-                context.warn(Diagnostic::new(code, message).at(first.1).help(help));
-            }
-        }
-        if let Some(&first) = self.skipped.first() {
-            let message = format!(
-                "{} for testbenches only skipped",
-                count(self.skipped.len(), "statement")
-            );
-            context.warn(
-                Diagnostic::new("testbench-code", message)
-                    .at(first)
-                    .help("give stimulus in the setup file, or as a VCD"),
-            );
-        }
     }
 }

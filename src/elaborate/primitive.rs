@@ -1,7 +1,7 @@
 //! The functions of Verilog's gate primitives.
 
 use super::Elaborator;
-use super::instance::Element;
+use super::pins::Element;
 use crate::base::{Diagnostic, Name, Result};
 use crate::hdl::{Instance, no_rule_form};
 use crate::library::{Model, Origin, Pin};

@@ -2,7 +2,7 @@
 //! They are read as constants, so that their bits do not count as inputs of a gate.
 
 use super::Elaborator;
-use super::module::Expanded;
+use super::generate::Expanded;
 use crate::base::{Name, Result, Set};
 use crate::hdl::{Expr, Item, Storage};
 

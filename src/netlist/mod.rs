@@ -25,6 +25,7 @@ mod timing;
 mod untimed;
 
 pub use annotate::{Annotation, Coverage, ScopedSdf};
+pub use assumptions::Mention;
 pub use design::{Design, Driver, NetInfo, OmissionId, Port};
 pub use lower::lower;
 pub use names::{

@@ -1,0 +1,150 @@
+//! The first pass over a module: binds its parameters, types and signals, and unrolls its generate
+//! blocks.
+
+use super::Elaborator;
+use super::logic::ONE;
+use super::parameters::Overrides;
+use super::scope::{FrameId, Symbol};
+use super::value::Value;
+use crate::base::{Diagnostic, Name, Result, limits};
+use crate::hdl::{Block, CaseArm, Item, Wildcards};
+
+/// The items that are left once generate blocks are expanded, each with its frame.
+pub type Expanded<'a> = Vec<(FrameId, &'a Item)>;
+
+impl<'a> Elaborator<'a> {
+    pub fn expand(
+        &mut self,
+        items: &'a [Item],
+        overrides: &Overrides,
+        expanded: &mut Expanded<'a>,
+    ) -> Result<()> {
+        for item in items {
+            if let Item::Function(function) = item {
+                self.bind(
+                    &format!("{}()", function.name).into(),
+                    Symbol::Function(function, self.frame),
+                );
+            }
+        }
+        let mut clashes = Vec::new();
+        for item in items {
+            match item {
+                Item::Parameter(parameter) => {
+                    let given = overrides.iter().find(|given| given.name == parameter.name);
+                    let (expr, frame) = given.map_or((&parameter.value, self.frame), |given| {
+                        (given.expr, given.frame)
+                    });
+                    let value = self.parameter(&parameter.ty, expr, frame)?;
+                    self.bind_once(&parameter.name, Symbol::Constant(value), &mut clashes);
+                }
+                Item::Typedef(name, ty) => {
+                    // A type that cannot be read matters only if it is used.
+                    let layout = self.shape(ty);
+                    self.bind_once(name, Symbol::Type(layout), &mut clashes);
+                }
+                Item::Declare(declaration) => {
+                    self.declare(declaration, true)?;
+                    expanded.push((self.frame, item));
+                }
+                Item::For(..) | Item::Choose(..) | Item::Function(_) => {}
+                _ => expanded.push((self.frame, item)),
+            }
+        }
+        // Packages share one name space, so a name that two of them define has no one meaning.
+        for name in clashes {
+            let error = Diagnostic::new(
+                "duplicate",
+                format!("`{name}` is defined twice, in different ways"),
+            );
+            self.bind(
+                &name,
+                Symbol::Refused(
+                    error.help("rename one, or leave out the package that is not needed"),
+                ),
+            );
+        }
+        let constructs = items
+            .iter()
+            .filter(|item| matches!(item, Item::For(..) | Item::Choose(..)));
+        (1..)
+            .zip(constructs)
+            .try_for_each(|(number, item)| self.generate(item, number, expanded))
+    }
+
+    /// Expands the generate construct that is the `number`th of its scope.
+    fn generate(
+        &mut self,
+        item: &'a Item,
+        number: usize,
+        expanded: &mut Expanded<'a>,
+    ) -> Result<()> {
+        // Zeros go before the number until the name is not that of something declared.
+        let symbols = &self.frames[self.frame].symbols;
+        let mut unnamed = (0..).map(|zeros| format!("genblk{}{number}", "0".repeat(zeros)));
+        let unnamed = unnamed
+            .find(|name| !symbols.contains_key(name.as_str()))
+            .unwrap_or_default();
+        let name = |block: &Block| block.name.as_deref().unwrap_or(&unnamed).to_string();
+        match item {
+            Item::For(header, block) => {
+                let outer = self.enter(self.scope());
+                let mut value = self.integer(&header.first)?;
+                self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
+                while self.goes_on(&header.condition)? {
+                    let index = (&header.variable, Value::integer(value));
+                    self.expand_block(
+                        format!("{}[{value}]", name(block)),
+                        outer,
+                        Some(index),
+                        block,
+                        expanded,
+                    )?;
+                    value = self.integer(&header.next)?;
+                    self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
+                }
+                self.frame = outer;
+            }
+            Item::Choose(subject, arms) => {
+                let conditions = self.case_conditions(subject, Wildcards::None, arms)?;
+                match conditions
+                    .into_iter()
+                    .zip(arms)
+                    .find(|(condition, _)| condition.known() != Some(false))
+                {
+                    None => {}
+                    Some((ONE, CaseArm { body: block, .. })) => match &block.items[..] {
+                        [nested @ Item::Choose(..)] if !block.is_enclosed => {
+                            self.generate(nested, number, expanded)?
+                        }
+                        _ => self.expand_block(name(block), self.frame, None, block, expanded)?,
+                    },
+                    Some(_) => return Err(self.not_constant(subject)),
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn expand_block(
+        &mut self,
+        name: String,
+        owner: FrameId,
+        index: Option<(&Name, Value)>,
+        block: &'a Block,
+        expanded: &mut Expanded<'a>,
+    ) -> Result<()> {
+        let scope = self.add_scope(&name, None, false);
+        let outer = self.enter(scope);
+        self.frames[owner]
+            .symbols
+            .insert(name.into(), Symbol::Block(self.frame));
+        index
+            .into_iter()
+            .for_each(|(variable, value)| self.bind(variable, Symbol::Constant(value)));
+        self.expand(&block.items, &[], expanded)?;
+        self.frame = outer;
+        limits::INSTANCES.check(expanded.len() / 2)
+    }
+}

@@ -3,11 +3,11 @@
 use super::Elaborator;
 use super::operator::{number, resize, word};
 use super::scope::{FrameId, Symbol};
-use super::value::Value;
-use crate::base::time::bounded;
+use super::value::{Layout, Value};
+use crate::base::time::{Corner, bounded};
 use crate::base::{Diagnostic, Femtos, Result, Unit};
 use crate::hdl::{Base, Expr, Kind, Timescale, Type};
-use crate::netlist::{Mention, Shape};
+use crate::netlist::Mention;
 use crate::rules::PerEdge;
 
 impl Elaborator<'_> {
@@ -17,15 +17,13 @@ impl Elaborator<'_> {
             .help("use numbers, parameters and genvars only")
     }
 
-    /// An index, a count or a bound.
+    /// The value of an index, a count or a bound.
     pub fn integer(&mut self, expr: &Expr) -> Result<i64> {
         let value = match expr.kind {
             Kind::Int(value) => Some(value.into()),
-            _ => self
-                .own_bits(expr)
-                .map(|(bits, signed)| number(&bits, signed))?,
+            _ => self.own_bits(expr)?.number(),
         };
-        // Far enough from overflow for sums of indices, and far beyond every limit.
+        // The bounds are far beyond every limit, and keep sums of indices from overflowing.
         Ok(value
             .ok_or_else(|| self.not_constant(expr))?
             .clamp(-1 << 50, 1 << 50) as i64)
@@ -36,43 +34,43 @@ impl Elaborator<'_> {
         if let Some(real) = self.real(expr)? {
             return Ok(Value::Real(real));
         }
-        let (own, signed) = self.size(expr)?;
-        let bits = self.bits(expr, (own.max(width), signed))?;
+        let size = self.size(expr)?;
+        let bits = self.bits(expr, size.at_least(width))?;
         if !bits.iter().all(|bit| bit.is_constant()) {
             return Err(self.not_constant(expr));
         }
-        Ok(Value::Bits(
-            bits[..].into(),
-            Shape::vector(bits.len()),
-            signed,
-        ))
+        Ok(Value::Bits {
+            layout: Layout::vector(bits.len(), size.sign),
+            bits: bits.into(),
+        })
     }
 
     /// The value of a parameter of type `ty`. Names in `expr` are those of `frame`.
     pub fn parameter(&mut self, ty: &Type, expr: &Expr, frame: FrameId) -> Result<Value> {
-        let (shape, signed) = self.shape(ty)?;
-        let own = std::mem::replace(&mut self.frame, frame);
-        let value = self.constant(expr, shape.width());
-        self.frame = own;
+        let declared = self.layout(ty)?;
+        let width = declared.shape.width();
+        let own_frame = std::mem::replace(&mut self.frame, frame);
+        let value = self.constant(expr, width);
+        self.frame = own_frame;
         Ok(match (&ty.base, value?) {
-            (Base::Real, Value::Bits(bits, _, signed)) => {
-                Value::Real(number(&bits, signed).map_or(f64::NAN, |value| value as f64))
+            (Base::Real, Value::Bits { bits, layout }) => {
+                Value::Real(number(&bits, layout.sign).map_or(f64::NAN, |value| value as f64))
             }
             (Base::Real, real) => real,
-            (Base::Implicit, Value::Bits(bits, shape, own)) if ty.dimensions.is_empty() => {
-                Value::Bits(bits, shape, own || signed)
+            // A parameter without a type or a range takes those of its value.
+            (Base::Implicit, Value::Bits { bits, mut layout }) if ty.dimensions.is_empty() => {
+                layout.sign = layout.sign.max(declared.sign);
+                Value::Bits { bits, layout }
             }
             (Base::Implicit, real) if ty.dimensions.is_empty() => real,
-            (_, Value::Real(real)) => Value::Bits(
-                word(real.round() as i128, shape.width()).into(),
-                shape,
-                signed,
-            ),
-            (_, Value::Bits(bits, _, own)) => Value::Bits(
-                resize(bits.to_vec(), shape.width(), own).into(),
-                shape,
-                signed,
-            ),
+            (_, Value::Real(real)) => Value::Bits {
+                bits: word(real.round() as i128, width).into(),
+                layout: declared,
+            },
+            (_, Value::Bits { bits, layout }) => Value::Bits {
+                bits: resize(bits.to_vec(), width, layout.sign).into(),
+                layout: declared,
+            },
         })
     }
 
@@ -93,12 +91,14 @@ impl Elaborator<'_> {
                 "choose one from each range with --set random_values=middle, or `low` or `high`",
             ));
         };
-        let (first, second) = (
-            self.integer(&bounds[0])?,
-            bounds.get(1).map_or(Ok(0), |bound| self.integer(bound))?,
-        );
+        let first = self.integer(&bounds[0])?;
+        let second = bounds.get(1).map_or(Ok(0), |bound| self.integer(bound))?;
         let (low, high) = (first.min(second), first.max(second));
-        let value = [low, low.midpoint(high), high][pick as usize];
+        let value = match pick {
+            Corner::Min => low,
+            Corner::Typ => low.midpoint(high),
+            Corner::Max => high,
+        };
         self.context.consulted.insert("random_values");
         self.notes
             .fixed
@@ -113,6 +113,7 @@ impl Elaborator<'_> {
         })
     }
 
+    /// Whether `expr` is a real number, as it is if any of its operands is.
     pub fn is_real(&self, expr: &Expr) -> bool {
         match &expr.kind {
             Kind::Real(_) | Kind::Time(_) => true,
@@ -127,7 +128,7 @@ impl Elaborator<'_> {
         }
     }
 
-    /// The value of `expr` if it is a real number, as it is if any operand is. Times are in the module's unit.
+    /// The value of `expr` if it is a real number. A time is counted in the module's unit.
     pub fn real(&mut self, expr: &Expr) -> Result<Option<f64>> {
         self.is_real(expr).then(|| self.as_real(expr)).transpose()
     }
@@ -154,7 +155,7 @@ impl Elaborator<'_> {
                     .truth(&parts[0])?
                     .known()
                     .ok_or_else(|| self.not_constant(&parts[0]))?;
-                self.as_real(&parts[1 + usize::from(!condition)])?
+                self.as_real(if condition { &parts[1] } else { &parts[2] })?
             }
             Kind::Unary(sign, operand) => {
                 self.as_real(operand)? * if *sign == "-" { -1.0 } else { 1.0 }
@@ -181,18 +182,19 @@ impl Elaborator<'_> {
         let mut delays = delays
             .into_iter()
             .map(|delay| self.delay(delay).map_err(|error| error.at(delay.span)));
-        let (rise, fall) = (delays.next().transpose()?, delays.next().transpose()?);
+        let rise = delays.next().transpose()?;
+        let fall = delays.next().transpose()?;
         Ok([fall.or(rise), rise])
     }
 
     fn delay(&mut self, expr: &Expr) -> Result<Femtos> {
         let Timescale { unit, precision } = self.timescale();
         let femtos = match self.real(expr)? {
-            // Through decimal text, so that 0.15 is halfway between 0.1 and 0.2.
+            // The number is scaled as decimal text, so that 0.15 is exactly halfway between 0.1 and 0.2.
             Some(real) => {
-                unit.scale(&format!("{real:e}"))
-                    .ok_or_else(|| self.not_constant(expr))??
-                    .0
+                let scaled = unit.scale(&format!("{real:e}"));
+                let (femtos, _is_exact) = scaled.ok_or_else(|| self.not_constant(expr))??;
+                femtos
             }
             None => bounded(i128::from(self.integer(expr)?) * i128::from(unit.0.get()))?,
         };

@@ -1,26 +1,37 @@
 //! Types and declarations: the layout of each signal, and its wires.
 
 use super::Elaborator;
+use super::operator::Sign;
+use super::operator::Sign::{Signed, Unsigned};
 use super::scope::{Declared, Symbol};
+use super::value::Layout;
 use crate::base::{Diagnostic, Name, Result, Span, limits};
 use crate::hdl::{Base, Declaration, Declarator, Dimension, Direction, MemberType, Storage, Type};
 use crate::netlist::{Field, Shape, Tie};
 use std::sync::Arc;
 
+/// Whether the netlist gets a signal for a declaration, or only wires.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Naming {
+    Named,
+    /// For the variables of functions and of blocks of statements.
+    Unnamed,
+}
+
 impl Elaborator<'_> {
-    /// A type's layout, and whether it is signed.
-    pub fn shape(&mut self, ty: &Type) -> Result<(Arc<Shape>, bool)> {
-        let (base, signed) = match &ty.base {
-            Base::Implicit | Base::Real => (self.bit.clone(), false),
+    /// Works out the bounds of a type.
+    pub fn layout(&mut self, ty: &Type) -> Result<Layout> {
+        let base = match &ty.base {
+            Base::Implicit | Base::Real => Layout::unsigned(self.bit.clone()),
             Base::Named(name, span) => match (self.lookup(name), &**name) {
                 (Some(Symbol::Type(layout)), _) => layout.clone()?,
                 (Some(Symbol::Refused(error)), _) => return Err(error.clone().at(*span)),
-                (_, "logic" | "bit") => (self.bit.clone(), false),
-                (_, "integer" | "int") => (Shape::vector(32), true),
-                (_, "byte") => (Shape::vector(8), true),
-                (_, "shortint") => (Shape::vector(16), true),
-                (_, "longint") => (Shape::vector(64), true),
-                (_, "time") => (Shape::vector(64), false),
+                (_, "logic" | "bit") => Layout::unsigned(self.bit.clone()),
+                (_, "integer" | "int") => Layout::vector(32, Signed),
+                (_, "byte") => Layout::vector(8, Signed),
+                (_, "shortint") => Layout::vector(16, Signed),
+                (_, "longint") => Layout::vector(64, Signed),
+                (_, "time") => Layout::vector(64, Unsigned),
                 _ => {
                     return Err(self.unknown(name, *span).help(
                         "declare it as a packed type, or add the missing `(...)` if it is a cell",
@@ -28,12 +39,15 @@ impl Elaborator<'_> {
                 }
             },
             Base::Struct(members) => {
-                let member = |MemberType { name, ty }: &MemberType| match self.shape(ty)? {
-                    (shape, false) => Ok(Field {
+                let member = |MemberType { name, ty }: &MemberType| match self.layout(ty)? {
+                    Layout {
+                        shape,
+                        sign: Unsigned,
+                    } => Ok(Field {
                         name: name.clone(),
                         shape,
                     }),
-                    (_, true) => Err(Diagnostic::new(
+                    _ => Err(Diagnostic::new(
                         "unsupported",
                         format!("the member `{name}` is signed"),
                     )
@@ -41,15 +55,16 @@ impl Elaborator<'_> {
                 };
                 let shape = Shape::Struct(members.iter().rev().map(member).collect::<Result<_>>()?);
                 limits::WIDTH.check(shape.width().wrapping_sub(1))?;
-                (Arc::new(shape), false)
+                Layout::unsigned(Arc::new(shape))
             }
         };
-        Ok((
-            self.array(base, &ty.dimensions, &limits::WIDTH)?,
-            ty.signed.unwrap_or(signed),
-        ))
+        Ok(Layout {
+            shape: self.array(base.shape, &ty.dimensions, &limits::WIDTH)?,
+            sign: ty.signed.map_or(base.sign, Sign::signed_if),
+        })
     }
 
+    /// The shape of an array of `element`, whose width must be within `limit`.
     fn array(
         &mut self,
         element: Arc<Shape>,
@@ -73,10 +88,11 @@ impl Elaborator<'_> {
             })
     }
 
-    pub fn declare(&mut self, declaration: &Declaration, named: bool) -> Result<()> {
+    /// Makes the wires of each name of a declaration, and binds it in the present frame.
+    pub fn declare(&mut self, declaration: &Declaration, naming: Naming) -> Result<()> {
         let span = declaration.names.first().map(|net| net.span);
-        let (base, signed) = self
-            .shape(&declaration.ty)
+        let Layout { shape: base, sign } = self
+            .layout(&declaration.ty)
             .map_err(|error| error.at(span))?;
         for net in &declaration.names {
             if matches!(declaration.ty.base, Base::Real) {
@@ -91,7 +107,8 @@ impl Elaborator<'_> {
                 continue;
             }
             let shape = self.array(base.clone(), &net.dimensions, &limits::WIRES)?;
-            let declared = self.declare_one(net, shape, signed, declaration.direction, named)?;
+            let declared =
+                self.declare_one(net, Layout { shape, sign }, declaration.direction, naming)?;
             if let Storage::Supply(level) = declaration.storage {
                 for wire in declared.wires() {
                     self.netlist.ties.push(Tie {
@@ -109,13 +126,13 @@ impl Elaborator<'_> {
     fn declare_one(
         &mut self,
         net: &Declarator,
-        shape: Arc<Shape>,
-        signed: bool,
+        Layout { shape, sign }: Layout,
         direction: Option<Direction>,
-        named: bool,
+        naming: Naming,
     ) -> Result<Declared> {
-        let (scope, names, unpacked) =
-            (self.scope(), &mut self.netlist.names, net.dimensions.len());
+        let scope = self.scope();
+        let names = &mut self.netlist.names;
+        let unpacked = net.dimensions.len();
         let declared = match self.frames[self.frame].symbols.get(&net.name) {
             // A port is declared once for its direction, and may be again for its kind.
             Some(Symbol::Signal(old))
@@ -123,7 +140,7 @@ impl Elaborator<'_> {
                     || *shape == Shape::Bit && direction.is_none() =>
             {
                 Declared {
-                    signed: signed || old.signed,
+                    sign: sign.max(old.sign),
                     direction: direction.or(old.direction),
                     ..old.clone()
                 }
@@ -137,12 +154,12 @@ impl Elaborator<'_> {
                     .at(net.span)
                     .help("keep one declaration, or give both the same range"));
             }
-            None if named => {
+            None if naming == Naming::Named => {
                 let index = names.add_signal(scope, net.name.clone(), shape.clone(), net.span)?;
                 Declared {
                     first: names.signals[index].first,
                     shape,
-                    signed,
+                    sign,
                     unpacked,
                     direction,
                     index: Some(index),
@@ -151,7 +168,7 @@ impl Elaborator<'_> {
             None => Declared {
                 first: names.add_wires(shape.width())?,
                 shape,
-                signed,
+                sign,
                 unpacked,
                 direction,
                 index: None,
@@ -172,6 +189,11 @@ impl Elaborator<'_> {
             dimensions: Vec::new(),
             value: None,
         };
-        self.declare_one(&net, self.bit.clone(), false, None, true)
+        self.declare_one(
+            &net,
+            Layout::unsigned(self.bit.clone()),
+            None,
+            Naming::Named,
+        )
     }
 }

@@ -2,15 +2,47 @@
 
 use super::Elaborator;
 use super::logic::{Bit, X, ZERO};
-use super::operator::{resize, word};
+use super::operator::Sign::{Signed, Unsigned};
+use super::operator::{Sign, Toward, Word, resize, word};
 use crate::base::{Diagnostic, Result, limits};
 use crate::hdl::{Expr, Kind};
 
-/// An expression's own width, and whether it is signed.
-pub type Size = (usize, bool);
+/// The width of an expression or of its context, and how its bits are read.
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub width: usize,
+    pub sign: Sign,
+}
 
-pub fn wider(a: Size, b: Size) -> Size {
-    (a.0.max(b.0), a.1 && b.1)
+impl Size {
+    fn signed(width: usize) -> Self {
+        Self {
+            width,
+            sign: Signed,
+        }
+    }
+
+    fn unsigned(width: usize) -> Self {
+        Self {
+            width,
+            sign: Unsigned,
+        }
+    }
+
+    /// The size at which two operands meet. It is signed only if both are.
+    pub fn common(self, other: Self) -> Self {
+        Self {
+            width: self.width.max(other.width),
+            sign: self.sign.min(other.sign),
+        }
+    }
+
+    pub fn at_least(self, width: usize) -> Self {
+        Self {
+            width: self.width.max(width),
+            ..self
+        }
+    }
 }
 
 fn is_comparison(operator: &str) -> bool {
@@ -21,78 +53,77 @@ fn is_comparison(operator: &str) -> bool {
 }
 
 impl Elaborator<'_> {
+    /// The size that an expression has by itself, whatever its context.
     pub fn size(&mut self, expr: &Expr) -> Result<Size> {
         if let Some(place) = self.place(expr)? {
-            return Ok((place.shape.width(), place.signed));
+            return Ok(Size {
+                width: place.shape.width(),
+                sign: place.sign,
+            });
         }
         let size = match &expr.kind {
-            _ if self.is_real(expr) => (64, true),
-            Kind::Int(value) => (
-                if i32::try_from(*value).is_ok() {
-                    32
-                } else {
-                    64
-                },
-                true,
-            ),
-            Kind::Number(number) => (number.digits.len(), number.signed),
-            Kind::Concat(parts) => (
-                parts
-                    .iter()
-                    .map(|part| Ok(self.size(part)?.0))
-                    .sum::<Result<usize>>()?,
-                false,
-            ),
-            Kind::Repeat(parts) => (
-                (self.integer(&parts[0])?.max(0) as usize).saturating_mul(self.size(&parts[1])?.0),
-                false,
-            ),
+            _ if self.is_real(expr) => Size::signed(64),
+            Kind::Int(value) if i32::try_from(*value).is_ok() => Size::signed(32),
+            Kind::Number(number) => Size {
+                width: number.digits.len(),
+                sign: Sign::signed_if(number.signed),
+            },
+            Kind::Concat(parts) => {
+                let widths = parts.iter().map(|part| Ok(self.size(part)?.width));
+                Size::unsigned(widths.sum::<Result<usize>>()?)
+            }
+            Kind::Repeat(parts) => {
+                let count = self.integer(&parts[0])?.max(0) as usize;
+                Size::unsigned(count.saturating_mul(self.size(&parts[1])?.width))
+            }
             Kind::Unary("~" | "-" | "+", operand) => self.size(operand)?,
-            Kind::Unary(..) | Kind::Binary("&&" | "||", _) => (1, false),
-            Kind::Binary(operator, _) if is_comparison(operator) => (1, false),
+            Kind::Unary(..) | Kind::Binary("&&" | "||", _) => Size::unsigned(1),
+            Kind::Binary(operator, _) if is_comparison(operator) => Size::unsigned(1),
             Kind::Binary("<<" | ">>" | "<<<" | ">>>" | "**", parts) => self.size(&parts[0])?,
-            Kind::Binary(_, parts) => wider(self.size(&parts[0])?, self.size(&parts[1])?),
+            Kind::Binary(_, parts) => self.size(&parts[0])?.common(self.size(&parts[1])?),
             Kind::Choice(parts) => match (self.size(&parts[1]), self.size(&parts[2])) {
-                (Ok(high), Ok(low)) => wider(high, low),
+                (Ok(high), Ok(low)) => high.common(low),
                 (high, low) => high.or(low)?,
             },
             Kind::Corners(parts) => self.size(&parts[self.options.corner as usize])?,
             Kind::Call(call) => match (&*call.name, &call.arguments[..]) {
-                ("$signed" | "$unsigned", [operand]) => {
-                    (self.size(operand)?.0, *call.name == *"$signed")
-                }
-                (name, _) if name.starts_with('$') => (32, true),
+                ("$signed" | "$unsigned", [operand]) => Size {
+                    sign: Sign::signed_if(*call.name == *"$signed"),
+                    ..self.size(operand)?
+                },
+                (name, _) if name.starts_with('$') => Size::signed(32),
                 _ => self.result_size(&call.name, expr.span)?,
             },
-            _ => (64, true),
+            _ => Size::signed(64),
         };
         limits::WIDTH
-            .check(size.0)
+            .check(size.width)
             .map_err(|error| error.at(expr.span))?;
         Ok(size)
     }
 
-    /// The bits of an expression at its own width, and whether it is signed.
-    pub fn own_bits(&mut self, expr: &Expr) -> Result<(Vec<Bit>, bool)> {
+    /// The bits of an expression at its own width.
+    pub fn own_bits(&mut self, expr: &Expr) -> Result<Word> {
         let size = self.size(expr)?;
-        Ok((self.bits(expr, size)?, size.1))
+        Ok(Word {
+            bits: self.bits(expr, size)?,
+            sign: size.sign,
+        })
     }
 
     /// The bits that an assignment to `width` bits takes from `expr`.
     pub fn assigned(&mut self, expr: &Expr, width: usize) -> Result<Vec<Bit>> {
-        let (own, signed) = self.size(expr)?;
-        Ok(resize(
-            self.bits(expr, (own.max(width), signed))?,
-            width,
-            signed,
-        ))
+        let size = self.size(expr)?;
+        let bits = self.bits(expr, size.at_least(width))?;
+        Ok(resize(bits, width, size.sign))
     }
 
+    /// Whether an expression is not zero, as a condition asks.
     pub fn truth(&mut self, expr: &Expr) -> Result<Bit> {
         if let Some(real) = self.real(expr)? {
             return Ok((real != 0.0).into());
         }
-        let (bits, _) = self.own_bits(expr)?;
+        let bits = self.own_bits(expr)?.bits;
         Ok(self.logic.any(&bits))
     }
 
@@ -102,23 +133,19 @@ impl Elaborator<'_> {
             // Reals are computed as such, and only the result is rounded.
             _ if self.is_real(expr) => self
                 .as_real(expr)
-                .map(|real| word(real.round() as i128, size.0)),
+                .map(|real| word(real.round() as i128, size.width)),
             Some(place) => Ok(self.read(&place)),
             None => self.operate(expr, size),
         };
-        Ok(resize(
-            self.logic
-                .spend(size.0 / 16)
-                .and(bits)
-                .map_err(|error| error.at(expr.span))?,
-            size.0,
-            size.1,
-        ))
+        let bits = self.logic.spend(size.width / 16).and(bits);
+        let bits = bits.map_err(|error| error.at(expr.span))?;
+        Ok(resize(bits, size.width, size.sign))
     }
 
+    /// The bits of an expression that is neither a name nor a real number.
     fn operate(&mut self, expr: &Expr, size: Size) -> Result<Vec<Bit>> {
-        let (width, signed) = size;
-        // One-bit results are unsigned, and so is then their context.
+        let Size { width, sign } = size;
+        // A one-bit result is unsigned, and then so is its context. The caller thus pads it with zeros.
         Ok(match &expr.kind {
             Kind::Int(value) => word((*value).into(), width),
             Kind::Number(number) => {
@@ -131,17 +158,17 @@ impl Elaborator<'_> {
                         _ => (*digit == b'1').into(),
                     })
                     .collect();
-                resize(bits, width, signed || number.fills)
+                resize(bits, width, if number.fills { Signed } else { sign })
             }
             Kind::Concat(parts) => parts
                 .iter()
                 .rev()
-                .map(|part| Ok(self.own_bits(part)?.0))
+                .map(|part| Ok(self.own_bits(part)?.bits))
                 .collect::<Result<Vec<_>>>()?
                 .concat(),
             Kind::Repeat(parts) => self
                 .own_bits(&parts[1])?
-                .0
+                .bits
                 .repeat(self.integer(&parts[0])?.max(0) as usize),
             Kind::Unary(operator @ ("~" | "-" | "+"), operand) => {
                 let operand = self.bits(operand, size)?;
@@ -149,7 +176,7 @@ impl Elaborator<'_> {
                     self.logic.invert(&operand)
                 } else {
                     self.logic
-                        .arithmetic(operator, &word(0, width), &operand, signed)?
+                        .arithmetic(operator, &word(0, width), &operand, sign)?
                 }
             }
             Kind::Unary(operator, operand) if self.is_real(operand) => {
@@ -157,15 +184,20 @@ impl Elaborator<'_> {
                 vec![self.logic.reduction(operator, &[truth])]
             }
             Kind::Unary(operator, operand) => {
-                let (operand, _) = self.own_bits(operand)?;
+                let operand = self.own_bits(operand)?.bits;
                 vec![self.logic.reduction(operator, &operand)]
             }
             Kind::Binary(operator, parts) => self.binary(operator, &parts[0], &parts[1], size)?,
             Kind::Choice(parts) => match self.truth(&parts[0])? {
                 // The other side need not make sense, as in `i == 0 ? first : chain[i - 1]`.
-                condition @ Bit::Const(_) if condition != X => {
-                    self.bits(&parts[1 + usize::from(condition == ZERO)], size)?
-                }
+                condition @ Bit::Const(_) if condition != X => self.bits(
+                    if condition == ZERO {
+                        &parts[2]
+                    } else {
+                        &parts[1]
+                    },
+                    size,
+                )?,
                 condition => {
                     let (high, low) = (self.bits(&parts[1], size)?, self.bits(&parts[2], size)?);
                     self.logic.select(condition, &high, &low)
@@ -177,8 +209,8 @@ impl Elaborator<'_> {
             }
             Kind::Call(call) => {
                 match (&*call.name, &call.arguments[..]) {
-                    ("$signed" | "$unsigned", [operand]) => self.own_bits(operand)?.0,
-                    ("$bits", [operand]) => word(self.size(operand)?.0 as i128, width),
+                    ("$signed" | "$unsigned", [operand]) => self.own_bits(operand)?.bits,
+                    ("$bits", [operand]) => word(self.size(operand)?.width as i128, width),
                     ("$clog2", [operand]) => word(
                         (self.integer(operand)?.max(1) as u64)
                             .next_power_of_two()
@@ -220,34 +252,42 @@ impl Elaborator<'_> {
                 }]
             }
             "<<" | "<<<" | ">>" | ">>>" => {
-                let (bits, (amount, _)) = (self.bits(left, size)?, self.own_bits(right)?);
-                let fill = bits
-                    .last()
-                    .copied()
-                    .filter(|_| operator == ">>>" && size.1)
-                    .unwrap_or(ZERO);
-                self.logic
-                    .shift(bits, &amount, 1, operator.starts_with('<'), fill)?
+                let bits = self.bits(left, size)?;
+                let amount = self.own_bits(right)?.bits;
+                let fill = if operator == ">>>" {
+                    size.sign.bit_of(&bits)
+                } else {
+                    ZERO
+                };
+                let toward = if operator.starts_with('<') {
+                    Toward::Top
+                } else {
+                    Toward::Bottom
+                };
+                self.logic.shift(bits, &amount, 1, toward, fill)?
             }
             "**" => {
-                let (base, (exponent, signed)) = (self.bits(left, size)?, self.own_bits(right)?);
-                self.logic.power((&base, size.1), (&exponent, signed))?
+                let base = Word {
+                    bits: self.bits(left, size)?,
+                    sign: size.sign,
+                };
+                let exponent = self.own_bits(right)?;
+                self.logic.power(&base, &exponent)?
             }
             _ if is_comparison(operator) && (self.is_real(left) || self.is_real(right)) => {
                 let (a, b) = (self.as_real(left)?, self.as_real(right)?);
-                vec![
-                    self.logic
-                        .compare(operator, &[(a > b).into()], &[(a < b).into()], false),
-                ]
+                // Two single bits that are ordered as the two numbers are stand in for them.
+                let (a, b) = (Bit::from(a > b), Bit::from(a < b));
+                vec![self.logic.compare(operator, &[a], &[b], Unsigned)]
             }
             _ if is_comparison(operator) => {
-                let size = wider(self.size(left)?, self.size(right)?);
+                let size = self.size(left)?.common(self.size(right)?);
                 let (left, right) = (self.bits(left, size)?, self.bits(right, size)?);
-                vec![self.logic.compare(operator, &left, &right, size.1)]
+                vec![self.logic.compare(operator, &left, &right, size.sign)]
             }
             _ => {
                 let (left, right) = (self.bits(left, size)?, self.bits(right, size)?);
-                self.logic.arithmetic(operator, &left, &right, size.1)?
+                self.logic.arithmetic(operator, &left, &right, size.sign)?
             }
         })
     }

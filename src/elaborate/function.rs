@@ -4,7 +4,8 @@ use super::Elaborator;
 use super::expression::Size;
 use super::logic::{Bit, X, ZERO};
 use super::procedure::Values;
-use super::scope::{FrameId, Symbol};
+use super::scope::{FrameId, ScopedFunction, Symbol};
+use super::value::Layout;
 use crate::base::{Diagnostic, Name, Result, Span, limits};
 use crate::hdl::{Declaration, Direction, Expr, Function, Item};
 
@@ -27,22 +28,26 @@ fn side_effect(name: &str) -> Diagnostic {
 }
 
 impl<'a> Elaborator<'a> {
-    /// The function, and the frame whose names it sees.
-    fn function(&self, name: &Name, span: Span) -> Result<(&'a Function, FrameId)> {
+    /// Looks up a function. It is bound as `name()`, because `name` is also the variable for its
+    /// result.
+    fn function(&self, name: &Name, span: Span) -> Result<ScopedFunction<'a>> {
         match self.lookup(&format!("{name}()")) {
-            Some(&Symbol::Function(function, frame)) => Ok((function, frame)),
+            Some(&Symbol::Function(function)) => Ok(function),
             _ => Err(self.unknown(name, span)),
         }
     }
 
     pub fn result_size(&mut self, name: &Name, span: Span) -> Result<Size> {
-        let (function, frame) = self.function(name, span)?;
+        let ScopedFunction { function, frame } = self.function(name, span)?;
         let ty = declarations(function)
             .next()
             .map(|result| result.ty.clone())
             .unwrap_or_default();
-        let (shape, signed) = self.in_function(frame, span, |this| this.shape(&ty))?;
-        Ok((shape.width(), signed))
+        let Layout { shape, sign } = self.in_function(frame, span, |this| this.layout(&ty))?;
+        Ok(Size {
+            width: shape.width(),
+            sign,
+        })
     }
 
     /// Does `work` in `frame`, one call deeper.
@@ -63,7 +68,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Result<Vec<Bit>> {
-        let (function, frame) = self.function(name, span)?;
+        let ScopedFunction { function, frame } = self.function(name, span)?;
         self.count_iteration(span)?;
         if declarations(function).any(|argument| {
             argument

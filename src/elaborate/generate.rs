@@ -2,9 +2,10 @@
 //! blocks.
 
 use super::Elaborator;
+use super::declare::Naming;
 use super::logic::ONE;
 use super::parameters::Overrides;
-use super::scope::{FrameId, Symbol};
+use super::scope::{FrameId, ScopedFunction, Symbol};
 use super::value::Value;
 use crate::base::{Diagnostic, Name, Result, limits};
 use crate::hdl::{Block, CaseArm, Item, Wildcards};
@@ -23,7 +24,10 @@ impl<'a> Elaborator<'a> {
             if let Item::Function(function) = item {
                 self.bind(
                     &format!("{}()", function.name).into(),
-                    Symbol::Function(function, self.frame),
+                    Symbol::Function(ScopedFunction {
+                        function,
+                        frame: self.frame,
+                    }),
                 );
             }
         }
@@ -40,11 +44,11 @@ impl<'a> Elaborator<'a> {
                 }
                 Item::Typedef(name, ty) => {
                     // A type that cannot be read matters only if it is used.
-                    let layout = self.shape(ty);
+                    let layout = self.layout(ty);
                     self.bind_once(name, Symbol::Type(layout), &mut clashes);
                 }
                 Item::Declare(declaration) => {
-                    self.declare(declaration, true)?;
+                    self.declare(declaration, Naming::Named)?;
                     expanded.push((self.frame, item));
                 }
                 Item::For(..) | Item::Choose(..) | Item::Function(_) => {}
@@ -135,7 +139,7 @@ impl<'a> Elaborator<'a> {
         block: &'a Block,
         expanded: &mut Expanded<'a>,
     ) -> Result<()> {
-        let scope = self.add_scope(&name, None, false);
+        let scope = self.add_block_scope(&name);
         let outer = self.enter(scope);
         self.frames[owner]
             .symbols

@@ -62,7 +62,7 @@ impl<'a> Elaborator<'a> {
                     overrides,
                     hidden,
                 } => {
-                    let scope = self.add_scope(&name, Some(&definition.name), *hidden);
+                    let scope = self.add_module_scope(&name, &definition.name, *hidden);
                     let outer_paths = std::mem::take(&mut self.paths);
                     let unmodelled = self.netlist.unmodelled.len();
                     let ports = self.module(definition, module, overrides, scope)?;

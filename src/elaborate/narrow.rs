@@ -43,7 +43,7 @@ impl Elaborator<'_> {
             let is_input = !matches!(&**pin, "Y" | "Q" | "DATA");
             for (place, bit) in self
                 .own_bits(expr)?
-                .0
+                .bits
                 .into_iter()
                 .enumerate()
                 .filter(|_| is_input)

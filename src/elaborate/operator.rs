@@ -2,10 +2,57 @@
 
 use super::logic::{Bit, Logic, ONE, X, ZERO};
 use crate::base::Result;
+use Sign::{Signed, Unsigned};
+
+/// How the top bit of a word is read. The lesser of two signs is that of an operation on both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sign {
+    Unsigned,
+    Signed,
+}
+
+impl Sign {
+    pub fn signed_if(signed: bool) -> Self {
+        if signed { Signed } else { Unsigned }
+    }
+
+    /// The bit that says whether `bits` is negative, and that fills it when it is widened.
+    pub fn bit_of(self, bits: &[Bit]) -> Bit {
+        bits.last()
+            .copied()
+            .filter(|_| self == Signed)
+            .unwrap_or(ZERO)
+    }
+}
+
+/// The bits of an expression, and how they are read.
+pub struct Word {
+    pub bits: Vec<Bit>,
+    pub sign: Sign,
+}
+
+impl Word {
+    pub fn number(&self) -> Option<i128> {
+        number(&self.bits, self.sign)
+    }
+}
+
+/// The end of a word that a shift moves its bits toward.
+#[derive(Clone, Copy)]
+pub enum Toward {
+    Top,
+    Bottom,
+}
+
+/// The result of a division.
+struct Division {
+    quotient: Vec<Bit>,
+    remainder: Vec<Bit>,
+}
 
 /// The number in `bits`, if all are known and it fits.
-pub fn number(bits: &[Bit], signed: bool) -> Option<i128> {
-    let negative = signed && bits.last()?.known()?;
+pub fn number(bits: &[Bit], sign: Sign) -> Option<i128> {
+    let negative = sign == Signed && bits.last()?.known()?;
     bits.iter()
         .rev()
         .try_fold(-i128::from(negative), |sum, bit| {
@@ -13,15 +60,16 @@ pub fn number(bits: &[Bit], signed: bool) -> Option<i128> {
         })
 }
 
+/// The constant `value` in `width` bits.
 pub fn word(value: i128, width: usize) -> Vec<Bit> {
     (0..width)
         .map(|bit| (value >> bit.min(127) & 1 == 1).into())
         .collect()
 }
 
-pub fn resize(mut bits: Vec<Bit>, width: usize, signed: bool) -> Vec<Bit> {
-    let padding = bits.last().copied().filter(|_| signed).unwrap_or(ZERO);
-    bits.resize(width, padding);
+/// `bits`, cut or widened to `width`.
+pub fn resize(mut bits: Vec<Bit>, width: usize, sign: Sign) -> Vec<Bit> {
+    bits.resize(width, sign.bit_of(&bits));
     bits
 }
 
@@ -34,6 +82,7 @@ impl Logic {
         bits.iter().map(|&bit| self.not(bit)).collect()
     }
 
+    /// `condition ? high : low`.
     pub fn select(&mut self, condition: Bit, high: &[Bit], low: &[Bit]) -> Vec<Bit> {
         high.iter()
             .zip(low)
@@ -55,10 +104,16 @@ impl Logic {
         }
     }
 
-    /// With `exact`, as for `===` and `case`, no wire equals x: guards are for binary inputs.
-    pub fn equal(&mut self, a: &[Bit], b: &[Bit], exact: bool) -> Bit {
+    /// `a == b`, which is X where a bit is X.
+    pub fn equal(&mut self, a: &[Bit], b: &[Bit]) -> Bit {
+        let differences: Vec<Bit> = a.iter().zip(b).map(|(&a, &b)| self.xor(a, b)).collect();
+        self.reduction("~|", &differences)
+    }
+
+    /// `a === b`, as a `case` compares too. No wire is identical to x, as guards are for binary inputs.
+    pub fn identical(&mut self, a: &[Bit], b: &[Bit]) -> Bit {
         let differ = |(&a, &b): (&Bit, &Bit)| {
-            if exact && (a.driven() == X || b.driven() == X) {
+            if a.driven() == X || b.driven() == X {
                 (a != b).into()
             } else {
                 self.xor(a, b)
@@ -68,27 +123,25 @@ impl Logic {
         self.reduction("~|", &differences)
     }
 
-    pub fn compare(&mut self, operator: &str, a: &[Bit], b: &[Bit], signed: bool) -> Bit {
+    pub fn compare(&mut self, operator: &str, a: &[Bit], b: &[Bit], sign: Sign) -> Bit {
         let (holds, invert) = match operator {
-            "<" | ">=" => (self.less(a, b, signed), operator == ">="),
-            ">" | "<=" => (self.less(b, a, signed), operator == "<="),
-            _ => (
-                self.equal(a, b, operator.len() == 3),
-                operator.starts_with('!'),
-            ),
+            "<" | ">=" => (self.less(a, b, sign), operator == ">="),
+            ">" | "<=" => (self.less(b, a, sign), operator == "<="),
+            "===" | "!==" => (self.identical(a, b), operator == "!=="),
+            _ => (self.equal(a, b), operator == "!="),
         };
         if invert { self.not(holds) } else { holds }
     }
 
-    fn less(&mut self, a: &[Bit], b: &[Bit], signed: bool) -> Bit {
-        if let (Some(a), Some(b)) = (number(a, signed), number(b, signed)) {
+    fn less(&mut self, a: &[Bit], b: &[Bit], sign: Sign) -> Bit {
+        if let (Some(a), Some(b)) = (number(a, sign), number(b, sign)) {
             return (a < b).into();
         }
         (0..a.len()).fold(ZERO, |less, place| {
             let differ = self.xor(a[place], b[place]);
             self.choose(
                 differ,
-                if signed && place == a.len() - 1 {
+                if sign == Signed && place == a.len() - 1 {
                     a[place]
                 } else {
                     b[place]
@@ -114,11 +167,11 @@ impl Logic {
         operator: &str,
         a: &[Bit],
         b: &[Bit],
-        signed: bool,
+        sign: Sign,
     ) -> Result<Vec<Bit>> {
         let width = a.len();
-        let constant = number(a, signed)
-            .zip(number(b, signed))
+        let constant = number(a, sign)
+            .zip(number(b, sign))
             .and_then(|(a, b)| match operator {
                 "+" => a.checked_add(b),
                 "-" => a.checked_sub(b),
@@ -164,7 +217,10 @@ impl Logic {
                 self.add(&sum, &partial, ZERO)
             }),
             _ => {
-                let [quotient, remainder] = self.divide(a, b, signed)?;
+                let Division {
+                    quotient,
+                    remainder,
+                } = self.divide(a, b, sign)?;
                 let by_zero = self.reduction("~|", b);
                 self.select(
                     by_zero,
@@ -180,45 +236,38 @@ impl Logic {
     }
 
     fn negate_if(&mut self, condition: Bit, bits: &[Bit]) -> Result<Vec<Bit>> {
-        let negated = self.arithmetic("-", &word(0, bits.len()), bits, false)?;
+        let negated = self.arithmetic("-", &word(0, bits.len()), bits, Unsigned)?;
         Ok(self.select(condition, &negated, bits))
     }
 
     /// Long division, toward zero. The remainder has the sign of `a`.
-    fn divide(&mut self, a: &[Bit], b: &[Bit], signed: bool) -> Result<[Vec<Bit>; 2]> {
-        let (width, sign) = (a.len(), |bits: &[Bit]| {
-            bits.last().copied().filter(|_| signed).unwrap_or(ZERO)
-        });
-        let (dividend, divisor) = (
-            self.negate_if(sign(a), a)?,
-            resize(self.negate_if(sign(b), b)?, width + 1, false),
-        );
-        let (mut quotient, mut remainder) = (vec![ZERO; width], vec![ZERO; width + 1]);
+    fn divide(&mut self, a: &[Bit], b: &[Bit], sign: Sign) -> Result<Division> {
+        let width = a.len();
+        let dividend = self.negate_if(sign.bit_of(a), a)?;
+        let divisor = resize(self.negate_if(sign.bit_of(b), b)?, width + 1, Unsigned);
+        let mut quotient = vec![ZERO; width];
+        let mut remainder = vec![ZERO; width + 1];
         for place in (0..width).rev() {
             remainder.insert(0, dividend[place]);
             remainder.pop();
-            quotient[place] = self.compare(">=", &remainder, &divisor, false);
-            let less = self.arithmetic("-", &remainder, &divisor, false)?;
+            quotient[place] = self.compare(">=", &remainder, &divisor, Unsigned);
+            let less = self.arithmetic("-", &remainder, &divisor, Unsigned)?;
             remainder = self.select(quotient[place], &less, &remainder);
         }
-        let signs_differ = self.xor(sign(a), sign(b));
-        Ok([
-            self.negate_if(signs_differ, &quotient)?,
-            self.negate_if(sign(a), &remainder[..width])?,
-        ])
+        let signs_differ = self.xor(sign.bit_of(a), sign.bit_of(b));
+        Ok(Division {
+            quotient: self.negate_if(signs_differ, &quotient)?,
+            remainder: self.negate_if(sign.bit_of(a), &remainder[..width])?,
+        })
     }
 
     /// `base ** exponent`, at the width of `base`. Each has its own sign.
-    pub fn power(
-        &mut self,
-        (base, base_signed): (&[Bit], bool),
-        (exponent, signed): (&[Bit], bool),
-    ) -> Result<Vec<Bit>> {
-        let (width, negative) = (
-            base.len(),
-            exponent.last().copied().filter(|_| signed).unwrap_or(ZERO),
-        );
-        let (mut power, mut square) = (word(1, width), base.to_vec());
+    pub fn power(&mut self, base: &Word, exponent: &Word) -> Result<Vec<Bit>> {
+        let negative = exponent.sign.bit_of(&exponent.bits);
+        let exponent = &exponent.bits;
+        let width = base.bits.len();
+        let mut power = word(1, width);
+        let mut square = base.bits.clone();
         let used = exponent
             .iter()
             .rposition(|&bit| bit != ZERO)
@@ -229,9 +278,9 @@ impl Logic {
             .filter(|_| negative != ONE)
         {
             if place > 0 {
-                square = self.arithmetic("*", &square, &square, false)?;
+                square = self.arithmetic("*", &square, &square, Unsigned)?;
             }
-            let product = self.arithmetic("*", &power, &square, false)?;
+            let product = self.arithmetic("*", &power, &square, Unsigned)?;
             power = self.select(bit, &product, &power);
         }
         // With a negative exponent, only the powers of 1 and -1 are whole, and those of 0 have no value.
@@ -242,9 +291,9 @@ impl Logic {
             &word(1, width),
         );
         for (value, result) in [(0, vec![X; width]), (1, word(1, width)), (-1, odd)] {
-            let is_it = self.equal(base, &word(value, width), false);
+            let is_it = self.equal(&base.bits, &word(value, width));
             inverse = self.select(
-                if value < 0 && !base_signed {
+                if value < 0 && base.sign == Unsigned {
                     ZERO
                 } else {
                     is_it
@@ -256,24 +305,21 @@ impl Logic {
         Ok(self.select(negative, &inverse, &power))
     }
 
-    /// Moves `bits` by `amount` times `stride` places, toward the top if `left`, filling with `fill`.
+    /// Moves `bits` by `amount` times `stride` places, and fills the gap with `fill`.
     pub fn shift(
         &mut self,
         mut bits: Vec<Bit>,
         amount: &[Bit],
         stride: usize,
-        left: bool,
+        toward: Toward,
         fill: Bit,
     ) -> Result<Vec<Bit>> {
         for (place, &bit) in amount.iter().enumerate().filter(|(_, bit)| **bit != ZERO) {
             self.afford(bits.len())?;
             let by = stride << place.min(32);
-            let from = |to: usize| {
-                if left {
-                    to.checked_sub(by)
-                } else {
-                    Some(to + by)
-                }
+            let from = |to: usize| match toward {
+                Toward::Top => to.checked_sub(by),
+                Toward::Bottom => Some(to + by),
             };
             let moved: Vec<Bit> = (0..bits.len())
                 .map(|to| {

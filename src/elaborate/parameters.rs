@@ -2,6 +2,7 @@
 
 use super::Elaborator;
 use super::logic::{Bit, ONE, X, ZERO};
+use super::operator::Sign::Signed;
 use super::scope::FrameId;
 use super::value::Value;
 use crate::base::{Diagnostic, Name, Result};
@@ -100,10 +101,10 @@ fn digest(value: &Value) -> String {
     };
     match value {
         Value::Real(real) => format!("{real}r"),
-        Value::Bits(bits, _, signed) => bits
+        Value::Bits { bits, layout } => bits
             .iter()
             .map(digit)
-            .chain([if *signed { 's' } else { 'u' }])
+            .chain([if layout.sign == Signed { 's' } else { 'u' }])
             .collect(),
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Elaborator;
 use super::logic::Bit;
+use super::operator::Sign::Signed;
 use super::ports::Port;
 use crate::base::{Diagnostic, Result, Span, count};
 use crate::hdl::{Connection, Direction, Expr, Instance, Kind, PortName};
@@ -59,8 +60,8 @@ impl Elaborator<'_> {
                 continue;
             };
             // A signed output fills a wider net with its sign.
-            if pin.output && port.signal.signed && element.count == 1 {
-                pin.width = pin.width.max(self.size(&expr)?.0);
+            if pin.output && port.signal.sign == Signed && element.count == 1 {
+                pin.width = pin.width.max(self.size(&expr)?.width);
             }
             let inside = port
                 .signal
@@ -181,7 +182,7 @@ impl Elaborator<'_> {
         {
             (self.read(&place), pin.width)
         } else {
-            let width = self.size(expr)?.0;
+            let width = self.size(expr)?.width;
             (self.assigned(expr, width.max(pin.width))?, width)
         };
         if width == pin.width * element.count {

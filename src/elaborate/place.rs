@@ -2,7 +2,8 @@
 
 use super::Elaborator;
 use super::logic::{Bit, X};
-use super::operator::{number, resize, word};
+use super::operator::Sign::{Signed, Unsigned};
+use super::operator::{Sign, Toward, Word, resize, word};
 use super::scope::{FrameId, Symbol};
 use super::value::Value;
 use crate::base::{Diagnostic, Result, Span};
@@ -12,13 +13,56 @@ use std::sync::Arc;
 
 /// Some adjacent bits of a signal or of a value.
 pub struct Place {
-    /// A signal's first wire, or the value's bits.
-    pub whole: std::result::Result<Wire, Arc<[Bit]>>,
+    pub whole: Whole,
+    /// Where they start in the whole.
     pub offset: usize,
     pub shape: Arc<Shape>,
-    pub signed: bool,
+    pub sign: Sign,
     /// How many more selects leave it with its sign.
     unpacked: usize,
+}
+
+/// What a [`Place`] is a part of.
+pub enum Whole {
+    /// The signal that starts at this wire.
+    Signal(Wire),
+    Value(Arc<[Bit]>),
+}
+
+/// A shape as a select sees it: the range `[left:right]` of some element.
+pub struct ArrayView {
+    pub left: i64,
+    pub right: i64,
+    pub element: Arc<Shape>,
+}
+
+impl ArrayView {
+    /// Whether higher indices are more significant, as in `[7:0]`.
+    pub fn descends(&self) -> bool {
+        self.left >= self.right
+    }
+
+    /// How many elements are less significant than the one at `index`.
+    fn position(&self, index: i64) -> i64 {
+        if self.descends() {
+            index - self.right
+        } else {
+            self.right - index
+        }
+    }
+}
+
+/// What follows the first number of a part select.
+#[derive(Clone, Copy)]
+struct RangeEnd<'e> {
+    form: RangeForm,
+    second: &'e Expr,
+}
+
+/// The first number of a select.
+enum Index {
+    Constant(i64),
+    Variable(Word),
 }
 
 fn bad_select(message: String, span: Span) -> Diagnostic {
@@ -38,6 +82,7 @@ fn root(expr: &Expr) -> &str {
     }
 }
 
+/// The error for a name that reaches into another module.
 fn hierarchical(expr: &Expr) -> Diagnostic {
     fn path(expr: &Expr) -> String {
         match &expr.kind {
@@ -95,7 +140,7 @@ impl Elaborator<'_> {
         )
     }
 
-    /// `None` if `expr` is not a name, a select or a member.
+    /// The bits that `expr` refers to. `None` if it is not a name, a select or a member.
     pub fn place(&mut self, expr: &Expr) -> Result<Option<Place>> {
         let span = expr.span;
         let base = |this: &mut Self, base: &Expr| match &base.kind {
@@ -139,31 +184,40 @@ impl Elaborator<'_> {
             }
             Kind::Range(form, parts) => {
                 return base(self, &parts[0])
-                    .and_then(|base| self.part(base, &parts[1], Some((*form, &parts[2]))))
+                    .and_then(|base| {
+                        self.part(
+                            base,
+                            &parts[1],
+                            Some(RangeEnd {
+                                form: *form,
+                                second: &parts[2],
+                            }),
+                        )
+                    })
                     .map(Some);
             }
             _ => return Ok(None),
         };
         Ok(Some(match symbol {
             Symbol::Signal(signal) => Place {
-                whole: Ok(signal.first),
+                whole: Whole::Signal(signal.first),
                 offset: 0,
                 shape: signal.shape,
-                signed: signal.signed,
+                sign: signal.sign,
                 unpacked: signal.unpacked,
             },
-            Symbol::Constant(Value::Bits(bits, shape, signed)) => Place {
-                whole: Err(bits),
+            Symbol::Constant(Value::Bits { bits, layout }) => Place {
+                whole: Whole::Value(bits),
                 offset: 0,
-                shape,
-                signed,
+                shape: layout.shape,
+                sign: layout.sign,
                 unpacked: 0,
             },
             Symbol::Constant(Value::Real(real)) => Place {
-                whole: Err(word(real.round() as i128, 64).into()),
+                whole: Whole::Value(word(real.round() as i128, 64).into()),
                 offset: 0,
                 shape: Shape::vector(64),
-                signed: true,
+                sign: Signed,
                 unpacked: 0,
             },
             Symbol::Refused(error) => return Err(error.at(span)),
@@ -171,120 +225,110 @@ impl Elaborator<'_> {
         }))
     }
 
-    /// The range and the element that a select sees. What is no array is a vector of its bits.
-    pub fn as_array(&self, shape: &Shape) -> (i64, i64, Arc<Shape>) {
-        match shape {
+    /// How a select sees `shape`. Anything but an array is a vector of its bits.
+    pub fn as_array(&self, shape: &Shape) -> ArrayView {
+        match *shape {
             Shape::Array {
                 left,
                 right,
-                element,
-            } => (*left, *right, element.clone()),
-            other => (other.width() as i64 - 1, 0, self.bit.clone()),
+                ref element,
+            } => ArrayView {
+                left,
+                right,
+                element: element.clone(),
+            },
+            _ => ArrayView {
+                left: shape.width() as i64 - 1,
+                right: 0,
+                element: self.bit.clone(),
+            },
         }
     }
 
-    /// One element of an array, or with `rest` a range of them.
-    fn part(
-        &mut self,
-        base: Place,
-        first: &Expr,
-        rest: Option<(RangeForm, &Expr)>,
-    ) -> Result<Place> {
-        let (left, right, element) = self.as_array(&base.shape);
-        let second = rest.map_or(Ok(1), |(_, second)| self.integer(second))?;
-        let form = rest.map_or(RangeForm::Upward, |(form, _)| form);
-        let index = match first.kind {
-            Kind::Int(index) => Ok(index),
-            _ => {
-                let (bits, signed) = self.own_bits(first)?;
-                number(&bits, signed)
-                    .and_then(|index| i32::try_from(index).ok())
-                    .map(i64::from)
-                    .ok_or((bits, signed))
-            }
-        };
-        let (start, stride) = (
-            index
-                .as_ref()
-                .map_or(0, |&index| index.clamp(-1 << 40, 1 << 40)),
-            element.width(),
-        );
-        let (a, b) = match form {
-            RangeForm::Bounds => (start, second),
-            _ if (form == RangeForm::Upward) == (left >= right) => (
-                if form == RangeForm::Upward {
-                    start + second - 1
-                } else {
-                    start - second + 1
-                },
-                start,
-            ),
-            _ => (
-                start,
-                if form == RangeForm::Upward {
-                    start + second - 1
-                } else {
-                    start - second + 1
-                },
-            ),
-        };
-        let position = |index: i64| {
-            if left >= right {
-                index - right
-            } else {
-                right - index
-            }
-        };
-        let (low, count) = (position(b), position(a) - position(b) + 1);
-        let outside = || {
-            bad_select(
-                format!("this select does not fit the range [{left}:{right}]"),
-                first.span,
-            )
-        };
-        if count < 1 || count > position(left) + 1 && index.is_ok() || count > 1 << 16 {
-            return Err(outside());
+    /// An index is taken as constant if it is known and fits 32 bits.
+    fn index(&mut self, expr: &Expr) -> Result<Index> {
+        if let Kind::Int(index) = expr.kind {
+            return Ok(Index::Constant(index));
         }
-        let shape = if rest.is_none() {
-            element
-        } else {
-            Arc::new(Shape::Array {
+        let word = self.own_bits(expr)?;
+        Ok(match word.number().map(i32::try_from) {
+            Some(Ok(index)) => Index::Constant(index.into()),
+            _ => Index::Variable(word),
+        })
+    }
+
+    /// One element of an array, or with `rest` a range of them.
+    fn part(&mut self, base: Place, first: &Expr, rest: Option<RangeEnd>) -> Result<Place> {
+        let array = self.as_array(&base.shape);
+        // `[i]` picks the same bits as `[i+:1]`.
+        let second = rest.map_or(Ok(1), |rest| self.integer(rest.second))?;
+        let form = rest.map_or(RangeForm::Upward, |rest| rest.form);
+        let index = self.index(first)?;
+        // A variable index is worked out as 0, and added at the end.
+        let start = match index {
+            Index::Constant(index) => index.clamp(-1 << 40, 1 << 40),
+            Index::Variable(_) => 0,
+        };
+        // The indices of the most and the least significant element that are selected.
+        let (top, bottom) = match form {
+            RangeForm::Bounds => (start, second),
+            RangeForm::Upward if array.descends() => (start + second - 1, start),
+            RangeForm::Upward => (start, start + second - 1),
+            RangeForm::Downward if array.descends() => (start, start - second + 1),
+            RangeForm::Downward => (start - second + 1, start),
+        };
+        let low = array.position(bottom);
+        let count = array.position(top) - low + 1;
+        let length = array.position(array.left) + 1;
+        let overhangs = matches!(index, Index::Constant(_)) && (low < 0 || low + count > length);
+        if !(1..=1 << 16).contains(&count) || overhangs {
+            let message = format!(
+                "this select does not fit the range [{}:{}]",
+                array.left, array.right
+            );
+            return Err(bad_select(message, first.span));
+        }
+        let stride = array.element.width();
+        let shape = match rest {
+            None => array.element.clone(),
+            Some(_) => Arc::new(Shape::Array {
                 left: count - 1,
                 right: 0,
-                element,
-            })
+                element: array.element.clone(),
+            }),
         };
-        let (keeps_sign, unpacked) = (
-            base.signed && base.unpacked > 0,
-            base.unpacked.saturating_sub(1),
-        );
+        let sign = if base.unpacked > 0 {
+            base.sign
+        } else {
+            Unsigned
+        };
+        let unpacked = base.unpacked.saturating_sub(1);
         match index {
-            Ok(_) if low < 0 || low + count > position(left) + 1 => Err(outside()),
-            Ok(_) => Ok(Place {
+            Index::Constant(_) => Ok(Place {
                 offset: base.offset + low as usize * stride,
                 shape,
-                signed: keeps_sign,
+                sign,
                 unpacked,
                 ..base
             }),
-            Err(_) if form == RangeForm::Bounds => Err(self.not_constant(first)),
-            Err((bits, signed)) => {
+            Index::Variable(_) if form == RangeForm::Bounds => Err(self.not_constant(first)),
+            Index::Variable(index) => {
                 // A variable index is a shift, with room below for a range that hangs over the end.
-                let (width, margin) = (bits.len().max(32) + 2, shape.width());
-                let bits = resize(bits, width, signed);
-                let amount = self.logic.arithmetic(
-                    if left >= right { "+" } else { "-" },
-                    &word((low + count).into(), width),
-                    &bits,
-                    true,
-                )?;
+                let margin = shape.width();
+                let width = index.bits.len().max(32) + 2;
+                let index = resize(index.bits, width, index.sign);
+                let operator = if array.descends() { "+" } else { "-" };
+                let origin = word((low + count).into(), width);
+                let amount = self.logic.arithmetic(operator, &origin, &index, Signed)?;
                 let padded = [vec![X; margin], self.read(&base)].concat();
-                let moved = self.logic.shift(padded, &amount, stride, false, X)?;
+                let moved = self
+                    .logic
+                    .shift(padded, &amount, stride, Toward::Bottom, X)?;
                 Ok(Place {
-                    whole: Err(moved[..margin].into()),
+                    whole: Whole::Value(moved[..margin].into()),
                     offset: 0,
                     shape,
-                    signed: keeps_sign,
+                    sign,
                     unpacked,
                 })
             }
@@ -295,7 +339,7 @@ impl Elaborator<'_> {
     pub fn read(&self, place: &Place) -> Vec<Bit> {
         let range = place.offset..place.offset + place.shape.width();
         match &place.whole {
-            Ok(first) => {
+            Whole::Signal(first) => {
                 let read = |wire: Wire| {
                     self.fixed
                         .get(&wire)
@@ -304,7 +348,7 @@ impl Elaborator<'_> {
                 };
                 range.map(|offset| read(first.plus(offset))).collect()
             }
-            Err(bits) => bits[range].to_vec(),
+            Whole::Value(bits) => bits[range].to_vec(),
         }
     }
 }
@@ -328,7 +372,7 @@ impl Place {
         Ok(Self {
             offset,
             shape: members[place].shape.clone(),
-            signed: false,
+            sign: Unsigned,
             unpacked: 0,
             whole: self.whole,
         })

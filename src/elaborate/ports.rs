@@ -2,6 +2,7 @@
 
 use super::Elaborator;
 use super::logic::Bit;
+use super::operator::Sign::Unsigned;
 use super::scope::{Declared, Symbol};
 use crate::base::{Diagnostic, Map, Name, Result, Span};
 use crate::hdl::{Direction, Expr, Item, Module, PortName};
@@ -93,7 +94,7 @@ impl Elaborator<'_> {
             Declared {
                 first,
                 shape,
-                signed: false,
+                sign: Unsigned,
                 unpacked: 0,
                 direction: Some(direction),
                 index: Some(index),

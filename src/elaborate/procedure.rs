@@ -1,8 +1,9 @@
 //! Runs statements on symbolic values.
 
 use super::Elaborator;
-use super::expression::wider;
+use super::declare::Naming;
 use super::logic::{Bit, Logic, ONE, X, ZERO};
+use super::target::Choice;
 use crate::base::{Diagnostic, Femtos, Result};
 use crate::hdl::{
     Assign, Base, CaseArm, Declaration, Declarator, Edge, Expr, IfArm, Item, Loop, Statement, Type,
@@ -124,7 +125,7 @@ impl<'a> Elaborator<'a> {
                     self.bind(&parameter.name, super::scope::Symbol::Constant(value));
                 }
                 Item::Declare(declaration) => {
-                    self.declare(declaration, false)?;
+                    self.declare(declaration, Naming::Unnamed)?;
                     for net in &declaration.names {
                         let wires = self.wires_of(&net.name);
                         self.values.locals.extend(wires.clone());
@@ -241,7 +242,7 @@ impl<'a> Elaborator<'a> {
                 ..
             },
         ) = (&mut self.logic, &mut self.values);
-        for (&bit, &(condition, wire)) in bits
+        for (&bit, &Choice { condition, wire }) in bits
             .iter()
             .zip(&choices)
             .flat_map(|(bit, wires)| wires.iter().map(move |wire| (bit, wire)))
@@ -284,7 +285,7 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Vec<Bit>> {
         let mut size = self.size(subject)?;
         for label in arms.iter().flat_map(|arm| &arm.labels) {
-            size = wider(size, self.size(label)?);
+            size = size.common(self.size(label)?);
         }
         let subject = self.bits(subject, size)?;
         let is_wild = |bit: Bit| match bit {
@@ -298,7 +299,7 @@ impl<'a> Elaborator<'a> {
                 let pairs = subject.iter().copied().zip(self.bits(label, size)?);
                 let (a, b): (Vec<Bit>, Vec<Bit>) =
                     pairs.filter(|&(a, b)| !is_wild(a) && !is_wild(b)).unzip();
-                let matches = self.logic.equal(&a, &b, true);
+                let matches = self.logic.identical(&a, &b);
                 any = self.logic.or(any, matches);
             }
             Ok(any)

@@ -1,7 +1,8 @@
 //! Names in scope: signals, parameters, types, functions and generate blocks.
 
 use super::Elaborator;
-use super::value::Value;
+use super::operator::Sign;
+use super::value::{Layout, Value};
 use crate::base::{Diagnostic, Map, Name, Result, Set, Span, index_type};
 use crate::hdl::{Direction, Directives, Function};
 use crate::netlist::{Scope, ScopeId, Shape, SignalId, Wire, Wires};
@@ -17,21 +18,28 @@ index_type! {
 pub enum Symbol<'a> {
     Signal(Declared),
     Constant(Value),
-    /// Its layout, and whether it is signed.
-    Type(Result<(Arc<Shape>, bool)>),
-    /// With the frame that it is declared in, whose names it sees.
-    Function(&'a Function, FrameId),
+    /// A type that cannot be read is an error only where it is used.
+    Type(Result<Layout>),
+    Function(ScopedFunction<'a>),
     /// A name whose use is an error.
     Refused(Diagnostic),
     /// A generate block, by its frame.
     Block(FrameId),
 }
 
+/// A function, and the frame that it is declared in, whose names it sees.
+#[derive(Clone, Copy)]
+pub struct ScopedFunction<'a> {
+    pub function: &'a Function,
+    pub frame: FrameId,
+}
+
+/// A net or a variable.
 #[derive(Clone)]
 pub struct Declared {
     pub first: Wire,
     pub shape: Arc<Shape>,
-    pub signed: bool,
+    pub sign: Sign,
     /// How many of its dimensions stand after its name. Selects in those keep the sign.
     pub unpacked: usize,
     pub direction: Option<Direction>,
@@ -39,9 +47,12 @@ pub struct Declared {
     pub index: Option<SignalId>,
 }
 
+/// The names that one module, generate block, function or block of statements declares.
 pub struct Frame<'a> {
+    /// The frame around it, whose names it sees too. A module has none.
     pub parent: Option<FrameId>,
     pub symbols: Map<Name, Symbol<'a>>,
+    /// The names of its instances so far.
     pub instances: Set<Name>,
     /// Where its signals and instances go.
     pub scope: ScopeId,
@@ -69,14 +80,22 @@ impl<'a> Elaborator<'a> {
         self.frames[self.frame].directives
     }
 
-    /// Makes a scope called `name` inside the present one.
-    pub fn add_scope(&mut self, name: &str, module: Option<&Name>, hidden: bool) -> ScopeId {
+    /// Makes the scope of an instance of `module` inside the present scope.
+    pub fn add_module_scope(&mut self, name: &str, module: &Name, hidden: bool) -> ScopeId {
+        let id = self.add_block_scope(name);
+        let scope = &mut self.netlist.names.scopes[id];
+        scope.module = module.clone();
+        scope.hidden |= hidden;
+        id
+    }
+
+    /// Makes the scope of a generate block inside the present scope.
+    pub fn add_block_scope(&mut self, name: &str) -> ScopeId {
         let outer = &self.netlist.names.scopes[self.scope()];
-        let module = module.unwrap_or(&outer.module).clone();
         let scope = Scope {
             prefix: format!("{}{name}.", outer.prefix),
-            module,
-            hidden: hidden || outer.hidden,
+            module: outer.module.clone(),
+            hidden: outer.hidden,
         };
         self.netlist.names.scopes.push_and_get_key(scope)
     }
@@ -88,6 +107,7 @@ impl<'a> Elaborator<'a> {
         std::mem::replace(&mut self.frame, inner)
     }
 
+    /// The present frame and those around it, from the inside out.
     pub fn visible(&self) -> impl Iterator<Item = &Frame<'a>> {
         std::iter::successors(Some(&self.frames[self.frame]), |frame| {
             Some(&self.frames[frame.parent?])
@@ -107,6 +127,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// The error for a name that is not declared.
     pub fn unknown(&self, name: &str, span: Span) -> Diagnostic {
         let known = self.visible().flat_map(|frame| frame.symbols.keys());
         Diagnostic::new("undeclared", format!("`{name}` is not declared"))
@@ -114,6 +135,7 @@ impl<'a> Elaborator<'a> {
             .suggest(name, known, "declare it in this module")
     }
 
+    /// Gives `name` a meaning in the present frame.
     pub fn bind(&mut self, name: &Name, symbol: Symbol<'a>) {
         self.frames[self.frame].symbols.insert(name.clone(), symbol);
     }

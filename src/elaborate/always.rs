@@ -3,7 +3,7 @@
 use super::Elaborator;
 use super::logic::{Bit, ONE, ZERO};
 use super::procedure::Values;
-use super::unmodelled::lacks_rule_form;
+use super::unmodelled::{Purpose, lacks_rule_form};
 use crate::base::{Diagnostic, Femtos, Result, Set, Span, limits};
 use crate::hdl::{Edge, Expr, Statement};
 use crate::library::{Delays, Model};
@@ -12,20 +12,26 @@ use crate::rules::Trit;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+/// A delay above zero that a block assigns a wire with, and when that assignment is the one that counts.
+#[derive(Clone, Copy)]
+struct BranchDelay {
+    delay: Femtos,
+    applies: Bit,
+}
+
 impl Elaborator<'_> {
-    /// Makes one gate for each bit that the block assigns.
+    /// Makes one gate for each bit that the block assigns. If the block has no rule form, what was
+    /// made of it is taken back, and its variables are left without a value.
     pub fn always(
         &mut self,
         sensitivity: Option<&[Expr]>,
         body: &Statement,
         span: Span,
     ) -> Result<()> {
-        let (frame, netlist) = (self.frame, &self.netlist);
-        let (gates, instances, ties) = (
-            netlist.gates.len(),
-            netlist.instances.len(),
-            netlist.ties.len(),
-        );
+        let frame = self.frame;
+        let gates = self.netlist.gates.len();
+        let instances = self.netlist.instances.len();
+        let ties = self.netlist.ties.len();
         match self
             .block_to_gates(sensitivity, body, span)
             .map_err(|error| error.at(span))
@@ -34,8 +40,9 @@ impl Elaborator<'_> {
                 self.netlist.gates.truncate(gates);
                 self.netlist.instances.truncate(instances);
                 self.netlist.ties.truncate(ties);
-                (self.frame, self.values) = (frame, Values::default());
-                self.unmodelled_writes(error, &body.writes(), true);
+                self.frame = frame;
+                self.values = Values::default();
+                self.unmodelled_writes(error, &body.writes(), Purpose::Hardware);
                 Ok(())
             }
             made => made,
@@ -67,14 +74,8 @@ impl Elaborator<'_> {
             );
         }
         let listed = sensitivity
-            .map(|signals| {
-                signals
-                    .iter()
-                    .map(|signal| self.target(signal))
-                    .collect::<Result<Vec<_>>>()
-            })
+            .map(|signals| self.listed_wires(signals))
             .transpose()?;
-        let listed: Option<Set<Wire>> = listed.map(|wires| wires.into_iter().flatten().collect());
         // A block is not waiting while it runs, so it misses the changes of its own blocking assignments.
         let wakes = |wire: &Wire| {
             listed.as_ref().is_none_or(|listed| listed.contains(wire)) && !now.contains_key(wire)
@@ -87,26 +88,17 @@ impl Elaborator<'_> {
         self.check_settles(body, missed, &last)?;
         for (&wire, &bit) in &last {
             let first_new = self.netlist.gates.next_key();
-            let delays = timed
+            let delays: Vec<BranchDelay> = timed
                 .range((wire, Femtos::ONE)..=(wire, Femtos::MAX))
-                .filter(|entry| *entry.1 != ZERO);
-            self.drive_timed(
-                wire,
-                bit,
-                &delays
-                    .map(|(key, &applies)| (key.1, applies))
-                    .collect::<Vec<_>>(),
-                span,
-            )?;
+                .map(|(&(_, delay), &applies)| BranchDelay { delay, applies })
+                .filter(|branch| branch.applies != ZERO)
+                .collect();
+            self.drive_timed(wire, bit, &delays, span)?;
             let reads = self.netlist.gates[first_new..]
                 .iter()
                 .flat_map(|gate| &gate.inputs)
                 .copied();
-            let mut reads = reads.chain(if let Bit::Wire(copied) = bit {
-                Some(copied)
-            } else {
-                None
-            });
+            let mut reads = reads.chain(bit.wire());
             if let Some(missing) = reads.find(|read| !wakes(read) && !last.contains_key(read)) {
                 if locals.contains(&missing) {
                     let error = Diagnostic::new(
@@ -126,6 +118,15 @@ impl Elaborator<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The wires of a sensitivity list.
+    fn listed_wires(&mut self, signals: &[Expr]) -> Result<Set<Wire>> {
+        let mut wires = Set::default();
+        for signal in signals {
+            wires.extend(self.target(signal)?);
+        }
+        Ok(wires)
     }
 
     /// Gates react to every change, and a block does not react to those in `missed`. The two agree
@@ -168,22 +169,26 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// Makes `wire` follow `bit`, after the delay of the assignment that switches it. `timed` has
-    /// each delay above zero, with the condition under which it applies.
+    /// Makes `wire` follow `bit`, after the delay of the assignment that switches it.
     fn drive_timed(
         &mut self,
         wire: Wire,
         bit: Bit,
-        timed: &[(Femtos, Bit)],
+        timed: &[BranchDelay],
         span: Span,
     ) -> Result<()> {
         let first_new = self.netlist.gates.next_key();
-        self.drive(wire, bit, [timed.first().map(|entry| entry.0); 2], span)?;
+        self.drive(
+            wire,
+            bit,
+            [timed.first().map(|branch| branch.delay); 2],
+            span,
+        )?;
         let Some(gate) = self
             .netlist
             .gates
             .get(first_new)
-            .filter(|_| timed.iter().any(|entry| entry.1 != ONE))
+            .filter(|_| timed.iter().any(|branch| branch.applies != ONE))
         else {
             return Ok(());
         };
@@ -193,10 +198,9 @@ impl Elaborator<'_> {
         if delays.arcs.is_empty() {
             gate.delay = delays.whole;
         } else {
-            let (function, origin) = (gate.model.function.clone(), gate.model.origin);
             gate.model = Arc::new(Model {
-                function,
-                origin,
+                function: gate.model.function.clone(),
+                origin: gate.model.origin,
                 delays,
                 output: Default::default(),
                 inputs: Vec::new(),
@@ -206,12 +210,13 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// The delay for each edge of each input, found by moving it in every state at rest.
+    /// The delay for each edge of each input of the gate that drives `own`. It is found by moving
+    /// that input in every state in which the gate is at rest.
     fn arcs(
         &mut self,
         own: Wire,
         bit: Bit,
-        timed: &[(Femtos, Bit)],
+        timed: &[BranchDelay],
         inputs: &[Wire],
         span: Span,
     ) -> Result<Delays> {
@@ -224,22 +229,29 @@ impl Elaborator<'_> {
                 .help("use one delay for each edge, or give the cell its delays in a library")
         };
         let mut wires = self.logic.wires_of(bit);
-        wires.extend(timed.iter().flat_map(|entry| self.logic.wires_of(entry.1)));
+        wires.extend(
+            timed
+                .iter()
+                .flat_map(|branch| self.logic.wires_of(branch.applies)),
+        );
         let own_place = wires.insert_full(own).0;
         if wires.len() > limits::TABLE_INPUTS.most + 1 {
-            let whole = [Some(timed[0].0); 2];
+            let whole = [Some(timed[0].delay); 2];
             return if timed.len() == 1 {
                 Ok(Delays::uniform(whole))
             } else {
                 Err(ambiguous(self))
             };
         }
-        let (state, next) = (1 << own_place, self.logic.tabulate(bit, &wires)?);
+        // In a row of the tables, `state` is the bit of the gate's own output, and `moved` that of one input.
+        let state = 1 << own_place;
+        let next = self.logic.tabulate(bit, &wires)?;
         let applies = timed
             .iter()
-            .map(|entry| self.logic.tabulate(entry.1, &wires))
+            .map(|branch| self.logic.tabulate(branch.applies, &wires))
             .collect::<Result<Vec<_>>>()?;
-        let (mut delays, mut undelayed) = (Delays::default(), [false; 2]);
+        let mut delays = Delays::default();
+        let mut undelayed = [false; 2];
         for (pin, moved) in inputs
             .iter()
             .enumerate()
@@ -252,8 +264,8 @@ impl Elaborator<'_> {
                 let delay = timed
                     .iter()
                     .zip(&applies)
-                    .find(|entry| switches && entry.1[row] == Trit::One)
-                    .map(|entry| entry.0.0);
+                    .find(|(_, applies)| switches && applies[row] == Trit::One)
+                    .map(|(branch, _)| branch.delay);
                 undelayed[Edge::to(!was)] |= switches && delay.is_none();
                 let arc = &mut delays.arcs_mut(pin)[Edge::to(row & moved != 0)][Edge::to(!was)];
                 if delay.is_some_and(|delay| arc.replace(delay).is_some_and(|other| other != delay))
@@ -276,19 +288,13 @@ impl Elaborator<'_> {
                 .undelayed
                 .push(Mention::new(self.netlist.net_name(own), span));
         }
-        // An edge that never happens needs no delay of its own. One that has none stays without.
-        let whole = Edge::BOTH.map(|edge| {
-            slowest[edge].or(slowest[edge.opposite()]
-                .or(Some(timed[0].0))
-                .filter(|_| !undelayed[edge]))
-        });
-        Ok(Delays {
-            whole,
-            ..if is_uniform {
-                Delays::default()
-            } else {
-                delays
-            }
-        })
+        // An edge that never happens borrows a delay. One that happens without a delay keeps none.
+        let borrowed = |edge: Edge| slowest[edge.opposite()].unwrap_or(timed[0].delay);
+        delays.whole =
+            Edge::BOTH.map(|edge| slowest[edge].or((!undelayed[edge]).then(|| borrowed(edge))));
+        if is_uniform {
+            delays.arcs = Vec::new();
+        }
+        Ok(delays)
     }
 }

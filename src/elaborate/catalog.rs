@@ -7,6 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graphmap::DiGraphMap;
 
+/// The modules and cells of all files that have been read.
 #[derive(Default)]
 pub struct Catalog {
     pub definitions: IndexMap<Name, Definition>,
@@ -16,7 +17,8 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// The netlist's own module goes before a library's, and of two in libraries the first counts.
+    /// Adds the modules of a file. A body replaces a black box, the netlist's own module replaces a
+    /// library's, and of two in libraries the first counts.
     pub fn add(&mut self, definitions: Vec<Definition>, sources: &Sources) -> Result<()> {
         for definition in definitions {
             match self.definitions.get(definition.key()) {
@@ -72,13 +74,15 @@ impl Catalog {
 
     /// `top`, and every name that it instantiates at any depth.
     pub fn parts_of(&self, top: &Name) -> IndexSet<Name> {
-        let (mut parts, mut next) = (IndexSet::from([top.clone()]), 0);
+        let mut parts = IndexSet::from([top.clone()]);
+        let mut next = 0;
         while let Some(part) = parts.get_index(next) {
-            if let Some(definition) = if next == 0 {
+            let definition = if next == 0 {
                 self.as_top(part)
             } else {
                 self.definitions.get(part)
-            } {
+            };
+            if let Some(definition) = definition {
                 parts.extend(definition.uses.iter().chain([&definition.name]).cloned());
             }
             next += 1;
@@ -86,12 +90,14 @@ impl Catalog {
         parts
     }
 
+    /// The modules that come from the netlist, and not from a library.
     fn own_modules(&self) -> impl Iterator<Item = &Definition> {
         self.definitions
             .values()
             .filter(|definition| !definition.library && definition.is_module)
     }
 
+    /// The module that the user names as the top.
     pub fn named_top(&self, name: &str) -> Result<&Definition> {
         let unknown = || {
             let modules = some_of(self.own_modules().map(|module| &module.name));
@@ -105,7 +111,8 @@ impl Catalog {
         self.as_top(name).ok_or_else(unknown)
     }
 
-    /// Of the modules that Yosys has derived from one, the top goes by the written name.
+    /// The module that `name` means as the top. Of several that Yosys has derived from one module,
+    /// that is the one which it has marked as the top.
     fn as_top(&self, name: &str) -> Option<&Definition> {
         self.own_modules()
             .find(|module| module.top && *module.name == *name)
@@ -126,12 +133,12 @@ impl Catalog {
             .filter(|module| module.testbench && !is_used(module));
         let (with_parts, others): (Vec<_>, Vec<_>) = benches.partition(|bench| has_parts(bench));
         // A module of assignments alone may be the circuit, unless it stands beside one.
-        match &if with_parts.is_empty() && self.top().is_err() {
+        let benches = if with_parts.is_empty() && self.top().is_err() {
             others
         } else {
             with_parts
-        }[..]
-        {
+        };
+        match &benches[..] {
             [] => Ok(None),
             [bench] => Ok(Some(bench)),
             several => Err(several_tops(several)),
@@ -168,7 +175,8 @@ impl Catalog {
                 .is_some()
         };
         let mut tops = own.clone();
-        // Unused cells are common in a netlist's own files, so a root that has parts goes first.
+        // Each test narrows the choice, unless no module passes it. Unused cells are common in a
+        // netlist's own files, so a module that has parts goes before one that has none.
         let preferences: [&dyn Fn(&Definition) -> bool; 5] = [
             &|m| m.top,
             &|m| !has(m, Incoming),

@@ -3,39 +3,55 @@
 use super::cone::Inside;
 use super::parameters::{Override, Overrides, describe};
 use super::pins::is_power_pin;
-use super::{Elaborator, primitive, udp};
+use super::ports::Port;
+use super::specify::Path;
+use super::unmodelled::passes_limit;
+use super::{Elaborator, ModuleKey, primitive, udp};
 use crate::base::{Diagnostic, Femtos, Name, Result, matcher};
-use crate::hdl::{Body, Definition, Instance, Item, Module, PortName};
+use crate::hdl::{Body, Definition, Direction, Instance, Item, Module, PortName};
 use crate::library::{Cell, PinOrder};
-use crate::netlist::{Mention, Netlist};
+use crate::netlist::{Gate, Mention, Netlist};
 use crate::rules::PerEdge;
 use std::sync::Arc;
 
+/// What an instance is an instance of.
 pub enum Target<'a> {
     /// A filler cell.
     Nothing,
     Primitive,
-    /// With the pin names by position, if a module gives them, and the instance's own delay.
     Cell {
         cell: Arc<Cell>,
+        /// The pins by position, if an empty module gives them.
         order: Option<&'a [PortName]>,
+        /// The instance's own delay, which only a UDP has.
         delay: PerEdge<Option<Femtos>>,
     },
-    /// `hidden` is for a cell that does not reduce to one gate for each output.
+    /// A module that is flattened.
     Module {
         definition: &'a Definition,
         module: &'a Module,
         overrides: Vec<Override<'a>>,
+        /// Whether it is a cell that does not reduce to one gate for each output. Its nodes are then not victims.
         hidden: bool,
     },
+}
+
+/// A module that has been elaborated by itself.
+struct Alone {
+    netlist: Netlist,
+    paths: Vec<Path>,
+    ports: Vec<Port>,
 }
 
 /// A module with more items than this is a design, whatever else it looks like.
 const LEAF_ITEMS: usize = 200;
 
 impl<'a> Elaborator<'a> {
+    /// Finds the definition of an instance's cell. A YAML entry goes first, then a module with a
+    /// body, then Liberty and genlib, and last the built-in cells.
     pub fn resolve(&mut self, instance: &'a Instance) -> Result<Target<'a>> {
-        let (catalog, name) = (self.catalog, &instance.cell);
+        let catalog = self.catalog;
+        let name = &instance.cell;
         if instance.primitive {
             return primitive::check_rule_form(name).map(|()| Target::Primitive);
         }
@@ -46,19 +62,9 @@ impl<'a> Elaborator<'a> {
         if let Some(definition) =
             definition.filter(|definition| written.is_none() && !definition.is_black_box())
         {
-            let is_too_wide = |error: &Diagnostic| error.code() == "limit" && name.starts_with('$');
-            let narrow = || {
-                format!(
-                    "the Yosys cell `{name}` is too wide for one gate a bit: run `wreduce; techmap; opt` first"
-                )
-            };
-            return self.defined(instance, definition).map_err(|error| {
-                if is_too_wide(&error) {
-                    error.help(narrow())
-                } else {
-                    error
-                }
-            });
+            return self
+                .defined(instance, definition)
+                .map_err(|error| with_help_for_wide_cell(error, name));
         }
         let from_library = written.or(catalog.library.derived.get(name));
         let Some(cell) = from_library
@@ -66,7 +72,7 @@ impl<'a> Elaborator<'a> {
             .cloned()
             .transpose()?
         else {
-            return self.undefined(instance, definition.is_some());
+            return self.undefined(instance, definition);
         };
         if from_library.is_none() {
             self.notes
@@ -114,8 +120,16 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn undefined(&mut self, instance: &Instance, declared: bool) -> Result<Target<'a>> {
-        let (catalog, name) = (self.catalog, &instance.cell);
+    /// For a cell that has no definition, or only a `black_box`: leaves it out if it is a filler,
+    /// and otherwise gives the error.
+    fn undefined(
+        &mut self,
+        instance: &Instance,
+        black_box: Option<&Definition>,
+    ) -> Result<Target<'a>> {
+        let catalog = self.catalog;
+        let name = &instance.cell;
+        let declared = black_box.is_some();
         if !declared
             && instance
                 .connections
@@ -151,29 +165,28 @@ impl<'a> Elaborator<'a> {
         )
     }
 
+    /// For a module or a UDP: the cell that it reduces to, which is derived once for each set of
+    /// parameters, or else the module to flatten.
     fn defined(
         &mut self,
         instance: &'a Instance,
         definition: &'a Definition,
     ) -> Result<Target<'a>> {
-        let (overrides, delay) = match definition.body()? {
-            Body::Udp(_) => (
-                Vec::new(),
-                self.delays(
-                    instance
-                        .parameters
-                        .iter()
-                        .filter_map(|delay| delay.value.as_ref()),
-                )?,
-            ),
-            Body::Module(module) => (
-                self.overrides(definition, module, &instance.parameters)?,
-                [None; 2],
-            ),
+        let mut overrides = Vec::new();
+        let mut delay = [None; 2];
+        match definition.body()? {
+            Body::Udp(_) => delay = self.instance_delays(instance)?,
+            Body::Module(module) => {
+                overrides = self.overrides(definition, module, &instance.parameters)?
+            }
+        }
+        let bindings = self.bindings(instance)?;
+        let mut parameters = describe(&overrides);
+        parameters.extend(bindings.iter().map(|binding| format!("{binding:?}")));
+        let key = ModuleKey {
+            name: definition.key().clone(),
+            parameters,
         };
-        let (bindings, mut values) = (self.bindings(instance)?, describe(&overrides));
-        values.extend(bindings.iter().map(|binding| format!("{binding:?}")));
-        let key = (definition.key().clone(), values);
         let cell = match self.cells.get(&key) {
             Some(known) => known.clone(),
             None => {
@@ -205,14 +218,15 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// Whether a module is said to be a cell, or said not to be.
+    /// Whether the setup or the files say that a module is a cell, or that it is not. `None` leaves
+    /// it to the module's contents.
     fn is_cell(&self, definition: &Definition, module: &Module) -> Option<bool> {
         let forced = self
             .options
             .forced
             .iter()
             .rev()
-            .find(|(pattern, _)| matcher(pattern)(&definition.name));
+            .find(|forced| matcher(&forced.pattern)(&definition.name));
         let has_paths = || {
             module
                 .items
@@ -225,13 +239,13 @@ impl<'a> Elaborator<'a> {
                 .timing(&definition.name)
                 .is_some_and(|timing| *timing.name == *definition.name)
         };
-        forced.map(|forced| forced.1).or((definition.library
-            || module.directives.cell
-            || has_paths()
-            || timed())
-        .then_some(true))
+        if let Some(forced) = forced {
+            return Some(forced.is_cell);
+        }
+        (definition.library || module.directives.cell || has_paths() || timed()).then_some(true)
     }
 
+    /// Reduces a module or a UDP to a cell. `None` if it is to be flattened instead.
     fn derive(
         &mut self,
         definition: &'a Definition,
@@ -256,35 +270,24 @@ impl<'a> Elaborator<'a> {
         {
             return Ok(None);
         }
-        let design = std::mem::replace(&mut self.netlist, Netlist::new(definition.name.clone()));
-        let (outer_paths, fixed) = (
-            std::mem::take(&mut self.paths),
-            std::mem::take(&mut self.fixed),
-        );
-        let (frame, frames, open) = (self.frame, self.frames.len(), self.open.len());
-        let ports = self.alone(definition, module, overrides);
-        let inside: Netlist = std::mem::replace(&mut self.netlist, design);
-        let paths = std::mem::replace(&mut self.paths, outer_paths);
-        // The design goes on if the cell is refused and does not matter.
-        self.frames.truncate(frames);
-        self.open.truncate(open);
-        self.fixed = fixed;
-        self.frame = frame;
-        let outputs: usize = ports?
+        let Alone {
+            netlist: inside,
+            paths,
+            ports,
+        } = self.apart(definition, module, overrides)?;
+        let outputs = ports
             .iter()
-            .filter(|port| port.direction != crate::hdl::Direction::Input)
-            .map(|port| port.signal.shape.width())
-            .sum();
-        let delayed = inside
-            .gates
-            .iter()
-            .filter(|gate| {
-                gate.stated()
-                    .slowest()
-                    .iter()
-                    .any(|delay| *delay > Some(Femtos::ZERO))
-            })
-            .count();
+            .filter(|port| port.direction != Direction::Input);
+        let outputs: usize = outputs.map(|port| port.signal.shape.width()).sum();
+        let has_delay = |gate: &&Gate| {
+            gate.stated()
+                .slowest()
+                .into_iter()
+                .flatten()
+                .any(Femtos::is_positive)
+        };
+        let delayed = inside.gates.iter().filter(has_delay).count();
+        // Unless it is said to be a cell, a module is one only if it looks like a single gate.
         if said.is_none() && (outputs != 1 || delayed > 1) || inside.uses_testbench_code() {
             return Ok(None);
         }
@@ -301,13 +304,41 @@ impl<'a> Elaborator<'a> {
             );
         }
         let sources = inside.sources(|span| self.context.sources.place(span))?;
-        Ok(Inside {
+        let inside = Inside {
             netlist: &inside,
             sources,
             paths: &paths,
             library: &self.catalog.library,
-        }
-        .cell())
+        };
+        Ok(inside.cell())
+    }
+
+    /// Elaborates a module into a netlist of its own. The design is left as it was, also after an error,
+    /// as it may go on without this cell.
+    fn apart(
+        &mut self,
+        definition: &'a Definition,
+        module: &'a Module,
+        overrides: &Overrides,
+    ) -> Result<Alone> {
+        let design = std::mem::replace(&mut self.netlist, Netlist::new(definition.name.clone()));
+        let outer_paths = std::mem::take(&mut self.paths);
+        let fixed = std::mem::take(&mut self.fixed);
+        let frame = self.frame;
+        let frames = self.frames.len();
+        let open = self.open.len();
+        let ports = self.alone(definition, module, overrides);
+        self.frames.truncate(frames);
+        self.open.truncate(open);
+        self.fixed = fixed;
+        self.frame = frame;
+        let netlist = std::mem::replace(&mut self.netlist, design);
+        let paths = std::mem::replace(&mut self.paths, outer_paths);
+        Ok(Alone {
+            netlist,
+            paths,
+            ports: ports?,
+        })
     }
 }
 
@@ -319,4 +350,14 @@ fn only_gates(items: &[Item], is_udp: &impl Fn(&Name) -> bool) -> bool {
         Item::Choose(_, arms) => arms.iter().all(|arm| only_gates(&arm.body.items, is_udp)),
         _ => true,
     })
+}
+
+/// Yosys's cells are small models, so one that passes a limit is too wide, and has a remedy of its own.
+fn with_help_for_wide_cell(error: Diagnostic, cell: &str) -> Diagnostic {
+    if !(cell.starts_with('$') && passes_limit(&error)) {
+        return error;
+    }
+    error.help(format!(
+        "the Yosys cell `{cell}` is too wide for one gate a bit: run `wreduce; techmap; opt` first"
+    ))
 }

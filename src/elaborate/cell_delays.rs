@@ -1,6 +1,7 @@
 //! The arcs of a cell, from the delays of the gates inside it and from its path delays.
 
 use super::cone::Cone;
+use super::logic::WiredFunction;
 use super::specify::Condition;
 use crate::base::{Femtos, Map};
 use crate::hdl::Edge;
@@ -13,7 +14,10 @@ impl Cone<'_> {
     pub fn add_paths(&self, port: Wire, function: &Function, delays: &mut Delays) {
         let holds = |condition: &&Condition, row: usize| match condition {
             Condition::Constant(value) => *value,
-            Condition::Logic(logic, wires) => {
+            Condition::Logic(WiredFunction {
+                function: logic,
+                inputs: wires,
+            }) => {
                 let variable = |pin: usize| {
                     self.inputs
                         .iter()

@@ -9,6 +9,10 @@ use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, EdgeFiltered, Reversed, Walker};
 
+/// A cone with more wires than this is not reduced to one gate.
+const MOST_WIRES: usize = 500;
+
+/// A module that has been elaborated by itself, to be reduced to a cell.
 pub struct Inside<'a> {
     pub netlist: &'a Netlist,
     pub sources: Map<Wire, Source>,
@@ -24,11 +28,12 @@ pub struct Cone<'a> {
     pub inputs: Vec<Wire>,
     /// The wire that holds the state, if there is any.
     pub state: Option<Wire>,
-    /// Each after those that it reads, once the state's readers are cut from it.
+    /// Each comes after those that it reads, except that the state is read with its old value.
     pub gates: Vec<&'a Gate>,
 }
 
 impl Inside<'_> {
+    /// The gate that drives a root wire.
     pub fn gate(&self, root: Wire) -> Option<&Gate> {
         if let Source::Gate(gate) = self.sources.get(&root)? {
             Some(&self.netlist.gates[*gate])
@@ -37,6 +42,8 @@ impl Inside<'_> {
         }
     }
 
+    /// The cone of the root wire `output`. `reads` has an edge from each wire to those that read
+    /// it. `None` if the cone is too large, or cannot be cut into logic and one bit of state.
     pub fn cone(
         &self,
         reads: &DiGraphMap<Wire, ()>,
@@ -59,7 +66,7 @@ impl Inside<'_> {
         // A wire that nothing drives is reported where the cell is expanded.
         let floats = wires.iter().any(|wire| !self.sources.contains_key(wire));
         if inputs.len() > limits::TABLE_INPUTS.most
-            || wires.len() > 500
+            || wires.len() > MOST_WIRES
             || floats
             || gates().any(|(_, gate)| !gate.rivals.is_empty())
         {
@@ -69,6 +76,7 @@ impl Inside<'_> {
             .filter(|(_, gate)| gate.model.function.holds_state)
             .map(|(wire, _)| Some(wire))
             .collect();
+        // The state is the one gate that holds its value, or else the first wire that cuts every loop.
         let candidates = match holding.len() {
             0 => [None]
                 .into_iter()
@@ -101,7 +109,7 @@ impl Cone<'_> {
         self.inside.netlist.root(wire)
     }
 
-    /// The next state and the output.
+    /// The next state and the output, when the inputs have the bits of `row`.
     pub fn step(&self, row: usize, state: bool) -> [Trit; 2] {
         let mut values: Map<Wire, Trit> = self
             .inputs
@@ -127,7 +135,7 @@ impl Cone<'_> {
             if self.state == Some(output) {
                 next = value
             } else {
-                _ = values.insert(output, value)
+                values.insert(output, value);
             }
         }
         [next, read(&values, self.output)]

@@ -6,7 +6,7 @@ use super::scope::{FrameId, Symbol};
 use super::value::{Layout, Value};
 use crate::base::time::{Corner, bounded};
 use crate::base::{Diagnostic, Femtos, Result, Unit};
-use crate::hdl::{Base, Expr, Kind, Timescale, Type};
+use crate::hdl::{Base, Expr, Instance, Kind, Timescale, Type};
 use crate::netlist::Mention;
 use crate::rules::PerEdge;
 
@@ -185,6 +185,12 @@ impl Elaborator<'_> {
         let rise = delays.next().transpose()?;
         let fall = delays.next().transpose()?;
         Ok([fall.or(rise), rise])
+    }
+
+    /// The delays after the `#` of an instance of a primitive or a UDP.
+    pub fn instance_delays(&mut self, instance: &Instance) -> Result<PerEdge<Option<Femtos>>> {
+        let values = instance.parameters.iter();
+        self.delays(values.filter_map(|delay| delay.value.as_ref()))
     }
 
     fn delay(&mut self, expr: &Expr) -> Result<Femtos> {

@@ -3,19 +3,16 @@
 use super::Elaborator;
 use super::expression::Size;
 use super::logic::{Bit, X, ZERO};
-use super::procedure::Values;
+use super::procedure::{Returned, Values};
 use super::scope::{FrameId, ScopedFunction, Symbol};
 use super::value::Layout;
 use crate::base::{Diagnostic, Name, Result, Span, limits};
 use crate::hdl::{Declaration, Direction, Expr, Function, Item};
 
 fn declarations(function: &Function) -> impl Iterator<Item = &Declaration> {
-    function.locals.iter().filter_map(|item| {
-        if let Item::Declare(declaration) = item {
-            Some(declaration)
-        } else {
-            None
-        }
+    function.locals.iter().filter_map(|item| match item {
+        Item::Declare(declaration) => Some(declaration),
+        _ => None,
     })
 }
 
@@ -63,10 +60,12 @@ impl<'a> Elaborator<'a> {
         let caller = std::mem::replace(&mut self.frame, frame);
         self.calls += 1;
         let result = work(self);
-        (self.frame, self.calls) = (caller, self.calls - 1);
+        self.frame = caller;
+        self.calls -= 1;
         result
     }
 
+    /// The bits that a function gives for these arguments.
     pub fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Result<Vec<Bit>> {
         let ScopedFunction { function, frame } = self.function(name, span)?;
         self.count_iteration(span)?;
@@ -96,7 +95,8 @@ impl<'a> Elaborator<'a> {
             now: self.values.now.clone(),
             ..Values::default()
         };
-        let (outer, caller) = (std::mem::replace(&mut self.values, inside), self.frame);
+        let outer = std::mem::replace(&mut self.values, inside);
+        let caller = self.frame;
         let result = self.in_function(frame, span, |this| {
             this.enter(this.scope());
             this.declare_locals(&function.locals)?;
@@ -118,7 +118,10 @@ impl<'a> Elaborator<'a> {
             function.span,
             crate::hdl::Kind::Name(function.name.clone()),
         ))?;
-        self.values.returned = [vec![ZERO], vec![X; result.len()]].concat();
+        self.values.returned = Some(Returned {
+            done: ZERO,
+            result: vec![X; result.len()],
+        });
         self.run(&function.body)?;
         let Values {
             last,
@@ -137,7 +140,12 @@ impl<'a> Elaborator<'a> {
             .into_iter()
             .map(|wire| self.values.read(wire))
             .collect();
-        let bits = self.logic.select(returned[0], &returned[1..], &assigned);
+        let bits = match returned {
+            Some(returned) => self
+                .logic
+                .select(returned.done, &returned.result, &assigned),
+            None => assigned,
+        };
         // A variable that is read before it is assigned has no value.
         Ok(bits
             .into_iter()

@@ -10,15 +10,26 @@ use super::value::Value;
 use crate::base::{Diagnostic, Name, Result, limits};
 use crate::hdl::{Block, CaseArm, Item, Wildcards};
 
-/// The items that are left once generate blocks are expanded, each with its frame.
-pub type Expanded<'a> = Vec<(FrameId, &'a Item)>;
+/// An item that is left once generate blocks are unrolled, and the frame whose names it sees.
+pub struct FramedItem<'a> {
+    pub frame: FrameId,
+    pub item: &'a Item,
+}
+
+/// The variable of a generate loop, and its value in one iteration.
+struct Genvar<'a> {
+    name: &'a Name,
+    value: i64,
+}
 
 impl<'a> Elaborator<'a> {
+    /// Binds the names that `items` declare in the present frame, and adds those that make hardware
+    /// to `expanded`.
     pub fn expand(
         &mut self,
         items: &'a [Item],
         overrides: &Overrides,
-        expanded: &mut Expanded<'a>,
+        expanded: &mut Vec<FramedItem<'a>>,
     ) -> Result<()> {
         for item in items {
             if let Item::Function(function) = item {
@@ -49,10 +60,16 @@ impl<'a> Elaborator<'a> {
                 }
                 Item::Declare(declaration) => {
                     self.declare(declaration, Naming::Named)?;
-                    expanded.push((self.frame, item));
+                    expanded.push(FramedItem {
+                        frame: self.frame,
+                        item,
+                    });
                 }
                 Item::For(..) | Item::Choose(..) | Item::Function(_) => {}
-                _ => expanded.push((self.frame, item)),
+                _ => expanded.push(FramedItem {
+                    frame: self.frame,
+                    item,
+                }),
             }
         }
         // Packages share one name space, so a name that two of them define has no one meaning.
@@ -71,9 +88,10 @@ impl<'a> Elaborator<'a> {
         let constructs = items
             .iter()
             .filter(|item| matches!(item, Item::For(..) | Item::Choose(..)));
-        (1..)
-            .zip(constructs)
-            .try_for_each(|(number, item)| self.generate(item, number, expanded))
+        for (number, item) in (1..).zip(constructs) {
+            self.generate(item, number, expanded)?;
+        }
+        Ok(())
     }
 
     /// Expands the generate construct that is the `number`th of its scope.
@@ -81,9 +99,10 @@ impl<'a> Elaborator<'a> {
         &mut self,
         item: &'a Item,
         number: usize,
-        expanded: &mut Expanded<'a>,
+        expanded: &mut Vec<FramedItem<'a>>,
     ) -> Result<()> {
-        // Zeros go before the number until the name is not that of something declared.
+        // A block without a name is called `genblk` and its number. Zeros go before the number until
+        // nothing else has that name.
         let symbols = &self.frames[self.frame].symbols;
         let mut unnamed = (0..).map(|zeros| format!("genblk{}{number}", "0".repeat(zeros)));
         let unnamed = unnamed
@@ -96,7 +115,10 @@ impl<'a> Elaborator<'a> {
                 let mut value = self.integer(&header.first)?;
                 self.bind(&header.variable, Symbol::Constant(Value::integer(value)));
                 while self.goes_on(&header.condition)? {
-                    let index = (&header.variable, Value::integer(value));
+                    let index = Genvar {
+                        name: &header.variable,
+                        value,
+                    };
                     self.expand_block(
                         format!("{}[{value}]", name(block)),
                         outer,
@@ -131,22 +153,24 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
+    /// Expands a generate block in a new frame and scope, and binds its `name` in the frame
+    /// `owner`.
     fn expand_block(
         &mut self,
         name: String,
         owner: FrameId,
-        index: Option<(&Name, Value)>,
+        index: Option<Genvar>,
         block: &'a Block,
-        expanded: &mut Expanded<'a>,
+        expanded: &mut Vec<FramedItem<'a>>,
     ) -> Result<()> {
         let scope = self.add_block_scope(&name);
         let outer = self.enter(scope);
         self.frames[owner]
             .symbols
             .insert(name.into(), Symbol::Block(self.frame));
-        index
-            .into_iter()
-            .for_each(|(variable, value)| self.bind(variable, Symbol::Constant(value)));
+        if let Some(Genvar { name, value }) = index {
+            self.bind(name, Symbol::Constant(Value::integer(value)));
+        }
         self.expand(&block.items, &[], expanded)?;
         self.frame = outer;
         limits::INSTANCES.check(expanded.len() / 2)

@@ -1,7 +1,8 @@
 //! Runs `initial` blocks. What they assign at time 0 is a start value, and later a timed input.
 
 use super::Elaborator;
-use super::logic::{Bit, ONE, X, ZERO};
+use super::logic::{Bit, ONE, X};
+use super::unmodelled::{Purpose, passes_limit};
 use crate::base::{Diagnostic, Femtos, Name, Result, Span, some_of};
 use crate::hdl::{Assign, Edge, Expr, Kind, StatedValue, Statement};
 use crate::netlist::{ScriptStep, Start, Wire, split_index};
@@ -81,31 +82,30 @@ impl Elaborator<'_> {
             ))
         };
         let expr = whole(name).or_else(bit)?;
-        <[Wire; 1]>::try_from(self.target(&expr).ok()?)
-            .ok()
-            .map(|[wire]| wire)
+        match self.target(&expr).ok()?[..] {
+            [wire] => Some(wire),
+            _ => None,
+        }
     }
 
-    /// A statement that cannot be followed does not end the block. What it may assign has no value
-    /// from then on, and neither has the time if the statement may wait.
+    /// Runs a statement. If it cannot be followed, the block still goes on: what the statement may
+    /// assign has no value from then on, and neither has the time if it may wait.
     fn follow(&mut self, statement: &Statement, progress: &mut Progress) -> Result<()> {
         let frame = self.frame;
         match self.try_to_follow(statement, progress) {
-            Err(error) if error.code() != "limit" => {
+            Err(error) if !passes_limit(&error) => {
                 self.frame = frame;
-                let (error, writes) = (error.at(progress.span), statement.writes());
+                let error = error.at(progress.span);
+                let writes = statement.writes();
                 self.notes.skipped.insert(progress.span);
                 if statement.may_wait() && progress.now.is_ok() {
                     progress.now = Err(error.clone());
                 }
-                self.unmodelled_writes(error, &writes, false);
-                let forgotten = self
-                    .netlist
-                    .unmodelled
-                    .last()
-                    .into_iter()
-                    .flat_map(|part| part.wires.clone());
-                forgotten.for_each(|wire| self.values.write([wire], [Bit::Wire(wire)]));
+                self.unmodelled_writes(error, &writes, Purpose::Testbench);
+                let forgotten: Vec<Wire> =
+                    writes.iter().flat_map(|name| self.wires_of(name)).collect();
+                self.values
+                    .write(forgotten.clone(), forgotten.into_iter().map(Bit::Wire));
                 Ok(())
             }
             followed => followed,
@@ -117,17 +117,11 @@ impl Elaborator<'_> {
             Statement::Block(all) => all
                 .iter()
                 .try_for_each(|statement| self.follow(statement, progress)),
-            Statement::If(..) | Statement::Case { .. } => {
-                match self
-                    .arms(statement)?
-                    .into_iter()
-                    .find(|arm| arm.0 != ZERO && arm.0 != X)
-                {
-                    None => Ok(()),
-                    Some((ONE, body)) => self.follow(body, progress),
-                    Some(_) => Err(reacts()),
-                }
-            }
+            Statement::If(..) | Statement::Case { .. } => match self.arms(statement)?.first() {
+                None => Ok(()),
+                Some(arm) if arm.condition == ONE => self.follow(arm.body, progress),
+                Some(_) => Err(reacts()),
+            },
             Statement::For(header, body) => {
                 self.run_loop(header, |this| this.follow(body, progress))
             }
@@ -146,11 +140,15 @@ impl Elaborator<'_> {
                 self.follow(body, progress)
             }
             Statement::Assign { assign, blocking } => self.schedule(assign, *blocking, progress),
-            Statement::Skipped(span) => Ok(_ = self.notes.skipped.insert(*span)),
+            Statement::Skipped(span) => {
+                self.notes.skipped.insert(*span);
+                Ok(())
+            }
             Statement::Refused(refusal) => Err(refusal.error.clone()),
         }
     }
 
+    /// The time after waiting for `delay`.
     fn later(&mut self, progress: &Progress, delay: &[Expr]) -> Result<Femtos> {
         progress
             .now
@@ -158,12 +156,13 @@ impl Elaborator<'_> {
             .bounded_add(self.delays(delay)?[Edge::Rise].unwrap_or(Femtos::ZERO))
     }
 
+    /// Records an assignment as a start value or as a timed input.
     fn schedule(&mut self, assign: &Assign, blocking: bool, progress: &mut Progress) -> Result<()> {
-        let (wires, span) = (self.target(&assign.target)?, assign.target.span);
-        let (bits, time) = (
-            self.assigned(&assign.value, wires.len())?,
-            self.later(progress, &assign.delay)?,
-        );
+        let wires = self.target(&assign.target)?;
+        let span = assign.target.span;
+        let bits = self.assigned(&assign.value, wires.len())?;
+        let time = self.later(progress, &assign.delay)?;
+        // Only known constants can be scheduled. An x is allowed at time 0, where it gives no start value.
         if bits
             .iter()
             .any(|&bit| bit.known().is_none() && (bit.driven() != X || time > Femtos::ZERO))
@@ -190,6 +189,7 @@ impl Elaborator<'_> {
     }
 }
 
+/// The error for a block that depends on what the circuit does.
 fn reacts() -> Diagnostic {
     Diagnostic::new("unsupported", "this `initial` block drives the circuit with more than delayed constants")
         .help("choose the circuit with --top, and drive it with `channels`, or with the testbench's VCD as `stimulus`")

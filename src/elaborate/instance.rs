@@ -4,15 +4,18 @@
 use super::Elaborator;
 use super::cell::Target;
 use super::narrow::is_word_cell;
+use super::parameters::Overrides;
 use super::pins::{Element, is_power_pin};
+use super::ports::Port;
 use crate::base::{Diagnostic, Femtos, Name, Result, limits};
-use crate::hdl::{Instance, PortName};
+use crate::hdl::{Definition, Instance, Module, PortName};
 use crate::library::{Cell, Model, Origin, SupplyPin};
-use crate::netlist::{self, Gate, RivalPin, Start};
+use crate::netlist::{self, Gate, RivalPin, ScopeId, Start};
 use crate::rules::PerEdge;
 use std::sync::Arc;
 
 impl<'a> Elaborator<'a> {
+    /// Adds an instance, or each element of an array of them.
     pub fn instance(&mut self, instance: &'a Instance) -> Result<()> {
         if !instance.name.is_empty()
             && !self.frames[self.frame]
@@ -29,13 +32,10 @@ impl<'a> Elaborator<'a> {
             Err(error) => return self.unmodelled_instance(instance, error.at(instance.span)),
             Ok(target) => target,
         };
-        let range = instance
-            .array
-            .as_ref()
-            .map(|range| {
-                Ok::<_, Diagnostic>((self.integer(&range.left)?, self.integer(&range.right)?))
-            })
-            .transpose()?;
+        let range = match instance.array.as_deref() {
+            Some(range) => Some((self.integer(&range.left)?, self.integer(&range.right)?)),
+            None => None,
+        };
         let count = range.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1);
         self.instances += count;
         limits::INSTANCES.check(self.instances)?;
@@ -63,18 +63,7 @@ impl<'a> Elaborator<'a> {
                     hidden,
                 } => {
                     let scope = self.add_module_scope(&name, &definition.name, *hidden);
-                    let outer_paths = std::mem::take(&mut self.paths);
-                    let unmodelled = self.netlist.unmodelled.len();
-                    let ports = self.module(definition, module, overrides, scope)?;
-                    let lost_paths = self.refuse_paths(definition);
-                    // The path delays of a flip-flop's model are no further reason to refuse it.
-                    if !self.netlist.unmodelled[unmodelled..]
-                        .iter()
-                        .any(|part| part.is_hardware)
-                    {
-                        lost_paths?;
-                    }
-                    self.paths = outer_paths;
+                    let ports = self.flatten(definition, module, overrides, scope)?;
                     self.connect_ports(instance, element, &ports)?;
                 }
             }
@@ -82,6 +71,28 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
+    /// Elaborates an instance of a module into `scope`, and returns its ports.
+    fn flatten(
+        &mut self,
+        definition: &'a Definition,
+        module: &'a Module,
+        overrides: &Overrides,
+        scope: ScopeId,
+    ) -> Result<Vec<Port>> {
+        let outer_paths = std::mem::take(&mut self.paths);
+        let first_unmodelled = self.netlist.unmodelled.len();
+        let ports = self.module(definition, module, overrides, scope)?;
+        let lost_paths = self.refuse_paths(definition);
+        // The path delays of a flip-flop's model are no further reason to refuse it.
+        let unmodelled = &self.netlist.unmodelled[first_unmodelled..];
+        if !unmodelled.iter().any(|part| part.is_hardware) {
+            lost_paths?;
+        }
+        self.paths = outer_paths;
+        Ok(ports)
+    }
+
+    /// Adds an instance of a cell, with one gate for each output. An open pin gets a wire of its own.
     fn place_cell(
         &mut self,
         instance: &Instance,

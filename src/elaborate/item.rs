@@ -1,7 +1,8 @@
 //! The second pass over a module: turns each item into gates, ties, aliases and start values.
 
 use super::Elaborator;
-use super::logic::{Bit, X};
+use super::logic::{Bit, WiredFunction, X};
+use super::unmodelled::Purpose;
 use crate::base::{Diagnostic, Femtos, Name, Result, Span};
 use crate::hdl::{Base, Declaration, Direction, Expr, Item, Kind, Storage};
 use crate::library::{Model, Origin};
@@ -9,6 +10,7 @@ use crate::netlist::{Gate, Instance, Start, Tie, Wire};
 use crate::rules::{PerEdge, Trit};
 
 impl<'a> Elaborator<'a> {
+    /// Adds what one item stands for to the netlist.
     pub fn item(&mut self, item: &'a Item) -> Result<()> {
         match item {
             Item::Declare(declaration) => self.initialize(declaration)?,
@@ -22,10 +24,10 @@ impl<'a> Elaborator<'a> {
                 span,
             } => self.always(sensitivity.as_deref(), body, *span)?,
             Item::Process(refusal) => {
-                self.unmodelled_writes(refusal.error.clone(), &refusal.writes, true)
+                self.unmodelled_writes(refusal.error.clone(), &refusal.writes, Purpose::Hardware)
             }
             Item::Task(refusal) => {
-                self.unmodelled_writes(refusal.error.clone(), &refusal.writes, false)
+                self.unmodelled_writes(refusal.error.clone(), &refusal.writes, Purpose::Testbench)
             }
             Item::Initial(body, span) => self.initial(body, *span)?,
             Item::Start { target, value } => self.start_all(target, value, None)?,
@@ -38,11 +40,13 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
+    /// Applies the initializers of a declaration: as start values for variables, and as assignments
+    /// for nets.
     fn initialize(&mut self, declaration: &Declaration) -> Result<()> {
         for net in &declaration.names {
             let name = || Expr::new(net.span, Kind::Name(net.name.clone()));
             match &net.value {
-                // That is the value of an input that is left open, and a real has no wires.
+                // An input's initializer is its default for when it is left open. A real has no wires.
                 Some(_)
                     if declaration.direction == Some(Direction::Input)
                         || matches!(declaration.ty.base, Base::Real) => {}
@@ -62,6 +66,7 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
+    /// Gives each wire of `target` its bit of the constant `value`, as [`Self::start`] does.
     fn start_all(&mut self, target: &Expr, value: &Expr, variable: Option<Span>) -> Result<()> {
         let wires = self.target(target)?;
         for (wire, bit) in wires.iter().zip(self.assigned(value, wires.len())?) {
@@ -75,7 +80,8 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
-    /// Gives a wire its start value. A `variable` keeps it if nothing drives it.
+    /// Gives a wire its start value. If it is a variable, `variable` is where that value is
+    /// written, and the wire keeps it unless something drives it.
     pub fn start(&mut self, wire: Wire, bit: Bit, variable: Option<Span>) {
         if let Some(value) = bit.known() {
             self.netlist.starts.push(Start { wire, value });
@@ -86,7 +92,8 @@ impl<'a> Elaborator<'a> {
     }
 
     fn assign(&mut self, target: &Expr, value: &Expr, delay: &[Expr]) -> Result<()> {
-        let (wires, delay) = (self.target(target)?, self.delays(delay)?);
+        let wires = self.target(target)?;
+        let delay = self.delays(delay)?;
         let bits = self.assigned(value, wires.len())?;
         wires
             .into_iter()
@@ -117,6 +124,7 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
+    /// Adds a gate without a name, which drives `output` to `bit`.
     pub fn add_logic(
         &mut self,
         output: Wire,
@@ -125,7 +133,7 @@ impl<'a> Elaborator<'a> {
         origin: Origin,
         span: Span,
     ) -> Result<()> {
-        let (function, inputs) = self
+        let WiredFunction { function, inputs } = self
             .logic
             .gate(bit, Some(output))
             .map_err(|error| error.at(span))?;

@@ -39,7 +39,7 @@ impl Bit {
         matches!(self, Self::Const(_) | Self::Floating)
     }
 
-    /// What a gate makes of it.
+    /// The value that a gate reads from this bit: X if it floats.
     pub fn driven(self) -> Self {
         if self == Self::Floating { X } else { self }
     }
@@ -60,13 +60,30 @@ impl Bit {
     }
 }
 
+/// The nodes of all symbolic bits so far.
 #[derive(Default)]
 pub struct Logic {
     /// Each node is a choice: a condition, the value if it is 1, and the value if it is 0.
     nodes: TiVec<NodeId, [Bit; 3]>,
     /// How many choices have been asked for, also those that folded away.
     work: usize,
-    functions: Map<Vec<Drive>, (Arc<Function>, Vec<usize>)>,
+    /// The function of each truth table so far, as deriving guards is slow.
+    functions: Map<Vec<Drive>, Trimmed>,
+}
+
+/// A function without the variables that it does not depend on.
+#[derive(Clone)]
+struct Trimmed {
+    function: Arc<Function>,
+    /// The number that each of its variables had before.
+    used: Vec<usize>,
+}
+
+/// A function, and the wire on each of its variables.
+#[derive(Clone)]
+pub struct WiredFunction {
+    pub function: Arc<Function>,
+    pub inputs: Vec<Wire>,
 }
 
 /// The wires and nodes that a bit depends on. Nodes come after those that they use.
@@ -76,6 +93,7 @@ struct Cone {
 }
 
 impl Logic {
+    /// `condition ? high : low`. Every operator is built from this.
     pub fn choose(&mut self, condition: Bit, high: Bit, low: Bit) -> Bit {
         self.work += 1;
         match (condition.driven(), high.driven(), low.driven()) {
@@ -118,10 +136,8 @@ impl Logic {
             return bits.first().map_or(empty, |bit| bit.driven());
         }
         let (low, high) = bits.split_at(bits.len() / 2);
-        let (low, high) = (
-            self.reduce(low, empty, combine),
-            self.reduce(high, empty, combine),
-        );
+        let low = self.reduce(low, empty, combine);
+        let high = self.reduce(high, empty, combine);
         combine(self, low, high)
     }
 
@@ -137,7 +153,9 @@ impl Logic {
     }
 
     fn cone(&self, bit: Bit) -> Cone {
-        let (mut wires, mut nodes, mut stack) = (IndexSet::new(), IndexSet::new(), vec![bit]);
+        let mut wires = IndexSet::new();
+        let mut nodes = IndexSet::new();
+        let mut stack = vec![bit];
         while let Some(bit) = stack.pop() {
             match bit {
                 Bit::Wire(wire) => _ = wires.insert(wire),
@@ -182,14 +200,20 @@ impl Logic {
             ..self.cone(bit)
         };
         self.spend((cone.nodes.len() << wires.len()) / 16)?;
-        (0..1 << wires.len())
-            .map(|row| self.value(bit, &cone, row))
+        self.rows(bit, &cone, wires.len())
+    }
+
+    /// The value of `bit` for every combination of the first `variables` wires of its cone.
+    fn rows(&self, bit: Bit, cone: &Cone, variables: usize) -> Result<Vec<Trit>> {
+        (0..1 << variables)
+            .map(|row| self.value(bit, cone, row))
             .collect()
     }
 
     /// `bit`, with X in place of the wires that `is_lost` picks.
     pub fn forgetting(&mut self, bit: Bit, is_lost: impl Fn(Wire) -> bool) -> Bit {
-        let (cone, mut renewed) = (self.cone(bit), Map::default());
+        let cone = self.cone(bit);
+        let mut renewed = Map::default();
         if !cone.wires.iter().any(|&wire| is_lost(wire)) {
             return bit;
         }
@@ -205,11 +229,13 @@ impl Logic {
         renew(bit, &renewed)
     }
 
+    /// The wires that `bit` depends on.
     pub fn wires_of(&self, bit: Bit) -> IndexSet<Wire> {
         self.cone(bit).wires
     }
 
-    /// Evaluates a cone from its wires up.
+    /// Evaluates a cone from its wires up. `leaf` gives the value of a wire or a constant, and
+    /// `choose` that of a node, from its three parts and their values.
     fn evaluate<T: Clone>(
         &self,
         bit: Bit,
@@ -238,47 +264,42 @@ impl Logic {
         value(bit, &values)
     }
 
-    /// The gate that drives `own` to `bit`, and its inputs. If `bit` reads `own`, that is its state.
-    pub fn gate(&mut self, bit: Bit, own: Option<Wire>) -> Result<(Arc<Function>, Vec<Wire>)> {
+    /// The gate that gives `bit`. If `bit` reads `own`, the wire that the gate drives, that is its state.
+    pub fn gate(&mut self, bit: Bit, own: Option<Wire>) -> Result<WiredFunction> {
+        // The state becomes the last variable.
         let mut cone = self.cone(bit);
         let reads_itself = own.is_some_and(|own| cone.wires.shift_remove(&own));
         let inputs = cone.wires.len();
         cone.wires.extend(own);
-        let (function, used) = if inputs > limits::TABLE_INPUTS.most {
-            let (function, used) =
-                with_state(inputs + 1, &self.guard(bit, &cone)?, inputs).trimmed();
-            (Arc::new(function.derived()?), used)
+        let Trimmed { function, used } = if inputs > limits::TABLE_INPUTS.most {
+            let next = self.guard(bit, &cone)?;
+            let (function, used) = with_state(inputs + 1, &next, inputs).trimmed();
+            Trimmed {
+                function: Arc::new(function.derived()?),
+                used,
+            }
         } else {
             self.spend((cone.nodes.len() << inputs) / 16)?;
-            let rows = (0..1 << (inputs + usize::from(reads_itself)))
-                .map(|row| self.value(bit, &cone, row))
-                .collect::<Result<Vec<_>>>()?;
-            let with_state = (0..1 << inputs)
-                .map(|row| Drive::of_next(rows[row], rows[row + rows.len() - (1 << inputs)]));
-            // A gate that inverts its own output is an oscillator, whose loop is a real wire.
-            let feedback = || {
-                rows.iter()
-                    .map(|value| value.known().map_or(Drive::Undefined, Drive::To))
-                    .collect()
-            };
-            let table: Vec<Drive> = with_state.collect::<Option<_>>().unwrap_or_else(feedback);
+            let rows = self.rows(bit, &cone, inputs + usize::from(reads_itself))?;
             let derive = |table: &Vec<Drive>| {
                 let (function, used) = Function::from_table(table).trimmed();
-                (Arc::new(function), used)
+                Trimmed {
+                    function: Arc::new(function),
+                    used,
+                }
             };
-            self.functions
-                .entry(table)
-                .or_insert_with_key(derive)
-                .clone()
+            let known = self.functions.entry(drives(&rows, inputs));
+            known.or_insert_with_key(derive).clone()
         };
-        Ok((
-            function,
-            used.into_iter()
-                .map(|variable| cone.wires[variable])
-                .collect(),
-        ))
+        let inputs = used
+            .into_iter()
+            .map(|variable| cone.wires[variable])
+            .collect();
+        Ok(WiredFunction { function, inputs })
     }
 
+    /// The value of `bit` when the wires of its cone have the bits of `row`. A cone with more wires
+    /// than `row` has bits uses them again.
     fn value(&self, bit: Bit, cone: &Cone, row: usize) -> Result<Trit> {
         let leaf = |bit| match bit {
             Bit::Wire(wire) => Ok(cone.wires.get_index_of(&wire).map_or(Trit::X, |variable| {
@@ -292,8 +313,9 @@ impl Logic {
         })
     }
 
+    /// The guard that is true when `bit` is 1, over the wires of its cone.
     fn guard(&self, bit: Bit, cone: &Cone) -> Result<Guard> {
-        // Sizes first: shared nodes are copied, which can take more memory than there is.
+        // A guard has a copy of a shared node for each use, so its size is checked before it is built.
         let mut copied = 0;
         self.evaluate(
             bit,
@@ -337,7 +359,27 @@ impl Logic {
         })
     }
 
+    /// Whether `a` is the node for `!b`.
     fn inverts(&self, a: Bit, b: Bit) -> bool {
         matches!(a, Bit::Node(node) if self.nodes[node] == [b, ZERO, ONE])
     }
+}
+
+/// The table of a gate whose next values are `rows`. Beyond its `inputs`, they may have its own output
+/// as one more variable.
+fn drives(rows: &[Trit], inputs: usize) -> Vec<Drive> {
+    let from_zero = &rows[..1 << inputs];
+    let from_one = &rows[rows.len() - (1 << inputs)..];
+    let with_state = from_zero
+        .iter()
+        .zip(from_one)
+        .map(|(&zero, &one)| Drive::of_next(zero, one));
+    // A gate that inverts its own output is an oscillator, whose loop stays a real wire.
+    let with_feedback = || {
+        let drive = |value: &Trit| value.known().map_or(Drive::Undefined, Drive::To);
+        rows.iter().map(drive).collect()
+    };
+    with_state
+        .collect::<Option<_>>()
+        .unwrap_or_else(with_feedback)
 }

@@ -64,6 +64,7 @@ use notes::Notes;
 use scope::FrameId;
 use std::sync::Arc;
 
+/// What the setup says about how modules are read.
 pub struct Options {
     pub corner: Corner,
     /// Which value of its range `$urandom_range` always gives.
@@ -72,10 +73,24 @@ pub struct Options {
     pub unit: Unit,
     /// Values for the top module's parameters.
     pub parameters: Vec<Connection>,
-    /// Patterns of modules that are cells, or that are not, whatever they look like.
-    pub forced: Vec<(String, bool)>,
+    /// Of two patterns that match a module, the later counts.
+    pub forced: Vec<Forced>,
 }
 
+/// Says that the modules which match a pattern are cells, or that they are not, whatever they look like.
+pub struct Forced {
+    pub pattern: String,
+    pub is_cell: bool,
+}
+
+/// A module with particular parameters. Two instances with equal keys elaborate alike.
+#[derive(PartialEq, Eq, Hash)]
+struct ModuleKey {
+    name: Name,
+    parameters: String,
+}
+
+/// Flattens `top` and all that it instantiates.
 pub fn elaborate(
     catalog: &Catalog,
     top: &Definition,
@@ -108,6 +123,7 @@ pub fn elaborate(
     Ok(elaborator.netlist)
 }
 
+/// The state of the walk through a design's hierarchy.
 struct Elaborator<'a> {
     catalog: &'a Catalog,
     options: &'a Options,
@@ -115,6 +131,7 @@ struct Elaborator<'a> {
     /// The design, or the inside of the cell that is being derived.
     netlist: Netlist,
     logic: logic::Logic,
+    /// The frames of all open modules. A module's frames are dropped when it is done.
     frames: TiVec<FrameId, scope::Frame<'a>>,
     /// The frame in which names are looked up.
     frame: FrameId,
@@ -123,18 +140,22 @@ struct Elaborator<'a> {
     /// The wires that are read as a constant or as another wire, such as the bits of a table.
     fixed: Map<crate::netlist::Wire, logic::Bit>,
     /// What is known of the inputs of the cell that is about to be derived.
-    bound: narrow::Bindings,
+    bound: Vec<narrow::Binding>,
     /// How many functions are running.
     calls: usize,
     /// The path delays of the module that is being elaborated.
     paths: Vec<specify::Path>,
-    /// By name and parameters. `None` for a module that is not one cell.
-    cells: Map<(Name, String), Option<Arc<Cell>>>,
-    primitives: Map<(Name, usize), Arc<Model>>,
+    /// The cells that have been derived so far. `None` for a module that is to be flattened.
+    cells: Map<ModuleKey, Option<Arc<Cell>>>,
+    /// The models of gate primitives, which all instances of the same kind share.
+    primitives: Map<primitive::Key, Arc<Model>>,
     /// The modules that are being elaborated, with their parameters, outermost first.
-    open: Vec<(Name, String)>,
+    open: Vec<ModuleKey>,
+    /// How many loop iterations and function calls there have been, for the limit on them.
     iterations: usize,
+    /// How many instances there have been, with those inside cells.
     instances: usize,
+    /// The shape that all single bits share.
     bit: Arc<Shape>,
     notes: Notes,
 }

@@ -1,14 +1,16 @@
-//! One module: first its declarations and generate blocks, then its gates.
+//! Elaborates one module: first its names and generate blocks, then its gates.
 
-use super::Elaborator;
+use super::generate::FramedItem;
 use super::parameters::{Overrides, describe};
 use super::ports::Port;
 use super::scope::Frame;
+use super::{Elaborator, ModuleKey};
 use crate::base::{Diagnostic, Result, limits};
 use crate::hdl::{Body, Definition, Item, Module};
 use crate::netlist::{ScopeId, TopPort};
 
 impl<'a> Elaborator<'a> {
+    /// Elaborates the top module of the design.
     pub fn top(&mut self, definition: &'a Definition) -> Result<()> {
         let Body::Module(module) = definition.body()? else {
             return Err(Diagnostic::new("no-top", "the top is a primitive")
@@ -51,12 +53,15 @@ impl<'a> Elaborator<'a> {
         overrides: &Overrides,
         scope: ScopeId,
     ) -> Result<Vec<Port>> {
-        let key = (definition.key().clone(), describe(overrides));
+        let key = ModuleKey {
+            name: definition.key().clone(),
+            parameters: describe(overrides),
+        };
         if let Some(first) = self.open.iter().position(|open| *open == key) {
             let chain: Vec<&str> = self.open[first..]
                 .iter()
                 .chain([&key])
-                .map(|open| &*open.0)
+                .map(|open| &*open.name)
                 .collect();
             let message = format!(
                 "`{}` contains itself: {}",
@@ -83,8 +88,8 @@ impl<'a> Elaborator<'a> {
         self.apply_bindings(&ports);
         self.read_tables(&mut items)?;
         // Initializers come before `initial` blocks, wherever they stand.
-        items.sort_by_key(|item| matches!(item.1, Item::Initial(..) | Item::State(..)));
-        for (frame, item) in items {
+        items.sort_by_key(|framed| matches!(framed.item, Item::Initial(..) | Item::State(..)));
+        for FramedItem { frame, item } in items {
             self.frame = frame;
             self.item(item)?;
         }

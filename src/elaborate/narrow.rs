@@ -12,17 +12,28 @@ use crate::library::Cell;
 use crate::netlist::Wire;
 use std::collections::hash_map::Entry;
 
-/// A bit of a pin: the pin's name, and the bit's place in it.
-pub type PinBit = (Name, usize);
-
-/// What is known of a bit of an input pin.
+/// One bit of a pin.
 #[derive(Clone, Debug)]
-pub enum Binding {
+pub struct PinBit {
+    pin: Name,
+    place: usize,
+}
+
+/// What is known of one bit of an input pin.
+#[derive(Debug)]
+pub struct Binding {
+    bit: PinBit,
+    known: Known,
+}
+
+#[derive(Debug)]
+enum Known {
     Constant(bool),
+    /// It is on the same wire as this earlier bit.
     CopyOf(PinBit),
 }
 
-pub type Bindings = Vec<(PinBit, Binding)>;
+/// Whether a cell is one of Yosys's word-level cells, such as `$add`, and not a gate such as `$_AND_`.
 
 pub fn is_word_cell(name: &str) -> bool {
     name.starts_with('$') && !name.starts_with("$_")
@@ -30,48 +41,49 @@ pub fn is_word_cell(name: &str) -> bool {
 
 impl Elaborator<'_> {
     /// What is known of the inputs of a word-level cell that has too many for a truth table.
-    pub fn bindings(&mut self, instance: &Instance) -> Result<Bindings> {
-        let (mut bindings, mut first, mut width) = (Vec::new(), Map::<Wire, PinBit>::default(), 0);
-        for connection in instance
-            .connections
-            .iter()
-            .filter(|_| is_word_cell(&instance.cell))
-        {
+    pub fn bindings(&mut self, instance: &Instance) -> Result<Vec<Binding>> {
+        let mut bindings = Vec::new();
+        if !is_word_cell(&instance.cell) {
+            return Ok(bindings);
+        }
+        let mut first_on_wire = Map::<Wire, PinBit>::default();
+        let mut input_bits = 0;
+        for connection in &instance.connections {
             let (Some(pin), Some(expr)) = (&connection.name, &connection.value) else {
                 continue;
             };
-            let is_input = !matches!(&**pin, "Y" | "Q" | "DATA");
-            for (place, bit) in self
-                .own_bits(expr)?
-                .bits
-                .into_iter()
-                .enumerate()
-                .filter(|_| is_input)
-            {
-                let binding = match bit {
-                    Bit::Wire(wire) => match first.entry(wire) {
-                        Entry::Occupied(earlier) => Some(Binding::CopyOf(earlier.get().clone())),
+            let values = self.own_bits(expr)?.bits;
+            if matches!(&**pin, "Y" | "Q" | "DATA") {
+                continue;
+            }
+            input_bits += values.len();
+            for (place, value) in values.into_iter().enumerate() {
+                let bit = PinBit {
+                    pin: pin.clone(),
+                    place,
+                };
+                let known = match value {
+                    Bit::Wire(wire) => match first_on_wire.entry(wire) {
+                        Entry::Occupied(earlier) => Some(Known::CopyOf(earlier.get().clone())),
                         Entry::Vacant(slot) => {
-                            slot.insert((pin.clone(), place));
+                            slot.insert(bit.clone());
                             None
                         }
                     },
-                    _ => bit.known().map(Binding::Constant),
+                    _ => value.known().map(Known::Constant),
                 };
-                bindings.extend(binding.map(|binding| ((pin.clone(), place), binding)));
-                width += 1;
+                bindings.extend(known.map(|known| Binding { bit, known }));
             }
         }
-        Ok(if width > limits::TABLE_INPUTS.most {
-            bindings
-        } else {
-            Vec::new()
-        })
+        if input_bits <= limits::TABLE_INPUTS.most {
+            bindings.clear();
+        }
+        Ok(bindings)
     }
 
     /// Makes the module that is being elaborated read its inputs as they are bound.
     pub fn apply_bindings(&mut self, ports: &[Port]) {
-        let wire = |(pin, place): &PinBit| {
+        let wire = |PinBit { pin, place }: &PinBit| {
             ports
                 .iter()
                 .find(|port| port.name == *pin)?
@@ -79,10 +91,10 @@ impl Elaborator<'_> {
                 .wires()
                 .nth(*place)
         };
-        for (bit, binding) in std::mem::take(&mut self.bound) {
-            let value = match binding {
-                Binding::Constant(value) => Some(value.into()),
-                Binding::CopyOf(other) => wire(&other).map(Bit::Wire),
+        for Binding { bit, known } in std::mem::take(&mut self.bound) {
+            let value = match known {
+                Known::Constant(value) => Some(value.into()),
+                Known::CopyOf(other) => wire(&other).map(Bit::Wire),
             };
             self.fixed.extend(wire(&bit).zip(value));
         }
@@ -91,12 +103,12 @@ impl Elaborator<'_> {
     /// Joins the outputs of a wide cell that repeat an earlier one, and returns their places.
     /// Later cells then read those, and the constant ones, as what they are.
     pub fn merge_outputs(&mut self, cell: &Cell, wires: &[Wire]) -> Vec<usize> {
-        let (mut first, mut merged) = (Map::default(), Vec::new());
-        for output in cell
-            .outputs
-            .iter()
-            .filter(|_| cell.outputs.len() > limits::TABLE_INPUTS.most)
-        {
+        let mut merged = Vec::new();
+        if cell.outputs.len() <= limits::TABLE_INPUTS.most {
+            return merged;
+        }
+        let mut first = Map::default();
+        for output in &cell.outputs {
             let (wire, function) = (wires[output.bit], &output.model.function);
             let inputs: Vec<Wire> = output.inputs.iter().map(|&bit| wires[bit]).collect();
             let earlier = *first.entry((function, inputs)).or_insert(wire);

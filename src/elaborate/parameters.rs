@@ -21,26 +21,27 @@ pub struct Override<'a> {
 pub type Overrides<'a> = [Override<'a>];
 
 impl<'a> Elaborator<'a> {
+    /// Matches the `given` values, by name or by position, to the parameters of `module`.
     pub fn overrides(
         &mut self,
         definition: &Definition,
         module: &Module,
         given: &'a [Connection],
     ) -> Result<Vec<Override<'a>>> {
-        let open = || {
-            module.items.iter().filter_map(|item| {
-                if let Item::Parameter(p) = item {
-                    (!p.local).then_some(&p.name)
-                } else {
-                    None
-                }
+        let settable = || {
+            module.items.iter().filter_map(|item| match item {
+                Item::Parameter(parameter) if !parameter.local => Some(&parameter.name),
+                _ => None,
             })
         };
         let mut overrides = Vec::new();
         for (place, connection) in given.iter().enumerate() {
-            let found = connection.name.as_ref().map_or(open().nth(place), |name| {
-                open().find(|known| *known == name)
-            });
+            let found = connection
+                .name
+                .as_ref()
+                .map_or(settable().nth(place), |name| {
+                    settable().find(|known| *known == name)
+                });
             let Some(name) = found else {
                 let name = connection
                     .name
@@ -53,7 +54,7 @@ impl<'a> Elaborator<'a> {
                 .at(connection.span);
                 return Err(error.suggest(
                     connection.name.as_deref().unwrap_or_default(),
-                    open(),
+                    settable(),
                     "remove it; `#` on a module sets parameters, not delays",
                 ));
             };
@@ -92,6 +93,7 @@ pub fn describe(overrides: &Overrides) -> String {
         .collect()
 }
 
+/// Text that only equal values share.
 fn digest(value: &Value) -> String {
     let digit = |&bit: &Bit| match bit {
         ZERO => '0',

@@ -18,7 +18,8 @@ pub struct Element {
     pub count: usize,
 }
 
-/// Whether a pin that a model lacks can be left out. Its name is all that there is to go by.
+/// Whether a pin is named as a power pin. Such a pin may be connected although the cell's model
+/// lacks it.
 pub fn is_power_pin(name: &str) -> bool {
     let name = name.to_ascii_uppercase();
     ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND"]
@@ -63,10 +64,8 @@ impl Elaborator<'_> {
             if pin.output && port.signal.sign == Signed && element.count == 1 {
                 pin.width = pin.width.max(self.size(&expr)?.width);
             }
-            let inside = port
-                .signal
-                .wires()
-                .chain(port.signal.wires().last().into_iter().cycle());
+            let top_bit = port.signal.wires().last();
+            let inside = port.signal.wires().chain(top_bit.into_iter().cycle());
             for (inner, outer) in inside.zip(self.pin_wires(instance, element, &pin, &expr)?) {
                 self.netlist.join(inner, outer);
             }
@@ -98,6 +97,7 @@ impl Elaborator<'_> {
         Ok(wires)
     }
 
+    /// The expression that the instance puts on each pin. `None` for a pin that is left open.
     fn match_pins<'i>(
         &mut self,
         instance: &'i Instance,
@@ -185,6 +185,7 @@ impl Elaborator<'_> {
             let width = self.size(expr)?.width;
             (self.assigned(expr, width.max(pin.width))?, width)
         };
+        // In an array of instances, each takes its own slice of an expression that is wide enough for all.
         if width == pin.width * element.count {
             bits.drain(..pin.width * element.place);
         } else if width != pin.width && !bits.iter().all(|bit| bit.is_constant()) {

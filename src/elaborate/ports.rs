@@ -17,6 +17,7 @@ pub struct Port {
 }
 
 impl Elaborator<'_> {
+    /// The ports of the module whose names have just been bound.
     pub fn ports(&mut self, module: &Module) -> Result<Vec<Port>> {
         let expressions: Map<&Name, &Expr> = module
             .port_expressions
@@ -25,36 +26,37 @@ impl Elaborator<'_> {
             .collect();
         let defaults: Map<&Name, &Expr> = defaults(module).collect();
         let port = |PortName { name, span }: &PortName| {
-            let (signal, direction) = match expressions.get(name) {
+            let mut port = match expressions.get(name) {
                 Some(expr) => self.standing_for(name, expr)?,
                 None => self.directed(name, *span)?,
             };
-            if let Some(index) = signal.index {
+            if let Some(index) = port.signal.index {
                 let named = &mut self.netlist.names.signals[index];
-                (named.port, named.output) = (true, direction == Direction::Output);
+                named.port = true;
+                named.output = port.direction == Direction::Output;
             }
-            let default = defaults
-                .get(name)
-                .map(|value| self.assigned(value, signal.shape.width()))
-                .transpose()?;
-            Ok(Port {
-                name: name.clone(),
-                direction,
-                signal,
-                default,
-            })
+            if let Some(value) = defaults.get(name) {
+                port.default = Some(self.assigned(value, port.signal.shape.width())?);
+            }
+            Ok(port)
         };
         module.ports.iter().map(port).collect()
     }
 
-    fn directed(&self, name: &Name, span: Span) -> Result<(Declared, Direction)> {
+    /// The port for a signal that is declared with a direction.
+    fn directed(&self, name: &Name, span: Span) -> Result<Port> {
         match self.lookup(name) {
             Some(Symbol::Signal(
                 signal @ Declared {
                     direction: Some(direction),
                     ..
                 },
-            )) => Ok((signal.clone(), *direction)),
+            )) => Ok(Port {
+                name: name.clone(),
+                direction: *direction,
+                signal: signal.clone(),
+                default: None,
+            }),
             _ => {
                 let error =
                     Diagnostic::new("undeclared", format!("the port `{name}` has no direction"));
@@ -63,12 +65,13 @@ impl Elaborator<'_> {
         }
     }
 
-    /// A new signal for a port such as `.bus({high, low})`, which the module itself does not see.
-    fn standing_for(&mut self, name: &Name, expr: &Expr) -> Result<(Declared, Direction)> {
+    /// The port for `.name(expr)`, such as `.bus({high, low})`. It gets a new signal, which the
+    /// module itself does not see.
+    fn standing_for(&mut self, name: &Name, expr: &Expr) -> Result<Port> {
         let directions = expr
             .variables()
             .iter()
-            .map(|net| Ok(self.directed(net, expr.span)?.1))
+            .map(|net| Ok(self.directed(net, expr.span)?.direction))
             .collect::<Result<Vec<_>>>()?;
         let first = directions.first().copied().unwrap_or(Direction::Input);
         let direction = if directions.iter().all(|&other| other == first) {
@@ -76,7 +79,8 @@ impl Elaborator<'_> {
         } else {
             Direction::Inout
         };
-        let (wires, scope) = (self.target(expr)?, self.scope());
+        let wires = self.target(expr)?;
+        let scope = self.scope();
         let shape = if wires.len() > 1 {
             Shape::vector(wires.len())
         } else {
@@ -90,17 +94,20 @@ impl Elaborator<'_> {
         for (port, inner) in Wires::new(first, wires.len()).zip(wires) {
             self.netlist.join(port, inner);
         }
-        Ok((
-            Declared {
-                first,
-                shape,
-                sign: Unsigned,
-                unpacked: 0,
-                direction: Some(direction),
-                index: Some(index),
-            },
+        let signal = Declared {
+            first,
+            shape,
+            sign: Unsigned,
+            unpacked: 0,
+            direction: Some(direction),
+            index: Some(index),
+        };
+        Ok(Port {
+            name: name.clone(),
             direction,
-        ))
+            signal,
+            default: None,
+        })
     }
 }
 

@@ -9,9 +9,18 @@ use crate::netlist::Gate;
 use crate::rules::{Function, Guard};
 use std::sync::Arc;
 
+/// All that the function of a primitive depends on.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Key {
+    kind: Name,
+    inputs: usize,
+}
+
 impl Elaborator<'_> {
+    /// Adds an instance of a primitive, with one gate for each output.
     pub fn primitive(&mut self, instance: &Instance, name: Name, element: Element) -> Result<()> {
-        let (kind, pins) = (&*instance.cell, instance.connections.len());
+        let kind = &*instance.cell;
+        let pins = instance.connections.len();
         let outputs = match kind {
             "buf" | "not" => pins.max(2) - 1,
             "pullup" | "pulldown" => pins,
@@ -36,15 +45,14 @@ impl Elaborator<'_> {
                 width: 1,
                 output: place < outputs,
             };
-            wires.push(
-                *self
-                    .pin_wires(instance, element, &pin, expr)?
-                    .first()
-                    .ok_or_else(bad)?,
-            );
+            let on_pin = self.pin_wires(instance, element, &pin, expr)?;
+            wires.push(*on_pin.first().ok_or_else(bad)?);
         }
         let inputs = wires.split_off(outputs);
-        let key = (instance.cell.clone(), inputs.len());
+        let key = Key {
+            kind: instance.cell.clone(),
+            inputs: inputs.len(),
+        };
         let mut model = self
             .primitives
             .entry(key)
@@ -53,12 +61,7 @@ impl Elaborator<'_> {
         if instance.instant {
             model = Model::bare(model.function.clone(), Origin::Instant);
         }
-        let delay = self.delays(
-            instance
-                .parameters
-                .iter()
-                .filter_map(|delay| delay.value.as_ref()),
-        )?;
+        let delay = self.instance_delays(instance)?;
         let instance =
             self.netlist
                 .add_instance(self.record(name, instance.cell.clone(), instance.span))?;
@@ -75,6 +78,7 @@ impl Elaborator<'_> {
     }
 }
 
+/// An error for the primitives that are not plain gates: transistors and three-state gates.
 pub fn check_rule_form(kind: &str) -> Result<()> {
     match kind {
         "and" | "nand" | "or" | "nor" | "xor" | "xnor" | "buf" | "not" | "pullup" | "pulldown" => {
@@ -87,7 +91,8 @@ pub fn check_rule_form(kind: &str) -> Result<()> {
     }
 }
 
-/// Each input is used once, so these guards are exact as they stand.
+/// The function of a primitive. Each input occurs once, so the guards treat X exactly as they
+/// stand.
 fn function(kind: &str, arity: usize) -> Function {
     let inputs = (0..arity).map(Guard::var);
     let guard = match kind {

@@ -12,6 +12,7 @@ use crate::hdl::{
 use crate::netlist::Wire;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// What a procedure has assigned so far, in terms of the values that the wires had when it began.
 #[derive(Clone, Default)]
 pub struct Values {
     /// What later statements read.
@@ -22,16 +23,37 @@ pub struct Values {
     pub timed: BTreeMap<(Wire, Femtos), Bit>,
     /// For a wire, whether it has had a nonblocking assignment, which outlasts later blocking ones.
     pub pending: BTreeMap<Wire, Bit>,
-    /// The variables of loops and blocks, which are no gates.
+    /// The variables of loops, which do not become gates.
     pub counters: BTreeSet<Wire>,
+    /// The variables that a block or a function declares, which do not become gates either.
     pub locals: BTreeSet<Wire>,
-    /// Whether the function has returned, and then the bits of its result.
-    pub returned: Vec<Bit>,
+    /// `None` outside a function.
+    pub returned: Option<Returned>,
     /// The time that the procedure has waited.
     pub waited: Option<Femtos>,
 }
 
+/// What the `return` statements of a function have done so far.
+#[derive(Clone)]
+pub struct Returned {
+    /// Whether one of them has run.
+    pub done: Bit,
+    pub result: Vec<Bit>,
+}
+
+/// One arm of an `if` or a `case`, and when it is taken unless an earlier one is.
+pub struct Arm<'s> {
+    pub condition: Bit,
+    pub body: &'s Statement,
+}
+
 impl Values {
+    /// Whether the function has returned, whatever its inputs are.
+    fn has_returned(&self) -> bool {
+        self.returned
+            .as_ref()
+            .is_some_and(|returned| returned.done == ONE)
+    }
     pub fn read(&self, wire: Wire) -> Bit {
         self.now.get(&wire).copied().unwrap_or(Bit::Wire(wire))
     }
@@ -46,8 +68,8 @@ impl Values {
 }
 
 impl<'a> Elaborator<'a> {
-    /// The arms of an `if` or a `case`, each with its condition.
-    pub fn arms<'s>(&mut self, statement: &'s Statement) -> Result<Vec<(Bit, &'s Statement)>> {
+    /// The arms of an `if` or a `case`, without those that can never be taken.
+    pub fn arms<'s>(&mut self, statement: &'s Statement) -> Result<Vec<Arm<'s>>> {
         let conditions = match statement {
             Statement::Case {
                 subject,
@@ -64,13 +86,17 @@ impl<'a> Elaborator<'a> {
             }
             _ => Vec::new(),
         };
-        Ok(conditions.into_iter().zip(statement.children()).collect())
+        let arms = conditions.into_iter().zip(statement.children());
+        let possible = arms.filter(|&(condition, _)| condition != ZERO && condition != X);
+        Ok(possible
+            .map(|(condition, body)| Arm { condition, body })
+            .collect())
     }
 
     /// Whether a loop goes round once more. That must not depend on a net.
     pub fn goes_on(&mut self, condition: &Expr) -> Result<bool> {
         self.count_iteration(condition.span)?;
-        let holds = if self.values.returned.first() == Some(&ONE) {
+        let holds = if self.values.has_returned() {
             ZERO
         } else {
             self.truth(condition)?
@@ -84,7 +110,8 @@ impl<'a> Elaborator<'a> {
         header: &Loop,
         mut body: impl FnMut(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let (outer, span) = (self.enter(self.scope()), header.first.span);
+        let outer = self.enter(self.scope());
+        let span = header.first.span;
         if header.ty.is_some() || self.wires_of(&header.variable).is_empty() {
             let ty = header.ty.clone().unwrap_or(Type {
                 base: Base::Named("integer".into(), span),
@@ -102,7 +129,8 @@ impl<'a> Elaborator<'a> {
                 ..Declaration::default()
             })])?;
         }
-        let (wires, mut value) = (self.wires_of(&header.variable), &header.first);
+        let wires = self.wires_of(&header.variable);
+        let mut value = &header.first;
         self.values.counters.extend(wires.clone());
         loop {
             let bits = self.assigned(value, wires.len())?;
@@ -164,9 +192,11 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
+    /// Runs a statement on `self.values`. It takes all branches whose conditions are not constant,
+    /// and merges their results.
     pub fn run(&mut self, statement: &Statement) -> Result<()> {
         match statement {
-            _ if self.values.returned.first() == Some(&ONE) => {}
+            _ if self.values.has_returned() => {}
             Statement::Scope(items, body) => self.with_locals(items, |this| this.run(body))?,
             Statement::While(condition, body) => {
                 while self.goes_on(condition)? {
@@ -174,26 +204,21 @@ impl<'a> Elaborator<'a> {
                 }
             }
             Statement::Return(value) => {
-                let Some((&done, earlier)) = self
-                    .values
-                    .returned
-                    .split_first()
-                    .map(|(done, bits)| (done, bits.to_vec()))
-                else {
+                let Some(earlier) = self.values.returned.clone() else {
                     return Err(Diagnostic::new("syntax", "`return` is outside a function")
                         .at(value.span)
                         .help("remove it"));
                 };
-                let bits = self.assigned(value, earlier.len())?;
-                self.values.returned =
-                    [vec![ONE], self.logic.select(done, &earlier, &bits)].concat();
+                let bits = self.assigned(value, earlier.result.len())?;
+                let result = self.logic.select(earlier.done, &earlier.result, &bits);
+                self.values.returned = Some(Returned { done: ONE, result });
             }
             Statement::Block(statements) => statements
                 .iter()
                 .try_for_each(|statement| self.run(statement))?,
             Statement::If(..) | Statement::Case { .. } => {
                 let arms = self.arms(statement)?;
-                self.branch(arms.into_iter())?;
+                self.branch(arms)?;
             }
             Statement::For(header, body) => self.run_loop(header, |this| this.run(body))?,
             Statement::Repeat(count, body) => (0..self.integer(count)?).try_for_each(|_| {
@@ -215,33 +240,25 @@ impl<'a> Elaborator<'a> {
 
     /// The time waited so far, and `delay` more.
     fn after(&mut self, delay: &[Expr]) -> Result<Option<Femtos>> {
-        let (waited, more) = (self.values.waited, self.delays(delay)?[Edge::Rise]);
-        waited
-            .or(more)
-            .map(|_| {
-                waited
-                    .unwrap_or_default()
-                    .bounded_add(more.unwrap_or_default())
-            })
-            .transpose()
+        let waited = self.values.waited;
+        match self.delays(delay)?[Edge::Rise] {
+            Some(more) => waited.unwrap_or_default().bounded_add(more).map(Some),
+            None => Ok(waited),
+        }
     }
 
     fn assign_in_procedure(&mut self, assign: &Assign, blocking: bool) -> Result<()> {
         let choices = self.choices(&assign.target)?;
-        let (bits, delay) = (
-            self.assigned(&assign.value, choices.len())?,
-            self.after(&assign.delay)?,
-        );
-        let (
-            logic,
-            Values {
-                now,
-                last,
-                timed,
-                pending,
-                ..
-            },
-        ) = (&mut self.logic, &mut self.values);
+        let bits = self.assigned(&assign.value, choices.len())?;
+        let delay = self.after(&assign.delay)?;
+        let logic = &mut self.logic;
+        let Values {
+            now,
+            last,
+            timed,
+            pending,
+            ..
+        } = &mut self.values;
         for (&bit, &Choice { condition, wire }) in bits
             .iter()
             .zip(&choices)
@@ -308,9 +325,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Runs every arm from the present values, and chooses among the results.
-    fn branch<'s>(&mut self, arms: impl Iterator<Item = (Bit, &'s Statement)>) -> Result<()> {
-        let (before, mut outcomes) = (self.values.clone(), Vec::new());
-        for (condition, body) in arms.filter(|arm| arm.0 != ZERO && arm.0 != X) {
+    fn branch(&mut self, arms: Vec<Arm>) -> Result<()> {
+        let before = self.values.clone();
+        let mut outcomes = Vec::new();
+        for Arm { condition, body } in arms {
             self.logic.spend(before.now.len() + before.last.len())?;
             self.run(body)?;
             outcomes.push((
@@ -329,7 +347,10 @@ impl<'a> Elaborator<'a> {
                 ZERO
             });
             merge(logic, condition, &taken.timed, &mut other.timed, |_| ZERO);
-            other.returned = logic.select(condition, &taken.returned, &other.returned);
+            if let (Some(taken), Some(other)) = (&taken.returned, &mut other.returned) {
+                other.done = logic.choose(condition, taken.done, other.done);
+                other.result = logic.select(condition, &taken.result, &other.result);
+            }
             other.counters.extend(taken.counters);
             other.locals.extend(taken.locals);
             other.waited = taken.waited.max(other.waited);
@@ -338,7 +359,8 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-/// Makes `other` choose `taken` under `condition`. What one of them lacks has the value `unset`.
+/// Gives each key of `other` its value in `taken` when `condition` holds. A key that one of the two
+/// lacks has the value `unset` there.
 fn merge<K: Ord + Copy>(
     logic: &mut Logic,
     condition: Bit,

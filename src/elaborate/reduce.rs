@@ -4,100 +4,126 @@ use super::cone::Inside;
 use crate::base::{Map, Name};
 use crate::hdl::Direction;
 use crate::library::{Cell, Origin, Output, Pin, PinOrder, SupplyPin};
-use crate::netlist::{Start, TopPort, Wire};
+use crate::netlist::{Supply, Wire};
 use crate::rules::{Drive, Function};
 use petgraph::graphmap::DiGraphMap;
 
+/// The pins of a cell. Their bits are numbered across all pins.
+#[derive(Default)]
+struct Pins {
+    pins: Vec<Pin>,
+    bit_names: Vec<Name>,
+    /// The input bit that is on each root wire.
+    input_on: Map<Wire, usize>,
+    outputs: Vec<OutputBit>,
+}
+
+struct OutputBit {
+    bit: usize,
+    wire: Wire,
+}
+
 impl Inside<'_> {
-    /// `None` if some output has more than one bit of state behind it, or too many inputs.
+    /// The cell that these gates make. `None` if some output has more than one bit of state behind it, or too many inputs.
     pub fn cell(&self) -> Option<Cell> {
         let netlist = self.netlist;
-        let (mut pins, mut wires, mut names) = (Vec::new(), Vec::new(), Vec::<Name>::new());
-        for &TopPort { signal, direction } in &netlist.ports {
-            let signal = &netlist.names.signals[signal];
-            let output = direction == Direction::Output
-                || direction == Direction::Inout && self.gate(netlist.root(signal.first)).is_some();
-            pins.push(Pin {
-                name: signal.name.clone(),
-                width: signal.shape.width(),
-                output,
-            });
-            wires.extend(signal.wires().map(|wire| (wire, output)));
-            names.extend(
-                signal
-                    .wires()
-                    .map(|wire| netlist.names.bit_name(signal, wire).into()),
-            );
-        }
-        let pin_of: Map<Wire, usize> = wires
-            .iter()
-            .enumerate()
-            .filter(|(_, wire)| !wire.1)
-            .map(|(bit, wire)| (netlist.root(wire.0), bit))
-            .collect();
-        let mut supplies: Vec<_> = netlist
-            .supplies
-            .iter()
-            .filter_map(|supply| {
-                Some(SupplyPin {
-                    bit: *pin_of.get(&netlist.root(supply.wire))?,
-                    level: Some(supply.level),
-                })
+        let pins = self.pins();
+        let supply = |supply: &Supply| {
+            Some(SupplyPin {
+                bit: *pins.input_on.get(&netlist.root(supply.wire))?,
+                level: Some(supply.level),
             })
-            .collect();
+        };
+        let mut supplies: Vec<SupplyPin> = netlist.supplies.iter().filter_map(supply).collect();
         let mut reads = DiGraphMap::<Wire, ()>::new();
         for gate in &netlist.gates {
+            let output = netlist.root(gate.output);
             reads.extend(
                 gate.inputs
                     .iter()
-                    .map(|&input| (netlist.root(input), netlist.root(gate.output))),
+                    .map(|&input| (netlist.root(input), output)),
             );
         }
         let mut outputs = Vec::new();
-        for (bit, &(wire, _)) in wires
-            .iter()
-            .enumerate()
-            .filter(|(_, wire)| wire.1 && self.sources.contains_key(&netlist.root(wire.0)))
-        {
-            reads.add_node(netlist.root(wire));
-            let cone = self.cone(&reads, netlist.root(wire), &pin_of)?;
+        for &OutputBit { bit, wire } in &pins.outputs {
+            let root = netlist.root(wire);
+            if !self.sources.contains_key(&root) {
+                continue;
+            }
+            reads.add_node(root);
+            let cone = self.cone(&reads, root, &pins.input_on)?;
             let (mut table, inverted) =
                 Drive::table_with_state(cone.inputs.len(), |row, state| cone.step(row, state))?;
-            let variables: Vec<usize> = cone.inputs.iter().map(|input| pin_of[input]).collect();
+            let variables: Vec<usize> = cone
+                .inputs
+                .iter()
+                .map(|input| pins.input_on[input])
+                .collect();
             supplies.extend(take_supplies(&mut table, &variables));
-            let (function, mut delays) = (Function::from_table(&table), cone.delays());
+            let function = Function::from_table(&table);
+            let mut delays = cone.delays();
             cone.add_paths(wire, &function, &mut delays);
-            let start = netlist.starts.iter().rev().find_map(
-                |&Start {
-                     wire: started,
-                     value,
-                 }| {
-                    match Some(netlist.root(started)) {
-                        root if root == Some(cone.output) => Some(value),
-                        root => (root == cone.state).then_some(value != inverted),
-                    }
-                },
-            );
-            let origin = if cone
+            // A start value may be given for the output, or for the state behind it.
+            let start =
+                netlist
+                    .starts
+                    .iter()
+                    .rev()
+                    .find_map(|start| match netlist.root(start.wire) {
+                        started if started == root => Some(start.value),
+                        started => (Some(started) == cone.state).then_some(start.value != inverted),
+                    });
+            let has_library_gate = cone
                 .gates
                 .iter()
-                .any(|gate| gate.model.origin == Origin::Library)
-            {
+                .any(|gate| gate.model.origin == Origin::Library);
+            let origin = if has_library_gate {
                 Origin::Library
             } else {
                 Origin::Verilog
             };
             outputs.push(Output {
                 start,
-                ..Output::new(bit, &function, &variables, &names, &delays, origin)
+                ..Output::new(bit, &function, &variables, &pins.bit_names, &delays, origin)
             });
         }
         Some(Cell {
-            pins,
+            pins: pins.pins,
             order: PinOrder::Stated,
             outputs,
             supplies,
         })
+    }
+
+    /// The module's ports as pins. An `inout` port is an output if a gate drives it.
+    fn pins(&self) -> Pins {
+        let netlist = self.netlist;
+        let mut found = Pins::default();
+        for port in &netlist.ports {
+            let signal = &netlist.names.signals[port.signal];
+            let output = match port.direction {
+                Direction::Input => false,
+                Direction::Output => true,
+                Direction::Inout => self.gate(netlist.root(signal.first)).is_some(),
+            };
+            found.pins.push(Pin {
+                name: signal.name.clone(),
+                width: signal.shape.width(),
+                output,
+            });
+            for wire in signal.wires() {
+                let bit = found.bit_names.len();
+                found
+                    .bit_names
+                    .push(netlist.names.bit_name(signal, wire).into());
+                if output {
+                    found.outputs.push(OutputBit { bit, wire });
+                } else {
+                    found.input_on.insert(netlist.root(wire), bit);
+                }
+            }
+        }
+        found
     }
 }
 

@@ -8,7 +8,7 @@ use crate::netlist::{
     Wire,
 };
 use crate::prs::{FileNet, FilePort, Rule, RuleFile};
-use crate::rules::{Function, Guard};
+use crate::rules::{Function, Guard, PerEdge};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
@@ -68,7 +68,8 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
                 .for_each(|rules| tie_pass_gates(rules, supply, level));
         }
     }
-    let (rivals, mut models) = (rivals(&netlist, file), Map::default());
+    let rivals = rivals(&netlist, file);
+    let mut models = Map::default();
     for (&net, rules) in &by_net {
         add_gate(
             &mut netlist,
@@ -130,11 +131,13 @@ fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
         };
         rule.weak && rule.guard.substitute(&settled) == Guard::Const(false)
     };
+    // All rules are judged before any is removed, as each verdict reads the rules of other nets.
     let verdicts: Vec<bool> = by_net
         .iter()
         .flat_map(|(&net, rules)| rules.iter().map(move |rule| is_keeper(net, rule)))
         .collect();
-    let (mut verdicts, mut removed) = (verdicts.into_iter(), Vec::new());
+    let mut verdicts = verdicts.into_iter();
+    let mut removed = Vec::new();
     by_net.retain(|_, rules| {
         removed.extend(
             rules
@@ -146,8 +149,9 @@ fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
     removed
 }
 
-/// aflat writes a pass transistor as rules with no delay. With its gate on a supply it is a wire, or it is
-/// absent, and so holds no state.
+/// Writes the `level` of a supply into the rules that have no delay. ACT's aflat writes a pass
+/// transistor as such rules. With its gate on a supply it is either a wire or absent, and so holds
+/// no state.
 fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
     let tied = |wire: usize| {
         if wire == usize::from(supply) {
@@ -167,8 +171,8 @@ fn tie_pass_gates(rules: &mut Vec<Rule>, supply: Wire, level: bool) {
     }
 }
 
-/// Logic with no delay is folded into its readers. A pass gate that holds state, or that has a delay to its
-/// other edge, cannot be, and the simulator needs a delay for it.
+/// Gives `delay` to the pass gates that cannot be folded into their readers: those that hold state,
+/// and those with a delay on their other edge.
 fn delay_pass_gates(netlist: &mut Netlist, delay: Femtos, context: &mut Context) {
     let mut delayed = Vec::new();
     for gate in &mut netlist.gates {
@@ -203,7 +207,8 @@ struct RivalWire {
 
 /// The grants that exclude each net. Of two, the one that an arbiter lists first wins a tie.
 fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<RivalWire>> {
-    let (mut order, mut rivals) = (IndexSet::new(), Map::<Wire, Vec<RivalWire>>::default());
+    let mut order = IndexSet::new();
+    let mut rivals = Map::<Wire, Vec<RivalWire>>::default();
     for arbiter in &file.mutexes {
         let grants: IndexSet<Wire> = arbiter
             .nets
@@ -226,6 +231,31 @@ fn rivals(netlist: &Netlist, file: &RuleFile) -> Map<Wire, Vec<RivalWire>> {
     rivals
 }
 
+/// The delay of each edge of `output`, on which all its `rules` for that edge must agree.
+fn edge_delays(netlist: &Netlist, output: Wire, rules: &[Rule]) -> Result<PerEdge<Option<Femtos>>> {
+    let mut delay = [None; 2];
+    for edge in Edge::BOTH {
+        let to_edge = || rules.iter().filter(|rule| rule.value == edge.level());
+        delay[edge] = to_edge().next().and_then(|first| first.delay);
+        if let Some(other) = to_edge().find(|rule| rule.delay != delay[edge]) {
+            let message = format!(
+                "the rules that pull `{}` this way have different delays",
+                netlist.net_name(output)
+            );
+            let help = if to_edge().any(|rule| rule.weak) {
+                "a net has one delay for each edge, so give its weak rule and the others the same `after`"
+            } else {
+                "give them one delay, or join their guards with `|`"
+            };
+            return Err(Diagnostic::new("two-drivers", message)
+                .at(other.span)
+                .help(help));
+        }
+    }
+    Ok(delay)
+}
+
+/// Makes one gate of the `rules` of `output`. Gates with equal functions share one of the `models`.
 fn add_gate(
     netlist: &mut Netlist,
     output: Wire,
@@ -241,24 +271,7 @@ fn add_gate(
     let inputs: IndexSet<Wire> = read.chain(rivals.iter().map(|rival| rival.net)).collect();
     let variable = |wire: Wire| inputs.get_index_of(&netlist.root(wire)).unwrap_or_default();
     let to = |value: bool| rules.iter().filter(move |rule| rule.value == value);
-    let mut delay = [None; 2];
-    for value in [false, true] {
-        delay[Edge::to(value)] = to(value).next().and_then(|first| first.delay);
-        if let Some(other) = to(value).find(|rule| rule.delay != delay[Edge::to(value)]) {
-            let message = format!(
-                "the rules that pull `{}` this way have different delays",
-                netlist.net_name(output)
-            );
-            let help = if to(value).any(|rule| rule.weak) {
-                "a net has one delay for each edge, so give its weak rule and the others the same `after`"
-            } else {
-                "give them one delay, or join their guards with `|`"
-            };
-            return Err(Diagnostic::new("two-drivers", message)
-                .at(other.span)
-                .help(help));
-        }
-    }
+    let delay = edge_delays(netlist, output, rules)?;
     let pull = |value: bool, weak: bool| {
         let guards = to(value)
             .filter(|rule| rule.weak == weak)
@@ -267,21 +280,19 @@ fn add_gate(
             guards.map(|guard| guard.substitute(&|net| Guard::var(variable(Wire::from(net))))),
         )
     };
+    // A weak rule counts only while no strong rule pulls the other way.
     let mut guards = [false, true].map(|value| {
         Guard::any([
             pull(value, false),
             Guard::all([pull(value, true), !pull(!value, false)]),
         ])
     });
-    let on_pin = |&RivalWire {
-                      net,
-                      wins_ties,
-                      granted,
-                  }: &RivalWire| RivalPin {
-        pin: variable(net),
-        wins_ties,
-        granted,
+    let on_pin = |rival: &RivalWire| RivalPin {
+        pin: variable(rival.net),
+        wins_ties: rival.wins_ties,
+        granted: rival.granted,
     };
+    // A grant is given only while its rivals are not, whether or not its rule says so.
     let rivals: Vec<RivalPin> = rivals.iter().map(on_pin).collect();
     for &RivalPin { pin, granted, .. } in &rivals {
         let guard = &mut guards[Edge::to(granted)];
@@ -290,7 +301,8 @@ fn add_gate(
         }
     }
     let [down, up] = guards;
-    let (function, span) = (Function::written(inputs.len(), down, up), rules[0].span);
+    let function = Function::written(inputs.len(), down, up);
+    let span = rules[0].span;
     // Handwritten rules often overlap in states that never occur, so the fault-free run decides.
     let name = |wire: Wire| netlist.names.signals[signal_of(wire)].name.clone();
     if let Err(overlap) = function.refuse_overlap(

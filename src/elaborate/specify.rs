@@ -1,12 +1,11 @@
 //! The path delays of `specify` blocks, which become the arcs of a cell.
 
 use super::Elaborator;
-use super::logic::Bit;
-use crate::base::{Diagnostic, Femtos, Result};
+use super::logic::{Bit, WiredFunction};
+use crate::base::{Femtos, Result};
 use crate::hdl::{self, Definition, Edge, Expr, Kind, no_rule_form};
 use crate::netlist::Wire;
-use crate::rules::{Function, PerEdge, Trit};
-use std::sync::Arc;
+use crate::rules::{PerEdge, Trit};
 
 /// A path delay between two port wires.
 pub struct Path {
@@ -22,33 +21,28 @@ pub struct Path {
 #[derive(Clone)]
 pub enum Condition {
     Constant(Trit),
-    Logic(Arc<Function>, Vec<Wire>),
+    Logic(WiredFunction),
 }
 
 impl Elaborator<'_> {
-    /// A condition that cannot be evaluated may hold at any time, which `conditional-arc` reports if it matters.
+    /// The condition of a path. One that cannot be evaluated is X, as it may hold at any time. The
+    /// `conditional-arc` warning says so if it matters.
     pub fn path_condition(&mut self, condition: &Expr) -> Condition {
         let logic = self.truth(condition).and_then(|bit| match bit {
             Bit::Const(value) => Ok(Condition::Constant(value)),
-            _ => self
-                .logic
-                .gate(bit, None)
-                .map(|(function, wires)| Condition::Logic(function, wires)),
+            _ => self.logic.gate(bit, None).map(Condition::Logic),
         });
         logic.unwrap_or(Condition::Constant(Trit::X))
     }
 
     /// Records a path delay for each pair of bits that `path` covers.
     pub fn path(&mut self, path: &hdl::Path) -> Result<()> {
-        let mut wires = |ends: &[Expr]| {
-            Ok::<_, Diagnostic>(
-                ends.iter()
-                    .map(|end| self.target(end))
-                    .collect::<Result<Vec<_>>>()?
-                    .concat(),
-            )
+        let mut wires = |ends: &[Expr]| -> Result<Vec<Wire>> {
+            let each = ends.iter().map(|end| self.target(end));
+            Ok(each.collect::<Result<Vec<_>>>()?.concat())
         };
-        let (inputs, outputs) = (wires(&path.from)?, wires(&path.to)?);
+        let inputs = wires(&path.from)?;
+        let outputs = wires(&path.to)?;
         // IEEE 1364 takes a negative path delay for zero.
         let mut values = path.delay.clone();
         for value in &mut values {
@@ -83,18 +77,18 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// Path delays belong to cells. On a module of several gates they would be lost.
+    /// Takes the path delays of a module that is being flattened. They would be lost, as only a cell has
+    /// arcs, so any above zero is an error.
     pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
-        match std::mem::take(&mut self.paths)
-            .iter()
-            .any(|path| path.delay.iter().any(|delay| *delay > Some(Femtos::ZERO)))
-        {
-            true => Err(no_rule_form(&format!(
-                "`{}`, which has path delays but is not one gate for each output,",
-                definition.name
-            ))
-            .at(definition.span)),
-            false => Ok(()),
+        let paths = std::mem::take(&mut self.paths);
+        let mut delays = paths.iter().flat_map(|path| path.delay).flatten();
+        if !delays.any(Femtos::is_positive) {
+            return Ok(());
         }
+        let what = format!(
+            "`{}`, which has path delays but is not one gate for each output,",
+            definition.name
+        );
+        Err(no_rule_form(&what).at(definition.span))
     }
 }

@@ -2,7 +2,7 @@
 //! They are read as constants, so that their bits do not count as inputs of a gate.
 
 use super::Elaborator;
-use super::generate::Expanded;
+use super::generate::FramedItem;
 use crate::base::{Name, Result, Set};
 use crate::hdl::{Expr, Item, Storage};
 
@@ -23,60 +23,72 @@ fn later_writes(item: &Item) -> Vec<Name> {
     }
 }
 
+/// Whether an item declares variables that are not ports.
+fn declares_variables(item: &Item) -> bool {
+    matches!(item, Item::Declare(nets) if nets.storage == Storage::Variable && nets.direction.is_none())
+}
+
 impl<'a> Elaborator<'a> {
     /// Runs the initializers and `initial` blocks that fill tables, and takes them out of `items`.
-    pub fn read_tables(&mut self, items: &mut Expanded<'a>) -> Result<()> {
-        let is_variable = |item: &Item| matches!(item, Item::Declare(nets) if nets.storage == Storage::Variable && nets.direction.is_none());
-        if !items.iter().any(|item| is_variable(item.1)) {
+    pub fn read_tables(&mut self, items: &mut Vec<FramedItem<'a>>) -> Result<()> {
+        if !items.iter().any(|framed| declares_variables(framed.item)) {
             return Ok(());
         }
         // A name stands for its namesakes in other generate blocks too, which errs on the safe side.
-        let changing: Set<Name> = items.iter().flat_map(|item| later_writes(item.1)).collect();
-        let fills = |item: &Item| matches!(item, Item::Initial(body, _) if !body.takes_time() && body.writes().iter().all(|name| !changing.contains(name)));
-        let other_initials = items.iter().filter(|item| !fills(item.1));
-        let mut changing = changing.clone();
-        changing.extend(other_initials.flat_map(|item| {
-            if let Item::Initial(body, _) = item.1 {
-                body.writes()
-            } else {
-                Vec::new()
-            }
-        }));
-        let mut early: Expanded = items
-            .extract_if(.., |item| is_variable(item.1) || fills(item.1))
+        let written_later: Set<Name> = items
+            .iter()
+            .flat_map(|framed| later_writes(framed.item))
             .collect();
-        early.sort_by_key(|item| !is_variable(item.1));
-        let (own, initialized, unmodelled) = (
-            self.frame,
-            self.netlist.initialized.len(),
-            self.netlist.unmodelled.len(),
-        );
+        let fills_table = |item: &Item| match item {
+            Item::Initial(body, _) => {
+                !body.takes_time()
+                    && body
+                        .writes()
+                        .iter()
+                        .all(|name| !written_later.contains(name))
+            }
+            _ => false,
+        };
+        let mut changing = written_later.clone();
+        for framed in items.iter().filter(|framed| !fills_table(framed.item)) {
+            if let Item::Initial(body, _) = framed.item {
+                changing.extend(body.writes());
+            }
+        }
+        let is_early =
+            |framed: &mut FramedItem| declares_variables(framed.item) || fills_table(framed.item);
+        let mut early: Vec<FramedItem> = items.extract_if(.., is_early).collect();
+        early.sort_by_key(|framed| !declares_variables(framed.item));
+
+        let own_frame = self.frame;
+        let first_initialized = self.netlist.initialized.len();
+        let first_unmodelled = self.netlist.unmodelled.len();
         let mut steady = Set::default();
-        for (frame, item) in early {
+        for FramedItem { frame, item } in early {
             self.frame = frame;
             self.item(item)?;
-            let names = if let Item::Declare(nets) = item {
-                &nets.names[..]
-            } else {
-                &[]
+            let Item::Declare(declaration) = item else {
+                continue;
             };
-            // A single bit stays a net that is tied, which a setup may name.
-            let wires = names
-                .iter()
-                .filter(|net| !changing.contains(&net.name))
-                .map(|net| self.wires_of(&net.name));
-            steady.extend(wires.filter(|wires| wires.len() > 1).flatten());
+            for net in &declaration.names {
+                let wires = self.wires_of(&net.name);
+                // A single bit stays a net that is tied, which a setup may name.
+                if wires.len() > 1 && !changing.contains(&net.name) {
+                    steady.extend(wires);
+                }
+            }
         }
-        self.frame = own;
-        self.netlist.unmodelled[unmodelled..]
-            .iter()
-            .flat_map(|part| &part.wires)
-            .for_each(|wire| _ = steady.remove(wire));
-        let values = self.netlist.initialized[initialized..]
-            .iter()
-            .filter(|start| steady.contains(&start.wire));
-        self.fixed
-            .extend(values.map(|start| (start.wire, start.value.into())));
+        self.frame = own_frame;
+        for part in &self.netlist.unmodelled[first_unmodelled..] {
+            for wire in &part.wires {
+                steady.remove(wire);
+            }
+        }
+        for start in &self.netlist.initialized[first_initialized..] {
+            if steady.contains(&start.wire) {
+                self.fixed.insert(start.wire, start.value.into());
+            }
+        }
         Ok(())
     }
 }

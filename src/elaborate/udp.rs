@@ -5,6 +5,7 @@ use crate::hdl::{Definition, Levels, Udp, UdpNext, UdpRow, flip_flop, no_rule_fo
 use crate::library::{Cell, Delays, Origin, Output, PinOrder};
 use crate::rules::{Drive, Function, Trit, assignment};
 
+/// The cell that a UDP stands for, or an error if it reacts to edges.
 pub fn cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
     let (name, inputs) = (&*definition.name, udp.ports.len() - 1);
     limits::TABLE_INPUTS
@@ -38,7 +39,8 @@ pub fn cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
     Ok(Cell::of_scalars(&udp.ports, PinOrder::Stated, vec![output]))
 }
 
-/// A `row` is binary values for all inputs, one to a bit. A `line` is a row of the table as written.
+/// Looks values up in a UDP's table. Here a `row` holds a binary value for each input, one to a
+/// bit, and a `line` is a row of the table as it is written.
 struct Table<'a> {
     name: &'a str,
     udp: &'a Udp,
@@ -79,8 +81,8 @@ impl Table<'_> {
         leads_there(false) || leads_there(true)
     }
 
-    /// The next state. Level lines go first. Edge lines make a latch, and no flip-flop, if the
-    /// result is the same whichever input has moved.
+    /// The next state. Lines without an edge go first. Lines with an edge make a latch, and not a
+    /// flip-flop, if the result is the same whichever input has moved.
     fn next(&self, row: usize, state: bool) -> Result<Trit> {
         let mut levels = self.lines(row, state).filter(|line| line.edge.is_none());
         if let Some(first) = levels.next() {

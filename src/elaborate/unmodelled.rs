@@ -10,14 +10,28 @@ pub fn lacks_rule_form(error: &Diagnostic) -> bool {
     matches!(error.code(), "flip-flop" | "no-rule-form" | "unsupported")
 }
 
+/// Whether an error says that a limit is passed. Such an error ends the job, wherever it arises.
+pub fn passes_limit(error: &Diagnostic) -> bool {
+    error.code() == "limit"
+}
+
+/// What a piece of code that cannot be simulated is likely to be for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// It may be a part of the circuit.
+    Hardware,
+    /// It is an `initial` block or a task.
+    Testbench,
+}
+
 impl Elaborator<'_> {
     /// Records that something which cannot be simulated writes to the variables called `names`.
-    pub fn unmodelled_writes(&mut self, error: Diagnostic, names: &[Name], is_hardware: bool) {
+    pub fn unmodelled_writes(&mut self, error: Diagnostic, names: &[Name], purpose: Purpose) {
         let wires = names.iter().flat_map(|name| self.wires_of(name)).collect();
         self.netlist.unmodelled.push(Unmodelled {
             error,
             wires,
-            is_hardware,
+            is_hardware: purpose == Purpose::Hardware,
         });
     }
 
@@ -25,7 +39,7 @@ impl Elaborator<'_> {
     pub fn unmodelled_instance(&mut self, instance: &Instance, error: Diagnostic) -> Result<()> {
         // A flip-flop drives those of its wires that nothing else drives. A three-state cell may
         // share its output with another driver, so its direction must be known, as a primitive's is.
-        let pins = match error.code() {
+        let outputs = match error.code() {
             "flip-flop" if !instance.wildcard => instance.connections.len(),
             "no-rule-form" if instance.primitive => 1 + usize::from(instance.cell.contains("tran")),
             _ => return Err(error),
@@ -33,7 +47,7 @@ impl Elaborator<'_> {
         let connected = instance
             .connections
             .iter()
-            .take(pins)
+            .take(outputs)
             .filter_map(|pin| pin.value.as_ref());
         let wires = connected
             .flat_map(|expr| self.target(expr).unwrap_or_default())
@@ -90,7 +104,8 @@ impl Elaborator<'_> {
             .filter(|variable| taken.insert(netlist.root(variable.wire)));
         let constants: Vec<_> = constants.copied().collect();
         netlist.ties.extend(constants.into_iter().rev());
-        (netlist.script, netlist.unmodelled) = (script, unmodelled);
+        netlist.script = script;
+        netlist.unmodelled = unmodelled;
         Ok(())
     }
 }

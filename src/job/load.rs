@@ -305,11 +305,13 @@ impl<'a> Loader<'a> {
                 .then(|| pattern.to_string())
                 .ok_or_else(error)
         };
-        let forced = |(key, cell)| {
-            setup
-                .items(key)
-                .iter()
-                .map(move |pattern| Ok((pattern.read(known)?, cell)))
+        let forced = |(key, is_cell)| {
+            setup.items(key).iter().map(move |pattern| {
+                Ok(elaborate::Forced {
+                    pattern: pattern.read(known)?,
+                    is_cell,
+                })
+            })
         };
         let forced = [("as_cells", true), ("as_modules", false)]
             .into_iter()

@@ -28,11 +28,11 @@ fn first_words(mut text: &str) -> &str {
     }
 }
 
+/// The format that the first words of `text` point to. Verilog is the default.
 pub fn of(text: &str) -> Format {
     let start = first_words(text);
-    let word = &start[..start
-        .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
-        .unwrap_or(start.len())];
+    let is_in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let word = start.split(|c| !is_in_word(c)).next().unwrap_or_default();
     let next = start[word.len()..].trim_start();
     let line = start.lines().next().unwrap_or_default();
     let is_rule = || {

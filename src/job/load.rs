@@ -1,42 +1,43 @@
 //! Reads a job's files into a design.
 
-use super::Job;
+use super::delays::{Lowered, load, timed};
 use super::folders::Folders;
 use super::format::{self, Format};
 use super::top::{self, Top};
 use super::unused::{self, Offer};
-use crate::base::time::Corner;
-use crate::base::yaml::Node;
+use super::{Job, options};
 use crate::base::{Context, Diagnostic, Name, Result, Text, some_of};
 use crate::elaborate::{self, Catalog};
-use crate::hdl::{Connection, Definition, FileRole};
-use crate::library::{self, Library};
-use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, ScopedSdf, Timer, lower};
+use crate::hdl::{Definition, FileRole};
+use crate::library::Library;
+use crate::netlist::{Coverage, Design};
 use crate::recognize::{GateMutex, Graph, gate_mutexes};
-use crate::setup::{CORNERS, DELAY_MODELS, Setup, declared_mutexes};
+use crate::setup::{Setup, declared_mutexes};
 use crate::verilog::Lane;
-use crate::{prs, sdf, verilog, yosys};
+use crate::{prs, verilog, yosys};
 
+/// A design that is read and recognized, and has not yet been simulated.
 pub struct Loaded {
     pub setup: Setup,
     pub design: Design,
     pub graph: Graph,
-    /// The cross-coupled gates that the setup makes mutexes, and those that it does not.
+    /// The cross-coupled gates that the setup makes mutexes.
     pub mutexes: Vec<GateMutex>,
+    /// The cross-coupled gates that it does not.
     pub cross_coupled: Vec<GateMutex>,
     pub coverage: Option<Coverage>,
     /// False for a rule file.
     pub has_modules: bool,
 }
 
-type Lowered = (Design, Option<Coverage>);
-
+/// Reads the netlists and libraries that a setup names.
 struct Loader<'a> {
     setup: &'a Setup,
     context: &'a mut Context,
     verilog: verilog::Reader,
     catalog: Catalog,
     folders: Folders,
+    /// What each library defines, for the warning about those that the design does not use.
     offers: Vec<Offer<'a>>,
 }
 
@@ -49,7 +50,10 @@ impl Loaded {
             Lane::Fast
         };
         let mut loader = Loader::new(&setup, context, lane)?;
-        let (mut design, coverage) = loader.design()?;
+        let Lowered {
+            mut design,
+            coverage,
+        } = loader.design()?;
         let has_modules = !loader.catalog.definitions.is_empty();
         drop(loader);
         unused::of_choices(&setup, context);
@@ -111,62 +115,6 @@ pub fn read_libraries(job: &Job, context: &mut Context) -> Result<Library> {
     })
 }
 
-fn load(setup: &Setup, node: &Node, context: &mut Context) -> Result<Text> {
-    context
-        .sources
-        .load(&setup.path(node)?)
-        .map_err(|error| error.at(node.span))
-}
-
-/// Gives a netlist its delays, and checks that no monitored net had to be left out.
-pub(super) fn timed(
-    setup: &Setup,
-    netlist: Netlist,
-    library: &Library,
-    context: &mut Context,
-) -> Result<Lowered> {
-    let corner = setup.choice("corner", &CORNERS, 1)?.1;
-    let mut files = Vec::new();
-    for node in setup.items("sdf") {
-        let (file, scope) = setup.scoped_file(node)?;
-        let scope = scope
-            .or(setup.get("sdf_scope"))
-            .map_or(Ok(""), Node::text)?;
-        let file = sdf::read(&load(setup, file, context)?, corner)?;
-        context
-            .consulted
-            .extend(file.has_corners.then_some("corner"));
-        files.push(ScopedSdf {
-            file,
-            scope: scope.to_string(),
-        });
-    }
-    let annotation = Annotation::new(&netlist, library, &files, context)?;
-    let delay = |(pattern, value): &(Node, Node)| {
-        Ok(Override {
-            pattern: pattern.text()?.into(),
-            span: pattern.span,
-            delay: library::edge_delays(value, setup.unit)?,
-        })
-    };
-    let overrides: Vec<Override> = setup
-        .entries("delays")?
-        .iter()
-        .map(delay)
-        .collect::<Result<_>>()?;
-    let model = setup.choice("delay_model", &DELAY_MODELS, 0)?.1;
-    let timer = Timer {
-        library,
-        annotation: &annotation,
-        overrides: &overrides,
-        model,
-        unit: setup.unit,
-    };
-    let design = lower(netlist, &timer, context)?;
-    setup.listed_monitors(&design)?;
-    Ok((design, annotation.coverage))
-}
-
 impl<'a> Loader<'a> {
     fn new(setup: &'a Setup, context: &'a mut Context, lane: Lane) -> Result<Self> {
         let include = setup
@@ -207,22 +155,7 @@ impl<'a> Loader<'a> {
                     .help("name a netlist file, or a setup file with --setup"));
             }
             [text] if matches!(format::of(text), Format::Act | Format::Pypr) => {
-                let read = if format::of(text) == Format::Act {
-                    prs::read_act
-                } else {
-                    prs::read_pypr
-                };
-                let name = self
-                    .context
-                    .sources
-                    .path(text.span(0..0))
-                    .file_stem()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into_owned();
-                unused::of_rule_file(setup, self.context);
-                let netlist = elaborate::from_rules(&read(text, setup.unit)?, &name, self.context)?;
-                return timed(setup, netlist, &self.catalog.library, self.context);
+                return self.rule_file(text);
             }
             _ => texts
                 .iter()
@@ -232,14 +165,40 @@ impl<'a> Loader<'a> {
         self.add_missing()?;
         let lowered = self.top(&texts[0])?;
         unused::of_preprocessor(setup, &self.verilog, self.context)?;
-        unused::of_libraries(setup, &self.catalog, &self.offers, &lowered.0, self.context)?;
+        unused::of_libraries(
+            setup,
+            &self.catalog,
+            &self.offers,
+            &lowered.design,
+            self.context,
+        )?;
         Ok(lowered)
+    }
+
+    /// Builds the design of a rule file. A circuit that the file does not name is called as the file is.
+    fn rule_file(&mut self, text: &Text) -> Result<Lowered> {
+        let setup = self.setup;
+        let path = self.context.sources.path(text.span(0..0));
+        let name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        unused::of_rule_file(setup, self.context);
+        let file = match format::of(text) {
+            Format::Act => prs::read_act(text, setup.unit)?,
+            _ => prs::read_pypr(text, setup.unit)?,
+        };
+        let netlist = elaborate::from_rules(&file, &name, self.context)?;
+        timed(setup, netlist, &self.catalog.library, self.context)
     }
 
     /// Chooses the top module, and builds it. An error with no place of its own points at `first`.
     fn top(&mut self, first: &Text) -> Result<Lowered> {
         let setup = self.setup;
-        let (options, catalog, context) = (self.options()?, &self.catalog, &mut *self.context);
+        let catalog = &self.catalog;
+        let context = &mut *self.context;
+        let options = options::read(setup, catalog, &mut context.sources)?;
         let build = |top: &Definition, context: &mut Context| {
             timed(
                 setup,
@@ -262,7 +221,7 @@ impl<'a> Loader<'a> {
                 let before = context.warnings.len();
                 let first = build(bench, context);
                 let Some(why) =
-                    top::why_unusable(first.as_ref().map(|lowered| &lowered.0), only_wraps)
+                    top::why_unusable(first.as_ref().map(|lowered| &lowered.design), only_wraps)
                 else {
                     return first;
                 };
@@ -273,74 +232,12 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn options(&mut self) -> Result<elaborate::Options> {
-        let setup = self.setup;
-        let parameter = |(name, value): &(Node, Node)| {
-            let text = self
-                .context
-                .sources
-                .add(format!("<parameter {}>", name.text()?), value.text()?);
-            Ok(Connection {
-                name: Some(name.text()?.into()),
-                span: name.span.unwrap_or(text.span(0..0)),
-                value: Some(verilog::constant(&text)?),
-            })
-        };
-        let parameters = setup
-            .entries("parameters")?
-            .iter()
-            .map(parameter)
-            .collect::<Result<_>>()?;
-        let modules = &self.catalog.definitions;
-        let known = |pattern: &str| {
-            let error =
-                || {
-                    Diagnostic::new("unknown-cell", format!("no module matches `{pattern}`"))
-                        .suggest(pattern, modules.keys(), "remove it")
-                };
-            let matches = crate::base::matcher(pattern);
-            modules
-                .keys()
-                .any(|name| matches(name))
-                .then(|| pattern.to_string())
-                .ok_or_else(error)
-        };
-        let forced = |(key, is_cell)| {
-            setup.items(key).iter().map(move |pattern| {
-                Ok(elaborate::Forced {
-                    pattern: pattern.read(known)?,
-                    is_cell,
-                })
-            })
-        };
-        let forced = [("as_cells", true), ("as_modules", false)]
-            .into_iter()
-            .flat_map(forced)
-            .collect::<Result<_>>()?;
-        let corner = setup.choice("corner", &CORNERS, 1)?.1;
-        let picks = [
-            ("low", Corner::Min),
-            ("middle", Corner::Typ),
-            ("high", Corner::Max),
-        ];
-        let random = setup
-            .get("random_values")
-            .map(|node| node.choice(&picks))
-            .transpose()?;
-        Ok(elaborate::Options {
-            corner,
-            random,
-            unit: setup.unit,
-            parameters,
-            forced,
-        })
-    }
-
+    /// Reads the files under `cells`. A folder is only listed for now.
     fn libraries(&mut self) -> Result<()> {
         for node in self.setup.items("cells") {
             let path = self.setup.path(node)?;
             if node.is("builtin") && !path.exists() {
-                // The user's own entries go first, wherever the word stands.
+                // The user's own cells win over the built-in ones, wherever `builtin` is in the list.
                 for (name, cell) in &self.catalog.builtin.written {
                     self.catalog
                         .library
@@ -355,7 +252,7 @@ impl<'a> Loader<'a> {
                 // A file may hold only macros or delays, which are checked on their own.
                 let names = self.add(&text, FileRole::Library)?;
                 self.offers
-                    .extend((!names.is_empty()).then_some((node, names)));
+                    .extend((!names.is_empty()).then_some(Offer { entry: node, names }));
             }
         }
         Ok(())
@@ -363,11 +260,9 @@ impl<'a> Loader<'a> {
 
     /// Reads a file, and returns the names of the cells and modules that it defines.
     fn add(&mut self, text: &Text, role: FileRole) -> Result<Vec<Name>> {
-        let (sources, mut cells, unit) = (
-            &mut self.context.sources,
-            Library::default(),
-            self.setup.unit,
-        );
+        let sources = &mut self.context.sources;
+        let unit = self.setup.unit;
+        let mut cells = Library::default();
         let misplaced = |what: &str, help: &str| {
             Err(Diagnostic::new("wrong-format", format!("this is {what}"))
                 .at(text.span(0..0))
@@ -437,8 +332,10 @@ impl<'a> Loader<'a> {
                 .iter()
                 .filter(|(file, _)| file.starts_with(&folder))
                 .flat_map(|(_, names)| names.clone());
-            self.offers
-                .extend(folder.is_dir().then(|| (node, names.collect())));
+            self.offers.extend(folder.is_dir().then(|| Offer {
+                entry: node,
+                names: names.collect(),
+            }));
         }
         Ok(())
     }

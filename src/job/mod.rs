@@ -2,6 +2,7 @@
 
 mod activity;
 mod check;
+mod delays;
 mod failure;
 mod findings;
 mod folders;
@@ -10,9 +11,10 @@ mod hazards;
 mod load;
 #[cfg(test)]
 mod mutation;
+mod options;
 mod outline;
-mod request;
 mod planning;
+mod request;
 mod stall;
 mod study;
 mod times;

@@ -1,7 +1,7 @@
 //! Fuzzes the Verilog reader with the tests' own designs, changed token by token. It may refuse
 //! them, but must not panic. `QDISCOPE_SEEDS` sets how many are tried, and `QDISCOPE_FIRST_SEED` from where.
 
-use super::load::timed;
+use super::delays::timed;
 use super::with_context;
 use crate::base::random::Random;
 use crate::base::time::Corner;
@@ -54,6 +54,7 @@ fn gather(path: &Path, designs: &mut Vec<String>) {
     }
 }
 
+/// A design of the corpus, with a few tokens or statements removed, added or replaced.
 fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
     const ODD: [&str; 14] = [
         "0",
@@ -140,13 +141,13 @@ fn read(
         parameters: Vec::new(),
         forced: Vec::new(),
     };
-    let (design, _) = timed(
+    let lowered = timed(
         setup,
         elaborate(catalog, top, &options, context)?,
         &catalog.library,
         context,
     )?;
-    Graph::new(&design);
+    Graph::new(&lowered.design);
     Ok(())
 }
 
@@ -155,11 +156,9 @@ fn no_mutated_design_makes_the_reader_panic() {
     let number = |name: &str, default: u64| {
         std::env::var(name).map_or(default, |value| value.parse().unwrap())
     };
-    let (first, runs, mut designs) = (
-        number("QDISCOPE_FIRST_SEED", 0),
-        number("QDISCOPE_SEEDS", 2000),
-        Vec::new(),
-    );
+    let first = number("QDISCOPE_FIRST_SEED", 0);
+    let runs = number("QDISCOPE_SEEDS", 2000);
+    let mut designs = Vec::new();
     for folder in [
         "testdata/inputs",
         "examples",
@@ -180,17 +179,16 @@ fn no_mutated_design_makes_the_reader_panic() {
     let corpus: Vec<Vec<&str>> = designs.iter().map(|design| tokens(design)).collect();
     let tried = with_context(|_| {
         let mut sources = Sources::default();
-        let (reader, setup) = (
-            Reader::new(&mut sources, &[], &[], Lane::Fast)?,
-            Setup::new(None, &[], &mut sources)?,
-        );
+        let reader = Reader::new(&mut sources, &[], &[], Lane::Fast)?;
+        let setup = Setup::new(None, &[], &mut sources)?;
         let mut catalog = Catalog {
             builtin: Library::builtin(&mut sources)?,
             ..Catalog::default()
         };
         let (mut accepted, mut panicked) = (0, Vec::new());
         for seed in first..first + runs {
-            let (text, mut context) = (mutated(&corpus, seed), Context::default());
+            let text = mutated(&corpus, seed);
+            let mut context = Context::default();
             // Errors are rendered too, as that cuts excerpts out of the text.
             let run = || {
                 read(&text, &reader, &mut catalog, &setup, &mut context)

@@ -6,12 +6,15 @@ use crate::hdl::Definition;
 use crate::netlist::{Design, Driver};
 use crate::setup::Setup;
 
+/// Which module to analyze.
 pub enum Top<'c> {
     Only(&'c Definition),
-    /// A module without ports goes first, but may turn out to be only a testbench for one circuit.
+    /// The module without ports is tried first. If it turns out to be only a testbench, the circuit
+    /// in it is the top.
     BenchOr {
         bench: &'c Definition,
         circuit: &'c Definition,
+        /// Whether the circuit is the only instance in the testbench.
         only_wraps: bool,
     },
     /// The circuit, whose testbench is left out.
@@ -21,6 +24,7 @@ pub enum Top<'c> {
     },
 }
 
+/// The module that the setup names, or else the one that the design and the setup's keys point to.
 pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
     if let Some(name) = setup.get("top") {
         return name.read(|name| catalog.named_top(name)).map(Top::Only);
@@ -53,7 +57,8 @@ pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
     })
 }
 
-/// Why a module without ports is no more than a testbench, from how its loading ended.
+/// The reason why a module without ports is no more than a testbench, judged by how its loading
+/// ended. `None` if it can be analyzed.
 pub fn why_unusable(loaded: Result<&Design, &Diagnostic>, only_wraps: bool) -> Option<String> {
     let is_procedural = |error: &Diagnostic| matches!(error.code(), "flip-flop" | "unsupported");
     match loaded {
@@ -78,6 +83,7 @@ pub fn why_unusable(loaded: Result<&Design, &Diagnostic>, only_wraps: bool) -> O
     }
 }
 
+/// The warning that the circuit is analyzed without its testbench.
 pub fn bench_left_out(bench: &Definition, circuit: &Definition, why: &str) -> Diagnostic {
     let message = format!(
         "the testbench `{}` is left out, and `{}` is the top: {why}",

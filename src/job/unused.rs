@@ -12,7 +12,10 @@ use crate::sim::{Role, Tokens};
 use crate::verilog;
 
 /// One entry of `cells`, and the cells or modules that it defines.
-pub type Offer<'a> = (&'a Node, Vec<Name>);
+pub struct Offer<'a> {
+    pub entry: &'a Node,
+    pub names: Vec<Name>,
+}
 
 fn warn(context: &mut Context, node: &Node, message: String, help: &str) {
     context.warn(Diagnostic::new("unused", message).at(node.span).help(help));
@@ -30,7 +33,7 @@ fn warn_of_key(context: &mut Context, setup: &Setup, key: &str, why: &str) {
     }
 }
 
-/// The keys that only choose among what the files hold.
+/// Warns of the keys that choose among alternatives which the files do not have.
 pub fn of_choices(setup: &Setup, context: &mut Context) {
     if setup.items("sdf").is_empty() {
         warn_of_key(context, setup, "sdf_scope", "no SDF file is given");
@@ -45,6 +48,7 @@ pub fn of_choices(setup: &Setup, context: &mut Context) {
     }
 }
 
+/// Warns of the keys that only apply to modules.
 pub fn of_rule_file(setup: &Setup, context: &mut Context) {
     for key in [
         "cells",
@@ -58,6 +62,7 @@ pub fn of_rule_file(setup: &Setup, context: &mut Context) {
     }
 }
 
+/// Warns of the macros and include folders that no file needed.
 pub fn of_preprocessor(
     setup: &Setup,
     reader: &verilog::Reader,
@@ -87,6 +92,7 @@ pub fn of_preprocessor(
     Ok(())
 }
 
+/// Warns of the libraries, patterns and delays that match nothing in the design.
 pub fn of_libraries(
     setup: &Setup,
     catalog: &Catalog,
@@ -95,10 +101,8 @@ pub fn of_libraries(
     context: &mut Context,
 ) -> Result<()> {
     let parts = catalog.parts_of(&design.top);
-    for (node, names) in offers
-        .iter()
-        .filter(|(_, names)| !names.iter().any(|name| parts.contains(name)))
-    {
+    let is_used = |offer: &Offer| offer.names.iter().any(|name| parts.contains(name));
+    for Offer { entry: node, names } in offers.iter().filter(|offer| !is_used(offer)) {
         let has = if names.is_empty() {
             String::new()
         } else {
@@ -141,7 +145,7 @@ pub fn of_libraries(
         catalog.knows(name)
             || offers
                 .iter()
-                .flat_map(|offer| &offer.1)
+                .flat_map(|offer| &offer.names)
                 .any(|offered| **offered == *name)
     };
     for timing in catalog
@@ -209,14 +213,14 @@ impl Study {
             .filter_map(|key| setup.get(key)?.entries().ok())
             .flatten();
         let weighted = tables
-            .filter(|entry| entry.0.is("nets"))
-            .filter_map(|entry| entry.1.entries().ok())
+            .filter(|(key, _)| key.is("nets"))
+            .filter_map(|(_, nets)| nets.entries().ok())
             .flatten();
         for pattern in setup
             .items("victims")
             .iter()
             .chain(setup.items("exclude"))
-            .chain(weighted.map(|entry| &entry.0))
+            .chain(weighted.map(|(pattern, _)| pattern))
         {
             let nets = pattern.read(|pattern| design.matching(pattern))?;
             if !nets

@@ -1,0 +1,62 @@
+//! Reads the keys of a setup that bear on elaboration.
+
+use crate::base::time::Corner;
+use crate::base::{Diagnostic, Result, Sources, matcher};
+use crate::elaborate::{Catalog, Forced, Options};
+use crate::hdl::Connection;
+use crate::setup::{CORNERS, Setup};
+use crate::verilog;
+
+const RANDOM_VALUES: [(&str, Corner); 3] = [
+    ("low", Corner::Min),
+    ("middle", Corner::Typ),
+    ("high", Corner::Max),
+];
+
+pub fn read(setup: &Setup, catalog: &Catalog, sources: &mut Sources) -> Result<Options> {
+    let random = setup.get("random_values");
+    Ok(Options {
+        parameters: parameters(setup, sources)?,
+        forced: forced(setup, catalog)?,
+        corner: setup.choice("corner", &CORNERS, 1)?.1,
+        random: random.map(|node| node.choice(&RANDOM_VALUES)).transpose()?,
+        unit: setup.unit,
+    })
+}
+
+/// The values under `parameters`, each read as a Verilog expression.
+fn parameters(setup: &Setup, sources: &mut Sources) -> Result<Vec<Connection>> {
+    let mut parameters = Vec::new();
+    for (name, value) in setup.entries("parameters")? {
+        let text = sources.add(format!("<parameter {}>", name.text()?), value.text()?);
+        parameters.push(Connection {
+            name: Some(name.text()?.into()),
+            span: name.span.unwrap_or(text.span(0..0)),
+            value: Some(verilog::constant(&text)?),
+        });
+    }
+    Ok(parameters)
+}
+
+/// The patterns under `as_cells` and `as_modules`, each of which must match some module.
+fn forced(setup: &Setup, catalog: &Catalog) -> Result<Vec<Forced>> {
+    let modules = || catalog.definitions.keys();
+    let checked = |pattern: &str| {
+        let matches = matcher(pattern);
+        if modules().any(|name| matches(name)) {
+            return Ok(pattern.to_string());
+        }
+        let error = Diagnostic::new("unknown-cell", format!("no module matches `{pattern}`"));
+        Err(error.suggest(pattern, modules(), "remove it"))
+    };
+    let mut forced = Vec::new();
+    for (key, is_cell) in [("as_cells", true), ("as_modules", false)] {
+        for node in setup.items(key) {
+            forced.push(Forced {
+                pattern: node.read(checked)?,
+                is_cell,
+            });
+        }
+    }
+    Ok(forced)
+}

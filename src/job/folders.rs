@@ -1,8 +1,14 @@
 //! Folders of Verilog models, whose files are read only if the design needs them.
 
-use crate::base::{Map, Name, source};
+use crate::base::{Map, Name, Set, source};
+use indexmap::IndexSet;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+/// How many levels of folders below a library folder are searched.
+const DEEPEST: usize = 4;
+
+/// The Verilog files in the library folders.
 #[derive(Default)]
 pub struct Folders {
     /// The files that have not been read, in order.
@@ -16,6 +22,7 @@ impl Folders {
         self.files.is_empty()
     }
 
+    /// Lists the files in `folder`, and in the folders below it.
     pub fn add(&mut self, folder: &Path) {
         self.walk(folder, 0);
     }
@@ -30,7 +37,7 @@ impl Folders {
             .collect();
         paths.sort();
         for path in paths {
-            if path.is_dir() && depth < 4 {
+            if path.is_dir() && depth < DEEPEST {
                 self.walk(&path, depth + 1);
             } else if path
                 .extension()
@@ -48,32 +55,32 @@ impl Folders {
         wanted: &[Name],
         is_supplied: impl Fn(&str) -> bool,
     ) -> Vec<PathBuf> {
-        let wanted: indexmap::IndexSet<&str> = wanted.iter().map(|name| &**name).collect();
-        let named = |name: &&str| {
-            self.files
-                .iter()
-                .find(|file| file.file_stem().is_some_and(|stem| stem == *name))
-        };
+        let wanted: IndexSet<&str> = wanted.iter().map(|name| &**name).collect();
+        let mut by_stem: Map<Option<&OsStr>, &PathBuf> = Map::default();
+        for file in &self.files {
+            by_stem.entry(file.file_stem()).or_insert(file);
+        }
+        let named = |name: &&str| by_stem.get(&Some(OsStr::new(name))).copied();
         let mut files: Vec<PathBuf> = wanted.iter().filter_map(named).cloned().collect();
         if files.is_empty() && !wanted.iter().all(|name| is_supplied(name)) {
             let contents = self.contents.get_or_insert_with(|| contents(&self.files));
-            // One at a time, as that file may define the others too.
-            let mut found = wanted
-                .iter()
-                .filter(|name| !is_supplied(name))
-                .filter_map(|name| contents.get(*name));
-            files.extend(found.find(|file| self.files.contains(file)).cloned());
+            let missing = wanted.iter().filter(|name| !is_supplied(name));
+            let mut found = missing.filter_map(|name| contents.get(*name));
+            // Only one file is taken, as it may define the other modules too.
+            files.extend(
+                found
+                    .find(|file| by_stem.contains_key(&file.file_stem()))
+                    .cloned(),
+            );
         }
         // Other files of the same name stay unread.
-        self.files.retain(|file| {
-            files
-                .iter()
-                .all(|taken| taken.file_stem() != file.file_stem())
-        });
+        let taken: Set<Option<&OsStr>> = files.iter().map(|file| file.file_stem()).collect();
+        self.files.retain(|file| !taken.contains(&file.file_stem()));
         files
     }
 }
 
+/// The first file that seems to define each module, judged by its words alone.
 fn contents(files: &[PathBuf]) -> Map<String, PathBuf> {
     let mut contents = Map::default();
     for file in files {

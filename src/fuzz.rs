@@ -9,7 +9,8 @@ use crate::{prs, sdf};
 pub fn read(kind: &str, bytes: &[u8]) {
     let work = |context: &mut Context| {
         let text: Text = context.sources.add("input", source::clean(bytes.to_vec()));
-        let (mut library, unit) = (Library::default(), Unit::default());
+        let mut library = Library::default();
+        let unit = Unit::default();
         match kind {
             "sdf" => sdf::read(&text, Corner::Typ).map(drop),
             "liberty" => library.read_liberty(&text),

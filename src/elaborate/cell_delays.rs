@@ -116,8 +116,8 @@ impl Cone<'_> {
                     arrivals.insert(wire, arrival);
                 }
             }
-            if let (Some(state), Some(arrival), 0) = (self.state, at_state, pass) {
-                arrivals.insert(state, arrival);
+            if pass == 0 {
+                arrivals.extend(self.state.zip(at_state));
             }
         }
         arrivals.get(&self.output).copied().unwrap_or_default()

@@ -124,7 +124,8 @@ impl Cone<'_> {
         };
         let mut next = Trit::Zero;
         for gate in &self.gates {
-            let (function, output) = (&gate.model.function, self.root(gate.output));
+            let function = &gate.model.function;
+            let output = self.root(gate.output);
             let input = |pin: usize| read(&values, self.root(gate.inputs[pin]));
             let [down, up] = function.eval(&input);
             let value = if function.undefined.eval(&input) == Trit::Zero {

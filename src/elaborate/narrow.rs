@@ -109,7 +109,8 @@ impl Elaborator<'_> {
         }
         let mut first = Map::default();
         for output in &cell.outputs {
-            let (wire, function) = (wires[output.bit], &output.model.function);
+            let wire = wires[output.bit];
+            let function = &output.model.function;
             let inputs: Vec<Wire> = output.inputs.iter().map(|&bit| wires[bit]).collect();
             let earlier = *first.entry((function, inputs)).or_insert(wire);
             if let Some(value) = function.constant() {

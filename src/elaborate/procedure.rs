@@ -340,7 +340,8 @@ impl<'a> Elaborator<'a> {
             }
         }
         for (condition, taken) in outcomes.into_iter().rev() {
-            let (logic, other) = (&mut self.logic, &mut self.values);
+            let logic = &mut self.logic;
+            let other = &mut self.values;
             merge(logic, condition, &taken.now, &mut other.now, Bit::Wire);
             merge(logic, condition, &taken.last, &mut other.last, Bit::Wire);
             merge(logic, condition, &taken.pending, &mut other.pending, |_| {

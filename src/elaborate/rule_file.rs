@@ -272,21 +272,15 @@ fn add_gate(
     let variable = |wire: Wire| inputs.get_index_of(&netlist.root(wire)).unwrap_or_default();
     let to = |value: bool| rules.iter().filter(move |rule| rule.value == value);
     let delay = edge_delays(netlist, output, rules)?;
-    let pull = |value: bool, weak: bool| {
-        let guards = to(value)
-            .filter(|rule| rule.weak == weak)
-            .map(|rule| &rule.guard);
-        Guard::any(
-            guards.map(|guard| guard.substitute(&|net| Guard::var(variable(Wire::from(net))))),
-        )
+    let over_inputs = |rule: &Rule| {
+        rule.guard
+            .substitute(&|net| Guard::var(variable(Wire::from(net))))
     };
+    let strong = |value| Guard::any(to(value).filter(|rule| !rule.weak).map(over_inputs));
+    let weak = |value| Guard::any(to(value).filter(|rule| rule.weak).map(over_inputs));
     // A weak rule counts only while no strong rule pulls the other way.
-    let mut guards = [false, true].map(|value| {
-        Guard::any([
-            pull(value, false),
-            Guard::all([pull(value, true), !pull(!value, false)]),
-        ])
-    });
+    let mut guards = [false, true]
+        .map(|value| Guard::any([strong(value), Guard::all([weak(value), !strong(!value)])]));
     let on_pin = |rival: &RivalWire| RivalPin {
         pin: variable(rival.net),
         wins_ties: rival.wins_ties,

@@ -7,7 +7,8 @@ use crate::rules::{Drive, Function, Trit, assignment};
 
 /// The cell that a UDP stands for, or an error if it reacts to edges.
 pub fn cell(definition: &Definition, udp: &Udp) -> Result<Cell> {
-    let (name, inputs) = (&*definition.name, udp.ports.len() - 1);
+    let name = &*definition.name;
+    let inputs = udp.ports.len() - 1;
     limits::TABLE_INPUTS
         .check(inputs)
         .map_err(|error| error.at(definition.span))?;

@@ -76,7 +76,8 @@ fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
     let mut below = |bound: usize| random.below(bound as u64) as usize;
     let mut tokens = corpus[below(corpus.len())].clone();
     for _ in 0..=below(2) * below(3) {
-        let (place, other) = (below(tokens.len()), &corpus[below(corpus.len())]);
+        let place = below(tokens.len());
+        let other = &corpus[below(corpus.len())];
         let from = below(other.len());
         // A token of the same sort keeps most designs legal, so that they reach the later stages.
         let sort = |token: &str| {
@@ -101,7 +102,8 @@ fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
                         .position(|token| *token == ";")
                         .map_or(tokens.len(), |length| from + length + 1)
                 };
-                let (start, at) = (after(other, from), after(&tokens, place));
+                let start = after(other, from);
+                let at = after(&tokens, place);
                 tokens.splice(at..at, other[start..after(other, start)].iter().copied());
             }
             4..7 => tokens[place] = other[from..].iter().copied().find(is_alike).unwrap_or(";"),
@@ -185,7 +187,8 @@ fn no_mutated_design_makes_the_reader_panic() {
             builtin: Library::builtin(&mut sources)?,
             ..Catalog::default()
         };
-        let (mut accepted, mut panicked) = (0, Vec::new());
+        let mut accepted = 0;
+        let mut panicked = Vec::new();
         for seed in first..first + runs {
             let text = mutated(&corpus, seed);
             let mut context = Context::default();

@@ -175,7 +175,8 @@ pub fn of_libraries(
 impl Study {
     /// Warns of the keys that shape an environment which this design does not have.
     pub(super) fn warn_of_unused_keys(&self, context: &mut Context) -> Result<()> {
-        let (setup, channels) = (&self.setup, &self.plan.environment.channels);
+        let setup = &self.setup;
+        let channels = &self.plan.environment.channels;
         for (key, role) in [("source_delay", Role::Source), ("sink_delay", Role::Sink)] {
             if channels.iter().all(|channel| channel.role != role) {
                 warn_of_key(context, setup, key, &format!("there is no {}", role.name()));
@@ -207,7 +208,8 @@ impl Study {
 
     /// Warns of the patterns that match nets, but none that faults could strike.
     pub(super) fn warn_of_unused_patterns(&self, context: &mut Context) -> Result<()> {
-        let (setup, design) = (&self.setup, &self.design);
+        let setup = &self.setup;
+        let design = &self.design;
         let tables = ["weights", "rates"]
             .into_iter()
             .filter_map(|key| setup.get(key)?.entries().ok())

@@ -66,7 +66,8 @@ pub fn parse(
 }
 
 fn guard(pair: Pair<Rule>, variable: &mut impl FnMut(&str) -> Result<usize>) -> Result<Guard> {
-    let (rule, text) = (pair.as_rule(), pair.as_str());
+    let rule = pair.as_rule();
+    let text = pair.as_str();
     let (negations, operands): (Vec<_>, Vec<_>) = pair
         .into_inner()
         .partition(|part| matches!(part.as_rule(), Rule::not | Rule::prime));

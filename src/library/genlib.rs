@@ -140,7 +140,8 @@ impl<'t> Entry<'t> {
         let mut control = None;
         if let Some(seq) = self.lines(Rule::seq).next() {
             // The line is `SEQ output state kind`.
-            let (state_name, kind) = (seq[1], seq[2]);
+            let state_name = seq[1];
+            let kind = seq[2];
             // The name that the function gives to the state is no pin: it is the output itself.
             if let Some(state) = names
                 .iter()

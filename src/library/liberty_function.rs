@@ -28,15 +28,26 @@ pub fn function_of<'t>(pin: &Group<'t>) -> Option<&'t str> {
         .or(pin.attribute("state_function"))
 }
 
+/// A pin that is not on the outside of its cell, and the text of its function.
+pub struct InternalPin<'a> {
+    pub name: &'a str,
+    pub function: &'a str,
+}
+
 impl Reader<'_> {
-    /// The name and the function of each internal pin that has one.
-    pub fn internal(&self) -> impl Iterator<Item = (&str, &str)> {
+    /// The internal pins that have a function.
+    pub fn internal(&self) -> impl Iterator<Item = InternalPin<'_>> {
         let pins = self
             .pins
             .iter()
             .filter(|pin| pin.attribute("direction") == Some("internal"));
         pins.filter(|pin| pin.attribute("internal_node").is_none())
-            .filter_map(|pin| Some((pin.names[0], function_of(pin)?)))
+            .filter_map(|pin| {
+                Some(InternalPin {
+                    name: pin.names[0],
+                    function: function_of(pin)?,
+                })
+            })
     }
 
     /// `text` with each internal pin replaced by its function. One that reads itself holds state, and stays.
@@ -48,12 +59,12 @@ impl Reader<'_> {
             let word = piece.trim_end_matches(ends_name);
             match self
                 .internal()
-                .find(|&(name, function)| name == word && !mentions(function, name))
+                .find(|pin| pin.name == word && !mentions(pin.function, pin.name))
             {
                 Some(_) if within.contains(&word) => {
                     return Err(no_rule_form("a loop of several internal pins"));
                 }
-                Some((_, function)) => {
+                Some(InternalPin { function, .. }) => {
                     let inner = self.expand(function, &[within, &[word]].concat())?;
                     expanded += &format!("({inner}){}", &piece[word.len()..]);
                 }

@@ -34,13 +34,10 @@ impl Reader<'_> {
         function: &str,
         inputs: &[Name],
     ) -> Result<State<'s>> {
-        if let Some((holder, next)) = self
-            .internal()
-            .find(|(holder, _)| mentions(function, holder))
-        {
-            let next = self.guard(next, inputs, &[holder])?;
+        if let Some(holder) = self.internal().find(|pin| mentions(function, pin.name)) {
+            let next = self.guard(holder.function, inputs, &[holder.name])?;
             return Ok(State {
-                names: vec![holder],
+                names: vec![holder.name],
                 next: Some(Box::new(move |row| next.holds(row).into())),
             });
         }

@@ -195,7 +195,8 @@ impl<'t> Reader<'t> {
     /// The first place in the rest of the text that `is_end` accepts, or else the end. A backslash hides
     /// the character after it, and one at the end of a line joins the next line.
     fn find(&self, is_end: impl Fn(&[u8]) -> bool) -> usize {
-        let (bytes, mut at) = (self.rest.as_bytes(), 0);
+        let bytes = self.rest.as_bytes();
+        let mut at = 0;
         while at < bytes.len() && !is_end(&bytes[at..]) {
             at += match &bytes[at..] {
                 [b'\\', rest @ ..] => match rest.iter().position(|byte| !b" \t".contains(byte)) {

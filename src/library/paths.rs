@@ -82,7 +82,9 @@ fn possible<'c, C: 'c>(
     paths: impl Iterator<Item = (Option<&'c C>, Femtos)>,
     holds: impl Fn(&C) -> Trit,
 ) -> Vec<Femtos> {
-    let (mut sure, mut perhaps, mut otherwise) = (Vec::new(), Vec::new(), Vec::new());
+    let mut sure = Vec::new();
+    let mut perhaps = Vec::new();
+    let mut otherwise = Vec::new();
     for (condition, delay) in paths {
         match condition.map(&holds) {
             Some(Trit::One) => sure.push(delay),

@@ -264,7 +264,8 @@ fn cell(span: Span, fields: &Fields, entries: &[OutputEntry]) -> Result<Cell> {
             [a, b] => Ok([pin(guard(a)?, a)?, pin(guard(b)?, b)?]),
             _ => Err(mutex.need(key)?.expected("two pins")),
         };
-        let (requests, grants) = (pair("requests")?, pair("grants")?);
+        let requests = pair("requests")?;
+        let grants = pair("grants")?;
         for side in 0..2 {
             let up = Guard::all([Guard::var(requests[side]), !Guard::var(grants[1 - side])]);
             rules.push(OutputRules {

@@ -124,15 +124,12 @@ impl<'a> Annotator<'a> {
                 .map_err(|error| error.at(cell.span))?;
             for block in &cell.blocks {
                 for entry in &block.entries {
-                    let slots = prefixes
-                        .iter()
-                        .map(|prefix| self.finder.slots(prefix, &entry.target))
-                        .collect::<Result<Vec<_>>>();
-                    let slots: Vec<Vec<Slot>> = slots
-                        .map_err(|error| error.at(entry.span))?
-                        .into_iter()
-                        .flatten()
-                        .collect();
+                    // One list for each instance that the entry matches.
+                    let mut slots: Vec<Vec<Slot>> = Vec::new();
+                    for prefix in &prefixes {
+                        let found = self.finder.slots(prefix, &entry.target);
+                        slots.extend(found.map_err(|error| error.at(entry.span))?);
+                    }
                     matched |= !slots.is_empty();
                     if slots.is_empty() {
                         self.unmatched
@@ -147,10 +144,10 @@ impl<'a> Annotator<'a> {
                 }
             }
         }
-        match (matched, wrong_module) {
-            (false, _) => Err(self.matches_nothing(file, first_unmatched)),
-            (true, error) => error.map_or(Ok(()), Err),
+        if !matched {
+            return Err(self.matches_nothing(file, first_unmatched));
         }
+        wrong_module.map_or(Ok(()), Err)
     }
 
     /// The error for a file of which no entry matches, with a guess at the cause.

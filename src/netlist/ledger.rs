@@ -173,7 +173,8 @@ impl<'a> Ledger<'a> {
 impl<'a> Paths<'a> {
     /// Where no condition holds, a `CONDELSE` counts, and failing that the entry without a condition.
     fn alternatives(&self) -> Vec<Alternative<&'a crate::sdf::Condition>> {
-        let (mut all, mut otherwise) = (Vec::new(), Arcs::default());
+        let mut all = Vec::new();
+        let mut otherwise = Arcs::default();
         for &ConditionalPath { when, arcs } in &self.by_condition {
             let over = |top: Arcs, under: Arcs| {
                 Edge::BOTH.map(|input| {

@@ -251,7 +251,8 @@ impl Reader<'_> {
     /// prsim keeps one delay for each edge of a net, which is that of the last rule. A pass gate is left
     /// out, as the driver beside it would lose its delay.
     fn share_delays(&mut self) {
-        let (mut last, mut first_changed) = (Map::default(), None);
+        let mut last = Map::default();
+        let mut first_changed = None;
         for rule in self
             .file
             .rules

@@ -140,7 +140,8 @@ impl Reader<'_> {
     /// Reads a statement such as `y := cgate(a, b)` into a rule for each edge.
     fn gate(&mut self, gate: Pair<Rule>, span: Span) -> Result<()> {
         let text = |rule| child(&gate, rule).map_or("", |part| part.as_str());
-        let (net, kind) = (self.file.net(text(Rule::net), span), text(Rule::name));
+        let net = self.file.net(text(Rule::net), span);
+        let kind = text(Rule::name);
         let arguments: Vec<Guard> = gate
             .clone()
             .into_inner()
@@ -226,7 +227,9 @@ impl Reader<'_> {
     }
 
     fn guard(&mut self, pair: Pair<Rule>) -> Guard {
-        let (rule, text, span) = (pair.as_rule(), pair.as_str(), self.pieces.span(&pair));
+        let rule = pair.as_rule();
+        let text = pair.as_str();
+        let span = self.pieces.span(&pair);
         let (negations, operands): (Vec<_>, Vec<_>) = pair
             .into_inner()
             .partition(|part| part.as_rule() == Rule::not);

@@ -6,6 +6,7 @@ use crate::library::{Cell, Delays, Library, Output, Pin};
 use crate::rules::PerEdge;
 use crate::verilog::identifier;
 
+/// Whether cells are written with their ports only, or with their functions and delays too.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
     BlackBoxes,
@@ -32,6 +33,7 @@ pub fn verilog(library: &Library, style: Style) -> String {
     text
 }
 
+/// One cell as a module.
 fn module(library: &Library, name: &str, cell: &Cell, style: Style) -> String {
     let pins: Vec<String> = cell.pins.iter().map(|pin| identifier(&pin.name)).collect();
     let port = |(pin, name): (&Pin, &String)| {
@@ -64,8 +66,10 @@ fn module(library: &Library, name: &str, cell: &Cell, style: Style) -> String {
     )
 }
 
+/// The `assign` for one output, and a `specify` block if its delays differ from pin to pin.
 fn assignment(output: &Output, pins: &[String], delays: &Delays) -> String {
-    let (own, function) = (&pins[output.bit], &output.model.function);
+    let own = &pins[output.bit];
+    let function = &output.model.function;
     let [down, mut up] = function
         .guards
         .each_ref()
@@ -101,13 +105,6 @@ fn assignment(output: &Output, pins: &[String], delays: &Delays) -> String {
             show(delay)?
         ))
     };
-    format!(
-        "  assign {own} = {value};\n  specify\n{}  endspecify\n",
-        output
-            .inputs
-            .iter()
-            .enumerate()
-            .filter_map(path)
-            .collect::<String>()
-    )
+    let paths: String = output.inputs.iter().enumerate().filter_map(path).collect();
+    format!("  assign {own} = {value};\n  specify\n{paths}  endspecify\n")
 }

@@ -91,14 +91,15 @@ impl Parser<'_> {
         if self.eat("(") {
             return self.binary(0).filter(|_| self.eat(")"));
         }
-        let (text, mut escaped) = (self.rest.trim_start(), false);
+        let text = self.rest.trim_start();
+        let mut escaped = false;
         let ends = |c: char| {
             let inside = escaped || c.is_alphanumeric() || "_$'[]\\".contains(c);
             escaped = !escaped && c == '\\';
             !inside
         };
-        let word;
-        (word, self.rest) = text.split_at(text.find(ends).unwrap_or(text.len()));
+        let (word, rest) = text.split_at(text.find(ends).unwrap_or(text.len()));
+        self.rest = rest;
         match word
             .to_ascii_lowercase()
             .trim_start_matches("1'b")

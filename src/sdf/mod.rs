@@ -122,7 +122,8 @@ pub fn read(text: &Text, corner: Corner) -> Result<File> {
     };
     reader.next(Rule::start)?;
     while let Some(piece) = reader.inside(Rule::in_file)? {
-        let (span, mut parts) = (reader.pieces.span(&piece), piece.clone().into_inner());
+        let span = reader.pieces.span(&piece);
+        let mut parts = piece.clone().into_inner();
         match piece.as_rule() {
             Rule::divider => reader.divider = if parts.as_str() == "/" { '/' } else { '.' },
             Rule::timescale => {
@@ -222,7 +223,8 @@ impl<'t> Reader<'t> {
 
     /// `None` for an arc that starts with an edge to or from high impedance, which no net has here.
     fn entry(&mut self, entry: Pair<Rule>) -> Result<Option<Entry>> {
-        let (rule, span) = (entry.as_rule(), self.pieces.span(&entry));
+        let rule = entry.as_rule();
+        let span = self.pieces.span(&entry);
         let mut paths = Vec::new();
         let mut edge = None;
         let mut delay = [None; 2];

@@ -1,7 +1,7 @@
 //! A position in a stretch of tokens.
 
 use super::lexer::{Class, Token};
-use crate::base::{Diagnostic, Name, Result, Span, limits};
+use crate::base::{Diagnostic, Name, Result, limits};
 use std::ops::Range;
 
 /// Reads the tokens from `position` up to `end`. The files beside this one add a method for each
@@ -129,17 +129,21 @@ impl<'t> Cursor<'t> {
             .help(format!("put {what} here, or look for a slip just before"))
     }
 
-    pub fn name(&mut self) -> Result<(Name, Span)> {
+    /// Takes the next token, which must be a name.
+    pub fn name_token(&mut self) -> Result<&'t Token> {
         if !self.is_name() {
             return Err(self.expected("a name"));
         }
-        let token = self.advance();
-        Ok((token.text.clone(), token.span))
+        Ok(self.advance())
+    }
+
+    pub fn name(&mut self) -> Result<Name> {
+        Ok(self.name_token()?.text.clone())
     }
 
     /// An optional `: name`.
     pub fn label(&mut self) -> Result<Option<Name>> {
-        self.eat(":").then(|| Ok(self.name()?.0)).transpose()
+        self.eat(":").then(|| self.name()).transpose()
     }
 
     /// Items separated by commas.

@@ -1,7 +1,7 @@
 //! Declarations of ports, nets, parameters and types.
 
 use super::cursor::Cursor;
-use super::lexer::Class;
+use super::lexer::{Class, Token};
 use crate::base::Result;
 use crate::hdl::{
     Base, Declaration, Declarator, Dimension, Direction, Expr, Item, Kind, MemberType, Parameter,
@@ -101,7 +101,7 @@ impl Cursor<'_> {
             let ty = self.data_type()?;
             members.extend(self.list(|cursor| {
                 Ok(MemberType {
-                    name: cursor.name()?.0,
+                    name: cursor.name()?,
                     ty: ty.clone(),
                 })
             })?);
@@ -139,7 +139,9 @@ impl Cursor<'_> {
     }
 
     pub fn declarator(&mut self) -> Result<Declarator> {
-        let (name, span) = self.name()?;
+        let Token {
+            text: name, span, ..
+        } = self.name_token()?.clone();
         let dimensions = self.dimensions()?;
         let value = self
             .eat("=")
@@ -185,14 +187,15 @@ impl Cursor<'_> {
 
     /// A list of parameters, in a module's header or body.
     pub fn parameters(&mut self, items: &mut Vec<Item>) -> Result<()> {
-        let (mut local, mut ty) = (false, Type::default());
+        let mut local = false;
+        let mut ty = Type::default();
         self.list(|cursor| {
             let keyword = cursor.eat_any(&["parameter", "localparam", "specparam"]);
             if keyword.is_some() || !cursor.is_name() || cursor.at_named_type() {
                 local = keyword.map_or(local, |keyword| keyword != "parameter");
                 ty = cursor.data_type()?;
             }
-            let (name, _) = cursor.name()?;
+            let name = cursor.name()?;
             cursor.expect("=")?;
             if name.starts_with("PATHPULSE$") {
                 cursor.skip_group();
@@ -212,7 +215,7 @@ impl Cursor<'_> {
     pub fn typedef(&mut self) -> Result<Item> {
         self.expect("typedef")?;
         let ty = self.data_type()?;
-        let (name, _) = self.name()?;
+        let name = self.name()?;
         self.expect(";")?;
         Ok(Item::Typedef(name, ty))
     }

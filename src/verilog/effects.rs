@@ -37,7 +37,8 @@ pub fn refusal(error: Diagnostic, tokens: &[Token], range: Range<usize>) -> Refu
             .map(|token| token.text.clone())
     };
     while !cursor.at_end() {
-        let (start, mut ahead) = (cursor.position, cursor.clone());
+        let start = cursor.position;
+        let mut ahead = cursor.clone();
         ahead.skip_group();
         let calls_task =
             cursor.is_name() && ahead.is_any(&["(", ";"]) && starts_statement(tokens, start);

@@ -99,9 +99,10 @@ impl Cursor<'_> {
     pub fn delay_value(&mut self) -> Result<Expr> {
         match self.peek().class {
             Class::Number => self.decimal(),
-            _ => self
-                .name()
-                .map(|(name, span)| Expr::new(span, Kind::Name(name))),
+            _ => {
+                let name = self.name_token()?;
+                Ok(Expr::new(name.span, Kind::Name(name.text.clone())))
+            }
         }
     }
 
@@ -193,7 +194,9 @@ impl Cursor<'_> {
 
     /// A name with its selects and members.
     pub fn reference(&mut self) -> Result<Expr> {
-        let (name, span) = self.name()?;
+        let Token {
+            text: name, span, ..
+        } = self.name_token()?.clone();
         let mut reference = Expr::new(span, Kind::Name(name));
         for selects in 0.. {
             let kind = if self.eat("[") {
@@ -209,7 +212,7 @@ impl Cursor<'_> {
             } else if self.eat(".") {
                 Kind::Member(Box::new(MemberSelect {
                     base: reference,
-                    name: self.name()?.0,
+                    name: self.name()?,
                 }))
             } else {
                 break;

@@ -105,7 +105,7 @@ impl Cursor<'_> {
         }
         loop {
             let name = if self.is_name() {
-                self.name()?.0
+                self.name()?
             } else {
                 Name::default()
             };
@@ -164,7 +164,9 @@ impl Cursor<'_> {
                 wildcard = true;
                 return Ok(None);
             }
-            let (name, span) = cursor.name()?;
+            let Token {
+                text: name, span, ..
+            } = cursor.name_token()?.clone();
             let value = if cursor.eat("(") {
                 let value = optional(cursor)?;
                 cursor.expect(")")?;

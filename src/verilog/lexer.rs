@@ -173,7 +173,8 @@ impl Lexer {
 
     /// Reads one token, comment or attribute.
     fn piece(&mut self, words: &mut Words) -> Result<Option<Token>> {
-        let (start, rest) = (self.at, &self.text[self.at..]);
+        let start = self.at;
+        let rest = &self.text[self.at..];
         // `skip` is the length of a leading backslash or tick, which is not part of the token's text.
         let (class, skip, end) = match rest.as_bytes() {
             [b'/', b'/', ..] => return Ok(self.comment()),
@@ -270,7 +271,8 @@ impl Lexer {
     /// Reads an attribute. It is a token only if it has Yosys's `init`, as no other changes what a
     /// circuit does. The token's text is then that value.
     fn attribute(&mut self) -> Result<Option<Token>> {
-        let (start, mut end) = (self.at, self.at + 2);
+        let start = self.at;
+        let mut end = self.at + 2;
         while !self.text.as_bytes()[end..].starts_with(b"*)") {
             end = match self.text.as_bytes().get(end) {
                 Some(b'"') => self.string_end(end),

@@ -72,7 +72,9 @@ impl Macro {
 pub fn arguments(
     mut next: impl FnMut() -> Result<Option<Token>>,
 ) -> Result<Option<Vec<Vec<Token>>>> {
-    let (mut parts, mut part, mut depth) = (Vec::new(), Vec::new(), 0);
+    let mut parts = Vec::new();
+    let mut part = Vec::new();
+    let mut depth = 0;
     while let Some(token) = next()? {
         if depth == 0 && (token.is(",") || token.is(")")) {
             parts.push(std::mem::take(&mut part));

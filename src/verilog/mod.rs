@@ -101,7 +101,8 @@ impl Reader {
     ) -> Result<Vec<Definition>> {
         let stream = Rc::new(self.preprocessor.run(sources, text)?);
         let mut cursor = Cursor::new(&stream.tokens, 0..stream.tokens.len());
-        let (mut definitions, mut outer) = (Vec::new(), None);
+        let mut definitions = Vec::new();
+        let mut outer = None;
         while !cursor.at_end() {
             let start = cursor.position;
             if cursor.is_any(&["module", "macromodule", "primitive"]) {
@@ -151,10 +152,13 @@ impl Reader {
         outer: Rc<Vec<Item>>,
         role: FileRole,
     ) -> Result<Definition> {
-        let (start, is_udp) = (cursor.position, cursor.is("primitive"));
+        let start = cursor.position;
+        let is_udp = cursor.is("primitive");
         let closer = if is_udp { "endprimitive" } else { "endmodule" };
         cursor.advance();
-        let (name, span) = cursor.name()?;
+        let Token {
+            text: name, span, ..
+        } = cursor.name_token()?.clone();
         let portless = cursor.is(";") || cursor.is("(") && cursor.ahead(1).is(")");
         let body = &stream.tokens[cursor.position..];
         let ends = |token: &Token| {
@@ -176,7 +180,8 @@ impl Reader {
         let range = start..cursor.position + length;
         cursor.position = range.end + 1;
         cursor.label()?;
-        let (stream, parser) = (stream.clone(), self.parser.clone());
+        let stream = stream.clone();
+        let parser = self.parser.clone();
         Ok(Definition {
             name,
             variant: None,

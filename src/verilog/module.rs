@@ -28,8 +28,12 @@ impl Cursor<'_> {
             return Ok(PortList::default());
         }
         let ports = if self.is_name() && !self.at_named_type() {
-            let names =
-                self.list(|cursor| cursor.name().map(|(name, span)| PortName { name, span }))?;
+            let tokens = self.list(Self::name_token)?;
+            let port = |token: &Token| PortName {
+                name: token.text.clone(),
+                span: token.span,
+            };
+            let names = tokens.into_iter().map(port).collect();
             PortList {
                 names,
                 declarations: Vec::new(),
@@ -61,12 +65,9 @@ impl Cursor<'_> {
     fn port_expressions(&mut self, module: &mut Module) -> Option<Vec<PortName>> {
         let mut ahead = self.clone();
         let port = |cursor: &mut Self| {
-            let (start, span) = (cursor.position, cursor.peek().span);
-            let name = cursor
-                .eat(".")
-                .then(|| cursor.name())
-                .transpose()?
-                .map(|name| name.0);
+            let start = cursor.position;
+            let span = cursor.peek().span;
+            let name = cursor.eat(".").then(|| cursor.name()).transpose()?;
             let expr = match name {
                 Some(_) if cursor.is("(") && cursor.ahead(1).is(")") => {
                     cursor.skip_group();
@@ -196,7 +197,8 @@ pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Ve
     let mut cursor = Cursor::new(&stream.tokens, range);
     let mut items = Vec::new();
     loop {
-        let (start, first_new) = (cursor.position, items.len());
+        let start = cursor.position;
+        let first_new = items.len();
         let done = cursor.at_end();
         if !done && cursor.eat_any(&["generate", "endgenerate"]).is_none() {
             item(parser, &mut cursor, &mut items)?;
@@ -214,7 +216,8 @@ pub fn items(parser: &Parser, stream: &Stream, range: Range<usize>) -> Result<Ve
 
 /// Reads one item: straight from the tokens if it is plain, and otherwise with sv-parser's help.
 fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<()> {
-    let (start, before) = (cursor.position, items.len());
+    let start = cursor.position;
+    let before = items.len();
     let plain = cursor.plain_item(items);
     if parser.lane == Lane::Fast && matches!(plain, Some(Ok(()))) {
         return Ok(());

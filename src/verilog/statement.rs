@@ -16,7 +16,9 @@ use crate::hdl::{
 pub fn function(mut cursor: Cursor, node: &Node) -> Result<Function> {
     cursor.eat("automatic");
     let ty = cursor.data_type()?;
-    let (name, span) = cursor.name()?;
+    let Token {
+        text: name, span, ..
+    } = cursor.name_token()?.clone();
     let result = Declarator {
         name: name.clone(),
         span,
@@ -161,7 +163,8 @@ fn block_statements(
             cursor.plain_item(locals).transpose()?;
             continue;
         }
-        let (start, first) = (cursor.clone(), cursor.peek());
+        let start = cursor.clone();
+        let first = cursor.peek();
         cursor.skip_item();
         let range = start.position..cursor.position;
         let stores = cursor.tokens[range.clone()].iter().any(effects::stores);
@@ -282,7 +285,7 @@ pub fn loop_header(cursor: &mut Cursor) -> Result<Box<Loop>> {
     let ty = (!cursor.ahead(1).is("="))
         .then(|| cursor.data_type())
         .transpose()?;
-    let (variable, _) = cursor.name()?;
+    let variable = cursor.name()?;
     cursor.expect("=")?;
     let first = cursor.expression()?;
     cursor.expect(";")?;

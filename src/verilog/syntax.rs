@@ -104,7 +104,8 @@ impl Shape {
         let mut depth = 0;
         let mut run = 0;
         while !cursor.at_end() {
-            let (start, mut ahead) = (cursor.position, cursor.clone());
+            let start = cursor.position;
+            let mut ahead = cursor.clone();
             let token = cursor.advance();
             let qualifies = (token.is_word("unique") || token.is_word("priority"))
                 && cursor.is_any(&["if", "case", "casez", "casex"]);
@@ -171,8 +172,18 @@ impl Shape {
     }
 
     fn parse(&self) -> Parsed {
-        let (defines, include): (sv_parser::Defines, [&str; 0]) = (HashMap::new(), []);
-        let tree = match sv_parser::parse_sv_str(&self.text, "", &defines, &include, true, false) {
+        let defines: sv_parser::Defines = HashMap::new();
+        let include: [&str; 0] = [];
+        let ignore_include = true;
+        let allow_incomplete = false;
+        let tree = match sv_parser::parse_sv_str(
+            &self.text,
+            "",
+            &defines,
+            &include,
+            ignore_include,
+            allow_incomplete,
+        ) {
             Ok((tree, _)) => tree,
             Err(sv_parser::Error::Parse(Some((_, offset)))) => return Err(self.word_at(offset)),
             Err(_) => return Err(0),
@@ -182,16 +193,15 @@ impl Shape {
             tokens: 0..0,
             children: Vec::new(),
         };
-        let (mut stack, mut in_space) = (vec![open(Part::Block)], false);
+        let mut stack = vec![open(Part::Block)];
+        let mut in_space = false;
         for event in tree.into_iter().event() {
             match event {
                 NodeEvent::Enter(RefNode::WhiteSpace(_)) => in_space = true,
                 NodeEvent::Leave(RefNode::WhiteSpace(_)) => in_space = false,
                 NodeEvent::Enter(RefNode::Locate(locate)) if !in_space => {
-                    let (first, last) = (
-                        self.word_at(locate.offset),
-                        self.word_at(locate.offset + locate.len - 1),
-                    );
+                    let first = self.word_at(locate.offset);
+                    let last = self.word_at(locate.offset + locate.len - 1);
                     for node in &mut stack {
                         if node.tokens.is_empty() {
                             node.tokens.start = first;

@@ -16,7 +16,7 @@ enum Form {
 /// Reads the tokens from `primitive` up to `endprimitive`.
 pub fn parse(mut cursor: Cursor) -> Result<Body> {
     cursor.advance();
-    let (_, span) = cursor.name()?;
+    let span = cursor.name_token()?.span;
     let PortList {
         names: ports,
         mut declarations,
@@ -58,7 +58,8 @@ pub fn parse(mut cursor: Cursor) -> Result<Body> {
     cursor.expect("table")?;
     let mut rows = Vec::new();
     while !cursor.eat("endtable") {
-        let (span, mut text) = (cursor.peek().span, String::new());
+        let span = cursor.peek().span;
+        let mut text = String::new();
         while !cursor.is_any(&[";", "endtable"]) && !cursor.at_end() {
             text += &cursor.advance().text.to_ascii_lowercase();
         }

@@ -103,7 +103,10 @@ impl Value {
             {
                 Expr::digits(span, text.bytes().rev().collect())
             }
-            Self::Text(text) if let (true, Ok(real)) = (text.contains('.'), text.parse()) => {
+            Self::Text(text)
+                if text.contains('.')
+                    && let Ok(real) = text.parse() =>
+            {
                 Expr::new(span, Kind::Real(real))
             }
             // Yosys puts a space after a string that looks like binary digits.

@@ -137,12 +137,8 @@ impl Elaborator<'_> {
         missed: BTreeMap<Wire, Bit>,
         results: &BTreeMap<Wire, Bit>,
     ) -> Result<()> {
-        if !results.values().any(|&bit| {
-            self.logic
-                .wires_of(bit)
-                .iter()
-                .any(|wire| missed.contains_key(wire))
-        }) {
+        let mut read = results.values().flat_map(|&bit| self.logic.wires_of(bit));
+        if !read.any(|wire| missed.contains_key(&wire)) {
             return Ok(());
         }
         self.values = Values {
@@ -153,10 +149,8 @@ impl Elaborator<'_> {
         self.run(body)?;
         let again = std::mem::take(&mut self.values).last;
         for (&wire, &first) in results {
-            if self
-                .logic
-                .differ(first, again.get(&wire).copied().unwrap_or(Bit::Wire(wire)))?
-            {
+            let second = again.get(&wire).copied().unwrap_or(Bit::Wire(wire));
+            if self.logic.differ(first, second)? {
                 let message = format!(
                     "`{}` changes each time that this block wakes, so its sensitivity list acts as a clock",
                     self.netlist.net_name(wire)
@@ -184,12 +178,9 @@ impl Elaborator<'_> {
             [timed.first().map(|branch| branch.delay); 2],
             span,
         )?;
-        let Some(gate) = self
-            .netlist
-            .gates
-            .get(first_new)
-            .filter(|_| timed.iter().any(|branch| branch.applies != ONE))
-        else {
+        let depends_on_branch = timed.iter().any(|branch| branch.applies != ONE);
+        let gate = self.netlist.gates.get(first_new);
+        let Some(gate) = gate.filter(|_| depends_on_branch) else {
             return Ok(());
         };
         let inputs = gate.inputs.clone();
@@ -252,11 +243,11 @@ impl Elaborator<'_> {
             .collect::<Result<Vec<_>>>()?;
         let mut delays = Delays::default();
         let mut undelayed = [false; 2];
-        for (pin, moved) in inputs
-            .iter()
-            .enumerate()
-            .filter_map(|(pin, wire)| Some((pin, 1 << wires.get_index_of(wire)?)))
-        {
+        for (pin, input) in inputs.iter().enumerate() {
+            let Some(variable) = wires.get_index_of(input) else {
+                continue;
+            };
+            let moved = 1 << variable;
             for row in 0..next.len() {
                 let was = row & state != 0;
                 let switches =

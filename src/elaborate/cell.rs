@@ -8,7 +8,7 @@ use super::specify::Path;
 use super::unmodelled::passes_limit;
 use super::{Elaborator, ModuleKey, primitive, udp};
 use crate::base::{Diagnostic, Femtos, Name, Result, matcher};
-use crate::hdl::{Body, Definition, Direction, Instance, Item, Module, PortName};
+use crate::hdl::{Body, Connection, Definition, Direction, Instance, Item, Module, PortName};
 use crate::library::{Cell, PinOrder};
 use crate::netlist::{Gate, Mention, Netlist};
 use crate::rules::PerEdge;
@@ -109,10 +109,9 @@ impl<'a> Elaborator<'a> {
                     .help("give delays in the library, or under `delays`"),
             );
         }
-        catalog
-            .library
-            .timing(name)
-            .map_or(Ok(()), |timing| timing.check(&cell))?;
+        if let Some(timing) = catalog.library.timing(name) {
+            timing.check(&cell)?;
+        }
         Ok(Target::Cell {
             cell,
             order,
@@ -130,13 +129,8 @@ impl<'a> Elaborator<'a> {
         let catalog = self.catalog;
         let name = &instance.cell;
         let declared = black_box.is_some();
-        if !declared
-            && instance
-                .connections
-                .iter()
-                .all(|pin| pin.name.as_deref().is_some_and(is_power_pin))
-            && !instance.wildcard
-        {
+        let is_power = |pin: &Connection| pin.name.as_deref().is_some_and(is_power_pin);
+        if !declared && !instance.wildcard && instance.connections.iter().all(is_power) {
             self.notes
                 .fillers
                 .push(Mention::new(name.clone(), instance.span));

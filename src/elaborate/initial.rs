@@ -41,10 +41,10 @@ impl Elaborator<'_> {
                 .map(|(word, _)| &word.name)
                 .collect();
             let has_negation = line.iter().any(|word| !word.value);
-            if !unknown.is_empty()
+            let is_prose = !unknown.is_empty()
                 && !has_negation
-                && (number > 0 || 2 * unknown.len() > line.len())
-            {
+                && (number > 0 || 2 * unknown.len() > line.len());
+            if is_prose {
                 // Prose may also stand between the heading and the list.
                 if number == 0 { continue } else { return }
             }
@@ -163,10 +163,9 @@ impl Elaborator<'_> {
         let bits = self.assigned(&assign.value, wires.len())?;
         let time = self.later(progress, &assign.delay)?;
         // Only known constants can be scheduled. An x is allowed at time 0, where it gives no start value.
-        if bits
-            .iter()
-            .any(|&bit| bit.known().is_none() && (bit.driven() != X || time > Femtos::ZERO))
-        {
+        let is_allowed =
+            |bit: &Bit| bit.known().is_some() || bit.driven() == X && time <= Femtos::ZERO;
+        if !bits.iter().all(is_allowed) {
             return Err(reacts().at(span));
         }
         for (&wire, &bit) in wires.iter().zip(&bits) {

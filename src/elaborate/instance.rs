@@ -17,11 +17,8 @@ use std::sync::Arc;
 impl<'a> Elaborator<'a> {
     /// Adds an instance, or each element of an array of them.
     pub fn instance(&mut self, instance: &'a Instance) -> Result<()> {
-        if !instance.name.is_empty()
-            && !self.frames[self.frame]
-                .instances
-                .insert(instance.name.clone())
-        {
+        let taken = &mut self.frames[self.frame].instances;
+        if !instance.name.is_empty() && !taken.insert(instance.name.clone()) {
             return Err(Diagnostic::new(
                 "duplicate",
                 format!("two instances are named `{}`", instance.name),
@@ -41,12 +38,10 @@ impl<'a> Elaborator<'a> {
         limits::INSTANCES.check(self.instances)?;
         for place in 0..count {
             let name = match range {
-                Some((left, right)) => format!(
-                    "{}[{}]",
-                    instance.name,
-                    right + (left - right).signum() * place as i64
-                )
-                .into(),
+                Some((left, right)) => {
+                    let index = right + (left - right).signum() * place as i64;
+                    format!("{}[{index}]", instance.name).into()
+                }
                 None => instance.name.clone(),
             };
             let element = Element { place, count };

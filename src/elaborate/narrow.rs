@@ -26,6 +26,7 @@ pub struct Binding {
     known: Known,
 }
 
+/// Why a bit need not be an input of its own.
 #[derive(Debug)]
 enum Known {
     Constant(bool),

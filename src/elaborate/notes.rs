@@ -19,49 +19,50 @@ pub struct Notes {
 
 impl Notes {
     pub fn report(&self, context: &mut Context) {
-        for (code, list, what, help) in [
-            (
-                "builtin-cell",
-                &self.builtin,
-                "these cells have no definition, so the built-in ones are used",
-                "check them with `qdiscope library`, or define them with --cells",
-            ),
-            (
-                "filler-cell",
-                &self.fillers,
-                "these cells have no model and only power pins, so they are left out",
-                "no change is needed if they are fill, tap or decap cells",
-            ),
-            (
-                "power-pin",
-                &self.power_pins,
-                "these power pins are not in their cells' models, so they are left out",
-                "no change is needed; a macro such as USE_POWER_PINS may add them",
-            ),
-            (
-                "rounded-delay",
-                &self.rounded,
-                "the timescale rounds these delays",
-                "use a finer precision, as in `timescale 1ns/1ps",
-            ),
-            (
-                "branch-delay",
-                &self.undelayed,
-                "a branch switches these nets with no delay, so it takes that of the other branches",
-                "no change is needed if it is a reset",
-            ),
-            (
-                "random-value",
-                &self.fixed,
-                "these random values are fixed",
-                "compare the others with `qdiscope sweep --vary random_values=low,middle,high`",
-            ),
-        ] {
+        let mut warn = |code, list: &[Mention], what: &str, help: &str| {
             if let Some(first) = list.first() {
                 let message = format!("{what}: {}", Mention::names(list));
                 context.warn(Diagnostic::new(code, message).at(first.span).help(help));
             }
-        }
+        };
+
+        warn(
+            "builtin-cell",
+            &self.builtin,
+            "these cells have no definition, so the built-in ones are used",
+            "check them with `qdiscope library`, or define them with --cells",
+        );
+        warn(
+            "filler-cell",
+            &self.fillers,
+            "these cells have no model and only power pins, so they are left out",
+            "no change is needed if they are fill, tap or decap cells",
+        );
+        warn(
+            "power-pin",
+            &self.power_pins,
+            "these power pins are not in their cells' models, so they are left out",
+            "no change is needed; a macro such as USE_POWER_PINS may add them",
+        );
+        warn(
+            "rounded-delay",
+            &self.rounded,
+            "the timescale rounds these delays",
+            "use a finer precision, as in `timescale 1ns/1ps",
+        );
+        warn(
+            "branch-delay",
+            &self.undelayed,
+            "a branch switches these nets with no delay, so it takes that of the other branches",
+            "no change is needed if it is a reset",
+        );
+        warn(
+            "random-value",
+            &self.fixed,
+            "these random values are fixed",
+            "compare the others with `qdiscope sweep --vary random_values=low,middle,high`",
+        );
+
         if let Some(&first) = self.skipped.first() {
             let message = format!(
                 "{} for testbenches only skipped",

@@ -6,7 +6,7 @@ use super::operator::Sign::Signed;
 use super::scope::FrameId;
 use super::value::Value;
 use crate::base::{Diagnostic, Name, Result};
-use crate::hdl::{Base, Connection, Definition, Expr, Item, Kind, Module};
+use crate::hdl::{Base, Connection, Definition, Expr, Item, Kind, Module, Parameter};
 
 /// A value for one of a module's parameters. It is computed once the parameter's width is known.
 pub struct Override<'a> {
@@ -28,36 +28,14 @@ impl<'a> Elaborator<'a> {
         module: &Module,
         given: &'a [Connection],
     ) -> Result<Vec<Override<'a>>> {
-        let settable = || {
-            module.items.iter().filter_map(|item| match item {
-                Item::Parameter(parameter) if !parameter.local => Some(&parameter.name),
-                _ => None,
-            })
-        };
         let mut overrides = Vec::new();
         for (place, connection) in given.iter().enumerate() {
-            let found = connection
-                .name
-                .as_ref()
-                .map_or(settable().nth(place), |name| {
-                    settable().find(|known| *known == name)
-                });
-            let Some(name) = found else {
-                let name = connection
-                    .name
-                    .as_deref()
-                    .map_or(format!("number {}", place + 1), |name| format!("`{name}`"));
-                let error = Diagnostic::new(
-                    "unknown-parameter",
-                    format!("`{}` has no parameter {name}", definition.name),
-                )
-                .at(connection.span);
-                return Err(error.suggest(
-                    connection.name.as_deref().unwrap_or_default(),
-                    settable(),
-                    "remove it; `#` on a module sets parameters, not delays",
-                ));
+            let found = match &connection.name {
+                Some(name) => settable(module).find(|known| *known == name),
+                None => settable(module).nth(place),
             };
+            let name =
+                found.ok_or_else(|| unknown_parameter(definition, module, connection, place))?;
             if let Some(expr) = &connection.value {
                 let mut digest = digest(&self.constant(expr, 0)?);
                 // `~1'b0` and `1'b1` are equal, but not once a wider parameter takes them. Its width
@@ -66,11 +44,10 @@ impl<'a> Elaborator<'a> {
                     Kind::Number(number) => !number.fills,
                     other => matches!(other, Kind::Int(_) | Kind::Name(_)),
                 };
-                let has_width = |item: &Item| {
-                    matches!(item, Item::Parameter(own) if own.name == *name
-                        && (!own.ty.dimensions.is_empty() || !matches!(own.ty.base, Base::Implicit)))
+                let has_width = |own: &Parameter| {
+                    !own.ty.dimensions.is_empty() || !matches!(own.ty.base, Base::Implicit)
                 };
-                if !is_plain && module.items.iter().any(has_width) {
+                if !is_plain && parameters(module).any(|own| own.name == *name && has_width(own)) {
                     digest += &format!("#{}", self.instances);
                 }
                 overrides.push(Override {
@@ -83,6 +60,38 @@ impl<'a> Elaborator<'a> {
         }
         Ok(overrides)
     }
+}
+
+fn parameters(module: &Module) -> impl Iterator<Item = &Parameter> {
+    module.items.iter().filter_map(|item| match item {
+        Item::Parameter(parameter) => Some(parameter),
+        _ => None,
+    })
+}
+
+/// The names of the parameters that an instance may set, in order.
+fn settable(module: &Module) -> impl Iterator<Item = &Name> {
+    parameters(module)
+        .filter(|parameter| !parameter.local)
+        .map(|parameter| &parameter.name)
+}
+
+/// The error for the value `given`, at this `place` in its list, which fits no parameter.
+fn unknown_parameter(
+    definition: &Definition,
+    module: &Module,
+    given: &Connection,
+    place: usize,
+) -> Diagnostic {
+    let name = given.name.as_deref();
+    let which = name.map_or(format!("number {}", place + 1), |name| format!("`{name}`"));
+    let message = format!("`{}` has no parameter {which}", definition.name);
+    let error = Diagnostic::new("unknown-parameter", message).at(given.span);
+    error.suggest(
+        name.unwrap_or_default(),
+        settable(module),
+        "remove it; `#` on a module sets parameters, not delays",
+    )
 }
 
 /// Text that is equal for equal parameter values.

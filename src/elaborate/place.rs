@@ -130,14 +130,14 @@ impl Elaborator<'_> {
             Some(Err(_)) => return Ok(None),
             None => name.to_string(),
         };
-        Ok(
-            match outer.map_or(self.lookup(&name), |outer| {
-                self.frames[outer].symbols.get(&*name)
-            }) {
-                Some(Symbol::Block(frame)) => Some(*frame),
-                _ => None,
-            },
-        )
+        let symbol = match outer {
+            Some(outer) => self.frames[outer].symbols.get(&*name),
+            None => self.lookup(&name),
+        };
+        Ok(match symbol {
+            Some(Symbol::Block(frame)) => Some(*frame),
+            _ => None,
+        })
     }
 
     /// The bits that `expr` refers to. `None` if it is not a name, a select or a member.

@@ -8,6 +8,7 @@ use crate::base::{Diagnostic, Map, Name, Result, Span};
 use crate::hdl::{Direction, Expr, Item, Module, PortName};
 use crate::netlist::{Shape, Wires};
 
+/// A port of a module that has been elaborated.
 pub struct Port {
     pub name: Name,
     pub direction: Direction,

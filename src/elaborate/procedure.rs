@@ -178,7 +178,10 @@ impl<'a> Elaborator<'a> {
         body: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         // Outside a function, such an initializer runs once and not each time.
-        let initializes = |item: &Item| matches!(item, Item::Declare(nets) if nets.names.iter().any(|net| net.value.is_some()));
+        let initializes = |item: &Item| match item {
+            Item::Declare(nets) => nets.names.iter().any(|net| net.value.is_some()),
+            _ => false,
+        };
         if self.calls == 0 && items.iter().any(initializes) {
             let error = Diagnostic::new(
                 "unsupported",
@@ -259,11 +262,11 @@ impl<'a> Elaborator<'a> {
             pending,
             ..
         } = &mut self.values;
-        for (&bit, &Choice { condition, wire }) in bits
-            .iter()
-            .zip(&choices)
-            .flat_map(|(bit, wires)| wires.iter().map(move |wire| (bit, wire)))
-        {
+        let assignments = bits.iter().zip(&choices);
+        let assignments = assignments
+            .flat_map(|(&bit, choices)| choices.iter().map(move |&choice| (bit, choice)));
+        for (bit, Choice { condition, wire }) in assignments {
+            // A blocking assignment does not decide the final value if a nonblocking one came before.
             let outlasted = pending.get(&wire).copied().unwrap_or(ZERO);
             let counts = if blocking {
                 logic.choose(outlasted, ZERO, condition)
@@ -369,12 +372,8 @@ fn merge<K: Ord + Copy>(
     other: &mut BTreeMap<K, Bit>,
     unset: fn(K) -> Bit,
 ) {
-    for key in taken
-        .keys()
-        .chain(other.keys())
-        .copied()
-        .collect::<BTreeSet<_>>()
-    {
+    let keys: BTreeSet<K> = taken.keys().chain(other.keys()).copied().collect();
+    for key in keys {
         let value = |values: &BTreeMap<K, Bit>| values.get(&key).copied().unwrap_or(unset(key));
         other.insert(key, logic.choose(condition, value(taken), value(other)));
     }

@@ -18,6 +18,7 @@ struct Pins {
     outputs: Vec<OutputBit>,
 }
 
+/// The number of an output bit, and the port's wire for it.
 struct OutputBit {
     bit: usize,
     wire: Wire,

@@ -61,7 +61,10 @@ impl Definition {
         let Ok(Body::Module(module)) = self.body() else {
             return false;
         };
-        let is_output = |item: &Item| matches!(item, Item::Declare(ports) if ports.direction == Some(Direction::Output));
+        let is_output = |item: &Item| match item {
+            Item::Declare(ports) => ports.direction == Some(Direction::Output),
+            _ => false,
+        };
         let says_nothing = |item: &Item| match item {
             Item::Declare(nets) => {
                 !matches!(nets.storage, Storage::Supply(_))
@@ -83,6 +86,7 @@ pub enum FileRole {
     Library,
 }
 
+/// What a definition holds, once it is parsed.
 pub enum Body {
     Module(Module),
     Udp(Udp),

@@ -65,6 +65,7 @@ pub struct Loop {
     pub next: Expr,
 }
 
+/// Which way a port passes values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Input,
@@ -143,6 +144,7 @@ pub struct Declarator {
     pub value: Option<Box<Expr>>,
 }
 
+/// A parameter, with its default value.
 pub struct Parameter {
     pub name: Name,
     /// Whether it is a `localparam` or a `specparam`, which no instance can set.

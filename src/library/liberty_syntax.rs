@@ -113,6 +113,7 @@ fn ends_statement(rest: &[u8]) -> bool {
     )
 }
 
+/// A position in a file, given by the `rest` of its text.
 struct Reader<'t> {
     text: &'t Text,
     rest: &'t str,

@@ -20,6 +20,7 @@ pub struct CellTiming {
     outputs: Vec<OutputTiming>,
 }
 
+/// The delays that an entry gives to one output.
 #[derive(Clone)]
 struct OutputTiming {
     name: Node,
@@ -192,11 +193,9 @@ pub fn read(text: &Text, unit: Unit, library: &mut Library) -> Result<()> {
                 fields: output,
             });
         }
-        let timed = timing.whole[Edge::Fall].is_some()
-            || timing
-                .outputs
-                .iter()
-                .any(|o| o.whole[Edge::Fall].is_some() || !o.arcs.is_empty());
+        let is_timed =
+            |output: &OutputTiming| output.whole[Edge::Fall].is_some() || !output.arcs.is_empty();
+        let timed = timing.whole[Edge::Fall].is_some() || timing.outputs.iter().any(is_timed);
         let has_function = outputs.iter().any(|output| {
             ["function", "up", "down"]
                 .iter()

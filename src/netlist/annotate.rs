@@ -88,14 +88,11 @@ impl Annotation {
                 Slot::Arc(..) => {}
             }
         }
-        annotator
-            .ledger
-            .several
-            .extend(files.iter().flat_map(|sdf| &sdf.file.repeated));
-        let other_corner: Vec<Span> = files
-            .iter()
-            .flat_map(|sdf| sdf.file.other_corner.iter().copied())
-            .collect();
+        let mut other_corner: Vec<Span> = Vec::new();
+        for sdf in files {
+            annotator.ledger.several.extend(&sdf.file.repeated);
+            other_corner.extend(&sdf.file.other_corner);
+        }
         annotation.coverage = Some(annotator.report(&annotation, &other_corner, context));
         Ok(annotation)
     }
@@ -152,22 +149,20 @@ impl<'a> Annotator<'a> {
 
     /// The error for a file of which no entry matches, with a guess at the cause.
     fn matches_nothing(&self, file: &sdf::File, first_unmatched: usize) -> Diagnostic {
-        let example = file
+        let mut paths = file
             .cells
             .iter()
-            .filter_map(|cell| cell.instance.as_deref())
-            .find(|path| !path.is_empty())
-            .unwrap_or_default();
+            .filter_map(|cell| cell.instance.as_deref());
+        let example = paths.find(|path| !path.is_empty()).unwrap_or_default();
         let dotted = example.replace('/', ".");
-        let help = if let Some(scope) = self
-            .finder
-            .instances
+        let instances = &self.finder.instances;
+        let suffix = format!(".{dotted}");
+        let scopes = instances
             .keys()
-            .filter_map(|path| path.strip_suffix(&format!(".{dotted}")))
-            .min()
-        {
+            .filter_map(|path| path.strip_suffix(&suffix));
+        let help = if let Some(scope) = scopes.min() {
             format!("`{example}` is inside `{scope}`: pass --sdf-scope {scope}")
-        } else if self.finder.instances.contains_key(&dotted) && dotted != example {
+        } else if instances.contains_key(&dotted) && dotted != example {
             "the paths use `/`: put `(DIVIDER /)` in the file's header".into()
         } else {
             "check the file's DIVIDER, and that it is for this top module; --sdf-scope places it under an instance"

@@ -203,17 +203,16 @@ impl Design {
     /// The nets of a name, least significant first. Any alias will do, and so will a bus.
     pub fn find(&self, name: &str) -> Result<Vec<Net>> {
         let below_top = name.strip_prefix(&format!("{}.", self.top)).unwrap_or(name);
-        let Some(wires) = [name, below_top]
+        let mut found = [name, below_top]
             .into_iter()
-            .map(|name| self.names.find(name))
-            .find(|wires| !wires.is_empty())
-        else {
-            let known = self
+            .map(|name| self.names.find(name));
+        let Some(wires) = found.find(|wires| !wires.is_empty()) else {
+            let signals = self
                 .names
                 .signals
                 .iter()
-                .map(|signal| self.names.path(signal))
-                .chain(self.nets.iter().map(|net| net.name.clone()));
+                .map(|signal| self.names.path(signal));
+            let known = signals.chain(self.nets.iter().map(|net| net.name.clone()));
             let error =
                 Diagnostic::new("unknown-net", format!("`{}` has no net `{name}`", self.top));
             return Err(error.suggest(name, known, "`qdiscope inspect --nets` lists the nets"));

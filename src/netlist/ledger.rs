@@ -32,11 +32,13 @@ struct Paths<'a> {
     by_condition: Vec<ConditionalPath<'a>>,
 }
 
+/// The delays that the entries with one condition have set.
 struct ConditionalPath<'a> {
     when: &'a When,
     arcs: Arcs,
 }
 
+/// The delay of one wire, by its edge.
 struct WireDelay {
     delay: PerEdge<Femtos>,
     /// The last entry that set it.
@@ -129,7 +131,7 @@ impl<'a> Ledger<'a> {
             .unwrap_or(Femtos::ZERO)
     }
 
-    /// Hands over the arcs of each gate that has any.
+    /// Hands over the arcs of each gate that has any. A delay below zero becomes zero.
     pub fn take_arcs(&mut self) -> Map<GateId, Delays> {
         let mut delays = Map::<GateId, Delays>::default();
         for (GatePin { gate, pin }, paths) in std::mem::take(&mut self.paths) {
@@ -141,30 +143,24 @@ impl<'a> Ledger<'a> {
                 |condition, row| condition.holds(&model.inputs, row),
             );
             self.several.extend(several.then_some(paths.span));
-            self.negative.extend(
-                arcs.iter()
-                    .flatten()
-                    .flatten()
-                    .any(|&delay| delay < Femtos::ZERO)
-                    .then_some(paths.span),
-            );
+            let mut stated = arcs.iter().flatten().flatten();
+            if stated.any(|&delay| delay < Femtos::ZERO) {
+                self.negative.push(paths.span);
+            }
             *delays.entry(gate).or_default().arcs_mut(pin) =
                 arcs.map(|arc| arc.map(|delay| delay.map(|delay| delay.max(Femtos::ZERO))));
         }
         delays
     }
 
-    /// Hands over the wire delays.
+    /// Hands over the delays of wires. A delay below zero becomes zero.
     pub fn take_wires(&mut self) -> impl Iterator<Item = (Slot, PerEdge<Femtos>)> {
         std::mem::take(&mut self.wires)
             .into_iter()
             .map(|(slot, WireDelay { delay, span })| {
-                self.negative.extend(
-                    delay
-                        .iter()
-                        .any(|&delay| delay < Femtos::ZERO)
-                        .then_some(span),
-                );
+                if delay.iter().any(|&delay| delay < Femtos::ZERO) {
+                    self.negative.push(span);
+                }
                 (slot, delay.map(|delay| delay.max(Femtos::ZERO)))
             })
     }

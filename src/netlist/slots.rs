@@ -85,20 +85,9 @@ impl<'a> SlotFinder<'a> {
         wrong_module: &mut Option<Diagnostic>,
     ) -> Result<Vec<String>> {
         let Some(path) = &cell.instance else {
-            let cells = self
-                .instances
-                .iter()
-                .filter(|(_, index)| *self.netlist.instances[**index].cell == *cell.cell_type);
-            let modules = self
-                .modules
-                .iter()
-                .filter(|(_, module)| **module == cell.cell_type)
-                .map(|(prefix, _)| prefix.to_string());
-            return Ok(cells
-                .map(|(path, _)| format!("{path}."))
-                .chain(modules)
-                .filter(|prefix| prefix.starts_with(scope))
-                .collect());
+            let mut prefixes = self.prefixes_of_type(&cell.cell_type);
+            prefixes.retain(|prefix| prefix.starts_with(scope));
+            return Ok(prefixes);
         };
         let prefix = if path.is_empty() {
             scope.to_string()
@@ -126,6 +115,22 @@ impl<'a> SlotFinder<'a> {
             .take()
             .or_else(|| differs(self.modules.get(prefix.as_str())?));
         Ok(vec![prefix])
+    }
+
+    /// The prefix of every instance of a cell or a module.
+    fn prefixes_of_type(&self, name: &str) -> Vec<String> {
+        let mut prefixes = Vec::new();
+        for (path, &instance) in &self.instances {
+            if *self.netlist.instances[instance].cell == *name {
+                prefixes.push(format!("{path}."));
+            }
+        }
+        for (&prefix, &module) in &self.modules {
+            if module == name {
+                prefixes.push(prefix.into());
+            }
+        }
+        prefixes
     }
 
     /// What `path` stands for below `prefix`. `None` if the netlist has nothing of that name.
@@ -196,30 +201,36 @@ impl<'a> SlotFinder<'a> {
             .collect()
     }
 
+    /// The arcs of an instance from the `edge` of the pin `from` to the pin `to`. `None` stands for all.
+    fn arcs(
+        &self,
+        instance: InstanceId,
+        from: Option<&Path>,
+        edge: Option<Edge>,
+        to: Option<&Path>,
+    ) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        for gate in self.gates(instance, to) {
+            for pin in self.pins(gate, from) {
+                let edges = Edge::BOTH.into_iter().filter(|input| input.fits(edge));
+                slots.extend(edges.map(|input| Slot::Arc(pin, input)));
+            }
+        }
+        slots
+    }
+
     /// What an entry sets. `None` if it matches nothing, and an empty
     /// list if it is about a pin that the cell's function does not use.
     pub fn slots(&self, prefix: &str, target: &Target) -> Result<Option<Vec<Slot>>> {
-        let arcs =
-            |instance: InstanceId, from: Option<&Path>, edge: Option<Edge>, to: Option<&Path>| {
-                let pins = self
-                    .gates(instance, to)
-                    .flat_map(|gate| self.pins(gate, from));
-                let edges = |pin| {
-                    Edge::BOTH
-                        .into_iter()
-                        .filter(move |input| input.fits(edge))
-                        .map(move |input| Slot::Arc(pin, input))
-                };
-                pins.flat_map(edges).collect()
-            };
         Ok(match target {
             Target::Arc { from, edge, to } => {
                 match (self.end(prefix, from)?, self.end(prefix, to)?) {
                     (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => {
-                        // An arc from one output to another has no place: each output is a gate of the inputs.
+                        // An arc from one output to another matches nothing, as each output is a gate that
+                        // reads only the inputs.
                         let from_output = self.gates(a, Some(from)).next().is_some();
-                        Some(arcs(a, Some(from), *edge, Some(to)))
-                            .filter(|arcs: &Vec<_>| !(from_output && arcs.is_empty()))
+                        let arcs = self.arcs(a, Some(from), *edge, Some(to));
+                        (!from_output || !arcs.is_empty()).then_some(arcs)
                     }
                     _ => None,
                 }
@@ -227,9 +238,9 @@ impl<'a> SlotFinder<'a> {
             Target::Device(None) => self
                 .instances
                 .get(prefix.trim_end_matches('.'))
-                .map(|&instance| arcs(instance, None, None, None)),
+                .map(|&instance| self.arcs(instance, None, None, None)),
             Target::Device(Some(to)) => match self.end(prefix, to)? {
-                Some(End::Pin(instance)) => Some(arcs(instance, None, None, Some(to))),
+                Some(End::Pin(instance)) => Some(self.arcs(instance, None, None, Some(to))),
                 _ => None,
             },
             Target::Net(net) => self
@@ -266,9 +277,8 @@ impl<'a> SlotFinder<'a> {
                 // Past a module's input lie the readers inside it, and past its output those outside.
                 let nets: Vec<Wire> = wires.iter().map(|&wire| netlist.root(wire)).collect();
                 let inside = |gate: GateId| {
-                    netlist.names.scopes[netlist.instance_of(&netlist.gates[gate]).scope]
-                        .prefix
-                        .starts_with(&prefix)
+                    let scope = netlist.instance_of(&netlist.gates[gate]).scope;
+                    netlist.names.scopes[scope].prefix.starts_with(&prefix)
                 };
                 let is_output = netlist
                     .names

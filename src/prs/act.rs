@@ -49,6 +49,7 @@ struct Unstable {
     span: Span,
 }
 
+/// Reads a file statement by statement.
 struct Reader<'t> {
     pieces: Pieces<'t>,
     file: RuleFile,

@@ -24,6 +24,7 @@ const GATES: [&str; 10] = [
     "xnor_gate",
 ];
 
+/// Reads a file statement by statement.
 struct Reader<'t> {
     pieces: Pieces<'t>,
     file: RuleFile,

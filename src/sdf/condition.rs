@@ -50,6 +50,7 @@ impl Condition {
     }
 }
 
+/// Reads a condition by recursive descent. `None` from a method means that it is not plain logic.
 struct Parser<'t> {
     rest: &'t str,
     names: Vec<Name>,

@@ -91,6 +91,7 @@ pub enum Target {
     Net(Path),
 }
 
+/// Reads a file piece by piece, with the settings that its header has given so far.
 struct Reader<'t> {
     pieces: Pieces<'t>,
     corner: Corner,

@@ -23,6 +23,7 @@ pub enum Class {
     End,
 }
 
+/// One word, number or symbol, and where it is written.
 #[derive(Clone, Debug)]
 pub struct Token {
     pub class: Class,
@@ -111,6 +112,7 @@ impl Words {
     }
 }
 
+/// Reads the tokens of one file, without running its directives.
 pub struct Lexer {
     pub text: Text,
     at: usize,

@@ -10,6 +10,7 @@ pub struct Macro {
     pub body: Vec<Token>,
 }
 
+/// A name in the parentheses of a macro's definition.
 pub struct Parameter {
     name: Name,
     /// What it stands for if a call gives nothing for it.

@@ -19,12 +19,14 @@ impl Key<'_> {
     }
 }
 
+/// A whole file.
 #[derive(Deserialize)]
 pub struct Design<'t> {
     #[serde(borrow)]
     pub modules: IndexMap<Key<'t>, Module<'t>>,
 }
 
+/// A module. Its ports are listed under `netnames` too.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Module<'t> {
@@ -38,6 +40,7 @@ pub struct Module<'t> {
     pub memories: IndexMap<String, Memory>,
 }
 
+/// A memory of `size` words, of which the first has the address `start_offset`.
 #[derive(Deserialize)]
 pub struct Memory {
     pub width: usize,
@@ -58,6 +61,7 @@ pub struct Net {
     pub attributes: Attributes,
 }
 
+/// An instance of a module, or of one of Yosys's internal cells.
 #[derive(Deserialize)]
 pub struct Cell {
     #[serde(rename = "type")]

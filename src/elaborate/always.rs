@@ -12,7 +12,8 @@ use crate::rules::Trit;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// A delay above zero that a block assigns a wire with, and when that assignment is the one that counts.
+/// A delay above zero that a block assigns a wire with, and when that assignment is the one that
+/// counts.
 #[derive(Clone, Copy)]
 struct BranchDelay {
     delay: Femtos,
@@ -76,7 +77,8 @@ impl Elaborator<'_> {
         let listed = sensitivity
             .map(|signals| self.listed_wires(signals))
             .transpose()?;
-        // A block is not waiting while it runs, so it misses the changes of its own blocking assignments.
+        // A block is not waiting while it runs, so it misses the changes of its own blocking
+        // assignments.
         let wakes = |wire: &Wire| {
             listed.as_ref().is_none_or(|listed| listed.contains(wire)) && !now.contains_key(wire)
         };
@@ -234,7 +236,8 @@ impl Elaborator<'_> {
                 Err(ambiguous(self))
             };
         }
-        // In a row of the tables, `state` is the bit of the gate's own output, and `moved` that of one input.
+        // In a row of the tables, `state` is the bit of the gate's own output, and `moved` that of
+        // one input.
         let state = 1 << own_place;
         let next = self.logic.tabulate(bit, &wires)?;
         let applies = timed

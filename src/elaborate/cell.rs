@@ -31,7 +31,8 @@ pub enum Target<'a> {
         definition: &'a Definition,
         module: &'a Module,
         overrides: Vec<Override<'a>>,
-        /// Whether it is a cell that does not reduce to one gate for each output. Its nodes are then not victims.
+        /// Whether it is a cell that does not reduce to one gate for each output. Its nodes are
+        /// then not victims.
         hidden: bool,
     },
 }
@@ -307,8 +308,8 @@ impl<'a> Elaborator<'a> {
         Ok(inside.cell())
     }
 
-    /// Elaborates a module into a netlist of its own. The design is left as it was, also after an error,
-    /// as it may go on without this cell.
+    /// Elaborates a module into a netlist of its own. The design is left as it was, also after an
+    /// error, as it may go on without this cell.
     fn apart(
         &mut self,
         definition: &'a Definition,
@@ -346,7 +347,8 @@ fn only_gates(items: &[Item], is_udp: &impl Fn(&Name) -> bool) -> bool {
     })
 }
 
-/// Yosys's cells are small models, so one that passes a limit is too wide, and has a remedy of its own.
+/// Yosys's cells are small models, so one that passes a limit is too wide, and has a remedy of its
+/// own.
 fn with_help_for_wide_cell(error: Diagnostic, cell: &str) -> Diagnostic {
     if !(cell.starts_with('$') && passes_limit(&error)) {
         return error;

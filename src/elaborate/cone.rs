@@ -76,7 +76,8 @@ impl Inside<'_> {
             .filter(|(_, gate)| gate.model.function.holds_state)
             .map(|(wire, _)| Some(wire))
             .collect();
-        // The state is the one gate that holds its value, or else the first wire that cuts every loop.
+        // The state is the one gate that holds its value, or else the first wire that cuts every
+        // loop.
         let candidates = match holding.len() {
             0 => [None]
                 .into_iter()

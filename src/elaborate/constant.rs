@@ -133,7 +133,8 @@ impl Elaborator<'_> {
         self.is_real(expr).then(|| self.as_real(expr)).transpose()
     }
 
-    /// The value of a constant as a real number. Parts with only integers in them are computed as integers.
+    /// The value of a constant as a real number. Parts with only integers in them are computed as
+    /// integers.
     pub fn as_real(&mut self, expr: &Expr) -> Result<f64> {
         if !self.is_real(expr) {
             return Ok(self.integer(expr)? as f64);
@@ -174,7 +175,8 @@ impl Elaborator<'_> {
         })
     }
 
-    /// The delays of `#(rise, fall, ...)`, rounded to the precision of the timescale as IEEE 1364 asks.
+    /// The delays of `#(rise, fall, ...)`, rounded to the precision of the timescale as IEEE 1364
+    /// asks.
     pub fn delays<'e>(
         &mut self,
         delays: impl IntoIterator<Item = &'e Expr>,
@@ -196,7 +198,8 @@ impl Elaborator<'_> {
     fn delay(&mut self, expr: &Expr) -> Result<Femtos> {
         let Timescale { unit, precision } = self.timescale();
         let femtos = match self.real(expr)? {
-            // The number is scaled as decimal text, so that 0.15 is exactly halfway between 0.1 and 0.2.
+            // The number is scaled as decimal text, so that 0.15 is exactly halfway between 0.1 and
+            // 0.2.
             Some(real) => {
                 let scaled = unit.scale(&format!("{real:e}"));
                 let (femtos, _is_exact) = scaled.ok_or_else(|| self.not_constant(expr))??;

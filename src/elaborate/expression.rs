@@ -145,7 +145,8 @@ impl Elaborator<'_> {
     /// The bits of an expression that is neither a name nor a real number.
     fn operate(&mut self, expr: &Expr, size: Size) -> Result<Vec<Bit>> {
         let Size { width, sign } = size;
-        // A one-bit result is unsigned, and then so is its context. The caller thus pads it with zeros.
+        // A one-bit result is unsigned, and then so is its context. The caller thus pads it with
+        // zeros.
         Ok(match &expr.kind {
             Kind::Int(value) => word((*value).into(), width),
             Kind::Number(number) => {

@@ -112,7 +112,8 @@ impl<'a> Elaborator<'a> {
         result
     }
 
-    /// Runs the body of a function whose names are declared in the present frame, and returns its result.
+    /// Runs the body of a function whose names are declared in the present frame, and returns its
+    /// result.
     fn run_function(&mut self, function: &Function) -> Result<Vec<Bit>> {
         let result = self.target(&Expr::new(
             function.span,

@@ -101,8 +101,8 @@ impl<'a> Elaborator<'a> {
         number: usize,
         expanded: &mut Vec<FramedItem<'a>>,
     ) -> Result<()> {
-        // A block without a name is called `genblk` and its number. Zeros go before the number until
-        // nothing else has that name.
+        // A block without a name is called `genblk` and its number. Zeros go before the number
+        // until nothing else has that name.
         let symbols = &self.frames[self.frame].symbols;
         let mut unnamed = (0..).map(|zeros| format!("genblk{}{number}", "0".repeat(zeros)));
         let unnamed = unnamed

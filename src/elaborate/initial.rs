@@ -162,7 +162,8 @@ impl Elaborator<'_> {
         let span = assign.target.span;
         let bits = self.assigned(&assign.value, wires.len())?;
         let time = self.later(progress, &assign.delay)?;
-        // Only known constants can be scheduled. An x is allowed at time 0, where it gives no start value.
+        // Only known constants can be scheduled. An x is allowed at time 0, where it gives no start
+        // value.
         let is_allowed =
             |bit: &Bit| bit.known().is_some() || bit.driven() == X && time <= Femtos::ZERO;
         if !bits.iter().all(is_allowed) {

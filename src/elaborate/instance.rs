@@ -87,7 +87,8 @@ impl<'a> Elaborator<'a> {
         Ok(ports)
     }
 
-    /// Adds an instance of a cell, with one gate for each output. An open pin gets a wire of its own.
+    /// Adds an instance of a cell, with one gate for each output. An open pin gets a wire of its
+    /// own.
     fn place_cell(
         &mut self,
         instance: &Instance,

@@ -46,7 +46,8 @@ impl<'a> Elaborator<'a> {
         for net in &declaration.names {
             let name = || Expr::new(net.span, Kind::Name(net.name.clone()));
             match &net.value {
-                // An input's initializer is its default for when it is left open. A real has no wires.
+                // An input's initializer is its default for when it is left open. A real has no
+                // wires.
                 Some(_)
                     if declaration.direction == Some(Direction::Input)
                         || matches!(declaration.ty.base, Base::Real) => {}

@@ -264,7 +264,8 @@ impl Logic {
         value(bit, &values)
     }
 
-    /// The gate that gives `bit`. If `bit` reads `own`, the wire that the gate drives, that is its state.
+    /// The gate that gives `bit`. If `bit` reads `own`, the wire that the gate drives, that is its
+    /// state.
     pub fn gate(&mut self, bit: Bit, own: Option<Wire>) -> Result<WiredFunction> {
         // The state becomes the last variable.
         let mut cone = self.cone(bit);
@@ -315,7 +316,8 @@ impl Logic {
 
     /// The guard that is true when `bit` is 1, over the wires of its cone.
     fn guard(&self, bit: Bit, cone: &Cone) -> Result<Guard> {
-        // A guard has a copy of a shared node for each use, so its size is checked before it is built.
+        // A guard has a copy of a shared node for each use, so its size is checked before it is
+        // built.
         let mut copied = 0;
         self.evaluate(
             bit,
@@ -365,8 +367,8 @@ impl Logic {
     }
 }
 
-/// The table of a gate whose next values are `rows`. Beyond its `inputs`, they may have its own output
-/// as one more variable.
+/// The table of a gate whose next values are `rows`. Beyond its `inputs`, they may have its own
+/// output as one more variable.
 fn drives(rows: &[Trit], inputs: usize) -> Vec<Drive> {
     let from_zero = &rows[..1 << inputs];
     let from_one = &rows[rows.len() - (1 << inputs)..];

@@ -77,7 +77,8 @@ pub struct Options {
     pub forced: Vec<Forced>,
 }
 
-/// Says that the modules which match a pattern are cells, or that they are not, whatever they look like.
+/// Says that the modules which match a pattern are cells, or that they are not, whatever they look
+/// like.
 pub struct Forced {
     pub pattern: String,
     pub is_cell: bool,

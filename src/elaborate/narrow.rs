@@ -34,7 +34,8 @@ enum Known {
     CopyOf(PinBit),
 }
 
-/// Whether a cell is one of Yosys's word-level cells, such as `$add`, and not a gate such as `$_AND_`.
+/// Whether a cell is one of Yosys's word-level cells, such as `$add`, and not a gate such as
+/// `$_AND_`.
 
 pub fn is_word_cell(name: &str) -> bool {
     name.starts_with('$') && !name.starts_with("$_")

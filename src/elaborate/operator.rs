@@ -110,7 +110,8 @@ impl Logic {
         self.reduction("~|", &differences)
     }
 
-    /// `a === b`, as a `case` compares too. No wire is identical to x, as guards are for binary inputs.
+    /// `a === b`, as a `case` compares too. No wire is identical to x, as guards are for binary
+    /// inputs.
     pub fn identical(&mut self, a: &[Bit], b: &[Bit]) -> Bit {
         let differ = |(&a, &b): (&Bit, &Bit)| {
             if a.driven() == X || b.driven() == X {
@@ -283,7 +284,8 @@ impl Logic {
             let product = self.arithmetic("*", &power, &square, Unsigned)?;
             power = self.select(bit, &product, &power);
         }
-        // With a negative exponent, only the powers of 1 and -1 are whole, and those of 0 have no value.
+        // With a negative exponent, only the powers of 1 and -1 are whole, and those of 0 have no
+        // value.
         let mut inverse = word(0, width);
         let odd = self.select(
             exponent.first().copied().unwrap_or(ZERO),

@@ -38,8 +38,8 @@ impl<'a> Elaborator<'a> {
                 found.ok_or_else(|| unknown_parameter(definition, module, connection, place))?;
             if let Some(expr) = &connection.value {
                 let mut digest = digest(&self.constant(expr, 0)?);
-                // `~1'b0` and `1'b1` are equal, but not once a wider parameter takes them. Its width
-                // is not known yet, so such an instance shares its cell with no other.
+                // `~1'b0` and `1'b1` are equal, but not once a wider parameter takes them. Its
+                // width is not known yet, so such an instance shares its cell with no other.
                 let is_plain = match &expr.kind {
                     Kind::Number(number) => !number.fills,
                     other => matches!(other, Kind::Int(_) | Kind::Name(_)),

@@ -73,7 +73,8 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// The wire on each bit of each pin. `order` names the pins by position, if their own order does not.
+    /// The wire on each bit of each pin. `order` names the pins by position, if their own order
+    /// does not.
     pub fn connect(
         &mut self,
         instance: &Instance,
@@ -185,7 +186,8 @@ impl Elaborator<'_> {
             let width = self.size(expr)?.width;
             (self.assigned(expr, width.max(pin.width))?, width)
         };
-        // In an array of instances, each takes its own slice of an expression that is wide enough for all.
+        // In an array of instances, each takes its own slice of an expression that is wide enough
+        // for all.
         if width == pin.width * element.count {
             bits.drain(..pin.width * element.place);
         } else if width != pin.width && !bits.iter().all(|bit| bit.is_constant()) {

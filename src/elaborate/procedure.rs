@@ -266,7 +266,8 @@ impl<'a> Elaborator<'a> {
         let assignments = assignments
             .flat_map(|(&bit, choices)| choices.iter().map(move |&choice| (bit, choice)));
         for (bit, Choice { condition, wire }) in assignments {
-            // A blocking assignment does not decide the final value if a nonblocking one came before.
+            // A blocking assignment does not decide the final value if a nonblocking one came
+            // before.
             let outlasted = pending.get(&wire).copied().unwrap_or(ZERO);
             let counts = if blocking {
                 logic.choose(outlasted, ZERO, condition)

@@ -25,7 +25,8 @@ struct OutputBit {
 }
 
 impl Inside<'_> {
-    /// The cell that these gates make. `None` if some output has more than one bit of state behind it, or too many inputs.
+    /// The cell that these gates make. `None` if some output has more than one bit of state behind
+    /// it, or too many inputs.
     pub fn cell(&self) -> Option<Cell> {
         let netlist = self.netlist;
         let pins = self.pins();

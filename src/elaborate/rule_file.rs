@@ -12,11 +12,12 @@ use crate::rules::{Function, Guard, PerEdge};
 use indexmap::{IndexMap, IndexSet};
 use std::sync::Arc;
 
-/// The rules of each net. In their guards, each net is the one wire that stands for all its aliases.
+/// The rules of each net. In their guards, each net is the one wire that stands for all its
+/// aliases.
 type ByNet = IndexMap<Wire, Vec<Rule>>;
 
-/// Each net of the file becomes a signal of one bit, so a net, its signal and its wire have the same
-/// number. That number is also the net's variable in guards.
+/// Each net of the file becomes a signal of one bit, so a net, its signal and its wire have the
+/// same number. That number is also the net's variable in guards.
 fn wire_of(net: FileNet) -> Wire {
     Wire::from(usize::from(net))
 }
@@ -107,8 +108,9 @@ pub fn from_rules(file: &RuleFile, name: &str, context: &mut Context) -> Result<
     Ok(netlist)
 }
 
-/// Removes the weak rules that only hold a net at its value, as a net does anyway, and says where they were.
-/// Such a rule is off while the net has the other value and the gates that read it have followed.
+/// Removes the weak rules that only hold a net at its value, as a net does anyway, and says where
+/// they were. Such a rule is off while the net has the other value and the gates that read it have
+/// followed.
 fn remove_keepers(by_net: &mut ByNet) -> Vec<Span> {
     let is_keeper = |net: Wire, rule: &Rule| {
         let given = |wire: usize| {
@@ -352,7 +354,8 @@ fn add_ports(netlist: &mut Netlist, file: &RuleFile) {
     }
 }
 
-/// The ports of a file that declares none: the nets that are only read, and those that are only driven.
+/// The ports of a file that declares none: the nets that are only read, and those that are only
+/// driven.
 fn inferred_ports(netlist: &Netlist) -> Vec<FilePort> {
     let gates = || netlist.gates.iter();
     let tied: Set<Wire> = netlist

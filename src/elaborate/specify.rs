@@ -77,8 +77,8 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// Takes the path delays of a module that is being flattened. They would be lost, as only a cell has
-    /// arcs, so any above zero is an error.
+    /// Takes the path delays of a module that is being flattened. They would be lost, as only a
+    /// cell has arcs, so any above zero is an error.
     pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
         let paths = std::mem::take(&mut self.paths);
         let mut delays = paths.iter().flat_map(|path| path.delay).flatten();

@@ -34,7 +34,8 @@ impl<'a> Elaborator<'a> {
         if !items.iter().any(|framed| declares_variables(framed.item)) {
             return Ok(());
         }
-        // A name stands for its namesakes in other generate blocks too, which errs on the safe side.
+        // A name stands for its namesakes in other generate blocks too, which errs on the safe
+        // side.
         let written_later: Set<Name> = items
             .iter()
             .flat_map(|framed| later_writes(framed.item))

@@ -16,8 +16,8 @@ pub struct Choice {
 }
 
 impl Elaborator<'_> {
-    /// For each bit of a procedure's target, the wires that it may be. There are several if an index is
-    /// not constant.
+    /// For each bit of a procedure's target, the wires that it may be. There are several if an
+    /// index is not constant.
     pub fn choices(&mut self, target: &Expr) -> Result<Vec<Vec<Choice>>> {
         let (base, index) = match &target.kind {
             Kind::Concat(parts) => {
@@ -44,7 +44,8 @@ impl Elaborator<'_> {
         let stride = array.element.width();
         let count = (self.size(target)?.width / stride) as i64;
         self.logic.spend(shape.width() * count as usize)?;
-        // The index names the least significant of the selected elements, or else the most significant.
+        // The index names the least significant of the selected elements, or else the most
+        // significant.
         let named = match target.kind {
             Kind::Range(form, _) if (form == RangeForm::Upward) != array.descends() => count - 1,
             _ => 0,

@@ -38,7 +38,8 @@ impl Elaborator<'_> {
     /// Records an instance that was refused with `error`, or returns the error if that cannot wait.
     pub fn unmodelled_instance(&mut self, instance: &Instance, error: Diagnostic) -> Result<()> {
         // A flip-flop drives those of its wires that nothing else drives. A three-state cell may
-        // share its output with another driver, so its direction must be known, as a primitive's is.
+        // share its output with another driver, so its direction must be known, as a primitive's
+        // is.
         let outputs = match error.code() {
             "flip-flop" if !instance.wildcard => instance.connections.len(),
             "no-rule-form" if instance.primitive => 1 + usize::from(instance.cell.contains("tran")),
@@ -60,8 +61,8 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// Decides, once all drivers are known, what drives each variable: a gate, something unmodelled,
-    /// the timed assignments of a testbench, or only its start value.
+    /// Decides, once all drivers are known, what drives each variable: a gate, something
+    /// unmodelled, the timed assignments of a testbench, or only its start value.
     pub fn settle_variables(&mut self) -> Result<()> {
         let netlist = &mut self.netlist;
         if netlist.initialized.is_empty()

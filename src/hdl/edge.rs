@@ -28,7 +28,8 @@ impl Edge {
         Self::to(!self.level())
     }
 
-    /// Whether a path that is stated for the edge `only`, or for both if that is `None`, covers this one.
+    /// Whether a path that is stated for the edge `only`, or for both if that is `None`, covers
+    /// this one.
     pub fn fits(self, only: Option<Self>) -> bool {
         only.is_none_or(|only| only == self)
     }

@@ -13,7 +13,8 @@ const DEEPEST: usize = 4;
 pub struct Folders {
     /// The files that have not been read, in order.
     files: Vec<PathBuf>,
-    /// The first file that seems to define each module. It is made when a file's name does not tell.
+    /// The first file that seems to define each module. It is made when a file's name does not
+    /// tell.
     contents: Option<Map<String, PathBuf>>,
 }
 

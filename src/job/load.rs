@@ -175,7 +175,8 @@ impl<'a> Loader<'a> {
         Ok(lowered)
     }
 
-    /// Builds the design of a rule file. A circuit that the file does not name is called as the file is.
+    /// Builds the design of a rule file. A circuit that the file does not name is called as the
+    /// file is.
     fn rule_file(&mut self, text: &Text) -> Result<Lowered> {
         let setup = self.setup;
         let path = self.context.sources.path(text.span(0..0));
@@ -237,7 +238,8 @@ impl<'a> Loader<'a> {
         for node in self.setup.items("cells") {
             let path = self.setup.path(node)?;
             if node.is("builtin") && !path.exists() {
-                // The user's own cells win over the built-in ones, wherever `builtin` is in the list.
+                // The user's own cells win over the built-in ones, wherever `builtin` is in the
+                // list.
                 for (name, cell) in &self.catalog.builtin.written {
                     self.catalog
                         .library

@@ -1,5 +1,6 @@
 //! Fuzzes the Verilog reader with the tests' own designs, changed token by token. It may refuse
-//! them, but must not panic. `QDISCOPE_SEEDS` sets how many are tried, and `QDISCOPE_FIRST_SEED` from where.
+//! them, but must not panic. `QDISCOPE_SEEDS` sets how many are tried, and `QDISCOPE_FIRST_SEED`
+//! from where.
 
 use super::delays::timed;
 use super::with_context;

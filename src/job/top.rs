@@ -43,7 +43,8 @@ pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
     let Some(circuit) = circuit.ok().filter(is_once) else {
         return Ok(Top::Only(bench));
     };
-    // Around one circuit alone, a testbench adds nothing to analyze, and hides the circuit's outputs.
+    // Around one circuit alone, a testbench adds nothing to analyze, and hides the circuit's
+    // outputs.
     let only_wraps = parts.len() == 1;
     if only_wraps
         && (!gives(&["monitor"]) || gives(&["inputs", "reset", "init", "parameters", "sdf"]))

@@ -177,7 +177,8 @@ impl<'t> Entry<'t> {
         }
         let mut delays = Delays::default();
         for line in self.lines(Rule::pin).chain(self.lines(Rule::control)) {
-            // Only the block delays count: the others are per unit of a load that a netlist does not give.
+            // Only the block delays count: the others are per unit of a load that a netlist does
+            // not give.
             let (rise, fall) = line[3..].split_at((line.len() - 3) / 2);
             let delay = [Some(unit.time(fall[0])?), Some(unit.time(rise[0])?)];
             (1..names.len())

@@ -50,8 +50,8 @@ impl Reader<'_> {
             })
     }
 
-    /// `text` with each internal pin replaced by its function. One that reads itself holds state, and stays.
-    /// `within` are the pins whose functions led here.
+    /// `text` with each internal pin replaced by its function. One that reads itself holds state,
+    /// and stays. `within` are the pins whose functions led here.
     pub fn expand(&self, text: &str, within: &[&str]) -> Result<String> {
         limits::NESTING.check(within.len())?;
         let mut expanded = String::new();

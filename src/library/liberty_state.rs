@@ -25,8 +25,8 @@ struct TableRow {
 }
 
 impl Reader<'_> {
-    /// The state behind the output `pin`, which is called `name` and has this `function`. If nothing
-    /// else holds state, the function may do so by reading its own pin.
+    /// The state behind the output `pin`, which is called `name` and has this `function`. If
+    /// nothing else holds state, the function may do so by reading its own pin.
     pub fn state<'s>(
         &'s self,
         name: &'s str,
@@ -119,7 +119,8 @@ impl Reader<'_> {
         let data = guard("data_in")?;
         let clear = guard("clear")?;
         let preset = guard("preset")?;
-        // Under both clear and preset the two variables need not be complements: follow the one shown.
+        // Under both clear and preset the two variables need not be complements: follow the one
+        // shown.
         let second = latch
             .names
             .get(1)
@@ -166,7 +167,8 @@ impl Reader<'_> {
             let Some((next, tests)) = symbols.split_last() else {
                 continue;
             };
-            // `L/H` and `H/L` stand for two rows: one with their first letter, and one with their last.
+            // `L/H` and `H/L` stand for two rows: one with their first letter, and one with their
+            // last.
             for half in [0, 2] {
                 let pick = |symbol: &'_ str| {
                     if symbol.contains('/') {

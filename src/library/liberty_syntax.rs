@@ -27,7 +27,8 @@ impl<'t> Group<'t> {
             .map(|attribute| attribute.value.trim())
     }
 
-    /// The pins of a cell, each with its own name and the attributes of all the groups that name it.
+    /// The pins of a cell, each with its own name and the attributes of all the groups that name
+    /// it.
     pub fn pins(&self) -> Vec<Group<'t>> {
         let mut pins: IndexMap<&str, Group> = IndexMap::new();
         for group in self.all("pin") {
@@ -174,7 +175,8 @@ impl<'t> Reader<'t> {
         self.take(self.find(|rest| stops.as_bytes().contains(&rest[0]) || ends_statement(rest)))
     }
 
-    /// The value of an attribute. Without quotes and a semicolon, it ends where the next statement begins.
+    /// The value of an attribute. Without quotes and a semicolon, it ends where the next statement
+    /// begins.
     fn value(&mut self) -> Result<&'t str> {
         self.skip_space()?;
         if self.rest.starts_with('"') {
@@ -193,8 +195,8 @@ impl<'t> Reader<'t> {
         }
     }
 
-    /// The first place in the rest of the text that `is_end` accepts, or else the end. A backslash hides
-    /// the character after it, and one at the end of a line joins the next line.
+    /// The first place in the rest of the text that `is_end` accepts, or else the end. A backslash
+    /// hides the character after it, and one at the end of a line joins the next line.
     fn find(&self, is_end: impl Fn(&[u8]) -> bool) -> usize {
         let bytes = self.rest.as_bytes();
         let mut at = 0;

@@ -1,4 +1,5 @@
-//! From path delays with conditions, as `specify` and SDF state them, to one delay for each pair of edges.
+//! From path delays with conditions, as `specify` and SDF state them, to one delay for each pair of
+//! edges.
 
 use super::cell::Arcs;
 use crate::base::{Femtos, limits};
@@ -22,9 +23,9 @@ pub struct ChosenArcs {
 
 /// Makes one set of arcs of all the `paths` from `pin`.
 ///
-/// A path counts for a pair of edges only if its condition can hold while that edge of the pin causes
-/// that edge of the output. `holds` evaluates a condition for a row of inputs, and gives X if the
-/// row does not decide it.
+/// A path counts for a pair of edges only if its condition can hold while that edge of the pin
+/// causes that edge of the output. `holds` evaluates a condition for a row of inputs, and gives X
+/// if the row does not decide it.
 pub fn choose_arcs<C>(
     function: &Function,
     pin: usize,
@@ -77,7 +78,8 @@ pub fn choose_arcs<C>(
     ChosenArcs { arcs, several }
 }
 
-/// The delays that one transition may take. Of the paths that surely hold, IEEE 1364 takes the fastest.
+/// The delays that one transition may take. Of the paths that surely hold, IEEE 1364 takes the
+/// fastest.
 fn possible<'c, C: 'c>(
     paths: impl Iterator<Item = (Option<&'c C>, Femtos)>,
     holds: impl Fn(&C) -> Trit,

@@ -66,8 +66,8 @@ impl GateArcs<'_> {
         assumed: &mut Assumptions,
     ) -> Option<Femtos> {
         for (place, layer) in self.layers.iter().enumerate() {
-            // A zero beside other delays to the same edge is a gap, and takes the slowest of those. A
-            // zero in the SDF, or below it, leaves the arc to the next layer.
+            // A zero beside other delays to the same edge is a gap, and takes the slowest of those.
+            // A zero in the SDF, or below it, leaves the arc to the next layer.
             match (
                 layer.get(pin, input, output),
                 positive(layer.slowest()[output]),
@@ -135,7 +135,8 @@ impl GateArcs<'_> {
         }
     }
 
-    /// The gate's timing behind the delays of its `wires`. `smallest` is the design's smallest delay.
+    /// The gate's timing behind the delays of its `wires`. `smallest` is the design's smallest
+    /// delay.
     pub fn timing(
         &self,
         model: DelayModel,

@@ -23,7 +23,8 @@ impl Mention {
     }
 }
 
-/// Warns that `list` has so many of `noun`, of which `what` is true. An empty list gives no warning.
+/// Warns that `list` has so many of `noun`, of which `what` is true. An empty list gives no
+/// warning.
 pub fn warn_of(
     context: &mut Context,
     code: &'static str,

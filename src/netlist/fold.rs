@@ -185,8 +185,9 @@ fn absorb(
     })
 }
 
-/// `function` with guards that are derived from its truth table, unless the user wrote them. If it is
-/// too wide for a table, it stays as it is, and its pieces are evaluated as zero-delay gates would be.
+/// `function` with guards that are derived from its truth table, unless the user wrote them. If it
+/// is too wide for a table, it stays as it is, and its pieces are evaluated as zero-delay gates
+/// would be.
 fn simplified(function: &Function) -> Function {
     if function.written {
         return function.clone();

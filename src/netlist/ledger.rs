@@ -70,7 +70,8 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// Sets a slot as `entry` says. A sum may stay negative for now, as a later increment may lift it again.
+    /// Sets a slot as `entry` says. A sum may stay negative for now, as a later increment may lift
+    /// it again.
     pub fn apply(&mut self, slot: Slot, entry: &'a Entry, mode: Mode) -> Result<()> {
         for edge in Edge::BOTH {
             let Some(value) = entry.delay[edge] else {
@@ -167,7 +168,8 @@ impl<'a> Ledger<'a> {
 }
 
 impl<'a> Paths<'a> {
-    /// Where no condition holds, a `CONDELSE` counts, and failing that the entry without a condition.
+    /// Where no condition holds, a `CONDELSE` counts, and failing that the entry without a
+    /// condition.
     fn alternatives(&self) -> Vec<Alternative<&'a crate::sdf::Condition>> {
         let mut all = Vec::new();
         let mut otherwise = Arcs::default();

@@ -15,7 +15,8 @@ use crate::base::{
 use crate::hdl::{Direction, Edge};
 use crate::rules::{Gate, Net, PerNet, Rival};
 
-/// The memory that timing takes for each pin, and that the design then takes for each net, as measured.
+/// The memory that timing takes for each pin, and that the design then takes for each net, as
+/// measured.
 const TIMING_BYTES: usize = 120;
 const NET_BYTES: usize = 450;
 

@@ -233,7 +233,8 @@ impl Netlist {
         Ok(self.instances.push_and_get_key(instance))
     }
 
-    /// An error unless there is memory for a step that takes `per_pin` bytes for each pin of each gate.
+    /// An error unless there is memory for a step that takes `per_pin` bytes for each pin of each
+    /// gate.
     fn afford(&self, per_pin: usize, step: &str) -> Result<()> {
         let gates = self.gates.len();
         let wires = self.names.wire_count;
@@ -270,7 +271,8 @@ impl Netlist {
         })
     }
 
-    /// Whether a gate or a port takes its value from timed assignments, or from something unmodelled.
+    /// Whether a gate or a port takes its value from timed assignments, or from something
+    /// unmodelled.
     pub fn uses_testbench_code(&self) -> bool {
         let wires = self
             .unmodelled

@@ -327,7 +327,8 @@ impl Names {
     }
 
     /// The wires that `name` stands for, least significant first: a signal, a part of one, or the
-    /// wires whose names differ from it only by an index, as `a[0]` or `a(1).T` do from `a` or `a.T`.
+    /// wires whose names differ from it only by an index, as `a[0]` or `a(1).T` do from `a` or
+    /// `a.T`.
     pub fn find(&self, name: &str) -> Vec<Wire> {
         let escaped = name
             .strip_prefix('\\')

@@ -23,7 +23,8 @@ impl Buffers {
         }
     }
 
-    /// Puts the delays of `pins` in front of `gate`, which drives `output`. `name` gives a pin's name.
+    /// Puts the delays of `pins` in front of `gate`, which drives `output`. `name` gives a pin's
+    /// name.
     pub fn delay_pins(
         &self,
         design: &mut Design,
@@ -34,7 +35,8 @@ impl Buffers {
     ) {
         let drawn = gate.clone();
         // An arc that is slower to one edge of the output gets a late copy of its pin, as one more
-        // variable of the gate. This has those variables, by the output's edge, the pin and its edge.
+        // variable of the gate. This has those variables, by the output's edge, the pin and its
+        // edge.
         let mut late = Edge::BOTH.map(|_| vec![[None; 2]; pins.len()]);
         for (pin, timing) in pins
             .iter()
@@ -54,7 +56,8 @@ impl Buffers {
             }
             for (level, edge) in Edge::pairs() {
                 if timing.further[level][edge] > Femtos::ZERO {
-                    // The copy is late by the whole arc, so that it reads a net and not folded logic.
+                    // The copy is late by the whole arc, so that it reads a net and not folded
+                    // logic.
                     let mut delay = timing.delay.map(|delay| self.above_zero(delay));
                     delay[level] = timing.delay[level] + timing.further[level][edge];
                     late[edge][pin][level] = Some(gate.inputs.len());
@@ -69,7 +72,8 @@ impl Buffers {
             }
         }
         if gate.inputs.len() > drawn.inputs.len() {
-            // Between an input's change and its copy's, neither guard is true, but the gate has no state.
+            // Between an input's change and its copy's, neither guard is true, but the gate has no
+            // state.
             let guards =
                 Edge::BOTH.map(|edge| wait_for_copies(&drawn.function.guards[edge], &late[edge]));
             gate.function = Arc::new(Function {

@@ -201,7 +201,8 @@ impl<'a> SlotFinder<'a> {
             .collect()
     }
 
-    /// The arcs of an instance from the `edge` of the pin `from` to the pin `to`. `None` stands for all.
+    /// The arcs of an instance from the `edge` of the pin `from` to the pin `to`. `None` stands for
+    /// all.
     fn arcs(
         &self,
         instance: InstanceId,
@@ -226,8 +227,8 @@ impl<'a> SlotFinder<'a> {
             Target::Arc { from, edge, to } => {
                 match (self.end(prefix, from)?, self.end(prefix, to)?) {
                     (Some(End::Pin(a)), Some(End::Pin(b))) if a == b => {
-                        // An arc from one output to another matches nothing, as each output is a gate that
-                        // reads only the inputs.
+                        // An arc from one output to another matches nothing, as each output is a
+                        // gate that reads only the inputs.
                         let from_output = self.gates(a, Some(from)).next().is_some();
                         let arcs = self.arcs(a, Some(from), *edge, Some(to));
                         (!from_output || !arcs.is_empty()).then_some(arcs)
@@ -262,7 +263,8 @@ impl<'a> SlotFinder<'a> {
         })
     }
 
-    /// The wires into the pin or port `to`. It must be on one of the nets in `source`, unless that is empty.
+    /// The wires into the pin or port `to`. It must be on one of the nets in `source`, unless that
+    /// is empty.
     fn wire_slots(&self, source: &[Wire], end: End, to: &Path) -> Result<Vec<Slot>> {
         let netlist = self.netlist;
         let (nets, slots): (Vec<Wire>, _) = match end {
@@ -274,7 +276,8 @@ impl<'a> SlotFinder<'a> {
                 pins.map(|pin| (net(pin), Slot::Pin(pin))).unzip()
             }
             End::Port { prefix, wires } => {
-                // Past a module's input lie the readers inside it, and past its output those outside.
+                // Past a module's input lie the readers inside it, and past its output those
+                // outside.
                 let nets: Vec<Wire> = wires.iter().map(|&wire| netlist.root(wire)).collect();
                 let inside = |gate: GateId| {
                     let scope = netlist.instance_of(&netlist.gates[gate]).scope;

@@ -190,7 +190,8 @@ impl Timer<'_> {
     }
 }
 
-/// Whether a gate drives a pin of a cell that has no net on it, and that the cell itself does not read.
+/// Whether a gate drives a pin of a cell that has no net on it, and that the cell itself does not
+/// read.
 fn is_open(netlist: &Netlist, index: GateId) -> bool {
     let gate = &netlist.gates[index];
     let is_sibling = |other: &&Gate| other.instance == gate.instance;

@@ -34,7 +34,8 @@ pub struct PinTiming {
 }
 
 impl PinTiming {
-    /// The timing of a pin that is behind a `wire`, and whose arcs take `excess` longer than its gate.
+    /// The timing of a pin that is behind a `wire`, and whose arcs take `excess` longer than its
+    /// gate.
     pub fn new(excess: &Arcs, wire: PerEdge<Femtos>) -> Self {
         // An edge that moves no output, as when a latch closes, still travels along the wire.
         let shared = excess.map(|arcs| arcs.into_iter().flatten().min().unwrap_or(Femtos::ZERO));

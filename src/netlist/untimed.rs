@@ -108,7 +108,8 @@ struct Followers {
 }
 
 impl Uses {
-    /// The nets that follow `state`. `None` unless it is seen only through buffers and inverters that have a delay.
+    /// The nets that follow `state`. `None` unless it is seen only through buffers and inverters
+    /// that have a delay.
     fn followers(&self, design: &Design, state: Net) -> Option<Followers> {
         let mut found = Followers::default();
         let mut work = vec![Follower {

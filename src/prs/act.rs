@@ -177,7 +177,8 @@ impl Reader<'_> {
         self.unstable
             .extend(unstable.then_some(Unstable { net, span }));
         limits::GUARD_SIZE.check(guard.literals().len())?;
-        // `=>` also gives the other edge the complement of the guard, and `#>` the guard of inverted inputs.
+        // `=>` also gives the other edge the complement of the guard, and `#>` the guard of
+        // inverted inputs.
         let opposite = match arrow.as_str() {
             "=>" => Some(!guard.clone()),
             "#>" => Some(guard.substitute(&|variable| Guard::Is(variable, false))),
@@ -205,7 +206,8 @@ impl Reader<'_> {
     /// Settles the delays once all rules are read, and adds the warnings.
     fn finish(mut self) -> RuleFile {
         if !self.is_timed {
-            // Such a file says nothing about time, so it runs on unit delays, as any netlist without delays does.
+            // Such a file says nothing about time, so it runs on unit delays, as any netlist
+            // without delays does.
             self.file
                 .rules
                 .iter_mut()
@@ -241,7 +243,8 @@ impl Reader<'_> {
             );
         }
         self.share_delays();
-        // The shortest delay that prsim can state is near enough to zero only beside gates ten times as slow.
+        // The shortest delay that prsim can state is near enough to zero only beside gates ten
+        // times as slow.
         let mut delays = self.file.rules.iter().filter_map(|rule| rule.delay);
         self.file.almost_zero = delays
             .all(|delay| delay == Femtos::ZERO || delay.steps_of(self.unit.0) >= 10)
@@ -249,8 +252,8 @@ impl Reader<'_> {
         self.file
     }
 
-    /// prsim keeps one delay for each edge of a net, which is that of the last rule. A pass gate is left
-    /// out, as the driver beside it would lose its delay.
+    /// prsim keeps one delay for each edge of a net, which is that of the last rule. A pass gate is
+    /// left out, as the driver beside it would lose its delay.
     fn share_delays(&mut self) {
         let mut last = Map::default();
         let mut first_changed = None;

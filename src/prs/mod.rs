@@ -33,7 +33,8 @@ pub struct RuleFile {
     pub hidden: Vec<FileNet>,
     /// Statements that say nothing about the circuit's function or delays.
     pub skipped: Vec<Span>,
-    /// The delay that stands in for zero in a gate that cannot be folded away, if one is short enough.
+    /// The delay that stands in for zero in a gate that cannot be folded away, if one is short
+    /// enough.
     pub almost_zero: Option<Femtos>,
     /// Where the file is read in a way that its author may not expect.
     pub warnings: Vec<Diagnostic>,

@@ -263,7 +263,8 @@ impl<'t> Reader<'t> {
         }))
     }
 
-    /// The chosen corner of a triple, or else the nearest that is there: of two as near, the slower.
+    /// The chosen corner of a triple, or else the nearest that is there: of two as near, the
+    /// slower.
     fn value(&mut self, value: Pair<Rule>) -> Result<Option<Femtos>> {
         let span = self.pieces.span(&value);
         let mut triple = [None; 3];

@@ -1,11 +1,13 @@
-//! OpenSTA writes one `IOPATH` for each timing arc of the Liberty cell, in no useful order. Read by the
-//! standard, the last of a pin's arcs would overwrite the others, so they are put into standard form.
+//! OpenSTA writes one `IOPATH` for each timing arc of the Liberty cell, in no useful order. Read by
+//! the standard, the last of a pin's arcs would overwrite the others, so they are put into standard
+//! form.
 
 use super::{Entry, Target, When};
 use crate::base::Span;
 use crate::hdl::Edge;
 
-/// Rewrites the entries of one `ABSOLUTE`. Those that lose a delay to a slower one go into `repeated`.
+/// Rewrites the entries of one `ABSOLUTE`. Those that lose a delay to a slower one go into
+/// `repeated`.
 pub fn standardize(entries: &mut Vec<Entry>, repeated: &mut Vec<Span>) {
     // A cell has few arcs, but the top module has a wire for each pin of the design.
     let (mut arcs, wires): (Vec<_>, Vec<_>) = entries

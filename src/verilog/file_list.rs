@@ -14,7 +14,8 @@ pub struct FileList {
 }
 
 impl FileList {
-    /// Adds what a command file lists. A path is relative to that file, or else to the working folder.
+    /// Adds what a command file lists. A path is relative to that file, or else to the working
+    /// folder.
     pub fn read(&mut self, sources: &mut Sources, list: &Path, depth: usize) -> Result<()> {
         limits::INCLUDE_DEPTH.check_in(depth, list.display())?;
         let text = sources.load(list)?;

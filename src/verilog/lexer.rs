@@ -177,7 +177,8 @@ impl Lexer {
     fn piece(&mut self, words: &mut Words) -> Result<Option<Token>> {
         let start = self.at;
         let rest = &self.text[self.at..];
-        // `skip` is the length of a leading backslash or tick, which is not part of the token's text.
+        // `skip` is the length of a leading backslash or tick, which is not part of the token's
+        // text.
         let (class, skip, end) = match rest.as_bytes() {
             [b'/', b'/', ..] => return Ok(self.comment()),
             [b'/', b'*', ..] => {

@@ -61,7 +61,8 @@ impl Cursor<'_> {
         }
     }
 
-    /// A list of ports without declarations, which may be selects or concatenations, and have names of their own.
+    /// A list of ports without declarations, which may be selects or concatenations, and have names
+    /// of their own.
     fn port_expressions(&mut self, module: &mut Module) -> Option<Vec<PortName>> {
         let mut ahead = self.clone();
         let port = |cursor: &mut Self| {
@@ -229,7 +230,8 @@ fn item(parser: &Parser, cursor: &mut Cursor, items: &mut Vec<Item>) -> Result<(
         (Ok(nodes), _) => nodes
             .iter()
             .try_for_each(|node| structure::item(cursor.tokens, node, items)),
-        // sv-parser tells only where it gave up. Our own error, if any, also says what was expected.
+        // sv-parser tells only where it gave up. Our own error, if any, also says what was
+        // expected.
         (Err(_), Some(Err(error))) | (Err(error), _) => Err(error),
     }
 }

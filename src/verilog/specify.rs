@@ -84,7 +84,8 @@ impl Cursor<'_> {
             }
             Ok(signal)
         })?;
-        // The first two arguments are the signals, and the eighth and ninth are their delayed copies.
+        // The first two arguments are the signals, and the eighth and ninth are their delayed
+        // copies.
         for (value, target) in signals.iter().zip(signals.iter().skip(7)) {
             if let (Some(value), Some(target)) = (value.clone(), target.clone()) {
                 items.push(Item::Assign(Assign {

@@ -100,7 +100,8 @@ impl Shape {
         };
         let mut cursor = Cursor::new(tokens, range.clone());
         let mut expression_next = false;
-        // sv-parser recurses for each open bracket or block, and along a run of words with no `;` or `,`.
+        // sv-parser recurses for each open bracket or block, and along a run of words with no `;`
+        // or `,`.
         let mut depth = 0;
         let mut run = 0;
         while !cursor.at_end() {
@@ -126,7 +127,8 @@ impl Shape {
                     cursor.name().map(|_| "1")?
                 }
                 Class::Name if !reserved => "n",
-                // sv-parser's preprocessor repeats the space after a string, which would shift every offset.
+                // sv-parser's preprocessor repeats the space after a string, which would shift
+                // every offset.
                 Class::String => "1",
                 _ => &token.text,
             };

@@ -132,7 +132,7 @@ impl Catalog {
             .own_modules()
             .filter(|module| module.testbench && !is_used(module));
         let (with_parts, others): (Vec<_>, Vec<_>) = benches.partition(|bench| has_parts(bench));
-        // A module of assignments alone may be the circuit, unless it stands beside one.
+        // One with only assignments counts too, if there is no other module that could be the top.
         let benches = if with_parts.is_empty() && self.top().is_err() {
             others
         } else {

@@ -258,7 +258,7 @@ impl<'a> Elaborator<'a> {
                 .is_some_and(|other| !other.is_module)
         };
         let is_leaf = || module.items.len() <= LEAF_ITEMS && only_gates(&module.items, &is_udp);
-        // A cell has no defaults for its pins, so such a module is flattened.
+        // A cell has no defaults for its pins, so a module whose inputs have any is flattened.
         if said == Some(false)
             || super::ports::defaults(module).next().is_some()
             || said.is_none() && !is_leaf()

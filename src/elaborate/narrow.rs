@@ -36,7 +36,6 @@ enum Known {
 
 /// Whether a cell is one of Yosys's word-level cells, such as `$add`, and not a gate such as
 /// `$_AND_`.
-
 pub fn is_word_cell(name: &str) -> bool {
     name.starts_with('$') && !name.starts_with("$_")
 }
@@ -103,7 +102,7 @@ impl Elaborator<'_> {
     }
 
     /// Joins the outputs of a wide cell that repeat an earlier one, and returns their places.
-    /// Later cells then read those, and the constant ones, as what they are.
+    /// Later cells then see those as copies, and the constant outputs as constants.
     pub fn merge_outputs(&mut self, cell: &Cell, wires: &[Wire]) -> Vec<usize> {
         let mut merged = Vec::new();
         if cell.outputs.len() <= limits::TABLE_INPUTS.most {

@@ -25,7 +25,10 @@ fn later_writes(item: &Item) -> Vec<Name> {
 
 /// Whether an item declares variables that are not ports.
 fn declares_variables(item: &Item) -> bool {
-    matches!(item, Item::Declare(nets) if nets.storage == Storage::Variable && nets.direction.is_none())
+    match item {
+        Item::Declare(nets) => nets.storage == Storage::Variable && nets.direction.is_none(),
+        _ => false,
+    }
 }
 
 impl<'a> Elaborator<'a> {

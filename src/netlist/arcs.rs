@@ -67,7 +67,7 @@ impl GateArcs<'_> {
     ) -> Option<Femtos> {
         for (place, layer) in self.layers.iter().enumerate() {
             // A zero beside other delays to the same edge is a gap, and takes the slowest of those.
-            // A zero in the SDF, or below it, leaves the arc to the next layer.
+            // Any other zero in the SDF, or in a layer below it, leaves the arc to the next layer.
             match (
                 layer.get(pin, input, output),
                 positive(layer.slowest()[output]),
@@ -252,6 +252,7 @@ impl GateArcs<'_> {
     }
 }
 
+/// The delay, if it is stated and above zero.
 pub fn positive(delay: Option<Femtos>) -> Option<Femtos> {
     delay.filter(|&delay| delay > Femtos::ZERO)
 }

@@ -46,7 +46,6 @@ struct WireDelay {
 }
 
 /// The delays that the entries so far have set.
-
 pub struct Ledger<'a> {
     netlist: &'a Netlist,
     library: &'a Library,

@@ -47,6 +47,7 @@ impl PinTiming {
             further: Edge::BOTH.map(further),
         }
     }
+
     /// How many hidden nets carry these delays.
     pub fn hidden_nets(&self) -> usize {
         // A delay on only one edge takes a second net, which lets the other edge pass at once.

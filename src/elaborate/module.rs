@@ -21,7 +21,7 @@ impl<'a> Elaborator<'a> {
             .push(Frame::new(None, ScopeId::TOP, module.directives));
         let overrides = self.overrides(definition, module, &self.options.parameters)?;
         self.alone(definition, module, &overrides)?;
-        self.refuse_paths(definition)
+        self.refuse_paths_of_top(definition)
     }
 
     /// Elaborates a module as the top of the present netlist, which must be empty.

@@ -87,6 +87,9 @@ fn unknown_parameter(
     let which = name.map_or(format!("number {}", place + 1), |name| format!("`{name}`"));
     let message = format!("`{}` has no parameter {which}", definition.name);
     let error = Diagnostic::new("unknown-parameter", message).at(given.span);
+    if let Some(local) = parameters(module).find(|parameter| Some(&*parameter.name) == name) {
+        return error.help(format!("`{}` is a localparam, which cannot be set; declare it as a `parameter`, or remove this value", local.name));
+    }
     error.suggest(
         name.unwrap_or_default(),
         settable(module),

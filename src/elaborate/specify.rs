@@ -2,7 +2,7 @@
 
 use super::Elaborator;
 use super::logic::{Bit, WiredFunction};
-use crate::base::{Femtos, Result};
+use crate::base::{Diagnostic, Femtos, Result};
 use crate::hdl::{self, Definition, Edge, Expr, Kind, no_rule_form};
 use crate::netlist::Wire;
 use crate::rules::{PerEdge, Trit};
@@ -77,12 +77,31 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// Takes the path delays of a module that is being flattened. They would be lost, as only a
-    /// cell has arcs, so any above zero is an error.
-    pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
+    /// Drops the path delays so far, and says whether any of them was above zero.
+    fn discard_paths(&mut self) -> bool {
         let paths = std::mem::take(&mut self.paths);
         let mut delays = paths.iter().flat_map(|path| path.delay).flatten();
-        if !delays.any(Femtos::is_positive) {
+        delays.any(Femtos::is_positive)
+    }
+
+    /// An error if the top module has path delays. It is never a cell, so they would be lost.
+    pub fn refuse_paths_of_top(&mut self, definition: &Definition) -> Result<()> {
+        if !self.discard_paths() {
+            return Ok(());
+        }
+        let name = &definition.name;
+        let message =
+            format!("`{name}` is the top module, and path delays on the top module are not read");
+        let help = format!("instantiate `{name}` in a wrapper module, and make that the top");
+        Err(Diagnostic::new("no-rule-form", message)
+            .at(definition.span)
+            .help(help))
+    }
+
+    /// An error if a module that is flattened has path delays. Only a cell has arcs, so they would be
+    /// lost.
+    pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
+        if !self.discard_paths() {
             return Ok(());
         }
         let what = format!(

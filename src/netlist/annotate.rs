@@ -244,7 +244,7 @@ impl<'a> Annotator<'a> {
             &missed,
             "instance",
             "got no delay from the SDF",
-            "these keep the delays of the library or the Verilog",
+            "write the SDF again for this netlist, or add a second SDF file; until then these keep the delays of the library or the Verilog",
         );
         Coverage {
             annotated,

@@ -3,7 +3,7 @@
 use super::{Instance, InstanceId, Names, Wire};
 use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span, TiVec, index, index_type};
 use crate::hdl::Hint;
-use crate::rules::{Gate, Net, PerNet, RuleSet};
+use crate::rules::{Gate, Net, NetLevel, PerNet, RuleSet};
 
 index_type! {
     /// A place in [`Design::omissions`].
@@ -55,6 +55,14 @@ pub struct Port {
     pub hint: Option<Hint>,
 }
 
+/// An input takes `value` at `time`.
+#[derive(Clone, Copy)]
+pub struct InputChange {
+    pub time: Femtos,
+    pub net: Net,
+    pub value: bool,
+}
+
 /// A circuit as the engine sees it: its production rules, and the names and places of its nets.
 pub struct Design {
     pub top: Name,
@@ -64,9 +72,9 @@ pub struct Design {
     pub instances: TiVec<InstanceId, Instance>,
     pub names: Names,
     /// The values that the netlist itself gives for the start.
-    pub starts: Vec<(Net, bool)>,
+    pub starts: Vec<NetLevel>,
     /// The changes that the design's own `initial` blocks make after time 0, in order of time.
-    pub script: Vec<(Femtos, Net, bool)>,
+    pub script: Vec<InputChange>,
     pub omissions: TiVec<OmissionId, Omission>,
     /// Outputs with a wire delay, and the hidden net that the environment sees instead.
     pub delayed_outputs: Map<Net, Net>,

@@ -6,14 +6,14 @@ use super::prune::prune;
 use super::timer::Timings;
 use super::timing::{PinTiming, Timing};
 use super::{
-    Design, Driver, GateId, NamedBit, NetInfo, Netlist, Port, RivalPin, Source, Start, Timer,
-    TopPort, Wire, fold, untimed,
+    Design, Driver, GateId, InputChange, NamedBit, NetInfo, Netlist, Port, RivalPin, Source, Start,
+    Timer, TopPort, Wire, fold, untimed,
 };
 use crate::base::{
     Context, Diagnostic, Femtos, Map, Result, Set, TiVec, index, memory, some_of, ti_vec,
 };
 use crate::hdl::{Direction, Edge};
-use crate::rules::{Gate, Net, PerNet, Rival};
+use crate::rules::{Gate, Net, NetLevel, PerNet, Rival};
 
 /// The memory that timing takes for each pin, and that the design then takes for each net, as
 /// measured.
@@ -46,7 +46,12 @@ pub fn lower(mut netlist: Netlist, timer: &Timer, context: &mut Context) -> Resu
     }
     delay_outputs(&mut design, timer, &buffers, context);
     check_supplies(&design, &netlist)?;
-    let on_net = |start: &Start| Some((design.net_of(start.wire)?, start.value));
+    let on_net = |start: &Start| {
+        Some(NetLevel {
+            net: design.net_of(start.wire)?,
+            level: start.value,
+        })
+    };
     design.starts = netlist.starts.iter().filter_map(on_net).collect();
 
     let open_outputs = untimed::resolve(&mut design, &netlist, &timings.untimed, context)?;
@@ -218,9 +223,13 @@ fn add_script(design: &mut Design, netlist: &Netlist) {
                 hint: None,
             });
         }
-        design.script.push((step.time, net, step.value));
+        design.script.push(InputChange {
+            time: step.time,
+            net,
+            value: step.value,
+        });
     }
-    design.script.sort_by_key(|step| step.0);
+    design.script.sort_by_key(|step| step.time);
 }
 
 /// Adds the rules of a gate, and the hidden buffers on its pins.

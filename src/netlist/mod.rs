@@ -26,7 +26,7 @@ mod untimed;
 
 pub use annotate::{Annotation, Coverage, ScopedSdf};
 pub use assumptions::Mention;
-pub use design::{Design, Driver, NetInfo, OmissionId, Port};
+pub use design::{Design, Driver, InputChange, NetInfo, OmissionId, Port};
 pub use lower::lower;
 pub use names::{
     Field, NamedBit, Names, Scope, ScopeId, Shape, SignalId, Wire, Wires, split_index,

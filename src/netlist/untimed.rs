@@ -5,7 +5,7 @@ use super::design::Omission;
 use super::timing::{Lack, Untimed};
 use super::{Design, Driver, Netlist};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, Set, count, some_of};
-use crate::rules::{Function, Gate, Guard, Net, PerNet, readers};
+use crate::rules::{Function, Gate, Guard, Net, NetLevel, PerNet, readers};
 use std::sync::Arc;
 
 /// Removes the `untimed` gates of those two kinds, and gives an error for any other. Returns the
@@ -55,12 +55,15 @@ pub fn resolve(
             return Err(missing(design.name(net), netlist, gate, lack));
         }
     }
-    let passed_on = |&(net, value): &(Net, bool)| {
+    let passed_on = |&NetLevel { net, level: value }: &NetLevel| {
         heirs
             .get(&net)
             .into_iter()
             .flatten()
-            .map(move |heir| (heir.net, value != heir.inverted))
+            .map(move |heir| NetLevel {
+                net: heir.net,
+                level: value != heir.inverted,
+            })
     };
     // A buffer's own start value comes later, and so wins.
     design.starts = design

@@ -69,8 +69,8 @@ pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
         design
             .starts
             .iter()
-            .filter(move |start| start.1 == value && design.has_value(start.0))
-            .map(|start| design.name(start.0))
+            .filter(move |start| start.level == value && design.has_value(start.net))
+            .map(|start| design.name(start.net))
     };
     let mut text = [
         note("top", [&*design.top]),

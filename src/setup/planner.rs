@@ -177,10 +177,7 @@ impl<'a> Planner<'a> {
                 .as_ref()
                 .is_none_or(|values| values[net] == Trit::X),
         };
-        let own = design
-            .starts
-            .iter()
-            .map(|&(net, level)| NetLevel { net, level });
+        let own = design.starts.iter().copied();
         let own: Vec<NetLevel> = own.filter(|pin| is_open(pin.net)).collect();
         start.pinned.extend(own.iter().chain(init));
         let default = self.setup.get("init_default");

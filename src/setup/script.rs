@@ -2,7 +2,7 @@
 
 use super::resets::Reset;
 use crate::base::{Femtos, Unit, some_of};
-use crate::netlist::Design;
+use crate::netlist::{Design, InputChange};
 use crate::rules::{Net, NetLevel};
 use crate::sim::Change;
 use indexmap::IndexMap;
@@ -26,13 +26,18 @@ pub struct Step {
 /// For each net that the testbench changes, its first value at time 0 and then each real change.
 pub fn waveforms(design: &Design) -> IndexMap<Net, Vec<Step>> {
     let mut waves: IndexMap<Net, Vec<Step>> = IndexMap::new();
-    for &(time, net, level) in &design.script {
+    for &InputChange {
+        time,
+        net,
+        value: level,
+    } in &design.script
+    {
         // A variable with no start value has its first value from the start, as in a VCD.
         let start = || {
-            let given = design.starts.iter().rfind(|&&(other, _)| other == net);
+            let given = design.starts.iter().rfind(|start| start.net == net);
             Step {
                 time: Femtos::ZERO,
-                level: given.map_or(level, |&(_, level)| level),
+                level: given.map_or(level, |start| start.level),
             }
         };
         let wave = waves.entry(net).or_insert_with(|| vec![start()]);

@@ -1,7 +1,8 @@
 //! The readers, for the targets in `fuzz/`. Each may refuse its input, but must not panic or hang.
 
+use crate::api::Staged;
 use crate::base::{Context, Text, Unit, source, time::Corner};
-use crate::job::{Job, Loaded, with_context};
+use crate::job::Job;
 use crate::library::Library;
 use crate::{prs, sdf};
 
@@ -23,10 +24,10 @@ pub fn read(kind: &str, bytes: &[u8]) {
             _ => {
                 let file = tempfile::NamedTempFile::new().expect("a temporary file");
                 std::fs::write(&file, bytes).expect("a temporary file");
-                Loaded::new(&Job::new().netlist(&file), context).map(drop)
+                Job::new().netlist(&file).load_once().map(drop)
             }
         }
     };
     // Errors are rendered too, as that cuts excerpts out of the text.
-    let _ = with_context(work).map_err(|error| error.to_string());
+    let _ = Staged::run(Context::default(), work).map_err(|error| error.to_string());
 }

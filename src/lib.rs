@@ -1,8 +1,8 @@
 //! Exact transient-fault susceptibility windows for quasi-delay-insensitive (QDI) netlists.
 //!
-//! [`Job::analyze`] does the whole job and returns a [`Report`]. `docs/architecture.md` describes
-//! the modules behind it.
-
+//! [`Job::analyze`] does the whole job and returns a [`Report`]. The guide below goes step by step.
+//!
+#![doc = include_str!("../docs/library.md")]
 #![warn(missing_docs)]
 
 mod analysis;
@@ -26,10 +26,19 @@ mod sim;
 mod verilog;
 mod yosys;
 
-pub use api::{Corner, DelayModel, Fault, Hazards, ReportFormat, Time};
+pub use analysis::Verdict;
+pub use api::{
+    Analysis, Canceller, Channel, Corner, DelayModel, Design, Detector, Explanation, Fault, Gate,
+    Hazards, PathStep, ReportFormat, Simulation, Structure, Time, Token, Transition,
+};
 pub use base::Diagnostic;
 #[doc(hidden)]
 pub use cli::main;
 pub use job::{Job, Method};
 pub use report::diff::{Comparison, Difference};
 pub use report::{NetReport, Report};
+
+/// Makes doctests of the Rust examples in the catalogue of diagnostics.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/diagnostics.md")]
+struct Catalogue;

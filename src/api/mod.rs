@@ -1,9 +1,23 @@
-//! What a program can do with the library.
+//! What a program can do with the library. These types wrap the stages of [`crate::job`], and show
+//! only names, times and figures, so that the inner types stay free to change.
 
+mod analysis;
+mod design;
+mod explanation;
 mod options;
 mod reports;
+mod simulation;
+mod stage;
+mod structure;
 mod time;
 
+pub(crate) use analysis::MOST_SAMPLES;
+pub use analysis::{Analysis, Canceller};
+pub use design::Design;
+pub use explanation::{Explanation, PathStep};
 pub use options::{Corner, DelayModel, Fault, Hazards};
 pub use reports::ReportFormat;
+pub use simulation::{Channel, Simulation, Token, Transition};
+pub(crate) use stage::Staged;
+pub use structure::{Detector, Gate, Structure};
 pub use time::Time;

@@ -17,6 +17,8 @@ struct Parts {
     help: Option<String>,
     span: Option<Span>,
     location: Option<Location>,
+    is_warning: bool,
+    earlier_warnings: Vec<Diagnostic>,
 }
 
 impl Diagnostic {
@@ -27,6 +29,8 @@ impl Diagnostic {
             help: None,
             span: None,
             location: None,
+            is_warning: false,
+            earlier_warnings: Vec::new(),
         }))
     }
 
@@ -100,7 +104,35 @@ impl Diagnostic {
         &self.0.message
     }
 
-    pub(crate) fn remedy(&self) -> Option<&str> {
+    /// The file that it points at, if it points at one.
+    pub fn file(&self) -> Option<&str> {
+        Some(&self.0.location.as_ref()?.path)
+    }
+
+    /// The line that it points at, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        Some(self.0.location.as_ref()?.line)
+    }
+
+    /// For an error, the warnings that were given before it. They often explain it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.earlier_warnings
+    }
+
+    /// Attaches the warnings that were given before this error.
+    pub(crate) fn after(mut self, warnings: Vec<Diagnostic>) -> Self {
+        self.0.earlier_warnings = warnings;
+        self
+    }
+
+    /// Makes it display as a warning.
+    pub(crate) fn into_warning(mut self) -> Self {
+        self.0.is_warning = true;
+        self
+    }
+
+    /// What the user can do about it.
+    pub fn remedy(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
 
@@ -141,7 +173,12 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.render(Level::ERROR, false))
+        let level = if self.0.is_warning {
+            Level::WARNING
+        } else {
+            Level::ERROR
+        };
+        f.write_str(&self.render(level, false))
     }
 }
 

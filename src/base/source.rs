@@ -68,11 +68,25 @@ pub struct Sources {
     cited: Map<String, FileIndex>,
     /// Reports give paths relative to this folder, so that they do not depend on the working one.
     pub root: PathBuf,
+    /// The files that `load` takes from here rather than from the disk.
+    reused: Map<PathBuf, Text>,
 }
 
 impl Sources {
+    /// From now on, loading a file that has been loaded gives the same text again. So a design does
+    /// not change with its files once it is loaded.
+    pub fn reuse_loaded_files(&mut self) {
+        for (file, File { path, text, .. }) in self.files.iter_enumerated() {
+            let text = text.clone().map(|text| Text { file, text });
+            self.reused.extend(text.map(|text| (path.clone(), text)));
+        }
+    }
+
     /// Reads a file, or standard input for `-`.
     pub fn load(&mut self, path: &Path) -> Result<Text> {
+        if let Some(text) = self.reused.get(path) {
+            return Ok(text.clone());
+        }
         let text = read_text(path)?;
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { Path::new("<stdin>") } else { path };

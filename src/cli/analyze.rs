@@ -7,7 +7,7 @@ use super::{Outcome, figures};
 use crate::analysis::Windows;
 use crate::api::ReportFormat;
 use crate::base::Result;
-use crate::job::{Loaded, Study};
+use crate::job::Study;
 use crate::report::shard::{self, Part, Shard};
 use crate::report::{Report, json};
 use std::path::PathBuf;
@@ -34,14 +34,14 @@ impl<'a> Prepared<'a> {
             [TABLES, PICTURES].concat()
         };
         let targets = args.output.targets(&formats)?;
-        console
-            .context
-            .consulted
-            .extend(args.sample.map(|_| "seed"));
-        let study = Study::with_victims(
-            Loaded::new(&args.input.job(), console.context)?,
-            console.context,
-        )?;
+        let design = args.input.job().load_once()?;
+        let analysis = if args.sample.is_some() {
+            design.analysis_by_samples()?
+        } else {
+            design.analysis()?
+        };
+        console.adopt(&analysis.study);
+        let study = analysis.study.value;
         targets.check(&console.context.sources)?;
         figures::check(&study, &args.view, &targets, console.context)?;
         let threshold = args.threshold.fail_above.or(study.setup.fail_above()?);

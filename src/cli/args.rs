@@ -1,6 +1,7 @@
 //! The command line's grammar.
 
 use super::input::{Input, KeyValue};
+use crate::api::MOST_SAMPLES;
 use crate::job::Method;
 use crate::report::shard::Part;
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -140,7 +141,7 @@ pub struct Analyze {
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
     /// Only estimate P(fail), from N random strikes
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000), conflicts_with_all = ["shard", "reach", "method"])]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_SAMPLES as i64), conflicts_with_all = ["shard", "reach", "method"])]
     pub sample: Option<u32>,
     /// Analyze the I-th of N stretches of time, and write a partial result for `merge`
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["reach", "format", "save", "fail_above"])]

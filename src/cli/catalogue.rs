@@ -27,7 +27,7 @@ pub enum Severity {
 pub struct Example {
     /// The sentence before the script, which says whether it gives the error or the warning.
     pub caption: &'static str,
-    /// Shell commands that write the input files and run qdiscope on them.
+    /// Shell commands that write the input files and run qdiscope on them, or else a Rust program.
     pub script: &'static str,
 }
 
@@ -80,7 +80,8 @@ impl Entry {
 
 impl Example {
     fn read(text: &'static str) -> Option<Self> {
-        let (caption, script) = text.split_once("\n\n```bash\n")?;
+        let (caption, block) = text.split_once("\n\n```")?;
+        let (_language, script) = block.split_once('\n')?;
         Some(Self { caption, script })
     }
 }

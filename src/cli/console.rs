@@ -2,6 +2,7 @@
 
 use super::catalogue;
 use crate::analysis::Progress;
+use crate::api::Staged;
 use crate::base::{Context, Diagnostic};
 use annotate_snippets::Level;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -51,6 +52,14 @@ impl<'c> Console<'c> {
         Self { context, shown: 0 }
     }
 
+    /// Takes over the files and the warnings of a stage, which include those of all earlier stages,
+    /// and returns the stage's result.
+    pub fn adopt<'s, T>(&mut self, stage: &'s Staged<T>) -> &'s T {
+        self.context.clone_from(&stage.context);
+        &stage.value
+    }
+
+    /// Shows the warnings that have not been shown yet.
     pub fn show_warnings(&mut self) {
         for warning in &self.context.warnings[self.shown..] {
             let warning = warning.clone().located(&self.context.sources);

@@ -5,7 +5,7 @@ use super::console::{Console, note};
 use super::{output, usage};
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Result};
-use crate::job::{Job, Loaded, Study};
+use crate::job::{Job, Loaded, Retiming, Study};
 use crate::setup::{Draft, Plan, Question, Setting, Setup};
 
 use std::path::Path;
@@ -42,7 +42,7 @@ pub fn run(args: &Init, console: &mut Console) -> Result<()> {
 /// Takes the job as far as it goes. An error that a setup key can settle becomes a question, and
 /// broken input stays an error.
 fn draft(job: &Job, context: &mut Context) -> Result<Draft> {
-    let loaded = match Loaded::new(job, context) {
+    let loaded = match Loaded::new(job, Retiming::NotExpected, context) {
         Ok(loaded) => loaded,
         Err(error) => return draft_without_design(job.read_setup(context)?, error),
     };

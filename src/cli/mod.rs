@@ -15,43 +15,51 @@ mod slurm;
 mod sweep;
 mod tools;
 
-use crate::base::{Diagnostic, Result};
-use crate::job::with_context;
+use crate::base::{Context, Diagnostic, Result};
+use crate::job::on_deep_stack;
 use args::{Cli, Command};
 use clap::Parser;
 use console::Console;
 use std::process::ExitCode;
 
-/// How a command that did its job ended.
+/// How a command that did its job ended, and its exit status.
 #[derive(Clone, Copy)]
 enum Outcome {
     Done = 0,
     ThresholdCrossed = 1,
 }
 
+/// The exit status of a command that ends with an error.
+const REFUSED: u8 = 2;
+
 /// Runs the `qdiscope` command.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     output::clean_up_on_interrupt();
     let mut last_warning = None;
-    let outcome = with_context(|context| {
+    let outcome = on_deep_stack(|| {
         resources::start_workers(cli.jobs.map(usize::from))?;
         resources::watch_memory();
-        let mut console = Console::new(context);
+        let mut context = Context::default();
+        let mut console = Console::new(&mut context);
         let outcome = run(&cli.command, &mut console);
+        // A stage that fails hands its warnings over with its error.
+        if let Err(error) = &outcome
+            && !error.warnings().is_empty()
+        {
+            console.context.warnings = error.warnings().to_vec();
+        }
         console.show_warnings();
         last_warning = context.warnings.last().map(Diagnostic::code);
-        outcome
+        outcome.map_err(|error| error.located(&context.sources))
     });
-    let last_shown = outcome
-        .as_ref()
-        .err()
-        .map(Diagnostic::code)
-        .or(last_warning);
-    let status = outcome.map_or_else(
-        |error| (console::show_error(&error), 2).1,
-        |outcome| outcome as u8,
-    );
+    let (status, last_shown) = match outcome {
+        Ok(outcome) => (outcome as u8, last_warning),
+        Err(error) => {
+            console::show_error(&error);
+            (REFUSED, Some(error.code()))
+        }
+    };
     // A failed lookup has said how to go on already.
     if let Some(name) = last_shown
         && !matches!(cli.command, Command::Diagnostic { .. })

@@ -1,6 +1,6 @@
 //! The process's threads, and its last defence against running out of memory.
 
-use super::{console, output};
+use super::{REFUSED, console, output};
 use crate::base::{Diagnostic, Result, memory};
 use std::time::Duration;
 
@@ -45,7 +45,7 @@ pub fn watch_memory() {
                 console::show_error(&memory::refusal(format!(
                     "there is not enough memory to go on: {room}"
                 )));
-                output::abandon(2);
+                output::abandon(REFUSED.into());
             }
             // It looks again before 8 GB a second could use up the rest.
             std::thread::sleep(Duration::from_micros((room.bytes.max(LAST) / 8000) as u64));

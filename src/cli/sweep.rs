@@ -2,89 +2,64 @@
 
 use super::args::{self, Format};
 use super::console::Console;
+use super::input::KeyValue;
 use super::usage;
-use crate::base::{Context, Diagnostic, Femtos, Result, Unit, count, limits};
+use crate::api::Design;
+use crate::base::{Diagnostic, Femtos, Result, Sources, Unit, count, limits};
+use crate::job::Job;
+use crate::report::Report;
 use crate::report::sweep::{Axis, Sweep};
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let targets = args.output.targets(&[Format::Csv, Format::Svg])?;
-    if args.vary.len() > 2 || args.vary.len() == 2 && args.vary[0].key == args.vary[1].key {
-        return Err(usage(
-            "a sweep has one or two parameters",
-            "give --vary once, or twice with different keys",
-        ));
-    }
-    let axes = args
-        .vary
-        .iter()
-        .map(|vary| {
-            Ok(Axis {
-                key: vary.key.clone(),
-                values: expand(&vary.value)?,
-            })
-        })
-        .collect::<Result<Vec<_>>>()?;
+    let axes = axes(&args.vary)?;
     let total: usize = axes.iter().map(|axis| axis.values.len()).product();
     limits::SWEEP_POINTS.check(total)?;
-    let (base, mut last) = (args.input.job(), Context::default());
-    let mut results = console.with_progress("sweeping", |progress| {
-        let point = |point: usize| {
-            let job = axes
-                .iter()
-                .zip(Sweep::values_at(&axes, point))
-                .fold(base.clone(), |job, (axis, value)| job.set(&axis.key, value));
-            last = Context::default();
-            let result = job
-                .report(&mut last)
-                .map(|report| report.without_nets())
-                .map_err(|error| error.located(&last.sources));
+    let mut analyzer = Analyzer::default();
+    let mut results: Vec<Result<Report>> = console.with_progress("sweeping", |progress| {
+        let analyze = |point: usize| {
+            let values = axes.iter().zip(Sweep::values_at(&axes, point));
+            let job = values.fold(args.input.job(), |job, (axis, value)| {
+                job.set(&axis.key, value)
+            });
+            let result = analyzer.analyze(job);
             (progress.advance)(1.0 / total as f64);
             result
         };
-        (0..total).map(point).collect::<Vec<_>>()
+        (0..total).map(analyze).collect()
     });
-    let failed: Vec<&Diagnostic> = results
-        .iter()
-        .filter_map(|result| result.as_ref().err())
-        .collect();
-    if failed.len() == total {
+    if results.iter().all(Result::is_err) {
         return results.swap_remove(0).map(drop);
     }
-    let warned = results
+    let errors = results.iter().filter_map(|result| result.as_ref().err());
+    let warnings = results
         .iter()
         .flatten()
-        .filter_map(|report| report.warnings.first())
-        .map(String::as_str);
-    for (messages, what) in [
-        (
-            failed
-                .iter()
-                .map(|error| error.message())
-                .collect::<Vec<_>>(),
-            "could not be analyzed",
-        ),
-        (warned.collect(), "had warnings"),
-    ] {
+        .filter_map(|report| report.warnings.first());
+    let mut summarize = |messages: Vec<&str>, what: &str| {
         if let Some(first) = messages.first() {
             let message = format!(
                 "{} of {total} {what}; the first: {first}",
                 count(messages.len(), "point")
             );
-            console.context.warn(
-                Diagnostic::new("sweep-point", message)
-                    .help("the CSV's `note` column has each point's messages"),
-            );
+            let help = "the CSV's `note` column has each point's messages";
+            console
+                .context
+                .warn(Diagnostic::new("sweep-point", message).help(help));
         }
-    }
+    };
+    summarize(
+        errors.map(Diagnostic::message).collect(),
+        "could not be analyzed",
+    );
+    summarize(warnings.map(String::as_str).collect(), "had warnings");
     console.show_warnings();
+    let point = |result: Result<Report>| result.map_err(|error| error.message().into());
     let sweep = Sweep {
         axes,
-        points: results
-            .into_iter()
-            .map(|result| result.map_err(|error| error.message().into()))
-            .collect(),
+        points: results.into_iter().map(point).collect(),
     };
-    targets.write(&last.sources, |format| {
+    targets.write(&analyzer.inputs, |format| {
         Ok(if format == Format::Svg {
             sweep.svg()
         } else {
@@ -93,7 +68,44 @@ pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     })
 }
 
-/// `a,b,c`, or `FIRST..LAST` with an optional `:STEP`.
+/// Analyzes one point after another. Each is a change to the first design that could be loaded, so
+/// the netlist is not read again for it.
+#[derive(Default)]
+struct Analyzer {
+    first: Option<Design>,
+    /// The files of the last point that ran. No result may be written over them.
+    inputs: Sources,
+}
+
+impl Analyzer {
+    fn analyze(&mut self, job: Job) -> Result<Report> {
+        let design = match &self.first {
+            Some(first) => first.with(|_| job)?,
+            None => self.first.insert(job.load()?).clone(),
+        };
+        let analysis = design.analysis()?;
+        self.inputs.clone_from(&analysis.study.context.sources);
+        Ok(analysis.run()?.without_nets())
+    }
+}
+
+fn axes(vary: &[KeyValue]) -> Result<Vec<Axis>> {
+    if vary.len() > 2 || vary.len() == 2 && vary[0].key == vary[1].key {
+        return Err(usage(
+            "a sweep has one or two parameters",
+            "give --vary once, or twice with different keys",
+        ));
+    }
+    let axis = |vary: &KeyValue| {
+        Ok(Axis {
+            key: vary.key.clone(),
+            values: expand(&vary.value)?,
+        })
+    };
+    vary.iter().map(axis).collect()
+}
+
+/// The values of `a,b,c`, or of `FIRST..LAST` with an optional `:STEP`.
 fn expand(text: &str) -> Result<Vec<String>> {
     let Some((first, rest)) = text.split_once("..").filter(|_| !text.contains([',', '/'])) else {
         return Ok(text

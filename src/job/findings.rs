@@ -6,7 +6,7 @@ use crate::base::random::Random;
 use crate::base::{Diagnostic, Femtos, Result, memory};
 use crate::report::{Reach, Report, Sample};
 use crate::sim::{Ticks, Time};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The memory that a report takes for each victim and each window, as measured. Its text takes as much again.
@@ -22,7 +22,8 @@ struct Drawn {
 
 impl From<Cancelled> for Diagnostic {
     fn from(_: Cancelled) -> Self {
-        Self::new("cancelled", "the analysis was cancelled").help("run it again, and let it finish")
+        Diagnostic::new("cancelled", "the analysis was cancelled")
+            .help("run it again, and let it finish")
     }
 }
 
@@ -118,8 +119,7 @@ impl Study {
         let judged = self.judge(&mut drawn, progress)?;
         for (drawn, judged) in drawn.iter().zip(judged) {
             debug_assert_eq!(judged.verdict, Verdict::Susceptible);
-            let name = |&net| self.design.name(self.design.undelayed(net));
-            let reached: BTreeSet<&str> = judged.reached.iter().map(name).collect();
+            let reached = self.design.undelayed_names(&judged.reached);
             for &name in &reached {
                 *reaches[drawn.victim].shares.entry(name.into()).or_default() +=
                     1.0 / reached.len() as f64;
@@ -151,29 +151,24 @@ impl Study {
     }
 
     /// The strike on the net called `name`, in the tick that holds `time`.
-    pub fn strike(&self, name: &str, time: impl FnOnce() -> Result<Femtos>) -> Result<Strike> {
+    pub fn strike(&self, name: &str, time: Femtos) -> Result<Strike> {
         let design = &self.design;
-        let usage = |message: String, help: &str| Err(Diagnostic::new("usage", message).help(help));
-        match design.find(name)?[..] {
-            [net] if design.can_be_struck(net) && !self.plan.environment.monitored[net] => {
-                Ok(Strike {
-                    tick: self.tick_at(time()?)?,
-                    net,
-                })
-            }
-            [net] if self.plan.may_strike(design, net) => usage(
-                format!("`{name}` is monitored, so every strike on it is a failure at once"),
-                "choose a net that is not monitored",
-            ),
-            [_] => usage(
-                format!("`{name}` is not a victim"),
-                "monitored nets, constants, folded nets and nodes inside cells are not struck",
-            ),
-            ref bus => usage(
-                format!("`{name}` is a bus"),
-                &format!("name one of its bits, such as `{}`", design.name(bus[0])),
-            ),
+        let net = design.find_one(name)?;
+        if design.can_be_struck(net) && !self.plan.environment.monitored[net] {
+            return Ok(Strike {
+                tick: self.tick_at(time)?,
+                net,
+            });
         }
+        Err(if self.plan.may_strike(design, net) {
+            let message =
+                format!("`{name}` is monitored, so every strike on it is a failure at once");
+            Diagnostic::new("usage", message).help("choose a net that is not monitored")
+        } else {
+            let help =
+                "monitored nets, constants, folded nets and nodes inside cells are not struck";
+            Diagnostic::new("usage", format!("`{name}` is not a victim")).help(help)
+        })
     }
 
     /// The start of the tick that holds a time, which must be one at which faults strike.

@@ -6,28 +6,40 @@ use super::format::{self, Format};
 use super::top::{self, Top};
 use super::unused::{self, Offer};
 use super::{Job, options};
-use crate::base::{Context, Diagnostic, Name, Result, Text, some_of};
+use crate::base::{Context, Diagnostic, Name, Result, Set, Text};
 use crate::elaborate::{self, Catalog};
 use crate::hdl::{Definition, FileRole};
 use crate::library::Library;
-use crate::netlist::{Coverage, Design};
-use crate::recognize::{GateMutex, Graph, gate_mutexes};
-use crate::setup::{Setup, declared_mutexes};
+use crate::netlist::Netlist;
+use crate::setup::Setup;
 use crate::verilog::Lane;
 use crate::{prs, verilog, yosys};
+use std::sync::Arc;
 
-/// A design that is read and recognized, and has not yet been simulated.
-pub struct Loaded {
-    pub setup: Setup,
-    pub design: Design,
-    pub graph: Graph,
-    /// The cross-coupled gates that the setup makes mutexes.
-    pub mutexes: Vec<GateMutex>,
-    /// The cross-coupled gates that it does not.
-    pub cross_coupled: Vec<GateMutex>,
-    pub coverage: Option<Coverage>,
+/// Whether the design may later be given other delays. If so, a copy of its flat netlist is kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Retiming {
+    Expected,
+    NotExpected,
+}
+
+/// What a job's files amount to.
+pub struct Read {
+    pub lowered: Lowered,
     /// False for a rule file.
     pub has_modules: bool,
+    pub untimed: Option<Arc<Untimed>>,
+}
+
+/// A flat netlist before it got its delays, with all that is needed to give it others.
+pub struct Untimed {
+    pub netlist: Netlist,
+    pub library: Library,
+    /// The keys that had had an effect by then.
+    pub consulted: Set<&'static str>,
+    pub earlier_warnings: Vec<Diagnostic>,
+    /// The warnings about unused files, which follow those about delays and do not depend on them.
+    pub later_warnings: Vec<Diagnostic>,
 }
 
 /// Reads the netlists and libraries that a setup names.
@@ -39,68 +51,25 @@ struct Loader<'a> {
     folders: Folders,
     /// What each library defines, for the warning about those that the design does not use.
     offers: Vec<Offer<'a>>,
+    retiming: Retiming,
+    untimed: Option<Untimed>,
 }
 
-impl Loaded {
-    pub fn new(job: &Job, context: &mut Context) -> Result<Self> {
-        let setup = job.read_setup(context)?;
-        let lane = if job.no_fast_lane {
-            Lane::Slow
-        } else {
-            Lane::Fast
-        };
-        let mut loader = Loader::new(&setup, context, lane)?;
-        let Lowered {
-            mut design,
-            coverage,
-        } = loader.design()?;
-        let has_modules = !loader.catalog.definitions.is_empty();
-        drop(loader);
-        unused::of_choices(&setup, context);
-        warn_of_omissions(&design, context);
-        let graph = Graph::new(&design);
-        let [mutexes, cross_coupled] =
-            declared_mutexes(&setup, &design, &gate_mutexes(&design, &graph))?;
-        mutexes
-            .iter()
-            .for_each(|mutex| mutex.arbitrate(&mut design));
-        Ok(Self {
-            setup,
-            design,
-            graph,
-            mutexes,
-            cross_coupled,
-            coverage,
-            has_modules,
-        })
-    }
-}
-
-fn warn_of_omissions(design: &Design, context: &mut Context) {
-    for omission in &design.omissions {
-        let nets = some_of(
-            omission
-                .nets
-                .iter()
-                .map(|&net| design.name(net))
-                .filter(|name| !name.is_empty()),
-        );
-        let what = if nets.is_empty() {
-            "this is left out".into()
-        } else {
-            format!("these nets are left out: {nets}")
-        };
-        let message = format!(
-            "{}. That reaches no monitored net, so {what}",
-            omission.error.message()
-        );
-        context.warn(
-            omission
-                .error
-                .recast("left-out", message)
-                .help("no change is needed if this is spare or testbench logic"),
-        );
-    }
+pub fn read(setup: &Setup, job: &Job, retiming: Retiming, context: &mut Context) -> Result<Read> {
+    let lane = if job.no_fast_lane {
+        Lane::Slow
+    } else {
+        Lane::Fast
+    };
+    let mut loader = Loader {
+        retiming,
+        ..Loader::new(setup, context, lane)?
+    };
+    Ok(Read {
+        lowered: loader.design()?,
+        has_modules: !loader.catalog.definitions.is_empty(),
+        untimed: loader.untimed.map(Arc::new),
+    })
 }
 
 /// The cells of the setup's YAML, Liberty and genlib files, or the built-in ones if there are none.
@@ -139,6 +108,8 @@ impl<'a> Loader<'a> {
             catalog,
             folders: Folders::default(),
             offers: Vec::new(),
+            retiming: Retiming::NotExpected,
+            untimed: None,
         })
     }
 
@@ -164,6 +135,7 @@ impl<'a> Loader<'a> {
         self.libraries()?;
         self.add_missing()?;
         let lowered = self.top(&texts[0])?;
+        let before = self.context.warnings.len();
         unused::of_preprocessor(setup, &self.verilog, self.context)?;
         unused::of_libraries(
             setup,
@@ -172,6 +144,9 @@ impl<'a> Loader<'a> {
             &lowered.design,
             self.context,
         )?;
+        if let Some(untimed) = &mut self.untimed {
+            untimed.later_warnings = self.context.warnings[before..].to_vec();
+        }
         Ok(lowered)
     }
 
@@ -191,7 +166,19 @@ impl<'a> Loader<'a> {
             _ => prs::read_pypr(text, setup.unit)?,
         };
         let netlist = elaborate::from_rules(&file, &name, self.context)?;
-        timed(setup, netlist, &self.catalog.library, self.context)
+        self.timed(netlist)
+    }
+
+    /// Gives a netlist its delays, and keeps a copy without them if they may be changed.
+    fn timed(&mut self, netlist: Netlist) -> Result<Lowered> {
+        self.untimed = (self.retiming == Retiming::Expected).then(|| Untimed {
+            netlist: netlist.clone(),
+            library: self.catalog.library.clone(),
+            consulted: self.context.consulted.clone(),
+            earlier_warnings: self.context.warnings.clone(),
+            later_warnings: Vec::new(),
+        });
+        timed(self.setup, netlist, &self.catalog.library, self.context)
     }
 
     /// Chooses the top module, and builds it. An error with no place of its own points at `first`.
@@ -209,7 +196,11 @@ impl<'a> Loader<'a> {
             )
         };
         match top::choose(catalog, setup).map_err(|error| error.at(first.span(0..0)))? {
-            Top::Only(top) => build(top, context),
+            Top::Only(top) => {
+                let netlist = elaborate::elaborate(catalog, top, &options, context)?;
+                self.timed(netlist)
+            }
+            Top::Chosen(top) => build(top, context),
             Top::Wrapped { bench, circuit } => {
                 context.warn(top::bench_left_out(bench, circuit, "it has no other parts"));
                 build(circuit, context)

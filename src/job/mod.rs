@@ -1,4 +1,14 @@
-//! The whole job, in stages: files to a design, the fault-free run, and the report.
+//! The whole job, in stages. Each stage is a type that is made from the one before.
+//!
+//! 1. A [`Job`] ([`request`]) is what the user asks for.
+//! 2. [`Loaded`] is the design. [`load`] reads its files, with [`mod@format`], [`folders`], [`top`] and
+//!    [`options`], and [`delays`] times it.
+//! 3. A [`Study`] adds the environment ([`planning`]), the times ([`times`]) and the fault-free run.
+//!    [`check`], [`failure`], [`hazards`] and [`stall`] say what is wrong with that run.
+//! 4. A report starts as an [`outline`], with the run's [`activity`], and [`findings`] completes it.
+//!    [`waves`] gathers what pictures need.
+//!
+//! [`unused`] warns, at each stage, of what the user gave in vain.
 
 mod activity;
 mod check;
@@ -9,12 +19,14 @@ mod folders;
 mod format;
 mod hazards;
 mod load;
+mod loaded;
 #[cfg(test)]
 mod mutation;
 mod options;
 mod outline;
 mod planning;
 mod request;
+mod stack;
 mod stall;
 mod study;
 mod times;
@@ -22,31 +34,8 @@ mod top;
 mod unused;
 mod waves;
 
-pub use load::{Loaded, read_libraries};
+pub use load::{Retiming, read_libraries};
+pub use loaded::Loaded;
 pub use request::{Job, Method};
+pub use stack::on_deep_stack;
 pub use study::Study;
-
-use crate::base::{Context, Diagnostic, Result, limits};
-
-/// Runs `work` on a stack that is deep enough for any input within the limits, and gives its error
-/// the excerpt that it points at.
-pub fn with_context<T: Send>(work: impl FnOnce(&mut Context) -> Result<T> + Send) -> Result<T> {
-    let run = || {
-        let mut context = Context::default();
-        work(&mut context).map_err(|error| error.located(&context.sources))
-    };
-    std::thread::scope(|scope| {
-        match std::thread::Builder::new()
-            .stack_size(limits::STACK_BYTES)
-            .spawn_scoped(scope, run)
-        {
-            Ok(thread) => thread
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(error) => Err(
-                Diagnostic::new("limit", format!("cannot start a thread: {error}"))
-                    .help("allow more memory or threads"),
-            ),
-        }
-    })
-}

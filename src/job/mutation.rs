@@ -3,7 +3,7 @@
 //! from where.
 
 use super::delays::timed;
-use super::with_context;
+use super::on_deep_stack;
 use crate::base::random::Random;
 use crate::base::time::Corner;
 use crate::base::{Context, Result, Sources};
@@ -180,7 +180,7 @@ fn no_mutated_design_makes_the_reader_panic() {
     .unwrap();
     let tokens = |text| token.find_iter(text).map(|token| token.as_str()).collect();
     let corpus: Vec<Vec<&str>> = designs.iter().map(|design| tokens(design)).collect();
-    let tried = with_context(|_| {
+    let tried = on_deep_stack(|| {
         let mut sources = Sources::default();
         let reader = Reader::new(&mut sources, &[], &[], Lane::Fast)?;
         let setup = Setup::new(None, &[], &mut sources)?;

@@ -1,10 +1,7 @@
 //! What the user asks for: files, and values for setup keys.
 
-use super::{Loaded, Study, with_context};
-use crate::analysis::Progress;
 use crate::base::yaml::{self, Node};
-use crate::base::{Context, Diagnostic, Result, Sources};
-use crate::report::Report;
+use crate::base::{Context, Result, Sources};
 use crate::setup::{PATH_KEYS, Setup};
 use crate::verilog::FileList;
 use std::path::{Path, PathBuf};
@@ -20,7 +17,9 @@ pub enum Method {
     Exhaustive,
 }
 
-/// What to analyze.
+/// What to analyze: files, and options that override the keys of the setup.
+///
+/// Nothing is read or checked until [`Job::load`] or [`Job::analyze`].
 ///
 /// ```
 /// let report = qdiscope::Job::new().setup("examples/muller/setup.yaml").set("until", "32").analyze()?;
@@ -93,21 +92,6 @@ impl Job {
     /// Chooses the method.
     pub fn method(self, method: Method) -> Self {
         Self { method, ..self }
-    }
-
-    /// Reads the files, checks the fault-free run, and finds every net's windows, on rayon's global pool.
-    pub fn analyze(&self) -> Result<Report, Diagnostic> {
-        with_context(|context| self.report(context))
-    }
-
-    pub(crate) fn report(&self, context: &mut Context) -> Result<Report> {
-        let study = Study::with_victims(Loaded::new(self, context)?, context)?;
-        let mut report = study.outline(context)?;
-        report.complete(
-            &study.windows(self.method, study.span.clone(), Progress::unwatched())?,
-            study.scale(),
-        );
-        Ok(report)
     }
 
     /// The setup, with Verilog's options made part of it.

@@ -14,12 +14,13 @@ use crate::rules::Net;
 use crate::setup::{Binder, Plan, Question, Setup, find_correction, infer};
 use crate::sim::{Circuit, Clock, Run, Time, Trace};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Everything that the analysis and the reports start from.
 pub struct Study {
     pub setup: Setup,
-    pub design: Design,
-    pub graph: Graph,
+    pub design: Arc<Design>,
+    pub graph: Arc<Graph>,
     /// How much of the design the SDF files cover, if there are any.
     pub coverage: Option<Coverage>,
     pub plan: Plan,

@@ -8,7 +8,10 @@ use crate::setup::Setup;
 
 /// Which module to analyze.
 pub enum Top<'c> {
+    /// The module that the setup names, or the only one that it can be.
     Only(&'c Definition),
+    /// One of a testbench and a circuit. Another stimulus in the setup could make it the other.
+    Chosen(&'c Definition),
     /// The module without ports is tried first. If it turns out to be only a testbench, the circuit
     /// in it is the top.
     BenchOr {
@@ -33,7 +36,7 @@ pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
     let (bench, circuit) = match (catalog.bench(), catalog.top()) {
         (Ok(None), circuit) => return circuit.map(Top::Only),
         // These keys need ports.
-        (_, Ok(circuit)) if gives(&["channels", "stimulus"]) => return Ok(Top::Only(circuit)),
+        (_, Ok(circuit)) if gives(&["channels", "stimulus"]) => return Ok(Top::Chosen(circuit)),
         (Err(several), _) => return Err(several),
         (Ok(Some(bench)), circuit) => (bench, circuit),
     };
@@ -41,7 +44,7 @@ pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
     let is_once =
         |circuit: &&Definition| parts.iter().filter(|&&part| *part == circuit.name).count() == 1;
     let Some(circuit) = circuit.ok().filter(is_once) else {
-        return Ok(Top::Only(bench));
+        return Ok(Top::Chosen(bench));
     };
     // Around one circuit alone, a testbench adds nothing to analyze, and hides the circuit's
     // outputs.

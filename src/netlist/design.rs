@@ -4,6 +4,7 @@ use super::{Instance, InstanceId, Names, Wire};
 use crate::base::{Diagnostic, Femtos, Map, Name, Result, Span, TiVec, index, index_type};
 use crate::hdl::Hint;
 use crate::rules::{Gate, Net, NetLevel, PerNet, RuleSet};
+use std::collections::BTreeSet;
 
 index_type! {
     /// A place in [`Design::omissions`].
@@ -103,6 +104,13 @@ impl Design {
             Driver::Delay { net, .. } => net,
             _ => net,
         }
+    }
+
+    /// The names of the user's nets that these nets are or carry, sorted and once each.
+    pub fn undelayed_names(&self, nets: &[Net]) -> BTreeSet<&str> {
+        nets.iter()
+            .map(|&net| self.name(self.undelayed(net)))
+            .collect()
     }
 
     /// The gate of a net as the designer drew it, before logic without a delay was folded away.
@@ -206,6 +214,17 @@ impl Design {
         self.names
             .all()
             .filter_map(|(name, wire)| Some((name, self.net_of[wire]?)))
+    }
+
+    /// The net of a name that must not be a bus.
+    pub fn find_one(&self, name: &str) -> Result<Net> {
+        match self.find(name)?[..] {
+            [net] => Ok(net),
+            ref bus => {
+                let help = format!("name one of its bits, such as `{}`", self.name(bus[0]));
+                Err(Diagnostic::new("usage", format!("`{name}` is a bus")).help(help))
+            }
+        }
     }
 
     /// The nets of a name, least significant first. Any alias will do, and so will a bus.

@@ -64,7 +64,7 @@ impl Explanation<'_> {
     }
 
     /// Why a gate let the X through.
-    fn reason(&self, step: &Step) -> String {
+    pub fn reason(&self, step: &Step) -> String {
         let (onset, inputs) = (step.onset, self.values(&step.inputs));
         let edge = if onset.was == Trit::Zero {
             "rise"
@@ -200,7 +200,7 @@ impl Explanation<'_> {
         super::json::write(&json!({
             "format": super::FORMAT, "net": self.name(self.story.strike.net), "time_unit": self.unit.to_string(), "verdict": self.verdict(),
             "tick": self.tick(), "outcome": self.outcome(),
-            "reached": self.story.reached.iter().map(|&net| self.name(net)).collect::<std::collections::BTreeSet<_>>(),
+            "reached": self.design.undelayed_names(&self.story.reached),
             "path": self.story.path.iter().map(step).collect::<Value>(),
             "stopped_by": self.story.blockers.iter().map(|blocker| self.design.name(blocker.gate)).collect::<Vec<_>>(),
         }))

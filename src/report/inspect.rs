@@ -37,7 +37,7 @@ impl Inspection<'_> {
         self.design.all().filter(is_shown).collect()
     }
 
-    fn sorted_nets(&self) -> Vec<Net> {
+    pub fn sorted_nets(&self) -> Vec<Net> {
         let mut nets = self.nets();
         nets.sort_by_key(|&net| self.design.name(net));
         nets
@@ -52,7 +52,7 @@ impl Inspection<'_> {
     }
 
     /// A net's name. An expression on a pin has none, and goes by the gate that it is written on.
-    fn name(&self, net: Net) -> String {
+    pub fn name(&self, net: Net) -> String {
         let mut onward =
             std::iter::successors(Some(net), |&net| self.graph.readers(net).first().copied())
                 .take(16);
@@ -62,7 +62,7 @@ impl Inspection<'_> {
         }
     }
 
-    fn names(&self, nets: &[Net]) -> Vec<String> {
+    pub fn names(&self, nets: &[Net]) -> Vec<String> {
         nets.iter().map(|&net| self.name(net)).collect()
     }
 

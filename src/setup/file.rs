@@ -149,6 +149,16 @@ impl Setup {
         Ok(())
     }
 
+    /// Whether `key` means the same in both setups.
+    pub fn agrees_on(&self, key: &str, other: &Self) -> bool {
+        // The same text is another path in the file than on the command line.
+        let in_file =
+            |setup: &Self| Vec::from_iter(setup.items(key).iter().map(|item| item.span.is_some()));
+        self.get(key).map(Node::flow) == other.get(key).map(Node::flow)
+            && self.folder == other.folder
+            && in_file(self) == in_file(other)
+    }
+
     /// The setup on one line, less the keys that only say where files are.
     pub fn without_paths(&self) -> String {
         let keys = KEYS

@@ -119,6 +119,11 @@ fn check_entry(lab: &Lab, name: &str) {
             }
         }
     }
+    // Such an example is run as a doctest of the library.
+    if before_remedy.contains("This Rust program gives the error:") {
+        assert!(before_remedy.contains(&format!("code(), \"{name}\")")));
+        levels.insert("error");
+    }
     let severity = match Vec::from_iter(levels)[..] {
         ["error"] => "an error",
         ["warning"] => "a warning",

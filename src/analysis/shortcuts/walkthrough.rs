@@ -7,8 +7,7 @@ use super::memory::{Memory, Need, Unhealed};
 use super::overlay::{Overlay, Strikes};
 use super::timeline::Timelines;
 use crate::analysis::{Campaign, Verdict};
-use crate::base::Context;
-use crate::job::{Job, Loaded, Study};
+use crate::job::{Job, Study};
 use crate::rules::Net;
 use crate::sim::Time;
 use std::ops::Range;
@@ -22,10 +21,8 @@ struct Example<'a> {
 }
 
 fn with_example(check: impl FnOnce(&Example, &mut Overlay)) {
-    let mut context = Context::default();
     let job = Job::new().setup("examples/fork_join/setup.yaml");
-    let loaded = Loaded::new(&job, &mut context).unwrap();
-    let study = &Study::with_victims(loaded, &mut context).unwrap();
+    let study = &job.load().unwrap().analysis().unwrap().study.value;
     let campaign = &study.campaign(study.span.clone());
     let timelines = &Timelines::new(campaign);
     let known = &KnownFailures::susceptible(campaign, timelines);

@@ -1,0 +1,31 @@
+//! Runs one stage of a job for a caller of the library.
+
+use crate::base::{Context, Diagnostic, Result};
+use crate::job::on_deep_stack;
+
+/// The result of a stage, with the files that were read and the warnings that were given up to it.
+#[derive(Clone)]
+pub(crate) struct Staged<T> {
+    pub value: T,
+    pub context: Context,
+}
+
+impl<T: Send> Staged<T> {
+    /// Runs `work` after the stages that left `context`. Every diagnostic that comes out of it has its
+    /// excerpt, and so can be shown without the files.
+    pub fn run(
+        mut context: Context,
+        work: impl FnOnce(&mut Context) -> Result<T> + Send,
+    ) -> Result<Self> {
+        on_deep_stack(move || {
+            let result = work(&mut context);
+            let locate =
+                |warning: &Diagnostic| warning.clone().located(&context.sources).into_warning();
+            context.warnings = context.warnings.iter().map(locate).collect();
+            match result {
+                Ok(value) => Ok(Self { value, context }),
+                Err(error) => Err(error.located(&context.sources).after(context.warnings)),
+            }
+        })
+    }
+}

@@ -98,15 +98,3 @@ fn harsher_faults_keep_every_window_of_our_cases() {
 fn harsher_faults_keep_every_window_of_third_party_cases() {
     assert_harsher_faults_keep_every_window(&third_party_cases());
 }
-
-#[test]
-fn the_library_call_gives_the_command_s_report() {
-    let report = qdiscope::Job::new()
-        .setup(format!("{ROOT}/examples/muller/setup.yaml"))
-        .analyze()
-        .unwrap();
-    assert_eq!(
-        report.to_json(),
-        Lab::new().ok(&format!("qdiscope analyze {MULLER} --format json"))
-    );
-}

@@ -15,6 +15,7 @@ mod icarus;
 mod inference;
 mod inputs;
 mod libraries;
+mod library;
 mod limits;
 mod netlists;
 mod recognition;

@@ -26,8 +26,8 @@ pub struct FailureCause {
 
 /// Traces `final_needs`, the X that settled the run in `record`, back to its `strikes`.
 ///
-/// It gives `None` if there are no such needs, or if the run had a cause that is not followed here:
-/// an input that spoilt an action.
+/// It gives up, with `None`, in three cases: there are no such needs, an input spoilt an action, or
+/// tracing a dropped action leads to nothing earlier. That costs the search more runs, and no more.
 pub fn find_cause(
     campaign: &Campaign,
     timelines: &Timelines,
@@ -92,6 +92,7 @@ impl Moment {
 }
 
 /// The gate of a stretch must be X from `from` to `to`, and the reason for that is yet to be found.
+/// As in a [`Need`], `from` may be the later of the two.
 /// The order of the fields makes the goal that ends latest come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Goal {
@@ -184,6 +185,10 @@ impl Tracer<'_> {
     }
 
     /// Does the work of `justify`, and returns the time from which the gate is then known to be X.
+    ///
+    /// The loop walks back through the stretch. At its top, goals have been added that keep the gate
+    /// from having an action from just after `time` until `no_action_by`. So all that remains is to
+    /// show that the gate is still X just after `time`.
     fn trace_back(
         &mut self,
         id: StretchId,
@@ -220,10 +225,11 @@ impl Tracer<'_> {
                 return Some(time);
             }
             if !self.narrow(|tracer| tracer.inputs_block_actions(gate, entry)) {
-                // An action was under way at this time, and was dropped just after it. So it is
-                // enough that no earlier action healed the gate by then.
+                // An action was under way at this time, and the X that is already asked for drops it.
+                // So it is enough that no action began early enough to heal the gate by then.
                 let dropped = Moment::At(time.next());
                 let earlier = self.last_start_to_heal_by(id, dropped);
+                // The new goal must ask less than this one, or the tracing would not end.
                 if earlier >= no_action_by {
                     return None;
                 }

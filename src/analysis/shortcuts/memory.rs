@@ -29,6 +29,9 @@ pub struct Unhealed {
 }
 
 /// X that a failure depends on: a gate must be X from `from` to `to`, both included.
+///
+/// In the need that ends a run, `from` may be after `to`. The gate was X at `to`, and it would have
+/// been enough for it to turn X as late as `from`.
 #[derive(Clone, Copy)]
 pub struct Need {
     pub gate: Net,

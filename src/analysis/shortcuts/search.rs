@@ -250,6 +250,7 @@ impl<'a> Search<'a> {
             };
         }
         let proven = self.study(&only, &result).map(|cause| cause.window);
+        // The trace keeps to whole ticks and to the safe side, so its window may lack this very strike.
         let proven = proven
             .filter(|window| window.contains(&tick))
             .unwrap_or(tick.whole_tick());

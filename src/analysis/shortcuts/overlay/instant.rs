@@ -298,15 +298,16 @@ impl Overlay<'_> {
     fn enqueue(&mut self, gate: Net) {
         let node = &mut self.nodes[gate];
         // A gate that is on one of these lists is on the later ones too.
-        for (is_listed, list) in [
-            (&mut node.to_evaluate, &mut self.to_evaluate),
-            (&mut node.to_schedule, &mut self.to_schedule),
-            (&mut node.touched, &mut self.touched),
-        ] {
-            if std::mem::replace(is_listed, true) {
-                break;
-            }
-            list.push(gate);
+        if std::mem::replace(&mut node.to_evaluate, true) {
+            return;
+        }
+        self.to_evaluate.push(gate);
+        if std::mem::replace(&mut node.to_schedule, true) {
+            return;
+        }
+        self.to_schedule.push(gate);
+        if !std::mem::replace(&mut node.touched, true) {
+            self.touched.push(gate);
         }
     }
 }

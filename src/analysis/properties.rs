@@ -6,7 +6,7 @@ use crate::base::Femtos;
 use crate::base::random::Random;
 use crate::rules::{Drive, Function, Gate, Guard, Net, NetLevel, Rival, RuleSet, Trit};
 use crate::sim::{
-    Change, Channel, Circuit, Clock, Environment, Lane, Role, Run, Ticks, Time, Tokens,
+    Change, Channel, Circuit, Environment, Lane, Role, Run, Ticks, Time, TimeBase, Tokens,
 };
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -222,7 +222,7 @@ fn compare(seed: u64) -> Option<Vec<Windows>> {
     b.environment.start.default = (seed % 4 < 2 || b.below(4) > 0).then_some(false);
     b.environment.monitored = b.rules.keys().map(|net| outputs.contains(&net)).collect();
     let filter = b.below(3) == 0;
-    let circuit = Circuit::new(&b.rules, Clock { tick: Femtos::ONE }, filter).unwrap();
+    let circuit = Circuit::new(&b.rules, TimeBase { tick: Femtos::ONE }, filter).unwrap();
     let span = Time::of_tick(b.below(5) as i64)..Time::of_tick(10 + b.below(70) as i64);
     let (end, width) = (
         span.end + Ticks::new(b.below(60) as i64),

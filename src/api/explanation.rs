@@ -40,7 +40,7 @@ impl<'a> Explanation<'a> {
     /// The way from the strike to a monitored net, or else to the X that lasted longest.
     pub fn path(&self) -> Vec<PathStep> {
         let (study, words) = (&self.study.value, self.words());
-        let time = |time| Time(study.circuit.clock.femtos(time));
+        let time = |time| Time(study.circuit.time_base.femtos(time));
         let step = |step: &Step| PathStep {
             net: study.design.name(step.onset.net).into(),
             time: time(step.time),
@@ -66,7 +66,7 @@ impl<'a> Explanation<'a> {
             design: &study.design,
             sources: &self.study.context.sources,
             unit: study.setup.unit,
-            clock: study.circuit.clock,
+            time_base: study.circuit.time_base,
             fault: study.fault_name(),
             story: &self.story,
         }

@@ -52,7 +52,7 @@ impl Simulation {
     /// The last instant of the run, which is `until` plus the lookahead.
     pub fn end(&self) -> Time {
         let study = &self.study.value;
-        Time(study.circuit.clock.femtos(study.end))
+        Time(study.circuit.time_base.femtos(study.end))
     }
 
     /// The mean time between tokens, to the nearest femtosecond, if the run had two.
@@ -92,7 +92,7 @@ impl Simulation {
             return Err(Diagnostic::new("unknown-net", message).help(help));
         }
         let transition = |Level { from, value }| Transition {
-            time: Time(study.circuit.clock.femtos(from)),
+            time: Time(study.circuit.time_base.femtos(from)),
             value: value.known(),
         };
         let levels = study

@@ -126,7 +126,7 @@ pub const STACK_BYTES: usize = 256 << 20;
 impl Limit {
     pub fn check(&self, amount: usize) -> Result<()> {
         if amount > self.most {
-            Err(self.passed())
+            Err(self.exceeded())
         } else {
             Ok(())
         }
@@ -142,7 +142,7 @@ impl Limit {
     }
 
     /// The error for going over this limit.
-    pub fn passed(&self) -> Diagnostic {
+    pub fn exceeded(&self) -> Diagnostic {
         self.error("there are ")
     }
 

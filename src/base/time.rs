@@ -238,7 +238,7 @@ impl fmt::Display for Unit {
 /// `femtos`, if it is within the limit on times. Sums of a few such times cannot overflow.
 pub fn bounded(femtos: i128) -> Result<Femtos> {
     if femtos.unsigned_abs() > limits::SECONDS.most as u128 * SECOND as u128 {
-        return Err(limits::SECONDS.passed());
+        return Err(limits::SECONDS.exceeded());
     }
     Ok(Femtos(femtos as i64))
 }

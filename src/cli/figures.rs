@@ -9,7 +9,7 @@ use crate::job::Study;
 use crate::report::svg::Figure;
 use crate::report::{Report, Wave, html, text, vcd};
 use crate::rules::{Net, Trit};
-use crate::sim::{Clock, Level, Time};
+use crate::sim::{Level, Time, TimeBase};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -47,7 +47,7 @@ fn times(study: &Study, view: &View) -> Result<Option<Range<Femtos>>> {
     let Some(text) = &view.view else {
         return Ok(None);
     };
-    let (unit, end) = (study.setup.unit, study.circuit.clock.femtos(study.end));
+    let (unit, end) = (study.setup.unit, study.circuit.time_base.femtos(study.end));
     let bad = || {
         usage(
             format!("`{text}` is not a stretch of the run"),
@@ -109,7 +109,7 @@ fn figure<'w>(
     view: &View,
     whole: Range<Time>,
 ) -> Result<Figure<'w>> {
-    let femtos = |span: &Range<Time>| study.circuit.clock.span(span);
+    let femtos = |span: &Range<Time>| study.circuit.time_base.span(span);
     let view = times(study, view)?.unwrap_or_else(|| legible(waves, femtos(&whole)));
     Ok(Figure {
         title: String::new(),
@@ -139,7 +139,7 @@ pub fn of_report(
     view: &View,
     format: Format,
 ) -> Result<String> {
-    let clock = study.circuit.clock;
+    let time_base = study.circuit.time_base;
     if format == Format::Wires {
         return Ok(wires(study, report));
     }
@@ -152,7 +152,12 @@ pub fn of_report(
             .copied()
             .collect();
         let waves = study.waves(&Vec::from_iter(nets), windows, study.span.end)?;
-        return Ok(html::write(report, &waves, clock.tick, study.setup.unit.0));
+        return Ok(html::write(
+            report,
+            &waves,
+            time_base.tick,
+            study.setup.unit.0,
+        ));
     }
     let ran = text::what_ran(report);
     let mut ranked: Vec<usize> = (0..report.nets.len()).collect();
@@ -176,7 +181,7 @@ pub fn of_report(
             &report.top,
             &format!("{}{ran}", stalled(study)),
             &waves,
-            clock.femtos(study.end),
+            time_base.femtos(study.end),
         ));
     }
     let (shown, all) = (
@@ -256,7 +261,7 @@ pub fn of_simulation(study: &Study, view: &View, format: Format) -> Result<Strin
             &design.top,
             stalled(study).trim_end(),
             &waves,
-            study.circuit.clock.femtos(study.end),
+            study.circuit.time_base.femtos(study.end),
         ));
     }
     Ok(Figure {
@@ -275,7 +280,7 @@ pub fn of_strike(
     view: &View,
     format: Format,
 ) -> Result<String> {
-    let (clock, design) = (study.circuit.clock, &study.design);
+    let (time_base, design) = (study.circuit.time_base, &study.design);
     let (victim, time) = (story.strike.net, story.strike.time());
     let path = story.path.iter().map(|step| step.onset.net);
     let sides = story
@@ -299,13 +304,13 @@ pub fn of_strike(
         study.end
     };
     let mut waves = study.waves(&nets, &[], if failed { time } else { end })?;
-    overlay_faulty_run(&mut waves, &nets, story, clock);
+    overlay_faulty_run(&mut waves, &nets, story, time_base);
     if format == Format::Vcd {
         return Ok(vcd::write(
             &design.top,
             stalled(study).trim_end(),
             &waves,
-            clock.femtos(end),
+            time_base.femtos(end),
         ));
     }
     let shown = (time.tick_start() - margin).max(Time::ZERO)..if failed {
@@ -317,22 +322,22 @@ pub fn of_strike(
     Ok(Figure {
         title,
         caption,
-        strike: Some(clock.femtos(time)),
+        strike: Some(time_base.femtos(time)),
         ..figure(study, &waves, view, shown)?
     }
     .write())
 }
 
 /// Puts what the faulty run did in place of the fault-free steps of the same time.
-fn overlay_faulty_run(waves: &mut [Wave], nets: &[Net], story: &Story, clock: Clock) {
+fn overlay_faulty_run(waves: &mut [Wave], nets: &[Net], story: &Story, time_base: TimeBase) {
     let mut faulty: Map<Net, BTreeMap<Femtos, Trit>> = Map::default();
     for change in &story.changes {
         faulty
             .entry(change.net)
             .or_default()
-            .insert(clock.femtos(change.time), change.value);
+            .insert(time_base.femtos(change.time), change.value);
     }
-    let replaced = clock.femtos(story.strike.time())..=clock.femtos(story.until);
+    let replaced = time_base.femtos(story.strike.time())..=time_base.femtos(story.until);
     for (wave, net) in waves.iter_mut().zip(nets) {
         wave.steps
             .retain(|step| !replaced.contains(&step.from) || step.from == Femtos::ZERO);

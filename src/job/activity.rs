@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 impl Study {
     /// The time in which faults strike, with both its ends.
     fn analyzed(&self) -> RangeInclusive<Femtos> {
-        let span = self.circuit.clock.span(&self.span);
+        let span = self.circuit.time_base.span(&self.span);
         span.start..=span.end
     }
 
@@ -50,8 +50,13 @@ impl Study {
             .map(|rise| rise.time)
             .collect();
         times.dedup();
-        let clock = self.circuit.clock;
-        Some(times.into_iter().map(|time| clock.femtos(time)).collect())
+        let time_base = self.circuit.time_base;
+        Some(
+            times
+                .into_iter()
+                .map(|time| time_base.femtos(time))
+                .collect(),
+        )
     }
 
     /// How much of the circuit ran. It warns if that is little, unless a stall has been reported.

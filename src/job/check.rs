@@ -25,13 +25,13 @@ pub struct Checker<'a> {
     pub cross_coupled: &'a [GateMutex],
     pub binder: &'a Binder<'a>,
     pub plan: &'a Plan,
-    /// The circuit on the clock of the run. The binder's is on the clock of the gates alone.
+    /// The circuit on the time base of the run. The binder's is on the time base of the gates alone.
     pub circuit: &'a Circuit,
 }
 
 impl Checker<'_> {
     pub fn show(&self, time: Time) -> String {
-        self.setup.unit.show(self.circuit.clock.femtos(time))
+        self.setup.unit.show(self.circuit.time_base.femtos(time))
     }
 
     /// The user's name for a net. A hidden net that stands for a delay goes by the net that it

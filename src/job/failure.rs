@@ -39,7 +39,7 @@ impl Checker<'_> {
     }
 
     fn warn_of_input_race(&self, run: &Run, context: &mut Context) {
-        let Some((time, net)) = run.trace.restarted else {
+        let Some((time, net)) = run.trace.input_race else {
             return;
         };
         let message = format!(
@@ -53,6 +53,7 @@ impl Checker<'_> {
 
     /// The nets that start at X. Those that hold state come first, as the others follow from them.
     fn unknown_at_start(&self, run: &Run) -> Vec<Net> {
+        // A hidden buffer only repeats the user's net, so it is left out.
         let is_unknown =
             |&net: &Net| run.trace.start[net] == Trit::X && self.design.undelayed(net) == net;
         let mut nets: Vec<Net> = self.design.all().filter(is_unknown).collect();
@@ -73,7 +74,7 @@ impl Checker<'_> {
             Failure::TooLong => {
                 let span = self.setup.span("until").or(self.setup.span("lookahead"));
                 let help = format!("that many are reached at {now}: lower `until` or `lookahead`");
-                in_design(limits::EVENTS.passed().at(span), self.design).help(help)
+                in_design(limits::EVENTS.exceeded().at(span), self.design).help(help)
             }
             Failure::NoMemory => {
                 let events = run.trace.events();
@@ -119,7 +120,7 @@ impl Checker<'_> {
     /// The hazard that made `net` X: the nearest one through nets that are X now. Failing that, it
     /// is the first hazard of the run, provided that no net started at X.
     fn hazard_behind<'r>(&self, run: &'r Run, net: Net) -> Option<&'r Hazard> {
-        if self.circuit.filter {
+        if self.circuit.filters_hazards {
             return None;
         }
         let mut cone = indexmap::IndexSet::from([net]);

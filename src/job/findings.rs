@@ -173,10 +173,10 @@ impl Study {
 
     /// The start of the tick that holds a time, which must be one at which faults strike.
     fn tick_at(&self, femtos: Femtos) -> Result<Time> {
-        let (clock, unit) = (self.circuit.clock, self.setup.unit);
-        let analyzed = clock.span(&self.span);
+        let (time_base, unit) = (self.circuit.time_base, self.setup.unit);
+        let analyzed = time_base.span(&self.span);
         if analyzed.contains(&femtos) {
-            return Ok(clock.time(femtos));
+            return Ok(time_base.time(femtos));
         }
         let [from, until, given] =
             [analyzed.start, analyzed.end, femtos].map(|time| unit.show(time));

@@ -25,11 +25,15 @@ impl Checker<'_> {
             count(run.hazard_count, "hazard"),
             count(run.hazards.len(), "gate")
         );
-        let shown = if self.circuit.filter { 1 } else { SHOWN };
+        let shown = if self.circuit.filters_hazards {
+            1
+        } else {
+            SHOWN
+        };
         for hazard in run.hazards.values().take(shown) {
             let what = self.describe_hazard(hazard);
             let (message, help);
-            if self.circuit.filter {
+            if self.circuit.filters_hazards {
                 message = format!("the filter swallowed {total}; the first: {what}");
                 help = "no change is needed if these glitches are harmless".into();
             } else {
@@ -88,7 +92,7 @@ impl Checker<'_> {
         let cut_short = |pair: &GateMutex| {
             let is_grant = |net| pair.grants.contains(&self.design.undelayed(net));
             let is_lost_grant = |hazard: &&Hazard| {
-                !self.circuit.filter
+                !self.circuit.filters_hazards
                     && hazard.rising == pair.granted
                     && hazard.input.is_some_and(is_grant)
             };

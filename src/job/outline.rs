@@ -19,7 +19,7 @@ impl Study {
             Fault::GLITCH => "Pulse".into(),
             Fault::Pulse { width } => format!(
                 "Pulse of {}",
-                self.setup.unit.show(self.circuit.clock.length(width))
+                self.setup.unit.show(self.circuit.time_base.length(width))
             ),
         }
     }
@@ -34,8 +34,8 @@ impl Study {
         let roles = recognize(design, &self.graph, &self.plan.known).roles;
         let weights = Weights::read(setup, design, &self.victims, context)?;
         let activity = Some(self.activity(context));
-        let length = |ticks: Ticks| setup.unit.number(self.circuit.clock.length(ticks));
-        let number = |time: Time| setup.unit.number(self.circuit.clock.femtos(time));
+        let length = |ticks: Ticks| setup.unit.number(self.circuit.time_base.length(ticks));
+        let number = |time: Time| setup.unit.number(self.circuit.time_base.femtos(time));
         let net = |(place, &net): (usize, &Net)| NetReport {
             name: design.name(net).into(),
             role: roles[net].name().into(),
@@ -72,7 +72,7 @@ impl Study {
             pulse_width: length(self.fault.width()),
             delay_model: setup.choice("delay_model", &DELAY_MODELS, 0)?.0.into(),
             corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
-            hazards: if self.circuit.filter {
+            hazards: if self.circuit.filters_hazards {
                 "filter"
             } else {
                 "report"

@@ -3,16 +3,16 @@
 use super::{Loaded, check, times};
 use crate::base::{Context, Femtos, Result};
 use crate::setup::{Binder, Plan, Question, infer};
-use crate::sim::{Circuit, Clock};
+use crate::sim::{Circuit, TimeBase};
 
 impl Loaded {
-    /// The circuit, on the clock of its own delays.
+    /// The circuit, on the time base of its own delays.
     pub fn circuit(&self) -> Result<Circuit> {
         let choices = [("report", false), ("filter", true)];
         let (_, filter) = self.setup.choice("hazards", &choices, 0)?;
         let gates = self.design.rules.iter().flatten();
-        let clock = Clock::dividing(gates.flat_map(|gate| gate.delay));
-        Circuit::new(&self.design.rules, clock, filter)
+        let time_base = TimeBase::dividing(gates.flat_map(|gate| gate.delay));
+        Circuit::new(&self.design.rules, time_base, filter)
             .map_err(|error| check::in_design(error, &self.design))
     }
 
@@ -29,9 +29,9 @@ impl Loaded {
     /// The default of `until` and of `lookahead`.
     pub fn natural_length(&self, circuit: Circuit, plan: &Plan) -> Result<Femtos> {
         let circuit = circuit
-            .synchronized(&plan.environment, [])
+            .with_common_tick(&plan.environment, [])
             .map_err(|error| check::in_design(error, &self.design))?;
         let natural = times::natural_length(&circuit, &plan.environment);
-        Ok(circuit.clock.length(natural.length))
+        Ok(circuit.time_base.length(natural.length))
     }
 }

@@ -12,7 +12,7 @@ use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::Net;
 use crate::setup::{Binder, Plan, Question, Setup, find_correction, infer};
-use crate::sim::{Circuit, Clock, Run, Time, Trace};
+use crate::sim::{Circuit, Run, Time, TimeBase, Trace};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -58,17 +58,17 @@ impl Study {
     /// The plan is inferred here, unless the caller has `inferred` it already.
     fn build(loaded: Loaded, inferred: Option<Plan>, context: &mut Context) -> Result<Self> {
         let (setup, design) = (&loaded.setup, &loaded.design);
-        let own_clock = loaded.circuit()?;
-        let binder = Binder::new(setup, design, &loaded.graph, &own_clock, context)?;
+        let own_tick = loaded.circuit()?;
+        let binder = Binder::new(setup, design, &loaded.graph, &own_tick, context)?;
         let (mut plan, question) = match inferred {
             Some(plan) => (plan, None),
             None => infer(&binder, &loaded.cross_coupled)?,
         };
         raise_question(question, &binder, &plan, context)?;
         let given = GivenTimes::read(setup)?;
-        let circuit = own_clock
+        let circuit = own_tick
             .clone()
-            .synchronized(&plan.environment, given.all())
+            .with_common_tick(&plan.environment, given.all())
             .map_err(|error| check::in_design(error, design))?;
         let schedule = Schedule::new(setup, &given, &circuit, &plan.environment)?;
         let checker = Checker {
@@ -126,7 +126,7 @@ impl Study {
     /// What reports need to turn the simulator's times into physical ones.
     pub fn scale(&self) -> Scale {
         Scale {
-            tick: self.circuit.clock.tick,
+            tick: self.circuit.time_base.tick,
             unit: self.setup.unit.0,
             span: self.span.clone(),
         }
@@ -166,7 +166,7 @@ impl Record {
         let mut run = Run::new(circuit, &plan.environment);
         let outcome = run.advance(end, |_| false);
         checker.check_run(&run, outcome, context)?;
-        let channels = channel_logs(&run, plan, circuit.clock);
+        let channels = channel_logs(&run, plan, circuit.time_base);
         let trace = run.take_trace();
         let seen = Seen {
             start: &trace.start,
@@ -193,14 +193,14 @@ impl Record {
 }
 
 /// The tokens that have passed each channel so far.
-fn channel_logs(run: &Run, plan: &Plan, clock: Clock) -> Vec<ChannelLog> {
+fn channel_logs(run: &Run, plan: &Plan, time_base: TimeBase) -> Vec<ChannelLog> {
     let mut logs = Vec::new();
     for (index, channel) in plan.environment.channels.iter_enumerated() {
         let fields = &plan.fields[index];
         let logged = |number| {
             let token = run.token(index, number);
             LoggedToken {
-                time: clock.femtos(token.time),
+                time: time_base.femtos(token.time),
                 fields: fields.values(&token.digits),
             }
         };

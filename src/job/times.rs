@@ -6,7 +6,7 @@ use crate::setup::Setup;
 use crate::sim::{ChannelIndex, Circuit, Environment, Role, Run, Ticks, Time};
 use std::ops::Range;
 
-/// The times that the setup states. They are read before the clock is chosen, as its tick must
+/// The times that the setup states. They are read before the time base is chosen, as its tick must
 /// divide them.
 pub struct GivenTimes {
     from: Option<Femtos>,
@@ -31,7 +31,7 @@ impl GivenTimes {
     }
 }
 
-/// The times of a study on its clock, with defaults for those that the setup leaves out.
+/// The times of a study on its time base, with defaults for those that the setup leaves out.
 pub struct Schedule {
     pub fault: Fault,
     /// From `from` to `until`.
@@ -50,9 +50,9 @@ impl Schedule {
         circuit: &Circuit,
         environment: &Environment,
     ) -> Result<Self> {
-        let clock = circuit.clock;
+        let time_base = circuit.time_base;
         let ticks = |key: &str, time: Option<Femtos>| {
-            let ticks = time.map(|time| clock.checked_ticks(time)).transpose();
+            let ticks = time.map(|time| time_base.checked_ticks(time)).transpose();
             ticks.map_err(|error| error.at(setup.span(key)))
         };
         let from = Time::ZERO + ticks("from", given.from)?.unwrap_or_default();
@@ -70,7 +70,7 @@ impl Schedule {
         let mut assumptions = Vec::new();
         let mut default = |key: &str, start: Time| {
             let natural = natural.get_or_insert_with(|| natural_length(circuit, environment));
-            let value = setup.unit.show(clock.femtos(start + natural.length));
+            let value = setup.unit.show(time_base.femtos(start + natural.length));
             assumptions.push(format!("{key}: {value}, {}", natural.meaning));
             natural.length
         };

@@ -19,8 +19,8 @@ impl Study {
             steps * STEP_BYTES,
             format!("waveforms with {steps} changes"),
         )?;
-        let (clock, design) = (self.circuit.clock, &self.design);
-        let spans = |set: &Intervals| set.iter().map(|span| clock.span(&span)).collect();
+        let (time_base, design) = (self.circuit.time_base, &self.design);
+        let spans = |set: &Intervals| set.iter().map(|span| time_base.span(&span)).collect();
         let shading = |net: Net| {
             let place = self
                 .victims
@@ -32,7 +32,7 @@ impl Study {
             })
         };
         let step = |Level { from, value }| Level {
-            from: clock.femtos(from),
+            from: time_base.femtos(from),
             value,
         };
         let wave = |(&net, steps): (&Net, Vec<Level>)| Wave {

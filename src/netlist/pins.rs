@@ -1,5 +1,9 @@
 //! The hidden buffers in front of a gate's pins. They carry the delay of a wire, and the time by
 //! which an arc is slower than its gate.
+//!
+//! The delay that all arcs from a pin share is one buffer on that pin. An arc that is slower still,
+//! to only one edge of the output, gets a late copy of the pin as a further input of the gate. Only
+//! the guard of that edge waits for the copy.
 
 use super::timing::PinTiming;
 use super::{Design, Driver, NetInfo};
@@ -33,10 +37,9 @@ impl Buffers {
         pins: &[PinTiming],
         name: impl Fn(usize) -> String,
     ) {
+        // Recognition looks at the gate as the designer drew it, so that is kept.
         let drawn = gate.clone();
-        // An arc that is slower to one edge of the output gets a late copy of its pin, as one more
-        // variable of the gate. This has those variables, by the output's edge, the pin and its
-        // edge.
+        // `late[output_edge][pin][pin_edge]` is the input of the gate that has that arc's late copy.
         let mut late = Edge::BOTH.map(|_| vec![[None; 2]; pins.len()]);
         for (pin, timing) in pins
             .iter()
@@ -54,16 +57,17 @@ impl Buffers {
             if timing.delay != [Femtos::ZERO; 2] {
                 gate.inputs[pin] = self.delay_pin(design, name.clone(), net, output, timing.delay);
             }
-            for (level, edge) in Edge::pairs() {
-                if timing.further[level][edge] > Femtos::ZERO {
-                    // The copy is late by the whole arc, so that it reads a net and not folded
-                    // logic.
+            for (pin_edge, output_edge) in Edge::pairs() {
+                if timing.further[pin_edge][output_edge] > Femtos::ZERO {
+                    // The copy reads the net itself, because the pin's buffer may end in logic with no
+                    // delay, which is no net. So it takes the shared delay as well as the further one.
                     let mut delay = timing.delay.map(|delay| self.above_zero(delay));
-                    delay[level] = timing.delay[level] + timing.further[level][edge];
-                    late[edge][pin][level] = Some(gate.inputs.len());
+                    delay[pin_edge] =
+                        timing.delay[pin_edge] + timing.further[pin_edge][output_edge];
+                    late[output_edge][pin][pin_edge] = Some(gate.inputs.len());
                     gate.inputs.push(self.add(
                         design,
-                        format!("{name}{}", ['-', '+'][level]),
+                        format!("{name}{}", ['-', '+'][pin_edge]),
                         net,
                         output,
                         delay,
@@ -72,8 +76,8 @@ impl Buffers {
             }
         }
         if gate.inputs.len() > drawn.inputs.len() {
-            // Between an input's change and its copy's, neither guard is true, but the gate has no
-            // state.
+            // While a copy lags behind its pin, neither guard is true. The function keeps its
+            // `holds_state` all the same, so that a plain gate is not taken for one with state.
             let guards =
                 Edge::BOTH.map(|edge| wait_for_copies(&drawn.function.guards[edge], &late[edge]));
             gate.function = Arc::new(Function {

@@ -3,7 +3,7 @@
 use super::{Estimate, Group, NetReport, Report, Risk};
 use crate::analysis::{Intervals, Verdict, Windows};
 use crate::base::{Femtos, Unit};
-use crate::sim::{Clock, Ticks, Time};
+use crate::sim::{Ticks, Time, TimeBase};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -102,7 +102,8 @@ impl Report {
         for (net, &tally) in self.nets.iter().zip(&tallies) {
             totals.add(tally, net);
         }
-        let number = |time: Time| Unit(scale.unit).number(Clock { tick: scale.tick }.femtos(time));
+        let number =
+            |time: Time| Unit(scale.unit).number(TimeBase { tick: scale.tick }.femtos(time));
         let listed = |set: &Intervals| {
             set.iter()
                 .map(|span| [number(span.start), number(span.end)])

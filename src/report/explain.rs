@@ -5,14 +5,14 @@ use crate::analysis::{Blocker, Reading, Step, Story, Verdict};
 use crate::base::{Sources, Unit, count, some_of};
 use crate::netlist::{Design, Driver};
 use crate::rules::{Net, Trit};
-use crate::sim::{Clock, Time};
+use crate::sim::{Time, TimeBase};
 use serde_json::{Value, json};
 
 pub struct Explanation<'a> {
     pub design: &'a Design,
     pub sources: &'a Sources,
     pub unit: Unit,
-    pub clock: Clock,
+    pub time_base: TimeBase,
     /// The fault in words, such as `Pulse of 2 ns`.
     pub fault: String,
     pub story: &'a Story,
@@ -20,7 +20,7 @@ pub struct Explanation<'a> {
 
 impl Explanation<'_> {
     fn number(&self, time: Time) -> f64 {
-        self.unit.number(self.clock.femtos(time))
+        self.unit.number(self.time_base.femtos(time))
     }
 
     /// The start and the end of the struck tick.

@@ -119,7 +119,7 @@ impl Function {
                     .insert(variable, value)
                     .is_some_and(|earlier| earlier != value || value.is_none())
                 {
-                    return Err(limits::TABLE_INPUTS.passed());
+                    return Err(limits::TABLE_INPUTS.exceeded());
                 }
             }
         }

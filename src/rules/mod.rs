@@ -50,7 +50,8 @@ pub struct Gate {
     pub function: Arc<Function>,
     /// The net on each of the function's variables.
     pub inputs: Vec<Net>,
-    /// The delay of each edge. Both are above zero.
+    /// The delay of each edge. In a finished design both are above zero. Before that, logic with no
+    /// delay has zero, until it is folded into the gates that read it.
     pub delay: PerEdge<Femtos>,
     /// For a grant of a mutex, the grants that exclude it. Losing to one of them is no hazard.
     pub rivals: Vec<Rival>,
@@ -61,7 +62,7 @@ pub struct Gate {
 pub struct Rival {
     pub net: Net,
     pub wins_ties: bool,
-    /// The level at which both grants are given, and which they never have together.
+    /// The level that means "granted", for both grants. At most one of them has it at a time.
     pub granted: bool,
 }
 

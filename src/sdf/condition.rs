@@ -10,7 +10,7 @@ pub enum Condition {
         guard: Guard,
         names: Vec<Name>,
     },
-    /// Text that is more than logic on single bits. It may hold at any time.
+    /// Text that is more than logic on single bits. It is not understood, so its value is X.
     Other(String),
 }
 
@@ -40,7 +40,8 @@ impl Condition {
         }
     }
 
-    /// Its value when the `pins` have the bits of `row`. Any other name is X.
+    /// Its value in one row of a truth table, in which bit `i` of `row` is the value of `pins[i]`.
+    /// A name that is no pin counts as X.
     pub fn holds(&self, pins: &[Name], row: usize) -> Trit {
         let Self::Logic { guard, names } = self else {
             return Trit::X;
@@ -83,7 +84,8 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self) -> Option<Guard> {
-        // This bounds the depth of the guard, which is walked recursively.
+        // A condition may have as many operands as a gate may have pins. That also bounds the depth
+        // of the guard, which is walked recursively.
         self.operands += 1;
         limits::PINS.check(self.operands).ok()?;
         if self.eat("!") || self.eat("~") {

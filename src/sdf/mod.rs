@@ -291,7 +291,7 @@ impl<'t> Reader<'t> {
         let femtos = self
             .unit
             .scale(number)
-            .unwrap_or_else(|| Err(crate::base::limits::SECONDS.passed()));
+            .unwrap_or_else(|| Err(crate::base::limits::SECONDS.exceeded()));
         let (femtos, _is_exact) = femtos.map_err(|error| error.at(span))?;
         Ok(Some(femtos))
     }

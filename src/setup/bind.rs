@@ -52,7 +52,7 @@ impl<'a> Binder<'a> {
 
     /// Whether the circuit runs under `plan`, for at least `tokens` on every channel.
     pub fn runs(&self, plan: &Plan, tokens: usize) -> bool {
-        let Ok(circuit) = self.circuit.clone().synchronized(&plan.environment, []) else {
+        let Ok(circuit) = self.circuit.clone().with_common_tick(&plan.environment, []) else {
             return false;
         };
         let mut run = Run::new(&circuit, &plan.environment);

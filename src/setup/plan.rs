@@ -13,7 +13,7 @@ use crate::sim::{ChannelIndex, Environment, PerChannel};
 /// A setup with its names looked up: everything that a run and the choice of victims need.
 #[derive(Clone, Default)]
 pub struct Plan {
-    /// Its times are in femtoseconds until a clock is chosen.
+    /// Its times are in femtoseconds until a time base is chosen.
     pub environment: Environment,
     /// How the digits of each channel's tokens form named values.
     pub fields: PerChannel<Fields>,

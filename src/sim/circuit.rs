@@ -1,6 +1,6 @@
 //! A rule set in flat arrays, with whole-number delays and table-driven guards.
 
-use super::{Clock, Ticks};
+use super::{Ticks, TimeBase};
 use crate::base::{Femtos, Map, Result, index, memory};
 use crate::rules::{Function, Net, PerEdge, PerNet, Rival, RuleSet, Trit};
 use std::sync::Arc;
@@ -45,9 +45,9 @@ impl Guards {
 
 #[derive(Clone)]
 pub struct Circuit {
-    pub clock: Clock,
+    pub time_base: TimeBase,
     /// Whether an action whose guard turns 0 is dropped without X, as by an inertial simulator.
-    pub filter: bool,
+    pub filters_hazards: bool,
     delay: PerNet<PerEdge<Ticks>>,
     pub rivals: Map<Net, Vec<Rival>>,
     functions: PerNet<Option<Arc<Function>>>,
@@ -93,7 +93,7 @@ impl<T> Lists<T> {
 }
 
 impl Circuit {
-    pub fn new(rules: &RuleSet, clock: Clock, filter: bool) -> Result<Self> {
+    pub fn new(rules: &RuleSet, time_base: TimeBase, filters_hazards: bool) -> Result<Self> {
         memory::afford(
             rules.len() * NET_BYTES,
             format_args!("simulating {} nets", rules.len()),
@@ -103,7 +103,10 @@ impl Circuit {
         let (mut delay, mut table_of) = (PerNet::new(), PerNet::new());
         for gate in rules {
             let [fall, rise] = gate.as_ref().map_or([Femtos::ZERO; 2], |gate| gate.delay);
-            delay.push([clock.checked_ticks(fall)?, clock.checked_ticks(rise)?]);
+            delay.push([
+                time_base.checked_ticks(fall)?,
+                time_base.checked_ticks(rise)?,
+            ]);
             let small = gate
                 .as_ref()
                 .map(|gate| &*gate.function)
@@ -144,8 +147,8 @@ impl Circuit {
             .map(|gate| gate.as_ref().map(|gate| gate.function.clone()))
             .collect();
         Ok(Self {
-            clock,
-            filter,
+            time_base,
+            filters_hazards,
             delay,
             rivals,
             functions,
@@ -156,12 +159,12 @@ impl Circuit {
         })
     }
 
-    /// Changes to a clock whose tick divides the present one.
-    pub(super) fn refine(&mut self, clock: Clock) -> Result<()> {
+    /// Changes to a time base whose tick divides the present one.
+    pub(super) fn refine(&mut self, time_base: TimeBase) -> Result<()> {
         for delay in self.delay.iter_mut().flatten() {
-            *delay = clock.checked_ticks(self.clock.length(*delay))?;
+            *delay = time_base.checked_ticks(self.time_base.length(*delay))?;
         }
-        self.clock = clock;
+        self.time_base = time_base;
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! What surrounds the circuit in a run: start values, timed inputs, channels and monitors.
 
-use super::{Change, Channel, Circuit, Clock, PerChannel, Start};
+use super::{Change, Channel, Circuit, PerChannel, Start, TimeBase};
 use crate::base::{Femtos, Result};
 use crate::rules::PerNet;
 
@@ -24,20 +24,20 @@ impl Environment {
 }
 
 impl Circuit {
-    /// This circuit on a clock whose tick also divides the times of `environment`, and the `other`
-    /// times. A run needs that.
-    pub fn synchronized(
+    /// This circuit with a tick that also divides the times of `environment`, and the `other` times.
+    /// A run needs every time in it to be a whole number of ticks.
+    pub fn with_common_tick(
         mut self,
         environment: &Environment,
         other: impl IntoIterator<Item = Femtos>,
     ) -> Result<Self> {
         let has_delays = self.nets().any(|net| self.is_driven(net));
-        let own = has_delays.then_some(self.clock.tick);
-        let clock = Clock::dividing(environment.times().chain(other).chain(own));
+        let own = has_delays.then_some(self.time_base.tick);
+        let time_base = TimeBase::dividing(environment.times().chain(other).chain(own));
         for time in environment.times() {
-            clock.checked_ticks(time)?;
+            time_base.checked_ticks(time)?;
         }
-        self.refine(clock)?;
+        self.refine(time_base)?;
         Ok(self)
     }
 }

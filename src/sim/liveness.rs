@@ -75,7 +75,7 @@ impl Run<'_> {
             .min(limits::EVENTS.most / 2);
         let channels = self.environment.channels.iter();
         let slowest = channels
-            .map(|channel| self.circuit.clock.ticks(channel.delay))
+            .map(|channel| self.circuit.time_base.ticks(channel.delay))
             .fold(self.circuit.longest_delay(), Ticks::max);
         let time = self.now.max(self.last_input) + slowest * (16 * tokens as i64);
         let is_live = |run: &Self| {

@@ -26,6 +26,6 @@ pub use player::Problem;
 pub use run::{Failure, Hazard, Run};
 pub use simulator::{Onset, Simulator};
 pub use start::{Start, forced_by, settle};
-pub use time::{Clock, Ticks, Time, ticks_in};
+pub use time::{Ticks, Time, TimeBase, ticks_in};
 pub use trace::{Change, Level, Trace};
 pub use waiting::WaitChain;

@@ -1,6 +1,6 @@
 //! Plays one lane of a source or a sink through the four phases of its handshake.
 
-use super::{Channel, ChannelIndex, Clock, Lane, Role, Simulator, Ticks, Time};
+use super::{Channel, ChannelIndex, Lane, Role, Simulator, Ticks, Time, TimeBase};
 use crate::rules::{Net, NetLevel, Trit};
 
 /// Something that a sink must not see.
@@ -33,13 +33,13 @@ impl<'a> Player<'a> {
         channel_index: ChannelIndex,
         channel: &'a Channel,
         lane: &'a Lane,
-        clock: Clock,
+        time_base: TimeBase,
     ) -> Self {
         Self {
             channel_index,
             channel,
             lane,
-            delay: clock.ticks(channel.delay),
+            delay: time_base.ticks(channel.delay),
             rising: true,
             due: None,
             times: Vec::new(),

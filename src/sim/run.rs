@@ -83,10 +83,10 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    /// The `circuit` must be [synchronized](Circuit::synchronized) with the `environment`.
+    /// The `circuit` must be [on a common tick](Circuit::with_common_tick) with the `environment`.
     pub fn new(circuit: &'a Circuit, environment: &'a Environment) -> Self {
         let on_clock = |&Change { time, net, value }: &Change<Femtos>| Change {
-            time: circuit.clock.time(time),
+            time: circuit.time_base.time(time),
             net,
             value,
         };
@@ -96,7 +96,7 @@ impl<'a> Run<'a> {
         let mut watchers: Map<Net, Vec<LaneIndex>> = Map::default();
         for (channel_index, channel) in environment.channels.iter_enumerated() {
             for lane in &channel.lanes {
-                let player = Player::new(channel_index, channel, lane, circuit.clock);
+                let player = Player::new(channel_index, channel, lane, circuit.time_base);
                 let lane_index = players.push_and_get_key(player);
                 for net in channel.reads(lane) {
                     watchers.entry(net).or_default().push(lane_index);

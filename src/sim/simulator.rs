@@ -225,7 +225,7 @@ impl<'c> Simulator<'c> {
         if was == Trit::X || withdrawn && self.circuit.rivals.contains_key(&net) {
             return;
         }
-        if withdrawn && self.circuit.filter {
+        if withdrawn && self.circuit.filters_hazards {
             self.swallowed.push(net);
         } else {
             self.onsets.push(Onset {

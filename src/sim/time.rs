@@ -1,4 +1,4 @@
-//! The simulator's time: moments, lengths of time, and the clock that makes them physical.
+//! The simulator's time: moments, lengths of time, and the time base that makes them physical.
 //!
 //! Every delay and input time is a whole number of ticks, so the fault-free run only has events on
 //! ticks. A fault strikes in the middle of a tick, and what it schedules falls there too. Both types
@@ -156,11 +156,11 @@ impl ops::Div<i64> for Ticks {
 
 /// Converts between physical time and the simulator's.
 #[derive(Clone, Copy, Debug)]
-pub struct Clock {
+pub struct TimeBase {
     pub tick: Femtos,
 }
 
-impl Clock {
+impl TimeBase {
     /// The longest tick that divides all `times`.
     pub fn dividing(times: impl IntoIterator<Item = Femtos>) -> Self {
         let tick = times.into_iter().fold(Femtos::ZERO, Femtos::gcd);
@@ -175,12 +175,12 @@ impl Clock {
         Ok(self.ticks(femtos))
     }
 
-    /// The whole ticks in a time that has passed [`Clock::checked_ticks`].
+    /// The whole ticks in a time that has passed [`TimeBase::checked_ticks`].
     pub fn ticks(self, femtos: Femtos) -> Ticks {
         Ticks::new(femtos.get() / self.tick.get())
     }
 
-    /// The start of the tick that a time lies in, which has passed [`Clock::checked_ticks`].
+    /// The start of the tick that a time lies in, which has passed [`TimeBase::checked_ticks`].
     pub fn time(self, femtos: Femtos) -> Time {
         Time::ZERO + self.ticks(femtos)
     }
@@ -206,11 +206,11 @@ mod tests {
 
     #[test]
     fn a_strike_falls_between_two_ticks() {
-        let clock = Clock::dividing([3_000, 5_000].map(Femtos::new));
-        let tick = clock.time(Femtos::new(7_000));
+        let time_base = TimeBase::dividing([3_000, 5_000].map(Femtos::new));
+        let tick = time_base.time(Femtos::new(7_000));
         let strike = tick.mid_tick();
         assert!(tick.is_on_tick() && !strike.is_on_tick());
-        assert_eq!(clock.femtos(strike), Femtos::new(7_500));
+        assert_eq!(time_base.femtos(strike), Femtos::new(7_500));
         assert_eq!(strike.whole_tick(), Time::of_tick(7)..Time::of_tick(8));
         assert_eq!((strike + Ticks::new(3)).tick_start(), Time::of_tick(10));
     }

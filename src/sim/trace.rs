@@ -34,8 +34,8 @@ pub struct Trace {
     pub last: PerNet<Trit>,
     /// The actions that an input spoilt just as they were due.
     pub spoilt: Set<(Time, Net)>,
-    /// A gate that started such an action again in the same instant.
-    pub restarted: Option<(Time, Net)>,
+    /// The first gate that started such an action again in the same instant, which is an input race.
+    pub input_race: Option<(Time, Net)>,
     /// The instants in which something changed.
     instants: Vec<InstantEnd>,
     changes: Vec<PackedChange>,
@@ -65,7 +65,7 @@ impl Trace {
             last: start.clone(),
             start,
             spoilt: Set::default(),
-            restarted: None,
+            input_race: None,
             instants: Vec::new(),
             changes: Vec::new(),
         }
@@ -79,7 +79,7 @@ impl Trace {
             .spoilt
             .iter()
             .find(|&&(net, value)| simulator.heading(net) == Some(value));
-        self.restarted = self.restarted.or(again.map(|&(net, _)| (now, net)));
+        self.input_race = self.input_race.or(again.map(|&(net, _)| (now, net)));
         let before = self.changes.len();
         for &net in &simulator.changed {
             let value = simulator.value(net);

@@ -234,7 +234,7 @@ impl<'a> Reader<'a> {
         let mut environment = self.plan.environment.clone();
         environment.monitored.fill(false);
         let circuit = self.binder.circuit.clone();
-        let circuit = circuit.synchronized(&environment, []).ok()?;
+        let circuit = circuit.with_common_tick(&environment, []).ok()?;
         let mut run = Run::new(&circuit, &environment);
         let events = 8 * circuit.len();
         // The input rises only after the circuit has had all the time to come to rest.

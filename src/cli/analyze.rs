@@ -12,10 +12,10 @@ use crate::report::shard::{self, Part, Shard};
 use crate::report::{Report, json};
 use std::path::PathBuf;
 
-/// The formats that need only a report. The first is the default.
-const TABLES: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::CsvWindows];
+/// The formats that need only a report, and so can be made from shards. The first is the default.
+const OF_REPORT: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::CsvWindows];
 /// The formats that also need the design and its fault-free run.
-const PICTURES: &[Format] = &[Format::Html, Format::Svg, Format::Vcd, Format::Wires];
+const OF_STUDY: &[Format] = &[Format::Html, Format::Svg, Format::Vcd, Format::Wires];
 
 /// An analysis that has been read and checked, up to the point at which faults strike.
 pub struct Prepared<'a> {
@@ -31,7 +31,7 @@ impl<'a> Prepared<'a> {
         let formats = if args.sample.is_some() {
             TEXT_OR_JSON.to_vec()
         } else {
-            [TABLES, PICTURES].concat()
+            [OF_REPORT, OF_STUDY].concat()
         };
         let targets = args.output.targets(&formats)?;
         let design = args.input.job().load_once()?;
@@ -67,11 +67,12 @@ impl<'a> Prepared<'a> {
                 study.add_reach(&mut report, windows, most as usize, progress)
             })?;
         }
-        self.targets
-            .write(&console.context.sources, |format| match format {
-                _ if TABLES.contains(&format) => Ok(table(&report, format, args.output.rows)),
-                _ => figures::of_report(study, &report, windows, &args.view, format),
-            })?;
+        self.targets.write(&console.context.sources, |format| {
+            match render(&report, format, args.output.rows) {
+                Some(text) => Ok(text),
+                None => figures::of_report(study, &report, windows, &args.view, format),
+            }
+        })?;
         let outcome = judge(&report, self.threshold);
         // The process is about to end, and freeing a large design piece by piece takes a while.
         std::mem::forget((self, report));
@@ -79,14 +80,16 @@ impl<'a> Prepared<'a> {
     }
 }
 
-/// One of the [`TABLES`].
-fn table(report: &Report, format: Format, rows: usize) -> String {
-    report.render(match format {
+/// The report in `format`, if that needs nothing but the report.
+fn render(report: &Report, format: Format, rows: usize) -> Option<String> {
+    let format = match format {
+        Format::Text => ReportFormat::Text { rows },
         Format::Json => ReportFormat::Json,
         Format::Csv => ReportFormat::Csv,
         Format::CsvWindows => ReportFormat::CsvWindows,
-        _ => ReportFormat::Text { rows },
-    })
+        Format::Html | Format::Svg | Format::Vcd | Format::Prs | Format::Wires => return None,
+    };
+    Some(report.render(format))
 }
 
 /// Compares P(fail) with the user's threshold. With weights, the weighted P(fail) is the one that counts.
@@ -141,7 +144,10 @@ pub fn analyze(args: &Analyze, console: &mut Console) -> Result<Outcome> {
 }
 
 pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
-    let (targets, sources) = (args.output.targets(TABLES)?, &mut console.context.sources);
+    let (targets, sources) = (
+        args.output.targets(OF_REPORT)?,
+        &mut console.context.sources,
+    );
     let read = |path: &PathBuf| Shard::read(&sources.load(path)?);
     let shards = args.shards.iter().map(read).collect::<Result<Vec<_>>>()?;
     let threshold = args.threshold.fail_above.or(shards[0].shard.fail_above);
@@ -151,7 +157,7 @@ pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
         .iter()
         .for_each(|warning| note(&format!("warning: {}", warning.escape_debug())));
     targets.write(sources, |format| {
-        Ok(table(&report, format, args.output.rows))
+        render(&report, format, args.output.rows).ok_or_else(|| output::unfit(format, OF_REPORT))
     })?;
     Ok(judge(&report, threshold))
 }

@@ -36,32 +36,31 @@ fn name(format: Format) -> String {
         .unwrap_or_default()
 }
 
+/// The format that a file's extension names, if it names one.
+fn by_extension(path: &Path) -> Option<Format> {
+    match path.extension()?.to_str()? {
+        "txt" => Some(Format::Text),
+        extension => Format::from_str(extension, true).ok(),
+    }
+}
+
+fn choose_from(formats: &[Format]) -> String {
+    let offered = formats.iter().filter(|&&format| format != Format::Wires);
+    let names: Vec<String> = offered.map(|&format| name(format)).collect();
+    format!("choose from: {}", names.join(", "))
+}
+
+/// The error for a `format` that is not among the `formats` of a command.
+pub fn unfit(format: Format, formats: &[Format]) -> Diagnostic {
+    usage(
+        format!("this result cannot be written as {}", name(format)),
+        choose_from(formats),
+    )
+}
+
 impl Output {
     /// The results that these options ask for. The command can write `formats`, and the first is its default.
     pub fn targets(&self, formats: &[Format]) -> Result<Targets> {
-        let by_extension = |path: &Path| {
-            let extension = path.extension()?.to_str()?;
-            Format::from_str(
-                if extension == "txt" {
-                    "text"
-                } else {
-                    extension
-                },
-                true,
-            )
-            .ok()
-        };
-        let choices = || {
-            format!(
-                "choose from: {}",
-                formats
-                    .iter()
-                    .filter(|&&f| f != Format::Wires)
-                    .map(|&f| name(f))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            )
-        };
         let file = self.output.clone().filter(|path| path != Path::new("-"));
         let format = self
             .format
@@ -69,25 +68,20 @@ impl Output {
             .unwrap_or(formats[0]);
         let mut targets = vec![Target { file, format }];
         for path in &self.save {
-            let unknown = || {
-                usage(
-                    format!("the extension of `{}` names no format", path.display()),
-                    choices(),
-                )
+            let Some(format) = by_extension(path) else {
+                let message = format!("the extension of `{}` names no format", path.display());
+                return Err(usage(message, choose_from(formats)));
             };
             targets.push(Target {
                 file: Some(path.clone()),
-                format: by_extension(path).ok_or_else(unknown)?,
+                format,
             });
         }
         match targets
             .iter()
             .find(|target| !formats.contains(&target.format))
         {
-            Some(target) => Err(usage(
-                format!("this result cannot be written as {}", name(target.format)),
-                choices(),
-            )),
+            Some(target) => Err(unfit(target.format, formats)),
             None => Ok(Targets(targets)),
         }
     }

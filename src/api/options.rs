@@ -102,7 +102,8 @@ impl Job {
     }
 
     /// Adds an entry to `delays`. It gives both edges of some gates this delay, in place of any other.
-    /// `gates` is a pattern of instances or cells, or a net that a gate drives.
+    /// `gates` is a net that a gate drives, or a pattern of instance paths or cell names, in which `*`
+    /// is any text and `?` any one character. [`Gate`](crate::Gate) has the present delays.
     pub fn delay(self, gates: &str, delay: Time) -> Self {
         self.with(&format!("delays.{gates}"), time(delay))
     }

@@ -20,7 +20,8 @@ pub struct Comparison {
     pub overall: Vec<Difference>,
     /// The P(fail) of each role.
     pub roles: Vec<Difference>,
-    /// The nets whose P(fail) changed, the largest change first.
+    /// The nets whose own P(fail) changed, which weights do not affect. The largest change comes
+    /// first, whether it is a rise or a fall.
     pub nets: Vec<Difference>,
 }
 

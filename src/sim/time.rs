@@ -7,19 +7,16 @@
 use crate::base::{Femtos, Result, limits};
 use derive_more::{Add, AddAssign, Sub, Sum};
 use serde::{Deserialize, Serialize};
+use std::fmt;
 use std::ops::{self, Range};
 
 /// A moment of a run: on a tick, or midway between two.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Time(i64);
 
 /// A length of time. Delays and pulse widths are whole ticks.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Add, Sub, Sum, AddAssign,
-)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Add, Sub, Sum, AddAssign)]
 pub struct Ticks(i64);
 
 impl Time {
@@ -115,6 +112,18 @@ impl Ticks {
 /// The start of each tick in `span`, which must begin and end on ticks.
 pub fn ticks_in(span: Range<Time>) -> impl Iterator<Item = Time> {
     (span.start.0..span.end.0).step_by(2).map(Time)
+}
+
+impl fmt::Debug for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "tick {}", self.0 as f64 / 2.0)
+    }
+}
+
+impl fmt::Debug for Ticks {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ticks", self.0 as f64 / 2.0)
+    }
 }
 
 impl ops::Add<Ticks> for Time {

@@ -58,8 +58,8 @@ impl Analysis {
 
     /// As [`Analysis::run`], for a caller that watches it and may stop it.
     ///
-    /// `progress` is told the share of the work that is done, which rises to about 1. It is called on
-    /// the analysis's own threads, one call at a time.
+    /// `progress` is told the share of the work that is done, which rises to about 1. It is called
+    /// on the analysis's own threads, one call at a time.
     pub fn run_with(
         &self,
         canceller: &Canceller,
@@ -84,7 +84,8 @@ impl Analysis {
         })
     }
 
-    /// Follows the strike on `net` in the tick that holds the time `at`, as `qdiscope explain` does.
+    /// Follows the strike on `net` in the tick that holds the time `at`, as `qdiscope explain`
+    /// does.
     pub fn explain(&self, net: &str, at: Time) -> Result<Explanation<'_>, Diagnostic> {
         let study = &self.study.value;
         let strike = study.strike(net, at.0)?;

@@ -58,8 +58,8 @@ impl Design {
     /// The design that a changed job gives. This one stays as it is.
     ///
     /// Only what the change affects is done again. Another stimulus, fault or length of the run
-    /// shares this design as it is, and other delays reuse its flattened netlist. The setup, netlist,
-    /// library and SDF files that this design has read are not read from disk again.
+    /// shares this design as it is, and other delays reuse its flattened netlist. The setup,
+    /// netlist, library and SDF files that this design has read are not read from disk again.
     ///
     /// ```
     /// use qdiscope::{Job, Time};

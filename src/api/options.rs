@@ -101,9 +101,10 @@ impl Job {
         self.with("delay_model", text(name))
     }
 
-    /// Adds an entry to `delays`. It gives both edges of some gates this delay, in place of any other.
-    /// `gates` is a net that a gate drives, or a pattern of instance paths or cell names, in which `*`
-    /// is any text and `?` any one character. [`Gate`](crate::Gate) has the present delays.
+    /// Adds an entry to `delays`. It gives both edges of some gates this delay, in place of any
+    /// other. `gates` is a net that a gate drives, or a pattern of instance paths or cell names, in
+    /// which `*` is any text and `?` any one character. [`Gate`](crate::Gate) has the present
+    /// delays.
     pub fn delay(self, gates: &str, delay: Time) -> Self {
         self.with(&format!("delays.{gates}"), time(delay))
     }
@@ -159,8 +160,8 @@ impl Job {
         self.with("allow_stall", text(allowed.to_string()))
     }
 
-    /// Adds an entry to `inputs`: the times at which an input changes, in order, with its new values.
-    /// A value is 0 or 1, or a number for a bus.
+    /// Adds an entry to `inputs`: the times at which an input changes, in order, with its new
+    /// values. A value is 0 or 1, or a number for a bus.
     pub fn input(self, net: &str, changes: impl IntoIterator<Item = (Time, u64)>) -> Self {
         let change = |(at, value): (Time, u64)| Node::list_of([time(at), text(value.to_string())]);
         self.with(

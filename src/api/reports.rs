@@ -95,7 +95,8 @@ impl Report {
         self.period
     }
 
-    /// P(fail) with each net counted by its weight or rate. It is `p_fail` if the setup gives neither.
+    /// P(fail) with each net counted by its weight or rate. It is `p_fail` if the setup gives
+    /// neither.
     pub fn weighted_p_fail(&self) -> f64 {
         if self.weighting.is_some() {
             self.risk.p_fail

@@ -11,8 +11,8 @@ pub(crate) struct Staged<T> {
 }
 
 impl<T: Send> Staged<T> {
-    /// Runs `work` after the stages that left `context`. Every diagnostic that comes out of it has its
-    /// excerpt, and so can be shown without the files.
+    /// Runs `work` after the stages that left `context`. Every diagnostic that comes out of it has
+    /// its excerpt, and so can be shown without the files.
     pub fn run(
         mut context: Context,
         work: impl FnOnce(&mut Context) -> Result<T> + Send,

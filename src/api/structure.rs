@@ -79,8 +79,8 @@ impl Structure {
         })
     }
 
-    /// The gates, sorted by the names of their outputs. Logic with no delay is part of the gates that
-    /// read it, and is not listed.
+    /// The gates, sorted by the names of their outputs. Logic with no delay is part of the gates
+    /// that read it, and is not listed.
     pub fn gates(&self) -> Vec<Gate> {
         let Recognized {
             loaded, structure, ..

@@ -92,7 +92,8 @@ fn render(report: &Report, format: Format, rows: usize) -> Option<String> {
     Some(report.render(format))
 }
 
-/// Compares P(fail) with the user's threshold. With weights, the weighted P(fail) is the one that counts.
+/// Compares P(fail) with the user's threshold. With weights, the weighted P(fail) is the one that
+/// counts.
 fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
     match threshold.filter(|&threshold| report.risk.p_fail > threshold) {
         None => Outcome::Done,

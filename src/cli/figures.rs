@@ -61,7 +61,8 @@ fn times(study: &Study, view: &View) -> Result<Option<Range<Femtos>>> {
         .ok_or_else(bad)
 }
 
-/// The nets of `--show`. Otherwise all in a VCD, and in an SVG the first of `ranked` and some monitored ones.
+/// The nets of `--show`. Otherwise all in a VCD, and in an SVG the first of `ranked` and some
+/// monitored ones.
 fn nets(
     study: &Study,
     view: &View,
@@ -295,7 +296,8 @@ pub fn of_strike(
         .chain(sides)
         .chain(story.touched.iter().copied());
     let nets = nets(study, view, format, ranked)?;
-    // A masked run goes on as the fault-free one. After a failure, the replayed inputs mean nothing.
+    // A masked run goes on as the fault-free one. After a failure, the replayed inputs mean
+    // nothing.
     let margin = study.circuit.longest_delay() * 2;
     let failed = !story.reached.is_empty();
     let end = if failed {

@@ -59,7 +59,8 @@ pub fn unfit(format: Format, formats: &[Format]) -> Diagnostic {
 }
 
 impl Output {
-    /// The results that these options ask for. The command can write `formats`, and the first is its default.
+    /// The results that these options ask for. The command can write `formats`, and the first is
+    /// its default.
     pub fn targets(&self, formats: &[Format]) -> Result<Targets> {
         let file = self.output.clone().filter(|path| path != Path::new("-"));
         let format = self

@@ -6,10 +6,12 @@ use std::time::Duration;
 
 const WORKER_STACK: usize = 16 << 20;
 
-/// The address space of one worker: its stack, and the heap that the C library maps for each thread.
+/// The address space of one worker: its stack, and the heap that the C library maps for each
+/// thread.
 const WORKER_BYTES: usize = WORKER_STACK + (64 << 20);
 
-/// Starts `jobs` threads, or else one for each core, as far as a quarter of the address space holds them.
+/// Starts `jobs` threads, or else one for each core, as far as a quarter of the address space holds
+/// them.
 pub fn start_workers(jobs: Option<usize>) -> Result<()> {
     let room = memory::address_room();
     let fitting = room.map_or(usize::MAX, |room| room.bytes / WORKER_BYTES);
@@ -33,8 +35,8 @@ pub fn start_workers(jobs: Option<usize>) -> Result<()> {
         .map_err(|error| refusal(error.to_string()))
 }
 
-/// Ends the process with an error just before memory runs out. This is for what grows by small steps
-/// to a size that nothing foretells, as the windows do.
+/// Ends the process with an error just before memory runs out. This is for what grows by small
+/// steps to a size that nothing foretells, as the windows do.
 pub fn watch_memory() {
     const LAST: usize = 24 << 20;
     // The threads' empty heaps may fill the address space, and a small job still fits into them.

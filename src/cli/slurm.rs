@@ -134,7 +134,8 @@ fn submit(args: &Slurm, shards: &[usize]) -> Result<String> {
         .collect())
 }
 
-/// The batch script, which runs `analyze` for one shard with the options that are not about results.
+/// The batch script, which runs `analyze` for one shard with the options that are not about
+/// results.
 fn script_text(args: &Slurm, work: &Path) -> std::io::Result<String> {
     let quote = |word: &str| {
         shlex::try_quote(word)

@@ -98,8 +98,8 @@ impl Elaborator<'_> {
             .help(help))
     }
 
-    /// An error if a module that is flattened has path delays. Only a cell has arcs, so they would be
-    /// lost.
+    /// An error if a module that is flattened has path delays. Only a cell has arcs, so they would
+    /// be lost.
     pub fn refuse_paths(&mut self, definition: &Definition) -> Result<()> {
         if !self.discard_paths() {
             return Ok(());

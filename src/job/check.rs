@@ -25,7 +25,8 @@ pub struct Checker<'a> {
     pub cross_coupled: &'a [GateMutex],
     pub binder: &'a Binder<'a>,
     pub plan: &'a Plan,
-    /// The circuit on the time base of the run. The binder's is on the time base of the gates alone.
+    /// The circuit on the time base of the run. The binder's is on the time base of the gates
+    /// alone.
     pub circuit: &'a Circuit,
 }
 

@@ -9,7 +9,8 @@ use crate::sim::{Ticks, Time};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// The memory that a report takes for each victim and each window, as measured. Its text takes as much again.
+/// The memory that a report takes for each victim and each window, as measured. Its text takes as
+/// much again.
 pub(super) const VICTIM_BYTES: usize = 500;
 const WINDOW_BYTES: usize = 80;
 

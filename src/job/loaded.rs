@@ -36,7 +36,8 @@ const RUN_KEYS: &[&str] = &[
     "fail_above",
 ];
 
-/// The keys that matter from the flat netlist on. A change of any key in neither list starts afresh.
+/// The keys that matter from the flat netlist on. A change of any key in neither list starts
+/// afresh.
 const TIMING_KEYS: &[&str] = &[
     "sdf",
     "sdf_scope",
@@ -59,7 +60,8 @@ pub struct Loaded {
     pub coverage: Option<Coverage>,
     /// False for a rule file.
     pub has_modules: bool,
-    /// It is `None` if no change of delays is expected, or if the setup has a say in the choice of the top.
+    /// It is `None` if no change of delays is expected, or if the setup has a say in the choice of
+    /// the top.
     untimed: Option<Arc<Untimed>>,
 }
 

@@ -39,7 +39,8 @@ impl Buffers {
     ) {
         // Recognition looks at the gate as the designer drew it, so that is kept.
         let drawn = gate.clone();
-        // `late[output_edge][pin][pin_edge]` is the input of the gate that has that arc's late copy.
+        // `late[output_edge][pin][pin_edge]` is the input of the gate that has that arc's late
+        // copy.
         let mut late = Edge::BOTH.map(|_| vec![[None; 2]; pins.len()]);
         for (pin, timing) in pins
             .iter()
@@ -59,8 +60,9 @@ impl Buffers {
             }
             for (pin_edge, output_edge) in Edge::pairs() {
                 if timing.further[pin_edge][output_edge] > Femtos::ZERO {
-                    // The copy reads the net itself, because the pin's buffer may end in logic with no
-                    // delay, which is no net. So it takes the shared delay as well as the further one.
+                    // The copy reads the net itself, because the pin's buffer may end in logic with
+                    // no delay, which is no net. So it takes the shared delay as well as the
+                    // further one.
                     let mut delay = timing.delay.map(|delay| self.above_zero(delay));
                     delay[pin_edge] =
                         timing.delay[pin_edge] + timing.further[pin_edge][output_edge];

@@ -198,7 +198,8 @@ impl Report {
         });
     }
 
-    /// The figures for each token and each hour. `failures` is the sum over the nets of weight times P(fail).
+    /// The figures for each token and each hour. `failures` is the sum over the nets of weight
+    /// times P(fail).
     fn rates(&self, failures: f64, unit: Femtos) -> Risk {
         let fit = (self.weighting.as_deref() == Some("rates")).then_some(failures);
         let failures_per_token = fit

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 /// `waves` has the monitored nets and the victims. `tick` divides all their times.
 pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> String {
-    // Times are differences in ticks, and a value rides in the low two bits: that keeps the page small.
+    // Times are differences in ticks, and a value rides in the low two bits: that keeps the page
+    // small.
     let differences = |times: &mut dyn Iterator<Item = Femtos>| -> Vec<i64> {
         times
             .scan(Femtos::ZERO, |last, time| {
@@ -47,7 +48,8 @@ pub fn write(report: &Report, waves: &[Wave], tick: Femtos, unit: Femtos) -> Str
         "report": report.without_nets(), "tick": tick, "unit": unit, "conditions": conditions(report), "figures": figures(report),
         "rows": waves.iter().map(row).collect::<Value>(),
     });
-    // Inside a script element only `<` can end the data. The data goes in last, so that it is never searched.
+    // Inside a script element only `<` can end the data. The data goes in last, so that it is never
+    // searched.
     let data = data.to_string().replace('<', "\\u003c");
     let page = include_str!("page/page.html").replace("/* style */", include_str!("page/page.css"));
     let page = page.replace(

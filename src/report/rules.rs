@@ -53,7 +53,8 @@ pub fn text(design: &Design, unit: Unit, sources: &Sources) -> String {
     )
 }
 
-/// Delays are whole numbers, as prsim needs, of the largest power of ten up to `unit` that allows it.
+/// Delays are whole numbers, as prsim needs, of the largest power of ten up to `unit` that allows
+/// it.
 pub fn act(design: &Design, unit: Unit, sources: &Sources) -> String {
     let gates = gates(design);
     let delays = gates.iter().flat_map(|(_, gate)| gate.delay);

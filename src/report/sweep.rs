@@ -11,7 +11,8 @@ pub struct Axis {
 pub struct Sweep {
     /// There are one or two.
     pub axes: Vec<Axis>,
-    /// The last axis changes fastest. Each point is a report without its nets, or why there is none.
+    /// The last axis changes fastest. Each point is a report without its nets, or why there is
+    /// none.
     pub points: Vec<Result<Report, String>>,
 }
 

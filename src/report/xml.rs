@@ -93,7 +93,8 @@ impl Canvas {
         self.text(at, "start", "font-size=\"15\" font-weight=\"bold\"", text);
     }
 
-    /// The whole file. It defines `url(#hatch)`, which tells latent from susceptible without colour.
+    /// The whole file. It defines `url(#hatch)`, which tells latent from susceptible without
+    /// colour.
     pub fn finish(self, width: f64, height: f64, title: &str) -> String {
         format!(
             include_str!("frame.svg"),

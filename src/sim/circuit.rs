@@ -172,7 +172,8 @@ impl Circuit {
         self.delay.len()
     }
 
-    /// The mean over all rules, in which the inputs count with no delay. It is a scale for heuristics.
+    /// The mean over all rules, in which the inputs count with no delay. It is a scale for
+    /// heuristics.
     pub fn mean_delay(&self) -> Ticks {
         Ticks::mean(self.delay.iter().flatten().copied())
     }

@@ -24,8 +24,8 @@ impl Environment {
 }
 
 impl Circuit {
-    /// This circuit with a tick that also divides the times of `environment`, and the `other` times.
-    /// A run needs every time in it to be a whole number of ticks.
+    /// This circuit with a tick that also divides the times of `environment`, and the `other`
+    /// times. A run needs every time in it to be a whole number of ticks.
     pub fn with_common_tick(
         mut self,
         environment: &Environment,

@@ -1,8 +1,8 @@
 //! The simulator's time: moments, lengths of time, and the time base that makes them physical.
 //!
 //! Every delay and input time is a whole number of ticks, so the fault-free run only has events on
-//! ticks. A fault strikes in the middle of a tick, and what it schedules falls there too. Both types
-//! therefore count half ticks, and no other module needs to know that.
+//! ticks. A fault strikes in the middle of a tick, and what it schedules falls there too. Both
+//! types therefore count half ticks, and no other module needs to know that.
 
 use crate::base::{Femtos, Result, limits};
 use derive_more::{Add, AddAssign, Sub, Sum};

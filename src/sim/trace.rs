@@ -34,7 +34,8 @@ pub struct Trace {
     pub last: PerNet<Trit>,
     /// The actions that an input spoilt just as they were due.
     pub spoilt: Set<(Time, Net)>,
-    /// The first gate that started such an action again in the same instant, which is an input race.
+    /// The first gate that started such an action again in the same instant, which is an input
+    /// race.
     pub input_race: Option<(Time, Net)>,
     /// The instants in which something changed.
     instants: Vec<InstantEnd>,

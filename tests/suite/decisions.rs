@@ -10,7 +10,8 @@ fn equal_weights_give_the_plain_p_fail() {
 
 #[test]
 fn rates_match_a_calculation_by_hand() {
-    // Only two nets are struck. Of 32 ns, c2 is susceptible for 28, and c_in for the time in its windows.
+    // Only two nets are struck. Of 32 ns, c2 is susceptible for 28, and c_in for the time in its
+    // windows.
     let lab = Lab::new();
     let report = lab.analyze(&format!(
         "{MULLER} --set 'rates={{default: 0, cells: {{C2: 3}}, nets: {{c_in: 1}}}}'"

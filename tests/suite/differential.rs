@@ -1,5 +1,5 @@
-//! Random modules give the values that Icarus Verilog gives, read directly or through Yosys, or are refused.
-//! `QDISCOPE_SEEDS` sets how many are tried.
+//! Random modules give the values that Icarus Verilog gives, read directly or through Yosys, or are
+//! refused. `QDISCOPE_SEEDS` sets how many are tried.
 
 use crate::generator::{INPUTS, OUTPUTS, module};
 use crate::support::*;
@@ -172,7 +172,8 @@ fn random_modules_are_the_same_through_yosys() {
                 (Err(refusal), _) | (_, Err(refusal)) => tally.refused.push((seed, refusal)),
                 (Ok(imported), Ok(direct)) => {
                     let compared = compare(&imported, &direct);
-                    // If each import is what Icarus makes of that text, it is Yosys that reads otherwise.
+                    // If each import is what Icarus makes of that text, it is Yosys that reads
+                    // otherwise.
                     let is_right = |found: &[String], file| {
                         icarus(&lab, file).is_some_and(|wanted| compare(found, &wanted).is_ok())
                     };

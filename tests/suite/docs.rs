@@ -6,8 +6,9 @@ fn read(path: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap()
 }
 
-/// Blocks marked `sh` are run, a page at a time. Those marked `shell` need a cluster, a build or the user's files.
-/// Those marked `bash` are the examples of diagnostics, which `catalogue.rs` runs.
+/// Blocks marked `sh` are run, a page at a time. Those marked `shell` need a cluster, a build or
+/// the user's files. Those marked `bash` are the examples of diagnostics, which `catalogue.rs`
+/// runs.
 #[test]
 fn the_commands_run_and_print_what_is_shown() {
     let (lab, mut blocks) = (Lab::new(), 0);

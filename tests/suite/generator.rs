@@ -14,7 +14,8 @@ pub struct Generator {
     below: Box<dyn FnMut(usize) -> usize>,
     /// The modules and UDPs beside the top.
     others: String,
-    /// Whether to leave out what Yosys does not read, and most of what makes its cells 32 bits wide.
+    /// Whether to leave out what Yosys does not read, and most of what makes its cells 32 bits
+    /// wide.
     for_yosys: bool,
 }
 

@@ -2,8 +2,8 @@
 
 use crate::support::*;
 
-/// `top.v` has `module top(input [INPUTS-1:0] in, output [..] out)`. One input changes at a time, and
-/// every output that Icarus gives as 0 or 1 must agree. Returns how many values were compared.
+/// `top.v` has `module top(input [INPUTS-1:0] in, output [..] out)`. One input changes at a time,
+/// and every output that Icarus gives as 0 or 1 must agree. Returns how many values were compared.
 #[track_caller]
 pub fn agree(lab: &Lab, inputs: usize, outputs: usize, ours: &str, theirs: &str) -> usize {
     let (mut below, mut row) = (random(7), 0);
@@ -134,7 +134,8 @@ fn instantiate(lab: &Lab, cells: &[(String, Vec<String>, Vec<String>)]) -> usize
     outputs
 }
 
-/// The modules of a Verilog text that has one direction to a statement. Of two with one name, the last.
+/// The modules of a Verilog text that has one direction to a statement. Of two with one name, the
+/// last.
 fn modules(text: &str) -> Vec<(String, Vec<String>, Vec<String>)> {
     let module = |text: &str| {
         let pins = |direction| {

@@ -7,7 +7,8 @@ use regex::Regex;
 struct Example {
     file: &'static str,
     ports: &'static [(&'static str, &'static str, &'static str)],
-    /// The source's fields, each as its false and its true rails, and its acknowledge. Then the sink's.
+    /// The source's fields, each as its false and its true rails, and its acknowledge. Then the
+    /// sink's.
     channels: &'static [(&'static [[&'static str; 2]], &'static str)],
 }
 
@@ -57,7 +58,8 @@ const EXAMPLES: [Example; 3] = [
     },
 ];
 
-/// The example with its ports renamed, shuffled and partly inverted, and the keys that are right for it.
+/// The example with its ports renamed, shuffled and partly inverted, and the keys that are right
+/// for it.
 fn disguised(
     example: &Example,
     text: &str,
@@ -183,7 +185,8 @@ fn renamed_ports_give_the_same_windows_or_a_refusal() {
     assert!(found > SEEDS * 3 / 4, "only {found} were found");
 }
 
-/// Two half buffers for one digit of `rails` rails, with the given port list and ways to name a rail.
+/// Two half buffers for one digit of `rails` rails, with the given port list and ways to name a
+/// rail.
 fn pipeline(ports: &str, rails: usize, [input, output]: [fn(usize) -> String; 2]) -> String {
     let mut text = format!("module m ({ports});\n  not #1 (e0, k1); not #1 (e1, nxt);\n");
     for rail in 0..rails {

@@ -60,7 +60,8 @@ fn each_step_gives_what_its_command_does() {
 
 type Change = fn(Job) -> Job;
 
-/// Changes of the run alone, of the delays, and of what is read, each with the flags that it equals.
+/// Changes of the run alone, of the delays, and of what is read, each with the flags that it
+/// equals.
 const CHANGES: [(Change, &str); 12] = [
     (
         |job| job.start(Time::ns(20)).until(Time::ns(200)),
@@ -259,7 +260,8 @@ fn another_thread_cancels_an_analysis_that_is_under_way() {
                 *last = done;
             })
         });
-        // With as many threads as pieces of work, all of them may finish before one is told to stop.
+        // With as many threads as pieces of work, all of them may finish before one is told to
+        // stop.
         if std::thread::available_parallelism().unwrap().get() <= 4 {
             assert_eq!(result.unwrap_err().code(), "cancelled");
             assert!(last < 0.9, "{last}");

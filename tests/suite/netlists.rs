@@ -76,7 +76,8 @@ fn the_rule_file_multiplies_with_no_setup() {
     assert!(number(&lab.analyze("seal_umul4x4/umul4x4.prs")["p_fail"]) > 0.2);
 }
 
-/// Its half adders drive both rails of the sum with one function, so only four pairs of operands complete.
+/// Its half adders drive both rails of the sum with one function, so only four pairs of operands
+/// complete.
 #[test]
 fn the_ncl_multiplier_is_refused_for_its_bug_and_runs_on_the_tokens_that_avoid_the_stall() {
     let Some(lab) = lab() else { return };

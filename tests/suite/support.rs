@@ -13,8 +13,8 @@ pub const OSU018: &str = "/usr/share/qflow/tech/osu018";
 
 /// Whether a test can go on. If not, it is skipped with a message.
 ///
-/// Each of `needs` is a program, an absolute path, `python:MODULE`, or `shared` for the third-party files.
-/// Under `CI=true` only those files may be absent, as `.ci/run` installs everything else.
+/// Each of `needs` is a program, an absolute path, `python:MODULE`, or `shared` for the third-party
+/// files. Under `CI=true` only those files may be absent, as `.ci/run` installs everything else.
 pub fn has(needs: &[&str]) -> bool {
     let Some(&absent) = needs.iter().find(|need| !is_present(need)) else {
         return true;

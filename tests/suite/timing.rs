@@ -15,7 +15,8 @@ enum Form {
     Specify,
     /// In SDF that Icarus reads too.
     PlainSdf,
-    /// In SDF with conditions, increments and wires. Icarus 11 lacks those, and gets them as Verilog.
+    /// In SDF with conditions, increments and wires. Icarus 11 lacks those, and gets them as
+    /// Verilog.
     FullSdf,
 }
 
@@ -142,7 +143,8 @@ impl Generator {
         }
     }
 
-    /// A design in which one input reaches each cell on one pin only, so that pins change well apart.
+    /// A design in which one input reaches each cell on one pin only, so that pins change well
+    /// apart.
     fn design(&mut self) -> Texts {
         // Each net's name, the inputs behind it, and its first value.
         let mut nets: Vec<_> = (0..INPUTS)

@@ -172,7 +172,8 @@ fn offset_and_ascending_buses_and_init_values_survive() {
     }
 }
 
-/// Each cell of Yosys 0.23 that has a rule form: its type, its parameters, and its pins with their widths.
+/// Each cell of Yosys 0.23 that has a rule form: its type, its parameters, and its pins with their
+/// widths.
 fn internal_cells() -> Vec<(String, String, String)> {
     let mut cells = Vec::new();
     let mut add = |kinds: &str, parameters: &str, pins: &str| {

@@ -55,8 +55,8 @@ impl<'a> Replay<'a> {
     }
 
     /// Strikes a copy of this run, which must have come to just before the strike, and runs it
-    /// beside a fault-free copy. After each instant, `watch` is given its time, the faulty state and
-    /// the fault-free state.
+    /// beside a fault-free copy. After each instant, `watch` is given its time, the faulty state
+    /// and the fault-free state.
     pub fn inject(
         &self,
         campaign: &Campaign,

@@ -166,7 +166,8 @@ impl Log<'_> {
         }
     }
 
-    /// A glitch is over by the end of its instant, so the simulator no longer shows what its readers saw.
+    /// A glitch is over by the end of its instant, so the simulator no longer shows what its
+    /// readers saw.
     fn show_strike(&self, inputs: &mut [Reading]) {
         for input in inputs
             .iter_mut()

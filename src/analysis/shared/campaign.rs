@@ -81,8 +81,8 @@ impl Campaign<'_> {
         }
     }
 
-    /// Whether every faulty run is the fault-free run with stretches of X. That fails if an input spoilt
-    /// an action which then started again, as a fault could make that gate switch earlier.
+    /// Whether every faulty run is the fault-free run with stretches of X. That fails if an input
+    /// spoilt an action which then started again, as a fault could make that gate switch earlier.
     pub fn allows_overlays(&self) -> bool {
         self.trace.input_race.is_none()
     }

@@ -1,5 +1,6 @@
-//! Works back from the end of a failed run to the X that it really needed. Any strike that gives those
-//! gates X at those times fails too. So one run yields a whole window, where a bisection takes a dozen.
+//! Works back from the end of a failed run to the X that it really needed. Any strike that gives
+//! those gates X at those times fails too. So one run yields a whole window, where a bisection
+//! takes a dozen.
 //!
 //! Each need of a gate is put down to needs of its inputs, until only the strike is left. Along the
 //! way, the window shrinks to the times to which the strike could be moved and still meet them all.
@@ -57,7 +58,8 @@ pub fn find_cause(
         };
         tracer.justify(goal, need.no_action_by)?;
     }
-    // From then on the final needs are in force, and a run that lacks them could not get them in time.
+    // From then on the final needs are in force, and a run that lacks them could not get them in
+    // time.
     let final_from = final_needs
         .iter()
         .map(|need| need.from.min(need.to))
@@ -134,7 +136,8 @@ struct Tracer<'a> {
 impl Tracer<'_> {
     /// Justifies every goal, and those that this adds.
     fn justify_goals(&mut self) -> Option<()> {
-        // Goals come latest first, so one that starts no earlier than the last of its stretch adds nothing.
+        // Goals come latest first, so one that starts no earlier than the last of its stretch adds
+        // nothing.
         let mut justified_from = Map::default();
         while let Some(goal) = self.goals.pop() {
             let earliest = justified_from
@@ -150,8 +153,8 @@ impl Tracer<'_> {
         Some(())
     }
 
-    /// The last time at which an action could begin and end a stretch by `moment`. It is time 0, which
-    /// rules out no action, if the stretch only begins at that moment.
+    /// The last time at which an action could begin and end a stretch by `moment`. It is time 0,
+    /// which rules out no action, if the stretch only begins at that moment.
     fn last_start_to_heal_by(&self, id: StretchId, moment: Moment) -> Time {
         let stretch = &self.record.stretches[id];
         match moment {
@@ -165,14 +168,16 @@ impl Tracer<'_> {
         }
     }
 
-    /// Finds why the goal's gate is X in time, and why no action that began by `no_action_by` heals it.
+    /// Finds why the goal's gate is X in time, and why no action that began by `no_action_by` heals
+    /// it.
     ///
-    /// X at one time is put down to X at earlier times, or to stretches that began earlier in the same
-    /// instant, so the reasoning is never circular.
+    /// X at one time is put down to X at earlier times, or to stretches that began earlier in the
+    /// same instant, so the reasoning is never circular.
     fn justify(&mut self, goal: Goal, no_action_by: Time) -> Option<()> {
         let gate = self.record.stretches[goal.stretch].gate;
         let from = self.trace_back(goal.stretch, goal.from, no_action_by)?;
-        // What is needed only at the strike is over before any other run can compare itself with this.
+        // What is needed only at the strike is over before any other run can compare itself with
+        // this.
         if let Moment::At(to) = goal.to {
             self.needs.push(Need {
                 gate,
@@ -186,9 +191,9 @@ impl Tracer<'_> {
 
     /// Does the work of `justify`, and returns the time from which the gate is then known to be X.
     ///
-    /// The loop walks back through the stretch. At its top, goals have been added that keep the gate
-    /// from having an action from just after `time` until `no_action_by`. So all that remains is to
-    /// show that the gate is still X just after `time`.
+    /// The loop walks back through the stretch. At its top, goals have been added that keep the
+    /// gate from having an action from just after `time` until `no_action_by`. So all that remains
+    /// is to show that the gate is still X just after `time`.
     fn trace_back(
         &mut self,
         id: StretchId,
@@ -225,8 +230,8 @@ impl Tracer<'_> {
                 return Some(time);
             }
             if !self.narrow(|tracer| tracer.inputs_block_actions(gate, entry)) {
-                // An action was under way at this time, and the X that is already asked for drops it.
-                // So it is enough that no action began early enough to heal the gate by then.
+                // An action was under way at this time, and the X that is already asked for drops
+                // it. So it is enough that no action began early enough to heal the gate by then.
                 let dropped = Moment::At(time.next());
                 let earlier = self.last_start_to_heal_by(id, dropped);
                 // The new goal must ask less than this one, or the tracing would not end.
@@ -286,7 +291,8 @@ impl Tracer<'_> {
         let entry = self.timelines[cursor];
         self.gather_x_inputs(gate, onset, Some(id));
         if is_victim && moves_with_strike {
-            // A pulse spares its own gate unless that has an action, so nothing about the gate may change.
+            // A pulse spares its own gate unless that has an action, so nothing about the gate may
+            // change.
             self.keep_strike_in(self.timelines.span(cursor));
         } else if !self.narrow(|tracer| tracer.inputs_turn_x(gate, entry)) {
             return None;
@@ -332,8 +338,8 @@ impl Tracer<'_> {
         held.find(|held| (held.start..=held.end).contains(&time))
     }
 
-    /// Lists the inputs of `gate` that were X after the instant `time`. Given a stretch that `began`
-    /// in that instant, it lists those that were X just before it began.
+    /// Lists the inputs of `gate` that were X after the instant `time`. Given a stretch that
+    /// `began` in that instant, it lists those that were X just before it began.
     fn gather_x_inputs(&mut self, gate: Net, time: Time, began: Option<StretchId>) {
         self.x_inputs.clear();
         for (net, pins) in self.campaign.circuit.pins(gate) {
@@ -382,15 +388,15 @@ impl Tracer<'_> {
             .diverges(gate, entry, self.guards(gate, entry, |_| true))
     }
 
-    /// Whether the gathered inputs leave `gate` with no true guard. As in the overlay, a glitch counts
-    /// only if it would make the gate diverge.
+    /// Whether the gathered inputs leave `gate` with no true guard. As in the overlay, a glitch
+    /// counts only if it would make the gate diverge.
     fn inputs_block_actions(&self, gate: Net, entry: Entry) -> bool {
         let lasts = |input: &&XInput| input.stretch.is_some() || self.campaign.fault.is_wide();
         self.guards(gate, entry, lasts).drive().is_none() || self.inputs_turn_x(gate, entry)
     }
 
-    /// Whether the gathered inputs `suffice`. If they do, all that can be spared are taken out. Those
-    /// that stay X longest are kept, as they leave the strike the most room to move.
+    /// Whether the gathered inputs `suffice`. If they do, all that can be spared are taken out.
+    /// Those that stay X longest are kept, as they leave the strike the most room to move.
     fn narrow(&mut self, suffice: impl Fn(&Self) -> bool) -> bool {
         if !suffice(self) {
             return false;

@@ -1,4 +1,5 @@
-//! Chooses which strikes to try together. Any choice gives the same answer, and a good one saves runs.
+//! Chooses which strikes to try together. Any choice gives the same answer, and a good one saves
+//! runs.
 
 use super::overlay::Strikes;
 use crate::rules::{Net, PerNet};
@@ -34,8 +35,9 @@ impl Grouping {
         }
     }
 
-    /// Sorts `strikes` into groups, latest first. Strikes that share a funnel, and are close in time,
-    /// start much the same wave of X, so running them together costs little more than running one.
+    /// Sorts `strikes` into groups, latest first. Strikes that share a funnel, and are close in
+    /// time, start much the same wave of X, so running them together costs little more than running
+    /// one.
     pub fn groups<'s>(&self, strikes: &'s mut [Strikes]) -> impl Iterator<Item = &'s [Strikes]> {
         let key = |strikes: &Strikes| {
             let period = (strikes.span.end - Time::ZERO).ratio(self.reach);

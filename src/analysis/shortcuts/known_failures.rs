@@ -1,8 +1,9 @@
 //! The faults that are known to fail without a run of their own.
 //!
-//! X on a monitored net fails. Whatever is sure to cause X that fails, fails too. So marks are handed
-//! back from gate to gate, in two steps: from a wire to the gate that drives it, and from a gate to
-//! the wires on its inputs. This misses only the failures that need X on two inputs of one gate.
+//! X on a monitored net fails. Whatever is sure to cause X that fails, fails too. So marks are
+//! handed back from gate to gate, in two steps: from a wire to the gate that drives it, and from a
+//! gate to the wires on its inputs. This misses only the failures that need X on two inputs of one
+//! gate.
 
 use super::marks::{Mark, Marks};
 use super::timeline::{Cursor, Timelines};
@@ -79,8 +80,8 @@ impl<'a> KnownFailures<'a> {
         known
     }
 
-    /// Starts from the end of the run, at which no gate must be X that has a value in the fault-free
-    /// run. It goes back as far as `from`.
+    /// Starts from the end of the run, at which no gate must be X that has a value in the
+    /// fault-free run. It goes back as far as `from`.
     pub fn latent(campaign: &Campaign, susceptible: &'a KnownFailures<'a>, from: Time) -> Self {
         let mut known = Self::empty(susceptible.timelines, Verdict::Latent, from..campaign.end);
         known.susceptible = Some(susceptible);
@@ -113,7 +114,8 @@ impl<'a> KnownFailures<'a> {
         }
     }
 
-    /// Adds a window of glitches or upsets that runs have shown to fail, and all that follows from it.
+    /// Adds a window of glitches or upsets that runs have shown to fail, and all that follows from
+    /// it.
     pub fn learn(&mut self, fault: Fault, net: Net, window: &Range<Time>) {
         match fault {
             Fault::Upset => self.mark_gate(net, Mark::window(window)),
@@ -190,8 +192,9 @@ impl<'a> KnownFailures<'a> {
     }
 }
 
-/// Finds the X on `net` that by itself makes a gate which reads it hit `mark`. It must make the gate
-/// diverge before the mark's first time, and keep it from starting an action until after the second.
+/// Finds the X on `net` that by itself makes a gate which reads it hit `mark`. It must make the
+/// gate diverge before the mark's first time, and keep it from starting an action until after the
+/// second.
 ///
 /// The gate's timeline is walked backwards from `cursor`, which is at the later of those two times,
 /// and no further than `floor`. So `found` gets the marks latest first.

@@ -1,5 +1,5 @@
-//! The times at which X on one net is known to fail. If a stretch of X fails, so does any longer one,
-//! so it is enough to note how early it must begin and how long it must last.
+//! The times at which X on one net is known to fail. If a stretch of X fails, so does any longer
+//! one, so it is enough to note how early it must begin and how long it must last.
 
 use crate::sim::{Ticks, Time};
 use std::ops::Range;

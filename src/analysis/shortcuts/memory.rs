@@ -1,8 +1,8 @@
 //! Earlier runs, kept so that a later one can stop as soon as it has become like one of them.
 //!
-//! The long waves of X from nearby strikes soon look alike. More X is never milder. So a run is masked
-//! once all its X lies within that of one masked run, and it fails once it has all the X that one
-//! failed run needed.
+//! The long waves of X from nearby strikes soon look alike. More X is never milder. So a run is
+//! masked once all its X lies within that of one masked run, and it fails once it has all the X
+//! that one failed run needed.
 
 use super::record::{Record, StretchId};
 use crate::base::{Map, TiVec};
@@ -146,7 +146,8 @@ impl MaskedRun {
 
 /// The X that one failed run needed.
 pub struct FailedRun {
-    /// At any time in here, the needs that are then in force lead to all later ones, and so to failure.
+    /// At any time in here, the needs that are then in force lead to all later ones, and so to
+    /// failure.
     span: Range<Time>,
     /// In order of `to`.
     needs: Vec<Need>,

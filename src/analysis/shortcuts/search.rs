@@ -25,7 +25,8 @@ pub struct Search<'a> {
 /// What a search found, for each net.
 pub struct Findings {
     pub failing: PerNet<Intervals>,
-    /// Strikes that do not fail, and whose run had X at its end. That may be due to others in the group.
+    /// Strikes that do not fail, and whose run had X at its end. That may be due to others in the
+    /// group.
     pub maybe_latent: PerNet<Intervals>,
 }
 
@@ -41,7 +42,8 @@ struct Group {
 enum Trial {
     /// None of its strikes fails.
     Cleared,
-    /// Some may fail. The suspect is the strike that the run's failure needed last, if that is known.
+    /// Some may fail. The suspect is the strike that the run's failure needed last, if that is
+    /// known.
     Failed { suspect: Option<Strike> },
 }
 
@@ -205,8 +207,8 @@ impl<'a> Search<'a> {
         // No strike before `low` fails, and all from `high` on do.
         let (mut low, mut bisects) = (first, false);
         while let Some(high) = fails_from.filter(|&high| low < high) {
-            // The cause of a failure often gives the whole window, so the strike just before that is
-            // the one to try. Bisecting in turn with this bounds the number of runs.
+            // The cause of a failure often gives the whole window, so the strike just before that
+            // is the one to try. Bisecting in turn with this bounds the number of runs.
             let tick = if bisects {
                 middle_tick(&(low..high))
             } else {
@@ -250,7 +252,8 @@ impl<'a> Search<'a> {
             };
         }
         let proven = self.study(&only, &result).map(|cause| cause.window);
-        // The trace keeps to whole ticks and to the safe side, so its window may lack this very strike.
+        // The trace keeps to whole ticks and to the safe side, so its window may lack this very
+        // strike.
         let proven = proven
             .filter(|window| window.contains(&tick))
             .unwrap_or(tick.whole_tick());

@@ -98,7 +98,8 @@ impl Sweep<'_> {
         self.slices.par_iter().with_max_len(1).map(search).collect()
     }
 
-    /// The second pass. It looks only at the strikes whose runs in the first pass still had X at the end.
+    /// The second pass. It looks only at the strikes whose runs in the first pass still had X at
+    /// the end.
     fn find_latent(
         &self,
         susceptible: &KnownFailures,
@@ -153,8 +154,8 @@ impl Sweep<'_> {
         Ok(search.finish())
     }
 
-    /// The strikes on `net` that can have any effect. Every upset can. A pulse must make some reader
-    /// diverge, or else still be on when the run ends.
+    /// The strikes on `net` that can have any effect. Every upset can. A pulse must make some
+    /// reader diverge, or else still be on when the run ends.
     fn candidates(&self, net: Net, slice: &Range<Time>) -> Intervals {
         let circuit = self.campaign.circuit;
         let Fault::Pulse { width } = self.campaign.fault_on(net) else {

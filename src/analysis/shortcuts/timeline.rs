@@ -35,7 +35,8 @@ impl Entry {
     }
 }
 
-/// The place of an entry. Work moves through time in small steps, so keeping a cursor saves a search.
+/// The place of an entry. Work moves through time in small steps, so keeping a cursor saves a
+/// search.
 #[derive(Clone, Copy, Debug)]
 pub struct Cursor(usize);
 
@@ -72,7 +73,8 @@ impl<'a> Timelines<'a> {
         let places = make_room(campaign);
         let total = places.last().map_or(0, |place| place.end);
         let mut entries = vec![Entry::new(Time::NEVER, 0); total];
-        // Each thread replays the whole trace, and fills in the timelines of its own share of the gates.
+        // Each thread replays the whole trace, and fills in the timelines of its own share of the
+        // gates.
         let share = circuit.len().div_ceil(rayon::current_num_threads()).max(1);
         let mut rest = &mut entries[..];
         let mut parts = Vec::new();

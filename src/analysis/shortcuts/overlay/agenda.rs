@@ -1,5 +1,5 @@
-//! The times at which gates must be looked at again. Most are far off, and are called off before they
-//! come. So only the near ones are kept in order, which is much quicker than a heap.
+//! The times at which gates must be looked at again. Most are far off, and are called off before
+//! they come. So only the near ones are kept in order, which is much quicker than a heap.
 
 use crate::rules::Net;
 use crate::sim::{Ticks, Time};

@@ -1,8 +1,8 @@
 //! One instant of an overlay run. The steps have the numbers that `docs/model.md` gives them.
 //!
-//! A gate that follows the fault-free run has no state here: its timeline says what it does. It is only
-//! asked whether it diverges. A gate that has diverged is X, and is simulated until an action heals it.
-//! From then on it follows the fault-free run again.
+//! A gate that follows the fault-free run has no state here: its timeline says what it does. It is
+//! only asked whether it diverges. A gate that has diverged is X, and is simulated until an action
+//! heals it. From then on it follows the fault-free run again.
 
 use super::agenda::Visit;
 use super::node::Node;
@@ -48,8 +48,8 @@ impl Overlay<'_> {
     }
 
     /// Inputs change in step 1, before actions are decided. So an input can spoil an action in the
-    /// instant in which it is due, which a gate cannot. The gate then sees its inputs' new values and
-    /// the other gates' old ones, and its timeline has no entry for that.
+    /// instant in which it is due, which a gate cannot. The gate then sees its inputs' new values
+    /// and the other gates' old ones, and its timeline has no entry for that.
     fn decide_after_inputs(&mut self, gate: Net) {
         let (circuit, timelines, now) = (self.campaign.circuit, self.timelines, self.now);
         let node = &self.nodes[gate];
@@ -78,7 +78,8 @@ impl Overlay<'_> {
             };
             circuit.guards(gate, seen).toward(value)
         };
-        // If the guard is true again after the instant, an action with any other due time survives it.
+        // If the guard is true again after the instant, an action with any other due time survives
+        // it.
         self.result.monotone &= guard == Trit::One || timelines.drive(gate, after) != Some(value);
         if node.due == now {
             self.decisions.push(if guard == Trit::One {
@@ -116,7 +117,8 @@ impl Overlay<'_> {
         let Some(&FaultEdge { net, .. }) = self.edges.last().filter(|edge| edge.time == now) else {
             return;
         };
-        // In a group, the X that reaches this gate may come from another fault, so it is not spared.
+        // In a group, the X that reaches this gate may come from another fault, so it is not
+        // spared.
         self.spread(self.has_one_fault.then_some(net));
         // The actions that the faults interrupted must start anew.
         for &gate in &self.to_schedule {
@@ -147,7 +149,8 @@ impl Overlay<'_> {
         }
     }
 
-    /// Step 3: X spreads. The `spared` gate, whose pulse is ending, turns X only by losing an action.
+    /// Step 3: X spreads. The `spared` gate, whose pulse is ending, turns X only by losing an
+    /// action.
     fn spread(&mut self, spared: Option<Net>) {
         let timelines = self.timelines;
         while let Some(gate) = self.to_evaluate.pop() {
@@ -158,8 +161,8 @@ impl Overlay<'_> {
                 self.nodes[net].is_x()
             });
             if node.struck_pins != 0 && !timelines.diverges(gate, entry, guards) {
-                // The held net stands for many single glitches. None of them would make this gate X,
-                // so none is allowed to delay its healing from the X that another fault gave it.
+                // The held net stands for many single glitches. None of them would make this gate
+                // X, so none is allowed to delay its healing from the X that another fault gave it.
                 guards = timelines.guards(gate, entry, node.x_pins, |net| self.nodes[net].shows_x);
             }
             let node = &mut self.nodes[gate];
@@ -282,7 +285,8 @@ impl Overlay<'_> {
     /// Adds `net` to one of the two sets of `pins` of each of its readers, or takes it out.
     fn tell_readers(&mut self, net: Net, is_x: bool, pins: impl Fn(&mut Node) -> &mut u16) {
         for reader in self.campaign.circuit.readers(net) {
-            // Adding sets the net's bits in a gate with a table, and counts the net in a gate without.
+            // Adding sets the net's bits in a gate with a table, and counts the net in a gate
+            // without.
             let step = reader.pins.max(1);
             let pins = pins(&mut self.nodes[reader.gate]);
             *pins = if is_x {

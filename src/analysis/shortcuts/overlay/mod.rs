@@ -1,5 +1,5 @@
-//! A faulty run as an overlay: the fault-free run with some stretches turned to X. Only the gates next
-//! to an X are evaluated, and the run ends when the last X heals.
+//! A faulty run as an overlay: the fault-free run with some stretches turned to X. Only the gates
+//! next to an X are evaluated, and the run ends when the last X heals.
 //!
 //! This file has a run as a whole, and [`instant`] has the steps of one instant.
 
@@ -24,13 +24,15 @@ use std::ops::Range;
 
 /// What one run showed.
 pub struct RunResult {
-    /// A run stops when it hits a mark, so in the pass for latent strikes this is only a lower bound.
+    /// A run stops when it hits a mark, so in the pass for latent strikes this is only a lower
+    /// bound.
     pub verdict: Verdict,
     /// Whether the verdict bounds those of milder and harsher faults. It does unless an input
-    /// interrupted a guard within one instant, which spoils an action only if that is due just then.
+    /// interrupted a guard within one instant, which spoils an action only if that is due just
+    /// then.
     pub monotone: bool,
-    /// The region of the first strike: the time around it in which the fault-free run changes nothing
-    /// at the gates that the strike's own instant looked at.
+    /// The region of the first strike: the time around it in which the fault-free run changes
+    /// nothing at the gates that the strike's own instant looked at.
     pub region: Range<Time>,
     /// The X that showed the run to fail. It is empty if the run went on to its end.
     pub final_needs: Vec<Need>,
@@ -71,7 +73,8 @@ enum Decision {
     Spoilt(Net),
 }
 
-/// Makes one run after another. Its lists are kept between them, so a run costs only what it touches.
+/// Makes one run after another. Its lists are kept between them, so a run costs only what it
+/// touches.
 pub struct Overlay<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
@@ -103,7 +106,8 @@ pub struct Overlay<'a> {
 }
 
 impl<'a> Overlay<'a> {
-    /// The first run is quickest if it is `near` this time, and each later one if it is near the last.
+    /// The first run is quickest if it is `near` this time, and each later one if it is near the
+    /// last.
     pub fn new(campaign: &'a Campaign, timelines: &'a Timelines, near: Time) -> Self {
         let circuit = campaign.circuit;
         let node = |gate| Node::new(gate, timelines, near, campaign.monitored[gate]);
@@ -128,8 +132,9 @@ impl<'a> Overlay<'a> {
         }
     }
 
-    /// Runs all `strikes` at once, each net held from its first strike to the end of its last. For one
-    /// strike that gives its verdict, and for more a verdict that is at least as bad as any of theirs.
+    /// Runs all `strikes` at once, each net held from its first strike to the end of its last. For
+    /// one strike that gives its verdict, and for more a verdict that is at least as bad as any of
+    /// theirs.
     ///
     /// The run stops early if its X is `known` to fail.
     pub fn run(&mut self, strikes: &[Strikes], known: Option<&KnownFailures>) -> RunResult {

@@ -71,7 +71,8 @@ impl Node {
         }
     }
 
-    /// Puts the gate back into the fault-free run. The cursor stays, as the next run is near in time.
+    /// Puts the gate back into the fault-free run. The cursor stays, as the next run is near in
+    /// time.
     pub fn reset(&mut self) {
         self.drop_action();
         self.next_visit = Time::NEVER;
@@ -88,7 +89,8 @@ impl Node {
         self.diverged || self.faults > 0
     }
 
-    /// When the fault-free run next does something that may matter to this gate, with X where it is now.
+    /// When the fault-free run next does something that may matter to this gate, with X where it is
+    /// now.
     pub fn next_change(&self, gate: Net, timelines: &Timelines) -> Time {
         let later = timelines.after(self.cursor);
         let is_plain = !self.reads_an_input && self.struck_pins == 0;

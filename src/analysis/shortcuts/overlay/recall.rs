@@ -66,7 +66,8 @@ impl Overlay<'_> {
         }
     }
 
-    /// Keeps a long run that was masked. X that has not healed counts for as long as it is sure to last.
+    /// Keeps a long run that was masked. X that has not healed counts for as long as it is sure to
+    /// last.
     pub(super) fn remember(&mut self) {
         if self.result.verdict == Verdict::Masked && self.result.monotone && self.was_long() {
             for &Unhealed { gate, until } in &self.unhealed {

@@ -16,6 +16,6 @@ mod shortcuts;
 
 pub use definition::{Blocker, Reading, Step, Story, exhaustive, follow};
 pub use shared::{
-    Campaign, Cancelled, Fault, Intervals, Progress, Strike, Verdict, Windows, slice,
+    Campaign, Cancelled, Fault, Intervals, Progress, Strike, Verdict, Windows, slice, slices,
 };
 pub use shortcuts::{Judged, sample, sweep, sweep_bytes};

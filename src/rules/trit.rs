@@ -15,6 +15,11 @@ pub enum Trit {
 }
 
 impl Trit {
+    /// A word of packed trits that all have this value.
+    pub fn on_every_pin(self) -> u16 {
+        self as u16 * 0b0101_0101_0101_0101
+    }
+
     /// The trit in the low two bits of `bits`.
     pub fn unpack(bits: u64) -> Self {
         match bits & 0b11 {

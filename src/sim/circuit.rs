@@ -241,6 +241,31 @@ impl Circuit {
         self.table_of[gate].map(|start| &self.tables[start as usize..])
     }
 
+    /// The row of the table of `gate` when each net has the given value, or 0 if it has no table.
+    pub fn row(&self, gate: Net, value: impl Fn(Net) -> Trit) -> u16 {
+        let pins = self.pins(gate);
+        pins.fold(0, |row, (net, bits)| row | value(net).on_every_pin() & bits)
+    }
+
+    /// Whether `gate` is a grant of a mutex whose action to `level` gives way to that of a rival.
+    /// `is_due_to` tells whether a net is about to take a level in the same instant.
+    pub fn loses_tie(
+        &self,
+        gate: Net,
+        level: bool,
+        is_due_to: &impl Fn(Net, bool) -> bool,
+    ) -> bool {
+        let wins = |rival: &Rival| {
+            rival.wins_ties
+                && level == rival.granted
+                && is_due_to(rival.net, level)
+                && !self.loses_tie(rival.net, level, is_due_to)
+        };
+        self.rivals
+            .get(&gate)
+            .is_some_and(|rivals| rivals.iter().any(wins))
+    }
+
     /// The guards of `gate` when each net has the given value. Both are 0 for an input.
     pub fn guards(&self, gate: Net, value: impl Fn(Net) -> Trit) -> Guards {
         let inputs = self.inputs(gate);

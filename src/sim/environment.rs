@@ -16,6 +16,17 @@ pub struct Environment {
 }
 
 impl Environment {
+    /// The changes of inputs, in the simulator's time.
+    pub fn timed_in_ticks(&self, time_base: TimeBase) -> impl Iterator<Item = Change> {
+        self.timed
+            .iter()
+            .map(move |&Change { time, net, value }| Change {
+                time: time_base.time(time),
+                net,
+                value,
+            })
+    }
+
     /// Every time and delay in it.
     fn times(&self) -> impl Iterator<Item = Femtos> {
         let inputs = self.timed.iter().map(|change| change.time);

@@ -9,8 +9,11 @@
 mod channel;
 mod circuit;
 mod environment;
+mod handshake;
 mod liveness;
 mod player;
+#[cfg(test)]
+pub mod random_circuits;
 mod run;
 mod simulator;
 mod start;
@@ -21,6 +24,7 @@ mod waiting;
 pub use channel::{Channel, ChannelIndex, Digit, Lane, PerChannel, Role, Token, Tokens};
 pub use circuit::{Circuit, Guards, Reader};
 pub use environment::Environment;
+pub use handshake::{Handshake, LaneIndex, clashing_rails};
 pub use liveness::Stall;
 pub use player::Problem;
 pub use run::{Failure, Hazard, Run};

@@ -1,6 +1,7 @@
-//! Plays one lane of a source or a sink through the four phases of its handshake.
+//! Plays one lane of a source or a sink in the fault-free run, and logs and checks its tokens.
 
-use super::{Channel, ChannelIndex, Lane, Role, Simulator, Ticks, Time, TimeBase};
+use super::handshake::{Handshake, clashing_rails};
+use super::{Channel, ChannelIndex, Lane, Role, Simulator, Time, TimeBase};
 use crate::rules::{Net, NetLevel, Trit};
 
 /// Something that a sink must not see.
@@ -12,16 +13,10 @@ pub enum Problem {
     WrongToken { index: usize, place: usize },
 }
 
-/// The progress of one lane.
+/// One lane, with the tokens that have passed on it.
 pub struct Player<'a> {
     pub channel_index: ChannelIndex,
-    pub channel: &'a Channel,
-    pub lane: &'a Lane,
-    delay: Ticks,
-    /// Whether the lane's next move raises its rails or its acknowledge.
-    rising: bool,
-    /// When that move happens, once its condition has been seen.
-    pub due: Option<Time>,
+    pub handshake: Handshake<'a>,
     /// When each token was sent or received.
     pub times: Vec<Time>,
     /// The lane's digits of those tokens, end to end.
@@ -37,11 +32,7 @@ impl<'a> Player<'a> {
     ) -> Self {
         Self {
             channel_index,
-            channel,
-            lane,
-            delay: time_base.ticks(channel.delay),
-            rising: true,
-            due: None,
+            handshake: Handshake::new(channel, lane, time_base),
             times: Vec::new(),
             digits: Vec::new(),
         }
@@ -49,91 +40,57 @@ impl<'a> Player<'a> {
 
     /// How many tokens the lane has sent or received.
     pub fn passed(&self) -> usize {
-        self.times.len()
+        self.handshake.passed
     }
 
     /// The lane's digits of the token numbered `index`, which must have passed.
     pub fn digits_of(&self, index: usize) -> &[u32] {
-        let width = self.lane.digits.len();
+        let width = self.handshake.digits().len();
         &self.digits[index * width..][..width]
     }
 
-    /// A level that the lane needs for its next move and does not see yet. A sink that waits for a
-    /// digit names its first rail, although any would do.
+    /// A level that the lane needs for its next move and does not see yet.
     pub fn waiting(&self, simulator: &Simulator) -> Option<NetLevel> {
-        let is = |net: Net, level: bool| simulator.value(net) == Trit::from(level);
-        match self.channel.role {
-            Role::Source => {
-                let net = self.lane.ack;
-                let level = self.channel.active != self.rising;
-                (!is(net, level)).then_some(NetLevel { net, level })
-            }
-            Role::Sink if self.rising => {
-                let mut digits = self.channel.digits[self.lane.digits.clone()].iter();
-                let empty = digits.find(|rails| !rails.iter().any(|&rail| is(rail, true)))?;
-                Some(NetLevel::high(empty[0]))
-            }
-            Role::Sink => {
-                let mut rails = self.channel.rails(self.lane);
-                rails.find(|&rail| !is(rail, false)).map(NetLevel::low)
-            }
-        }
+        self.handshake.waiting(|net| simulator.value(net))
     }
 
     /// Looks at the values at the end of an instant. If that schedules a move, returns its time.
     pub fn look(&mut self, now: Time, simulator: &Simulator) -> Result<Option<Time>, Problem> {
-        let high = |rail: &Net| simulator.value(*rail) == Trit::One;
-        let channel = self.channel;
-        if channel.role == Role::Sink {
-            for rails in &channel.digits[self.lane.digits.clone()] {
-                let mut up = rails.iter().copied().filter(high);
-                if let (Some(first), Some(second)) = (up.next(), up.next()) {
-                    return Err(Problem::TwoRails { first, second });
+        let value = |net| simulator.value(net);
+        let Handshake {
+            channel,
+            lane,
+            passed: index,
+            ..
+        } = self.handshake;
+        let mut digits = self.handshake.digits().iter();
+        if channel.role == Role::Sink
+            && let Some([first, second]) = digits.find_map(|rails| clashing_rails(rails, value))
+        {
+            return Err(Problem::TwoRails { first, second });
+        }
+        let due = self.handshake.look(now, value);
+        if due.is_some() && self.handshake.takes_a_token() {
+            self.times.push(now);
+            self.digits.extend(self.handshake.token(value));
+            for (place, &digit) in lane.digits.clone().zip(self.digits_of(index)) {
+                if channel
+                    .digit(index, place)
+                    .is_some_and(|expected| expected != digit)
+                {
+                    return Err(Problem::WrongToken { index, place });
                 }
             }
         }
-        if self.due.is_some() || self.waiting(simulator).is_some() {
-            return Ok(None);
-        }
-        self.due = Some(now + self.delay);
-        if channel.role == Role::Sink && self.rising {
-            let index = self.times.len();
-            self.times.push(now);
-            let digit = |place: usize| {
-                channel.digits[place]
-                    .iter()
-                    .position(high)
-                    .unwrap_or_default() as u32
-            };
-            self.digits.extend(self.lane.digits.clone().map(digit));
-            let is_wrong = |&place: &usize| {
-                channel
-                    .digit(index, place)
-                    .is_some_and(|expected| expected != digit(place))
-            };
-            if let Some(place) = self.lane.digits.clone().find(is_wrong) {
-                return Err(Problem::WrongToken { index, place });
-            }
-        }
-        Ok(self.due)
+        Ok(due)
     }
 
     /// Makes the move that is due `now`, adding its input changes to `changes`.
     pub fn play(&mut self, now: Time, changes: &mut Vec<(Net, Trit)>) {
-        let channel = self.channel;
-        match channel.role {
-            Role::Source if self.rising => {
-                for place in self.lane.digits.clone() {
-                    let digit = channel.digit(self.times.len(), place).unwrap_or_default();
-                    self.digits.push(digit);
-                    changes.push((channel.digits[place][digit as usize], Trit::One));
-                }
-                self.times.push(now);
-            }
-            Role::Source => changes.extend(channel.rails(self.lane).map(|rail| (rail, Trit::Zero))),
-            Role::Sink => changes.push((self.lane.ack, (channel.active == self.rising).into())),
+        if self.handshake.channel.role == Role::Source && self.handshake.is_idle {
+            self.times.push(now);
+            self.digits.extend(self.handshake.next_token());
         }
-        self.rising = !self.rising;
-        self.due = None;
+        self.handshake.play(|net, value| changes.push((net, value)));
     }
 }

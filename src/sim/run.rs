@@ -1,8 +1,10 @@
 //! The fault-free run: the circuit with its environment, recorded and checked.
 
 use super::player::Player;
-use super::{Change, ChannelIndex, Circuit, Environment, Problem, Simulator, Time, Trace, settle};
-use crate::base::{Femtos, Map, TiVec, index_type, limits, memory};
+use super::{
+    Change, ChannelIndex, Circuit, Environment, LaneIndex, Problem, Simulator, Time, Trace, settle,
+};
+use crate::base::{Map, TiVec, limits, memory};
 use crate::rules::{Net, NetLevel, Trit};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -40,11 +42,6 @@ pub struct PassedToken {
     /// When the last lane sent or received its part.
     pub time: Time,
     pub digits: Vec<u32>,
-}
-
-index_type! {
-    /// A lane, counted through all channels.
-    struct LaneIndex;
 }
 
 /// A move that a lane has scheduled. Moves are ordered by time first.
@@ -85,12 +82,7 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     /// The `circuit` must be [on a common tick](Circuit::with_common_tick) with the `environment`.
     pub fn new(circuit: &'a Circuit, environment: &'a Environment) -> Self {
-        let on_clock = |&Change { time, net, value }: &Change<Femtos>| Change {
-            time: circuit.time_base.time(time),
-            net,
-            value,
-        };
-        let timed: VecDeque<Change> = environment.timed.iter().map(on_clock).collect();
+        let timed: VecDeque<Change> = environment.timed_in_ticks(circuit.time_base).collect();
         let start = settle(circuit, &environment.start);
         let mut players = TiVec::new();
         let mut watchers: Map<Net, Vec<LaneIndex>> = Map::default();
@@ -258,7 +250,7 @@ impl<'a> Run<'a> {
     /// What the lane that drives `net` is waiting for.
     pub(super) fn driving_lane_waits_for(&self, net: Net) -> Option<NetLevel> {
         let drives = |player: &&Player| {
-            let driven = player.channel.drives(player.lane);
+            let driven = player.handshake.channel.drives(player.handshake.lane);
             driven.iter().any(|idle| idle.net == net)
         };
         self.players().find(drives)?.waiting(&self.simulator)
@@ -286,7 +278,7 @@ impl<'a> Run<'a> {
     pub fn waiting(&self, channel: ChannelIndex) -> Option<NetLevel> {
         let idle = self
             .players_of(channel)
-            .filter(|player| player.due.is_none());
+            .filter(|player| player.handshake.due.is_none());
         let slowest = idle.min_by_key(|player| player.passed())?;
         slowest.waiting(&self.simulator)
     }

@@ -185,18 +185,12 @@ impl<'c> Simulator<'c> {
 
     /// Whether this grant of a mutex is due together with a rival that wins ties, and is given.
     fn loses_tie(&self, net: Net) -> bool {
-        let action = self.pending[net];
-        let beaten = |rival: &crate::rules::Rival| {
-            rival.wins_ties
-                && action.value == rival.granted
-                && self.pending[rival.net] == action
-                && self.guards(rival.net).drive() == Some(rival.granted)
-                && !self.loses_tie(rival.net)
+        let Action { due, value } = self.pending[net];
+        let is_due_to = |rival: Net, level: bool| {
+            self.pending[rival] == Action { due, value: level }
+                && self.guards(rival).drive() == Some(level)
         };
-        self.circuit
-            .rivals
-            .get(&net)
-            .is_some_and(|rivals| rivals.iter().any(beaten))
+        self.circuit.loses_tie(net, value, &is_due_to)
     }
 
     /// Step 3. The `spared` net turns X only by losing an action.

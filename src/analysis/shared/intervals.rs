@@ -1,6 +1,7 @@
 //! A set of times, as disjoint intervals that do not touch.
 
 use crate::sim::{Ticks, Time};
+use std::iter::Peekable;
 use std::ops::Range;
 
 /// The intervals are stored latest first, because the sweep works from late to early.
@@ -25,15 +26,25 @@ impl Intervals {
         let middle = |share: i64| {
             (i128::from(2 * share + 1) * i128::from(all) / i128::from(2 * count)) as i64
         };
-        let mut wanted = (0..count).map(|share| Ticks::new(middle(share))).peekable();
-        let (mut ticks, mut passed) = (Vec::new(), Ticks::ZERO);
+        let mut offsets = (0..count).map(|share| Ticks::new(middle(share))).peekable();
+        self.ticks_at(&mut offsets, &mut Ticks::default())
+    }
+
+    /// Counts on through the ticks of the set from `passed`, and takes those at the rising `offsets`.
+    /// Offsets beyond the set are left for the next one.
+    pub fn ticks_at(
+        &self,
+        offsets: &mut Peekable<impl Iterator<Item = Ticks>>,
+        passed: &mut Ticks,
+    ) -> Vec<Time> {
+        let mut ticks = Vec::new();
         for interval in self.iter() {
             while let Some(offset) =
-                wanted.next_if(|&offset| offset < passed + Ticks::of(&interval))
+                offsets.next_if(|&offset| offset < *passed + Ticks::of(&interval))
             {
-                ticks.push(interval.start + (offset - passed));
+                ticks.push(interval.start + (offset - *passed));
             }
-            passed += Ticks::of(&interval);
+            *passed += Ticks::of(&interval);
         }
         ticks
     }

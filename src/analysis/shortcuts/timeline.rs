@@ -235,7 +235,6 @@ impl Part<'_> {
             .collect();
         let mut states = vec![0_u16; self.places.len()];
         let mut apply = |time: Time, net: Net, value: Trit| {
-            let on_every_pin = value as u16 * 0b0101_0101_0101_0101;
             let readers = circuit
                 .readers(net)
                 .iter()
@@ -246,7 +245,7 @@ impl Part<'_> {
                 if let (Some(state), Some(last)) =
                     (states.get_mut(place), last_entries.get_mut(place))
                 {
-                    *state = *state & !bits | on_every_pin & bits;
+                    *state = *state & !bits | value.on_every_pin() & bits;
                     *last += usize::from(self.entries[*last].time() < time);
                     self.entries[*last] = Entry::new(time, *state);
                 }

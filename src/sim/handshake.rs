@@ -1,0 +1,124 @@
+//! The four phases of one lane of a source or a sink. Both simulators play their channels with it.
+
+use super::{Channel, Digit, Lane, Role, Ticks, Time, TimeBase};
+use crate::base::index_type;
+use crate::rules::{Net, NetLevel, Trit};
+
+index_type! {
+    /// A lane, counted through all channels.
+    pub struct LaneIndex;
+}
+
+/// How far one lane has come. Its methods get the value that the lane sees on each net.
+#[derive(Clone, Copy)]
+pub struct Handshake<'a> {
+    pub channel: &'a Channel,
+    pub lane: &'a Lane,
+    delay: Ticks,
+    /// Whether what the lane drives is idle, so that its next move raises its rails or its
+    /// acknowledge.
+    pub is_idle: bool,
+    /// When that move happens, once its condition has been seen.
+    pub due: Option<Time>,
+    /// How many tokens it has sent or taken.
+    pub passed: usize,
+}
+
+impl<'a> Handshake<'a> {
+    pub fn new(channel: &'a Channel, lane: &'a Lane, time_base: TimeBase) -> Self {
+        Self {
+            channel,
+            lane,
+            delay: time_base.ticks(channel.delay),
+            is_idle: true,
+            due: None,
+            passed: 0,
+        }
+    }
+
+    pub fn digits(&self) -> &'a [Digit] {
+        &self.channel.digits[self.lane.digits.clone()]
+    }
+
+    /// A level that the lane needs for its next move and does not see yet. A sink that waits for a
+    /// digit names its first rail, although any would do.
+    pub fn waiting(&self, value: impl Fn(Net) -> Trit) -> Option<NetLevel> {
+        let is = |net: Net, level: bool| value(net) == Trit::from(level);
+        match self.channel.role {
+            Role::Source => {
+                let net = self.lane.ack;
+                let level = self.channel.active != self.is_idle;
+                (!is(net, level)).then_some(NetLevel { net, level })
+            }
+            Role::Sink if self.is_idle => {
+                let mut digits = self.digits().iter();
+                let empty = digits.find(|rails| !rails.iter().any(|&rail| is(rail, true)))?;
+                Some(NetLevel::high(empty[0]))
+            }
+            Role::Sink => {
+                let mut rails = self.channel.rails(self.lane);
+                rails.find(|&rail| !is(rail, false)).map(NetLevel::low)
+            }
+        }
+    }
+
+    /// Looks at the values at the end of an instant. If that schedules a move, returns its time.
+    pub fn look(&mut self, now: Time, value: impl Fn(Net) -> Trit) -> Option<Time> {
+        if self.due.is_some() || self.waiting(value).is_some() {
+            return None;
+        }
+        self.passed += usize::from(self.takes_a_token());
+        self.due = Some(now + self.delay);
+        self.due
+    }
+
+    /// Whether the next move acknowledges a token. A sink takes the token when it schedules that.
+    pub fn takes_a_token(&self) -> bool {
+        self.channel.role == Role::Sink && self.is_idle
+    }
+
+    /// The lane's digits of the token that is on its rails, all of which must be valid.
+    pub fn token(&self, value: impl Fn(Net) -> Trit) -> impl Iterator<Item = u32> {
+        self.digits().iter().map(move |rails| {
+            let high = rails.iter().position(|&rail| value(rail) == Trit::One);
+            high.unwrap_or_default() as u32
+        })
+    }
+
+    /// The lane's digits of the token that a source sends next.
+    pub fn next_token(&self) -> impl Iterator<Item = u32> + use<'a> {
+        let (channel, index) = (self.channel, self.passed);
+        self.lane
+            .digits
+            .clone()
+            .map(move |place| channel.digit(index, place).unwrap_or_default())
+    }
+
+    /// Makes the move that is due, and tells `drive` of each input that it sets.
+    pub fn play(&mut self, mut drive: impl FnMut(Net, Trit)) {
+        let channel = self.channel;
+        match channel.role {
+            Role::Source if self.is_idle => {
+                for (rails, digit) in self.digits().iter().zip(self.next_token()) {
+                    drive(rails[digit as usize], Trit::One);
+                }
+                self.passed += 1;
+            }
+            Role::Source => channel
+                .rails(self.lane)
+                .for_each(|rail| drive(rail, Trit::Zero)),
+            Role::Sink => drive(self.lane.ack, (channel.active == self.is_idle).into()),
+        }
+        self.is_idle = !self.is_idle;
+        self.due = None;
+    }
+}
+
+/// The first two rails of a digit that are high together, if any are.
+pub fn clashing_rails(rails: &[Net], value: impl Fn(Net) -> Trit) -> Option<[Net; 2]> {
+    let mut high = rails
+        .iter()
+        .copied()
+        .filter(|&rail| value(rail) == Trit::One);
+    Some([high.next()?, high.next()?])
+}

@@ -1,0 +1,253 @@
+//! Seeded random circuits with their environments, for the property tests of both analyses.
+
+use super::{Change, Channel, Circuit, Environment, Lane, Role, Ticks, Time, TimeBase, Tokens};
+use crate::base::Femtos;
+use crate::base::random::Random;
+use crate::rules::{Drive, Function, Gate, Guard, Net, NetLevel, Rival, RuleSet, Trit};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// How many seeds a test tries: `QDISCOPE_SEEDS`, or else its `usual` number.
+pub fn seeds(usual: u64) -> u64 {
+    std::env::var("QDISCOPE_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
+}
+
+/// A circuit, and the strikes to try on it. Its fault-free run may well be wrong.
+pub struct Case {
+    pub circuit: Circuit,
+    pub environment: Environment,
+    pub victims: Vec<Net>,
+    pub span: Range<Time>,
+    pub end: Time,
+    /// A width for pulses.
+    pub width: Ticks,
+}
+
+impl Case {
+    pub fn new(seed: u64) -> Self {
+        let mut b = Builder {
+            random: Random::new(seed),
+            rules: RuleSet::new(),
+            environment: Environment::default(),
+            slowest: 1,
+        };
+        b.slowest = [1, 2, 3, 6, 12][b.below(5)];
+        let outputs = [
+            Builder::ring,
+            Builder::pipeline,
+            Builder::tangle,
+            Builder::tangle,
+        ][seed as usize % 4](&mut b);
+        b.environment.start.default = (seed % 4 < 2 || b.below(4) > 0).then_some(false);
+        b.environment.monitored = b.rules.keys().map(|net| outputs.contains(&net)).collect();
+        let filter = b.below(3) == 0;
+        let circuit = Circuit::new(&b.rules, TimeBase { tick: Femtos::ONE }, filter).unwrap();
+        let span = Time::of_tick(b.below(5) as i64)..Time::of_tick(10 + b.below(70) as i64);
+        let (end, width) = (
+            span.end + Ticks::new(b.below(60) as i64),
+            Ticks::new(1 + b.below(6) as i64),
+        );
+        let is_victim = |net: &Net| seed.is_multiple_of(8) || !outputs.contains(net);
+        Self {
+            victims: circuit.nets().filter(is_victim).collect(),
+            circuit,
+            environment: b.environment,
+            span,
+            end,
+            width,
+        }
+    }
+}
+
+struct Builder {
+    random: Random,
+    rules: RuleSet,
+    environment: Environment,
+    slowest: u64,
+}
+
+fn c_element(arity: usize) -> Function {
+    Function::written(
+        arity,
+        Guard::all((0..arity).map(|v| Guard::Is(v, false))),
+        Guard::all((0..arity).map(Guard::var)),
+    )
+}
+
+fn or(arity: usize) -> Function {
+    Function::combinational(arity, Guard::any((0..arity).map(Guard::var)))
+}
+
+fn inverter() -> Function {
+    Function::combinational(1, Guard::Is(0, false))
+}
+
+impl Builder {
+    fn below(&mut self, bound: usize) -> usize {
+        self.random.below(bound as u64) as usize
+    }
+
+    fn net(&mut self) -> Net {
+        self.rules.push_and_get_key(None)
+    }
+
+    fn drive(&mut self, net: Net, function: Function, inputs: &[Net]) -> Net {
+        let delay = [(); 2].map(|()| Femtos::new(1 + self.random.below(self.slowest) as i64));
+        self.rules[net] = Some(Gate {
+            function: Arc::new(function),
+            inputs: inputs.to_vec(),
+            delay,
+            rivals: Vec::new(),
+        });
+        net
+    }
+
+    fn gate(&mut self, function: Function, inputs: &[Net]) -> Net {
+        let net = self.net();
+        self.drive(net, function, inputs)
+    }
+
+    fn ring(&mut self) -> Vec<Net> {
+        let stages: Vec<Net> = (0..3 + self.below(6)).map(|_| self.net()).collect();
+        for (i, &stage) in stages.iter().enumerate() {
+            let enable = self.gate(inverter(), &[stages[(i + 1) % stages.len()]]);
+            let previous = stages[(i + stages.len() - 1) % stages.len()];
+            if self.below(4) == 0 {
+                let majority = Guard::any(
+                    [[0, 1], [0, 2], [1, 2]].map(|pair| Guard::all(pair.map(Guard::var))),
+                );
+                self.drive(
+                    stage,
+                    Function::combinational(3, majority),
+                    &[previous, enable, stage],
+                );
+            } else {
+                self.drive(stage, c_element(2), &[previous, enable]);
+            }
+            let value = self.below(2) == 0;
+            self.environment.start.pinned.push(NetLevel {
+                net: stage,
+                level: value,
+            });
+        }
+        vec![stages[0]]
+    }
+
+    /// Dual-rail half buffers, with reconvergent XOR logic between them.
+    fn pipeline(&mut self) -> Vec<Net> {
+        let (bits, stages) = (1 + self.below(3), 1 + self.below(3));
+        let first: Vec<Vec<Net>> = (0..bits).map(|_| vec![self.net(), self.net()]).collect();
+        let acks: Vec<Net> = (0..=stages).map(|_| self.net()).collect();
+        let mut word = first.clone();
+        for stage in 0..stages {
+            if stage > 0 && bits > 1 {
+                let (a, b) = (word[0].clone(), word[1].clone());
+                let minterms =
+                    [0, 1, 2, 3].map(|m| self.gate(c_element(2), &[a[m & 1], b[m >> 1]]));
+                word[1] = [[0, 3], [1, 2]]
+                    .map(|pair| self.gate(or(2), &pair.map(|m| minterms[m])))
+                    .to_vec();
+            }
+            let enable = self.gate(inverter(), &[acks[stage + 1]]);
+            word.iter_mut()
+                .flatten()
+                .for_each(|rail| *rail = self.gate(c_element(2), &[*rail, enable]));
+            let valid: Vec<Net> = word.iter().map(|rails| self.gate(or(2), rails)).collect();
+            self.drive(acks[stage], c_element(bits), &valid);
+        }
+        for (role, digits, ack) in [
+            (Role::Source, first, acks[0]),
+            (Role::Sink, word.clone(), acks[stages]),
+        ] {
+            let tokens = if role == Role::Source {
+                Tokens::Random {
+                    seed: self.random.below(99),
+                }
+            } else {
+                Tokens::Listed(Vec::new())
+            };
+            let (lanes, delay) = (
+                vec![Lane {
+                    digits: 0..bits,
+                    ack,
+                }],
+                Femtos::new(1 + self.below(12) as i64),
+            );
+            self.environment.channels.push(Channel {
+                role,
+                digits,
+                lanes,
+                active: true,
+                delay,
+                tokens,
+            });
+        }
+        word.into_iter().flatten().chain([acks[0]]).collect()
+    }
+
+    /// Any functions, wired any way, under timed inputs: full of hazards, races and lasting X.
+    fn tangle(&mut self) -> Vec<Net> {
+        let inputs: Vec<Net> = (0..1 + self.below(3)).map(|_| self.net()).collect();
+        let gates: Vec<Net> = (0..3 + self.below(8)).map(|_| self.net()).collect();
+        for &gate in &gates {
+            let arity = if self.below(15) == 0 {
+                9
+            } else {
+                1 + self.below(3)
+            };
+            let function = match self.below(if arity == 9 { 2 } else { 4 }) {
+                0 => c_element(arity),
+                1 => or(arity),
+                choices => {
+                    let drives = [Drive::To(false), Drive::To(true), Drive::Hold];
+                    Function::from_table(
+                        &(0..1 << arity)
+                            .map(|_| drives[self.below(choices)])
+                            .collect::<Vec<_>>(),
+                    )
+                }
+            };
+            let reach = if self.below(4) == 0 {
+                self.rules.len()
+            } else {
+                gate.into()
+            };
+            let reads: Vec<Net> = (0..arity).map(|_| self.below(reach).into()).collect();
+            self.drive(gate, function, &reads);
+        }
+        if self.below(4) == 0 {
+            let (grants, from_nands) = ([gates[0], gates[1]], self.below(2) == 0);
+            for side in 0..2 {
+                let grant = match from_nands {
+                    true => Function::combinational(2, !Guard::all([Guard::var(0), Guard::var(1)])),
+                    false => Function::written(
+                        2,
+                        Guard::Is(0, false),
+                        Guard::all([Guard::var(0), Guard::Is(1, false)]),
+                    ),
+                };
+                self.drive(
+                    grants[side],
+                    grant,
+                    &[inputs[side % inputs.len()], grants[1 - side]],
+                );
+                let gate = self.rules[grants[side]].as_mut().unwrap();
+                gate.rivals = vec![Rival {
+                    net: grants[1 - side],
+                    wins_ties: side == 1,
+                    granted: !from_nands,
+                }];
+            }
+        }
+        let mut time = Femtos::ZERO;
+        for _ in 0..self.below(25) {
+            time += Femtos::new(self.below(2 * self.slowest as usize + 1) as i64);
+            let (net, value) = (
+                inputs[self.below(inputs.len())],
+                Trit::from(self.below(2) == 0),
+            );
+            self.environment.timed.push(Change { time, net, value });
+        }
+        vec![gates[gates.len() - 1 - self.below(2)]]
+    }
+}

@@ -16,6 +16,7 @@ mod hdl;
 mod job;
 mod library;
 mod netlist;
+mod outcomes;
 mod prs;
 mod recognize;
 mod report;

@@ -1,0 +1,105 @@
+//! A circuit wired to its environment. This is all of a run that never changes.
+
+use crate::base::{Map, TiVec, index_type};
+use crate::rules::{Net, PerNet, Trit};
+use crate::sim::{Change, Circuit, Environment, Handshake, LaneIndex, Role, Time, settle};
+
+index_type! {
+    /// Something that has events of its own: a net with its gate, or a lane. The nets come first.
+    pub struct Site;
+}
+
+pub enum Place {
+    Net(Net),
+    Lane(LaneIndex),
+}
+
+/// A lane that reads a net.
+pub struct Watcher<'a> {
+    pub lane: LaneIndex,
+    /// For a sink, the rails of the digit that the net belongs to.
+    pub digit: &'a [Net],
+}
+
+pub struct Bench<'a> {
+    pub circuit: &'a Circuit,
+    pub monitored: &'a PerNet<bool>,
+    /// The values before time 0.
+    pub start: PerNet<Trit>,
+    /// The lanes before time 0.
+    pub lanes: TiVec<LaneIndex, Handshake<'a>>,
+    /// The timed changes of inputs up to `end`, in order.
+    pub timed: Vec<Change>,
+    /// The last instant of every run.
+    pub end: Time,
+    /// Whether channels read every monitored net, and so judge all that the circuit puts out.
+    pub is_all_judged: bool,
+    watchers: Map<Net, Vec<Watcher<'a>>>,
+}
+
+impl<'a> Bench<'a> {
+    /// The `circuit` must be [on a common tick](Circuit::with_common_tick) with the `environment`.
+    pub fn new(circuit: &'a Circuit, environment: &'a Environment, end: Time) -> Self {
+        let mut lanes = TiVec::new();
+        let mut watchers: Map<Net, Vec<Watcher>> = Map::default();
+        for channel in &environment.channels {
+            for lane in &channel.lanes {
+                let handshake = Handshake::new(channel, lane, circuit.time_base);
+                let index = lanes.push_and_get_key(handshake);
+                let mut watch = |net, digit| {
+                    watchers
+                        .entry(net)
+                        .or_default()
+                        .push(Watcher { lane: index, digit })
+                };
+                match channel.role {
+                    Role::Source => watch(lane.ack, &[]),
+                    Role::Sink => {
+                        for digit in handshake.digits() {
+                            digit.iter().for_each(|&rail| watch(rail, digit));
+                        }
+                    }
+                }
+            }
+        }
+        let mut monitored = circuit.nets().filter(|&net| environment.monitored[net]);
+        let timed = environment.timed_in_ticks(circuit.time_base);
+        Self {
+            circuit,
+            monitored: &environment.monitored,
+            start: settle(circuit, &environment.start),
+            lanes,
+            timed: timed.take_while(|change| change.time <= end).collect(),
+            end,
+            is_all_judged: monitored.all(|net| watchers.contains_key(&net)),
+            watchers,
+        }
+    }
+
+    pub fn watchers(&self, net: Net) -> &[Watcher<'a>] {
+        self.watchers.get(&net).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn sites(&self) -> usize {
+        self.circuit.len() + self.lanes.len()
+    }
+
+    pub fn site_of_lane(&self, lane: LaneIndex) -> Site {
+        Site::from(self.circuit.len() + usize::from(lane))
+    }
+
+    #[inline]
+    pub fn place(&self, site: Site) -> Place {
+        match usize::from(site).checked_sub(self.circuit.len()) {
+            None => Place::Net(Net::from(usize::from(site))),
+            Some(lane) => Place::Lane(LaneIndex::from(lane)),
+        }
+    }
+}
+
+impl From<Net> for Site {
+    #[inline]
+    fn from(net: Net) -> Self {
+        Self::from(usize::from(net))
+    }
+}

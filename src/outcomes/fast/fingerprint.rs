@@ -1,0 +1,115 @@
+//! A 128-bit digest of the state of a run, which each event updates in constant time.
+//!
+//! It is a sum of random keys: one for the value of each net and the phase of each lane, and one for
+//! each pending event, times its due time. Two different states have the same digest with a chance
+//! of less than 2⁻⁸⁰.
+
+use crate::base::TiVec;
+use crate::base::random::Random;
+use crate::outcomes::bench::{Bench, Site};
+use crate::rules::{Net, Trit};
+use crate::sim::{Change, Time};
+use std::num::Wrapping;
+
+pub type Digest = Wrapping<u128>;
+
+/// The random keys of one site.
+struct SiteKeys {
+    /// Counts once for each step of its value or its phase.
+    state: Digest,
+    /// Counts once if it has a pending event.
+    pending: Digest,
+    /// Counts once for each half tick until that event.
+    due: Digest,
+    /// Counts once each time that it switches, if it is monitored.
+    switch: Digest,
+}
+
+pub struct Keys(TiVec<Site, SiteKeys>);
+
+impl Keys {
+    pub fn new(bench: &Bench) -> Self {
+        let mut random = Random::new(1);
+        let mut word = || u128::from(random.below(u64::MAX));
+        let mut key = || Wrapping(word() << 64 | word());
+        let site = |_| SiteKeys {
+            state: key(),
+            pending: key(),
+            due: key(),
+            switch: key(),
+        };
+        Self((0..bench.sites()).map(site).collect())
+    }
+}
+
+/// The parts of the digest, as differences from the state before time 0.
+#[derive(Clone, Copy, Default)]
+pub struct Fingerprint {
+    /// The values, the phases, and the pending events with their due times.
+    state: Digest,
+    /// How much `state` would grow if every pending event were half a tick later.
+    slope: Digest,
+    /// How often each monitored net has switched.
+    pub switches: Digest,
+    /// How many pending events are on a tick, and how many move with the strike.
+    pub fixed: u32,
+    pub moving: u32,
+}
+
+fn half_ticks(time: Time) -> Digest {
+    Wrapping(time.to_bits().into())
+}
+
+impl Fingerprint {
+    /// The digest of the state, with the times of the pending events as they are.
+    pub fn absolute(&self) -> Digest {
+        self.state
+    }
+
+    /// The digest of the state, with those times counted from `now`. A shift in time keeps it.
+    pub fn relative(&self, now: Time) -> Digest {
+        self.state - self.slope * half_ticks(now)
+    }
+
+    #[inline]
+    pub fn schedule(&mut self, keys: &Keys, site: Site, due: Time) {
+        let keys = &keys.0[site];
+        self.state += keys.pending + keys.due * half_ticks(due);
+        self.slope += keys.due;
+        *self.count_of(due) += 1;
+    }
+
+    #[inline]
+    pub fn unschedule(&mut self, keys: &Keys, site: Site, due: Time) {
+        let keys = &keys.0[site];
+        self.state -= keys.pending + keys.due * half_ticks(due);
+        self.slope -= keys.due;
+        *self.count_of(due) -= 1;
+    }
+
+    #[inline]
+    fn count_of(&mut self, due: Time) -> &mut u32 {
+        if due.is_on_tick() {
+            &mut self.fixed
+        } else {
+            &mut self.moving
+        }
+    }
+
+    #[inline]
+    pub fn switch(&mut self, keys: &Keys, net: Net, old: Trit, new: Trit) {
+        let key = keys.0[Site::from(net)].state;
+        self.state += key * Wrapping(new as u128) - key * Wrapping(old as u128);
+    }
+
+    /// A lane's phase and its number of tokens both follow from the number of its moves.
+    pub fn advance(&mut self, keys: &Keys, site: Site) {
+        self.state += keys.0[site].state;
+    }
+
+    pub fn count_outputs(&mut self, keys: &Keys, outputs: &[Change]) {
+        for change in outputs {
+            self.switches += keys.0[Site::from(change.net)].switch;
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! One faulty run, compared with the fault-free run as it goes.
+
+use super::campaign::Campaign;
+use super::reference::FaultFree;
+use super::simulator::{Observer, Outcome, Simulator};
+use crate::analysis::Strike;
+use crate::base::Map;
+use crate::rules::Net;
+use crate::sim::{Change, Time};
+
+/// Makes one faulty run after another.
+pub struct FaultyRun<'a> {
+    campaign: &'a Campaign<'a>,
+    pub simulator: Simulator<'a>,
+    /// The time of the last instant.
+    pub now: Time,
+    /// The changes of monitored nets that the fault-free run makes after the strike.
+    expected: &'a [Change],
+    /// The changes that this run has made since the strike.
+    outputs: Vec<Change>,
+    /// When the waveforms of the monitored nets first differed from the fault-free ones.
+    pub differs_since: Option<Time>,
+}
+
+impl<'a> FaultyRun<'a> {
+    pub fn new(campaign: &'a Campaign) -> Self {
+        Self {
+            campaign,
+            simulator: Simulator::new(campaign.bench),
+            now: Time::ZERO,
+            expected: &[],
+            outputs: Vec::new(),
+            differs_since: None,
+        }
+    }
+
+    /// Starts anew from `fault_free`, which must have run through the start of the strike's tick,
+    /// and runs the instant of the strike. Returns its error, if it has one.
+    pub fn strike(
+        &mut self,
+        fault_free: &FaultFree<'a>,
+        strike: Strike,
+        observer: &mut impl Observer,
+    ) -> Option<Outcome> {
+        self.simulator.restore(&fault_free.simulator);
+        self.now = strike.time();
+        self.expected = &self.campaign.reference.outputs[fault_free.outputs..];
+        self.outputs.clear();
+        self.differs_since = None;
+        self.simulator.strike(strike, self.campaign.fault, observer);
+        self.compare()
+    }
+
+    /// Runs the instant `now`, which must be the simulator's next. Returns its error, if it has one.
+    #[inline]
+    pub fn step(&mut self, now: Time, observer: &mut impl Observer) -> Option<Outcome> {
+        self.now = now;
+        self.simulator.step(now, observer);
+        self.compare()
+    }
+
+    #[inline]
+    fn compare(&mut self) -> Option<Outcome> {
+        let (simulator, reference) = (&self.simulator, self.campaign.reference);
+        if self.differs_since.is_none() {
+            // Up to this instant, all the changes so far have been the expected ones.
+            let expected = self.expected[self.outputs.len()..].iter();
+            let mut expected = expected
+                .take_while(|change| change.time <= self.now)
+                .peekable();
+            let first = expected.peek().map_or(self.now, |change| change.time);
+            self.differs_since = (!expected.eq(&simulator.outputs)).then_some(first);
+        }
+        self.outputs.extend(&simulator.outputs);
+        let mut takers = simulator.takers.iter();
+        match simulator.error {
+            Some(error) => Some(error.outcome),
+            None => takers
+                .any(|&lane| reference.is_wrong_token(simulator, lane))
+                .then_some(Outcome::Value),
+        }
+    }
+
+    /// The outcome of a run that has had no error, and has no further instant up to the end.
+    pub fn outcome_at_end(&self) -> Option<Outcome> {
+        if self.differs_since.is_none() && self.outputs.len() == self.expected.len() {
+            None
+        } else if self.simulator.is_at_rest() && self.has_switched_less() {
+            Some(Outcome::Deadlock)
+        } else {
+            Some(self.campaign.mere_difference())
+        }
+    }
+
+    /// Whether some monitored net has switched less often than it does in the whole fault-free run.
+    fn has_switched_less(&self) -> bool {
+        let mut missing: Map<Net, isize> = Map::default();
+        self.expected
+            .iter()
+            .for_each(|change| *missing.entry(change.net).or_default() += 1);
+        self.outputs
+            .iter()
+            .for_each(|change| *missing.entry(change.net).or_default() -= 1);
+        missing.values().any(|&count| count > 0)
+    }
+}

@@ -1,0 +1,27 @@
+//! What each real fault does: a wrong token, a broken handshake, a deadlock, or only a delay.
+//!
+//! Here nets are 0 or 1, gates are inertial, and the channels react to the faulty run.
+//!
+//! - [`campaign`] has the question, and the form of the answer.
+//! - [`bench`] wires the circuit to its channels, [`simulator`] runs the two, and [`reference`] is
+//!   the fault-free run.
+//! - [`faulty`] follows one strike to its outcome, and [`mod@exhaustive`] does so for every tick.
+//!   That is the definition.
+//! - [`fast`] gets the same answer from one run for each stretch of strikes that behave alike.
+//!   `docs/outcomes.md` says why it is exact.
+
+mod bench;
+mod campaign;
+mod exhaustive;
+mod fast;
+mod faulty;
+#[cfg(test)]
+mod properties;
+mod reference;
+mod simulator;
+
+pub use bench::Bench;
+pub use campaign::{Campaign, Fault, Outcome, OutcomeWindows};
+pub use exhaustive::exhaustive;
+pub use fast::{sample, sweep};
+pub use reference::{Reference, Refusal};

@@ -1,0 +1,131 @@
+//! The fault-free run, with which every faulty run is compared.
+
+use super::bench::Bench;
+use super::simulator::{ChannelError, Observer, Simulator};
+use crate::base::{TiVec, ti_vec};
+use crate::rules::{Net, Trit};
+use crate::sim::{Change, LaneIndex, Time};
+
+pub struct Reference {
+    /// Every change of a monitored net, sorted by time and then by net.
+    pub outputs: Vec<Change>,
+    /// For each sink, the digits of the tokens that it takes, end to end.
+    tokens: TiVec<LaneIndex, Vec<u32>>,
+}
+
+/// Why the outcomes of faults on a circuit have no meaning.
+#[derive(Clone, Copy, Debug)]
+pub enum Refusal {
+    /// The fault-free run has an error itself.
+    Error { time: Time, error: ChannelError },
+    /// This net can reach a monitored net, and is still X when faults begin to strike.
+    Unknown(Net),
+}
+
+impl Reference {
+    /// Runs the bench to its end. Faults will strike from the time `from` on.
+    pub fn new(bench: &Bench, from: Time) -> Result<Self, Refusal> {
+        let mut reference = Self {
+            outputs: Vec::new(),
+            tokens: ti_vec![Vec::new(); bench.lanes.len()],
+        };
+        let mut run = FaultFree::new(bench);
+        while run.step_through(from, &mut ()) {
+            reference.record(&run)?;
+        }
+        if let Some(net) = unknown_that_matters(bench, &run.simulator) {
+            return Err(Refusal::Unknown(net));
+        }
+        while run.step_through(bench.end, &mut ()) {
+            reference.record(&run)?;
+        }
+        Ok(reference)
+    }
+
+    fn record(&mut self, run: &FaultFree) -> Result<(), Refusal> {
+        let simulator = &run.simulator;
+        if let Some(error) = simulator.error {
+            return Err(Refusal::Error {
+                time: run.now,
+                error,
+            });
+        }
+        self.outputs.extend(&simulator.outputs);
+        for &lane in &simulator.takers {
+            self.tokens[lane].extend(simulator.lanes[lane].token(|net| simulator.seen(net)));
+        }
+        Ok(())
+    }
+
+    /// Whether the token that a sink has just taken differs from its token of the same number here.
+    /// One that comes after the last here is not judged.
+    pub fn is_wrong_token(&self, simulator: &Simulator, lane: LaneIndex) -> bool {
+        let handshake = &simulator.lanes[lane];
+        let mut tokens = self.tokens[lane].chunks(handshake.digits().len());
+        let taken = handshake.token(|net| simulator.seen(net));
+        tokens
+            .nth(handshake.passed - 1)
+            .is_some_and(|token| !taken.eq(token.iter().copied()))
+    }
+}
+
+/// A net that is X, and from which gates lead to a monitored net.
+fn unknown_that_matters(bench: &Bench, simulator: &Simulator) -> Option<Net> {
+    let mut matters = bench.monitored.clone();
+    let mut work: Vec<Net> = bench.circuit.nets().filter(|&net| matters[net]).collect();
+    while let Some(gate) = work.pop() {
+        for &input in bench.circuit.inputs(gate) {
+            if !std::mem::replace(&mut matters[input], true) {
+                work.push(input);
+            }
+        }
+    }
+    let unknown = bench
+        .circuit
+        .nets()
+        .filter(|&net| matters[net] && simulator.seen(net) == Trit::X);
+    // The others follow from those that hold state.
+    unknown.min_by_key(|&net| !bench.circuit.holds_state(net))
+}
+
+/// The fault-free run in progress. Faulty runs start as copies of it.
+pub struct FaultFree<'a> {
+    pub simulator: Simulator<'a>,
+    /// The time of the last instant.
+    pub now: Time,
+    has_started: bool,
+    /// How many changes of monitored nets it has made.
+    pub outputs: usize,
+}
+
+impl<'a> FaultFree<'a> {
+    pub fn new(bench: &'a Bench) -> Self {
+        Self {
+            simulator: Simulator::new(bench),
+            now: Time::ZERO,
+            has_started: false,
+            outputs: 0,
+        }
+    }
+
+    /// Runs the next instant, if that is not after `last`. Returns whether it did.
+    pub fn step_through(&mut self, last: Time, observer: &mut impl Observer) -> bool {
+        let next = if self.has_started {
+            self.simulator.next_time()
+        } else {
+            Time::ZERO
+        };
+        if next > last {
+            return false;
+        }
+        (self.now, self.has_started) = (next, true);
+        self.simulator.step(next, observer);
+        self.outputs += self.simulator.outputs.len();
+        true
+    }
+
+    /// Runs every instant up to and including `last`.
+    pub fn run_through(&mut self, last: Time, observer: &mut impl Observer) {
+        while self.step_through(last, observer) {}
+    }
+}

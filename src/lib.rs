@@ -36,6 +36,7 @@ pub use base::Diagnostic;
 #[doc(hidden)]
 pub use cli::main;
 pub use job::{Job, Method};
+pub use outcomes::Outcome;
 pub use report::diff::{Comparison, Difference};
 pub use report::{NetReport, Report};
 

@@ -3,8 +3,8 @@
 use super::stage::Staged;
 use super::{Explanation, Time};
 use crate::analysis::{Progress, follow};
-use crate::base::{Diagnostic, Result};
-use crate::job::{Method, Study};
+use crate::base::{Context, Diagnostic, Result};
+use crate::job::{Method, OutcomeStudy, Study};
 use crate::report::Report;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -17,6 +17,14 @@ pub(crate) const MOST_SAMPLES: usize = 10_000_000;
 pub struct Analysis {
     pub(crate) study: Staged<Study>,
     method: Method,
+    question: Question,
+}
+
+/// What an analysis finds out about each strike.
+#[derive(Clone, Copy)]
+pub(super) enum Question {
+    Susceptibility,
+    Outcomes,
 }
 
 /// Stops an analysis from another thread. Its clones all stop the same analysis.
@@ -36,8 +44,12 @@ impl Canceller {
 }
 
 impl Analysis {
-    pub(super) fn new(study: Staged<Study>, method: Method) -> Self {
-        Self { study, method }
+    pub(super) fn new(study: Staged<Study>, method: Method, question: Question) -> Self {
+        Self {
+            study,
+            method,
+            question,
+        }
     }
 
     /// The names of the nets that faults strike, sorted.
@@ -76,11 +88,22 @@ impl Analysis {
             advance: &advance,
             cancelled: &canceller.0,
         };
-        self.report(|report| {
-            progress.check()?;
-            let windows = study.windows(self.method, study.span.clone(), progress)?;
-            report.complete(&windows, study.scale());
-            Ok(())
+        progress.check()?;
+        self.report(|context| match self.question {
+            Question::Susceptibility => {
+                let mut report = study.outline(context)?;
+                report.complete(
+                    &study.windows(self.method, study.span.clone(), progress)?,
+                    study.scale(),
+                );
+                Ok(report)
+            }
+            Question::Outcomes => {
+                let study = OutcomeStudy::new(study)?;
+                let mut report = study.outline(context)?;
+                study.complete(&mut report, self.method, progress)?;
+                Ok(report)
+            }
         })
     }
 
@@ -101,19 +124,15 @@ impl Analysis {
             );
             return Err(error.help(format!("take from 1 to {MOST_SAMPLES}")));
         }
-        self.report(|report| {
-            self.study
-                .value
-                .estimate(report, samples, Progress::unwatched())
+        self.report(|context| {
+            let study = &self.study.value;
+            let mut report = study.outline(context)?;
+            study.estimate(&mut report, samples, Progress::unwatched())?;
+            Ok(report)
         })
     }
 
-    /// Makes the outline of a report, and lets the caller `complete` it.
-    fn report(&self, complete: impl FnOnce(&mut Report) -> Result<()> + Send) -> Result<Report> {
-        let report = Staged::run(self.study.context.clone(), |context| {
-            let mut report = self.study.value.outline(context)?;
-            complete(&mut report).map(|()| report)
-        });
-        Ok(report?.value)
+    fn report(&self, make: impl FnOnce(&mut Context) -> Result<Report> + Send) -> Result<Report> {
+        Ok(Staged::run(self.study.context.clone(), make)?.value)
     }
 }

@@ -1,5 +1,6 @@
 //! A design that has been read, and the ways on from it.
 
+use super::analysis::Question;
 use super::stage::Staged;
 use super::{Analysis, Simulation, Structure};
 use crate::base::{Context, Diagnostic};
@@ -90,9 +91,33 @@ impl Design {
 
     /// Makes the fault-free run and chooses the victims, so that faults can strike.
     pub fn analysis(&self) -> Result<Analysis, Diagnostic> {
+        let study = self.study_with_victims()?;
+        Staged::run(study.context.clone(), |_| {
+            study.value.check_fault_has_windows()
+        })?;
+        Ok(Analysis::new(
+            study,
+            self.job.method,
+            Question::Susceptibility,
+        ))
+    }
+
+    /// Finds what every real fault does, as `qdiscope outcomes` does.
+    pub fn outcomes(&self) -> Result<Report, Diagnostic> {
+        self.outcome_analysis()?.run()
+    }
+
+    pub(crate) fn outcome_analysis(&self) -> Result<Analysis, Diagnostic> {
+        Ok(Analysis::new(
+            self.study_with_victims()?,
+            self.job.method,
+            Question::Outcomes,
+        ))
+    }
+
+    pub(crate) fn study_with_victims(&self) -> Result<Staged<Study>, Diagnostic> {
         let Staged { value, context } = self.loaded.clone();
-        let study = Staged::run(context, |context| Study::with_victims(value, context))?;
-        Ok(Analysis::new(study, self.job.method))
+        Staged::run(context, |context| Study::with_victims(value, context))
     }
 
     /// Finds every net's windows. [`Design::analysis`] also offers progress and cancellation.
@@ -102,13 +127,13 @@ impl Design {
 
     /// Estimates P(fail) from so many random strikes, as `--sample` does. The report lists no nets.
     pub fn estimate(&self, samples: usize) -> Result<Report, Diagnostic> {
-        self.analysis_by_samples()?.estimate(samples)
+        let mut design = self.clone();
+        design.expect_samples();
+        design.analysis()?.estimate(samples)
     }
 
     /// Samples use the `seed`, so it must get no warning that it is unused.
-    pub(crate) fn analysis_by_samples(&self) -> Result<Analysis, Diagnostic> {
-        let mut design = self.clone();
-        design.loaded.context.consulted.insert("seed");
-        design.analysis()
+    pub(crate) fn expect_samples(&mut self) {
+        self.loaded.context.consulted.insert("seed");
     }
 }

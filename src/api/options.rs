@@ -39,6 +39,8 @@ pub enum Fault {
     Pulse(Time),
     /// The gate that drives the net loses its state.
     Upset,
+    /// From the strike on, the wire has this level. Only [`Design::outcomes`](super::Design::outcomes) has it.
+    Stuck(bool),
 }
 
 /// What becomes of a pulse in the fault-free run that is too short for a gate.
@@ -140,6 +142,8 @@ impl Job {
         let (name, width) = match fault {
             Fault::Glitch => ("pulse", Time::default()),
             Fault::Pulse(width) => ("pulse", width),
+            Fault::Stuck(false) => ("stuck0", Time::default()),
+            Fault::Stuck(true) => ("stuck1", Time::default()),
             Fault::Upset => ("upset", Time::default()),
         };
         self.with("fault", text(name))

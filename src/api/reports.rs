@@ -1,7 +1,7 @@
 //! Reading, writing and comparing reports.
 
 use super::Time;
-use crate::base::{Diagnostic, Result, Sources, Text, Unit};
+use crate::base::{Diagnostic, Result, Sources, Unit};
 use crate::report::diff::Comparison;
 use crate::report::{NetReport, Report, csv, file, json, text};
 use std::ops::RangeInclusive;
@@ -30,18 +30,14 @@ impl Report {
         let mut sources = Sources::default();
         let report = sources
             .load(path.as_ref())
-            .and_then(|text| Self::parse(&text));
+            .and_then(|text| json::read_report(&text));
         report.map_err(|error| error.located(&sources))
     }
 
     /// As [`Report::read`], from the text of a report.
     pub fn from_json(json: &str) -> Result<Self, Diagnostic> {
         let mut sources = Sources::default();
-        Self::parse(&sources.add("<report>", json)).map_err(|error| error.located(&sources))
-    }
-
-    pub(crate) fn parse(text: &Text) -> Result<Self> {
-        json::read(text, "a report from `qdiscope analyze --format json`")
+        json::read_report(&sources.add("<report>", json)).map_err(|error| error.located(&sources))
     }
 
     /// The report as `qdiscope analyze --format json` writes it.

@@ -3,7 +3,7 @@
 use super::args::{Analyze, Diff, Format, Merge};
 use super::console::{Console, note};
 use super::output::{self, TEXT_OR_JSON, Targets};
-use super::{Outcome, figures};
+use super::{Outcome, figures, usage};
 use crate::analysis::Windows;
 use crate::api::ReportFormat;
 use crate::base::Result;
@@ -13,7 +13,7 @@ use crate::report::{Report, json};
 use std::path::PathBuf;
 
 /// The formats that need only a report, and so can be made from shards. The first is the default.
-const OF_REPORT: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::CsvWindows];
+pub const OF_REPORT: &[Format] = &[Format::Text, Format::Json, Format::Csv, Format::CsvWindows];
 /// The formats that also need the design and its fault-free run.
 const OF_STUDY: &[Format] = &[Format::Html, Format::Svg, Format::Vcd, Format::Wires];
 
@@ -34,12 +34,11 @@ impl<'a> Prepared<'a> {
             [OF_REPORT, OF_STUDY].concat()
         };
         let targets = args.output.targets(&formats)?;
-        let design = args.input.job().load_once()?;
-        let analysis = if args.sample.is_some() {
-            design.analysis_by_samples()?
-        } else {
-            design.analysis()?
-        };
+        let mut design = args.input.job().load_once()?;
+        if args.sample.is_some() {
+            design.expect_samples();
+        }
+        let analysis = design.analysis()?;
         console.adopt(&analysis.study);
         let study = analysis.study.value;
         targets.check(&console.context.sources)?;
@@ -81,7 +80,7 @@ impl<'a> Prepared<'a> {
 }
 
 /// The report in `format`, if that needs nothing but the report.
-fn render(report: &Report, format: Format, rows: usize) -> Option<String> {
+pub fn render(report: &Report, format: Format, rows: usize) -> Option<String> {
     let format = match format {
         Format::Text => ReportFormat::Text { rows },
         Format::Json => ReportFormat::Json,
@@ -94,7 +93,7 @@ fn render(report: &Report, format: Format, rows: usize) -> Option<String> {
 
 /// Compares P(fail) with the user's threshold. With weights, the weighted P(fail) is the one that
 /// counts.
-fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
+pub fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
     match threshold.filter(|&threshold| report.risk.p_fail > threshold) {
         None => Outcome::Done,
         Some(threshold) => {
@@ -103,8 +102,9 @@ fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
                 report.weighting.as_ref().map(|_| "weighted "),
             ];
             note(&format!(
-                "{}P(fail) is {}, which is above the threshold of {threshold}",
+                "{}{} is {}, which is above the threshold of {threshold}",
                 kind.into_iter().flatten().collect::<String>(),
+                report.probability_name(),
                 report.risk.p_fail
             ));
             Outcome::ThresholdCrossed
@@ -165,8 +165,15 @@ pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
 
 pub fn diff(args: &Diff, console: &mut Console) -> Result<Outcome> {
     let (targets, context) = (args.output.targets(&TEXT_OR_JSON)?, &mut *console.context);
-    let mut read = |path| Report::parse(&context.sources.load(path)?);
-    let diff = read(&args.old)?.compare(&read(&args.new)?);
+    let mut read = |path| json::read_report(&context.sources.load(path)?);
+    let (old, new) = (read(&args.old)?, read(&args.new)?);
+    if old.is_of_outcomes() != new.is_of_outcomes() {
+        return Err(usage(
+            "one report is from `analyze`, and the other from `outcomes`",
+            "compare two reports of the same command",
+        ));
+    }
+    let diff = old.compare(&new);
     context.warnings.extend(diff.warning());
     targets.write(&context.sources, |format| {
         Ok(if format == Format::Json {
@@ -180,7 +187,8 @@ pub fn diff(args: &Diff, console: &mut Console) -> Result<Outcome> {
         return Ok(Outcome::Done);
     };
     note(&format!(
-        "P(fail) rose by {:.6}, which is more than the margin of {margin}",
+        "{} rose by {:.6}, which is more than the margin of {margin}",
+        new.probability_name(),
         diff.worse_by
     ));
     Ok(Outcome::ThresholdCrossed)

@@ -22,6 +22,8 @@ pub struct Cli {
 pub enum Command {
     /// Find every net's windows, and the probability of failure
     Analyze(Analyze),
+    /// Find what every fault really does: a wrong token, a deadlock, or only a delay
+    Outcomes(Outcomes),
     /// Run without faults: tokens, throughput, waveforms
     Simulate(Simulate),
     /// Follow one strike, gate by gate
@@ -160,6 +162,23 @@ pub struct Analyze {
 }
 
 #[derive(Args)]
+#[command(after_help = "Formats: text, json, csv, csv-windows")]
+pub struct Outcomes {
+    /// How the outcomes are found
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// Only estimate them, from N random strikes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_SAMPLES as i64), conflicts_with = "method")]
+    pub sample: Option<u32>,
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub threshold: Threshold,
+}
+
+#[derive(Args)]
 #[command(after_help = "Formats: text, json, vcd, svg")]
 pub struct Simulate {
     #[command(flatten)]
@@ -222,6 +241,9 @@ pub struct Sweep {
     /// A setup key and its values: `sink_delay=1..25`, `delays.C2=2..6:0.5`, `parameters.N=4,8`, `corner=min,max`
     #[arg(long, value_name = "KEY=VALUES", value_parser = KeyValue::parse, required = true)]
     pub vary: Vec<KeyValue>,
+    /// Run `outcomes` at each point, in place of `analyze`
+    #[arg(long)]
+    pub outcomes: bool,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
@@ -307,4 +329,6 @@ pub struct Plugin {
 pub enum Schema {
     Setup,
     Report,
+    /// The report of `outcomes`
+    Outcomes,
 }

@@ -5,8 +5,10 @@ use crate::analysis::Progress;
 use crate::api::Staged;
 use crate::base::{Context, Diagnostic};
 use annotate_snippets::Level;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 pub struct Console<'c> {
     pub context: &'c mut Context,
@@ -68,6 +70,31 @@ impl<'c> Console<'c> {
         self.shown = self.context.warnings.len();
     }
 
+    /// As [`Self::with_progress`]. If the work proves long, one note says how long, and names the
+    /// quicker way. That note is also written where there is no terminal.
+    pub fn with_estimate<T>(&mut self, doing: &'static str, work: impl FnOnce(Progress) -> T) -> T {
+        const SETTLED: Duration = Duration::from_secs(5);
+        const LONG: Duration = Duration::from_secs(60);
+        let start = Instant::now();
+        // The share that is done, until the note has been considered.
+        let done = Mutex::new(Some(0.0));
+        self.with_progress(doing, |progress| {
+            let advance = |share: f64| {
+                (progress.advance)(share);
+                let mut done = done.lock().unwrap_or_else(PoisonError::into_inner);
+                *done = done.map(|done| done + share);
+                if let Some(done) = done.take_if(|_| start.elapsed() > SETTLED) {
+                    let whole = Duration::try_from_secs_f64(start.elapsed().as_secs_f64() / done);
+                    if let Some(whole) = whole.ok().filter(|&whole| whole > LONG) {
+                        let whole = HumanDuration(whole);
+                        note(&format!("At this rate it takes about {whole}. For a quick estimate, pass --sample 10000."));
+                    }
+                }
+            };
+            work(Progress { advance: &advance, ..progress })
+        })
+    }
+
     /// Runs `work` under a progress bar, which shows only on a terminal.
     pub fn with_progress<T>(&mut self, doing: &'static str, work: impl FnOnce(Progress) -> T) -> T {
         const STEPS: f64 = 1e9;
@@ -78,7 +105,7 @@ impl<'c> Console<'c> {
             .with_style(style.progress_chars("=> "))
             .with_message(doing);
         if !bar.is_hidden() {
-            bar.enable_steady_tick(std::time::Duration::from_millis(250));
+            bar.enable_steady_tick(Duration::from_millis(250));
         }
         let result = work(Progress {
             advance: &|share| bar.inc((share * STEPS) as u64),

@@ -68,10 +68,10 @@ pub struct Input {
     /// Strike the monitored nets too; every such strike is a failure
     #[arg(long, help_heading = "Run")]
     strike_monitored: bool,
-    /// A glitch on the wire, or a flip of the gate's state [default: pulse]
-    #[arg(long, value_parser = ["pulse", "upset"], help_heading = "Run")]
+    /// A glitch on the wire, a flip of the gate's state, or for `outcomes` a stuck wire [default: pulse]
+    #[arg(long, value_parser = ["pulse", "upset", "stuck0", "stuck1"], help_heading = "Run")]
     fault: Option<String>,
-    /// How long a pulse lasts [default: 0]
+    /// How long a pulse lasts [default: 0, and for `outcomes` the longest delay]
     #[arg(long, value_name = "TIME", help_heading = "Run")]
     pulse_width: Option<String>,
     /// Whether a too-short pulse in the fault-free run is X, or is swallowed [default: report]

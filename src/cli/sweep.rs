@@ -15,7 +15,10 @@ pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let axes = axes(&args.vary)?;
     let total: usize = axes.iter().map(|axis| axis.values.len()).product();
     limits::SWEEP_POINTS.check(total)?;
-    let mut analyzer = Analyzer::default();
+    let mut analyzer = Analyzer {
+        of_outcomes: args.outcomes,
+        ..Analyzer::default()
+    };
     let mut results: Vec<Result<Report>> = console.with_progress("sweeping", |progress| {
         let analyze = |point: usize| {
             let values = axes.iter().zip(Sweep::values_at(&axes, point));
@@ -72,6 +75,7 @@ pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
 /// the netlist is not read again for it.
 #[derive(Default)]
 struct Analyzer {
+    of_outcomes: bool,
     first: Option<Design>,
     /// The files of the last point that ran. No result may be written over them.
     inputs: Sources,
@@ -83,7 +87,11 @@ impl Analyzer {
             Some(first) => first.with(|_| job)?,
             None => self.first.insert(job.load()?).clone(),
         };
-        let analysis = design.analysis()?;
+        let analysis = if self.of_outcomes {
+            design.outcome_analysis()?
+        } else {
+            design.analysis()?
+        };
         self.inputs.clone_from(&analysis.study.context.sources);
         Ok(analysis.run()?.without_nets())
     }

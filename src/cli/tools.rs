@@ -86,6 +86,7 @@ pub fn plugin(args: &Plugin) -> Result<()> {
 pub fn schema(kind: Schema) -> Result<()> {
     let text = match kind {
         Schema::Setup => include_str!("../../docs/schema/setup.json"),
+        Schema::Outcomes => include_str!("../../docs/schema/outcomes.json"),
         Schema::Report => include_str!("../../docs/schema/report.json"),
     };
     output::write(None, text.as_bytes())

@@ -12,13 +12,13 @@ use std::ops::Range;
 /// The memory that a report takes for each victim and each window, as measured. Its text takes as
 /// much again.
 pub(super) const VICTIM_BYTES: usize = 500;
-const WINDOW_BYTES: usize = 80;
+pub(super) const WINDOW_BYTES: usize = 80;
 
 /// A strike on the victim that has this place in the study, and so in the report.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Drawn {
-    tick: Time,
-    victim: usize,
+pub(super) struct Drawn {
+    pub tick: Time,
+    pub victim: usize,
 }
 
 impl From<Cancelled> for Diagnostic {
@@ -51,15 +51,7 @@ impl Study {
     ) -> Result<Vec<Windows>> {
         let campaign = self.campaign(span);
         let windows = match method {
-            Method::Sweep => {
-                let what = format!(
-                    "analyzing {} nets and {} events",
-                    self.circuit.len(),
-                    self.trace.events()
-                );
-                self.afford(analysis::sweep_bytes(&campaign), what)?;
-                analysis::sweep(&campaign, progress)?
-            }
+            Method::Sweep => self.sweep(&campaign, progress)?,
             Method::Exhaustive => analysis::exhaustive(&campaign, progress)?,
         };
         let count: usize = windows
@@ -71,6 +63,27 @@ impl Study {
             format!("a report of {count} windows"),
         )?;
         Ok(windows)
+    }
+
+    pub(super) fn sweep(&self, campaign: &Campaign, progress: Progress) -> Result<Vec<Windows>> {
+        let what = format!(
+            "analyzing {} nets and {} events",
+            self.circuit.len(),
+            self.trace.events()
+        );
+        self.afford(analysis::sweep_bytes(campaign), what)?;
+        Ok(analysis::sweep(campaign, progress)?)
+    }
+
+    /// An error if the setup's fault has no form as X.
+    pub fn check_fault_has_windows(&self) -> Result<()> {
+        if self.stuck_at.is_none() {
+            return Ok(());
+        }
+        let error = Diagnostic::new("bad-value", "a stuck fault has no windows of X");
+        Err(error
+            .at(self.setup.span("fault"))
+            .help("use `qdiscope outcomes`, or choose the fault `pulse` or `upset`"))
     }
 
     /// An error unless there are `bytes` of memory left for `what` is to be done next.

@@ -6,7 +6,7 @@
 //! 3. A [`Study`] adds the environment ([`planning`]), the times ([`times`]) and the fault-free run.
 //!    [`check`], [`failure`], [`hazards`] and [`stall`] say what is wrong with that run.
 //! 4. A report starts as an [`outline`], with the run's [`activity`], and [`findings`] completes it.
-//!    [`waves`] gathers what pictures need.
+//!    [`outcomes`] does so with real faults, and [`waves`] gathers what pictures need.
 //!
 //! [`unused`] warns, at each stage, of what the user gave in vain.
 
@@ -23,6 +23,7 @@ mod loaded;
 #[cfg(test)]
 mod mutation;
 mod options;
+mod outcomes;
 mod outline;
 mod planning;
 mod request;
@@ -36,6 +37,7 @@ mod waves;
 
 pub use load::{Retiming, read_libraries};
 pub use loaded::Loaded;
+pub use outcomes::OutcomeStudy;
 pub use request::{Job, Method};
 pub use stack::on_deep_stack;
 pub use study::Study;

@@ -26,6 +26,8 @@ pub struct Study {
     pub plan: Plan,
     pub circuit: Circuit,
     pub fault: Fault,
+    /// The level of a stuck fault, which then takes the place of `fault`. Only `outcomes` has those.
+    pub stuck_at: Option<bool>,
     /// From `from` to `until`.
     pub span: Range<Time>,
     /// The end of every run, which is `until` plus the lookahead.
@@ -89,6 +91,7 @@ impl Study {
             plan,
             circuit,
             fault: schedule.fault,
+            stuck_at: schedule.stuck_at,
             span: schedule.span,
             end: schedule.end,
             trace: record.trace,

@@ -34,6 +34,7 @@ impl GivenTimes {
 /// The times of a study on its time base, with defaults for those that the setup leaves out.
 pub struct Schedule {
     pub fault: Fault,
+    pub stuck_at: Option<bool>,
     /// From `from` to `until`.
     pub span: Range<Time>,
     /// The end of the lookahead.
@@ -43,7 +44,7 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// The `circuit` must be synchronized with the `environment` and with the `given` times.
+    /// The `circuit` must be on a common tick with the `environment` and with the `given` times.
     pub fn new(
         setup: &Setup,
         given: &GivenTimes,
@@ -63,7 +64,7 @@ impl Schedule {
             let error = Diagnostic::new("bad-value", "`until` is not after `from`");
             return Err(error.at(setup.span("until")).help("make `until` larger"));
         }
-        let fault = read_fault(setup, width)?;
+        let (fault, stuck_at) = read_fault(setup, width)?;
 
         // Finding the default takes a run, so that is done at most once, and only if it is needed.
         let mut natural = None;
@@ -78,6 +79,7 @@ impl Schedule {
         let lookahead = lookahead.unwrap_or_else(|| default("lookahead", Time::ZERO));
         Ok(Self {
             fault,
+            stuck_at,
             span: from..until,
             end: until + lookahead,
             assumptions,
@@ -85,11 +87,23 @@ impl Schedule {
     }
 }
 
-fn read_fault(setup: &Setup, width: Ticks) -> Result<Fault> {
-    let choices = [("pulse", Fault::Pulse { width }), ("upset", Fault::Upset)];
-    let (_, fault) = setup.choice("fault", &choices, 0)?;
-    if fault == Fault::Upset && width > Ticks::ZERO {
-        let error = Diagnostic::new("bad-value", "an upset has no width");
+/// The fault, and its level if it is a stuck one.
+fn read_fault(setup: &Setup, width: Ticks) -> Result<(Fault, Option<bool>)> {
+    let pulse = Fault::Pulse { width };
+    let choices = [
+        ("pulse", (pulse, None)),
+        ("upset", (Fault::Upset, None)),
+        ("stuck0", (pulse, Some(false))),
+        ("stuck1", (pulse, Some(true))),
+    ];
+    let (name, fault) = setup.choice("fault", &choices, 0)?;
+    if name != "pulse" && width > Ticks::ZERO {
+        let what = if name == "upset" {
+            "an upset"
+        } else {
+            "a stuck fault"
+        };
+        let error = Diagnostic::new("bad-value", format!("{what} has no width"));
         let help = "leave out `pulse_width`, or choose the fault `pulse`";
         return Err(error.at(setup.span("pulse_width")).help(help));
     }

@@ -18,6 +18,16 @@ pub struct Scale {
     pub span: Range<Time>,
 }
 
+impl Scale {
+    /// The intervals of a set, as a report lists them.
+    pub(super) fn listed(&self, set: &Intervals) -> Vec<[f64; 2]> {
+        let number = |time: Time| Unit(self.unit).number(TimeBase { tick: self.tick }.femtos(time));
+        set.iter()
+            .map(|span| [number(span.start), number(span.end)])
+            .collect()
+    }
+}
+
 /// The verdict of one random strike.
 pub struct Sample {
     /// The place of its victim among the report's nets.
@@ -31,7 +41,7 @@ const FIT_FEMTOS: f64 = 3.6e27;
 /// Strikes counted by their verdict, each with some weight. Whole numbers are summed before any
 /// division, so that simple results come out exact.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+pub(super) struct Tally {
     susceptible: f64,
     latent: f64,
     /// The sum of the weights of the nets, or of the samples.
@@ -39,6 +49,15 @@ struct Tally {
 }
 
 impl Tally {
+    /// One net that fails in so many ticks, and is latent in none.
+    pub(super) fn of_failures(ticks: f64) -> Self {
+        Self {
+            susceptible: ticks,
+            latent: 0.0,
+            weight: 1.0,
+        }
+    }
+
     /// The ticks that one net's windows cover.
     fn of_net(windows: &Windows) -> Self {
         Self {
@@ -96,35 +115,35 @@ impl Totals {
 impl Report {
     /// Completes an outline. `windows` has one entry for each of its nets.
     pub(crate) fn complete(&mut self, windows: &[Windows], scale: Scale) {
+        let list = |(net, windows): (&mut NetReport, &Windows)| {
+            net.windows = scale.listed(&windows.susceptible);
+            net.latent = scale.listed(&windows.latent);
+            Tally::of_net(windows)
+        };
+        let tallies: Vec<Tally> = self.nets.par_iter_mut().zip(windows).map(list).collect();
+        self.complete_from_tallies(&tallies, &scale);
+    }
+
+    /// Fills in all figures, from the ticks in which each net fails.
+    pub(super) fn complete_from_tallies(&mut self, tallies: &[Tally], scale: &Scale) {
         let ticks = Ticks::of(&scale.span).count() as f64;
-        let tallies: Vec<Tally> = windows.par_iter().map(Tally::of_net).collect();
         let mut totals = Totals::default();
-        for (net, &tally) in self.nets.iter().zip(&tallies) {
+        for (net, &tally) in self.nets.iter().zip(tallies) {
             totals.add(tally, net);
         }
-        let number =
-            |time: Time| Unit(scale.unit).number(TimeBase { tick: scale.tick }.femtos(time));
-        let listed = |set: &Intervals| {
-            set.iter()
-                .map(|span| [number(span.start), number(span.end)])
-                .collect()
-        };
-        let nets = self.nets.par_iter_mut().zip(windows).zip(&tallies);
-        nets.for_each(|((net, windows), tally)| {
-            net.windows = listed(&windows.susceptible);
-            net.latent = listed(&windows.latent);
+        for (net, tally) in self.nets.iter_mut().zip(tallies) {
             net.p_fail = tally.p_fail(ticks);
             net.p_latent = tally.p_latent(ticks);
             net.contribution = totals.share(net.weight() * tally.susceptible);
-        });
+        }
         self.p_fail = totals.plain.p_fail(ticks);
         self.p_latent = totals.plain.p_latent(ticks);
-        self.roles = self.groups(|net| &net.role, &tallies, totals, ticks);
-        self.modules = self.groups(|net| &net.module, &tallies, totals, ticks);
+        self.roles = self.groups(|net| &net.role, tallies, totals, ticks);
+        self.modules = self.groups(|net| &net.module, tallies, totals, ticks);
         self.risk = Risk {
             p_fail: totals.weighted.p_fail(ticks),
             p_latent: totals.weighted.p_latent(ticks),
-            half: self.worst_half(&tallies, totals),
+            half: self.worst_half(tallies, totals),
             ..self.rates(totals.weighted.susceptible / ticks, scale.unit)
         };
     }
@@ -195,6 +214,7 @@ impl Report {
             confidence: 0.95,
             p_fail: wilson(self.p_fail, samples.len()),
             p_latent: wilson(self.p_latent, samples.len()),
+            outcomes: BTreeMap::new(),
         });
     }
 
@@ -215,7 +235,7 @@ impl Report {
 }
 
 /// Wilson's 95% interval for a share seen in `samples` trials.
-fn wilson(share: f64, samples: usize) -> [f64; 2] {
+pub(super) fn wilson(share: f64, samples: usize) -> [f64; 2] {
     let (z, n) = (1.959_963_984_540_054_f64, samples as f64);
     let spread = z * (share * (1.0 - share) / n + z * z / (4.0 * n * n)).sqrt();
     [-spread, spread]

@@ -1,6 +1,7 @@
 //! Tables for spreadsheets and scripts.
 
 use super::{NetReport, Report};
+use crate::outcomes::Outcome;
 
 /// A spreadsheet would take some text for a formula. A leading apostrophe keeps it text.
 pub fn text(value: &str) -> String {
@@ -21,41 +22,69 @@ pub fn write(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> 
     String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
 }
 
+/// One row for each net.
 pub fn nets(report: &Report) -> String {
+    let mut headings = vec!["net", "role", "module", "cell", "source"];
+    if report.is_of_outcomes() {
+        headings.extend(["p_error", "weight", "contribution"]);
+        // An estimate has no windows from which to take a net's shares.
+        headings.extend(
+            Outcome::ALL
+                .map(Outcome::name)
+                .iter()
+                .filter(|_| report.estimate.is_none()),
+        );
+    } else {
+        headings.extend(["p_fail", "p_latent", "weight", "contribution", "windows"]);
+    }
     let row = |net: &NetReport| {
-        let numbers = [
+        let texts =
+            [&net.name, &net.role, &net.module, &net.cell, &net.source].map(|value| text(value));
+        let numbers = numbers(report, net)
+            .into_iter()
+            .map(|number| number.to_string());
+        texts
+            .into_iter()
+            .chain(numbers)
+            .take(headings.len())
+            .collect()
+    };
+    write(&headings, report.nets.iter().map(row))
+}
+
+fn numbers(report: &Report, net: &NetReport) -> Vec<f64> {
+    if !report.is_of_outcomes() {
+        return vec![
             net.p_fail,
             net.p_latent,
             net.weight(),
             net.contribution,
             net.windows.len() as f64,
         ];
-        [&net.name, &net.role, &net.module, &net.cell, &net.source]
-            .map(|value| text(value))
-            .into_iter()
-            .chain(numbers.map(|n| n.to_string()))
-            .collect()
+    }
+    let share = |outcome| {
+        let spans = net.windows_of(outcome).iter();
+        spans.fold(0.0, |sum, [start, end]| sum + (end - start)) / (report.until - report.from)
     };
-    write(
-        &[
-            "net",
-            "role",
-            "module",
-            "cell",
-            "source",
-            "p_fail",
-            "p_latent",
-            "weight",
-            "contribution",
-            "windows",
-        ],
-        report.nets.iter().map(row),
-    )
+    [
+        [net.p_fail, net.weight(), net.contribution].as_slice(),
+        &Outcome::ALL.map(share),
+    ]
+    .concat()
 }
 
+/// One row for each window.
 pub fn windows(report: &Report) -> String {
     let rows = report.nets.iter().flat_map(|net| {
-        let kinds = [("susceptible", &net.windows), ("latent", &net.latent)];
+        let kinds = if report.is_of_outcomes() {
+            Vec::from_iter(
+                net.outcomes
+                    .iter()
+                    .map(|(outcome, spans)| (outcome.name(), spans)),
+            )
+        } else {
+            vec![("susceptible", &net.windows), ("latent", &net.latent)]
+        };
         kinds.into_iter().flat_map(move |(kind, spans)| {
             spans.iter().map(move |[start, end]| {
                 vec![
@@ -68,5 +97,10 @@ pub fn windows(report: &Report) -> String {
             })
         })
     });
-    write(&["net", "verdict", "start", "end", "time_unit"], rows)
+    let kind = if report.is_of_outcomes() {
+        "outcome"
+    } else {
+        "verdict"
+    };
+    write(&["net", kind, "start", "end", "time_unit"], rows)
 }

@@ -1,9 +1,11 @@
 //! What changed between two reports.
 
+use super::outcome_json::renamed;
 use super::table::{rounded, table};
 use super::text::more;
 use super::{Report, json};
 use crate::base::{Diagnostic, Unit};
+use crate::outcomes::Outcome;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -11,6 +13,8 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, Serialize)]
 pub struct Comparison {
     format: u32,
+    #[serde(skip)]
+    is_of_outcomes: bool,
     /// How much P(fail) rose. Where a report has weights, its weighted P(fail) counts.
     pub worse_by: f64,
     /// How the two runs differ in more than the circuit. Unless this is empty, a change in the
@@ -69,11 +73,14 @@ impl Side<'_> {
     }
 
     /// The figures of the whole design, by name.
-    fn figures(&self) -> [(&'static str, Option<f64>); 7] {
+    fn figures(&self) -> Vec<(String, Option<f64>)> {
         let (report, risk) = (self.report, &self.report.risk);
-        [
+        let figures = [
             ("p_fail", Some(report.p_fail)),
-            ("p_latent", Some(report.p_latent)),
+            (
+                "p_latent",
+                Some(report.p_latent).filter(|_| !report.is_of_outcomes()),
+            ),
             ("weighted p_fail", self.weighted_p_fail()),
             ("period", report.period.map(|period| self.time(period))),
             (
@@ -82,11 +89,35 @@ impl Side<'_> {
             ),
             ("fit", risk.fit),
             ("failures_per_token", risk.failures_per_token),
-        ]
+        ];
+        let share = |outcome: Outcome| {
+            (
+                outcome.name(),
+                report
+                    .outcomes
+                    .as_ref()
+                    .and_then(|shares| shares.get(&outcome).copied()),
+            )
+        };
+        let named = |(name, value): (&str, _)| {
+            (
+                if report.is_of_outcomes() {
+                    renamed(name)
+                } else {
+                    name.into()
+                },
+                value,
+            )
+        };
+        figures
+            .into_iter()
+            .chain(Outcome::ALL.map(share))
+            .map(named)
+            .collect()
     }
 
     /// What must be the same in two runs for their figures to be comparable, by name.
-    fn conditions(&self) -> [(&'static str, String); 13] {
+    fn conditions(&self) -> [(&'static str, String); 14] {
         let report = self.report;
         // Reports of the first release have only the warning to say so.
         let is_stalled = report
@@ -102,6 +133,15 @@ impl Side<'_> {
             (
                 "the circuit",
                 if is_stalled { "stalled" } else { "running" }.into(),
+            ),
+            (
+                "the command",
+                if report.is_of_outcomes() {
+                    "outcomes"
+                } else {
+                    "analyze"
+                }
+                .into(),
             ),
             ("fault", report.fault.clone()),
             ("pulse_width", self.time(report.pulse_width).to_string()),
@@ -146,11 +186,7 @@ impl Comparison {
         let mut overall = Vec::new();
         for ((name, old), (_, new)) in old.figures().into_iter().zip(new.figures()) {
             if old.or(new).is_some() {
-                overall.push(Difference {
-                    name: name.into(),
-                    old,
-                    new,
-                });
+                overall.push(Difference { name, old, new });
             }
         }
         let mut not_comparable = Vec::new();
@@ -167,6 +203,7 @@ impl Comparison {
         nets.sort_by(|a, b| b.rise().abs().total_cmp(&a.rise().abs()));
         Self {
             format: super::FORMAT,
+            is_of_outcomes: newer.is_of_outcomes(),
             worse_by: new.weighted_p_fail().unwrap_or(newer.p_fail)
                 - old.weighted_p_fail().unwrap_or(older.p_fail),
             not_comparable,
@@ -219,17 +256,20 @@ impl Comparison {
                 ) + &more(changes.len(), rows, "net")
             }
         };
+        let (key, name) = if self.is_of_outcomes {
+            ("p_error", "P(error)")
+        } else {
+            ("p_fail", "P(fail)")
+        };
         let mut sections = vec![
             section("overall", &self.overall, usize::MAX),
-            section("p_fail by role", &self.roles, usize::MAX),
-            section("p_fail by net", &self.nets, rows),
+            section(&format!("{key} by role"), &self.roles, usize::MAX),
+            section(&format!("{key} by net"), &self.nets, rows),
         ];
         sections.retain(|section| !section.is_empty());
+        if self.nets.is_empty() {
+            sections.push(format!("No net's {name} changed.\n"));
+        }
         sections.join("\n")
-            + if self.nets.is_empty() {
-                "\nNo net's P(fail) changed.\n"
-            } else {
-                ""
-            }
     }
 }

@@ -106,6 +106,9 @@ pub fn write(value: &impl Serialize) -> String {
 
 /// As `write`, with the nets, which are nearly all of it, written on all threads.
 pub fn report(report: &Report) -> String {
+    if report.is_of_outcomes() {
+        return super::outcome_json::write(report);
+    }
     let head = write(&report.without_nets());
     let Some(head) = head
         .strip_suffix("]\n}\n")
@@ -123,25 +126,27 @@ pub fn report(report: &Report) -> String {
     text + "\n  ]\n}\n"
 }
 
+/// Reads a report of either kind.
+pub fn read_report(text: &Text) -> Result<Report> {
+    #[derive(serde::Deserialize)]
+    struct Kind {
+        p_error: Option<f64>,
+    }
+    let what = "a report from `qdiscope analyze --format json`";
+    if read::<Kind>(text, what)?.p_error.is_none() {
+        return read(text, what);
+    }
+    let what = "a report from `qdiscope outcomes --format json`";
+    super::outcome_json::read(read(text, what)?).map_err(|error| unreadable(text, what, error))
+}
+
 /// Reads a file that this or an earlier release wrote. `what` says which kind.
 pub fn read<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
     #[derive(serde::Deserialize)]
     struct Version {
         format: u32,
     }
-    let unreadable = |error: serde_json::Error| {
-        let message = format!(
-            "this is not {what}: {}",
-            error
-                .to_string()
-                .split(" at line ")
-                .next()
-                .unwrap_or_default()
-        );
-        Diagnostic::new("wrong-format", message)
-            .at(text.span_at(error.line(), error.column()))
-            .help(format!("give {what}, whole and unedited"))
-    };
+    let unreadable = |error| unreadable(text, what, error);
     match serde_json::from_str::<Version>(text)
         .map_err(unreadable)?
         .format
@@ -153,4 +158,12 @@ pub fn read<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
                 .help("upgrade qdiscope to read it"),
         ),
     }
+}
+
+fn unreadable(text: &Text, what: &str, error: serde_json::Error) -> Diagnostic {
+    let why = error.to_string();
+    let why = why.split(" at line ").next().unwrap_or_default();
+    Diagnostic::new("wrong-format", format!("this is not {what}: {why}"))
+        .at(text.span_at(error.line(), error.column()))
+        .help(format!("give {what}, whole and unedited"))
 }

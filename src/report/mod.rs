@@ -10,6 +10,9 @@ pub mod html;
 pub mod inspect;
 pub mod json;
 pub mod models;
+mod outcome_json;
+mod outcome_text;
+mod outcomes;
 mod plot;
 pub mod rules;
 pub mod shard;
@@ -23,10 +26,12 @@ mod wave;
 mod xml;
 
 pub use complete::{Sample, Scale};
+pub use outcomes::OutcomeSample;
 pub use simulate::ChannelLog;
 pub use wave::{Shading, Wave};
 
 use crate::netlist::Coverage;
+use outcomes::ByOutcome;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -69,6 +74,9 @@ pub struct Report {
     pub p_fail: f64,
     /// The share of strikes that do not, but leave the circuit changed at the end of the run.
     pub p_latent: f64,
+    /// In a report of outcomes, the share of all strikes that has each.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) outcomes: Option<ByOutcome<f64>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) estimate: Option<Estimate>,
     /// `weights` or `rates`.
@@ -127,6 +135,9 @@ pub struct NetReport {
     pub windows: Vec<[f64; 2]>,
     /// The intervals in which a strike is latent.
     pub latent: Vec<[f64; 2]>,
+    /// In a report of outcomes, the windows of each outcome that occurs.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) outcomes: ByOutcome<Vec<[f64; 2]>>,
 }
 
 /// What the weights make of the windows. Without weights, each is 1.
@@ -161,6 +172,8 @@ pub struct Estimate {
     pub confidence: f64,
     pub p_fail: [f64; 2],
     pub p_latent: [f64; 2],
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub outcomes: ByOutcome<[f64; 2]>,
 }
 
 /// Which monitored nets a net's failures reach first.
@@ -223,6 +236,7 @@ impl Report {
             warnings: warnings.clone(),
             roles: roles.clone(),
             modules: modules.clone(),
+            outcomes: self.outcomes.clone(),
             nets: Vec::new(),
             ..*self
         }

@@ -1,5 +1,6 @@
 //! Draws a parameter sweep: a line plot for one parameter, and a heat map for two.
 
+use super::Report;
 use super::sweep::{Axis, Figure, Sweep, throughput};
 use super::table::rounded;
 use super::xml::{COOL, Canvas, FAIL, FAINT, GRID, LATENT, round_numbers};
@@ -43,9 +44,16 @@ impl Sweep {
             series: self.series(figure),
             colour,
         };
-        let mut panels = vec![panel("P(fail)", |report| Some(report.p_fail), FAIL)];
+        let mut panels = vec![panel(
+            first.map_or("", Report::probability_name),
+            |report| Some(report.p_fail),
+            FAIL,
+        )];
         let latent = panel("P(latent)", |report| Some(report.p_latent), LATENT);
-        if latent.series.iter().flatten().all(|&share| share == 0.0) {
+        if self.is_of_outcomes() {
+            let name = format!("errors per token ({unit})");
+            panels.push(panel(&name, |report| report.risk.exposure_per_token, FAIL));
+        } else if latent.series.iter().flatten().all(|&share| share == 0.0) {
             panels[0].name += "; P(latent) is 0 throughout";
         } else {
             panels.push(latent);

@@ -1,6 +1,8 @@
 //! The results of a parameter sweep, and their table.
 
+use super::outcome_json::renamed;
 use super::{Report, csv};
+use crate::outcomes::Outcome;
 
 /// A parameter and its values.
 pub struct Axis {
@@ -23,7 +25,25 @@ pub(super) fn throughput(report: &Report) -> Option<f64> {
     report.period.map(|period| 1.0 / period)
 }
 
+/// The share of each outcome, as a column.
+const SHARES: [(&str, Figure); 6] = [
+    ("value", |report| Some(report.share_of(Outcome::Value))),
+    ("code", |report| Some(report.share_of(Outcome::Code))),
+    ("protocol", |report| {
+        Some(report.share_of(Outcome::Protocol))
+    }),
+    ("deadlock", |report| {
+        Some(report.share_of(Outcome::Deadlock))
+    }),
+    ("timing", |report| Some(report.share_of(Outcome::Timing))),
+    ("differs", |report| Some(report.share_of(Outcome::Differs))),
+];
+
 impl Sweep {
+    pub(super) fn is_of_outcomes(&self) -> bool {
+        self.points.iter().flatten().any(Report::is_of_outcomes)
+    }
+
     /// The value of each axis at the point numbered `point`.
     pub fn values_at(axes: &[Axis], point: usize) -> Vec<&str> {
         let stride = |axis: usize| {
@@ -39,7 +59,7 @@ impl Sweep {
     }
 
     pub fn csv(&self) -> String {
-        let figures: [(&str, Figure); 7] = [
+        let mut figures: Vec<(&str, Figure)> = vec![
             ("p_fail", |report| Some(report.p_fail)),
             ("p_latent", |report| Some(report.p_latent)),
             ("throughput", throughput),
@@ -52,6 +72,10 @@ impl Sweep {
                 report.risk.failures_per_token
             }),
         ];
+        if self.is_of_outcomes() {
+            figures.retain(|(name, _)| *name != "p_latent");
+            figures.extend(SHARES);
+        }
         // These follow the note, so that the columns before it keep their places.
         let activity: [(&str, Figure); 2] = [
             ("tokens", |report| {
@@ -62,11 +86,19 @@ impl Sweep {
             }),
         ];
         let keys: Vec<String> = self.axes.iter().map(|axis| csv::text(&axis.key)).collect();
+        let name = |(name, _): &(&str, Figure)| {
+            if self.is_of_outcomes() {
+                renamed(name)
+            } else {
+                name.to_string()
+            }
+        };
+        let names: Vec<String> = figures.iter().map(name).collect();
         let mut headings: Vec<&str> = keys.iter().map(String::as_str).collect();
         headings.extend(
-            figures
+            names
                 .iter()
-                .map(|figure| figure.0)
+                .map(String::as_str)
                 .chain(["note"])
                 .chain(activity.iter().map(|figure| figure.0)),
         );

@@ -78,44 +78,69 @@ pub fn what_ran(report: &Report) -> String {
 /// The figures after P(fail) and P(latent).
 pub fn figures(report: &Report) -> Vec<(&'static str, String)> {
     let (risk, unit) = (&report.risk, &report.time_unit);
-    let mut lines = Vec::new();
-    lines.extend(report.weighting.as_ref().map(|_| {
-        (
-            "Weighted",
-            format!("P(fail) {:.5}, P(latent) {:.5}", risk.p_fail, risk.p_latent),
-        )
-    }));
-    lines.extend(report.period.map(|period| {
-        (
-            "Throughput",
-            format!("one token every {} {unit}", rounded(period)),
-        )
-    }));
-    lines.extend(
-        risk.fit
-            .map(|fit| ("Failure rate", format!("{} FIT", rounded(fit)))),
-    );
-    let exposure = || {
-        risk.exposure_per_token.map(|exposure| {
+    let weighted = format!("P(fail) {:.5}, P(latent) {:.5}", risk.p_fail, risk.p_latent);
+    let per_token = match (risk.failures_per_token, risk.exposure_per_token) {
+        (Some(failures), _) => Some(format!("{} failures", rounded(failures))),
+        (None, time) => time.map(|time| {
             format!(
                 "{} {unit} of susceptible time, summed over the nets",
-                rounded(exposure)
+                rounded(time)
             )
-        })
+        }),
     };
-    lines.extend(
-        risk.failures_per_token
-            .map(|failures| format!("{} failures", rounded(failures)))
-            .or_else(exposure)
-            .map(|text| ("Per token", text)),
-    );
-    lines.extend((!risk.half.is_empty()).then(|| {
+    let lines = [
+        report.weighting.as_ref().map(|_| ("Weighted", weighted)),
+        throughput(report),
+        risk.fit
+            .map(|fit| ("Failure rate", format!("{} FIT", rounded(fit)))),
+        per_token.map(|text| ("Per token", text)),
+        half_the_risk(report),
+    ];
+    lines.into_iter().flatten().collect()
+}
+
+pub fn throughput(report: &Report) -> Option<(&'static str, String)> {
+    Some((
+        "Throughput",
+        format!(
+            "one token every {} {}",
+            rounded(report.period?),
+            report.time_unit
+        ),
+    ))
+}
+
+pub fn half_the_risk(report: &Report) -> Option<(&'static str, String)> {
+    let half = &report.risk.half;
+    (!half.is_empty()).then(|| {
         (
             "Half the risk",
-            format!("{}: {}", count(risk.half.len(), "net"), some_of(&risk.half)),
+            format!("{}: {}", count(half.len(), "net"), some_of(half)),
         )
-    }));
-    lines
+    })
+}
+
+/// A probability, with its 95% interval if it is an estimate.
+pub fn probability(value: f64, interval: Option<[f64; 2]>) -> String {
+    match interval {
+        None => format!("{value:.5}"),
+        Some([low, high]) => format!("about {value:.3} (95% confidence: {low:.4} to {high:.4})"),
+    }
+}
+
+/// All that comes before the first figure: a stall, the conditions, and that it is an estimate.
+pub fn head(report: &Report) -> String {
+    let estimate = report.estimate.as_ref().map(|estimate| {
+        let strikes = count(estimate.samples, "random strike");
+        (
+            "ESTIMATE",
+            format!("from {strikes}, seed {}", estimate.seed),
+        )
+    });
+    let design = [("Design", report.top.clone())]
+        .into_iter()
+        .chain(conditions(report));
+    labelled(stall(report.stalled.as_ref())) + &labelled(design) + "\n" + &labelled(estimate)
 }
 
 pub fn labelled(lines: impl IntoIterator<Item = (&'static str, String)>) -> String {
@@ -127,34 +152,20 @@ pub fn labelled(lines: impl IntoIterator<Item = (&'static str, String)>) -> Stri
 
 /// Lists at most `rows` nets and modules.
 pub fn write(report: &Report, rows: usize) -> String {
-    let headline = |label, value: f64, interval: Option<[f64; 2]>| {
-        (
-            label,
-            interval.map_or(format!("{value:.5}"), |[low, high]| {
-                format!("about {value:.3} (95% confidence: {low:.4} to {high:.4})")
-            }),
-        )
-    };
+    if report.is_of_outcomes() {
+        return super::outcome_text::write(report, rows);
+    }
     let estimate = report.estimate.as_ref();
-    let mut text = labelled(stall(report.stalled.as_ref()));
-    text += &(labelled(
-        [("Design", report.top.clone())]
-            .into_iter()
-            .chain(conditions(report)),
-    ) + "\n");
-    text += &labelled(estimate.map(|estimate| {
-        (
-            "ESTIMATE",
-            format!(
-                "from {}, seed {}",
-                count(estimate.samples, "random strike"),
-                estimate.seed
-            ),
-        )
-    }));
+    let mut text = head(report);
     text += &labelled([
-        headline("P(fail)", report.p_fail, estimate.map(|e| e.p_fail)),
-        headline("P(latent)", report.p_latent, estimate.map(|e| e.p_latent)),
+        (
+            "P(fail)",
+            probability(report.p_fail, estimate.map(|e| e.p_fail)),
+        ),
+        (
+            "P(latent)",
+            probability(report.p_latent, estimate.map(|e| e.p_latent)),
+        ),
     ]);
     text += &labelled(figures(report));
     if report.p_latent > 0.0 {

@@ -1,0 +1,125 @@
+//! Completes a report with the outcomes of real faults.
+//!
+//! Such a report is a [`Report`] like any other, in which a failure is an error. So `p_fail` holds
+//! P(error), a net's `windows` are those of its errors, and nothing is latent. The sums, weights
+//! and rates are shared with `analyze`, and only the words that are written differ.
+
+use super::complete::{Scale, Tally, wilson};
+use super::{Estimate, NetReport, Report};
+use crate::outcomes::{Outcome, OutcomeWindows};
+use crate::sim::Ticks;
+use std::collections::BTreeMap;
+
+/// A value for each of some outcomes.
+pub type ByOutcome<T> = BTreeMap<Outcome, T>;
+
+/// The outcome of one random strike.
+pub struct OutcomeSample {
+    /// The place of its victim among the report's nets.
+    pub victim: usize,
+    pub outcome: Option<Outcome>,
+}
+
+impl Report {
+    /// Completes an outline. `windows` has one entry for each of its nets.
+    pub(crate) fn complete_outcomes(&mut self, windows: &[OutcomeWindows], scale: &Scale) {
+        let mut tallies = Vec::new();
+        for (net, windows) in self.nets.iter_mut().zip(windows) {
+            let errors = windows.errors();
+            tallies.push(Tally::of_failures(errors.length().count() as f64));
+            net.windows = scale.listed(&errors);
+            let all = Outcome::ALL.map(|outcome| (outcome, scale.listed(windows.of(outcome))));
+            net.outcomes = all
+                .into_iter()
+                .filter(|(_, spans)| !spans.is_empty())
+                .collect();
+        }
+        let strikes = Ticks::of(&scale.span).count() as f64 * self.nets.len() as f64;
+        let share = |outcome| {
+            let ticks = windows
+                .iter()
+                .map(|net| net.of(outcome).length().count() as f64);
+            (outcome, ticks.sum::<f64>() / strikes)
+        };
+        self.outcomes = Some(Outcome::ALL.map(share).into());
+        self.complete_from_tallies(&tallies, scale);
+    }
+
+    /// Completes an outline as an estimate. The `samples` were drawn evenly from `population`
+    /// strikes, outside which no strike has an outcome. The nets get figures, but no windows.
+    pub(crate) fn complete_from_outcome_samples(
+        &mut self,
+        samples: &[OutcomeSample],
+        population: f64,
+        seed: u64,
+        scale: &Scale,
+    ) {
+        let drawn = samples.len().max(1) as f64;
+        let mut errors = vec![0.0; self.nets.len()];
+        for sample in samples
+            .iter()
+            .filter(|sample| sample.outcome.is_some_and(Outcome::is_error))
+        {
+            errors[sample.victim] += 1.0;
+        }
+        let tally = |errors: &f64| Tally::of_failures(errors * population / drawn);
+        self.complete_from_tallies(&Vec::from_iter(errors.iter().map(tally)), scale);
+
+        let covered = population / (Ticks::of(&scale.span).count() as f64 * self.nets.len() as f64);
+        let interval =
+            |hits: f64| wilson(hits / drawn, samples.len().max(1)).map(|bound| bound * covered);
+        let hits = |outcome| {
+            samples
+                .iter()
+                .filter(|sample| sample.outcome == Some(outcome))
+                .count() as f64
+        };
+        self.outcomes = Some(
+            Outcome::ALL
+                .map(|outcome| (outcome, hits(outcome) / drawn * covered))
+                .into(),
+        );
+        self.estimate = Some(Estimate {
+            samples: samples.len(),
+            seed,
+            victims: self.nets.len(),
+            confidence: 0.95,
+            p_fail: interval(errors.iter().sum()),
+            p_latent: [0.0; 2],
+            outcomes: Outcome::ALL
+                .map(|outcome| (outcome, interval(hits(outcome))))
+                .into(),
+        });
+    }
+
+    /// Whether `qdiscope outcomes` made this report. Its `p_fail` is then P(error), its windows are
+    /// those of errors, and its exposure per token is the errors per token.
+    pub fn is_of_outcomes(&self) -> bool {
+        self.outcomes.is_some()
+    }
+
+    /// The share of all strikes that have an outcome. It is 0 in a report of `analyze`.
+    pub fn share_of(&self, outcome: Outcome) -> f64 {
+        let share = self
+            .outcomes
+            .as_ref()
+            .and_then(|shares| shares.get(&outcome));
+        share.copied().unwrap_or(0.0)
+    }
+
+    /// What `p_fail` is called in text.
+    pub(crate) fn probability_name(&self) -> &'static str {
+        if self.is_of_outcomes() {
+            "P(error)"
+        } else {
+            "P(fail)"
+        }
+    }
+}
+
+impl NetReport {
+    /// The intervals `[start, end)` in which a strike on this net has an outcome.
+    pub fn windows_of(&self, outcome: Outcome) -> &[[f64; 2]] {
+        self.outcomes.get(&outcome).map_or(&[], Vec::as_slice)
+    }
+}

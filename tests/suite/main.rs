@@ -18,6 +18,7 @@ mod libraries;
 mod library;
 mod limits;
 mod netlists;
+mod outcomes;
 mod recognition;
 mod reports;
 mod rule_files;

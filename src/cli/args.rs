@@ -197,6 +197,9 @@ pub struct Explain {
     /// The time of the strike
     #[arg(long, value_name = "TIME")]
     pub at: String,
+    /// Follow a real fault, as `outcomes` does, beside the fault-free run
+    #[arg(long)]
+    pub outcomes: bool,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]

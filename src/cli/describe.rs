@@ -6,6 +6,7 @@ use super::figures;
 use super::output::TEXT_OR_JSON;
 use crate::api::Time;
 use crate::base::Result;
+use crate::job::OutcomeStudy;
 use crate::report::rules;
 
 const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format::Svg];
@@ -23,7 +24,26 @@ pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
     })
 }
 
+fn explain_outcome(args: &Explain, console: &mut Console) -> Result<()> {
+    let targets = args.output.targets(&WITH_WAVES)?;
+    let staged = args.input.job().load_once()?.study_with_victims()?;
+    let study = console.adopt(&staged);
+    figures::check(study, &args.view, &targets, console.context)?;
+    console.show_warnings();
+    let outcomes = OutcomeStudy::new(study)?;
+    let story = outcomes.follow(study.strike(&args.net, study.setup.unit.time(&args.at)?)?);
+    let explanation = outcomes.explain(&story);
+    targets.write(&console.context.sources, |format| match format {
+        Format::Text => Ok(explanation.text(args.output.rows)),
+        Format::Json => Ok(explanation.json()),
+        _ => figures::of_outcome(study, &explanation, &args.view, format),
+    })
+}
+
 pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
+    if args.outcomes {
+        return explain_outcome(args, console);
+    }
     let targets = args.output.targets(&WITH_WAVES)?;
     let analysis = args.input.job().load_once()?.analysis()?;
     let study = console.adopt(&analysis.study);

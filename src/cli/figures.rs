@@ -6,6 +6,7 @@ use super::usage;
 use crate::analysis::{Story, Windows};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, count};
 use crate::job::Study;
+use crate::report::outcome_story::OutcomeExplanation;
 use crate::report::svg::Figure;
 use crate::report::{Report, Wave, html, text, vcd};
 use crate::rules::{Net, Trit};
@@ -348,4 +349,74 @@ fn overlay_faulty_run(waves: &mut [Wave], nets: &[Net], story: &Story, time_base
             .extend(steps.map(|(from, value)| Level { from, value }));
         wave.steps.sort_by_key(|step| step.from);
     }
+}
+
+/// The nets that a real fault changes, each above its fault-free waveform.
+pub fn of_outcome(
+    study: &Study,
+    explanation: &OutcomeExplanation,
+    view: &View,
+    format: Format,
+) -> Result<String> {
+    let (story, time_base) = (explanation.story, study.circuit.time_base);
+    let differing = explanation.departures().into_keys();
+    let (monitored, inner): (Vec<Net>, Vec<Net>) =
+        differing.partition(|&net| study.plan.environment.monitored[net]);
+    // Each net takes two rows.
+    let ranked = [story.strike.net]
+        .into_iter()
+        .chain(inner.into_iter().take(ROWS / 2 - MONITORS));
+    let ranked = ranked.chain(monitored.into_iter().take(MONITORS));
+    let nets = if format == Format::Svg && view.show.is_empty() {
+        Vec::from_iter(IndexSet::<Net>::from_iter(ranked))
+    } else {
+        nets(study, view, format, ranked)?
+    };
+    // The two kinds of gate have the same fault-free run, but for its hazards.
+    let past = study.waves(&nets, &[], story.strike.tick)?;
+    let mut waves = Vec::new();
+    let runs =
+        [("", &story.faulty), (" (fault-free)", &story.fault_free)].map(|(suffix, changes)| {
+            let mut by_net: Map<Net, Vec<Level<Femtos>>> = Map::default();
+            for change in changes {
+                by_net.entry(change.net).or_default().push(Level {
+                    from: time_base.femtos(change.time),
+                    value: change.value,
+                });
+            }
+            (suffix, by_net)
+        });
+    for (net, past) in nets.iter().zip(past) {
+        waves.extend(runs.iter().map(|(suffix, by_net)| {
+            Wave {
+                name: format!("{}{suffix}", past.name),
+                monitored: past.monitored,
+                steps: past
+                    .steps
+                    .iter()
+                    .chain(by_net.get(net).into_iter().flatten())
+                    .copied()
+                    .collect(),
+                shading: None,
+            }
+        }));
+    }
+    if format == Format::Vcd {
+        return Ok(vcd::write(
+            &study.design.top,
+            stalled(study).trim_end(),
+            &waves,
+            time_base.femtos(story.until),
+        ));
+    }
+    let margin = study.circuit.longest_delay() * 2;
+    let shown = (story.strike.tick - margin).max(Time::ZERO)
+        ..story.until + (story.until - story.strike.tick + margin) / 20;
+    let figure = Figure {
+        title: explanation.headline(),
+        caption: explanation.ending.clone(),
+        strike: Some(time_base.femtos(story.strike.time())),
+        ..figure(study, &waves, view, shown)?
+    };
+    Ok(figure.write())
 }

@@ -23,6 +23,7 @@ mod loaded;
 #[cfg(test)]
 mod mutation;
 mod options;
+mod outcome_ending;
 mod outcomes;
 mod outline;
 mod planning;

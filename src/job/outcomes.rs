@@ -5,7 +5,8 @@ use super::{Method, Study};
 use crate::analysis::{self, Intervals, Progress, Strike};
 use crate::base::random::Random;
 use crate::base::{Context, Diagnostic, Result, Set};
-use crate::outcomes::{self, Bench, Campaign, Fault, Outcome, Reference, Refusal};
+use crate::outcomes::{self, Bench, Campaign, Fault, Outcome, OutcomeStory, Reference, Refusal};
+use crate::report::outcome_story::OutcomeExplanation;
 use crate::report::{OutcomeSample, Report};
 use crate::rules::Net;
 use crate::sim::Ticks;
@@ -165,6 +166,28 @@ impl<'a> OutcomeStudy<'a> {
             &study.scale(),
         );
         Ok(())
+    }
+
+    pub fn follow(&self, strike: Strike) -> OutcomeStory {
+        outcomes::follow(&self.campaign(), strike)
+    }
+
+    pub fn explain<'s>(&'s self, story: &'s OutcomeStory) -> OutcomeExplanation<'s> {
+        let study = self.study;
+        let (unit, time_base) = (study.setup.unit, study.circuit.time_base);
+        let fault = match self.fault {
+            Fault::Pulse { width } => format!("Pulse of {}", unit.show(time_base.length(width))),
+            Fault::Upset => "Upset".into(),
+            Fault::Stuck { level } => format!("Stuck at {}", u8::from(level)),
+        };
+        OutcomeExplanation {
+            design: &study.design,
+            unit,
+            time_base,
+            fault,
+            ending: study.describe_ending(story),
+            story,
+        }
     }
 
     /// For each victim, the strikes that can have an outcome. Those of a pulse or an upset lie in

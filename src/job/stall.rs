@@ -3,6 +3,7 @@
 
 use super::check::{Checker, in_design};
 use crate::base::{Diagnostic, Result, count};
+use crate::netlist::Design;
 use crate::recognize::recognize;
 use crate::rules::{Net, NetLevel, PerNet, Trit};
 use crate::setup::{Reset, held_reset};
@@ -92,7 +93,7 @@ impl Checker<'_> {
             );
             self.at(rails[1], "stalled", message)
         } else {
-            let waits = chain.and_then(|chain| self.who_waits(run, &chain));
+            let waits = chain.and_then(|chain| who_waits(self.design, &chain));
             let span = waiting.first().and_then(|&net| self.design.net(net).span);
             Diagnostic::new("stalled", text + &waits.unwrap_or_default()).at(span)
         };
@@ -195,39 +196,43 @@ impl Checker<'_> {
         });
         Symptom { text, wait }
     }
+}
 
-    /// A sentence that lists the ring of edges that wait for each other, or the chain of them that
-    /// ends at an input. `None` if the chain ends at a gate.
-    fn who_waits(&self, run: &Run, chain: &WaitChain) -> Option<String> {
-        let WaitChain { links, closes_at } = chain;
+/// A sentence that lists the ring of edges that wait for each other, or the chain of them that
+/// ends at an input or a stuck net. `None` if it ends anywhere else.
+pub fn who_waits(design: &Design, chain: &WaitChain) -> Option<String> {
+    let WaitChain {
+        links,
+        closes_at,
+        ends_at,
+    } = chain;
+    let name = |net: Net| design.name(design.undelayed(net));
 
-        const SHOWN: usize = 10;
-        let edge = |link: &NetLevel| {
-            let sign = if link.level { '+' } else { '-' };
-            format!("{}{sign}", self.name(link.net))
-        };
-        let shown = links[closes_at.unwrap_or(0)..]
-            .iter()
-            .filter(|link| !self.design.net(link.net).hidden);
-        let mut edges: Vec<String> = shown.map(edge).collect();
-        if edges.len() > SHOWN {
-            edges.splice(SHOWN / 2..edges.len() - SHOWN / 2, ["...".into()]);
-        }
-        let last = links.last()?.net;
-        match closes_at {
-            Some(_) => Some(format!(
-                ". These edges wait for each other, each for the next: {}, and {} again",
-                edges.join(", "),
-                edges.first()?
-            )),
-            None if self.circuit.is_driven(last) => None,
-            None => Some(format!(
-                ". Each of these edges waits for the next: {}; but `{}` stays at {}",
-                edges.join(", "),
-                self.name(last),
-                run.value(last)
-            )),
-        }
+    const SHOWN: usize = 10;
+    let edge = |link: &NetLevel| {
+        let sign = if link.level { '+' } else { '-' };
+        format!("{}{sign}", name(link.net))
+    };
+    let shown = links[closes_at.unwrap_or(0)..]
+        .iter()
+        .filter(|link| !design.net(link.net).hidden);
+    let mut edges: Vec<String> = shown.map(edge).collect();
+    if edges.len() > SHOWN {
+        edges.splice(SHOWN / 2..edges.len() - SHOWN / 2, ["...".into()]);
+    }
+    let last = links.last()?.net;
+    match closes_at {
+        Some(_) => Some(format!(
+            ". These edges wait for each other, each for the next: {}, and {} again",
+            edges.join(", "),
+            edges.first()?
+        )),
+        None => Some(format!(
+            ". Each of these edges waits for the next: {}; but `{}` stays at {}",
+            edges.join(", "),
+            name(last),
+            (*ends_at)?
+        )),
     }
 }
 

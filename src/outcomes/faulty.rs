@@ -81,9 +81,16 @@ impl<'a> FaultyRun<'a> {
         }
     }
 
+    /// For a run that is over, when its monitored nets first differ. That may be after its last
+    /// instant, at a change that it never made.
+    pub fn first_difference(&self) -> Option<Time> {
+        let missed = || Some(self.expected.get(self.outputs.len())?.time);
+        self.differs_since.or_else(missed)
+    }
+
     /// The outcome of a run that has had no error, and has no further instant up to the end.
     pub fn outcome_at_end(&self) -> Option<Outcome> {
-        if self.differs_since.is_none() && self.outputs.len() == self.expected.len() {
+        if self.first_difference().is_none() {
             None
         } else if self.simulator.is_at_rest() && self.has_switched_less() {
             Some(Outcome::Deadlock)

@@ -6,7 +6,7 @@
 //! - [`bench`] wires the circuit to its channels, [`simulator`] runs the two, and [`reference`] is
 //!   the fault-free run.
 //! - [`faulty`] follows one strike to its outcome, and [`mod@exhaustive`] does so for every tick.
-//!   That is the definition.
+//!   That is the definition. [`story`] tells of one such run.
 //! - [`fast`] gets the same answer from one run for each stretch of strikes that behave alike.
 //!   `docs/outcomes.md` says why it is exact.
 
@@ -19,9 +19,11 @@ mod faulty;
 mod properties;
 mod reference;
 mod simulator;
+mod story;
 
 pub use bench::Bench;
 pub use campaign::{Campaign, Fault, Outcome, OutcomeWindows};
 pub use exhaustive::exhaustive;
 pub use fast::{sample, sweep};
 pub use reference::{Reference, Refusal};
+pub use story::{Ending, OutcomeStory, follow};

@@ -47,6 +47,23 @@ fn compare(seed: u64) -> Option<BTreeSet<Outcome>> {
             slow[victim],
             "seed {seed}, {fault:?}"
         );
+        let story = follow(&campaign, strikes[0]);
+        let is_found = |&outcome: &Outcome| {
+            slow[victim]
+                .of(outcome)
+                .iter()
+                .any(|window| window.contains(&case.span.start))
+        };
+        assert_eq!(
+            story.outcome,
+            Outcome::ALL.into_iter().find(is_found),
+            "seed {seed}"
+        );
+        assert_eq!(
+            story.outcome.is_none(),
+            matches!(story.ending, Ending::Same),
+            "seed {seed}"
+        );
         check_bound(seed, &case, fault, &slow);
     }
     Some(seen)

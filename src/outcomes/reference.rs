@@ -60,12 +60,16 @@ impl Reference {
     /// Whether the token that a sink has just taken differs from its token of the same number here.
     /// One that comes after the last here is not judged.
     pub fn is_wrong_token(&self, simulator: &Simulator, lane: LaneIndex) -> bool {
+        let taken = simulator.lanes[lane].token(|net| simulator.seen(net));
+        let expected = self.last_token_of(simulator, lane);
+        expected.is_some_and(|expected| !taken.eq(expected.iter().copied()))
+    }
+
+    /// The token of this run that has the number of the last one which a sink has taken in another.
+    pub fn last_token_of(&self, simulator: &Simulator, lane: LaneIndex) -> Option<&[u32]> {
         let handshake = &simulator.lanes[lane];
         let mut tokens = self.tokens[lane].chunks(handshake.digits().len());
-        let taken = handshake.token(|net| simulator.seen(net));
-        tokens
-            .nth(handshake.passed - 1)
-            .is_some_and(|token| !taken.eq(token.iter().copied()))
+        tokens.nth(handshake.passed - 1)
     }
 }
 

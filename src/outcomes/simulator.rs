@@ -114,6 +114,8 @@ struct Held {
 pub struct ChannelError {
     pub outcome: Outcome,
     pub lane: LaneIndex,
+    /// The net whose change was the error.
+    pub net: Net,
 }
 
 #[derive(Clone)]
@@ -400,7 +402,11 @@ impl<'a> Simulator<'a> {
                 let lane = watcher.lane;
                 let error = self.check(lane, watcher.digit, change.value);
                 let errors = error
-                    .map(|outcome| ChannelError { outcome, lane })
+                    .map(|outcome| ChannelError {
+                        outcome,
+                        lane,
+                        net: change.net,
+                    })
                     .into_iter();
                 self.error = errors.chain(self.error).min();
                 self.to_look.push(lane);

@@ -11,6 +11,7 @@ pub mod inspect;
 pub mod json;
 pub mod models;
 mod outcome_json;
+pub mod outcome_story;
 mod outcome_text;
 mod outcomes;
 mod plot;

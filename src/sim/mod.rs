@@ -32,4 +32,4 @@ pub use simulator::{Onset, Simulator};
 pub use start::{Start, forced_by, settle};
 pub use time::{Ticks, Time, TimeBase, ticks_in};
 pub use trace::{Change, Level, Trace};
-pub use waiting::WaitChain;
+pub use waiting::{Standstill, WaitChain};

@@ -2,7 +2,8 @@
 
 use super::player::Player;
 use super::{
-    Change, ChannelIndex, Circuit, Environment, LaneIndex, Problem, Simulator, Time, Trace, settle,
+    Change, ChannelIndex, Circuit, Environment, LaneIndex, Problem, Simulator, Standstill, Time,
+    Trace, WaitChain, settle,
 };
 use crate::base::{Map, TiVec, limits, memory};
 use crate::rules::{Net, NetLevel, Trit};
@@ -247,13 +248,15 @@ impl<'a> Run<'a> {
         std::mem::replace(&mut self.trace, next)
     }
 
-    /// What the lane that drives `net` is waiting for.
-    pub(super) fn driving_lane_waits_for(&self, net: Net) -> Option<NetLevel> {
-        let drives = |player: &&Player| {
-            let driven = player.handshake.channel.drives(player.handshake.lane);
-            driven.iter().any(|idle| idle.net == net)
+    /// Follows a channel's wait for `first` back to its cause.
+    pub fn wait_chain(&self, first: NetLevel) -> WaitChain {
+        let standstill = Standstill {
+            circuit: self.circuit,
+            lanes: &Vec::from_iter(self.players().map(|player| player.handshake)),
+            value: &|net| self.value(net),
+            stuck: None,
         };
-        self.players().find(drives)?.waiting(&self.simulator)
+        standstill.wait_chain(first)
     }
 
     /// How many tokens have passed on every lane of a channel.

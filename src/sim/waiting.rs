@@ -1,6 +1,6 @@
 //! Who waits for whom in a circuit that has stopped.
 
-use super::Run;
+use super::{Circuit, Handshake};
 use crate::rules::{Guard, Net, NetLevel, Trit};
 use indexmap::IndexMap;
 
@@ -9,9 +9,35 @@ pub struct WaitChain {
     pub links: Vec<NetLevel>,
     /// The place of the link that the last one waits for, if the chain closes into a ring.
     pub closes_at: Option<usize>,
+    /// If it ends at a net that nothing will change, the value of that net.
+    pub ends_at: Option<Trit>,
 }
 
-impl Run<'_> {
+/// A circuit that has stopped, in either simulator.
+pub struct Standstill<'a> {
+    pub circuit: &'a Circuit,
+    pub lanes: &'a [Handshake<'a>],
+    pub value: &'a dyn Fn(Net) -> Trit,
+    /// A net that a fault holds.
+    pub stuck: Option<Net>,
+}
+
+impl Standstill<'_> {
+    fn value(&self, net: Net) -> Trit {
+        (self.value)(net)
+    }
+
+    /// What the lane that drives `net` is waiting for.
+    fn driving_lane_waits_for(&self, net: Net) -> Option<NetLevel> {
+        let drives = |lane: &&Handshake| {
+            lane.channel
+                .drives(lane.lane)
+                .iter()
+                .any(|idle| idle.net == net)
+        };
+        self.lanes.iter().find(drives)?.waiting(self.value)
+    }
+
     /// Follows a channel's wait for `first` back to its cause. A sink that waits for a digit would
     /// take any of its rails, so this follows a rail that fits the token which is being sent.
     pub fn wait_chain(&self, first: NetLevel) -> WaitChain {
@@ -28,8 +54,7 @@ impl Run<'_> {
 
     /// The rails of the channel's digit that `net` is one of, or none.
     fn digit_with(&self, net: Net) -> &[Net] {
-        let channels = self.environment.channels.iter();
-        let mut digits = channels.flat_map(|channel| &channel.digits);
+        let mut digits = self.lanes.iter().flat_map(Handshake::digits);
         digits
             .find(|rails| rails.contains(&net))
             .map_or(&[], |rails| rails)
@@ -43,7 +68,10 @@ impl Run<'_> {
             links.insert(link.net, link);
             next = self.blocker(link);
         }
+        let last = links.keys().last().copied().filter(|_| next.is_none());
+        let is_root = |&net: &Net| !self.circuit.is_driven(net) || self.stuck == Some(net);
         WaitChain {
+            ends_at: last.filter(is_root).map(|net| self.value(net)),
             closes_at: next.and_then(|link| links.get_index_of(&link.net)),
             links: links.into_values().collect(),
         }
@@ -51,6 +79,9 @@ impl Run<'_> {
 
     /// One of the things that must happen before `net` can reach `level`.
     fn blocker(&self, NetLevel { net, level }: NetLevel) -> Option<NetLevel> {
+        if self.stuck == Some(net) {
+            return None;
+        }
         let Some(function) = self.circuit.function(net) else {
             return self.driving_lane_waits_for(net);
         };
@@ -64,9 +95,10 @@ impl Run<'_> {
             .or(missing.first().copied())
     }
 
-    /// Whether a net is an input that no waiting lane could change.
+    /// Whether a net is stuck, or is an input that no waiting lane could change.
     fn is_fixed(&self, net: Net) -> bool {
-        !self.circuit.is_driven(net) && self.driving_lane_waits_for(net).is_none()
+        self.stuck == Some(net)
+            || !self.circuit.is_driven(net) && self.driving_lane_waits_for(net).is_none()
     }
 
     /// The fewest changes that would make `guard` true. A way that needs no fixed input goes first.

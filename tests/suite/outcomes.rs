@@ -166,6 +166,39 @@ fn the_intervals_of_samples_cover_the_exact_figures() {
 }
 
 #[test]
+fn a_strike_in_each_window_is_explained_by_its_outcome() {
+    let lab = Lab::new();
+    for (fault, outcome, sentence) in [
+        ("--pulse-width 67", "value", "of `z` arrives as"),
+        (
+            "--pulse-width 67",
+            "code",
+            "two rails of one digit, are both high",
+        ),
+        ("--pulse-width 67", "protocol", "out of turn"),
+        ("--pulse-width 67", "timing", "no channel sees an error"),
+        ("--fault stuck0", "deadlock", "wait"),
+    ] {
+        let run = format!("{} {fault}", case("pipe4x3"));
+        let windows = lab.ok(&format!("qdiscope outcomes {run} --format csv-windows"));
+        let row = windows
+            .lines()
+            .find(|row| row.contains(&format!(",{outcome},")))
+            .unwrap();
+        let row = Vec::from_iter(row.split(','));
+        let explain = format!("explain --outcomes '{}' --at {} {run}", row[0], row[2]);
+        let said = lab.json(&explain);
+        assert_eq!(said["outcome"], outcome);
+        assert!(
+            said["ending"].as_str().unwrap().contains(sentence),
+            "{said}"
+        );
+        let waves = waves(&lab.ok(&format!("qdiscope {explain} --format vcd")));
+        assert_ne!(waves[row[0]], waves[&format!("{}_(fault-free)", row[0])]);
+    }
+}
+
+#[test]
 fn faults_that_make_no_sense_are_refused() {
     let lab = Lab::new();
     assert!(

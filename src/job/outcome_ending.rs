@@ -1,0 +1,96 @@
+//! The sentence that says how a run with a real fault ended.
+
+use super::Study;
+use super::stall::who_waits;
+use crate::outcomes::{Ending, OutcomeStory};
+use crate::rules::{Net, Trit};
+use crate::sim::{LaneIndex, Time};
+
+impl Study {
+    pub(super) fn describe_ending(&self, story: &OutcomeStory) -> String {
+        let name = |net: Net| self.design.name(self.design.undelayed(net));
+        let show = |time: Time| self.setup.unit.show(self.circuit.time_base.femtos(time));
+        let now = show(story.until);
+        match &story.ending {
+            &Ending::TwoRails([a, b]) => format!(
+                "At {now}, `{}` and `{}`, two rails of one digit, are both high.",
+                name(a),
+                name(b)
+            ),
+            Ending::OutOfTurn(change) => {
+                let verb = if change.value == Trit::One {
+                    "rises"
+                } else {
+                    "falls"
+                };
+                format!(
+                    "At {now}, `{}` {verb} out of turn in its handshake.",
+                    name(change.net)
+                )
+            }
+            Ending::WrongToken {
+                lane,
+                index,
+                taken,
+                expected,
+            } => {
+                format!(
+                    "At {now}, {}.",
+                    self.wrong_token(*lane, index + 1, taken, expected)
+                )
+            }
+            Ending::Rest(chain) => {
+                let last = story
+                    .faulty
+                    .last()
+                    .map_or(story.strike.time(), |change| change.time);
+                let waits = chain
+                    .as_ref()
+                    .and_then(|chain| who_waits(&self.design, chain));
+                format!(
+                    "The circuit stops at {}{}.",
+                    show(last),
+                    waits.unwrap_or_default()
+                )
+            }
+            &Ending::Differs(since) => format!(
+                "The monitored nets differ from {} on, and no channel sees an error.",
+                show(since)
+            ),
+            Ending::Same => "Every monitored net has its fault-free waveform.".into(),
+        }
+    }
+
+    /// Compares the digits that a lane took as its token of this `number` with the `expected` ones.
+    fn wrong_token(
+        &self,
+        lane: LaneIndex,
+        number: usize,
+        taken: &[u32],
+        expected: &[u32],
+    ) -> String {
+        let channels = self.plan.environment.channels.iter_enumerated();
+        let mut lanes = channels.flat_map(|(index, channel)| {
+            channel.lanes.iter().map(move |lane| (index, channel, lane))
+        });
+        let wrong = taken.iter().zip(expected).position(|(a, b)| a != b);
+        let (Some((index, channel, lane)), Some(wrong)) = (lanes.nth(lane.into()), wrong) else {
+            return format!("token {number} is wrong");
+        };
+        let fields = &self.plan.fields[index];
+        let place = lane.digits.start + wrong;
+        if channel.lanes.len() > 1 {
+            // The other lanes may not have their digits of this token yet.
+            let (name, taken, expected) = (fields.name(), taken[wrong], expected[wrong]);
+            return format!(
+                "digit {place} of token {number} of `{name}` arrives as {taken}, not {expected}"
+            );
+        }
+        let [taken, expected] = [taken, expected]
+            .map(|digits| fields.values(digits).swap_remove(fields.of_digit(place)));
+        format!(
+            "token {number} of `{}` arrives as {}, not {}",
+            taken.name, taken.value, expected.value
+        )
+    }
+}

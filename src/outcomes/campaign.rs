@@ -7,7 +7,7 @@ use crate::rules::Net;
 use crate::sim::Time;
 use std::ops::Range;
 
-pub use super::simulator::{Fault, Outcome};
+use super::kinds::{Fault, Outcome};
 
 /// Which strikes to follow, beside which fault-free run.
 #[derive(Clone)]

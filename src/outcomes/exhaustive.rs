@@ -1,7 +1,8 @@
 //! The definition: for every victim and every tick, a faulty run to its first error or to the end.
 
-use super::campaign::{Campaign, Outcome, OutcomeWindows};
+use super::campaign::{Campaign, OutcomeWindows};
 use super::faulty::FaultyRun;
+use super::kinds::Outcome;
 use super::reference::FaultFree;
 use crate::analysis::{Cancelled, Progress, Strike};
 use crate::sim::ticks_in;

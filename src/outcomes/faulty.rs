@@ -1,8 +1,10 @@
 //! One faulty run, compared with the fault-free run as it goes.
 
 use super::campaign::Campaign;
+use super::events::Observer;
+use super::kinds::Outcome;
 use super::reference::FaultFree;
-use super::simulator::{Observer, Outcome, Simulator};
+use super::simulator::Simulator;
 use crate::analysis::Strike;
 use crate::base::Map;
 use crate::rules::Net;

@@ -2,8 +2,8 @@
 //!
 //! Here nets are 0 or 1, gates are inertial, and the channels react to the faulty run.
 //!
-//! - [`campaign`] has the question, and the form of the answer.
-//! - [`bench`] wires the circuit to its channels, [`simulator`] runs the two, and [`reference`] is
+//! - [`kinds`] and [`campaign`] have the question, and the form of the answer.
+//! - [`mod@bench`] wires the circuit to its channels, [`simulator`] runs the two, and [`mod@reference`] is
 //!   the fault-free run.
 //! - [`faulty`] follows one strike to its outcome, and [`mod@exhaustive`] does so for every tick.
 //!   That is the definition. [`story`] tells of one such run.
@@ -12,9 +12,11 @@
 
 mod bench;
 mod campaign;
+mod events;
 mod exhaustive;
 mod fast;
 mod faulty;
+mod kinds;
 #[cfg(test)]
 mod properties;
 mod reference;
@@ -22,8 +24,9 @@ mod simulator;
 mod story;
 
 pub use bench::Bench;
-pub use campaign::{Campaign, Fault, Outcome, OutcomeWindows};
+pub use campaign::{Campaign, OutcomeWindows};
 pub use exhaustive::exhaustive;
 pub use fast::{sample, sweep};
+pub use kinds::{Fault, Outcome};
 pub use reference::{Reference, Refusal};
 pub use story::{Ending, OutcomeStory, follow};

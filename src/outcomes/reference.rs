@@ -1,7 +1,8 @@
 //! The fault-free run, with which every faulty run is compared.
 
 use super::bench::Bench;
-use super::simulator::{ChannelError, Observer, Simulator};
+use super::events::Observer;
+use super::simulator::{ChannelError, Simulator};
 use crate::base::{TiVec, ti_vec};
 use crate::rules::{Net, Trit};
 use crate::sim::{Change, LaneIndex, Time};

@@ -1,88 +1,13 @@
 //! One instant of a circuit with inertial gates and live channels, with at most one fault.
 
-use super::bench::{Bench, Place, Site};
+use super::bench::{Bench, Place};
+use super::events::{Observer, Queued};
+use super::kinds::{Fault, Outcome};
 use crate::analysis::Strike;
 use crate::base::TiVec;
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, Guards, Handshake, LaneIndex, Role, Ticks, Time, clashing_rails};
-use serde::{Deserialize, Serialize};
-use std::cmp::Reverse;
+use crate::sim::{Change, Guards, Handshake, LaneIndex, Role, Time, clashing_rails};
 use std::collections::BinaryHeap;
-
-/// What a strike does to its victim.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    /// For `width`, the victim's readers see the opposite of the value that it had at the strike.
-    Pulse { width: Ticks },
-    /// The gate's value is inverted, and its pending action is dropped.
-    Upset,
-    /// From the strike on, the victim's readers see this level.
-    Stuck { level: bool },
-}
-
-/// What a real fault does, if it does anything. Of errors in one instant, the first here counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Outcome {
-    /// Two rails of a sink's digit are high together.
-    Code,
-    /// A rail or an acknowledge changes in the wrong phase of its handshake.
-    Protocol,
-    /// A sink takes a token that is not the one of the fault-free run.
-    Value,
-    /// The circuit comes to rest before it has done all that the fault-free run does.
-    Deadlock,
-    /// The monitored nets switch at other times, and the channels that read them see no error.
-    Timing,
-    /// The monitored nets differ, and no channel reads some of them to say whether that is harmless.
-    Differs,
-}
-
-impl Outcome {
-    /// Every outcome, in the order in which reports list them.
-    pub const ALL: [Self; 6] = [
-        Self::Value,
-        Self::Code,
-        Self::Protocol,
-        Self::Deadlock,
-        Self::Timing,
-        Self::Differs,
-    ];
-
-    /// Whether it counts towards P(error).
-    pub fn is_error(self) -> bool {
-        self <= Self::Deadlock
-    }
-
-    /// Its name in reports.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Code => "code",
-            Self::Protocol => "protocol",
-            Self::Value => "value",
-            Self::Deadlock => "deadlock",
-            Self::Timing => "timing",
-            Self::Differs => "differs",
-        }
-    }
-}
-
-/// Is told of all that happens in a run. The definition needs none of it, and passes `()`.
-#[allow(unused_variables)]
-pub trait Observer {
-    /// Something happened at `site` that its later behaviour may depend on.
-    fn touch(&mut self, site: Site, now: Time) {}
-    /// An action or a move was scheduled.
-    fn schedule(&mut self, site: Site, due: Time) {}
-    /// An action or a move is no longer pending. It was dropped if `due` is later than `now`.
-    fn unschedule(&mut self, site: Site, due: Time, now: Time) {}
-    /// The value of a net's driver changed.
-    fn switch(&mut self, net: Net, old: Trit, new: Trit) {}
-    /// A lane went on to the next phase of its handshake, or took a token.
-    fn advance(&mut self, site: Site) {}
-}
-
-impl Observer for () {}
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -124,7 +49,7 @@ pub struct Simulator<'a> {
     nodes: PerNet<Node>,
     pub lanes: TiVec<LaneIndex, Handshake<'a>>,
     /// The times of actions and moves. It includes dropped actions, which are skipped.
-    queue: BinaryHeap<Reverse<(Time, Site)>>,
+    queue: BinaryHeap<Queued>,
     /// How many actions and moves are pending.
     pending: usize,
     /// The timed inputs that are still to come.
@@ -208,7 +133,7 @@ impl<'a> Simulator<'a> {
 
     /// The time of the next instant, or `NEVER`. Nothing may happen in it, if its action was dropped.
     pub fn next_time(&self) -> Time {
-        let queued = self.queue.peek().map_or(Time::NEVER, |next| next.0.0);
+        let queued = self.queue.peek().map_or(Time::NEVER, |next| next.time);
         let timed = self.timed.first().map_or(Time::NEVER, |change| change.time);
         let release = self.held.map_or(Time::NEVER, |held| held.until);
         queued.min(timed).min(release)
@@ -272,7 +197,7 @@ impl<'a> Simulator<'a> {
             observer.touch(held.net.into(), now);
             self.changed.push(held.net);
         }
-        while let Some(&Reverse((time, site))) = self.queue.peek()
+        while let Some(&Queued { time, site }) = self.queue.peek()
             && time == now
         {
             self.queue.pop();
@@ -371,7 +296,10 @@ impl<'a> Simulator<'a> {
         if let Some(level) = wanted {
             let due = now + self.bench.circuit.delay(gate, level);
             (self.nodes[gate].due, self.nodes[gate].heading) = (due, level);
-            self.queue.push(Reverse((due, gate.into())));
+            self.queue.push(Queued {
+                time: due,
+                site: gate.into(),
+            });
             self.pending += 1;
             observer.schedule(gate.into(), due);
         }
@@ -419,7 +347,7 @@ impl<'a> Simulator<'a> {
             observer.touch(site, now);
             let handshake = &mut self.lanes[lane];
             if let Some(due) = handshake.look(now, |net| self.nodes[net].seen) {
-                self.queue.push(Reverse((due, site)));
+                self.queue.push(Queued { time: due, site });
                 self.pending += 1;
                 observer.schedule(site, due);
                 if handshake.takes_a_token() {

@@ -1,9 +1,11 @@
 //! Follows one strike beside the fault-free run, to tell what it changed and how that ended.
 
 use super::campaign::Campaign;
+use super::events::Observer;
 use super::faulty::FaultyRun;
+use super::kinds::Outcome;
 use super::reference::FaultFree;
-use super::simulator::{Observer, Outcome, Simulator};
+use super::simulator::Simulator;
 use crate::analysis::Strike;
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Change, LaneIndex, Role, Standstill, Time, WaitChain, clashing_rails};

@@ -3,8 +3,9 @@
 use super::fingerprint::{Digest, Fingerprint, Keys};
 use crate::base::Map;
 use crate::outcomes::bench::{Bench, Site};
+use crate::outcomes::events::Observer;
+use crate::outcomes::kinds::Outcome;
 use crate::outcomes::reference::FaultFree;
-use crate::outcomes::simulator::{Observer, Outcome};
 use crate::rules::{Net, Trit};
 use crate::sim::{Ticks, Time};
 

@@ -9,7 +9,8 @@ mod futures;
 mod runner;
 mod stretch;
 
-use super::campaign::{Campaign, Outcome, OutcomeWindows};
+use super::campaign::{Campaign, OutcomeWindows};
+use super::kinds::Outcome;
 use crate::analysis::{Cancelled, Progress, Strike, slices};
 use crate::sim::{Ticks, Time};
 use fingerprint::Keys;
@@ -20,8 +21,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-/// Enough slices of time to keep all threads busy to the end.
-const SLICES_PER_THREAD: usize = 8;
+/// Enough slices of time to keep all threads busy to the end. Each costs a further run for each victim.
+const SLICES_PER_THREAD: usize = 4;
 
 /// The strikes on one victim that one run has settled.
 type Settled = (Range<Time>, Option<Outcome>);

@@ -91,10 +91,22 @@ def importing(work: Path, _large: bool) -> None:
     print(f"64x160: iverilog {icarus.seconds:.2f} s, inspect {ours.seconds:.2f} s and {ours.megabytes} MB")
 
 
+def outcomes(work: Path, large: bool) -> None:
+    folder = pipeline(work, 32, 8, 40_000) if large else pipeline(work, 8, 6, 20_000)
+    compile_with_icarus(folder)
+    icarus = measure(folder, "vvp", "-n", "simulation")
+    ours = measure(folder, QDISCOPE, "outcomes", "-s", "setup.yaml", "--pulse-width", "700", "-j", "2", "-o", "report.json")
+    print(
+        f"outcomes of {folder.name}: vvp {icarus.seconds:.3f} s, qdiscope {ours.seconds:.2f} s and {ours.megabytes} MB,",
+        f"ratio {ours.seconds / icarus.seconds:.0f};",
+        json.loads((folder / "report.json").read_text())["outcomes"],
+    )
+
+
 def main() -> None:
-    parts = {"ratios": ratios, "growth": growth, "import": importing}
+    parts = {"ratios": ratios, "growth": growth, "import": importing, "outcomes": outcomes}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true", help="take the ratio on 101,062 gates")
+    parser.add_argument("--large", action="store_true", help="take the ratio on 101,062 gates, and the outcomes on 2,326")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     arguments = parser.parse_args()
     subprocess.run(["cargo", "build", "--release", "--locked", "--quiet"], cwd=ROOT, check=True)

@@ -161,7 +161,7 @@ impl<'a> OutcomeStudy<'a> {
             });
         report.complete_from_outcome_samples(
             &Vec::from_iter(samples),
-            population.count() as f64,
+            &Vec::from_iter(candidates.iter().map(|net| net.length().count() as f64)),
             seed,
             &study.scale(),
         );

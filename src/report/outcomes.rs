@@ -5,9 +5,10 @@
 //! and rates are shared with `analyze`, and only the words that are written differ.
 
 use super::complete::{Scale, Tally, wilson};
-use super::{Estimate, NetReport, Report};
+use super::{Estimate, NetReport, Report, Risk};
 use crate::outcomes::{Outcome, OutcomeWindows};
 use crate::sim::Ticks;
+use derive_more::AddAssign;
 use std::collections::BTreeMap;
 
 /// A value for each of some outcomes.
@@ -18,6 +19,22 @@ pub struct OutcomeSample {
     /// The place of its victim among the report's nets.
     pub victim: usize,
     pub outcome: Option<Outcome>,
+}
+
+/// Some samples, and how many of them are errors.
+#[derive(Clone, Copy, Default, AddAssign)]
+struct Count {
+    samples: f64,
+    errors: f64,
+}
+
+impl Count {
+    fn of(sample: &OutcomeSample) -> Self {
+        Self {
+            samples: 1.0,
+            errors: sample.outcome.is_some_and(Outcome::is_error).into(),
+        }
+    }
 }
 
 impl Report {
@@ -45,25 +62,31 @@ impl Report {
         self.complete_from_tallies(&tallies, scale);
     }
 
-    /// Completes an outline as an estimate. The `samples` were drawn evenly from `population`
-    /// strikes, outside which no strike has an outcome. The nets get figures, but no windows.
+    /// Completes an outline as an estimate. The `samples` were drawn evenly from the candidates, of
+    /// which each net has so many `ticks`. No other strike has an outcome. The nets get figures, but no windows.
     pub(crate) fn complete_from_outcome_samples(
         &mut self,
         samples: &[OutcomeSample],
-        population: f64,
+        ticks: &[f64],
         seed: u64,
         scale: &Scale,
     ) {
         let drawn = samples.len().max(1) as f64;
-        let mut errors = vec![0.0; self.nets.len()];
-        for sample in samples
-            .iter()
-            .filter(|sample| sample.outcome.is_some_and(Outcome::is_error))
-        {
-            errors[sample.victim] += 1.0;
+        let population: f64 = ticks.iter().sum();
+        let mut counts = vec![Count::default(); self.nets.len()];
+        for sample in samples {
+            counts[sample.victim] += Count::of(sample);
         }
-        let tally = |errors: &f64| Tally::of_failures(errors * population / drawn);
-        self.complete_from_tallies(&Vec::from_iter(errors.iter().map(tally)), scale);
+        // Letting each sample stand for an equal share of the candidates gives the totals with no bias.
+        let unbiased = |count: &Count| Tally::of_failures(count.errors * population / drawn);
+        self.complete_from_tallies(&Vec::from_iter(counts.iter().map(unbiased)), scale);
+        let (p_error, risk) = (self.p_fail, self.risk.clone());
+        self.complete_from_tallies(&self.tallies_of_nets(&counts, ticks), scale);
+        self.p_fail = p_error;
+        self.risk = Risk {
+            half: std::mem::take(&mut self.risk.half),
+            ..risk
+        };
 
         let covered = population / (Ticks::of(&scale.span).count() as f64 * self.nets.len() as f64);
         let interval =
@@ -84,12 +107,27 @@ impl Report {
             seed,
             victims: self.nets.len(),
             confidence: 0.95,
-            p_fail: interval(errors.iter().sum()),
+            p_fail: interval(counts.iter().map(|count| count.errors).sum()),
             p_latent: [0.0; 2],
             outcomes: Outcome::ALL
                 .map(|outcome| (outcome, interval(hits(outcome))))
                 .into(),
         });
+    }
+
+    /// Estimates each net's errors. Most nets have too few samples to go by alone, so each gets one
+    /// more, which is an error as often as the samples of its role are.
+    fn tallies_of_nets(&self, counts: &[Count], ticks: &[f64]) -> Vec<Tally> {
+        let mut roles: BTreeMap<&str, Count> = BTreeMap::new();
+        for (net, &count) in self.nets.iter().zip(counts) {
+            *roles.entry(&net.role).or_default() += count;
+        }
+        let tally = |((net, count), ticks): ((&NetReport, &Count), &f64)| {
+            let role = roles[net.role.as_str()];
+            let usual = role.errors / role.samples.max(1.0);
+            Tally::of_failures(ticks * (count.errors + usual) / (count.samples + 1.0))
+        };
+        self.nets.iter().zip(counts).zip(ticks).map(tally).collect()
     }
 
     /// Whether `qdiscope outcomes` made this report. Its `p_fail` is then P(error), its windows are

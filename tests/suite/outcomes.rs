@@ -166,6 +166,20 @@ fn the_intervals_of_samples_cover_the_exact_figures() {
 }
 
 #[test]
+fn the_estimate_for_a_net_stays_within_its_windows_of_x() {
+    let lab = Lab::new();
+    let run = format!("{} --pulse-width 67", case("pipe4x3"));
+    let (bound, estimate) = (
+        lab.analyze(&run),
+        lab.json(&format!("outcomes {run} --sample 20")),
+    );
+    assert!(number(&estimate["p_error"]) > 0.0);
+    for (bound, net) in list(&bound["nets"]).iter().zip(list(&estimate["nets"])) {
+        assert!(number(&net["p_error"]) <= number(&bound["p_fail"]), "{net}");
+    }
+}
+
+#[test]
 fn a_strike_in_each_window_is_explained_by_its_outcome() {
     let lab = Lab::new();
     for (fault, outcome, sentence) in [

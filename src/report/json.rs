@@ -126,38 +126,44 @@ pub fn report(report: &Report) -> String {
     text + "\n  ]\n}\n"
 }
 
+/// What a first pass over a file finds out about it.
+#[derive(serde::Deserialize)]
+struct Head {
+    format: u32,
+    /// Only a report of outcomes has it.
+    p_error: Option<f64>,
+}
+
 /// Reads a report of either kind.
 pub fn read_report(text: &Text) -> Result<Report> {
-    #[derive(serde::Deserialize)]
-    struct Kind {
-        p_error: Option<f64>,
-    }
     let what = "a report from `qdiscope analyze --format json`";
-    if read::<Kind>(text, what)?.p_error.is_none() {
-        return read(text, what);
+    if read_head(text, what)?.p_error.is_none() {
+        return parse(text, what);
     }
     let what = "a report from `qdiscope outcomes --format json`";
-    super::outcome_json::read(read(text, what)?).map_err(|error| unreadable(text, what, error))
+    super::outcome_json::read(parse(text, what)?).map_err(|error| unreadable(text, what, error))
 }
 
 /// Reads a file that this or an earlier release wrote. `what` says which kind.
 pub fn read<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
-    #[derive(serde::Deserialize)]
-    struct Version {
-        format: u32,
+    read_head(text, what)?;
+    parse(text, what)
+}
+
+/// An error if the file is of a format that this release does not know.
+fn read_head(text: &Text, what: &str) -> Result<Head> {
+    let head: Head = parse(text, what)?;
+    if head.format == FORMAT {
+        return Ok(head);
     }
-    let unreadable = |error| unreadable(text, what, error);
-    match serde_json::from_str::<Version>(text)
-        .map_err(unreadable)?
-        .format
-    {
-        FORMAT => serde_json::from_str(text).map_err(unreadable),
-        other => Err(
-            Diagnostic::new("wrong-format", format!("this file has format {other}"))
-                .at(text.span(0..0))
-                .help("upgrade qdiscope to read it"),
-        ),
-    }
+    let message = format!("this file has format {}", head.format);
+    Err(Diagnostic::new("wrong-format", message)
+        .at(text.span(0..0))
+        .help("upgrade qdiscope to read it"))
+}
+
+fn parse<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(|error| unreadable(text, what, error))
 }
 
 fn unreadable(text: &Text, what: &str, error: serde_json::Error) -> Diagnostic {

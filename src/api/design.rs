@@ -91,9 +91,11 @@ impl Design {
 
     /// Makes the fault-free run and chooses the victims, so that faults can strike.
     pub fn analysis(&self) -> Result<Analysis, Diagnostic> {
-        let study = self.study_with_victims()?;
-        Staged::run(study.context.clone(), |_| {
-            study.value.check_fault_has_windows()
+        let Staged { value, context } = self.loaded.clone();
+        let study = Staged::run(context, |context| {
+            let study = Study::with_victims(value, context)?;
+            study.check_fault_has_windows()?;
+            Ok(study)
         })?;
         Ok(Analysis::new(
             study,

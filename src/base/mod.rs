@@ -2,12 +2,13 @@
 //!
 //! `read` gets the text of a file, and `source` keeps it. A `span` is a place in that text, at
 //! which a `diagnostic` points. `limits` and `memory` refuse input that is too large, and `peg` and
-//! `yaml` turn the errors of two outside parsers into diagnostics. `index`, `time` and `random`
-//! hold small types that all layers share.
+//! `yaml` turn the errors of two outside parsers into diagnostics. `index`, `lists`, `time` and
+//! `random` hold small types that all layers share.
 
 pub mod diagnostic;
 pub mod index;
 pub mod limits;
+mod lists;
 pub mod memory;
 pub mod peg;
 pub mod random;
@@ -20,6 +21,7 @@ pub mod yaml;
 pub use diagnostic::{Diagnostic, Result};
 pub(crate) use index::index_type;
 pub use index::{TiSlice, TiVec, ti_vec};
+pub use lists::Lists;
 pub use source::{Sources, Text};
 pub use span::Span;
 pub use time::{Femtos, Unit};

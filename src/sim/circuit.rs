@@ -1,7 +1,7 @@
 //! A rule set in flat arrays, with whole-number delays and table-driven guards.
 
 use super::{Ticks, TimeBase};
-use crate::base::{Femtos, Map, Result, index, memory};
+use crate::base::{Femtos, Lists, Map, Result, index, memory};
 use crate::rules::{Function, Net, PerEdge, PerNet, Rival, RuleSet, Trit};
 use std::sync::Arc;
 
@@ -54,8 +54,8 @@ pub struct Circuit {
     /// Where each gate's table starts in `tables`, if it has one.
     table_of: PerNet<Option<u32>>,
     tables: Vec<Guards>,
-    inputs: Lists<Net>,
-    readers: Lists<Reader>,
+    inputs: Lists<Net, Net>,
+    readers: Lists<Net, Reader>,
 }
 
 /// A gate that reads a net.
@@ -64,32 +64,6 @@ pub struct Reader {
     pub gate: Net,
     /// The net's bits in the gate's packed inputs, or 0 if the gate has no table.
     pub pins: u16,
-}
-
-/// One list for each net, stored end to end.
-#[derive(Clone)]
-struct Lists<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
-}
-
-impl<T> Lists<T> {
-    fn new(lists: impl Iterator<Item = impl IntoIterator<Item = T>>) -> Self {
-        let mut all = Self {
-            starts: vec![0],
-            items: Vec::new(),
-        };
-        for list in lists {
-            all.items.extend(list);
-            all.starts.push(all.items.len() as u32);
-        }
-        all
-    }
-
-    fn of(&self, net: Net) -> &[T] {
-        let place = usize::from(net);
-        &self.items[self.starts[place] as usize..self.starts[place + 1] as usize]
-    }
 }
 
 impl Circuit {

@@ -150,8 +150,8 @@ impl<'a> KnownFailures<'a> {
     /// The first mark that `gate` hits if it turns X at `since`, and stays so for long enough.
     pub fn first_mark(&self, gate: Net, since: Time) -> Option<Mark> {
         let own = self.on_gate[gate].first_from(since);
-        // Within the span, this copy has all the marks that the original has.
-        if own.is_some_and(|mark| mark.lasts_beyond < self.span.end) {
+        // For X that begins within the span, this copy has the marks that the original has.
+        if since < self.span.end {
             return own;
         }
         let shared = self
@@ -169,9 +169,9 @@ impl<'a> KnownFailures<'a> {
             .susceptible
             .is_some_and(|known| known.on_wire[net].covers(mark));
         if !is_susceptible
-            && !self
-                .whole
-                .is_some_and(|whole| whole.on_wire[net].covers(mark))
+            && !self.whole.is_some_and(|whole| {
+                mark.begins_before > self.span.end && whole.on_wire[net].covers(mark)
+            })
             && let Some(new) = self.on_wire[net].add(mark)
             && self.timelines.circuit.is_driven(net)
         {

@@ -64,9 +64,13 @@ impl Marks {
         &reachable[reachable.partition_point(|mark| mark.lasts_beyond >= span.end)..]
     }
 
-    /// A copy of the marks that X within `span` can hit.
+    /// A copy of the marks that X which begins within `span` can hit first.
     pub fn cut_to(&self, span: Range<Time>) -> Self {
-        Self(self.within(span).to_vec())
+        let reachable = &self.0[..self.reachable(span.start)];
+        let later = reachable
+            .iter()
+            .rposition(|mark| mark.begins_before >= span.end);
+        Self(reachable[later.unwrap_or(0)..].to_vec())
     }
 
     /// Adds `mark`, and returns the part of it that is new, if there is any.

@@ -14,13 +14,16 @@ use crate::analysis::shortcuts::memory::Need;
 use crate::rules::{Net, Trit};
 use crate::sim::Time;
 
+/// While X spreads, one gate in so many is looked up in the marks at once.
+const FLOOD: usize = 3 * STRIDE;
+
 impl Overlay<'_> {
     pub(super) fn instant(&mut self, now: Time, known: Option<&KnownFailures>) {
         self.now = now;
         self.take_due_actions();
         self.start_faults();
-        self.end_faults();
-        self.spread(None);
+        self.end_faults(known);
+        self.spread(None, known);
         self.schedule(known);
     }
 
@@ -112,14 +115,14 @@ impl Overlay<'_> {
     }
 
     /// X spreads from the faults that end in this instant, and then their nets recover.
-    fn end_faults(&mut self) {
+    fn end_faults(&mut self, known: Option<&KnownFailures>) {
         let now = self.now;
         let Some(&FaultEdge { net, .. }) = self.edges.last().filter(|edge| edge.time == now) else {
             return;
         };
         // In a group, the X that reaches this gate may come from another fault, so it is not
         // spared.
-        self.spread(self.has_one_fault.then_some(net));
+        self.spread(self.has_one_fault.then_some(net), known);
         // The actions that the faults interrupted must start anew.
         for &gate in &self.to_schedule {
             let node = &mut self.nodes[gate];
@@ -151,7 +154,7 @@ impl Overlay<'_> {
 
     /// Step 3: X spreads. The `spared` gate, whose pulse is ending, turns X only by losing an
     /// action.
-    fn spread(&mut self, spared: Option<Net>) {
+    fn spread(&mut self, spared: Option<Net>, known: Option<&KnownFailures>) {
         let timelines = self.timelines;
         while let Some(gate) = self.to_evaluate.pop() {
             let node = &self.nodes[gate];
@@ -177,7 +180,30 @@ impl Overlay<'_> {
                 && (spared != Some(gate) || has_action())
             {
                 self.set_diverged(gate, true);
+                if let Some(known) = known
+                    && self.record.stretches.len().is_multiple_of(FLOOD)
+                {
+                    self.stop_flood(gate, known);
+                }
             }
+        }
+    }
+
+    /// X can reach thousands of gates in one instant. It is not followed further if `gate`, which has
+    /// just turned X, has hit a mark.
+    fn stop_flood(&mut self, gate: Net, known: &KnownFailures) {
+        if known
+            .first_mark(gate, self.now)
+            .is_some_and(|mark| mark.lasts_beyond < self.now)
+            && self.result.verdict == Verdict::Masked
+        {
+            self.hit_mark(gate, known);
+        }
+        if self.result.verdict != Verdict::Masked && !self.to_evaluate.is_empty() {
+            self.to_evaluate
+                .drain(..)
+                .for_each(|gate| self.nodes[gate].to_evaluate = false);
+            self.is_cut_short = true;
         }
     }
 
@@ -221,20 +247,24 @@ impl Overlay<'_> {
                 .map_or(Time::NEVER, |mark| mark.lasts_beyond);
         }
         if node.deadline < now && self.result.verdict == Verdict::Masked {
-            let since = self
-                .record
-                .of(gate)
-                .next()
-                .map_or(now, |(_, stretch)| stretch.from);
-            let need = known.first_mark(gate, since).map(|mark| Need {
-                gate,
-                from: mark.begins_before.previous(),
-                to: now,
-                no_action_by: mark.lasts_beyond,
-            });
-            self.result.verdict = known.verdict;
-            self.result.final_needs = Vec::from_iter(need);
+            self.hit_mark(gate, known);
         }
+    }
+
+    fn hit_mark(&mut self, gate: Net, known: &KnownFailures) {
+        let since = self
+            .record
+            .of(gate)
+            .next()
+            .map_or(self.now, |(_, stretch)| stretch.from);
+        let need = known.first_mark(gate, since).map(|mark| Need {
+            gate,
+            from: mark.begins_before.previous(),
+            to: self.now,
+            no_action_by: mark.lasts_beyond,
+        });
+        self.result.verdict = known.verdict;
+        self.result.final_needs = Vec::from_iter(need);
     }
 
     /// Makes a gate leave the fault-free run, or join it again.

@@ -82,6 +82,8 @@ pub struct Overlay<'a> {
     edges: Vec<FaultEdge>,
     /// Whether the run has strikes on only one span of one net.
     has_one_fault: bool,
+    /// Whether the run stopped before X had spread as far as it would in its last instant.
+    is_cut_short: bool,
     /// How many nets show X to their readers.
     nets_showing_x: usize,
 
@@ -116,6 +118,7 @@ impl<'a> Overlay<'a> {
             agenda: Agenda::new(circuit.mean_delay()),
             edges: Vec::new(),
             has_one_fault: true,
+            is_cut_short: false,
             nets_showing_x: 0,
             to_evaluate: Vec::new(),
             to_schedule: Vec::new(),
@@ -175,6 +178,7 @@ impl<'a> Overlay<'a> {
         self.nets_showing_x = 0;
         self.stretches_compared = 0;
         self.has_one_fault = strikes.len() == 1;
+        self.is_cut_short = false;
         for strikes in strikes {
             let (held, net) = (strikes.held(self.campaign.fault), strikes.net);
             let edge = |time, kind| FaultEdge { time, kind, net };
@@ -194,6 +198,9 @@ impl<'a> Overlay<'a> {
 
     /// The time in which the present entries of all the gates that were looked at are in force.
     fn region(&self) -> Range<Time> {
+        if self.is_cut_short {
+            return self.now.whole_tick();
+        }
         let spans = self
             .touched
             .iter()

@@ -7,6 +7,14 @@ use crate::sim::{Run, Ticks, Trace, ticks_in};
 use rayon::prelude::*;
 
 impl Case {
+    fn faults(&self) -> [Fault; 3] {
+        [
+            Fault::GLITCH,
+            Fault::Upset,
+            Fault::Pulse { width: self.width },
+        ]
+    }
+
     pub fn campaign<'a>(&'a self, trace: &'a Trace, fault: Fault) -> Campaign<'a> {
         Campaign {
             circuit: &self.circuit,
@@ -21,17 +29,35 @@ impl Case {
     }
 }
 
+impl Campaign<'_> {
+    /// Checks a campaign of each fault model on each random circuit that runs, of all kinds.
+    pub fn for_each_random(seeds: u64, check: impl Fn(u64, &Campaign) + Sync) {
+        (0..seeds).into_par_iter().for_each(|seed| {
+            let cases = [Case::new(seed), Case::with_long_waves(seed)];
+            for case in cases.into_iter().chain(Case::with_races(seed)) {
+                let mut run = Run::new(&case.circuit, &case.environment);
+                if run.advance(case.end, |_| false).is_ok() {
+                    for fault in case.faults() {
+                        check(seed, &case.campaign(&run.trace, fault));
+                    }
+                }
+            }
+        });
+    }
+
+    /// The strikes on the victims that are not monitored.
+    pub fn every_strike(&self) -> impl Iterator<Item = Strike> {
+        let victims = self.victims.iter().filter(|&&net| !self.monitored[net]);
+        victims.flat_map(|&net| ticks_in(self.span.clone()).map(move |tick| Strike { tick, net }))
+    }
+}
+
 /// Compares both methods for every fault model. Returns the glitch windows if the circuit runs.
 fn compare(seed: u64, case: Case) -> Option<Vec<Windows>> {
-    let Case {
-        victims,
-        span,
-        width,
-        ..
-    } = &case;
+    let Case { victims, span, .. } = &case;
     let mut run = Run::new(&case.circuit, &case.environment);
     run.advance(case.end, |_| false).ok()?;
-    let windows = [Fault::GLITCH, Fault::Upset, Fault::Pulse { width: *width }].map(|fault| {
+    let windows = case.faults().map(|fault| {
         let campaign = case.campaign(&run.trace, fault);
         let progress = Progress::unwatched();
         let (fast, slow) = (
@@ -125,6 +151,16 @@ fn the_sweep_equals_exhaustive_injection_around_input_races() {
         compared as u64 > seeds / 20,
         "only {compared} circuits have races"
     );
+}
+
+#[test]
+fn the_sweep_equals_exhaustive_injection_on_long_waves() {
+    let seeds = seeds(300);
+    let compared = (0..seeds)
+        .into_par_iter()
+        .filter_map(|seed| compare(seed, Case::with_long_waves(seed)))
+        .count();
+    assert!(compared as u64 > seeds / 2, "only {compared} circuits run");
 }
 
 #[test]

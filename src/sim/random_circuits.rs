@@ -27,12 +27,7 @@ pub struct Case {
 
 impl Case {
     pub fn new(seed: u64) -> Self {
-        let mut b = Builder {
-            random: Random::new(seed),
-            rules: RuleSet::new(),
-            environment: Environment::default(),
-            slowest: 1,
-        };
+        let mut b = Builder::new(seed);
         b.slowest = [1, 2, 3, 6, 12][b.below(5)];
         let outputs = [
             Builder::ring,
@@ -89,15 +84,38 @@ impl Case {
         None
     }
 
+    /// A circuit in which X can travel far and still die out: a deep pipeline, or layers of logic
+    /// that tokens pass through.
+    pub fn with_long_waves(seed: u64) -> Self {
+        let mut b = Builder::new(seed);
+        b.slowest = [2, 4, 8][b.below(3)];
+        let (outputs, length) = if seed.is_multiple_of(2) {
+            let (bits, stages) = (1 + b.below(2), 4 + b.below(3));
+            (b.half_buffers(bits, stages), 30 * b.slowest as i64)
+        } else {
+            (b.layers(), 20 * b.slowest as i64)
+        };
+        b.environment.start.default = Some(false);
+        b.environment.monitored = b.rules.keys().map(|net| outputs.contains(&net)).collect();
+        let circuit = Circuit::new(&b.rules, TimeBase { tick: Femtos::ONE }, true).unwrap();
+        let first = Time::of_tick(b.below(length as usize) as i64);
+        Self {
+            victims: circuit
+                .nets()
+                .filter(|net| !outputs.contains(net))
+                .collect(),
+            circuit,
+            span: first..first + Ticks::new(length / 4),
+            end: first + Ticks::new(length),
+            width: Ticks::new(1 + b.below(3) as i64),
+            environment: b.environment,
+        }
+    }
+
     /// An OR gate whose one input falls at 50, just as the gate is due and its other input takes
     /// over. A chain of so many `buffers` leads from there to the output.
     pub fn chain_with_a_race(buffers: usize) -> Self {
-        let mut b = Builder {
-            random: Random::new(0),
-            rules: RuleSet::new(),
-            environment: Environment::default(),
-            slowest: 1,
-        };
+        let mut b = Builder::new(0);
         let [falling, rising, enable] = [(); 3].map(|()| b.net());
         let taking_over = b.gate(or(1), &[rising]);
         let racing = b.gate(or(2), &[falling, taking_over]);
@@ -154,6 +172,15 @@ fn inverter() -> Function {
 }
 
 impl Builder {
+    fn new(seed: u64) -> Self {
+        Self {
+            random: Random::new(seed),
+            rules: RuleSet::new(),
+            environment: Environment::default(),
+            slowest: 1,
+        }
+    }
+
     fn below(&mut self, bound: usize) -> usize {
         self.random.below(bound as u64) as usize
     }
@@ -204,10 +231,14 @@ impl Builder {
         vec![stages[0]]
     }
 
-    /// Dual-rail half buffers, with reconvergent XOR logic between them. Some pipelines rely on their
-    /// delays: they have a slow branch of a fork, AND gates for minterms, or do not wait for a bit or for the sink.
     fn pipeline(&mut self) -> Vec<Net> {
         let (bits, stages) = (1 + self.below(3), 1 + self.below(3));
+        self.half_buffers(bits, stages)
+    }
+
+    /// Dual-rail half buffers, with reconvergent XOR logic between them. Some pipelines rely on their
+    /// delays: they have a slow branch of a fork, AND gates for minterms, or do not wait for a bit or for the sink.
+    fn half_buffers(&mut self, bits: usize, stages: usize) -> Vec<Net> {
         let first: Vec<Vec<Net>> = (0..bits).map(|_| vec![self.net(), self.net()]).collect();
         let acks: Vec<Net> = (0..=stages).map(|_| self.net()).collect();
         let mut word = first.clone();
@@ -265,6 +296,49 @@ impl Builder {
             });
         }
         word.into_iter().flatten().chain([acks[0]]).collect()
+    }
+
+    /// Sums of products, with and without state, under inputs that rise and fall in bursts. Either of
+    /// two changes can switch such a gate, and others pass it by.
+    fn layers(&mut self) -> Vec<Net> {
+        let inputs: Vec<Net> = (0..2 + self.below(3)).map(|_| self.net()).collect();
+        for _ in 0..6 + self.below(10) {
+            let (arity, made) = (1 + self.below(4), self.rules.len());
+            let mut reads: Vec<Net> = (0..arity)
+                .map(|_| (made - 1 - self.below(made.min(6))).into())
+                .collect();
+            if arity > 1 && self.below(4) == 0 {
+                reads[1] = self.gate(Function::buffer(), &[reads[0]]);
+            }
+            let products: Vec<usize> = (0..1 + self.below(2))
+                .map(|_| 1 + self.below((1 << arity) - 1))
+                .collect();
+            let has_state = self.below(2) == 0;
+            let drive = |row: usize| match products.iter().any(|product| product & !row == 0) {
+                false if has_state && row != 0 => Drive::Hold,
+                is_high => Drive::To(is_high),
+            };
+            self.gate(
+                Function::from_table(&Vec::from_iter((0..1 << arity).map(drive))),
+                &reads,
+            );
+        }
+        let (slowest, mut start) = (self.slowest as usize, 0);
+        for burst in 0..12 {
+            for &net in &inputs {
+                let time = Femtos::new((start + self.below(2 * slowest)) as i64);
+                let value = Trit::from(burst % 2 == 0 && self.below(4) > 0);
+                self.environment.timed.push(Change { time, net, value });
+            }
+            start += 2 * slowest + self.below(5 * slowest);
+        }
+        self.environment.timed.sort_by_key(|change| change.time);
+        // Most X must die out, so only the AND of the last two gates is monitored.
+        let last = [1, 2].map(|back| Net::from(self.rules.len() - back));
+        vec![self.gate(
+            Function::combinational(2, Guard::all([0, 1].map(Guard::var))),
+            &last,
+        )]
     }
 
     /// Any functions, wired any way, under timed inputs: full of hazards, races and lasting X.

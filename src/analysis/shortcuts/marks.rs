@@ -42,6 +42,26 @@ impl Marks {
         }
     }
 
+    /// The marks, latest first.
+    pub fn iter(&self) -> impl Iterator<Item = Mark> {
+        self.0.iter().copied()
+    }
+
+    /// The marks of the X that hits both one of these and one of the `others`.
+    pub fn and(&self, others: &Self) -> Self {
+        let (mut both, mut lists) = (Self::default(), [&self.0[..], &others.0[..]]);
+        while let [[one, ..], [other, ..]] = lists {
+            both.add(Mark {
+                begins_before: one.begins_before.min(other.begins_before),
+                lasts_beyond: one.lasts_beyond.max(other.lasts_beyond),
+            });
+            // Only a mark that asks for shorter X than the longer of these two can add anything.
+            let longer = usize::from(other.lasts_beyond > one.lasts_beyond);
+            lists[longer] = &lists[longer][1..];
+        }
+        both
+    }
+
     /// The first mark that X which begins at `begin` hits, if it lasts long enough.
     pub fn first_from(&self, begin: Time) -> Option<Mark> {
         self.0[..self.reachable(begin)].last().copied()

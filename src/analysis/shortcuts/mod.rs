@@ -11,6 +11,7 @@
 //! | [`timeline`] | The fault-free run as each gate sees it |
 //! | [`overlay`], [`record`] | A faulty run that only looks at the gates next to an X, and its record |
 //! | [`marks`], [`known_failures`] | Strikes that are known to fail without any run |
+//! | [`candidates`] | Strikes that are known to be masked without any run |
 //! | [`grouping`], [`search`] | Runs of many of the remaining strikes at once |
 //! | [`failure_cause`] | A whole window from one run that failed |
 //! | [`bottlenecks`] | Marks from the cause of such a failure |
@@ -22,6 +23,7 @@
 //! | [`proven`], [`quick`] | What the marks alone prove, and an estimate of the rest |
 
 mod bottlenecks;
+mod candidates;
 mod failure_cause;
 mod grouping;
 mod known_failures;

@@ -1,10 +1,10 @@
 //! Divides the strikes, with no faulty run, into those that are proven to fail, those that are
 //! open, and the rest, which are masked.
 
+use super::candidates::{Candidates, GlitchPaths};
 use super::known_failures::KnownFailures;
 use super::marked::Marked;
 use super::races::races;
-use super::sweep::Sweep;
 use crate::analysis::shared::{Campaign, Cancelled, Intervals, Progress};
 use crate::rules::Net;
 use crate::sim::Time;
@@ -20,11 +20,12 @@ pub struct Divided {
 /// Divides the strikes on each victim.
 pub fn divide(marked: &Marked, progress: Progress) -> Result<Vec<Divided>, Cancelled> {
     let (campaign, timelines) = (marked.campaign, marked.known.timelines);
+    let paths = GlitchPaths::new(campaign);
+    let candidates = Candidates::new(campaign, timelines, &paths, campaign.span.clone());
     let divide = |(&net, proven): (&Net, Intervals)| {
         progress.check()?;
-        let candidates = Sweep::candidates(campaign, timelines, net, &campaign.span);
         Ok(Divided {
-            open: candidates.without(&proven),
+            open: candidates.on(net).without(&proven),
             proven,
         })
     };

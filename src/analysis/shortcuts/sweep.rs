@@ -1,8 +1,8 @@
 //! The two passes of the fast analysis, over slices of time on all threads.
 
+use super::candidates::{Candidates, GlitchPaths};
 use super::grouping::Grouping;
-use super::known_failures::{KnownFailures, marks_of_input};
-use super::marks::Mark;
+use super::known_failures::KnownFailures;
 use super::overlay::Strikes;
 use super::search::{Findings, Search};
 use super::timeline::{Entry, Timelines};
@@ -79,7 +79,7 @@ fn join<'a>(slices: impl DoubleEndedIterator<Item = &'a Intervals>) -> Intervals
     slices.rev().flat_map(|slice| slice.iter().rev()).collect()
 }
 
-pub(super) struct Sweep<'a> {
+struct Sweep<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
     grouping: Grouping,
@@ -90,9 +90,15 @@ pub(super) struct Sweep<'a> {
 impl Sweep<'_> {
     /// The first pass, with a result for each slice.
     fn find_susceptible(&self, known: &KnownFailures) -> Result<Vec<Findings>, Cancelled> {
+        let paths = GlitchPaths::new(self.campaign);
         let search = |slice: &Range<Time>| {
-            let candidates = |net| Self::candidates(self.campaign, self.timelines, net, slice);
-            self.search(known, slice, candidates, 1.0 / self.slices.len() as f64)
+            let candidates = Candidates::new(self.campaign, self.timelines, &paths, slice.clone());
+            self.search(
+                known,
+                slice,
+                move |net| candidates.on(net),
+                1.0 / self.slices.len() as f64,
+            )
         };
         self.slices.par_iter().with_max_len(1).map(search).collect()
     }
@@ -159,44 +165,5 @@ impl Sweep<'_> {
             }
         }
         Ok(search.finish())
-    }
-
-    /// The strikes on `net` that can have any effect. Every upset can. A pulse must make some
-    /// reader diverge, or else still be on when the run ends.
-    pub(super) fn candidates(
-        campaign: &Campaign,
-        timelines: &Timelines,
-        net: Net,
-        slice: &Range<Time>,
-    ) -> Intervals {
-        let circuit = campaign.circuit;
-        let Fault::Pulse { width } = campaign.fault_on(net) else {
-            return Intervals::from_iter([slice.clone()]);
-        };
-        let mut candidates = Intervals::default();
-        let mut add_pulses_that_hit =
-            |mark: Mark| candidates.insert(mark.pulses_that_hit(width, slice));
-        // The pulses that strike within the slice are on at these times.
-        let held = slice.start..slice.end + width;
-        let any_time = Mark::window(&held);
-        add_pulses_that_hit(Mark::window(&(campaign.end..held.end)));
-        for &reader in circuit.readers(net) {
-            let cursor = timelines.find(reader.gate, held.end.previous());
-            marks_of_input(
-                timelines,
-                net,
-                reader,
-                cursor,
-                any_time,
-                slice.start,
-                &mut add_pulses_that_hit,
-            );
-            // An input changes before the actions of its instant are decided. Together with a wide
-            // pulse it can spoil one, in a state that lasts no time and so has no entry.
-            if campaign.fault.is_wide() && circuit.reads_an_input(reader.gate) {
-                add_pulses_that_hit(any_time);
-            }
-        }
-        candidates
     }
 }

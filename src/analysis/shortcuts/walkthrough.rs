@@ -1,5 +1,6 @@
 //! The figures in `docs/algorithm.md`, each checked against the shortcut that it illustrates.
 
+use super::candidates::{Candidates, GlitchPaths};
 use super::failure_cause::find_cause;
 use super::known_failures::KnownFailures;
 use super::marks::{Mark, Marks};
@@ -104,13 +105,24 @@ fn marks_go_back_from_the_output_and_stop_at_the_join() {
 }
 
 #[test]
+fn candidates_are_the_strikes_that_may_outlast_the_gates_without_state() {
+    with_example(|example, _| {
+        let (campaign, paths) = (example.campaign, GlitchPaths::new(example.campaign));
+        let candidates = Candidates::new(campaign, example.timelines, &paths, ticks(0..32));
+        let on = |name| Vec::from_iter(candidates.on(example.net(name)).iter());
+        assert_eq!(on("n"), [ticks(4..14), ticks(20..32)]);
+        assert_eq!(on("a"), [ticks(0..32)]);
+    });
+}
+
+#[test]
 fn groups_are_cleared_or_point_to_a_suspect() {
     with_example(|example, overlay| {
         let both = |on_a, on_n| [example.strikes("a", on_a), example.strikes("n", on_n)];
         let mut run = |group: &[Strikes]| overlay.run(group, Some(example.known));
-        assert_eq!(run(&both(16..20, 16..21)).verdict, Verdict::Masked);
+        assert_eq!(run(&both(16..20, 20..21)).verdict, Verdict::Masked);
         assert_eq!(run(&both(29..32, 29..32)).verdict, Verdict::Latent);
-        let group = both(0..16, 0..16);
+        let group = both(0..16, 4..14);
         let needs = run(&group).final_needs;
         let (cause, _) = find_cause(
             example.campaign,

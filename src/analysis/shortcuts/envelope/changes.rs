@@ -1,0 +1,95 @@
+//! The changes of the fault-free run that a campaign's X can reach, numbered in order of time.
+
+use crate::analysis::shared::Campaign;
+use crate::base::{Lists, TiVec, index_type};
+use crate::rules::{Net, PerNet, Trit};
+use crate::sim::Time;
+
+index_type! {
+    /// A change in the fault-free run. A later one has a higher number.
+    pub struct TransitionId;
+}
+
+#[derive(Clone, Copy)]
+struct Kind {
+    before: Trit,
+    after: Trit,
+    of_an_input: bool,
+}
+
+pub struct Changes {
+    /// The values before the first of them.
+    pub start: PerNet<Trit>,
+    times: TiVec<TransitionId, Time>,
+    kinds: TiVec<TransitionId, Kind>,
+    of_net: Lists<Net, TransitionId>,
+}
+
+impl Changes {
+    pub fn new(campaign: &Campaign) -> Self {
+        let circuit = campaign.circuit;
+        // An action that is under way at the first strike began no earlier than this.
+        let first = campaign.span.start - circuit.longest_delay();
+        let mut changes = campaign
+            .trace
+            .changes()
+            .take_while(|change| change.time <= campaign.end)
+            .peekable();
+        let mut values = campaign.trace.start.clone();
+        while let Some(change) = changes.next_if(|change| change.time < first) {
+            values[change.net] = change.value;
+        }
+        let start = values.clone();
+        let (mut times, mut kinds, mut nets) = (TiVec::new(), TiVec::new(), TiVec::new());
+        for change in changes {
+            times.push(change.time);
+            nets.push(change.net);
+            kinds.push(Kind {
+                before: std::mem::replace(&mut values[change.net], change.value),
+                after: change.value,
+                of_an_input: !circuit.is_driven(change.net),
+            });
+        }
+        let of_net = Lists::deal(
+            circuit.len(),
+            nets.iter_enumerated().map(|(id, &net)| (net, id)),
+        );
+        Self {
+            start,
+            times,
+            kinds,
+            of_net,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.times.len()
+    }
+
+    /// The transitions of one net, earliest first.
+    pub fn of(&self, net: Net) -> &[TransitionId] {
+        self.of_net.of(net)
+    }
+
+    pub fn time(&self, id: TransitionId) -> Time {
+        self.times[id]
+    }
+
+    pub fn value(&self, id: TransitionId) -> Trit {
+        self.kinds[id].after
+    }
+
+    pub fn value_before(&self, id: TransitionId) -> Trit {
+        self.kinds[id].before
+    }
+
+    /// The last time at which an action can be due and not see a transition. An input changes before
+    /// the actions of its instant are decided, and a gate only after that.
+    pub fn unseen_until(&self, id: TransitionId) -> Time {
+        if self.kinds[id].of_an_input {
+            self.times[id].previous()
+        } else {
+            self.times[id]
+        }
+    }
+}

@@ -24,6 +24,7 @@
 
 mod bottlenecks;
 mod candidates;
+mod envelope;
 mod failure_cause;
 mod grouping;
 mod known_failures;

@@ -1,6 +1,7 @@
 //! The figures in `docs/algorithm.md`, each checked against the shortcut that it illustrates.
 
 use super::candidates::{Candidates, GlitchPaths};
+use super::envelope::{Bound, Envelope, Transitions};
 use super::failure_cause::find_cause;
 use super::known_failures::KnownFailures;
 use super::marks::{Mark, Marks};
@@ -202,6 +203,26 @@ fn the_memory_recognizes_less_x_than_a_masked_run_and_the_needs_of_a_failed_one(
         gates.sort_unstable();
         gates.dedup();
         assert_eq!(gates, ["p", "q"]);
+    });
+}
+
+#[test]
+fn an_envelope_clears_a_wave_that_keeps_to_its_room() {
+    with_example(|example, overlay| {
+        let transitions = Transitions::new(example.campaign);
+        let mut envelope = Envelope::new(&transitions);
+        let rise = |name| transitions.changes.of(example.net(name))[0];
+        let strike = [example.strikes("a", 16..17)];
+        let mut seeds = overlay
+            .run_or_hand_over(&strike, None, Some(&transitions))
+            .seeds
+            .unwrap();
+        seeds.retain(|seed| seed.id == rise("n"));
+        assert!(envelope.follow([&seeds[..]].into_iter())[0] == Bound::Masked);
+        for (name, x) in [("n", 16..18), ("p", 16..20), ("q", 16..21), ("j", 16..23)] {
+            assert_eq!(envelope.x_around(rise(name), 0), ticks(x), "{name}");
+        }
+        assert!(envelope.x_around(rise("y"), 0).is_empty());
     });
 }
 

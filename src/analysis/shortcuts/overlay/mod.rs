@@ -4,6 +4,7 @@
 //! This file has a run as a whole, and [`instant`] has the steps of one instant.
 
 mod agenda;
+mod hand_over;
 mod instant;
 mod node;
 mod recall;
@@ -11,6 +12,7 @@ mod strikes;
 
 pub use strikes::Strikes;
 
+use super::envelope::{Seed, Transitions};
 use super::known_failures::KnownFailures;
 use super::memory::{Memory, Need, Unhealed};
 use super::record::Record;
@@ -36,6 +38,8 @@ pub struct RunResult {
     pub region: Range<Time>,
     /// The X that showed the run to fail. It is empty if the run went on to its end.
     pub final_needs: Vec<Need>,
+    /// If the run was handed over before it had a verdict, all the X that it had then.
+    pub seeds: Option<Vec<Seed>>,
 }
 
 impl Default for RunResult {
@@ -45,6 +49,7 @@ impl Default for RunResult {
             monotone: true,
             region: Time::ZERO..Time::NEVER,
             final_needs: Vec::new(),
+            seeds: None,
         }
     }
 }
@@ -97,10 +102,13 @@ pub struct Overlay<'a> {
 
     pub record: Record,
     pub memory: Memory,
-    /// The gates that were X when the run was last compared with the masked runs in the memory.
+    /// The gates that were X when that was last asked.
     unhealed: Vec<Unhealed>,
     /// How many stretches the record had then.
+    stretches_listed: usize,
+    /// How many it had when the run last consulted the memory, and when it last tried to hand over.
     stretches_compared: usize,
+    stretches_offered: usize,
     result: RunResult,
 }
 
@@ -127,7 +135,9 @@ impl<'a> Overlay<'a> {
             record: Record::new(circuit.len()),
             memory: Memory::default(),
             unhealed: Vec::new(),
+            stretches_listed: 0,
             stretches_compared: 0,
+            stretches_offered: 0,
             result: RunResult::default(),
         }
     }
@@ -138,6 +148,16 @@ impl<'a> Overlay<'a> {
     ///
     /// The run stops early if its X is `known` to fail.
     pub fn run(&mut self, strikes: &[Strikes], known: Option<&KnownFailures>) -> RunResult {
+        self.run_or_hand_over(strikes, known, None)
+    }
+
+    /// As [`Self::run`], but it stops with no verdict once all its X lies around `transitions`.
+    pub fn run_or_hand_over(
+        &mut self,
+        strikes: &[Strikes],
+        known: Option<&KnownFailures>,
+        transitions: Option<&Transitions>,
+    ) -> RunResult {
         self.start(strikes);
         let mut is_first_instant = true;
         while self.result.verdict == Verdict::Masked
@@ -154,6 +174,12 @@ impl<'a> Overlay<'a> {
             }
             if self.recall(known) {
                 break;
+            }
+            if let Some(seeds) = transitions.and_then(|transitions| self.seeds(transitions)) {
+                return RunResult {
+                    seeds: Some(seeds),
+                    ..std::mem::take(&mut self.result)
+                };
             }
         }
         self.remember();
@@ -176,7 +202,9 @@ impl<'a> Overlay<'a> {
         self.record.clear();
         self.unhealed.clear();
         self.nets_showing_x = 0;
+        self.stretches_listed = 0;
         self.stretches_compared = 0;
+        self.stretches_offered = 0;
         self.has_one_fault = strikes.len() == 1;
         self.is_cut_short = false;
         for strikes in strikes {

@@ -37,23 +37,24 @@ impl Overlay<'_> {
             self.result.final_needs = needs;
             return true;
         }
+        self.stretches_compared = self.record.stretches.len();
         self.update_unhealed();
         // A fault that is still to come may add X that the masked run did not have.
         self.edges.is_empty() && self.memory.masked_run_covers(self.now, &mut self.unhealed)
     }
 
     /// Brings the list of the gates that are X up to date.
-    fn update_unhealed(&mut self) {
+    pub(super) fn update_unhealed(&mut self) {
         let nodes = &self.nodes;
         self.unhealed
             .retain(|unhealed| nodes[unhealed.gate].diverged);
-        let new = &self.record.stretches.raw[self.stretches_compared..];
+        let new = &self.record.stretches.raw[self.stretches_listed..];
         let new = new.iter().filter(|stretch| stretch.until == Time::NEVER);
         self.unhealed.extend(new.map(|stretch| Unhealed {
             gate: stretch.gate,
             until: Time::NEVER,
         }));
-        self.stretches_compared = self.record.stretches.len();
+        self.stretches_listed = self.record.stretches.len();
         for Unhealed { gate, until } in &mut self.unhealed {
             // A gate with no action heals only after its inputs do, and those are compared too.
             let due = nodes[*gate].due;

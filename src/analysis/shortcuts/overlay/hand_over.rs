@@ -1,0 +1,32 @@
+//! How a run gives up its X to an [envelope](crate::analysis::shortcuts::envelope).
+
+use super::Overlay;
+use crate::analysis::shared::Verdict;
+use crate::analysis::shortcuts::envelope::{Seed, Transitions};
+use crate::analysis::shortcuts::memory::Unhealed;
+
+/// A run with fewer stretches than this is likely to end before an envelope would pay.
+const FIRST_TRY: usize = if cfg!(test) { 1 } else { 8 };
+
+impl Overlay<'_> {
+    /// All the X that the run has now, if it is worth handing over and all of it lies around
+    /// transitions. A run that cannot be handed over asks ever more rarely.
+    pub(super) fn seeds(&mut self, transitions: &Transitions) -> Option<Vec<Seed>> {
+        let stretches = self.record.stretches.len();
+        let is_due =
+            stretches >= FIRST_TRY.max(self.stretches_offered + self.stretches_offered / 4 + 2);
+        let is_plain = self.result.monotone && self.result.verdict == Verdict::Masked;
+        if !is_due || !is_plain || !self.edges.is_empty() || self.nets_showing_x == 0 {
+            return None;
+        }
+        self.stretches_offered = stretches;
+        self.update_unhealed();
+        let seed = |&Unhealed { gate, .. }: &Unhealed| {
+            let (node, (_, stretch)) = (&self.nodes[gate], self.record.of(gate).next()?);
+            let action = node.drive.map(|value| (value, node.due));
+            transitions.seed(gate, stretch.from, self.now, action)
+        };
+        // The youngest X is the likeliest not to fit.
+        self.unhealed.iter().rev().map(seed).collect()
+    }
+}

@@ -16,6 +16,7 @@
 //! | [`failure_cause`] | A whole window from one run that failed |
 //! | [`bottlenecks`] | Marks from the cause of such a failure |
 //! | [`memory`] | Ending a run that has become like an earlier one |
+//! | [`envelope`], [`waves`] | A bound on many long waves of X at once, in place of their runs |
 //! | [`mod@sweep`] | The two passes, over slices of time on all threads |
 //! | [`races`] | The strikes that meet an input race, which are injected |
 //! | [`marked`] | The steps in order, from the timelines to the windows |
@@ -40,6 +41,7 @@ mod sample;
 mod search;
 mod sweep;
 mod timeline;
+mod waves;
 
 pub use marked::{Marked, sweep};
 pub use quick::{Figures, OpenStrikes, Quick};

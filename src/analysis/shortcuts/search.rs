@@ -1,6 +1,7 @@
 //! Settles the strikes that the marks leave open, with as few overlay runs as it can.
 
 use super::bottlenecks::Bottleneck;
+use super::envelope::{Seed, Transitions};
 use super::failure_cause::{FailureCause, find_cause};
 use super::known_failures::KnownFailures;
 use super::overlay::{Overlay, RunResult, Strikes};
@@ -26,6 +27,9 @@ pub struct Search<'a> {
     /// fails, which neither a wide pulse nor a run that is not monotone can show.
     unmarked_failures: PerNet<Intervals>,
     maybe_latent: Vec<Strikes>,
+    /// The transitions, while runs may be handed over, and the waves of those that have been.
+    hand_over: Option<&'a Transitions>,
+    waves: Vec<Wave>,
 }
 
 /// What a search found, for each net.
@@ -34,6 +38,12 @@ pub struct Findings {
     /// Strikes that do not fail, and whose run had X at its end. That may be due to others in the
     /// group.
     pub maybe_latent: PerNet<Intervals>,
+}
+
+/// Strikes whose run was handed over, with the X that it had then.
+pub struct Wave {
+    pub strikes: Vec<Strikes>,
+    pub seeds: Vec<Seed>,
 }
 
 /// Strikes that are yet to be tried together.
@@ -46,7 +56,7 @@ struct Group {
 
 /// What one run of a whole group showed.
 enum Trial {
-    /// None of its strikes fails.
+    /// None of its strikes fails, or the run was handed over.
     Cleared,
     /// Some may fail. The suspect is the strike that the run's failure needed last, if that is
     /// known.
@@ -79,6 +89,8 @@ impl<'a> Search<'a> {
             slice,
             unmarked_failures: ti_vec![Intervals::default(); campaign.circuit.len()],
             maybe_latent: Vec::new(),
+            hand_over: None,
+            waves: Vec::new(),
         }
     }
 
@@ -113,12 +125,18 @@ impl<'a> Search<'a> {
             .map(move |span| Strikes { net, span })
     }
 
-    /// Finds the verdict of every strike in a group.
+    /// Finds the verdict of every strike in a group. Given the `transitions`, it returns the parts
+    /// whose runs could be handed over, and leaves those unsettled.
     ///
     /// Most open strikes are masked, even all together, so one run usually clears the group. A run
     /// that fails points to a suspect, whose region is then settled. If the suspect does fail, the
     /// rest of the group is tried again as one. Otherwise it is halved.
-    pub fn settle(&mut self, strikes: &[Strikes]) {
+    pub fn settle(
+        &mut self,
+        strikes: &[Strikes],
+        transitions: Option<&'a Transitions>,
+    ) -> Vec<Wave> {
+        self.hand_over = transitions;
         let mut stack = vec![Group {
             strikes: strikes.to_vec(),
             trusts_suspect: true,
@@ -142,6 +160,21 @@ impl<'a> Search<'a> {
                 trusts_suspect,
             }));
         }
+        std::mem::take(&mut self.waves)
+    }
+
+    /// Runs the first of some strikes, unless it is known to fail. Returns them without it if it is
+    /// masked.
+    pub fn settle_first(&mut self, strikes: &Strikes) -> Strikes {
+        let (net, tick) = (strikes.net, strikes.span.start);
+        let first = Strike { tick, net };
+        let is_open = self.open_parts(&first.into()).next().is_some();
+        let is_masked = is_open && self.probe(first, &strikes.span, None).fails_from.is_none();
+        let start = if is_masked { tick + Ticks::ONE } else { tick };
+        Strikes {
+            net,
+            span: start..strikes.span.end,
+        }
     }
 
     fn try_together(&mut self, group: &[Strikes]) -> Trial {
@@ -152,7 +185,16 @@ impl<'a> Search<'a> {
             // Settling its region takes the same run, and learns more from it.
             return Trial::Failed { suspect: None };
         }
-        let result = self.overlay.run(group, Some(&self.known));
+        let result = self
+            .overlay
+            .run_or_hand_over(group, Some(&self.known), self.hand_over);
+        if let Some(seeds) = result.seeds {
+            self.waves.push(Wave {
+                strikes: group.to_vec(),
+                seeds,
+            });
+            return Trial::Cleared;
+        }
         if !result.monotone || result.verdict >= self.known.verdict {
             return Trial::Failed {
                 suspect: self.study(group, &result).map(|cause| cause.suspect),
@@ -200,7 +242,7 @@ impl<'a> Search<'a> {
         let Probe {
             result,
             mut fails_from,
-        } = self.probe(last, span);
+        } = self.probe(last, span, self.hand_over);
         let (first, end) = (result.region.start.max(span.start), last.tick + Ticks::ONE);
         // No strike before `low` fails, and all from `high` on do.
         let (mut low, mut step) = (first, Ticks::ONE);
@@ -208,7 +250,7 @@ impl<'a> Search<'a> {
             // The cause of a failure often gives the whole window, so the strike just before that
             // is the one to try. If that fails too, the steps grow, until they halve what is left.
             let tick = (high - step).max(middle_tick(&(low..high)));
-            let probe = self.probe(Strike { tick, ..last }, span);
+            let probe = self.probe(Strike { tick, ..last }, span, self.hand_over);
             if !probe.result.monotone {
                 return Settled {
                     span: high..end,
@@ -226,17 +268,30 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Runs one strike of `span`, and records what follows for the others.
-    fn probe(&mut self, strike: Strike, span: &Range<Time>) -> Probe {
+    /// Runs one strike of `span`, and records what follows for the others. If the run is handed over,
+    /// its wave stands for the strikes of its region up to this one, and none of those counts as failing.
+    fn probe(
+        &mut self,
+        strike: Strike,
+        span: &Range<Time>,
+        hand_over: Option<&Transitions>,
+    ) -> Probe {
         let Strike { tick, net } = strike;
         let only = [Strikes::from(strike)];
-        let mut result = self.overlay.run(&only, Some(&self.known));
+        let mut result = self
+            .overlay
+            .run_or_hand_over(&only, Some(&self.known), hand_over);
         if !result.monotone {
             result.region = tick.whole_tick();
         }
         if result.verdict < self.known.verdict {
-            if result.verdict == Verdict::Latent {
-                let span = result.region.start.max(span.start)..tick + Ticks::ONE;
+            let span = result.region.start.max(span.start)..tick + Ticks::ONE;
+            if let Some(seeds) = result.seeds.take() {
+                self.waves.push(Wave {
+                    strikes: vec![Strikes { net, span }],
+                    seeds,
+                });
+            } else if result.verdict == Verdict::Latent {
                 self.maybe_latent.push(Strikes { net, span });
             }
             return Probe {

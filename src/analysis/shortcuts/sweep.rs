@@ -1,19 +1,21 @@
 //! The two passes of the fast analysis, over slices of time on all threads.
 
 use super::candidates::{Candidates, GlitchPaths};
+use super::envelope::Transitions;
 use super::grouping::Grouping;
 use super::known_failures::KnownFailures;
 use super::overlay::Strikes;
 use super::search::{Findings, Search};
 use super::timeline::{Entry, Timelines};
-use crate::analysis::shared::{Campaign, Cancelled, Fault, Intervals, Progress, Windows, slices};
+use super::waves::WaveSearch;
+use crate::analysis::shared::{Campaign, Cancelled, Intervals, Progress, Windows, slices};
 use crate::rules::{Net, PerNet};
 use crate::sim::{Ticks, Time};
 use rayon::prelude::*;
 use std::ops::Range;
 
 /// Enough slices to keep all threads busy to the end, and to bound the open strikes held at once.
-const SLICES_PER_THREAD: usize = 8;
+const SLICES_PER_THREAD: usize = 4;
 /// A slice of a large design takes minutes, and its time must be forecast before then.
 const PROGRESS_STEPS: usize = 16;
 
@@ -27,6 +29,7 @@ pub(super) fn both_passes(
     let sweep = Sweep {
         campaign,
         timelines: known.timelines,
+        transitions: Transitions::new(campaign),
         grouping: Grouping::new(campaign.circuit),
         slices: time_slices(campaign),
         progress,
@@ -51,6 +54,7 @@ pub(super) fn both_passes(
 
 /// About how much memory a sweep takes, apart from the windows that it finds.
 pub fn sweep_bytes(campaign: &Campaign) -> usize {
+    const TRANSITION_BYTES: usize = 130;
     const NET_BYTES: usize = 150;
     const NET_BYTES_PER_THREAD: usize = 200;
     let circuit = campaign.circuit;
@@ -60,7 +64,9 @@ pub fn sweep_bytes(campaign: &Campaign) -> usize {
         .sum();
     let results = 3 * size_of::<Intervals>() * time_slices(campaign).len();
     let per_net = NET_BYTES + NET_BYTES_PER_THREAD * rayon::current_num_threads() + results;
-    entries * size_of::<Entry>() + circuit.len() * per_net
+    let transitions =
+        campaign.trace.events() * (TRANSITION_BYTES + 4 * rayon::current_num_threads());
+    entries * size_of::<Entry>() + transitions + circuit.len() * per_net
 }
 
 /// Only strikes in the same slice share their runs, so slices are not made shorter than some gate
@@ -82,6 +88,7 @@ fn join<'a>(slices: impl DoubleEndedIterator<Item = &'a Intervals>) -> Intervals
 struct Sweep<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
+    transitions: Transitions,
     grouping: Grouping,
     slices: Vec<Range<Time>>,
     progress: Progress<'a>,
@@ -142,7 +149,7 @@ impl Sweep<'_> {
         share: f64,
     ) -> Result<Findings, Cancelled> {
         let campaign = self.campaign;
-        let mut search = Search::new(campaign, known, slice.clone());
+        let search = Search::new(campaign, known, slice.clone());
         let mut open = Vec::new();
         for &net in campaign
             .victims
@@ -153,6 +160,7 @@ impl Sweep<'_> {
                 open.extend(search.open_parts(&Strikes { net, span }));
             }
         }
+        let mut search = WaveSearch::new(search, &self.transitions);
         let groups: Vec<&[Strikes]> = self.grouping.groups(&mut open).collect();
         for step in 0..PROGRESS_STEPS {
             let [first, last] = [step, step + 1].map(|step| groups.len() * step / PROGRESS_STEPS);

@@ -4,6 +4,9 @@
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
+/// So many of the earliest marks are looked through one by one, before the others are bisected.
+const NEAR_END: usize = 4;
+
 /// Stands for every stretch of X that begins before one time and lasts beyond another.
 ///
 /// If `lasts_beyond` is the earlier of the two, a glitch between them is enough, and the mark is a
@@ -36,9 +39,12 @@ pub struct Marks(Vec<Mark>);
 impl Marks {
     /// How many marks X that begins at `begin` is early enough for. They are the first in the list.
     fn reachable(&self, begin: Time) -> usize {
-        match self.0.last() {
-            Some(earliest) if earliest.begins_before > begin => self.0.len(),
-            _ => self.0.partition_point(|mark| mark.begins_before > begin),
+        // Work goes from late to early, so the answer is nearly always close to the end.
+        let near = self.0.len().saturating_sub(NEAR_END);
+        let is_reachable = |mark: &Mark| mark.begins_before > begin;
+        match self.0[near..].iter().rposition(is_reachable) {
+            Some(place) => near + place + 1,
+            None => self.0[..near].partition_point(is_reachable),
         }
     }
 

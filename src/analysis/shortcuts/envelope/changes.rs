@@ -5,6 +5,10 @@ use crate::base::{Lists, TiVec, index_type};
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::Time;
 
+/// Waves are followed for so many mean delays beyond the last strike. Few last as long, and the rest of
+/// a long run would take much memory.
+const DELAYS_AHEAD: i64 = 512;
+
 index_type! {
     /// A change in the fault-free run. A later one has a higher number.
     pub struct TransitionId;
@@ -20,6 +24,8 @@ struct Kind {
 pub struct Changes {
     /// The values before the first of them.
     pub start: PerNet<Trit>,
+    /// The last instant whose changes are here.
+    pub end: Time,
     times: TiVec<TransitionId, Time>,
     kinds: TiVec<TransitionId, Kind>,
     of_net: Lists<Net, TransitionId>,
@@ -30,10 +36,13 @@ impl Changes {
         let circuit = campaign.circuit;
         // An action that is under way at the first strike began no earlier than this.
         let first = campaign.span.start - circuit.longest_delay();
+        let end = (campaign.span.end + circuit.mean_delay() * DELAYS_AHEAD)
+            .tick_start()
+            .min(campaign.end);
         let mut changes = campaign
             .trace
             .changes()
-            .take_while(|change| change.time <= campaign.end)
+            .take_while(|change| change.time <= end)
             .peekable();
         let mut values = campaign.trace.start.clone();
         while let Some(change) = changes.next_if(|change| change.time < first) {
@@ -56,6 +65,7 @@ impl Changes {
         );
         Self {
             start,
+            end,
             times,
             kinds,
             of_net,

@@ -84,6 +84,8 @@ struct Walk<'a> {
     value: Trit,
     /// It is `None` while the gate does something else than hold, or switch for a plain reason.
     support: Option<Pins>,
+    /// The gate's last transition, if that had a plain reason, and the inputs that drove it.
+    last_switch: Option<(TransitionId, Pins)>,
     demands: &'a mut Demands,
 }
 
@@ -124,6 +126,7 @@ impl Demands {
             row,
             value,
             support: None,
+            last_switch: None,
             demands: self,
         }
         .finish();
@@ -226,7 +229,7 @@ impl Walk<'_> {
         }
         self.keep_until(rest, trigger);
         (self.own, self.value) = (&self.own[1..], level.into());
-        self.support = Some(driving);
+        (self.support, self.last_switch) = (Some(driving), Some((own, driving)));
         Some(())
     }
 
@@ -244,9 +247,15 @@ impl Walk<'_> {
             return false;
         }
         let with = self.fewest(rest, supports);
+        // An input that drove the gate's last transition has supported it ever since.
+        let drove = |before: &TransitionId| {
+            self.last_switch
+                .is_some_and(|(own, pins)| pins & input.pins != 0 && *before < own)
+        };
+        let comes = before.filter(|before| !drove(before));
         self.demands
             .orders
-            .extend(before.map(|before| (trigger, Order::AfterEndOf(before))));
+            .extend(comes.map(|comes| (trigger, Order::AfterEndOf(comes))));
         self.keep_until(with, last);
         true
     }
@@ -269,7 +278,7 @@ impl Walk<'_> {
         self.demands
             .fences
             .extend(around.flatten().map(|near| (near, id)));
-        self.support = self.holding_support(0);
+        (self.support, self.last_switch) = (self.holding_support(0), None);
     }
 
     fn holding_support(&self, without: Pins) -> Option<Pins> {

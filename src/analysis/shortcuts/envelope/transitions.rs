@@ -128,8 +128,7 @@ fn measure_rooms(
     let free = |id| Transition {
         delay: ShortTicks::ZERO,
         room_before: ShortTicks::MOST_ROOM,
-        // X that is left at the end of the run is latent.
-        room_after: room(changes.time(id), campaign.end),
+        room_after: room(changes.time(id), changes.end),
         quiet_before: ShortTicks::MOST_ROOM,
     };
     let mut all: TiVec<TransitionId, Transition> = index::first(changes.len()).map(free).collect();

@@ -19,4 +19,6 @@ pub use shared::{
     Campaign, Cancelled, Fault, Intervals, Progress, Strike, Verdict, Windows, slice, slices,
     wilson,
 };
-pub use shortcuts::{Figures, Judged, Marked, OpenStrikes, Quick, sample, sweep, sweep_bytes};
+pub use shortcuts::{
+    Figures, Judged, Marked, OpenStrikes, Prepared, Quick, sample, sweep, sweep_bytes,
+};

@@ -46,10 +46,10 @@ pub fn analyze(
                 |progress| study.find(method, study.span.clone(), progress),
             );
         }
-        let findings = Findings::Verdicts(study.with_marks(|marked| {
+        let findings = Findings::Verdicts(study.with_sweep(|prepared| {
             wait.accompany(
-                |progress| quick(marked, progress),
-                |progress| Ok(marked.sweep(progress)?),
+                |progress| quick(prepared.marked, progress),
+                |progress| Ok(prepared.sweep(progress)?),
             )
         })?);
         study.afford_report(findings.victims(), findings.count())?;

@@ -1,7 +1,7 @@
 //! Runs the quick method on a study.
 
 use super::Study;
-use crate::analysis::{Marked, Progress};
+use crate::analysis::{Marked, Prepared, Progress};
 use crate::base::{Diagnostic, Result};
 use crate::report::{Findings, Report};
 
@@ -11,6 +11,13 @@ impl Study {
         let campaign = self.campaign(self.span.clone())?;
         self.afford_sweep(&campaign)?;
         Marked::with(&campaign, work)
+    }
+
+    /// As [`Self::with_marks`], with all else that a sweep needs.
+    pub fn with_sweep<T>(&self, work: impl FnOnce(&Prepared) -> Result<T>) -> Result<T> {
+        let campaign = self.campaign(self.span.clone())?;
+        self.afford_sweep(&campaign)?;
+        Prepared::with(&campaign, work)
     }
 
     /// Completes an outline as a quick estimate. Returns the windows that are proven.

@@ -43,7 +43,7 @@ mod sweep;
 mod timeline;
 mod waves;
 
-pub use marked::{Marked, sweep};
+pub use marked::{Marked, Prepared, sweep};
 pub use quick::{Figures, OpenStrikes, Quick};
 pub use sample::{Judged, sample};
 pub use sweep::sweep_bytes;

@@ -5,6 +5,7 @@
 //! that is due later, survives, and makes it switch before the fault-free gate does. For every
 //! other strike both facts hold, and so do all marks, groups, regions and remembered runs.
 
+use super::envelope::Transitions;
 use super::known_failures::KnownFailures;
 use super::sweep::both_passes;
 use super::timeline::Timelines;
@@ -50,11 +51,12 @@ impl Race {
 pub fn sweep_and_inject(
     campaign: &Campaign,
     known: &KnownFailures,
+    transitions: &Transitions,
     progress: Progress,
 ) -> Result<Vec<Windows>, Cancelled> {
     let races = races(campaign);
     if races.is_empty() {
-        return both_passes(campaign, known, progress);
+        return both_passes(campaign, known, transitions, progress);
     }
     // How long the injections take is not known beforehand, so each step counts for a third.
     let advance = |share: f64| (progress.advance)(share / 3.0);
@@ -63,7 +65,7 @@ pub fn sweep_and_inject(
         ..progress
     };
     let meeting = strikes_that_meet(&races, campaign, known.timelines, progress)?;
-    let swept = both_passes(campaign, known, progress)?;
+    let swept = both_passes(campaign, known, transitions, progress)?;
     let injected = inject_each(campaign, &meeting, progress)?;
     let correct = |((swept, injected), meeting): ((Windows, Windows), &Intervals)| {
         let replace = |swept: Intervals, injected: Intervals| {
@@ -102,7 +104,7 @@ pub fn strikes_that_meet(
             advance: &advance,
             ..progress
         };
-        let found = both_passes(&lead_up, &known, progress)?;
+        let found = both_passes(&lead_up, &known, &Transitions::new(&lead_up), progress)?;
         for (meeting, found) in meeting.iter_mut().zip(found) {
             meeting.extend(found.latent.iter().rev());
         }

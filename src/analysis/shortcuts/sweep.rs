@@ -24,12 +24,13 @@ const PROGRESS_STEPS: usize = 16;
 pub(super) fn both_passes(
     campaign: &Campaign,
     known: &KnownFailures,
+    transitions: &Transitions,
     progress: Progress,
 ) -> Result<Vec<Windows>, Cancelled> {
     let sweep = Sweep {
         campaign,
         timelines: known.timelines,
-        transitions: Transitions::new(campaign),
+        transitions,
         grouping: Grouping::new(campaign.circuit),
         slices: time_slices(campaign),
         progress,
@@ -88,7 +89,7 @@ fn join<'a>(slices: impl DoubleEndedIterator<Item = &'a Intervals>) -> Intervals
 struct Sweep<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
-    transitions: Transitions,
+    transitions: &'a Transitions,
     grouping: Grouping,
     slices: Vec<Range<Time>>,
     progress: Progress<'a>,
@@ -160,7 +161,7 @@ impl Sweep<'_> {
                 open.extend(search.open_parts(&Strikes { net, span }));
             }
         }
-        let mut search = WaveSearch::new(search, &self.transitions);
+        let mut search = WaveSearch::new(search, self.transitions);
         let groups: Vec<&[Strikes]> = self.grouping.groups(&mut open).collect();
         for step in 0..PROGRESS_STEPS {
             let [first, last] = [step, step + 1].map(|step| groups.len() * step / PROGRESS_STEPS);

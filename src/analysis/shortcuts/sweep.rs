@@ -8,7 +8,7 @@ use super::overlay::Strikes;
 use super::search::{Findings, Search};
 use super::timeline::{Entry, Timelines};
 use super::waves::WaveSearch;
-use crate::analysis::shared::{Campaign, Cancelled, Intervals, Progress, Windows, slices};
+use crate::analysis::shared::{Campaign, Cancelled, Intervals, Progress, Windows};
 use crate::rules::{Net, PerNet};
 use crate::sim::{Ticks, Time};
 use rayon::prelude::*;
@@ -17,7 +17,9 @@ use std::ops::Range;
 /// Enough slices to keep all threads busy to the end, and to bound the open strikes held at once.
 const SLICES_PER_THREAD: usize = 4;
 /// A slice of a large design takes minutes, and its time must be forecast before then.
-const PROGRESS_STEPS: usize = 16;
+const PROGRESS_STEPS: usize = 64;
+/// About how much of the time of a slice it takes to list its open strikes.
+const LISTING_SHARE: f64 = 0.05;
 
 /// The windows of each victim, found from the first marks, which are `known`. They are exact but
 /// for the strikes that [meet an input race](super::races).
@@ -32,7 +34,9 @@ pub(super) fn both_passes(
         timelines: known.timelines,
         transitions,
         grouping: Grouping::new(campaign.circuit),
-        slices: time_slices(campaign),
+        slices: transitions
+            .changes
+            .even_slices(&campaign.span, slice_count(campaign)),
         progress,
     };
     let first_pass = sweep.find_susceptible(known)?;
@@ -63,7 +67,7 @@ pub fn sweep_bytes(campaign: &Campaign) -> usize {
     let entries: usize = changes
         .map(|change| 1 + circuit.readers(change.net).len())
         .sum();
-    let results = 3 * size_of::<Intervals>() * time_slices(campaign).len();
+    let results = 3 * size_of::<Intervals>() * slice_count(campaign);
     let per_net = NET_BYTES + NET_BYTES_PER_THREAD * rayon::current_num_threads() + results;
     let transitions =
         campaign.trace.events() * (TRANSITION_BYTES + 4 * rayon::current_num_threads());
@@ -72,13 +76,10 @@ pub fn sweep_bytes(campaign: &Campaign) -> usize {
 
 /// Only strikes in the same slice share their runs, so slices are not made shorter than some gate
 /// delays unless a thread would be idle.
-fn time_slices(campaign: &Campaign) -> Vec<Range<Time>> {
+fn slice_count(campaign: &Campaign) -> usize {
     let threads = rayon::current_num_threads();
     let worthwhile = Ticks::of(&campaign.span).ratio(campaign.circuit.mean_delay() * 16) as usize;
-    slices(
-        &campaign.span,
-        worthwhile.clamp(threads, SLICES_PER_THREAD * threads),
-    )
+    worthwhile.clamp(threads, SLICES_PER_THREAD * threads)
 }
 
 /// The union of what the slices found, which must come in order of time.
@@ -163,15 +164,19 @@ impl Sweep<'_> {
         }
         let mut search = WaveSearch::new(search, self.transitions);
         let groups: Vec<&[Strikes]> = self.grouping.groups(&mut open).collect();
+        let advance = |part: f64| {
+            if share > 0.0 {
+                (self.progress.advance)(share * part);
+            }
+        };
         for step in 0..PROGRESS_STEPS {
             let [first, last] = [step, step + 1].map(|step| groups.len() * step / PROGRESS_STEPS);
             for group in &groups[first..last] {
                 self.progress.check()?;
                 search.settle(group);
             }
-            if share > 0.0 {
-                (self.progress.advance)(share / PROGRESS_STEPS as f64);
-            }
+            let listing = if step == 0 { LISTING_SHARE } else { 0.0 };
+            advance(listing + (1.0 - LISTING_SHARE) / PROGRESS_STEPS as f64);
         }
         Ok(search.finish())
     }

@@ -4,6 +4,7 @@ use crate::analysis::shared::Campaign;
 use crate::base::{Lists, TiVec, index_type};
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::Time;
+use std::ops::Range;
 
 /// Waves are followed for so many mean delays beyond the last strike. Few last as long, and the rest of
 /// a long run would take much memory.
@@ -74,6 +75,18 @@ impl Changes {
 
     pub fn len(&self) -> usize {
         self.times.len()
+    }
+
+    /// Cuts `span` into at most so many `parts`, in order, that have about as many transitions each.
+    /// A pipeline that is still filling has few, and takes little work.
+    pub fn even_slices(&self, span: &Range<Time>, parts: usize) -> Vec<Range<Time>> {
+        let [first, end] =
+            [span.start, span.end].map(|bound| self.times.partition_point(|&time| time < bound));
+        let within = &self.times[first..end].raw;
+        let cuts = (1..parts).filter_map(|part| within.get(within.len() * part / parts).copied());
+        let bounds = Vec::from_iter([span.start].into_iter().chain(cuts).chain([span.end]));
+        let slices = bounds.windows(2).map(|pair| pair[0]..pair[1]);
+        slices.filter(|slice| !slice.is_empty()).collect()
     }
 
     /// The transitions of one net, earliest first.

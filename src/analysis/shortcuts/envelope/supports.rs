@@ -250,7 +250,7 @@ impl Walk<'_> {
         // An input that drove the gate's last transition has supported it ever since.
         let drove = |before: &TransitionId| {
             self.last_switch
-                .is_some_and(|(own, pins)| pins & input.pins != 0 && *before < own)
+                .is_some_and(|(own, pins)| pins & input.pins != 0 && self.changes.time(*before) < self.changes.time(own))
         };
         let comes = before.filter(|before| !drove(before));
         self.demands

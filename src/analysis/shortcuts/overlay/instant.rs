@@ -275,7 +275,9 @@ impl Overlay<'_> {
             node.drop_action();
             // A long wave that hits one mark hits many, so looking up a few of its gates is enough.
             let stretches = self.record.stretches.len();
-            node.wants_deadline = stretches < 4 * STRIDE || stretches.is_multiple_of(8);
+            let is_sampled = stretches < 4 * STRIDE || stretches.is_multiple_of(8);
+            // The marks of a buffer are those of its readers, which are looked up anyway.
+            node.wants_deadline = is_sampled && !node.is_buffer;
             node.deadline = Time::NEVER;
             if diverged {
                 self.record.begin(gate, self.now, node.cursor);

@@ -45,6 +45,7 @@ pub struct Node {
 
     /// Facts about the circuit, copied here because they are needed at each visit.
     pub reads_an_input: bool,
+    pub is_buffer: bool,
     pub monitored: bool,
 }
 
@@ -67,6 +68,7 @@ impl Node {
             to_schedule: false,
             touched: false,
             reads_an_input: timelines.circuit.reads_an_input(gate),
+            is_buffer: timelines.copied[gate].is_some(),
             monitored,
         }
     }

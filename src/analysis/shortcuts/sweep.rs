@@ -16,6 +16,8 @@ use std::ops::Range;
 
 /// Enough slices to keep all threads busy to the end, and to bound the open strikes held at once.
 const SLICES_PER_THREAD: usize = 4;
+/// Each slice has to learn its own marks, so it lasts this many mean delays unless a thread would be idle.
+const SHORTEST_SLICE: i64 = 96;
 /// A slice of a large design takes minutes, and its time must be forecast before then.
 const PROGRESS_STEPS: usize = 64;
 /// About how much of the time of a slice it takes to list its open strikes.
@@ -74,11 +76,10 @@ pub fn sweep_bytes(campaign: &Campaign) -> usize {
     entries * size_of::<Entry>() + transitions + circuit.len() * per_net
 }
 
-/// Only strikes in the same slice share their runs, so slices are not made shorter than some gate
-/// delays unless a thread would be idle.
 fn slice_count(campaign: &Campaign) -> usize {
     let threads = rayon::current_num_threads();
-    let worthwhile = Ticks::of(&campaign.span).ratio(campaign.circuit.mean_delay() * 16) as usize;
+    let worthwhile =
+        Ticks::of(&campaign.span).ratio(campaign.circuit.mean_delay() * SHORTEST_SLICE) as usize;
     worthwhile.clamp(threads, SLICES_PER_THREAD * threads)
 }
 

@@ -249,8 +249,9 @@ impl Walk<'_> {
         let with = self.fewest(rest, supports);
         // An input that drove the gate's last transition has supported it ever since.
         let drove = |before: &TransitionId| {
-            self.last_switch
-                .is_some_and(|(own, pins)| pins & input.pins != 0 && self.changes.time(*before) < self.changes.time(own))
+            self.last_switch.is_some_and(|(own, pins)| {
+                pins & input.pins != 0 && self.changes.time(*before) < self.changes.time(own)
+            })
         };
         let comes = before.filter(|before| !drove(before));
         self.demands

@@ -11,7 +11,7 @@ use crate::analysis::shared::{Campaign, Fault, Verdict};
 use crate::base::ti_vec;
 use crate::rules::{Net, PerNet};
 use crate::sim::{Reader, Ticks, Time};
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The X within `span` that is known to be at least as bad as `verdict`.
@@ -28,14 +28,15 @@ pub struct KnownFailures<'a> {
     whole: Option<&'a KnownFailures<'a>>,
     /// The X that is already known to be susceptible. The pass for latent strikes skips it.
     susceptible: Option<&'a KnownFailures<'a>>,
-    /// The latest is handed back first, so that the pieces of a mark have merged by its turn.
-    new_marks: BinaryHeap<NewMark>,
+    /// By period of time. The latest is handed back first, so that the pieces of a mark have merged by
+    /// its turn. Within a period the newest is, as its gate is still in the cache.
+    new_marks: BTreeMap<i64, Vec<NewMark>>,
+    period: Ticks,
     /// For each gate, the entry of its timeline that was last needed.
     cursors: PerNet<Cursor>,
 }
 
 /// A mark on a wire that has not yet been handed back to its gate.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct NewMark {
     begins_before: Time,
     net: Net,
@@ -57,7 +58,8 @@ impl<'a> KnownFailures<'a> {
             on_gate: none,
             whole: None,
             susceptible: None,
-            new_marks: BinaryHeap::new(),
+            new_marks: BTreeMap::new(),
+            period: timelines.circuit.mean_delay(),
             cursors,
         }
     }
@@ -175,7 +177,8 @@ impl<'a> KnownFailures<'a> {
             && let Some(new) = self.on_wire[net].add(mark)
             && self.timelines.circuit.is_driven(net)
         {
-            self.new_marks.push(NewMark {
+            let period = (new.begins_before - Time::ZERO).ratio(self.period);
+            self.new_marks.entry(period).or_default().push(NewMark {
                 begins_before: new.begins_before,
                 net,
             });
@@ -184,7 +187,11 @@ impl<'a> KnownFailures<'a> {
 
     /// From wires to their gates: a wire stays X beyond a time if its gate cannot heal by then.
     fn hand_back(&mut self) {
-        while let Some(NewMark { begins_before, net }) = self.new_marks.pop() {
+        while let Some(mut latest) = self.new_marks.last_entry() {
+            let Some(NewMark { begins_before, net }) = latest.get_mut().pop() else {
+                latest.remove();
+                continue;
+            };
             if let Some(mark) = self.on_wire[net].first_from(begins_before.previous()) {
                 let lasts_beyond = self.last_start_to_heal_by(net, mark.lasts_beyond);
                 self.mark_gate(

@@ -82,17 +82,17 @@ impl Transitions {
         }
     }
 
-    /// The X of a gate that has been X `since` some time, from `now` on, if that fits into the room of a
+    /// The X of a gate that has been X `since` before some transition, from `now` on, if that fits into the room of a
     /// transition. The gate may have an `action`, which leads to a value and is due at some time.
     pub fn seed(
         &self,
         gate: Net,
-        since: Time,
+        since: TransitionId,
         now: Time,
         action: Option<(bool, Time)>,
     ) -> Option<Seed> {
         let own = self.changes.of(gate);
-        let &id = own.get(own.partition_point(|&id| self.changes.time(id) < since))?;
+        let &id = own.get(own.partition_point(|&id| id < since))?;
         // X that is about to heal to the value before the transition is a pulse of its own.
         if action.is_some_and(|(value, _)| self.changes.value(id) != value.into()) {
             return None;

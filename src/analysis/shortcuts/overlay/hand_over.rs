@@ -21,10 +21,18 @@ impl Overlay<'_> {
         }
         self.stretches_offered = stretches;
         self.update_unhealed();
+        // Many gates turn X in the same instant, so the last search is remembered.
+        let mut searched = None;
         let seed = |&Unhealed { gate, .. }: &Unhealed| {
             let (node, (_, stretch)) = (&self.nodes[gate], self.record.of(gate).next()?);
             let action = node.drive.map(|value| (value, node.due));
-            transitions.seed(gate, stretch.from, self.now, action)
+            let known = searched.filter(|&(time, _)| time == stretch.from);
+            let since = known.map_or_else(
+                || transitions.changes.first_from(stretch.from),
+                |(_, id)| id,
+            );
+            searched = Some((stretch.from, since));
+            transitions.seed(gate, since, self.now, action)
         };
         // The youngest X is the likeliest not to fit.
         self.unhealed.iter().rev().map(seed).collect()

@@ -20,5 +20,5 @@ pub use shared::{
     wilson,
 };
 pub use shortcuts::{
-    Figures, Judged, Marked, OpenStrikes, Prepared, Quick, sample, sweep, sweep_bytes,
+    Figures, Judged, Marked, OpenStrikes, Prepared, Quick, marks_bytes, sample, sweep, sweep_bytes,
 };

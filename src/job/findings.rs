@@ -84,17 +84,17 @@ impl Study {
     }
 
     pub(super) fn sweep(&self, campaign: &Campaign, progress: Progress) -> Result<Vec<Windows>> {
-        self.afford_sweep(campaign)?;
+        self.afford_analysis(analysis::sweep_bytes(campaign))?;
         Ok(analysis::sweep(campaign, progress)?)
     }
 
-    pub(super) fn afford_sweep(&self, campaign: &Campaign) -> Result<()> {
+    pub(super) fn afford_analysis(&self, bytes: usize) -> Result<()> {
         let what = format!(
             "analyzing {} nets and {} events",
             self.circuit.len(),
             self.trace.events()
         );
-        self.afford(analysis::sweep_bytes(campaign), what)
+        self.afford(bytes, what)
     }
 
     /// The setup's fault as X, or an error if it has no such form.

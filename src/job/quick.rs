@@ -1,7 +1,7 @@
 //! Runs the quick method on a study.
 
 use super::Study;
-use crate::analysis::{Marked, Prepared, Progress};
+use crate::analysis::{Marked, Prepared, Progress, marks_bytes, sweep_bytes};
 use crate::base::{Diagnostic, Result};
 use crate::report::{Findings, Report};
 
@@ -9,14 +9,14 @@ impl Study {
     /// Makes the timelines and the marks for all strikes, and lends them to `work`.
     pub fn with_marks<T>(&self, work: impl FnOnce(&Marked) -> Result<T>) -> Result<T> {
         let campaign = self.campaign(self.span.clone())?;
-        self.afford_sweep(&campaign)?;
+        self.afford_analysis(marks_bytes(&campaign))?;
         Marked::with(&campaign, work)
     }
 
     /// As [`Self::with_marks`], with all else that a sweep needs.
     pub fn with_sweep<T>(&self, work: impl FnOnce(&Prepared) -> Result<T>) -> Result<T> {
         let campaign = self.campaign(self.span.clone())?;
-        self.afford_sweep(&campaign)?;
+        self.afford_analysis(sweep_bytes(&campaign))?;
         Prepared::with(&campaign, work)
     }
 

@@ -46,6 +46,6 @@ mod waves;
 pub use marked::{Marked, Prepared, sweep};
 pub use quick::{Figures, OpenStrikes, Quick};
 pub use sample::{Judged, sample};
-pub use sweep::sweep_bytes;
+pub use sweep::{marks_bytes, sweep_bytes};
 #[cfg(test)]
 mod walkthrough;

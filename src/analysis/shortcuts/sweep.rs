@@ -61,7 +61,11 @@ pub(super) fn both_passes(
 
 /// About how much memory a sweep takes, apart from the windows that it finds.
 pub fn sweep_bytes(campaign: &Campaign) -> usize {
-    const TRANSITION_BYTES: usize = 130;
+    marks_bytes(campaign) + Transitions::bytes(campaign)
+}
+
+/// The part of that which the quick method needs too.
+pub fn marks_bytes(campaign: &Campaign) -> usize {
     const NET_BYTES: usize = 150;
     const NET_BYTES_PER_THREAD: usize = 200;
     let circuit = campaign.circuit;
@@ -71,9 +75,7 @@ pub fn sweep_bytes(campaign: &Campaign) -> usize {
         .sum();
     let results = 3 * size_of::<Intervals>() * slice_count(campaign);
     let per_net = NET_BYTES + NET_BYTES_PER_THREAD * rayon::current_num_threads() + results;
-    let transitions =
-        campaign.trace.events() * (TRANSITION_BYTES + 4 * rayon::current_num_threads());
-    entries * size_of::<Entry>() + transitions + circuit.len() * per_net
+    entries * size_of::<Entry>() + circuit.len() * per_net
 }
 
 fn slice_count(campaign: &Campaign) -> usize {

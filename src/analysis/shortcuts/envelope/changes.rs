@@ -4,7 +4,7 @@ use crate::analysis::shared::Campaign;
 use crate::base::{Lists, TiVec, index_type};
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::Time;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 /// Waves are followed for so many mean delays beyond the last strike. Few last as long, and the rest of
 /// a long run would take much memory.
@@ -33,13 +33,17 @@ pub struct Changes {
 }
 
 impl Changes {
-    pub fn new(campaign: &Campaign) -> Self {
-        let circuit = campaign.circuit;
+    /// The times whose changes are kept.
+    pub fn reach(campaign: &Campaign) -> RangeInclusive<Time> {
+        let (circuit, span) = (campaign.circuit, &campaign.span);
         // An action that is under way at the first strike began no earlier than this.
-        let first = campaign.span.start - circuit.longest_delay();
-        let end = (campaign.span.end + circuit.mean_delay() * DELAYS_AHEAD)
-            .tick_start()
-            .min(campaign.end);
+        let first = span.start - circuit.longest_delay();
+        let last = (span.end + circuit.mean_delay() * DELAYS_AHEAD).tick_start();
+        first..=last.min(campaign.end)
+    }
+
+    pub fn new(campaign: &Campaign) -> Self {
+        let (circuit, (first, end)) = (campaign.circuit, Self::reach(campaign).into_inner());
         let mut changes = campaign
             .trace
             .changes()

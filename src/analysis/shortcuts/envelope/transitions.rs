@@ -42,6 +42,17 @@ pub struct Transitions {
 }
 
 impl Transitions {
+    /// About how much memory they take while they are found, and the envelopes after that.
+    pub fn bytes(campaign: &Campaign) -> usize {
+        const BYTES: usize = 130;
+        let reach = Changes::reach(campaign);
+        let kept = campaign
+            .trace
+            .changes()
+            .filter(|change| reach.contains(&change.time));
+        kept.count() * (BYTES + size_of::<u32>() * rayon::current_num_threads())
+    }
+
     pub fn new(campaign: &Campaign) -> Self {
         let (circuit, changes) = (campaign.circuit, Changes::new(campaign));
         let gates = Vec::from_iter(circuit.nets().filter(|&net| circuit.is_driven(net)));

@@ -1,4 +1,4 @@
-"""Times qdiscope against Icarus Verilog on generated pipelines: run.py [--large] [ratios] [growth] [import]"""
+"""Times qdiscope against Icarus Verilog on generated pipelines: run.py [--large] [PART ...]"""
 
 import argparse
 import json
@@ -19,6 +19,7 @@ GENERATOR = ROOT / "bench/circuits.py"
 @dataclass
 class Cost:
     seconds: float
+    processor_seconds: float
     megabytes: int
 
 
@@ -31,18 +32,19 @@ def measure(folder: Path, *command: str | Path) -> Cost:
         _, status, usage = os.wait4(child.pid, 0)
         if status:
             sys.exit(f"{command} failed")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss // 1024))
+        costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024))
     return min(costs, key=lambda cost: cost.seconds)
 
 
-def pipeline(work: Path, bits: int, stages: int, until: int = 400_000) -> Path:
-    folder = work / f"pipe{bits}x{stages}_{until}"
-    subprocess.run([sys.executable, GENERATOR, str(bits), str(stages), str(until), folder], check=True, capture_output=True)
+def pipeline(work: Path, bits: int, stages: int, until: int = 400_000, seed: int = 1) -> Path:
+    folder = work / f"pipe{bits}x{stages}_{until}_{seed}"
+    shape = [str(bits), str(stages), str(until), str(folder), "--seed", str(seed)]
+    subprocess.run([sys.executable, GENERATOR, *shape], check=True, capture_output=True)
     return folder
 
 
-def analyze(folder: Path, jobs: int = 2) -> Cost:
-    return measure(folder, QDISCOPE, "analyze", "--setup", "setup.yaml", "--jobs", str(jobs), "-o", "report.json")
+def analyze(folder: Path, *options: str, jobs: int = 2, output: str = "report.json") -> Cost:
+    return measure(folder, QDISCOPE, "analyze", "--setup", "setup.yaml", "--jobs", str(jobs), *options, "-o", output)
 
 
 def compile_with_icarus(folder: Path) -> Cost:
@@ -75,6 +77,30 @@ def ratios(work: Path, large: bool) -> None:
             flush=True,
         )
         check_strikes(folder, 16)
+        quick = analyze(folder, "--method", "quick", output="quick.json")
+        low, high = json.loads((folder / "quick.json").read_text())["estimate"]["p_fail"]
+        print(f"  quick: {quick.seconds:.2f} s, ratio {quick.seconds / icarus.seconds:.1f}; p_fail {low:.4f} to {high:.4f}", flush=True)
+
+
+def seeds(work: Path, _large: bool) -> None:
+    for seed in range(1, 6):
+        folder = pipeline(work, 32, 32, seed=seed)
+        compile_with_icarus(folder)
+        icarus, ours = measure(folder, "vvp", "-n", "simulation"), analyze(folder)
+        print(f"32x32, seed {seed}: qdiscope {ours.seconds:.2f} s, ratio {ours.seconds / icarus.seconds:.1f}", flush=True)
+
+
+def shards(work: Path, _large: bool) -> None:
+    folder, names = pipeline(work, 32, 32), [f"part{shard}.json" for shard in range(1, 9)]
+    whole = analyze(folder)
+    parts = [analyze(folder, "--shard", f"{shard}/8", output=name) for shard, name in enumerate(names, start=1)]
+    parts.append(measure(folder, QDISCOPE, "merge", *names, "-o", "merged.json"))
+    if (folder / "merged.json").read_bytes() != (folder / "report.json").read_bytes():
+        sys.exit("the merged shards differ from the single run")
+    print(
+        f"eight shards of 32x32: {sum(part.processor_seconds for part in parts) / whole.processor_seconds:.2f} times the processor time",
+        f"of one run, and {sum(part.seconds for part in parts) / whole.seconds:.2f} times its duration",
+    )
 
 
 def growth(work: Path, _large: bool) -> None:
@@ -104,7 +130,7 @@ def outcomes(work: Path, large: bool) -> None:
 
 
 def main() -> None:
-    parts = {"ratios": ratios, "growth": growth, "import": importing, "outcomes": outcomes}
+    parts = {"ratios": ratios, "seeds": seeds, "growth": growth, "shards": shards, "import": importing, "outcomes": outcomes}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="take the ratio on 101,062 gates, and the outcomes on 2,326")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")

@@ -79,7 +79,10 @@ def ratios(work: Path, large: bool) -> None:
         check_strikes(folder, 16)
         quick = analyze(folder, "--method", "quick", output="quick.json")
         low, high = json.loads((folder / "quick.json").read_text())["estimate"]["p_fail"]
-        print(f"  quick: {quick.seconds:.2f} s, ratio {quick.seconds / icarus.seconds:.1f}; p_fail {low:.4f} to {high:.4f}", flush=True)
+        print(
+            f"  quick: {quick.seconds:.2f} s, ratio {quick.seconds / icarus.seconds:.1f}; p_fail {low:.4f} to {high:.4f}",
+            flush=True,
+        )
 
 
 def seeds(work: Path, _large: bool) -> None:

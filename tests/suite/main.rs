@@ -26,6 +26,7 @@ mod outcomes;
 mod quick;
 mod real_faults;
 mod recognition;
+mod released;
 mod reports;
 mod rule_files;
 mod running;

@@ -23,6 +23,7 @@ mod folders;
 mod format;
 pub mod harden;
 mod hazards;
+mod judging;
 mod load;
 mod loaded;
 #[cfg(test)]

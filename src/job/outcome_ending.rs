@@ -4,7 +4,7 @@ use super::Study;
 use super::stall::who_waits;
 use crate::outcomes::{Ending, OutcomeStory};
 use crate::rules::{Net, Trit};
-use crate::sim::{LaneIndex, Time};
+use crate::sim::{ChannelIndex, Lane, LaneIndex, Time};
 
 impl Study {
     pub(super) fn describe_ending(&self, story: &OutcomeStory) -> String {
@@ -39,19 +39,38 @@ impl Study {
                     self.wrong_token(*lane, index + 1, taken, expected)
                 )
             }
-            Ending::Rest(chain) => {
-                let last = story
-                    .faulty
-                    .last()
-                    .map_or(story.strike.time(), |change| change.time);
-                let waits = chain
+            &Ending::ExtraToken { lane, expected } => format!(
+                "At {now}, `{}` takes a token too many: without the fault it gets {expected}.",
+                self.name_of_lane(lane)
+            ),
+            &Ending::LostToken {
+                lane,
+                taken,
+                expected,
+            } => format!(
+                "A token is lost: the design is empty at {now}, and `{}` has taken {taken} of {expected}.",
+                self.name_of_lane(lane)
+            ),
+            Ending::Stopped {
+                net,
+                is_at_rest,
+                waits,
+            } => {
+                let mut changes = story.faulty.iter();
+                let last = changes.rfind(|change| *is_at_rest || change.net == *net);
+                let last = show(last.map_or(story.strike.time(), |change| change.time));
+                let waits = waits
                     .as_ref()
                     .and_then(|chain| who_waits(&self.design, chain));
-                format!(
-                    "The circuit stops at {}{}.",
-                    show(last),
-                    waits.unwrap_or_default()
-                )
+                let waits = waits.unwrap_or_default();
+                if *is_at_rest {
+                    format!("The circuit stops at {last}{waits}.")
+                } else {
+                    format!(
+                        "Other nets run on, but `{}` stops at {last}{waits}.",
+                        name(*net)
+                    )
+                }
             }
             &Ending::Differs(since) => format!(
                 "The monitored nets differ from {} on, and no channel sees an error.",
@@ -59,6 +78,20 @@ impl Study {
             ),
             Ending::Same => "Every monitored net has its fault-free waveform.".into(),
         }
+    }
+
+    /// The channel of a lane, and the lane's digits in it.
+    pub(super) fn place_of_lane(&self, lane: LaneIndex) -> (ChannelIndex, &Lane) {
+        let channels = self.plan.environment.channels.iter_enumerated();
+        let mut lanes = channels
+            .flat_map(|(index, channel)| channel.lanes.iter().map(move |lane| (index, lane)));
+        lanes
+            .nth(lane.into())
+            .expect("lanes are counted through the channels of the plan")
+    }
+
+    pub(super) fn name_of_lane(&self, lane: LaneIndex) -> String {
+        self.plan.fields[self.place_of_lane(lane).0].name()
     }
 
     /// Compares the digits that a lane took as its token of this `number` with the `expected` ones.
@@ -69,17 +102,13 @@ impl Study {
         taken: &[u32],
         expected: &[u32],
     ) -> String {
-        let channels = self.plan.environment.channels.iter_enumerated();
-        let mut lanes = channels.flat_map(|(index, channel)| {
-            channel.lanes.iter().map(move |lane| (index, channel, lane))
-        });
-        let wrong = taken.iter().zip(expected).position(|(a, b)| a != b);
-        let (Some((index, channel, lane)), Some(wrong)) = (lanes.nth(lane.into()), wrong) else {
+        let (index, lane) = self.place_of_lane(lane);
+        let Some(wrong) = taken.iter().zip(expected).position(|(a, b)| a != b) else {
             return format!("token {number} is wrong");
         };
         let fields = &self.plan.fields[index];
         let place = lane.digits.start + wrong;
-        if channel.lanes.len() > 1 {
+        if self.plan.environment.channels[index].lanes.len() > 1 {
             // The other lanes may not have their digits of this token yet.
             let (name, taken, expected) = (fields.name(), taken[wrong], expected[wrong]);
             return format!(

@@ -4,13 +4,13 @@ use super::findings::Drawn;
 use super::{Method, Study};
 use crate::analysis::{Intervals, Progress, Strike};
 use crate::base::random::Random;
-use crate::base::{Context, Diagnostic, Result, Set};
+use crate::base::{Context, Diagnostic, Result};
 use crate::outcomes::{
-    self, Bench, Campaign, Fault, OutcomeStory, OutcomeWindows, Reference, Refusal,
+    self, Bench, Campaign, Fault, Finish, OutcomeStory, OutcomeWindows, Reference, Refusal,
 };
 use crate::report::outcome_story::OutcomeExplanation;
 use crate::report::{OutcomeSample, Report};
-use crate::rules::Net;
+
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
@@ -24,18 +24,21 @@ pub struct OutcomeStudy<'a> {
 impl Study {
     /// Makes the fault-free run under inertial gates, and gives a pulse its width.
     pub(super) fn asking_for_outcomes(mut self, context: &mut Context) -> Result<Self> {
+        if self.fault == (Fault::Pulse { width: Ticks::ZERO }) {
+            self.choose_pulse_width()?;
+        }
+        self.finish = Finish::find(&self.circuit, &self.plan.environment, self.end, self.fault);
         let bench = self.bench();
         let reference = Reference::new(&bench, self.span.start)
             .map_err(|refusal| refuse(&self, &bench, refusal))?;
         self.reference = Some(reference);
-        if self.fault == (Fault::Pulse { width: Ticks::ZERO }) {
-            self.choose_pulse_width()?;
-        }
         // An input race only slows the analysis with X down.
         context
             .warnings
             .retain(|warning| warning.code() != "input-race");
-        self.warn_of_short_lookahead(context);
+        if !self.finish.drains() {
+            self.warn_of_short_lookahead(context);
+        }
         Ok(self)
     }
 
@@ -54,14 +57,8 @@ impl Study {
     }
 
     pub(super) fn bench(&self) -> Bench<'_> {
-        let mut bench = Bench::new(&self.circuit, &self.plan.environment, self.end);
-        // A channel reads an output that has a wire delay through a hidden buffer, and that counts.
-        let watched = self
-            .circuit
-            .nets()
-            .filter(|&net| !bench.watchers(net).is_empty());
-        let watched: Set<Net> = watched.map(|net| self.design.undelayed(net)).collect();
-        bench.is_all_judged = self.plan.monitored.iter().all(|net| watched.contains(net));
+        let mut bench = Bench::new(&self.circuit, &self.plan.environment, self.finish);
+        bench.is_all_judged = self.unread_monitors().is_empty();
         bench
     }
 
@@ -82,8 +79,8 @@ impl Study {
         Ok(())
     }
 
-    /// A deadlock only shows once the whole circuit has come to rest, for which the tokens that are
-    /// under way must run out. The first token's way through the empty circuit is a measure of that.
+    /// A run that is cut off hides the errors of the tokens that are under way. The first token's way
+    /// through the empty circuit is a measure of how long they need.
     fn warn_of_short_lookahead(&self, context: &mut Context) {
         let (unit, time_base) = (self.setup.unit, self.circuit.time_base);
         let Some(period) = self.period() else { return };
@@ -96,7 +93,7 @@ impl Study {
         let lookahead = time_base.length(self.end - self.span.end);
         if lookahead < needed {
             let message = format!(
-                "a lookahead of {} may hide deadlocks and late errors",
+                "a lookahead of {} may hide late errors",
                 unit.show(lookahead)
             );
             let help = format!(
@@ -191,7 +188,8 @@ impl OutcomeStudy<'_> {
     }
 
     /// For each victim, the strikes that can have an outcome. Those of a pulse or an upset lie in
-    /// the windows in which X from the same fault reaches a monitored net.
+    /// the windows in which X from the same fault reaches a monitored net. A design that drains runs on
+    /// after the lookahead, so there the latent windows count too.
     fn candidates(&self, progress: Progress) -> Result<Vec<Intervals>> {
         let study = self.study;
         // Where an input spoils an action that is due, the two models have other fault-free runs.
@@ -211,7 +209,13 @@ impl OutcomeStudy<'_> {
         )?;
         Ok(windows
             .into_iter()
-            .map(|windows| windows.susceptible)
+            .map(|windows| {
+                if study.finish.drains() {
+                    windows.unmasked()
+                } else {
+                    windows.susceptible
+                }
+            })
             .collect())
     }
 }

@@ -62,6 +62,7 @@ impl Study {
             stalled: self.stalled.clone(),
             activity,
             outcomes: self.reference.as_ref().map(|_| Default::default()),
+            judging: self.reference.as_ref().map(|_| self.judging()),
             top: design.top.to_string(),
             time_unit: setup.unit.to_string(),
             from: number(self.span.start),

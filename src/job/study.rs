@@ -6,7 +6,7 @@ use super::stall::{Liveness, Seen};
 use super::times::{GivenTimes, Schedule};
 use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::netlist::{Chip, Coverage, Design};
-use crate::outcomes::{Fault, Reference};
+use crate::outcomes::{Fault, Finish, Reference};
 use crate::recognize::Graph;
 use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
@@ -30,7 +30,7 @@ pub struct Study {
     pub fault: Fault,
     /// From `from` to `until`.
     pub span: Range<Time>,
-    /// The end of every run, which is `until` plus the lookahead.
+    /// The end of every run with X, which is `until` plus the lookahead.
     pub end: Time,
     /// The fault-free run, up to `end`.
     pub trace: Trace,
@@ -39,6 +39,8 @@ pub struct Study {
     pub stalled: Option<String>,
     /// Empty unless the study was made `with_victims`.
     pub victims: Vec<Net>,
+    /// How the runs with real faults end. They are cut off at `end` unless it asks for outcomes.
+    pub finish: Finish,
     /// The fault-free run under inertial gates. A study has it just if it asks for outcomes.
     pub reference: Option<Reference>,
 }
@@ -109,6 +111,7 @@ impl Study {
             channels: record.channels,
             stalled: record.stalled,
             victims: Vec::new(),
+            finish: Finish::cut_off(schedule.end),
             reference: None,
         };
         study.warn_of_unused_keys(context)?;

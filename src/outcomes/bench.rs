@@ -1,5 +1,6 @@
 //! A circuit wired to its environment. This is all of a run that never changes.
 
+use super::finish::Finish;
 use crate::base::{Map, TiVec, index_type};
 use crate::rules::{Net, PerNet, Trit};
 use crate::sim::{Change, Circuit, Environment, Handshake, LaneIndex, Role, Time, settle};
@@ -28,10 +29,12 @@ pub struct Bench<'a> {
     pub start: PerNet<Trit>,
     /// The lanes before time 0.
     pub lanes: TiVec<LaneIndex, Handshake<'a>>,
-    /// The timed changes of inputs up to `end`, in order.
+    /// The timed changes of inputs up to the cutoff, in order.
     pub timed: Vec<Change>,
     /// The last instant of every run.
     pub end: Time,
+    /// Whether the sources have a quota, with which the design empties itself.
+    pub drains: bool,
     /// Whether channels read every monitored net, and so judge all that the circuit puts out.
     pub is_all_judged: bool,
     watchers: Map<Net, Vec<Watcher<'a>>>,
@@ -39,12 +42,13 @@ pub struct Bench<'a> {
 
 impl<'a> Bench<'a> {
     /// The `circuit` must be [on a common tick](Circuit::with_common_tick) with the `environment`.
-    pub fn new(circuit: &'a Circuit, environment: &'a Environment, end: Time) -> Self {
+    pub fn new(circuit: &'a Circuit, environment: &'a Environment, finish: Finish) -> Self {
         let mut lanes = TiVec::new();
         let mut watchers: Map<Net, Vec<Watcher>> = Map::default();
         for channel in &environment.channels {
             for lane in &channel.lanes {
-                let handshake = Handshake::new(channel, lane, circuit.time_base);
+                let mut handshake = Handshake::new(channel, lane, circuit.time_base);
+                handshake.quota = finish.quota.unwrap_or(handshake.quota);
                 let index = lanes.push_and_get_key(handshake);
                 let mut watch = |net, digit| {
                     watchers
@@ -69,11 +73,23 @@ impl<'a> Bench<'a> {
             monitored: &environment.monitored,
             start: settle(circuit, &environment.start),
             lanes,
-            timed: timed.take_while(|change| change.time <= end).collect(),
-            end,
+            timed: timed
+                .take_while(|change| change.time <= finish.cutoff)
+                .collect(),
+            end: finish.last,
+            drains: finish.drains(),
             is_all_judged: monitored.all(|net| watchers.contains_key(&net)),
             watchers,
         }
+    }
+
+    /// The first sink at which a token that is lost or gained would not show, neither in the count of
+    /// a design that drains nor in the values of the tokens that follow.
+    pub fn lane_that_cannot_count(&self) -> Option<LaneIndex> {
+        let is_blind = |lane: &Handshake| {
+            lane.channel.role == Role::Sink && lane.digits().iter().all(|rails| rails.len() == 1)
+        };
+        self.lanes.position(is_blind).filter(|_| !self.drains)
     }
 
     pub fn watchers(&self, net: Net) -> &[Watcher<'a>] {

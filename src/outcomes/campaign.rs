@@ -23,7 +23,7 @@ pub struct Campaign<'a> {
 impl Campaign<'_> {
     /// The outcome of a run whose monitored nets differ, and that has neither an error nor a deadlock.
     pub fn mere_difference(&self) -> Outcome {
-        if self.bench.is_all_judged {
+        if self.bench.is_all_judged && self.bench.lane_that_cannot_count().is_none() {
             Outcome::Timing
         } else {
             Outcome::Differs

@@ -7,7 +7,7 @@ use super::reference::FaultFree;
 use super::simulator::Simulator;
 use crate::analysis::Strike;
 use crate::base::Map;
-use crate::rules::Net;
+use crate::rules::{Net, PerNet};
 use crate::sim::{Change, Time};
 
 /// Makes one faulty run after another.
@@ -97,24 +97,40 @@ impl<'a> FaultyRun<'a> {
 
     /// The outcome of a run that has had no error, and has no further instant up to the end.
     pub fn outcome_at_end(&self) -> Option<Outcome> {
-        if self.first_difference().is_none() {
-            None
-        } else if self.simulator.is_at_rest() && self.has_switched_less() {
-            Some(Outcome::Deadlock)
+        self.first_difference()?;
+        Some(self.judge_difference(&self.simulator.live_nets()))
+    }
+
+    /// As [`Self::outcome_at_end`], for a run whose monitored nets have differed and that ends
+    /// with these `live` nets.
+    pub fn judge_difference(&self, live: &PerNet<bool>) -> Outcome {
+        if self.stopped_short(live).is_none() {
+            self.campaign.mere_difference()
+        } else if self.has_lost_a_token(live) {
+            Outcome::Value
         } else {
-            Some(self.campaign.mere_difference())
+            Outcome::Deadlock
         }
     }
 
-    /// Whether some monitored net has switched less often than it does in the whole fault-free run.
-    fn has_switched_less(&self) -> bool {
+    /// The first monitored net that is dead, and has switched less often than in the whole fault-free run.
+    pub fn stopped_short(&self, live: &PerNet<bool>) -> Option<Net> {
         let mut missing: Map<Net, isize> = Map::default();
-        self.expected
-            .iter()
-            .for_each(|change| *missing.entry(change.net).or_default() += 1);
-        self.outputs
-            .iter()
-            .for_each(|change| *missing.entry(change.net).or_default() -= 1);
-        missing.values().any(|&count| count > 0)
+        for (changes, count) in [(self.expected, 1), (&self.outputs[..], -1)] {
+            for change in changes.iter().filter(|change| !live[change.net]) {
+                *missing.entry(change.net).or_default() += count;
+            }
+        }
+        let short = missing.into_iter().filter(|&(_, count)| count > 0);
+        short.map(|(net, _)| net).min()
+    }
+
+    /// Whether the design has emptied itself as it should, and a sink has had too few tokens all the same.
+    fn has_lost_a_token(&self, live: &PerNet<bool>) -> bool {
+        let (simulator, reference) = (&self.simulator, self.campaign.reference);
+        let ends_alike = |net| live[net] || simulator.driven_to(net) == reference.last_values[net];
+        self.campaign.bench.drains
+            && reference.sink_left_short(simulator).is_some()
+            && self.campaign.bench.circuit.nets().all(ends_alike)
     }
 }

@@ -22,13 +22,13 @@ pub enum Outcome {
     Code,
     /// A rail or an acknowledge changes in the wrong phase of its handshake.
     Protocol,
-    /// A sink takes a token that is not the one of the fault-free run.
+    /// A sink takes a token that is not the one of the fault-free run, or a token is lost or gained.
     Value,
-    /// The circuit comes to rest before it has done all that the fault-free run does.
+    /// A monitored net can never switch again, and has done less than in the fault-free run.
     Deadlock,
     /// The monitored nets switch at other times, and the channels that read them see no error.
     Timing,
-    /// The monitored nets differ, and no channel reads some of them to say whether that is harmless.
+    /// The monitored nets differ, and no channel can say whether that is harmless.
     Differs,
 }
 

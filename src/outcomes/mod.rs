@@ -5,6 +5,7 @@
 //! - [`kinds`] and [`campaign`] have the question, and the form of the answer.
 //! - [`mod@bench`] wires the circuit to its channels, [`simulator`] runs the two, and [`mod@reference`] is
 //!   the fault-free run. [`mod@waveforms`] records that for pictures.
+//! - [`finish`] says when runs end, and [`live`] which nets could still switch then.
 //! - [`faulty`] follows one strike to its outcome, and [`mod@exhaustive`] does so for every tick.
 //!   That is the definition. [`story`] tells of one such run.
 //! - [`fast`] gets the same answer from one run for each stretch of strikes that behave alike.
@@ -16,7 +17,9 @@ mod events;
 mod exhaustive;
 mod fast;
 mod faulty;
+mod finish;
 mod kinds;
+mod live;
 #[cfg(test)]
 mod properties;
 mod reference;
@@ -28,6 +31,7 @@ pub use bench::Bench;
 pub use campaign::{Campaign, OutcomeWindows};
 pub use exhaustive::exhaustive;
 pub use fast::{is_speed_independent, sample, sweep};
+pub use finish::Finish;
 pub use kinds::{Fault, Outcome};
 pub use reference::{Reference, Refusal};
 pub use story::{Ending, OutcomeStory, follow};

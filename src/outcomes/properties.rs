@@ -9,14 +9,14 @@ use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// Compares the methods for every fault. Returns the outcomes that occur, if the circuit runs.
-fn compare(seed: u64) -> Option<BTreeSet<Outcome>> {
-    let case = Case::new(seed);
-    let bench = Bench::new(&case.circuit, &case.environment, case.end);
-    let reference = Reference::new(&bench, case.span.start).ok()?;
+fn compare(seed: u64, case: &Case) -> Option<BTreeSet<Outcome>> {
     let progress = Progress::unwatched();
     let mut seen = BTreeSet::new();
     let [low, high] = [false, true].map(|level| Fault::Stuck { level });
     for fault in [Fault::Pulse { width: case.width }, Fault::Upset, low, high] {
+        let finish = Finish::find(&case.circuit, &case.environment, case.end, fault);
+        let bench = Bench::new(&case.circuit, &case.environment, finish);
+        let reference = Reference::new(&bench, case.span.start).ok()?;
         let campaign = Campaign {
             bench: &bench,
             reference: &reference,
@@ -64,14 +64,15 @@ fn compare(seed: u64) -> Option<BTreeSet<Outcome>> {
             matches!(story.ending, Ending::Same),
             "seed {seed}"
         );
-        check_bound(seed, &case, fault, &slow);
+        check_bound(seed, case, &campaign, &slow);
     }
     Some(seen)
 }
 
-/// Every pulse or upset that has an outcome must lie in a window of the analysis with X.
-fn check_bound(seed: u64, case: &Case, fault: Fault, found: &[OutcomeWindows]) {
-    let fault = match fault {
+/// Every pulse or upset that has an outcome must lie in a window of the analysis with X. A design
+/// that drains runs on beyond that analysis, so there the window may be a latent one.
+fn check_bound(seed: u64, case: &Case, campaign: &Campaign, found: &[OutcomeWindows]) {
+    let fault = match campaign.fault {
         Fault::Pulse { width } => analysis::Fault::Pulse { width },
         Fault::Upset => analysis::Fault::Upset,
         Fault::Stuck { .. } => return,
@@ -82,10 +83,15 @@ fn check_bound(seed: u64, case: &Case, fault: Fault, found: &[OutcomeWindows]) {
     }
     let bounds = analysis::sweep(&case.campaign(&run.trace, fault), Progress::unwatched()).unwrap();
     for (victim, (found, bound)) in case.victims.iter().zip(found.iter().zip(bounds)) {
+        let bound = if campaign.bench.drains {
+            bound.unmasked()
+        } else {
+            bound.susceptible
+        };
         for outcome in Outcome::ALL {
             let windows = found.of(outcome);
             assert_eq!(
-                &windows.intersection(&bound.susceptible),
+                &windows.intersection(&bound),
                 windows,
                 "seed {seed}, {fault:?}, {victim:?}, {outcome:?}"
             );
@@ -93,9 +99,9 @@ fn check_bound(seed: u64, case: &Case, fault: Fault, found: &[OutcomeWindows]) {
     }
 }
 
-#[test]
-fn the_fast_method_equals_the_definition_and_stays_within_the_windows_of_x() {
-    let seeds = seeds(1500);
+/// Compares the methods on the circuits that `family` makes, which must have every outcome often.
+fn compare_all(seeds: u64, family: fn(u64) -> Case) {
+    let compare = |seed| compare(seed, &family(seed));
     let all: Vec<BTreeSet<Outcome>> = (0..seeds).into_par_iter().filter_map(compare).collect();
     for outcome in Outcome::ALL {
         let having = all.iter().filter(|seen| seen.contains(&outcome)).count() as u64;
@@ -107,10 +113,34 @@ fn the_fast_method_equals_the_definition_and_stays_within_the_windows_of_x() {
 }
 
 #[test]
+fn the_fast_method_equals_the_definition_and_stays_within_the_windows_of_x() {
+    compare_all(seeds(1000), Case::new);
+}
+
+#[test]
+fn it_does_so_for_lanes_joins_backlogs_and_tokens_without_data() {
+    compare_all(seeds(400), Case::of_dataflow);
+}
+
+#[test]
+fn some_of_those_drain_and_some_of_these_still_hold_tokens() {
+    let (mut drained, mut holding) = (0, 0);
+    for case in (0..200).map(Case::of_dataflow) {
+        let finish = Finish::find(&case.circuit, &case.environment, case.end, Fault::Upset);
+        let leftovers = finish.leftovers(&case.circuit, &case.environment);
+        drained += usize::from(finish.drains());
+        holding += usize::from(!leftovers.gates.is_empty());
+    }
+    assert!((120..190).contains(&drained), "{drained} drain");
+    assert!((10..60).contains(&holding), "{holding} hold tokens");
+}
+
+#[test]
 fn the_order_of_events_is_proven_for_many_of_those_circuits_but_not_for_all() {
     let is_proven = |seed: u64| {
         let case = Case::new(seed);
-        let bench = Bench::new(&case.circuit, &case.environment, case.end);
+        let finish = Finish::find(&case.circuit, &case.environment, case.end, Fault::Upset);
+        let bench = Bench::new(&case.circuit, &case.environment, finish);
         let campaign = Campaign {
             bench: &bench,
             reference: &Reference::new(&bench, case.span.start).ok()?,

@@ -3,15 +3,21 @@
 use super::bench::Bench;
 use super::events::Observer;
 use super::simulator::{ChannelError, Simulator};
-use crate::base::{TiVec, ti_vec};
-use crate::rules::{Net, Trit};
-use crate::sim::{Change, LaneIndex, Time};
+use crate::base::{Map, TiVec, ti_vec};
+use crate::rules::{Net, PerNet, Trit};
+use crate::sim::{Change, LaneIndex, Role, Time};
 
 pub struct Reference {
     /// Every change of a monitored net, sorted by time and then by net.
     pub outputs: Vec<Change>,
     /// For each sink, the digits of the tokens that it takes, end to end.
     tokens: TiVec<LaneIndex, Vec<u32>>,
+    /// The monitored nets that switch. Only these can stop short.
+    pub switching: Vec<Net>,
+    /// The value that each net ends with.
+    pub last_values: PerNet<Trit>,
+    /// Each sink, with how often its acknowledge switches.
+    answers: Map<LaneIndex, usize>,
 }
 
 /// Why the outcomes of faults on a circuit have no meaning.
@@ -29,6 +35,9 @@ impl Reference {
         let mut reference = Self {
             outputs: Vec::new(),
             tokens: ti_vec![Vec::new(); bench.lanes.len()],
+            switching: Vec::new(),
+            last_values: PerNet::new(),
+            answers: Map::default(),
         };
         let mut run = FaultFree::new(bench);
         while run.step_through(from, &mut ()) {
@@ -40,7 +49,20 @@ impl Reference {
         while run.step_through(bench.end, &mut ()) {
             reference.record(&run)?;
         }
+        reference.record_the_end(&run.simulator);
         Ok(reference)
+    }
+
+    fn record_the_end(&mut self, simulator: &Simulator) {
+        self.switching
+            .extend(self.outputs.iter().map(|change| change.net));
+        self.switching.sort_unstable();
+        self.switching.dedup();
+        let nets = simulator.bench.circuit.nets();
+        self.last_values = nets.map(|net| simulator.seen(net)).collect();
+        let lanes = simulator.lanes.iter_enumerated();
+        let sinks = lanes.filter(|(_, lane)| lane.channel.role == Role::Sink);
+        self.answers = sinks.map(|(index, sink)| (index, sink.answers())).collect();
     }
 
     fn record(&mut self, run: &FaultFree) -> Result<(), Refusal> {
@@ -59,11 +81,30 @@ impl Reference {
     }
 
     /// Whether the token that a sink has just taken differs from its token of the same number here.
-    /// One that comes after the last here is not judged.
+    /// One that comes after the last here is wrong only in a design that drains.
     pub fn is_wrong_token(&self, simulator: &Simulator, lane: LaneIndex) -> bool {
         let taken = simulator.lanes[lane].token(|net| simulator.seen(net));
-        let expected = self.last_token_of(simulator, lane);
-        expected.is_some_and(|expected| !taken.eq(expected.iter().copied()))
+        match self.last_token_of(simulator, lane) {
+            Some(expected) => !taken.eq(expected.iter().copied()),
+            None => simulator.bench.drains,
+        }
+    }
+
+    /// How many tokens a sink takes here.
+    pub fn tokens_at(&self, bench: &Bench, lane: LaneIndex) -> usize {
+        self.tokens[lane].len() / bench.lanes[lane].digits().len()
+    }
+
+    /// Whether a lane is a sink whose acknowledge has switched less often in another run than here.
+    pub fn is_left_short(&self, simulator: &Simulator, lane: LaneIndex) -> bool {
+        let expected = self.answers.get(&lane);
+        expected.is_some_and(|&expected| simulator.lanes[lane].answers() < expected)
+    }
+
+    /// The first such sink.
+    pub fn sink_left_short(&self, simulator: &Simulator) -> Option<LaneIndex> {
+        let mut lanes = simulator.lanes.keys();
+        lanes.find(|&lane| self.is_left_short(simulator, lane))
     }
 
     /// The token of this run that has the number of the last one which a sink has taken in another.

@@ -27,11 +27,17 @@ struct Node {
 
 /// A wire that a fault holds.
 #[derive(Clone, Copy)]
-struct Held {
-    net: Net,
+pub struct Held {
+    pub net: Net,
     value: Trit,
     /// It is `NEVER` for a stuck fault.
     until: Time,
+}
+
+impl Held {
+    pub fn is_a_pulse(self) -> bool {
+        self.until != Time::NEVER
+    }
 }
 
 /// An error that a channel saw.
@@ -45,7 +51,7 @@ pub struct ChannelError {
 
 #[derive(Clone)]
 pub struct Simulator<'a> {
-    bench: &'a Bench<'a>,
+    pub bench: &'a Bench<'a>,
     nodes: PerNet<Node>,
     pub lanes: TiVec<LaneIndex, Handshake<'a>>,
     /// The times of actions and moves. It includes dropped actions, which are skipped.
@@ -117,9 +123,14 @@ impl<'a> Simulator<'a> {
         self.nodes[net].seen
     }
 
-    /// Whether a fault still holds a wire.
-    pub fn is_held(&self) -> bool {
-        self.held.is_some()
+    /// What the gate or the channel of `net` puts out.
+    pub fn driven_to(&self, net: Net) -> Trit {
+        self.nodes[net].value
+    }
+
+    /// The wire that a fault still holds.
+    pub fn held(&self) -> Option<Held> {
+        self.held
     }
 
     pub fn has_timed_inputs(&self) -> bool {
@@ -128,7 +139,7 @@ impl<'a> Simulator<'a> {
 
     /// Whether nothing is pending and no pulse is on. Timed inputs that are to come do not count.
     pub fn is_at_rest(&self) -> bool {
-        self.pending == 0 && self.held.is_none_or(|held| held.until == Time::NEVER)
+        self.pending == 0 && !self.held.is_some_and(Held::is_a_pulse)
     }
 
     /// The pending actions and moves, with their due times. One may be listed twice.

@@ -4,18 +4,18 @@ use super::campaign::Campaign;
 use super::events::Observer;
 use super::faulty::FaultyRun;
 use super::kinds::Outcome;
-use super::reference::FaultFree;
+use super::reference::{FaultFree, Reference};
 use super::simulator::Simulator;
 use crate::analysis::Strike;
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, LaneIndex, Role, Standstill, Time, WaitChain, clashing_rails};
+use crate::sim::{Change, Handshake, LaneIndex, Role, Standstill, Time, WaitChain, clashing_rails};
 
 /// What one real fault did.
 pub struct OutcomeStory {
     pub strike: Strike,
     pub outcome: Option<Outcome>,
     pub ending: Ending,
-    /// The time of the error, or else the end of the run.
+    /// The time of the error, or else the end of the run, or of all activity in a design that drains.
     pub until: Time,
     /// What the readers of each net saw just before the strike.
     pub before: PerNet<Trit>,
@@ -36,8 +36,24 @@ pub enum Ending {
         taken: Vec<u32>,
         expected: Vec<u32>,
     },
-    /// The circuit is at rest. A sink waits for this, if there is one.
-    Rest(Option<WaitChain>),
+    /// A sink took a token after the last of the fault-free run, which has `expected` of them.
+    ExtraToken {
+        lane: LaneIndex,
+        expected: usize,
+    },
+    /// The design has emptied itself, and a sink has `taken` fewer tokens than `expected`.
+    LostToken {
+        lane: LaneIndex,
+        taken: usize,
+        expected: usize,
+    },
+    /// The monitored `net` has stopped for good, and so has the whole circuit if `is_at_rest`. A
+    /// channel that has stopped `waits` for this, if there is one.
+    Stopped {
+        net: Net,
+        is_at_rest: bool,
+        waits: Option<WaitChain>,
+    },
     /// The monitored nets differ from this time on.
     Differs(Time),
     Same,
@@ -90,13 +106,18 @@ pub fn follow(campaign: &Campaign, strike: Strike) -> OutcomeStory {
         error = run.step(run.simulator.next_time(), &mut faulty);
         faulty.record(run.now, &run.simulator, strike.net);
     }
-    let until = if error.is_some() { run.now } else { bench.end };
     let mut good = log();
-    while fault_free.step_through(until, &mut good) {
+    let last = if error.is_some() { run.now } else { bench.end };
+    while fault_free.step_through(last, &mut good) {
         good.record(fault_free.now, &fault_free.simulator, strike.net);
     }
+    let until = if bench.drains {
+        run.now.max(fault_free.now)
+    } else {
+        last
+    };
     let outcome = error.or_else(|| run.outcome_at_end());
-    let ending = outcome.and_then(|outcome| ending(campaign, &run, outcome, strike.net));
+    let ending = outcome.and_then(|outcome| ending(campaign, &run, outcome));
     OutcomeStory {
         strike,
         outcome,
@@ -109,7 +130,7 @@ pub fn follow(campaign: &Campaign, strike: Strike) -> OutcomeStory {
 }
 
 /// Finds the facts in the state in which `run` ended with `outcome`.
-fn ending(campaign: &Campaign, run: &FaultyRun, outcome: Outcome, victim: Net) -> Option<Ending> {
+fn ending(campaign: &Campaign, run: &FaultyRun, outcome: Outcome) -> Option<Ending> {
     let simulator = &run.simulator;
     let seen = |net| simulator.seen(net);
     Some(match outcome {
@@ -125,33 +146,64 @@ fn ending(campaign: &Campaign, run: &FaultyRun, outcome: Outcome, victim: Net) -
                 value: seen(net),
             })
         }
-        Outcome::Value => {
-            let mut takers = simulator.takers.iter();
-            let &lane = takers.find(|&&lane| campaign.reference.is_wrong_token(simulator, lane))?;
-            let handshake = &simulator.lanes[lane];
-            Ending::WrongToken {
-                lane,
-                index: handshake.passed - 1,
-                taken: handshake.token(seen).collect(),
-                expected: campaign.reference.last_token_of(simulator, lane)?.to_vec(),
-            }
-        }
-        Outcome::Deadlock => {
-            let sinks = simulator
-                .lanes
-                .iter()
-                .filter(|lane| lane.channel.role == Role::Sink);
-            let wait = sinks
-                .min_by_key(|lane| lane.passed)
-                .and_then(|lane| lane.waiting(seen));
-            let standstill = Standstill {
-                circuit: campaign.bench.circuit,
-                lanes: &simulator.lanes.raw,
-                value: &seen,
-                stuck: simulator.is_held().then_some(victim),
-            };
-            Ending::Rest(wait.map(|wait| standstill.wait_chain(wait)))
-        }
+        Outcome::Value => wrong_tokens(campaign, simulator)?,
+        Outcome::Deadlock => standstill(run, campaign.reference)?,
         Outcome::Timing | Outcome::Differs => Ending::Differs(run.first_difference()?),
+    })
+}
+
+/// The sink that has just taken a wrong token, or else the one that has had too few.
+fn wrong_tokens(campaign: &Campaign, simulator: &Simulator) -> Option<Ending> {
+    let reference = campaign.reference;
+    let mut takers = simulator.takers.iter();
+    let Some(&lane) = takers.find(|&&lane| reference.is_wrong_token(simulator, lane)) else {
+        let lane = reference.sink_left_short(simulator)?;
+        return Some(Ending::LostToken {
+            lane,
+            taken: simulator.lanes[lane].passed,
+            expected: reference.tokens_at(campaign.bench, lane),
+        });
+    };
+    let handshake = &simulator.lanes[lane];
+    Some(match reference.last_token_of(simulator, lane) {
+        Some(expected) => Ending::WrongToken {
+            lane,
+            index: handshake.passed - 1,
+            taken: handshake.token(|net| simulator.seen(net)).collect(),
+            expected: expected.to_vec(),
+        },
+        None => Ending::ExtraToken {
+            lane,
+            expected: reference.tokens_at(campaign.bench, lane),
+        },
+    })
+}
+
+/// What has stopped in a run that has stopped short, and why.
+fn standstill(run: &FaultyRun, reference: &Reference) -> Option<Ending> {
+    let simulator = &run.simulator;
+    let (live, seen) = (simulator.live_nets(), |net| simulator.seen(net));
+    // A lane that runs on, or that has had all its tokens, does not tell why another has stopped.
+    let has_stopped = |&(index, lane): &(LaneIndex, &Handshake)| {
+        let is_unfinished = match lane.channel.role {
+            Role::Source => lane.has_moves_left(),
+            Role::Sink => reference.is_left_short(simulator, index),
+        };
+        is_unfinished && !live[lane.lane.ack]
+    };
+    let stopped = simulator.lanes.iter_enumerated().filter(has_stopped);
+    let wait = stopped
+        .min_by_key(|(_, lane)| (lane.channel.role == Role::Source, lane.passed))
+        .and_then(|(_, lane)| lane.waiting(seen));
+    let standstill = Standstill {
+        circuit: simulator.bench.circuit,
+        lanes: &simulator.lanes.raw,
+        value: &seen,
+        stuck: simulator.held().map(|held| held.net),
+    };
+    Some(Ending::Stopped {
+        net: run.stopped_short(&live)?,
+        is_at_rest: simulator.is_at_rest(),
+        waits: wait.map(|wait| standstill.wait_chain(wait)),
     })
 }

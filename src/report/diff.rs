@@ -253,6 +253,13 @@ impl Comparison {
                 _ => not_comparable.push(format!("{name} was {old} and is {new}")),
             }
         }
+        if let [Some(old), Some(new)] = both.map(Report::definition)
+            && old != new
+        {
+            not_comparable.push(format!(
+                "the definition of outcomes was version {old} and is version {new}"
+            ));
+        }
         if let [Some(old), Some(new)] = both.map(|report| Some(report.spread.as_ref()?.percent))
             && old != new
         {
@@ -302,7 +309,7 @@ impl Comparison {
         );
         (!self.not_comparable.is_empty()).then(|| {
             Diagnostic::new("not-comparable", message)
-                .help("analyze both circuits with the same setup")
+                .help("analyze both circuits with the same setup and the same release")
         })
     }
 

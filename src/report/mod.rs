@@ -15,6 +15,7 @@ mod hierarchy;
 pub mod html;
 pub mod inspect;
 pub mod json;
+pub mod judging;
 pub mod models;
 mod outcome_json;
 pub mod outcome_story;
@@ -92,6 +93,9 @@ pub struct Report {
     /// In a report of outcomes, the share of all strikes that has each.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) outcomes: Option<ByOutcome<f64>>,
+    /// In a report of outcomes, how its runs ended. Those of the first definition do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) judging: Option<judging::Judging>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) estimate: Option<Estimate>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -269,6 +273,7 @@ impl Report {
             cells: self.cells.clone(),
             families: self.families.clone(),
             outcomes: self.outcomes.clone(),
+            judging: self.judging.clone(),
             nets: Vec::new(),
             ..*self
         }

@@ -3,6 +3,7 @@
 
 use super::outcomes::ByOutcome;
 use super::{NetReport, Report, json};
+use crate::outcomes::Outcome;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -62,10 +63,23 @@ fn rename(object: &mut Map<String, Value>, old: &str, new: &str) {
     }
 }
 
+/// The errors by whether the system around the design notices them. It is taken to notice all but a wrong token.
+fn safety(report: &Report) -> Value {
+    let noticed = [Outcome::Code, Outcome::Protocol, Outcome::Deadlock];
+    let detected: f64 = noticed.map(|outcome| report.share_of(outcome)).iter().sum();
+    serde_json::json!({"silent": report.share_of(Outcome::Value), "detected": detected, "false_alarm": 0})
+}
+
 pub fn write(report: &Report) -> String {
     let mut head = serde_json::to_value(report.without_nets()).unwrap_or_default();
     if let Value::Object(head) = &mut head {
         head.remove("nets");
+        head.extend(
+            report
+                .judging
+                .as_ref()
+                .map(|_| ("safety".into(), safety(report))),
+        );
     }
     edit_objects(&mut head, &|object| {
         object.remove("p_latent");

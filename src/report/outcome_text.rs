@@ -1,6 +1,7 @@
 //! A report of outcomes, for reading in a terminal.
 
-use super::table::{percent, rounded, table};
+use super::judging::BlindSpot;
+use super::table::{percent, printable, rounded, table};
 use super::text::{self, labelled, more};
 use super::{NetReport, Report, group_text};
 use crate::base::count;
@@ -10,17 +11,44 @@ use crate::outcomes::Outcome;
 pub fn write(report: &Report, rows: usize) -> String {
     let mut text = text::head(report);
     let interval = report.estimate.as_ref().map(|estimate| estimate.p_fail);
-    text += &labelled([("P(error)", text::probability(report.p_fail, interval))]);
+    let bound = if report.is_mostly_unjudged() {
+        "at least "
+    } else {
+        ""
+    };
+    let p_error = text::probability(report.p_fail, interval);
+    text += &labelled([("P(error)", format!("{bound}{p_error}"))]);
     text += &labelled(figures(report));
     text += &format!("\n{}", outcome_table(report));
-    text.extend(lower_bound(report).map(|why| format!("\n{why}\n")));
+    if !report.is_mostly_unjudged() {
+        text.extend(lower_bound(report).map(|why| format!("\n{}\n", printable(&why))));
+    }
     text += &group_text::write(report, rows);
     text + &net_table(report, rows)
 }
 
 /// Why P(error) is only a lower bound, if it is.
-pub fn lower_bound(report: &Report) -> Option<&'static str> {
-    (report.share_of(Outcome::Differs) > 0.0).then_some("No channel reads some monitored nets, so a strike that differs may be an error too.\nP(error) is therefore only a lower bound.")
+pub fn lower_bound(report: &Report) -> Option<String> {
+    let BlindSpot { cause, remedy } = report.blind_spot()?;
+    Some(format!(
+        "P(error) is only a lower bound. A strike that differs may be an error too, as {cause}.\nTo judge those, {remedy}."
+    ))
+}
+
+/// The lines that follow a P(error) which is smaller than the share of strikes that nothing judges.
+fn unjudged(report: &Report) -> Vec<(&'static str, String)> {
+    let blind_spot = report.blind_spot().filter(|_| report.is_mostly_unjudged());
+    let lines = |BlindSpot { cause, remedy }| {
+        let differs = report.share_of(Outcome::Differs);
+        [
+            (
+                "NOT JUDGED",
+                format!("a further {differs:.5} of strikes differ, and may be errors: {cause}"),
+            ),
+            ("Remedy", remedy),
+        ]
+    };
+    blind_spot.into_iter().flat_map(lines).collect()
 }
 
 /// The figures after P(error).
@@ -47,15 +75,18 @@ pub fn figures(report: &Report) -> Vec<(&'static str, String)> {
         per_token.map(|text| ("Per token", text)),
         text::half_the_risk(report),
     ];
-    lines.into_iter().flatten().collect()
+    unjudged(report)
+        .into_iter()
+        .chain(lines.into_iter().flatten())
+        .collect()
 }
 
 pub fn meaning(outcome: Outcome) -> &'static str {
     match outcome {
-        Outcome::Value => "a sink takes a wrong token, and nothing shows it",
+        Outcome::Value => "a token is wrong, lost or extra, and nothing shows it",
         Outcome::Code => "two rails of a digit are high at a sink",
         Outcome::Protocol => "a rail or an acknowledge changes out of turn",
-        Outcome::Deadlock => "the circuit stops early",
+        Outcome::Deadlock => "the circuit, or a part of it, stops early",
         Outcome::Timing => "the right tokens come at other times",
         Outcome::Differs => "the outputs differ, and no channel judges that",
     }

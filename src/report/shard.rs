@@ -200,7 +200,10 @@ fn mismatch(shard: &Shard, first: &Shard) -> Option<String> {
         (_, [own, other]) if own != other => Some(format!(
             "this shard has the fault `{own}`, and the first has `{other}`"
         )),
-        _ if !belongs => Some(
+        _ if shard.outline.definition() != first.outline.definition() => Some(
+"this shard and the first were made under different definitions of outcomes, by different releases".into(),
+),
+_ if !belongs => Some(
             "this shard is from other inputs, options or a different split than the first".into(),
         ),
         _ => None,
@@ -212,7 +215,9 @@ fn check_complete(files: &[ShardFile]) -> Result<()> {
     let first = &files[0].shard;
     for (before, ShardFile { shard, place }) in files.iter().zip(&files[1..]) {
         if let Some(message) = mismatch(shard, first) {
-            return Err(refusal(message, *place).help("run all shards with the same command"));
+            return Err(
+                refusal(message, *place).help("run all shards with the same command and release")
+            );
         }
         if shard.index == before.shard.index {
             let message = format!("shard {}/{} is given twice", shard.index, shard.count);

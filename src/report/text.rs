@@ -60,6 +60,7 @@ pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
         lines.extend(activity.tokens().map(|tokens| ("Tokens", tokens)));
         lines.push(("Never switched", activity.idleness(report.victims())));
     }
+    lines.extend(report.end_of_runs());
     lines
 }
 
@@ -96,7 +97,10 @@ pub fn headline(report: &Report) -> String {
         format!("ESTIMATE. P(fail) {p_fail}, P(latent) about {p_latent:.3}")
     } else if !report.is_of_outcomes() {
         format!("P(fail) = {p_fail:.5}, P(latent) = {p_latent:.5}")
-    } else if outcome_text::lower_bound(report).is_some() {
+    } else if report.is_mostly_unjudged() {
+        let differs = report.share_of(crate::outcomes::Outcome::Differs);
+        format!("P(error) is at least {p_fail:.5}, and a further {differs:.5} is not judged")
+    } else if report.blind_spot().is_some() {
         format!("P(error) is at least {p_fail:.5}")
     } else {
         format!("P(error) = {p_fail:.5}")

@@ -22,6 +22,8 @@ pub struct Handshake<'a> {
     pub due: Option<Time>,
     /// How many tokens it has sent or taken.
     pub passed: usize,
+    /// A source stops once it has finished the handshakes of so many tokens.
+    pub quota: usize,
 }
 
 impl<'a> Handshake<'a> {
@@ -33,11 +35,27 @@ impl<'a> Handshake<'a> {
             is_idle: true,
             due: None,
             passed: 0,
+            quota: usize::MAX,
         }
     }
 
     pub fn digits(&self) -> &'a [Digit] {
         &self.channel.digits[self.lane.digits.clone()]
+    }
+
+    /// Only a source that has used up its quota has none.
+    pub fn has_moves_left(&self) -> bool {
+        self.channel.role != Role::Source || !self.is_idle || self.passed < self.quota
+    }
+
+    /// How often a sink has switched its acknowledge.
+    pub fn answers(&self) -> usize {
+        let still_to_make = match (self.is_idle, self.due) {
+            (true, Some(_)) => 2,
+            (true, None) => 0,
+            (false, _) => 1,
+        };
+        2 * self.passed - still_to_make
     }
 
     /// A level that the lane needs for its next move and does not see yet. A sink that waits for a
@@ -64,7 +82,7 @@ impl<'a> Handshake<'a> {
 
     /// Looks at the values at the end of an instant. If that schedules a move, returns its time.
     pub fn look(&mut self, now: Time, value: impl Fn(Net) -> Trit) -> Option<Time> {
-        if self.due.is_some() || self.waiting(value).is_some() {
+        if self.due.is_some() || !self.has_moves_left() || self.waiting(value).is_some() {
             return None;
         }
         self.passed += usize::from(self.takes_a_token());

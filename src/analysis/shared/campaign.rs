@@ -109,3 +109,12 @@ pub struct Windows {
     pub susceptible: Intervals,
     pub latent: Intervals,
 }
+
+impl Windows {
+    /// The strikes of both kinds.
+    pub fn unmasked(&self) -> Intervals {
+        let mut all = self.susceptible.clone();
+        self.latent.iter().rev().for_each(|span| all.insert(span));
+        all
+    }
+}

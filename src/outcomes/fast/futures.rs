@@ -5,7 +5,7 @@ use crate::base::Map;
 use crate::outcomes::bench::{Bench, Site};
 use crate::outcomes::events::Observer;
 use crate::outcomes::kinds::Outcome;
-use crate::outcomes::reference::FaultFree;
+use crate::outcomes::reference::{FaultFree, Reference};
 use crate::rules::{Net, Trit};
 use crate::sim::{Ticks, Time};
 
@@ -26,9 +26,9 @@ pub struct FaultFreeStates {
     by_relative: Map<Digest, Time>,
     /// Up to this time the fault-free run has no error.
     pub horizon: Time,
-    /// Whether it is ever at rest. If not, a run that has joined it cannot end in a deadlock, however
-    /// often its monitored nets have switched.
-    rests: bool,
+    /// Whether a monitored net that has switched is dead by then. If none is, a run that has joined
+    /// it cannot stop short, however often its monitored nets have switched.
+    pub counts_switches: bool,
 }
 
 /// Keeps a fingerprint up to date.
@@ -59,14 +59,14 @@ impl Observer for Fingerprinter<'_> {
 }
 
 impl FaultFreeStates {
-    pub fn new(bench: &Bench, keys: &Keys) -> Self {
+    pub fn new(bench: &Bench, reference: &Reference, keys: &Keys) -> Self {
         let mut horizon = bench.end + (bench.end - Time::ZERO) / 2;
         let mut run = FaultFree::new(bench);
         let mut observer = Fingerprinter {
             keys,
             print: Fingerprint::default(),
         };
-        let (mut in_order, mut shiftable, mut rests) = (Vec::new(), Vec::new(), false);
+        let (mut in_order, mut shiftable) = (Vec::new(), Vec::new());
         while run.step_through(horizon, &mut observer) {
             observer.print.count_outputs(keys, &run.simulator.outputs);
             if run.simulator.error.is_some() {
@@ -74,7 +74,6 @@ impl FaultFreeStates {
                 break;
             }
             let print = observer.print;
-            rests |= run.simulator.is_at_rest();
             in_order.push(State {
                 from: run.now,
                 absolute: print.absolute(),
@@ -84,11 +83,12 @@ impl FaultFreeStates {
                 shiftable.push((print, run.now));
             }
         }
+        let live = run.simulator.live_nets();
         let mut states = Self {
             in_order,
             by_relative: Map::default(),
             horizon,
-            rests,
+            counts_switches: reference.switching.iter().any(|&net| !live[net]),
         };
         // Of equal states the earliest stays, as it has the longest known future.
         for (print, now) in shiftable.into_iter().rev() {
@@ -102,13 +102,14 @@ impl FaultFreeStates {
     /// Whether a run with this fingerprint is in the state that the fault-free run has at `now`.
     pub fn is_joined(&self, print: &Fingerprint, now: Time) -> bool {
         let state = &self.in_order[self.in_order.partition_point(|state| state.from <= now) - 1];
-        state.absolute == print.absolute() && (!self.rests || state.switches == print.switches)
+        state.absolute == print.absolute()
+            && (!self.counts_switches || state.switches == print.switches)
     }
 
     /// The digest by which states are found that differ only by a shift in time.
     pub fn shifted_key(&self, print: &Fingerprint, now: Time) -> Digest {
         print.relative(now)
-            + if self.rests {
+            + if self.counts_switches {
                 print.switches
             } else {
                 Digest::default()
@@ -135,9 +136,9 @@ pub fn is_checkpoint(print: &Fingerprint, now: Time) -> bool {
 /// same future at whatever time it comes.
 #[derive(Clone, Copy)]
 pub enum Future {
-    /// For so long there is neither an error nor a deadlock.
+    /// For so long there is no error, and the run does not stop short.
     Harmless { length: Ticks },
-    /// The first error comes after so long.
+    /// The first error comes after so long, or the run is at rest by then with that outcome.
     Error { outcome: Outcome, after: Ticks },
 }
 

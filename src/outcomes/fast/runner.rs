@@ -5,6 +5,7 @@ use super::futures::{FaultFreeStates, Future, Memory, RunResult, is_checkpoint};
 use super::order::{EventOrder, Prospect};
 use super::watch::Watch;
 use crate::analysis::Strike;
+use crate::outcomes::bench::Place;
 use crate::outcomes::campaign::Campaign;
 use crate::outcomes::faulty::FaultyRun;
 use crate::outcomes::kinds::{Fault, Outcome};
@@ -23,7 +24,7 @@ impl Knowledge {
     /// It has the order of events only if `with_order`, and if that can be proven.
     pub fn new(campaign: &Campaign, with_order: bool) -> Self {
         let keys = Keys::new(campaign.bench);
-        let states = FaultFreeStates::new(campaign.bench, &keys);
+        let states = FaultFreeStates::new(campaign.bench, campaign.reference, &keys);
         // A run with a stuck fault never returns to the order.
         let order = (with_order && !matches!(campaign.fault, Fault::Stuck { .. }))
             .then(|| EventOrder::proven(campaign.bench, campaign.span.start, states.horizon));
@@ -66,8 +67,12 @@ enum Ending {
     Joined,
     /// It is in a state that an earlier run with this result had at the same time.
     Recalled(RunResult),
-    /// It has no further instant up to the end.
-    Complete,
+    /// It has no further instant up to the end, and has this outcome there. That `is_general` if it
+    /// follows from the digests of the run's states alone.
+    Complete {
+        outcome: Option<Outcome>,
+        is_general: bool,
+    },
     /// It is in the state of a cut, and so has no error. Its monitored nets may differ.
     InOrder { differs: bool },
 }
@@ -121,9 +126,40 @@ impl<'a> Runner<'a> {
             }
             let next = self.run.simulator.next_time();
             if next > self.campaign.bench.end {
-                return Ending::Complete;
+                return self.complete();
             }
             error = self.run.step(next, &mut self.watch);
+        }
+    }
+
+    /// Judges a run at its end.
+    ///
+    /// A later strike leaves the last moving events undone. Then no more nets are dead, so a run that
+    /// has not stopped short stays so. One that has must still get its dead nets to where they are.
+    fn complete(&mut self) -> Ending {
+        if self.run.first_difference().is_none() {
+            return Ending::Complete {
+                outcome: None,
+                is_general: false,
+            };
+        }
+        let (bench, live) = (self.campaign.bench, self.run.simulator.live_nets());
+        let outcome = self.run.judge_difference(&live);
+        if outcome.is_error() {
+            // A lost token is told from a deadlock by what the sinks have taken, so lanes count too.
+            let decides = |site| !matches!(bench.place(site), Place::Net(net) if live[net]);
+            let stretch = &mut self.watch.stretch;
+            let deciding = stretch
+                .last_moving_events()
+                .filter(|&(site, _)| decides(site));
+            if let Some(last) = deciding.map(|(_, time)| time).max() {
+                stretch.keep_before(last, bench.end);
+            }
+        }
+        let switching = &self.campaign.reference.switching;
+        Ending::Complete {
+            outcome: Some(outcome),
+            is_general: self.states.counts_switches || switching.iter().all(|&net| live[net]),
         }
     }
 
@@ -132,7 +168,7 @@ impl<'a> Runner<'a> {
     #[inline]
     fn early_ending(&mut self) -> Option<Ending> {
         let (print, now) = (&self.watch.fingerprinter.print, self.run.now);
-        if self.run.simulator.is_held() {
+        if self.run.simulator.held().is_some() {
             return None;
         }
         if print.moving == 0 && self.states.is_joined(print, now) {
@@ -217,7 +253,7 @@ impl<'a> Runner<'a> {
                 stretch.settle();
                 result.outcome
             }
-            Ending::Complete => run.outcome_at_end(),
+            Ending::Complete { outcome, .. } => outcome,
             Ending::InOrder { differs } => differs.then(|| self.campaign.mere_difference()),
         };
         let last_moving = stretch.last_moving_event;
@@ -228,8 +264,11 @@ impl<'a> Runner<'a> {
         };
         match (ending, outcome) {
             (Ending::Foreseen(Future::Error { after, .. }), _) => keep_in_run(run.now + after),
-            // The circuit must still have come to rest.
-            (_, Some(Outcome::Deadlock)) => keep_in_run(last_moving),
+            // The run must still get into the state from which that one stopped short.
+            (Ending::Recalled(_), Some(Outcome::Deadlock | Outcome::Value)) => {
+                keep_in_run(last_moving)
+            }
+            (Ending::Complete { .. }, Some(Outcome::Deadlock | Outcome::Value)) => {}
             _ => run.differs_since.into_iter().for_each(keep_in_run),
         }
         outcome
@@ -279,6 +318,7 @@ impl<'a> Runner<'a> {
                 .insert(key, RunResult { stretch, ..result });
             stretch = stretch.min(limit_before);
         }
+        let end = self.campaign.bench.end;
         for (key, time) in self.moving_checkpoints.drain(..) {
             let earlier = known_at - time;
             let future = match ending {
@@ -289,10 +329,23 @@ impl<'a> Runner<'a> {
                     outcome,
                     after: after + earlier,
                 },
-                // A later run in this state is no further at the end, so it has not come to rest either.
-                Ending::Complete if !self.run.simulator.is_at_rest() => Future::Harmless {
-                    length: self.campaign.bench.end - time,
-                },
+                Ending::Complete {
+                    outcome: Some(outcome),
+                    is_general: true,
+                } => {
+                    match (outcome.is_error(), self.run.simulator.is_at_rest()) {
+                        (true, true) => Future::Error {
+                            outcome,
+                            after: earlier,
+                        },
+                        (true, false) => continue,
+                        (false, true) => Future::Harmless {
+                            length: end - Time::ZERO,
+                        },
+                        // A later run in this state is no further at the end, so it has not stopped short either.
+                        (false, false) => Future::Harmless { length: end - time },
+                    }
+                }
                 _ => continue,
             };
             self.memory.futures.insert(key, future);

@@ -63,6 +63,11 @@ impl Stretch {
         }
     }
 
+    pub fn last_moving_events(&self) -> impl Iterator<Item = (Site, Time)> {
+        let touched = self.touched.iter();
+        touched.filter_map(|&site| Some((site, self.last_moving[site]?)))
+    }
+
     /// From now on, only the moving events so far must stay before the fixed ones that follow.
     pub fn settle(&mut self) {
         self.is_settled = true;

@@ -14,7 +14,7 @@ pub struct Builder {
     pub slowest: u64,
 }
 
-fn c_element(arity: usize) -> Function {
+pub fn c_element(arity: usize) -> Function {
     Function::written(
         arity,
         Guard::all((0..arity).map(|v| Guard::Is(v, false))),
@@ -26,7 +26,7 @@ pub fn or(arity: usize) -> Function {
     Function::combinational(arity, Guard::any((0..arity).map(Guard::var)))
 }
 
-fn inverter() -> Function {
+pub fn inverter() -> Function {
     Function::combinational(1, Guard::Is(0, false))
 }
 
@@ -48,7 +48,7 @@ impl Builder {
         self.rules.push_and_get_key(None)
     }
 
-    fn drive(&mut self, net: Net, function: Function, inputs: &[Net]) -> Net {
+    pub fn drive(&mut self, net: Net, function: Function, inputs: &[Net]) -> Net {
         let delay = [(); 2].map(|()| Femtos::new(1 + self.random.below(self.slowest) as i64));
         self.rules[net] = Some(Gate {
             function: Arc::new(function),

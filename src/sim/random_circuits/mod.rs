@@ -1,6 +1,7 @@
 //! Seeded random circuits with their environments, for the property tests of both analyses.
 
 mod builder;
+mod dataflow;
 
 use super::{Change, Circuit, Environment, Run, Ticks, Time, TimeBase};
 use crate::base::Femtos;
@@ -52,6 +53,27 @@ impl Case {
             span,
             end,
             width,
+        }
+    }
+
+    /// Lanes, joins and backlogs, whose tokens may have no data.
+    pub fn of_dataflow(seed: u64) -> Self {
+        let mut b = Builder::new(seed);
+        b.slowest = [1, 2, 3, 5][b.below(4)];
+        let outputs = b.dataflow();
+        b.environment.start.default = Some(false);
+        b.environment.monitored = b.rules.keys().map(|net| outputs.contains(&net)).collect();
+        let circuit = Circuit::new(&b.rules, TimeBase { tick: Femtos::ONE }, true).unwrap();
+        let from = Time::of_tick(b.below(30) as i64);
+        let span = from..from + Ticks::new(10 + b.below(30) as i64);
+        let is_victim = |net: &Net| seed.is_multiple_of(8) || !outputs.contains(net);
+        Self {
+            victims: circuit.nets().filter(is_victim).collect(),
+            circuit,
+            end: span.end + Ticks::new(b.below(40) as i64),
+            span,
+            width: Ticks::new(1 + b.below(8) as i64),
+            environment: b.environment,
         }
     }
 

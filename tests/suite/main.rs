@@ -9,6 +9,7 @@ mod delays;
 mod diagnostics;
 mod differential;
 mod docs;
+mod draining;
 mod examples;
 mod files;
 mod generator;

@@ -27,20 +27,7 @@ fn the_reference_cases_have_their_outcomes() {
                 "cd \"$(dirname '{file}')\"; qdiscope outcomes {options} --method {method} --format json"
             );
             let report: Value = serde_json::from_str(&lab.ok(&command)).unwrap();
-            let windows = |report: &Value| {
-                Vec::from_iter(
-                    list(&report["nets"])
-                        .iter()
-                        .map(|net| format!("{} {}", net["name"], net["outcomes"])),
-                )
-            };
-            assert_eq!(windows(&report), windows(&expected), "{file} by {method}");
-            for (outcome, share) in expected["outcomes"].as_object().unwrap() {
-                assert!(
-                    (number(&report["outcomes"][outcome]) - number(share)).abs() < 1e-9,
-                    "{file}: {outcome}"
-                );
-            }
+            assert_same_outcomes(&report, &expected, &format!("{file} by {method}"));
         }
     }
 }

@@ -46,3 +46,26 @@ fn a_hardened_folder_gives_the_windows_that_it_gave() {
     assert_eq!(windows(&lab.analyze(&setup)), windows(&then));
     assert!(number(&lab.json(&format!("outcomes {setup}"))["p_error"]) > 0.0);
 }
+
+#[test]
+fn results_of_the_two_definitions_of_outcomes_are_not_mixed() {
+    let lab = Lab::new();
+    let run = "qdiscope outcomes -s \"$ROOT\"/testdata/format1/setup.yaml --pulse-width 6";
+    lab.ok(&format!(
+        "{run} --shard 2/2 -o new-2.json; {run} -o new.json"
+    ));
+    let said = lab.refused(
+        &format!("merge {SAVED}/shard-1.json new-2.json"),
+        "bad-shards",
+    );
+    assert!(said.contains("different definitions"), "{said}");
+    let diff = lab.sh(&format!("qdiscope diff {SAVED}/outcomes.json new.json"));
+    assert!(
+        diff.code == Some(0)
+            && diff
+                .err
+                .contains("definition of outcomes was version 1 and is version 2"),
+        "{}",
+        diff.err
+    );
+}

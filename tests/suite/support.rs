@@ -169,6 +169,22 @@ pub fn windows(report: &Value) -> BTreeMap<String, String> {
     list(&report["nets"]).iter().map(entry).collect()
 }
 
+/// Compares a report of outcomes with a reference file: every window, and every share that the file has.
+#[track_caller]
+pub fn assert_same_outcomes(report: &Value, expected: &Value, what: &str) {
+    let windows = |report: &Value| {
+        let of_net = |net: &Value| format!("{} {}", net["name"], net["outcomes"]);
+        Vec::from_iter(list(&report["nets"]).iter().map(of_net))
+    };
+    assert_eq!(windows(report), windows(expected), "{what}");
+    for part in ["outcomes", "safety"] {
+        for (class, share) in expected[part].as_object().into_iter().flatten() {
+            let error = (number(&report[part][class]) - number(share)).abs();
+            assert!(error < 1e-9, "{what}: {class}");
+        }
+    }
+}
+
 pub fn warns(report: &Value, code: &str) -> bool {
     list(&report["warnings"])
         .iter()

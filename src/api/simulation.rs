@@ -13,7 +13,7 @@ pub struct Simulation {
     pub(crate) study: Staged<Study>,
 }
 
-/// What passed through a source or a sink.
+/// What passed through a channel.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Channel {
@@ -21,6 +21,8 @@ pub struct Channel {
     pub name: String,
     /// Whether it received its tokens from the circuit, rather than sent them.
     pub is_sink: bool,
+    /// Whether the circuit drives both its ends. It then counts as a sink.
+    pub is_watched: bool,
     /// Its tokens, in order.
     pub tokens: Vec<Token>,
 }
@@ -63,7 +65,7 @@ impl Simulation {
             .map(|period| Time(study.setup.unit.nearest(period)))
     }
 
-    /// The sources and the sinks, with their tokens.
+    /// The channels, with their tokens.
     pub fn channels(&self) -> Vec<Channel> {
         let token = |token: &LoggedToken| {
             let fields = token.fields.iter();
@@ -76,7 +78,8 @@ impl Simulation {
         };
         let channel = |log: &ChannelLog| Channel {
             name: log.name.clone(),
-            is_sink: log.role == Role::Sink,
+            is_sink: log.role.receives(),
+            is_watched: log.role == Role::Watch,
             tokens: log.tokens.iter().map(token).collect(),
         };
         self.study.value.channels.iter().map(channel).collect()

@@ -4,7 +4,7 @@ use super::Study;
 use crate::base::{Context, Diagnostic, Femtos, count, some_of};
 use crate::report::activity::{Activity, IdleModule, Traffic};
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, Role, Time};
+use crate::sim::{Change, Time};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -15,11 +15,11 @@ impl Study {
         span.start..=span.end
     }
 
-    /// The mean time between tokens at the first sink, or without one between rises of a monitored
+    /// The mean time between tokens at the first sink or watched channel, or without one between rises of a monitored
     /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole
     /// run.
     pub fn period(&self) -> Option<f64> {
-        let first_sink = self.channels.iter().find(|log| log.role == Role::Sink);
+        let first_sink = self.channels.iter().find(|log| log.role.receives());
         let all: Vec<Femtos> = match first_sink {
             Some(sink) => sink.tokens.iter().map(|token| token.time).collect(),
             None => self.rises_of_a_monitored_net()?,

@@ -1,10 +1,12 @@
 //! Says what the runs with real faults cannot judge, and what the user can do about it.
 
 use super::Study;
-use crate::base::some_of;
+use crate::base::{Context, Diagnostic, Set, some_of};
 use crate::outcomes::Bench;
 use crate::report::judging::{BlindSpot, DEFINITION, Judging};
 use crate::rules::Net;
+use crate::sim::Channel;
+use indexmap::IndexMap;
 
 /// How many of the gates that still hold something a report names.
 const HOLDERS: usize = 20;
@@ -39,9 +41,74 @@ impl Study {
         let channels = self.plan.environment.channels.iter();
         let read =
             channels.flat_map(|channel| channel.lanes.iter().flat_map(|lane| channel.reads(lane)));
-        let read = crate::base::Set::from_iter(read.map(|net| self.design.undelayed(net)));
+        let read = Set::from_iter(read.map(|net| self.design.undelayed(net)));
         let monitored = self.plan.monitored.iter().copied();
         monitored.filter(|net| !read.contains(net)).collect()
+    }
+
+    /// Without a count at the end, only the values that follow show a lost or an extra token.
+    pub(super) fn warn_of_equal_tokens(&self, context: &mut Context) {
+        for ((index, channel), log) in self
+            .plan
+            .environment
+            .channels
+            .iter_enumerated()
+            .zip(&self.channels)
+        {
+            let are_equal = log
+                .tokens
+                .windows(2)
+                .all(|pair| pair[0].fields == pair[1].fields);
+            if channel.role.receives() && has_data(channel) && are_equal {
+                let message = format!(
+                    "all tokens of the {} are equal and the design does not drain, so a lost or an extra one counts as no error",
+                    self.plan.channel_name(index)
+                );
+                let help =
+                    "let the tokens differ from one to the next, or feed the design from a source";
+                let span = self.design.net(channel.digits[0][0]).span;
+                context.warn(Diagnostic::new("equal-tokens", message).at(span).help(help));
+            }
+        }
+    }
+
+    /// Suggests `order: any` for each channel that a mutex reaches, unless the setup has chosen its order.
+    pub(super) fn warn_of_mutexes(&self, context: &mut Context) {
+        let mut grants = Vec::from_iter(self.circuit.rivals.keys().copied());
+        grants.sort_unstable();
+        let mut reached_from: IndexMap<Net, Net> =
+            grants.iter().map(|&grant| (grant, grant)).collect();
+        let mut next = 0;
+        while let Some((&net, &grant)) = reached_from.get_index(next) {
+            for reader in self.circuit.readers(net) {
+                reached_from.entry(reader.gate).or_insert(grant);
+            }
+            next += 1;
+        }
+        for (index, channel) in self.plan.environment.channels.iter_enumerated() {
+            let grant = channel
+                .digits
+                .iter()
+                .flatten()
+                .find_map(|rail| reached_from.get(rail));
+            let Some(&grant) = grant.filter(|_| channel.role.receives() && has_data(channel))
+            else {
+                continue;
+            };
+            if !self.setup.states_order_of(index) {
+                let message = format!(
+                    "the mutex of `{}` reaches the {}, where two tokens that change places count as a `value` error",
+                    self.design.name(grant),
+                    self.plan.channel_name(index)
+                );
+                let help = "if their order does not matter, give that channel `order: any`, or pass --set token_order=any; `fixed` says that it does";
+                context.warn(
+                    Diagnostic::new("token-order", message)
+                        .at(self.design.net(grant).span)
+                        .help(help),
+                );
+            }
+        }
     }
 
     fn blind_spot(&self, bench: &Bench) -> Option<BlindSpot> {
@@ -72,4 +139,8 @@ impl Study {
             remedy: remedy.into(),
         })
     }
+}
+
+fn has_data(channel: &Channel) -> bool {
+    channel.digits.iter().any(|rails| rails.len() > 1)
 }

@@ -26,6 +26,7 @@ const RUN_KEYS: &[&str] = &[
     "channels",
     "source_delay",
     "sink_delay",
+    "token_order",
     "seed",
     "stimulus",
     "hazards",

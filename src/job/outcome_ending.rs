@@ -39,6 +39,12 @@ impl Study {
                     self.wrong_token(*lane, index + 1, taken, expected)
                 )
             }
+            Ending::SurplusToken { lane, index, taken } => format!(
+                "At {now}, token {} of `{}` is {}, which without the fault does not come as often in any order.",
+                index + 1,
+                self.name_of_lane(*lane),
+                self.token_in_words(*lane, taken)
+            ),
             &Ending::ExtraToken { lane, expected } => format!(
                 "At {now}, `{}` takes a token too many: without the fault it gets {expected}.",
                 self.name_of_lane(lane)
@@ -92,6 +98,16 @@ impl Study {
 
     pub(super) fn name_of_lane(&self, lane: LaneIndex) -> String {
         self.plan.fields[self.place_of_lane(lane).0].name()
+    }
+
+    /// The values of a token's fields, or its one digit if the lane has no more of it.
+    fn token_in_words(&self, lane: LaneIndex, digits: &[u32]) -> String {
+        let (index, lane) = self.place_of_lane(lane);
+        if self.plan.environment.channels[index].lanes.len() > 1 {
+            return format!("{} in digit {}", digits[0], lane.digits.start);
+        }
+        let values = self.plan.fields[index].values(digits).into_iter();
+        Vec::from_iter(values.map(|field| field.value)).join(", ")
     }
 
     /// Compares the digits that a lane took as its token of this `number` with the `expected` ones.

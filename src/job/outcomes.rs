@@ -29,8 +29,8 @@ impl Study {
         }
         self.finish = Finish::find(&self.circuit, &self.plan.environment, self.end, self.fault);
         let bench = self.bench();
-        let reference = Reference::new(&bench, self.span.start)
-            .map_err(|refusal| refuse(&self, &bench, refusal))?;
+        let reference =
+            Reference::new(&bench, self.span.start).map_err(|refusal| refuse(&self, refusal))?;
         self.reference = Some(reference);
         // An input race only slows the analysis with X down.
         context
@@ -38,7 +38,9 @@ impl Study {
             .retain(|warning| warning.code() != "input-race");
         if !self.finish.drains() {
             self.warn_of_short_lookahead(context);
+            self.warn_of_equal_tokens(context);
         }
+        self.warn_of_mutexes(context);
         Ok(self)
     }
 
@@ -240,7 +242,7 @@ fn draw(candidates: &[Intervals], population: Ticks, samples: usize, seed: u64) 
     drawn
 }
 
-fn refuse(study: &Study, bench: &Bench, refusal: Refusal) -> Diagnostic {
+fn refuse(study: &Study, refusal: Refusal) -> Diagnostic {
     let design = &study.design;
     let show = |time| study.setup.unit.show(study.circuit.time_base.femtos(time));
     let (net, message, help) = match refusal {
@@ -254,17 +256,16 @@ fn refuse(study: &Study, bench: &Bench, refusal: Refusal) -> Diagnostic {
             "give it a value with `reset`, `init` or `init_default`, or raise `from` until it has one",
         ),
         Refusal::Error { time, error } => {
-            let ack = design.undelayed(bench.lanes[error.lane].lane.ack);
             let message = format!(
-                "the fault-free run has a {} error at {}, on the channel that `{}` acknowledges",
+                "the fault-free run has a {} error at {}, on the {}",
                 error.outcome.name(),
                 show(time),
-                design.name(ack)
+                study.plan.channel_name(study.place_of_lane(error.lane).0)
             );
             (
-                ack,
+                design.undelayed(error.net),
                 message,
-                "check that channel's acknowledge and the start values; `qdiscope simulate` shows the run",
+                "check that channel's `ack` and `ack_active`, and the start values; `qdiscope simulate` shows the run",
             )
         }
     };

@@ -5,7 +5,7 @@ use crate::base::{Result, Set};
 use crate::report::Findings;
 use crate::report::html::{Arguments, Page, RowId};
 use crate::rules::Net;
-use crate::sim::Role;
+
 use indexmap::IndexSet;
 
 impl Study {
@@ -15,9 +15,9 @@ impl Study {
         let rows: IndexSet<Net> = nets.copied().collect();
         let mut channels = Vec::from_iter(&self.plan.environment.channels);
         // The period is measured at the first sink, so its handshake is the first choice.
-        channels.sort_by_key(|channel| channel.role != Role::Sink);
+        channels.sort_by_key(|channel| !channel.role.receives());
         let lanes = channels.iter().filter_map(|channel| channel.lanes.first());
-        let acknowledges = lanes.filter_map(|lane| rows.get_index_of(&lane.ack));
+        let acknowledges = lanes.filter_map(|lane| rows.get_index_of(&lane.ack?));
         let nets = Vec::from_iter(rows.iter().copied());
         Ok(Page {
             waves: self.waves(&nets, findings, self.span.end)?.into(),

@@ -164,7 +164,7 @@ impl Checker<'_> {
         };
         let mut text = format!("the {} {passed}", self.plan.channel_name(index));
         if let Some(NetLevel { net, level }) = wait {
-            let any_rail = channel.role == Role::Sink && level && channel.digits[0].len() > 1;
+            let any_rail = channel.role.receives() && level && channel.digits[0].len() > 1;
             let others = if any_rail {
                 ", or another rail of its digit,"
             } else {

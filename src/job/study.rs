@@ -233,6 +233,7 @@ fn channel_logs(run: &Run, plan: &Plan, time_base: TimeBase) -> Vec<ChannelLog> 
         logs.push(ChannelLog {
             name: fields.name(),
             role: channel.role,
+            order: channel.order,
             checked: !channel.listed_tokens().is_empty(),
             tokens: (0..run.passed(index)).map(logged).collect(),
         });

@@ -3,7 +3,7 @@
 use crate::base::{Diagnostic, Femtos, Result};
 use crate::outcomes::Fault;
 use crate::setup::Setup;
-use crate::sim::{ChannelIndex, Circuit, Environment, Role, Run, Ticks, Time};
+use crate::sim::{ChannelIndex, Circuit, Environment, Run, Ticks, Time};
 use std::ops::Range;
 
 /// The times that the setup states. They are read before the time base is chosen, as its tick must
@@ -129,7 +129,7 @@ pub fn natural_length(circuit: &Circuit, environment: &Environment) -> NaturalLe
     let channels = &environment.channels;
     let listed = channels.iter().map(|channel| channel.listed_tokens().len());
     let tokens = listed.max().unwrap_or(0).clamp(8, 64);
-    let is_sink = |&index: &ChannelIndex| channels[index].role == Role::Sink;
+    let is_sink = |&index: &ChannelIndex| channels[index].role.receives();
     let sinks: Vec<ChannelIndex> = channels.keys().filter(is_sink).collect();
     let busy = circuit.len() * if sinks.is_empty() { 16 } else { 2000 };
     let delivered =

@@ -35,8 +35,10 @@ pub fn choose<'c>(catalog: &'c Catalog, setup: &Setup) -> Result<Top<'c>> {
     let gives = |keys: &[&str]| keys.iter().any(|key| !setup.items(key).is_empty());
     let (bench, circuit) = match (catalog.bench(), catalog.top()) {
         (Ok(None), circuit) => return circuit.map(Top::Only),
-        // These keys need ports.
-        (_, Ok(circuit)) if gives(&["channels", "stimulus"]) => return Ok(Top::Chosen(circuit)),
+        // Sources, sinks and a stimulus need ports.
+        (_, Ok(circuit)) if setup.plays_a_channel() || gives(&["stimulus"]) => {
+            return Ok(Top::Chosen(circuit));
+        }
         (Err(several), _) => return Err(several),
         (Ok(Some(bench)), circuit) => (bench, circuit),
     };

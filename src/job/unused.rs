@@ -182,6 +182,14 @@ impl Study {
                 warn_of_key(context, setup, key, &format!("there is no {}", role.name()));
             }
         }
+        if channels.iter().all(|channel| !channel.role.receives()) {
+            warn_of_key(
+                context,
+                setup,
+                "token_order",
+                "there is no sink and no watched channel",
+            );
+        }
         if !self.has_random_tokens() && !context.consulted.contains("seed") {
             warn_of_key(context, setup, "seed", "no source sends random tokens");
         }

@@ -36,7 +36,7 @@ impl Study {
         }
         let sinks = self.channels.iter().zip(&given.channels);
         sinks
-            .filter(|(log, _)| log.role == Role::Sink)
+            .filter(|(log, _)| log.role.receives())
             .find_map(|(log, given)| {
                 let mut pairs = log.tokens.iter().zip(&given.tokens).enumerate();
                 let (place, (token, right)) = pairs.find(|(_, (a, b))| a.fields != b.fields)?;

@@ -3,7 +3,9 @@
 use super::finish::Finish;
 use crate::base::{Map, TiVec, index_type};
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, Circuit, Environment, Handshake, LaneIndex, Role, Time, settle};
+use crate::sim::{
+    Change, Circuit, Environment, Handshake, LaneIndex, Role, Time, TokenOrder, settle,
+};
 
 index_type! {
     /// Something that has events of its own: a net with its gate, or a lane. The nets come first.
@@ -18,7 +20,7 @@ pub enum Place {
 /// A lane that reads a net.
 pub struct Watcher<'a> {
     pub lane: LaneIndex,
-    /// For a sink, the rails of the digit that the net belongs to.
+    /// The rails of the digit that the net belongs to, or none if it is an acknowledge.
     pub digit: &'a [Net],
 }
 
@@ -56,12 +58,12 @@ impl<'a> Bench<'a> {
                         .or_default()
                         .push(Watcher { lane: index, digit })
                 };
-                match channel.role {
-                    Role::Source => watch(lane.ack, &[]),
-                    Role::Sink => {
-                        for digit in handshake.digits() {
-                            digit.iter().for_each(|&rail| watch(rail, digit));
-                        }
+                if channel.role != Role::Sink {
+                    lane.ack.into_iter().for_each(|ack| watch(ack, &[]));
+                }
+                if channel.role.receives() {
+                    for digit in handshake.digits() {
+                        digit.iter().for_each(|&rail| watch(rail, digit));
                     }
                 }
             }
@@ -83,11 +85,12 @@ impl<'a> Bench<'a> {
         }
     }
 
-    /// The first sink at which a token that is lost or gained would not show, neither in the count of
+    /// The first lane at which a token that is lost or gained would not show, neither in the count of
     /// a design that drains nor in the values of the tokens that follow.
     pub fn lane_that_cannot_count(&self) -> Option<LaneIndex> {
         let is_blind = |lane: &Handshake| {
-            lane.channel.role == Role::Sink && lane.digits().iter().all(|rails| rails.len() == 1)
+            let has_no_data = lane.digits().iter().all(|rails| rails.len() == 1);
+            lane.channel.role.receives() && (has_no_data || lane.channel.order == TokenOrder::Any)
         };
         self.lanes.position(is_blind).filter(|_| !self.drains)
     }

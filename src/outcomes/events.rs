@@ -44,7 +44,7 @@ pub trait Observer {
     fn unschedule(&mut self, site: Site, due: Time, now: Time) {}
     /// The value of a net's driver changed.
     fn switch(&mut self, net: Net, old: Trit, new: Trit) {}
-    /// A lane moved. The changes of the nets that it drives follow.
+    /// A lane moved, or a watched one began its next phase. The changes of the nets that it drives follow.
     fn advance(&mut self, site: Site) {}
 }
 

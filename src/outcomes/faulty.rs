@@ -5,10 +5,11 @@ use super::events::Observer;
 use super::kinds::Outcome;
 use super::reference::FaultFree;
 use super::simulator::Simulator;
+use super::tokens::TakenTokens;
 use crate::analysis::Strike;
 use crate::base::Map;
 use crate::rules::{Net, PerNet};
-use crate::sim::{Change, Time};
+use crate::sim::{Change, LaneIndex, Time};
 
 /// Makes one faulty run after another.
 pub struct FaultyRun<'a> {
@@ -22,6 +23,9 @@ pub struct FaultyRun<'a> {
     outputs: Vec<Change>,
     /// When the waveforms of the monitored nets first differed from the fault-free ones.
     pub differs_since: Option<Time>,
+    taken: TakenTokens,
+    /// The lane that took a wrong token in the last instant.
+    pub wrong_taker: Option<LaneIndex>,
 }
 
 impl<'a> FaultyRun<'a> {
@@ -33,6 +37,8 @@ impl<'a> FaultyRun<'a> {
             expected: &[],
             outputs: Vec::new(),
             differs_since: None,
+            taken: TakenTokens::default(),
+            wrong_taker: None,
         }
     }
 
@@ -49,6 +55,7 @@ impl<'a> FaultyRun<'a> {
         self.expected = &self.campaign.reference.outputs[fault_free.outputs..];
         self.outputs.clear();
         self.differs_since = None;
+        self.taken.clear();
         self.simulator.strike(strike, self.campaign.fault, observer);
         self.compare()
     }
@@ -74,13 +81,14 @@ impl<'a> FaultyRun<'a> {
             self.differs_since = (!expected.eq(&simulator.outputs)).then_some(first);
         }
         self.outputs.extend(&simulator.outputs);
-        let mut takers = simulator.takers.iter();
-        match simulator.error {
-            Some(error) => Some(error.outcome),
-            None => takers
-                .any(|&lane| reference.is_wrong_token(simulator, lane))
-                .then_some(Outcome::Value),
+        self.wrong_taker = None;
+        for &lane in &simulator.takers {
+            if reference.tokens.take(simulator, lane, &mut self.taken) {
+                self.wrong_taker.get_or_insert(lane);
+            }
         }
+        let error = simulator.error.map(|error| error.outcome);
+        error.or(self.wrong_taker.map(|_| Outcome::Value))
     }
 
     /// How many changes of monitored nets it has made since the strike.

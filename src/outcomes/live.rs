@@ -85,7 +85,10 @@ impl Search<'_, '_> {
     fn look_at_lane(&mut self, lane: &Handshake) {
         let is_high = |net: Net| self.simulator.seen(net) == Trit::One;
         let may_move = match lane.channel.role {
-            Role::Source => lane.has_moves_left() && self.may_change(lane.lane.ack),
+            Role::Source => {
+                lane.has_moves_left() && lane.lane.ack.is_some_and(|ack| self.may_change(ack))
+            }
+            Role::Watch => false,
             Role::Sink if lane.is_idle => lane.digits().iter().all(|rails| {
                 let mut rails = rails.iter();
                 rails.any(|&rail| is_high(rail) || self.may_change(rail))

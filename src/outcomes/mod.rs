@@ -4,7 +4,7 @@
 //!
 //! - [`kinds`] and [`campaign`] have the question, and the form of the answer.
 //! - [`mod@bench`] wires the circuit to its channels, [`simulator`] runs the two, and [`mod@reference`] is
-//!   the fault-free run. [`mod@waveforms`] records that for pictures.
+//!   the fault-free run. [`tokens`] has its tokens, and [`mod@waveforms`] records it for pictures.
 //! - [`finish`] says when runs end, and [`live`] which nets could still switch then.
 //! - [`faulty`] follows one strike to its outcome, and [`mod@exhaustive`] does so for every tick.
 //!   That is the definition. [`story`] tells of one such run.
@@ -25,6 +25,7 @@ mod properties;
 mod reference;
 mod simulator;
 mod story;
+mod tokens;
 mod waveforms;
 
 pub use bench::Bench;

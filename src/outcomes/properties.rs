@@ -123,6 +123,11 @@ fn it_does_so_for_lanes_joins_backlogs_and_tokens_without_data() {
 }
 
 #[test]
+fn it_does_so_for_watched_channels_and_tokens_that_may_change_places() {
+    compare_all(seeds(400), Case::closed_or_merging);
+}
+
+#[test]
 fn some_of_those_drain_and_some_of_these_still_hold_tokens() {
     let (mut drained, mut holding) = (0, 0);
     for case in (0..200).map(Case::of_dataflow) {

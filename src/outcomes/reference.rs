@@ -3,20 +3,20 @@
 use super::bench::Bench;
 use super::events::Observer;
 use super::simulator::{ChannelError, Simulator};
-use crate::base::{Map, TiVec, ti_vec};
+use super::tokens::ExpectedTokens;
+use crate::base::Map;
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, LaneIndex, Role, Time};
+use crate::sim::{Change, LaneIndex, Time, TokenOrder};
 
 pub struct Reference {
     /// Every change of a monitored net, sorted by time and then by net.
     pub outputs: Vec<Change>,
-    /// For each sink, the digits of the tokens that it takes, end to end.
-    tokens: TiVec<LaneIndex, Vec<u32>>,
+    pub tokens: ExpectedTokens,
     /// The monitored nets that switch. Only these can stop short.
     pub switching: Vec<Net>,
     /// The value that each net ends with.
     pub last_values: PerNet<Trit>,
-    /// Each sink, with how often its acknowledge switches.
+    /// Each sink and each watched lane, with how often its acknowledge switches.
     answers: Map<LaneIndex, usize>,
 }
 
@@ -34,7 +34,7 @@ impl Reference {
     pub fn new(bench: &Bench, from: Time) -> Result<Self, Refusal> {
         let mut reference = Self {
             outputs: Vec::new(),
-            tokens: ti_vec![Vec::new(); bench.lanes.len()],
+            tokens: ExpectedTokens::new(bench),
             switching: Vec::new(),
             last_values: PerNet::new(),
             answers: Map::default(),
@@ -50,6 +50,16 @@ impl Reference {
             reference.record(&run)?;
         }
         reference.record_the_end(&run.simulator);
+        if bench
+            .lanes
+            .iter()
+            .any(|lane| lane.channel.order == TokenOrder::Any)
+        {
+            let twice_the_end = bench.end + (bench.end - Time::ZERO);
+            while run.step_through(twice_the_end, &mut ()) && run.simulator.error.is_none() {
+                reference.tokens.record(&run.simulator, true);
+            }
+        }
         Ok(reference)
     }
 
@@ -61,7 +71,7 @@ impl Reference {
         let nets = simulator.bench.circuit.nets();
         self.last_values = nets.map(|net| simulator.seen(net)).collect();
         let lanes = simulator.lanes.iter_enumerated();
-        let sinks = lanes.filter(|(_, lane)| lane.channel.role == Role::Sink);
+        let sinks = lanes.filter(|(_, lane)| lane.channel.role.receives());
         self.answers = sinks.map(|(index, sink)| (index, sink.answers())).collect();
     }
 
@@ -74,25 +84,8 @@ impl Reference {
             });
         }
         self.outputs.extend(&simulator.outputs);
-        for &lane in &simulator.takers {
-            self.tokens[lane].extend(simulator.lanes[lane].token(|net| simulator.seen(net)));
-        }
+        self.tokens.record(simulator, false);
         Ok(())
-    }
-
-    /// Whether the token that a sink has just taken differs from its token of the same number here.
-    /// One that comes after the last here is wrong only in a design that drains.
-    pub fn is_wrong_token(&self, simulator: &Simulator, lane: LaneIndex) -> bool {
-        let taken = simulator.lanes[lane].token(|net| simulator.seen(net));
-        match self.last_token_of(simulator, lane) {
-            Some(expected) => !taken.eq(expected.iter().copied()),
-            None => simulator.bench.drains,
-        }
-    }
-
-    /// How many tokens a sink takes here.
-    pub fn tokens_at(&self, bench: &Bench, lane: LaneIndex) -> usize {
-        self.tokens[lane].len() / bench.lanes[lane].digits().len()
     }
 
     /// Whether a lane is a sink whose acknowledge has switched less often in another run than here.
@@ -105,13 +98,6 @@ impl Reference {
     pub fn sink_left_short(&self, simulator: &Simulator) -> Option<LaneIndex> {
         let mut lanes = simulator.lanes.keys();
         lanes.find(|&lane| self.is_left_short(simulator, lane))
-    }
-
-    /// The token of this run that has the number of the last one which a sink has taken in another.
-    pub fn last_token_of(&self, simulator: &Simulator, lane: LaneIndex) -> Option<&[u32]> {
-        let handshake = &simulator.lanes[lane];
-        let mut tokens = self.tokens[lane].chunks(handshake.digits().len());
-        tokens.nth(handshake.passed - 1)
     }
 }
 

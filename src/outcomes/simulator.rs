@@ -64,7 +64,7 @@ pub struct Simulator<'a> {
 
     /// The changes that the last instant made to monitored nets, sorted by net.
     pub outputs: Vec<Change>,
-    /// The sinks that took a token in the last instant.
+    /// The lanes that took a token in the last instant.
     pub takers: Vec<LaneIndex>,
     /// The first of the `code` and `protocol` errors of the last instant.
     pub error: Option<ChannelError>,
@@ -126,6 +126,11 @@ impl<'a> Simulator<'a> {
     /// What the gate or the channel of `net` puts out.
     pub fn driven_to(&self, net: Net) -> Trit {
         self.nodes[net].value
+    }
+
+    /// The digits of the token that a lane has just taken.
+    pub fn token_on(&self, lane: LaneIndex) -> impl Iterator<Item = u32> {
+        self.lanes[lane].token(|net| self.seen(net))
     }
 
     /// The wire that a fault still holds.
@@ -368,32 +373,52 @@ impl<'a> Simulator<'a> {
         while let Some(lane) = self.to_look.pop() {
             let site = self.bench.site_of_lane(lane);
             observer.touch(site, now);
-            let handshake = &mut self.lanes[lane];
-            if let Some(due) = handshake.look(now, |net| self.nodes[net].seen) {
-                self.queue.push(Queued { time: due, site });
-                self.pending += 1;
-                observer.schedule(site, due);
-                if handshake.takes_a_token() {
-                    self.takers.push(lane);
+            let Some(reaction) = self.lanes[lane].look(now, |net| self.nodes[net].seen) else {
+                continue;
+            };
+            match reaction.due {
+                Some(due) => {
+                    self.queue.push(Queued { time: due, site });
+                    self.pending += 1;
+                    observer.schedule(site, due);
                 }
+                None => observer.advance(site),
+            }
+            if reaction.takes_a_token {
+                self.takers.push(lane);
             }
         }
     }
 
-    /// The error, if it is one, that a lane sees one of its nets take `value`. For a sink that net is
-    /// a rail of `digit`.
+    /// The error, if it is one, that a lane sees one of its nets take `value`. That net is a rail of
+    /// `digit`, or the acknowledge if that is empty.
     fn check(&self, lane: LaneIndex, digit: &[Net], value: Trit) -> Option<Outcome> {
-        let handshake = &self.lanes[lane];
+        let Handshake {
+            channel, is_idle, ..
+        } = self.lanes[lane];
         // A lane judges by its phase just before the instant, in which it may have moved.
-        let was_idle = handshake.is_idle != self.moved.contains(&lane);
-        let is_in_phase = match handshake.channel.role {
-            Role::Sink => value == was_idle.into(),
-            Role::Source => value == (handshake.channel.active != was_idle).into(),
+        let was_idle = is_idle != self.moved.contains(&lane);
+        let is_in_phase = match (channel.role, self.lanes[lane].lane.ack) {
+            (Role::Source, _) => value == (channel.active != was_idle).into(),
+            (Role::Sink, _) | (Role::Watch, None) => value == was_idle.into(),
+            // The acknowledge is the design's own, and the rails are judged against it.
+            (Role::Watch, Some(ack)) => {
+                digit.is_empty() || value == (!self.was_at(ack, channel.active)).into()
+            }
         };
         if clashing_rails(digit, |rail| self.seen(rail)).is_some() {
             Some(Outcome::Code)
         } else {
             (!is_in_phase).then_some(Outcome::Protocol)
         }
+    }
+
+    /// Whether a monitored net had this `level` just before the present instant.
+    fn was_at(&self, net: Net, level: bool) -> bool {
+        let has_changed = self
+            .outputs
+            .binary_search_by_key(&net, |change| change.net)
+            .is_ok();
+        (self.seen(net) == level.into()) != has_changed
     }
 }

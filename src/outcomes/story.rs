@@ -8,7 +8,9 @@ use super::reference::{FaultFree, Reference};
 use super::simulator::Simulator;
 use crate::analysis::Strike;
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, Handshake, LaneIndex, Role, Standstill, Time, WaitChain, clashing_rails};
+use crate::sim::{
+    Change, Handshake, LaneIndex, Role, Standstill, Time, TokenOrder, WaitChain, clashing_rails,
+};
 
 /// What one real fault did.
 pub struct OutcomeStory {
@@ -35,6 +37,12 @@ pub enum Ending {
         index: usize,
         taken: Vec<u32>,
         expected: Vec<u32>,
+    },
+    /// The order of a sink's tokens does not matter, but it has now taken this one more often than it should.
+    SurplusToken {
+        lane: LaneIndex,
+        index: usize,
+        taken: Vec<u32>,
     },
     /// A sink took a token after the last of the fault-free run, which has `expected` of them.
     ExtraToken {
@@ -146,35 +154,39 @@ fn ending(campaign: &Campaign, run: &FaultyRun, outcome: Outcome) -> Option<Endi
                 value: seen(net),
             })
         }
-        Outcome::Value => wrong_tokens(campaign, simulator)?,
+        Outcome::Value => wrong_tokens(run, campaign.reference)?,
         Outcome::Deadlock => standstill(run, campaign.reference)?,
         Outcome::Timing | Outcome::Differs => Ending::Differs(run.first_difference()?),
     })
 }
 
 /// The sink that has just taken a wrong token, or else the one that has had too few.
-fn wrong_tokens(campaign: &Campaign, simulator: &Simulator) -> Option<Ending> {
-    let reference = campaign.reference;
-    let mut takers = simulator.takers.iter();
-    let Some(&lane) = takers.find(|&&lane| reference.is_wrong_token(simulator, lane)) else {
+fn wrong_tokens(run: &FaultyRun, reference: &Reference) -> Option<Ending> {
+    let simulator = &run.simulator;
+    let Some(lane) = run.wrong_taker else {
         let lane = reference.sink_left_short(simulator)?;
         return Some(Ending::LostToken {
             lane,
             taken: simulator.lanes[lane].passed,
-            expected: reference.tokens_at(campaign.bench, lane),
+            expected: reference.tokens.of(lane).len(),
         });
     };
-    let handshake = &simulator.lanes[lane];
-    Some(match reference.last_token_of(simulator, lane) {
-        Some(expected) => Ending::WrongToken {
+    let Handshake {
+        channel, passed, ..
+    } = simulator.lanes[lane];
+    let (index, taken) = (passed - 1, simulator.token_on(lane).collect());
+    let expected = reference.tokens.of(lane);
+    Some(match (expected.get(index), channel.order) {
+        (Some(expected), TokenOrder::Fixed) => Ending::WrongToken {
             lane,
-            index: handshake.passed - 1,
-            taken: handshake.token(|net| simulator.seen(net)).collect(),
-            expected: expected.to_vec(),
+            index,
+            taken,
+            expected: expected.clone(),
         },
-        None => Ending::ExtraToken {
+        (Some(_), TokenOrder::Any) => Ending::SurplusToken { lane, index, taken },
+        (None, _) => Ending::ExtraToken {
             lane,
-            expected: reference.tokens_at(campaign.bench, lane),
+            expected: expected.len(),
         },
     })
 }
@@ -187,9 +199,14 @@ fn standstill(run: &FaultyRun, reference: &Reference) -> Option<Ending> {
     let has_stopped = |&(index, lane): &(LaneIndex, &Handshake)| {
         let is_unfinished = match lane.channel.role {
             Role::Source => lane.has_moves_left(),
-            Role::Sink => reference.is_left_short(simulator, index),
+            Role::Sink | Role::Watch => reference.is_left_short(simulator, index),
         };
-        is_unfinished && !live[lane.lane.ack]
+        let mut rails = lane.channel.rails(lane.lane);
+        let is_live = lane
+            .lane
+            .ack
+            .map_or_else(|| rails.any(|rail| live[rail]), |ack| live[ack]);
+        is_unfinished && !is_live
     };
     let stopped = simulator.lanes.iter_enumerated().filter(has_stopped);
     let wait = stopped

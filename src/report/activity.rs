@@ -17,7 +17,7 @@ pub struct Activity {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Traffic {
     pub name: String,
-    /// `source` or `sink`.
+    /// `source`, `sink` or `watch`.
     pub role: String,
     /// How many passed while faults strike.
     pub tokens: usize,

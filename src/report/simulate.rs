@@ -4,16 +4,40 @@ use super::table::{rounded, table};
 use super::text::{labelled, more, stall};
 use crate::base::{Femtos, Unit, count};
 use crate::setup::FieldValue;
-use crate::sim::Role;
+use crate::sim::{Role, TokenOrder};
 use serde_json::{Value, json};
 
 /// What one channel sent or received.
 pub struct ChannelLog {
     pub name: String,
     pub role: Role,
+    pub order: TokenOrder,
     /// Whether its tokens are listed in the setup.
     pub checked: bool,
     pub tokens: Vec<LoggedToken>,
+}
+
+impl ChannelLog {
+    /// Whether the tokens are those of `other`, for as far as both runs go.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        if self.order == TokenOrder::Fixed {
+            return self
+                .tokens
+                .iter()
+                .zip(&other.tokens)
+                .all(|(own, other)| own.fields == other.fields);
+        }
+        // A token near the end of one run may come after the end of the other, so only the first halves count.
+        let half = self.tokens.len().min(other.tokens.len()) / 2;
+        let is_among = |part: &Self, whole: &Self| {
+            let mut left = Vec::from_iter(&whole.tokens);
+            part.tokens[..half].iter().all(|token| {
+                let place = left.iter().position(|other| other.fields == token.fields);
+                place.map(|place| left.remove(place)).is_some()
+            })
+        };
+        is_among(self, other) && is_among(other, self)
+    }
 }
 
 pub struct LoggedToken {
@@ -69,6 +93,7 @@ impl Simulation<'_> {
                 ("Sink", "received, all as expected")
             }
             Role::Sink => ("Sink", "received"),
+            Role::Watch => ("Watched", "passed"),
         };
         let summary = format!("{}: {} {verb}", channel.name, count(tokens.len(), "token"));
         let mut text = labelled([(label, summary)]);

@@ -3,10 +3,10 @@
 use super::Setup;
 use super::values::{self, misfit};
 use crate::base::yaml::{Node, Value};
-use crate::base::{Femtos, Result, Unit};
+use crate::base::{Femtos, Result, Set, Unit};
 use crate::netlist::{Design, Driver};
 use crate::rules::Net;
-use crate::sim::{Channel, ChannelIndex, Digit, Lane, Role, Token, Tokens};
+use crate::sim::{Channel, ChannelIndex, Digit, Lane, Role, Token, TokenOrder, Tokens};
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -81,6 +81,38 @@ impl Fields {
     }
 }
 
+const ROLES: [(&str, Role); 3] = [
+    ("source", Role::Source),
+    ("sink", Role::Sink),
+    ("watch", Role::Watch),
+];
+const ORDERS: [(&str, TokenOrder); 2] = [("fixed", TokenOrder::Fixed), ("any", TokenOrder::Any)];
+
+impl Setup {
+    /// Whether `channels` has a source or a sink, for which the design needs ports.
+    pub fn plays_a_channel(&self) -> bool {
+        let is_watched =
+            |channel: &Node| entry(channel, "role").is_some_and(|role| role.is("watch"));
+        !self.items("channels").iter().all(is_watched)
+    }
+
+    /// Whether the user has said if the order of a channel's tokens matters.
+    pub fn states_order_of(&self, channel: ChannelIndex) -> bool {
+        let channel = self.items("channels").get(usize::from(channel));
+        channel
+            .and_then(|channel| entry(channel, "order"))
+            .or(self.get("token_order"))
+            .is_some()
+    }
+}
+
+fn entry<'n>(map: &'n Node, key: &str) -> Option<&'n Node> {
+    let mut entries = map.entries().ok()?.iter();
+    entries
+        .find(|(name, _)| name.is(key))
+        .map(|(_, value)| value)
+}
+
 /// Reads one item of `channels`. `default_delay` is called only if the setup gives no delay.
 pub fn read(
     design: &Design,
@@ -97,39 +129,61 @@ pub fn read(
         "delay",
         "tokens",
         "expect",
+        "order",
     ])?;
-    let role = keys
-        .need("role")?
-        .choice(&[("source", Role::Source), ("sink", Role::Sink)])?;
-    let (tokens_key, wrong_key, delay_key) = match role {
-        Role::Source => ("tokens", "expect", "source_delay"),
-        Role::Sink => ("expect", "tokens", "sink_delay"),
-    };
-    if let Some(wrong) = keys.get(wrong_key) {
-        return Err(misfit(
-            wrong,
-            format!("this kind of channel has no `{wrong_key}`"),
+    let role = keys.need("role")?.choice(&ROLES)?;
+    let (foreign_keys, help): (&[&str], _) = match role {
+        Role::Source => (
+            &["expect", "order"],
+            "a source has `tokens`, and a sink has `expect` and `order`",
+        ),
+        Role::Sink => (
+            &["tokens"],
             "a source has `tokens`, and a sink has `expect`",
+        ),
+        Role::Watch => (
+            &["tokens", "delay"],
+            "leave it out, as the design drives both ends of a watched channel",
+        ),
+    };
+    if let Some((key, value)) = foreign_keys
+        .iter()
+        .find_map(|key| Some((key, keys.get(key)?)))
+    {
+        return Err(misfit(
+            value,
+            format!("this kind of channel has no `{key}`"),
+            help,
         ));
     }
-    // A source drives its rails and watches its acknowledge, and a sink does the opposite.
-    let nets = |node: &Node, driver: Role| {
-        if role == driver {
-            values::inputs(design, node)
-        } else {
-            watched_nets(design, node)
-        }
+    // A source drives its rails and reads its acknowledge, and a sink does the opposite.
+    let nets = |node: &Node, driver: Role| match role {
+        Role::Watch => values::valued(design, node, values::nets(design, node)?),
+        _ if role == driver => values::inputs(design, node),
+        _ => watched_nets(design, node),
     };
     let (digits, fields) = data(keys.need("data")?, |rail| nets(rail, Role::Source))?;
-    let ack = keys.need("ack")?;
-    let lanes = lanes(ack, &nets(ack, Role::Sink)?, digits.len())?;
-    let delay = match setup.get(delay_key).or(keys.get("delay")) {
+    let lanes = if role == Role::Watch && keys.get("ack").is_none() {
+        vec![Lane {
+            digits: 0..digits.len(),
+            ack: None,
+        }]
+    } else {
+        let ack = keys.need("ack")?;
+        lanes(ack, &nets(ack, Role::Sink)?, digits.len())?
+    };
+    let delay = |key: &str| match setup.get(key).or(keys.get("delay")) {
         Some(node) => Some(node.read(|text| setup.unit.time(text))?)
             .filter(|&delay| delay > Femtos::ZERO)
-            .ok_or_else(|| node.expected("a delay above zero"))?,
-        None => default_delay(),
+            .ok_or_else(|| node.expected("a delay above zero")),
+        None => Ok(default_delay()),
     };
-    let tokens = match keys.get(tokens_key) {
+    let delay = match role {
+        Role::Source => delay("source_delay")?,
+        Role::Sink => delay("sink_delay")?,
+        Role::Watch => Femtos::ZERO,
+    };
+    let tokens = match keys.get("tokens").or(keys.get("expect")) {
         Some(list) if role == Role::Source && list.items().is_empty() => {
             return Err(list.expected("at least one token, or `random`"));
         }
@@ -139,23 +193,44 @@ pub fn read(
                 .map(|token| fields.token(token, role))
                 .collect::<Result<_>>()?,
         ),
-        _ if role == Role::Sink => Tokens::Listed(Vec::new()),
+        _ if role.receives() => Tokens::Listed(Vec::new()),
         _ => Tokens::Random {
             seed: setup
                 .seed()?
                 .wrapping_add((usize::from(index) as u64) << 32),
         },
     };
-    let active = keys.read("ack_active", values::polarity)?.unwrap_or(true);
+    let order = keys
+        .get("order")
+        .or(setup.get("token_order").filter(|_| role.receives()));
     let channel = Channel {
         role,
         digits,
         lanes,
-        active,
+        active: keys.read("ack_active", values::polarity)?.unwrap_or(true),
         delay,
         tokens,
+        order: order.map_or(Ok(TokenOrder::Fixed), |order| order.choice(&ORDERS))?,
     };
+    if role == Role::Watch {
+        refuse_shared_nets(design, node, &channel)?;
+    }
     Ok((channel, fields))
+}
+
+/// Nothing else would notice a slip in the names of a channel that drives none of its nets.
+fn refuse_shared_nets(design: &Design, node: &Node, channel: &Channel) -> Result<()> {
+    let mut seen = Set::default();
+    let acks: Set<Net> = channel.lanes.iter().filter_map(|lane| lane.ack).collect();
+    let mut rails = channel.digits.iter().flatten();
+    match rails.find(|&rail| acks.contains(rail) || !seen.insert(rail)) {
+        None => Ok(()),
+        Some(&net) => Err(misfit(
+            node,
+            format!("`{}` has two parts in this channel", design.name(net)),
+            "list each rail once, and give the net that answers them as `ack`",
+        )),
+    }
 }
 
 /// The nets that `node` names, as the environment sees them: behind any wire delay.
@@ -170,7 +245,7 @@ fn lanes(node: &Node, acks: &[Net], width: usize) -> Result<Vec<Lane>> {
     if let [ack] = *acks {
         return Ok(vec![Lane {
             digits: 0..width,
-            ack,
+            ack: Some(ack),
         }]);
     }
     if acks.len() != width {
@@ -180,7 +255,7 @@ fn lanes(node: &Node, acks: &[Net], width: usize) -> Result<Vec<Lane>> {
     }
     let lane = |(place, &ack)| Lane {
         digits: place..place + 1,
-        ack,
+        ack: Some(ack),
     };
     Ok(acks.iter().enumerate().map(lane).collect())
 }

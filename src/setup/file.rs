@@ -41,6 +41,7 @@ pub const KEYS: &[&str] = &[
     "channels",
     "source_delay",
     "sink_delay",
+    "token_order",
     "seed",
     "stimulus",
     "hazards",

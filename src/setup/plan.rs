@@ -8,7 +8,7 @@ use crate::base::{Diagnostic, Result};
 use crate::netlist::{Design, Driver};
 use crate::recognize::Known;
 use crate::rules::{Net, PerNet};
-use crate::sim::{ChannelIndex, Environment, PerChannel};
+use crate::sim::{ChannelIndex, Environment, PerChannel, Role};
 
 /// A setup with its names looked up: everything that a run and the choice of victims need.
 #[derive(Clone, Default)]
@@ -39,11 +39,11 @@ pub struct Plan {
 impl Plan {
     /// What messages call a channel, such as "source `a, b`".
     pub fn channel_name(&self, index: ChannelIndex) -> String {
-        format!(
-            "{} `{}`",
-            self.environment.channels[index].role.name(),
-            self.fields[index].name()
-        )
+        let kind = match self.environment.channels[index].role {
+            Role::Watch => "watched channel",
+            role => role.name(),
+        };
+        format!("{kind} `{}`", self.fields[index].name())
     }
 
     /// Whether `victims` can choose the net.

@@ -259,9 +259,8 @@ impl<'a> Planner<'a> {
     fn make_known(&mut self, channel: &Channel) {
         let design = self.design;
         let known = &mut self.plan.known;
-        for lane in &channel.lanes {
-            known.acks.push(design.undelayed(lane.ack));
-        }
+        let acks = channel.lanes.iter().filter_map(|lane| lane.ack);
+        known.acks.extend(acks.map(|ack| design.undelayed(ack)));
         for rails in &channel.digits {
             let rails = rails.iter().map(|&rail| design.undelayed(rail));
             known.digits.push(rails.collect());

@@ -142,14 +142,16 @@ fn channels(setup: &Setup, plan: &Plan, list: &Node) -> Result<String> {
         let mut lines: Vec<String> = entries
             .map(|(key, value)| format!("{}: {}", key.flow(), value.flow()))
             .collect();
-        lines.push(format!("delay: {}", setup.unit.number(channel.delay)));
+        if channel.role != Role::Watch {
+            lines.push(format!("delay: {}", setup.unit.number(channel.delay)));
+        }
         let zeros = fields.values(&vec![0; channel.digits.len()]);
         let example = zeros
             .iter()
             .map(|field| (field.name.as_str(), field.value.as_str().into()));
         let key = match channel.role {
             Role::Source => "tokens",
-            Role::Sink => "expect",
+            Role::Sink | Role::Watch => "expect",
         };
         lines.push(format!("# {key}: [{}]", Node::map_of(example).flow()));
         text += &format!("  - {}\n", lines.join("\n    "));

@@ -23,6 +23,8 @@ pub type Token = Vec<Option<u32>>;
 pub enum Role {
     Source,
     Sink,
+    /// The design drives both ends, so qdiscope only looks on.
+    Watch,
 }
 
 impl Role {
@@ -30,8 +32,22 @@ impl Role {
         match self {
             Self::Source => "source",
             Self::Sink => "sink",
+            Self::Watch => "watch",
         }
     }
+
+    /// Whether its tokens come from the design, and so are judged.
+    pub fn receives(self) -> bool {
+        self != Self::Source
+    }
+}
+
+/// Whether it matters in which order a channel receives its tokens.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TokenOrder {
+    Fixed,
+    /// Two tokens may change places, as they do behind a mutex.
+    Any,
 }
 
 /// The tokens that a source sends, or that a sink expects.
@@ -48,10 +64,11 @@ pub enum Tokens {
 #[derive(Clone)]
 pub struct Lane {
     pub digits: Range<usize>,
-    pub ack: Net,
+    /// Only a watched lane can do without. It then counts as acknowledged at once.
+    pub ack: Option<Net>,
 }
 
-/// A source or a sink with a four-phase, return-to-zero handshake.
+/// A channel with a four-phase, return-to-zero handshake.
 #[derive(Clone)]
 pub struct Channel {
     pub role: Role,
@@ -60,9 +77,10 @@ pub struct Channel {
     pub lanes: Vec<Lane>,
     /// The value of an acknowledge that is active.
     pub active: bool,
-    /// How long it takes to answer the circuit.
+    /// How long it takes to answer the circuit. It is 0 for a watched channel, which never does.
     pub delay: Femtos,
     pub tokens: Tokens,
+    pub order: TokenOrder,
 }
 
 impl Channel {
@@ -79,6 +97,20 @@ impl Channel {
         }
     }
 
+    /// The first place at which the `digits` that a lane takes as its token numbered `index` are not
+    /// those that the setup expects. If their order does not matter, any listed token will do.
+    pub fn unexpected_digit(&self, lane: &Lane, index: usize, digits: &[u32]) -> Option<usize> {
+        let mismatch = |index: usize| {
+            let differs = |&(place, &digit): &(usize, &u32)| {
+                self.digit(index, place)
+                    .is_some_and(|expected| expected != digit)
+            };
+            Some(lane.digits.clone().zip(digits).find(differs)?.0)
+        };
+        let is_listed = || (0..self.listed_tokens().len()).any(|other| mismatch(other).is_none());
+        mismatch(index).filter(|_| self.order == TokenOrder::Fixed || !is_listed())
+    }
+
     pub fn rails(&self, lane: &Lane) -> impl Iterator<Item = Net> {
         self.digits[lane.digits.clone()].iter().flatten().copied()
     }
@@ -86,8 +118,9 @@ impl Channel {
     /// The nets that a lane looks at.
     pub fn reads(&self, lane: &Lane) -> Vec<Net> {
         match self.role {
-            Role::Source => vec![lane.ack],
+            Role::Source => Vec::from_iter(lane.ack),
             Role::Sink => self.rails(lane).collect(),
+            Role::Watch => self.rails(lane).chain(lane.ack).collect(),
         }
     }
 
@@ -95,10 +128,11 @@ impl Channel {
     pub fn drives(&self, lane: &Lane) -> Vec<NetLevel> {
         match self.role {
             Role::Source => self.rails(lane).map(NetLevel::low).collect(),
-            Role::Sink => vec![NetLevel {
-                net: lane.ack,
+            Role::Sink => Vec::from_iter(lane.ack.map(|net| NetLevel {
+                net,
                 level: !self.active,
-            }],
+            })),
+            Role::Watch => Vec::new(),
         }
     }
 

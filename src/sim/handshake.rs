@@ -1,4 +1,4 @@
-//! The four phases of one lane of a source or a sink. Both simulators play their channels with it.
+//! The four phases of one lane of a channel. Both simulators play their channels with it.
 
 use super::{Channel, Digit, Lane, Role, Ticks, Time, TimeBase};
 use crate::base::index_type;
@@ -16,7 +16,7 @@ pub struct Handshake<'a> {
     pub lane: &'a Lane,
     delay: Ticks,
     /// Whether what the lane drives is idle, so that its next move raises its rails or its
-    /// acknowledge.
+    /// acknowledge. A watched lane is idle while it awaits a token.
     pub is_idle: bool,
     /// When that move happens, once its condition has been seen.
     pub due: Option<Time>,
@@ -24,6 +24,13 @@ pub struct Handshake<'a> {
     pub passed: usize,
     /// A source stops once it has finished the handshakes of so many tokens.
     pub quota: usize,
+}
+
+/// What a lane does once it has seen what it waited for.
+pub struct Reaction {
+    pub takes_a_token: bool,
+    /// The time of its move. A watched lane makes none, and is in its next phase at once.
+    pub due: Option<Time>,
 }
 
 impl<'a> Handshake<'a> {
@@ -48,7 +55,7 @@ impl<'a> Handshake<'a> {
         self.channel.role != Role::Source || !self.is_idle || self.passed < self.quota
     }
 
-    /// How often a sink has switched its acknowledge.
+    /// How often a sink has switched its acknowledge. For a watched lane it is the tokens and spacers that it has seen.
     pub fn answers(&self) -> usize {
         let still_to_make = match (self.is_idle, self.due) {
             (true, Some(_)) => 2,
@@ -64,35 +71,37 @@ impl<'a> Handshake<'a> {
         let is = |net: Net, level: bool| value(net) == Trit::from(level);
         match self.channel.role {
             Role::Source => {
-                let net = self.lane.ack;
+                let net = self.lane.ack?;
                 let level = self.channel.active != self.is_idle;
                 (!is(net, level)).then_some(NetLevel { net, level })
             }
-            Role::Sink if self.is_idle => {
+            Role::Sink | Role::Watch if self.is_idle => {
                 let mut digits = self.digits().iter();
                 let empty = digits.find(|rails| !rails.iter().any(|&rail| is(rail, true)))?;
                 Some(NetLevel::high(empty[0]))
             }
-            Role::Sink => {
+            Role::Sink | Role::Watch => {
                 let mut rails = self.channel.rails(self.lane);
                 rails.find(|&rail| !is(rail, false)).map(NetLevel::low)
             }
         }
     }
 
-    /// Looks at the values at the end of an instant. If that schedules a move, returns its time.
-    pub fn look(&mut self, now: Time, value: impl Fn(Net) -> Trit) -> Option<Time> {
+    /// Looks at the values at the end of an instant. A sink takes its token when it schedules the acknowledge.
+    pub fn look(&mut self, now: Time, value: impl Fn(Net) -> Trit) -> Option<Reaction> {
         if self.due.is_some() || !self.has_moves_left() || self.waiting(value).is_some() {
             return None;
         }
-        self.passed += usize::from(self.takes_a_token());
-        self.due = Some(now + self.delay);
-        self.due
-    }
-
-    /// Whether the next move acknowledges a token. A sink takes the token when it schedules that.
-    pub fn takes_a_token(&self) -> bool {
-        self.channel.role == Role::Sink && self.is_idle
+        let takes_a_token = self.channel.role.receives() && self.is_idle;
+        self.passed += usize::from(takes_a_token);
+        match self.channel.role {
+            Role::Source | Role::Sink => self.due = Some(now + self.delay),
+            Role::Watch => self.is_idle = !self.is_idle,
+        }
+        Some(Reaction {
+            takes_a_token,
+            due: self.due,
+        })
     }
 
     /// The lane's digits of the token that is on its rails, all of which must be valid.
@@ -125,7 +134,10 @@ impl<'a> Handshake<'a> {
             Role::Source => channel
                 .rails(self.lane)
                 .for_each(|rail| drive(rail, Trit::Zero)),
-            Role::Sink => drive(self.lane.ack, (channel.active == self.is_idle).into()),
+            Role::Sink | Role::Watch => {
+                let level = Trit::from(channel.active == self.is_idle);
+                self.lane.ack.into_iter().for_each(|ack| drive(ack, level));
+            }
         }
         self.is_idle = !self.is_idle;
         self.due = None;

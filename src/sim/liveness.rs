@@ -1,7 +1,8 @@
 //! Whether a circuit keeps running. A short run cannot tell a slow circuit from a dead one, so the
 //! run is continued until it does tell.
 
-use super::{ChannelIndex, Failure, Run, Ticks, Time};
+use super::player::Player;
+use super::{ChannelIndex, Failure, Role, Run, Ticks, Time};
 use crate::base::limits;
 use crate::rules::Net;
 use indexmap::IndexSet;
@@ -17,7 +18,7 @@ const CYCLES: usize = 16;
 pub enum Stall {
     /// These channels pass no further token.
     Channels(Vec<ChannelIndex>),
-    /// There are no channels, and the circuit comes to rest.
+    /// The circuit comes to rest, and no channel of the environment waits for it.
     Rest,
     /// There are no channels, and only gates that neither hold state nor are monitored go on
     /// switching.
@@ -87,11 +88,19 @@ impl Run<'_> {
         });
         match outcome {
             Ok(()) | Err(Failure::TooLong) if is_live(self) => Ok(None),
+            Ok(()) if self.has_played_out() => Ok(Some(Stall::Rest)),
             Ok(()) | Err(Failure::TooLong) => {
                 Ok(Some(Stall::Channels(silent(self).into_iter().collect())))
             }
             Err(failure) => Err(failure),
         }
+    }
+
+    /// Whether timed inputs have sent their last token through channels that are only watched.
+    fn has_played_out(&self) -> bool {
+        let has_seen_tokens =
+            |player: &Player| player.handshake.channel.role == Role::Watch && player.passed() > 0;
+        self.is_resting() && self.last_input > Time::ZERO && self.players().all(has_seen_tokens)
     }
 
     fn stall_without_channels(

@@ -21,7 +21,9 @@ mod time;
 mod trace;
 mod waiting;
 
-pub use channel::{Channel, ChannelIndex, Digit, Lane, PerChannel, Role, Token, Tokens};
+pub use channel::{
+    Channel, ChannelIndex, Digit, Lane, PerChannel, Role, Token, TokenOrder, Tokens,
+};
 pub use circuit::{Circuit, Guards, Reader};
 pub use environment::Environment;
 pub use handshake::{Handshake, LaneIndex, clashing_rails};

@@ -1,10 +1,10 @@
-//! Plays one lane of a source or a sink in the fault-free run, and logs and checks its tokens.
+//! Plays one lane of a channel in the fault-free run, and logs and checks its tokens.
 
 use super::handshake::{Handshake, clashing_rails};
 use super::{Channel, ChannelIndex, Lane, Role, Simulator, Time, TimeBase};
 use crate::rules::{Net, NetLevel, Trit};
 
-/// Something that a sink must not see.
+/// Something that a sink or a watched channel must not see.
 #[derive(Clone, Copy, Debug)]
 pub enum Problem {
     /// Two rails of one digit are high together.
@@ -64,25 +64,22 @@ impl<'a> Player<'a> {
             ..
         } = self.handshake;
         let mut digits = self.handshake.digits().iter();
-        if channel.role == Role::Sink
+        if channel.role.receives()
             && let Some([first, second]) = digits.find_map(|rails| clashing_rails(rails, value))
         {
             return Err(Problem::TwoRails { first, second });
         }
-        let due = self.handshake.look(now, value);
-        if due.is_some() && self.handshake.takes_a_token() {
+        let Some(reaction) = self.handshake.look(now, value) else {
+            return Ok(None);
+        };
+        if reaction.takes_a_token {
             self.times.push(now);
             self.digits.extend(self.handshake.token(value));
-            for (place, &digit) in lane.digits.clone().zip(self.digits_of(index)) {
-                if channel
-                    .digit(index, place)
-                    .is_some_and(|expected| expected != digit)
-                {
-                    return Err(Problem::WrongToken { index, place });
-                }
+            if let Some(place) = channel.unexpected_digit(lane, index, self.digits_of(index)) {
+                return Err(Problem::WrongToken { index, place });
             }
         }
-        Ok(due)
+        Ok(reaction.due)
     }
 
     /// Makes the move that is due `now`, adding its input changes to `changes`.

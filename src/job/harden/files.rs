@@ -29,6 +29,7 @@ const KEPT_KEYS: &[&str] = &[
     "init_default",
     "inputs",
     "channels",
+    "token_order",
     "seed",
     "fault",
     "fail_above",

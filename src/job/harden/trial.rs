@@ -130,7 +130,7 @@ impl Original<'_> {
             return Err(format!("has a {}", hazard.message()));
         }
         let mut channels = study.channels.iter().zip(&self.study.channels);
-        if let Some((channel, _)) = channels.find(|(new, old)| !has_same_tokens(new, old)) {
+        if let Some((channel, _)) = channels.find(|(new, old)| !new.agrees_with(old)) {
             return Err(format!("has other tokens on `{}`", channel.name));
         }
         if study.period().is_none() {
@@ -143,12 +143,6 @@ impl Original<'_> {
         let outline = study.outline(context).map_err(flaw)?;
         Ok((study, outline))
     }
-}
-
-/// Whether the tokens are the same for as far as both runs go.
-fn has_same_tokens(new: &ChannelLog, old: &ChannelLog) -> bool {
-    let mut pairs = new.tokens.iter().zip(&old.tokens);
-    pairs.all(|(new, old)| new.fields == old.fields)
 }
 
 /// How much longer `new` takes than `old` for the same tokens, on the channel that it slows most.

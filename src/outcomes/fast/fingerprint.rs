@@ -7,8 +7,10 @@
 use crate::base::TiVec;
 use crate::base::random::Random;
 use crate::outcomes::bench::{Bench, Site};
+use crate::outcomes::simulator::Simulator;
 use crate::rules::{Net, Trit};
-use crate::sim::{Change, Time};
+use crate::sim::{LaneIndex, Time, TokenOrder};
+use sha2::{Digest as _, Sha256};
 use std::num::Wrapping;
 
 pub type Digest = Wrapping<u128>;
@@ -107,9 +109,27 @@ impl Fingerprint {
         self.state += keys.0[site].state;
     }
 
-    pub fn count_outputs(&mut self, keys: &Keys, outputs: &[Change]) {
-        for change in outputs {
+    /// Takes note of the outputs and the tokens of the last instant.
+    #[inline]
+    pub fn count_outputs(&mut self, keys: &Keys, simulator: &Simulator) {
+        for change in &simulator.outputs {
             self.switches += keys.0[Site::from(change.net)].switch;
         }
+        // Where tokens may change places, what is still expected depends on which have come.
+        for &lane in &simulator.takers {
+            if simulator.lanes[lane].channel.order == TokenOrder::Any {
+                self.state += key_of_token(lane, simulator.token_on(lane));
+            }
+        }
     }
+}
+
+/// There are too many tokens to draw a key for each, so a hash stands in for that.
+fn key_of_token(lane: LaneIndex, digits: impl Iterator<Item = u32>) -> Digest {
+    let mut hasher = Sha256::new_with_prefix(usize::from(lane).to_le_bytes());
+    digits.for_each(|digit| hasher.update(digit.to_le_bytes()));
+    let hash = hasher.finalize();
+    Wrapping(u128::from_le_bytes(std::array::from_fn(|place| {
+        hash[place]
+    })))
 }

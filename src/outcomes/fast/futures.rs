@@ -68,7 +68,7 @@ impl FaultFreeStates {
         };
         let (mut in_order, mut shiftable) = (Vec::new(), Vec::new());
         while run.step_through(horizon, &mut observer) {
-            observer.print.count_outputs(keys, &run.simulator.outputs);
+            observer.print.count_outputs(keys, &run.simulator);
             if run.simulator.error.is_some() {
                 horizon = run.now.previous();
                 break;

@@ -62,7 +62,7 @@ impl<'a> Watch<'a> {
     #[inline]
     pub fn count_outputs(&mut self, simulator: &Simulator) {
         let Fingerprinter { keys, print } = &mut self.fingerprinter;
-        print.count_outputs(keys, &simulator.outputs);
+        print.count_outputs(keys, simulator);
     }
 
     /// As [`Cut::prospect`].

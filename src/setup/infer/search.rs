@@ -62,7 +62,7 @@ pub fn likely_polarities(
     let values = settle(binder.circuit, &without_channels.environment.start);
     let idles_high = |group: &Group| match group.role {
         Role::Source => values[group.acks[0].net].known(),
-        Role::Sink => None,
+        Role::Sink | Role::Watch => None,
     };
     let sources = || groups.iter().filter(|group| group.role == Role::Source);
     let all_idle_high =

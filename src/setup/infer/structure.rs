@@ -161,7 +161,7 @@ impl<'a> Reader<'a> {
     fn acknowledge(&mut self, role: Role, digits: Vec<Vec<PortIndex>>) -> Vec<PortIndex> {
         let (side, direction) = match role {
             Role::Source => (Side::Outputs, Direction::Downstream),
-            Role::Sink => (Side::Inputs, Direction::Upstream),
+            Role::Sink | Role::Watch => (Side::Inputs, Direction::Upstream),
         };
         let free: Vec<PortIndex> = self.free(side).iter().copied().collect();
         let named: Vec<PortIndex> = free

@@ -3,7 +3,7 @@
 use crate::base::Femtos;
 use crate::base::random::Random;
 use crate::rules::{Drive, Function, Gate, Guard, Net, NetLevel, Rival, RuleSet, Trit};
-use crate::sim::{Change, Channel, Environment, Lane, Role, Tokens};
+use crate::sim::{Change, Channel, Environment, Lane, Role, TokenOrder, Tokens};
 use std::sync::Arc;
 
 pub struct Builder {
@@ -141,7 +141,7 @@ impl Builder {
             let (lanes, delay) = (
                 vec![Lane {
                     digits: 0..bits,
-                    ack,
+                    ack: Some(ack),
                 }],
                 Femtos::new(1 + self.below(12) as i64),
             );
@@ -152,6 +152,7 @@ impl Builder {
                 active: true,
                 delay,
                 tokens,
+                order: TokenOrder::Fixed,
             });
         }
         word.into_iter().flatten().chain([acks[0]]).collect()

@@ -3,8 +3,8 @@
 
 use super::builder::{Builder, c_element, inverter, or};
 use crate::base::Femtos;
-use crate::rules::{Function, Guard, Net};
-use crate::sim::{Channel, Digit, Lane, Role, Tokens};
+use crate::rules::{Function, Guard, Net, NetLevel, Rival};
+use crate::sim::{Channel, Digit, Lane, Role, TokenOrder, Tokens};
 
 /// The digits that one stage puts out, and the acknowledges that the next must drive.
 struct Link {
@@ -22,6 +22,17 @@ impl Builder {
             Self::backlog,
             Self::halver,
         ][self.below(5)](self);
+        self.monitored()
+    }
+
+    /// A design with a watched channel, or with a sink whose tokens may change places.
+    pub fn closed_or_merging(&mut self) -> Vec<Net> {
+        [Self::consumer, Self::closed_ring, Self::merge][self.below(3)](self);
+        self.monitored()
+    }
+
+    /// What the channels read, and at times more.
+    fn monitored(&mut self) -> Vec<Net> {
         let channels = self.environment.channels.iter();
         let mut monitored: Vec<Net> = channels
             .flat_map(|channel| channel.reads(&channel.lanes[0]))
@@ -83,6 +94,88 @@ impl Builder {
         self.sink(Link { digits, acks }, 6);
     }
 
+    /// A lane whose last acknowledge is made by the design.
+    fn consumer(&mut self) {
+        let (link, stages) = (self.source(), 1 + self.below(3));
+        let link = self.stages(link, stages);
+        self.acknowledge(&link.digits, &link.acks);
+        self.watch(link);
+    }
+
+    /// One token goes round, and takes another rail in each lap.
+    fn closed_ring(&mut self) {
+        let (rails, stages) = (1 + self.below(3), 2 + self.below(3));
+        let first = Vec::from_iter((0..rails).map(|_| self.net()));
+        let ack = self.net();
+        let start = || Link {
+            digits: vec![first.clone()],
+            acks: vec![ack],
+        };
+        let last = self.stages(start(), stages);
+        let enable = self.gate(inverter(), &[ack]);
+        for (place, &net) in first.iter().enumerate() {
+            self.drive(
+                net,
+                c_element(2),
+                &[last.digits[0][(place + 1) % rails], enable],
+            );
+            self.environment.start.pinned.push(NetLevel {
+                net,
+                level: place == 0,
+            });
+        }
+        self.acknowledge(&start().digits, &last.acks);
+        self.watch(start());
+    }
+
+    /// A mutex decides which of two requests goes to the sink next, each on a rail of its own.
+    fn merge(&mut self) {
+        let [requests, acks, grants, rails] = [(); 4].map(|()| [self.net(), self.net()]);
+        let ack = self.net();
+        let literal = |pin, level| Guard::Is(pin, level);
+        for side in 0..2 {
+            self.channel(Role::Source, vec![vec![requests[side]]], acks[side], 9);
+            let grant = Function::written(
+                2,
+                literal(0, false),
+                Guard::all([literal(0, true), literal(1, false)]),
+            );
+            self.drive(grants[side], grant, &[requests[side], grants[1 - side]]);
+            self.rules[grants[side]].as_mut().unwrap().rivals = vec![Rival {
+                net: grants[1 - side],
+                wins_ties: side == 1,
+                granted: true,
+            }];
+            let and_not =
+                Function::combinational(2, Guard::all([literal(0, true), literal(1, false)]));
+            self.drive(rails[side], and_not, &[grants[side], acks[1 - side]]);
+            self.drive(acks[side], c_element(2), &[rails[side], ack]);
+        }
+        let (link, stages) = (
+            Link {
+                digits: vec![rails.into()],
+                acks: vec![ack],
+            },
+            self.below(3),
+        );
+        let link = self.stages(link, stages);
+        if self.below(3) == 0 {
+            self.acknowledge(&link.digits, &link.acks);
+            self.watch(link);
+        } else {
+            self.sink(link, 6);
+        }
+        self.environment.channels.last_mut().unwrap().order = TokenOrder::Any;
+    }
+
+    /// A third of the watched channels are not told their acknowledge.
+    fn watch(&mut self, link: Link) {
+        self.channel(Role::Watch, link.digits, link.acks[0], 1);
+        if self.below(3) == 0 {
+            self.environment.channels.last_mut().unwrap().lanes[0].ack = None;
+        }
+    }
+
     /// Half of the sources have no data.
     fn source(&mut self) -> Link {
         let rails = [1, 1, 1, 2, 2, 3][self.below(6)];
@@ -104,18 +197,19 @@ impl Builder {
             Role::Source => Tokens::Random {
                 seed: self.below(99) as u64,
             },
-            Role::Sink => Tokens::Listed(Vec::new()),
+            Role::Sink | Role::Watch => Tokens::Listed(Vec::new()),
         };
         let channel = Channel {
             role,
             lanes: vec![Lane {
                 digits: 0..digits.len(),
-                ack,
+                ack: Some(ack),
             }],
             digits,
             active: true,
             delay: Femtos::new(1 + self.below(slowest) as i64),
             tokens,
+            order: TokenOrder::Fixed,
         };
         self.environment.channels.push(channel);
     }

@@ -58,9 +58,18 @@ impl Case {
 
     /// Lanes, joins and backlogs, whose tokens may have no data.
     pub fn of_dataflow(seed: u64) -> Self {
+        Self::of_handshakes(seed, Builder::dataflow)
+    }
+
+    /// Rings and consumers with a watched channel, and merges behind a mutex.
+    pub fn closed_or_merging(seed: u64) -> Self {
+        Self::of_handshakes(seed, Builder::closed_or_merging)
+    }
+
+    fn of_handshakes(seed: u64, family: fn(&mut Builder) -> Vec<Net>) -> Self {
         let mut b = Builder::new(seed);
         b.slowest = [1, 2, 3, 5][b.below(4)];
-        let outputs = b.dataflow();
+        let outputs = family(&mut b);
         b.environment.start.default = Some(false);
         b.environment.monitored = b.rules.keys().map(|net| outputs.contains(&net)).collect();
         let circuit = Circuit::new(&b.rules, TimeBase { tick: Femtos::ONE }, true).unwrap();

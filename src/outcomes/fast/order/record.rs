@@ -7,7 +7,7 @@ use crate::outcomes::events::Observer;
 use crate::outcomes::reference::FaultFree;
 use crate::outcomes::simulator::Simulator;
 use crate::rules::{Net, Trit};
-use crate::sim::{Role, Time, clashing_rails};
+use crate::sim::{Handshake, Role, Time, TokenOrder, clashing_rails};
 
 /// The proof takes about 100 bytes for each event on each thread. A longer run goes without it.
 const MOST_EVENTS: usize = 1 << 21;
@@ -51,6 +51,13 @@ struct Recorder<'a> {
 
 /// `None` if the run is plainly not that of a speed-independent circuit, or is too long.
 pub fn record(bench: &Bench, origin: Time, horizon: Time) -> Option<EventOrder> {
+    // The order has no events for a watched lane, and does not know which tokens may change places.
+    let is_plain = |lane: &Handshake| {
+        lane.channel.role != Role::Watch && lane.channel.order == TokenOrder::Fixed
+    };
+    if !bench.lanes.iter().all(is_plain) {
+        return None;
+    }
     let mut run = FaultFree::new(bench);
     run.run_through(origin, &mut ());
     let seen = |net| run.simulator.seen(net);

@@ -99,9 +99,7 @@ impl Design {
         if self.job.method == Method::Quick {
             context.consulted.insert("seed");
         }
-        let study = Staged::run(context, |context| {
-            Study::with_victims(value, context)?.asking(question, context)
-        })?;
+        let study = Staged::run(context, |context| Study::asking(question, value, context))?;
         Ok(Analysis::new(study, self.job.method))
     }
 

@@ -7,6 +7,7 @@ use crate::job::Loaded;
 use crate::recognize::{self, recognize};
 use crate::report::inspect::Inspection;
 use crate::rules::Net;
+use crate::setup::Watching;
 
 /// The gates and the completion detectors of a [`Design`](super::Design).
 pub struct Structure {
@@ -63,7 +64,8 @@ impl Structure {
         } = loaded.clone();
         let recognized = Staged::run(context, |context| {
             // The structure is worth seeing even where the channels cannot be inferred.
-            let (plan, question) = loaded.plan(&loaded.circuit()?, context)?;
+            let (plan, question) =
+                loaded.plan(&loaded.circuit()?, Watching::AsALastResort, context)?;
             if let Some(question) = question {
                 context.warn(question.error);
             }

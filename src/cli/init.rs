@@ -6,7 +6,7 @@ use super::{output, usage};
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Result};
 use crate::job::{Job, Loaded, Retiming, Study};
-use crate::setup::{Draft, Plan, Question, Setting, Setup};
+use crate::setup::{Draft, Plan, Question, Setting, Setup, Watching};
 
 use std::path::Path;
 
@@ -52,7 +52,7 @@ fn draft(job: &Job, context: &mut Context) -> Result<Draft> {
         extra.push(Setting::new("top", Node::from(&*loaded.design.top)));
     }
     let circuit = loaded.circuit()?;
-    let (plan, mut question) = loaded.plan(&circuit, context)?;
+    let (plan, mut question) = loaded.plan(&circuit, Watching::ToJudgeTokens, context)?;
     let length = loaded.natural_length(circuit, &plan)?;
     if question.is_none()
         && let Err(error) = Study::of_plan(loaded, plan.clone(), context)

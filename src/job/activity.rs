@@ -4,7 +4,7 @@ use super::Study;
 use crate::base::{Context, Diagnostic, Femtos, count, some_of};
 use crate::report::activity::{Activity, IdleModule, Traffic};
 use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, Time};
+use crate::sim::{Change, Role, Time};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -19,17 +19,27 @@ impl Study {
     /// net. It is taken from `from` to `until` if that has two tokens, and otherwise over the whole
     /// run.
     pub fn period(&self) -> Option<f64> {
-        let first_sink = self.channels.iter().find(|log| log.role.receives());
-        let all: Vec<Femtos> = match first_sink {
-            Some(sink) => sink.tokens.iter().map(|token| token.time).collect(),
-            None => self.rises_of_a_monitored_net()?,
-        };
+        let all = self.arrivals()?;
         let analyzed = self.analyzed();
         let mut within = all.clone();
         within.retain(|time| analyzed.contains(time));
         let times = [within, all].into_iter().find(|times| times.len() > 1)?;
         let gaps = times.len() - 1;
         Some(self.setup.unit.number(times[gaps] - times[0]) / gaps as f64)
+    }
+
+    /// The times of the tokens that the period is measured by. One that a watched channel holds from
+    /// the start has not arrived, and does not count.
+    pub(super) fn arrivals(&self) -> Option<Vec<Femtos>> {
+        let Some(sink) = self.channels.iter().find(|log| log.role.receives()) else {
+            return self.rises_of_a_monitored_net();
+        };
+        let times = sink.tokens.iter().map(|token| token.time);
+        Some(
+            times
+                .filter(|time| sink.role == Role::Sink || time.is_positive())
+                .collect(),
+        )
     }
 
     /// The times after 0 at which the first monitored net that rises more than once does so.

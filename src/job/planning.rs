@@ -2,7 +2,7 @@
 
 use super::{Loaded, check, times};
 use crate::base::{Context, Femtos, Result};
-use crate::setup::{Binder, Plan, Question, infer};
+use crate::setup::{Binder, Plan, Question, Watching, infer};
 use crate::sim::{Circuit, TimeBase};
 
 impl Loaded {
@@ -20,10 +20,11 @@ impl Loaded {
     pub fn plan(
         &self,
         circuit: &Circuit,
+        watching: Watching,
         context: &mut Context,
     ) -> Result<(Plan, Option<Question>)> {
         let binder = Binder::new(&self.setup, &self.design, &self.graph, circuit, context)?;
-        infer(&binder, &self.cross_coupled)
+        infer(&binder, &self.cross_coupled, watching)
     }
 
     /// The default of `until` and of `lookahead`.

@@ -11,7 +11,7 @@ use crate::recognize::Graph;
 use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::Net;
-use crate::setup::{self, Binder, Plan, Setup, find_correction, infer};
+use crate::setup::{self, Binder, Plan, Setup, Watching, find_correction, infer};
 use crate::sim::{Circuit, Run, Time, TimeBase, Trace};
 use std::ops::Range;
 use std::sync::Arc;
@@ -55,28 +55,44 @@ pub enum Question {
 impl Study {
     /// Binds the setup, makes the fault-free run, and refuses it if it is wrong or stalls.
     pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        Self::build(loaded, None, context)
+        Self::build(loaded, None, None, context)
     }
 
-    /// A study that is ready for faults.
-    pub fn with_victims(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        Self::build_with_victims(loaded, None, context)
+    /// A study that is ready for faults, unless it must refuse the `question`.
+    pub fn asking(question: Question, loaded: Loaded, context: &mut Context) -> Result<Self> {
+        let study = Self::build(loaded, None, Some(question), context)?.with_victims(context)?;
+        match question {
+            Question::Susceptibility => study.fault_as_x().map(|_| study),
+            Question::Outcomes => study.asking_for_outcomes(context),
+        }
     }
 
-    /// As [`Self::with_victims`], for a plan that [`Loaded::plan`] gave without a question.
+    /// A study with its victims, for a plan that [`Loaded::plan`] gave without a question.
     pub fn of_plan(loaded: Loaded, plan: Plan, context: &mut Context) -> Result<Self> {
-        Self::build_with_victims(loaded, Some(plan), context)
+        Self::build(loaded, Some(plan), None, context)?.with_victims(context)
     }
 
     /// The plan is inferred here, unless the caller has `inferred` it already.
-    fn build(loaded: Loaded, inferred: Option<Plan>, context: &mut Context) -> Result<Self> {
+    fn build(
+        loaded: Loaded,
+        inferred: Option<Plan>,
+        asked: Option<Question>,
+        context: &mut Context,
+    ) -> Result<Self> {
         let (setup, design) = (&loaded.setup, &loaded.design);
         let own_tick = loaded.circuit()?;
         let binder = Binder::new(setup, design, &loaded.graph, &own_tick, context)?;
+        // A setup file that has no channels keeps its victims, as long as something is monitored.
+        let watching = if asked == Some(Question::Outcomes) && setup.folder.is_none() {
+            Watching::ToJudgeTokens
+        } else {
+            Watching::AsALastResort
+        };
         let (mut plan, question) = match inferred {
             Some(plan) => (plan, None),
-            None => infer(&binder, &loaded.cross_coupled)?,
+            None => infer(&binder, &loaded.cross_coupled, watching)?,
         };
+
         raise_question(question, &binder, &plan, context)?;
         let given = GivenTimes::read(setup)?;
         let circuit = own_tick
@@ -118,35 +134,15 @@ impl Study {
         Ok(study)
     }
 
-    fn build_with_victims(
-        loaded: Loaded,
-        inferred: Option<Plan>,
-        context: &mut Context,
-    ) -> Result<Self> {
-        let (setup, design) = (&loaded.setup, &loaded.design);
-        if design.ports.iter().all(|port| port.input)
-            && setup.get("monitor").is_none()
-            && setup.items("channels").is_empty()
-        {
-            return Err(no_monitors(design, &loaded.graph));
+    fn with_victims(self, context: &mut Context) -> Result<Self> {
+        if self.plan.monitored.is_empty() {
+            return Err(no_monitors(&self.design, &self.graph));
         }
-        let study = Self::build(loaded, inferred, context)?;
-        if study.plan.monitored.is_empty() {
-            return Err(no_monitors(&study.design, &study.graph));
-        }
-        study.warn_of_unused_patterns(context)?;
+        self.warn_of_unused_patterns(context)?;
         Ok(Self {
-            victims: study.plan.victims(&study.setup, &study.design)?,
-            ..study
+            victims: self.plan.victims(&self.setup, &self.design)?,
+            ..self
         })
-    }
-
-    /// Makes a study that has its victims ready for a question, or refuses the question.
-    pub fn asking(self, question: Question, context: &mut Context) -> Result<Self> {
-        match question {
-            Question::Susceptibility => self.fault_as_x().map(|_| self),
-            Question::Outcomes => self.asking_for_outcomes(context),
-        }
     }
 
     /// What reports need to turn the simulator's times into physical ones.
@@ -256,12 +252,15 @@ fn no_monitors(design: &Design, graph: &Graph) -> Diagnostic {
         )
     });
     let help = format!(
-        "name the nets on which X is a failure with --monitor. These could be monitored: {}; `qdiscope inspect --nets` lists all",
+        "give a channel with `role: watch`, or name the nets on which X is a failure with --monitor. These could be monitored: {}; `qdiscope inspect --nets` lists all",
         some_of(nets.into_iter().map(|net| design.name(net)))
     );
     let error = Diagnostic::new(
         "no-monitors",
-        format!("`{}` has no output to watch", design.top),
+        format!(
+            "`{}` has no output, and no channel was found inside it",
+            design.top
+        ),
     );
     check::in_design(error, design).help(help)
 }

@@ -5,8 +5,8 @@
 //! of ORs. On that view, [`recognize`] finds the `digits` (with `rails` for their names), then
 //! their `detectors` (with `validity` for irregular ones), and then the `roles`.
 //!
-//! Two searches stand apart. `interface` looks at the ports, for inferring channels, and `mutex`
-//! finds cross-coupled gates.
+//! Three searches stand apart. For inferring channels, `interface` looks at the ports and `stages` at
+//! the digits inside. `mutex` finds cross-coupled gates.
 
 mod class;
 mod composite;
@@ -19,6 +19,7 @@ mod mutex;
 mod node;
 mod rails;
 mod roles;
+mod stages;
 mod sums;
 mod validity;
 
@@ -29,6 +30,7 @@ pub use known::Known;
 pub use mutex::{GateMutex, gate_mutexes};
 pub use rails::rail;
 pub use roles::Role;
+pub use stages::{StageIndex, Stages};
 
 use crate::base::Set;
 use crate::netlist::Design;

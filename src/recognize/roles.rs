@@ -72,13 +72,18 @@ pub fn assign(found: &Findings) -> PerNet<Role> {
     for &ack in found.acks {
         assigner.roles[ack] = Role::Acknowledge;
     }
+    // The latches behind a generator read nothing but handshake signals, and still carry data.
+    let rails = found.digits.rails.raw.concat();
+    rails
+        .iter()
+        .for_each(|&rail| assigner.offer(rail, Role::Data));
     let control =
         nets.filter(|&net| matches!(assigner.roles[net], Role::Completion | Role::Acknowledge));
     assigner.spread(control.collect(), Role::Acknowledge, |roles, node| {
         node.data()
             .all(|input| !matches!(roles[input], Role::Data | Role::Other))
     });
-    assigner.spread(found.digits.rails.raw.concat(), Role::Data, |_, _| true);
+    assigner.spread(rails, Role::Data, |_, _| true);
     assigner.find_muller_stages();
     let mut roles = assigner.roles;
     for composite in &graph.composites {

@@ -36,7 +36,7 @@ pub use channels::{FieldValue, Fields};
 pub use corrections::find_correction;
 pub use file::{CORNERS, DELAY_MODELS, KEYS, Keys, PATH_KEYS, Setting, Setup};
 pub use held_reset::held_reset;
-pub use infer::infer;
+pub use infer::{Watching, infer};
 pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
 pub use question::Question;

@@ -38,8 +38,7 @@ impl<'a> Original<'a> {
             loaded = Loaded::new(&job, Retiming::Expected, context)?;
         }
         context.consulted.extend(wishes.samples.map(|_| "seed"));
-        let study =
-            Study::with_victims(loaded.clone(), context)?.asking(Question::Outcomes, context)?;
+        let study = Study::asking(Question::Outcomes, loaded.clone(), context)?;
         let outline = study.outline(context)?;
         let sketch = loaded.sketch(context)?;
         refuse_unfit(&loaded, &study, &sketch, context)?;

@@ -119,9 +119,7 @@ impl Original<'_> {
         let context = &mut Context::default();
         let flaw = |error: Diagnostic| format!("does not run: {}", error.message());
         let loaded = Loaded::new(job, Retiming::Expected, context).map_err(flaw)?;
-        let study = Study::with_victims(loaded.clone(), context)
-            .and_then(|study| study.asking(Question::Outcomes, context))
-            .map_err(flaw)?;
+        let study = Study::asking(Question::Outcomes, loaded.clone(), context).map_err(flaw)?;
         if let Some(hazard) = context
             .warnings
             .iter()

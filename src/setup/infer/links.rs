@@ -1,8 +1,8 @@
-//! Gathers digits whose acknowledges are known into channels, and names their fields.
+//! Gathers digits whose acknowledges are known into channels.
 
-use super::group::{Field, Group, Polarity};
+use super::group::{Group, Polarity, bus_name, fields};
 use super::names::as_ack;
-use crate::netlist::{Design, split_index};
+use crate::netlist::Design;
 use crate::recognize::{PortIndex, ports_of};
 use crate::sim::Role;
 use indexmap::{IndexMap, IndexSet};
@@ -24,12 +24,6 @@ struct ChannelKey {
     buses: Vec<String>,
 }
 
-/// The name of the bus that a port is a bit of, or else the port's own.
-fn bus_name(design: &Design, port: PortIndex) -> String {
-    let name = &ports_of(design)[port].name;
-    split_index(name).map_or(name.clone(), |(bus, _)| bus)
-}
-
 /// Gathers the links into channels. Digits with one acknowledge form a channel. So do the digits of
 /// one field that each have their own bit of one bus.
 pub fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
@@ -37,7 +31,7 @@ pub fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
     let buses = |link: &Link| -> Vec<String> {
         link.rails
             .iter()
-            .map(|&rail| bus_name(design, rail))
+            .map(|&rail| bus_name(&ports_of(design)[rail]))
             .collect()
     };
     let mut sharing: IndexMap<PortIndex, usize> = IndexMap::new();
@@ -49,7 +43,7 @@ pub fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
         let key = match sharing[&link.ack] {
             1 => ChannelKey {
                 role: link.role,
-                ack: bus_name(design, link.ack),
+                ack: bus_name(&ports_of(design)[link.ack]),
                 buses: buses(link),
             },
             _ => ChannelKey {
@@ -61,43 +55,21 @@ pub fn groups(design: &Design, mut links: Vec<Link>) -> Vec<Group<'_>> {
         channels.entry(key).or_default().push(link);
     }
     let group = |links: Vec<&Link>| {
-        let mut fields: IndexMap<Vec<String>, Field> = IndexMap::new();
-        for link in &links {
-            let name = field_name(&buses(link), fields.values());
-            let empty = Field {
-                name,
-                digits: Default::default(),
-            };
-            let digits = &mut fields.entry(buses(link)).or_insert(empty).digits;
-            let rails = link.rails.iter().map(|&rail| &ports_of(design)[rail]);
-            digits.insert(digits.len() as i64, rails.enumerate().collect());
-        }
+        let rails = |link: &&Link| {
+            link.rails
+                .iter()
+                .map(|&rail| &ports_of(design)[rail])
+                .collect()
+        };
         let acks: IndexSet<PortIndex> = links.iter().map(|link| link.ack).collect();
         let name = as_ack(&ports_of(design)[links[0].ack].name);
         let acks = acks.into_iter().map(|ack| &ports_of(design)[ack]).collect();
         Group {
             role: links[0].role,
-            fields: fields.into_values().collect(),
+            fields: fields(links.iter().map(rails)),
             acks,
             polarity: name.map_or(Polarity::High, |name| name.polarity),
         }
     };
     channels.into_values().map(group).collect()
-}
-
-/// A name for a field: what the names of its rails begin with, or else the name of the first rail.
-fn field_name<'f>(rails: &[String], mut others: impl Iterator<Item = &'f Field<'f>>) -> String {
-    let first = &rails[0];
-    let mut prefixes = (1..=first.len())
-        .rev()
-        .filter_map(|length| first.get(..length));
-    let shared = prefixes
-        .find(|prefix| rails.iter().all(|rail| rail.starts_with(prefix)))
-        .unwrap_or_default();
-    let shared = shared.trim_end_matches("rail").trim_end_matches(['_', '.']);
-    if shared.is_empty() || others.any(|other| other.name == shared) {
-        first.clone()
-    } else {
-        shared.into()
-    }
 }

@@ -3,32 +3,89 @@
 //! Names and structure only suggest readings of the ports, and a short run decides between them.
 //! `reset` suggests resets. `names` suggests channels, each as a `group` of ports, and so does
 //! `structure` with the help of `rails` and `links`. This file goes through the resets, and for
-//! each one `search` tries the channels.
+//! each one `search` tries the channels. If those have no sink, `watch` chooses channels inside the
+//! design, among the digits that keep their `handshakes`.
 
 mod group;
+mod handshakes;
 mod links;
 mod names;
 mod rails;
 mod reset;
 mod search;
 mod structure;
+mod watch;
 
 use super::resets::{self, Reset};
 use super::{Binder, KEYS, Keys, Plan, Question, Setting};
+use crate::base::yaml::Node;
 use crate::base::{Diagnostic, Result, some_of};
 use crate::recognize::GateMutex;
 use crate::sim::Circuit;
 use search::{Closest, Search, likely_polarities, with_channels};
 
+/// When channels inside a design without a sink are watched. That takes their nets from the victims.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Watching {
+    /// Only if nothing would be monitored otherwise.
+    AsALastResort,
+    /// Also if there are outputs, as nothing would judge those.
+    ToJudgeTokens,
+}
+
 /// The plan with what is inferred, and a question if something cannot be told.
 ///
 /// If nothing that was tried runs, it is the plan that the names suggest, so that the check of its
 /// run can explain what is wrong. With a question, the plan has only what is certain.
-pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Option<Question>)> {
+pub fn infer(
+    binder: &Binder,
+    cross_coupled: &[GateMutex],
+    watching: Watching,
+) -> Result<(Plan, Option<Question>)> {
+    let (keys, question) = of_ports(binder, cross_coupled)?;
+    let plan = described(binder, keys.clone())?;
+    let is_open = ["channels", "monitor"]
+        .iter()
+        .all(|key| binder.setup.get(key).is_none());
+    let has_sink = plan
+        .environment
+        .channels
+        .iter()
+        .any(|channel| channel.role.receives());
+    // Timed inputs do not wait for a late token, so a channel would take the delay for an error.
+    let is_wanted =
+        plan.monitored.is_empty() || watching == Watching::ToJudgeTokens && !plan.is_timed;
+    if question.is_none() && is_open && !has_sink && is_wanted {
+        let circuit = with_mutexes(binder.circuit, cross_coupled);
+        if let Some(watched) = with_watches(&binder.on(&circuit), &plan, keys) {
+            return Ok((watched, None));
+        }
+    }
+    Ok((plan, question))
+}
+
+/// The `plan` of the `keys` with watched channels added, if there are any and the circuit runs with them.
+fn with_watches(binder: &Binder, plan: &Plan, mut keys: Keys) -> Option<Plan> {
+    let watches = watch::channels(binder, plan);
+    watches.first()?;
+    let sources = keys.pop_if(|setting| setting.key == "channels");
+    let sources = sources.iter().flat_map(|setting| setting.value.items());
+    let channels = sources.chain(watches.iter().map(|watch| &watch.node));
+    keys.push(Setting::new("channels", Node::list_of(channels.cloned())));
+    let mut plan = described(binder, keys)
+        .ok()
+        .filter(|plan| binder.runs(plan, 2))?;
+    plan.assumptions
+        .extend(watches.into_iter().map(|watch| watch.reason));
+    Some(plan)
+}
+
+/// The keys for the reset and for the channels at the ports.
+fn of_ports(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Keys, Option<Question>)> {
     let setup = binder.setup;
     let bare = binder.bind(&Keys::new())?;
     if bare.idle.is_empty() && bare.scripted.is_empty() {
-        return Ok((described(binder, Keys::new())?, None));
+        return Ok((Keys::new(), None));
     }
     let circuit = with_mutexes(binder.circuit, cross_coupled);
     let trials = binder.on(&circuit);
@@ -52,8 +109,8 @@ pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Opti
             let running = tier.into_iter().filter_map(|keys| search.complete(keys));
             match &running.collect::<Vec<_>>()[..] {
                 [] => {}
-                [keys] => return Ok((described(binder, keys.clone())?, None)),
-                several => return Ok((described(binder, plain)?, Some(which_reset(several)))),
+                [keys] => return Ok((keys.clone(), None)),
+                several => return Ok((plain, Some(which_reset(several)))),
             }
         }
     }
@@ -73,11 +130,11 @@ pub fn infer(binder: &Binder, cross_coupled: &[GateMutex]) -> Result<(Plan, Opti
         Ok(groups) => {
             let polarities = likely_polarities(binder, &binder.bind(&plain)?, &groups);
             let keys = with_channels(binder, &plain, &groups, &polarities);
-            return Ok((described(binder, keys)?, None));
+            return Ok((keys, None));
         }
     };
     let question = Question::of_channels(error, &channels);
-    Ok((described(binder, plain)?, Some(question)))
+    Ok((plain, Some(question)))
 }
 
 /// The circuit for trials, in which all cross-coupled gates decide as mutexes. Whether they are

@@ -20,6 +20,8 @@ struct RailName {
 /// A way to name the rails of a digit.
 type Convention = fn(&str) -> Option<RailName>;
 
+const CONVENTIONS: [Convention; 3] = [by_marker, by_number, by_index];
+
 /// The convention of names like `a_t[3]`.
 fn by_marker(name: &str) -> Option<RailName> {
     let rail = rail(name)?;
@@ -43,6 +45,23 @@ fn by_number(name: &str) -> Option<RailName> {
 fn by_index(name: &str) -> Option<RailName> {
     let (shared, value) = split_index(name)?;
     Some(RailName { shared, value })
+}
+
+/// The rails of a digit inside the design, in the order of their values if their names tell those.
+pub fn sort_by_names(design: &Design, rails: &[Net]) -> Vec<Net> {
+    let sorted_by = |convention: Convention| {
+        let named = |&rail: &Net| Some((convention(design.name(rail))?, rail));
+        let mut named: Vec<(RailName, Net)> = rails.iter().map(named).collect::<Option<_>>()?;
+        named.sort_by_key(|(name, _)| name.value);
+        let fits = named
+            .iter()
+            .all(|(name, _)| name.shared == named[0].0.shared);
+        fits.then(|| named.iter().map(|&(_, rail)| rail).collect())
+    };
+    CONVENTIONS
+        .into_iter()
+        .find_map(sorted_by)
+        .unwrap_or_else(|| rails.to_vec())
 }
 
 /// Every name of each port's net, the port's own first.
@@ -71,9 +90,9 @@ impl<'d> Aliases<'d> {
     /// declared.
     pub fn sort(&self, rails: &mut [PortIndex]) {
         rails.sort_unstable();
-        let conventions: [Convention; 3] = [by_marker, by_number, by_index];
+
         let values = |convention| self.values(rails, convention);
-        if let Some(values) = conventions.into_iter().find_map(values) {
+        if let Some(values) = CONVENTIONS.into_iter().find_map(values) {
             rails.sort_by_key(|port| values[port]);
         }
     }

@@ -5,7 +5,7 @@ use crate::base::{Context, Diagnostic, Set, some_of};
 use crate::outcomes::Bench;
 use crate::report::judging::{BlindSpot, DEFINITION, Judging};
 use crate::rules::Net;
-use crate::sim::Channel;
+use crate::sim::{Channel, Role};
 use indexmap::IndexMap;
 
 /// How many of the gates that still hold something a report names.
@@ -46,30 +46,49 @@ impl Study {
         monitored.filter(|net| !read.contains(net)).collect()
     }
 
-    /// Without a count at the end, only the values that follow show a lost or an extra token.
+    /// Where tokens are not counted, only the values that follow show a lost or an extra one. That is
+    /// so in a design that does not drain, and before a join, at which an extra token stays behind.
     pub(super) fn warn_of_equal_tokens(&self, context: &mut Context) {
-        for ((index, channel), log) in self
-            .plan
-            .environment
-            .channels
-            .iter_enumerated()
-            .zip(&self.channels)
-        {
-            let are_equal = log
+        let channels = &self.plan.environment.channels;
+        let has_join = self.has_join();
+        for ((index, channel), log) in channels.iter_enumerated().zip(&self.channels) {
+            let consequence = match (self.finish.drains(), channel.role.receives()) {
+                (false, true) if has_data(channel) => {
+                    "the design does not drain, so a lost or an extra one"
+                }
+                (true, false) if has_join => {
+                    "they meet those of another source, so an extra one that stays behind at that join"
+                }
+                _ => continue,
+            };
+            if log
                 .tokens
                 .windows(2)
-                .all(|pair| pair[0].fields == pair[1].fields);
-            if channel.role.receives() && has_data(channel) && are_equal {
+                .all(|pair| pair[0].fields == pair[1].fields)
+            {
+                let name = self.plan.channel_name(index);
                 let message = format!(
-                    "all tokens of the {} are equal and the design does not drain, so a lost or an extra one counts as no error",
-                    self.plan.channel_name(index)
+                    "all tokens of the {name} are equal and {consequence} counts as no error"
                 );
-                let help =
-                    "let the tokens differ from one to the next, or feed the design from a source";
                 let span = self.design.net(channel.digits[0][0]).span;
+                let help = "let the tokens differ from one to the next";
                 context.warn(Diagnostic::new("equal-tokens", message).at(span).help(help));
             }
         }
+    }
+
+    /// Whether the tokens of several sources come out as fewer, in a design that drains.
+    fn has_join(&self) -> bool {
+        let (Some(quota), Some(reference)) = (self.finish.quota, &self.reference) else {
+            return false;
+        };
+        let (mut sources, mut received, mut first_lane) = (0, 0, 0);
+        for channel in &self.plan.environment.channels {
+            sources += usize::from(channel.role == Role::Source);
+            received += reference.tokens.of(first_lane.into()).len();
+            first_lane += channel.lanes.len();
+        }
+        sources > 1 && received < sources * quota
     }
 
     /// Suggests `order: any` for each channel that a mutex reaches, unless the setup has chosen its order.

@@ -38,8 +38,8 @@ impl Study {
             .retain(|warning| warning.code() != "input-race");
         if !self.finish.drains() {
             self.warn_of_short_lookahead(context);
-            self.warn_of_equal_tokens(context);
         }
+        self.warn_of_equal_tokens(context);
         self.warn_of_mutexes(context);
         Ok(self)
     }

@@ -99,3 +99,31 @@ fn a_larger_share_that_differs_is_in_the_headline_with_its_remedy() {
         "{text}"
     );
 }
+
+/// The definition misses this error, so the report must warn of it.
+#[test]
+fn an_extra_token_without_data_stays_unseen_before_a_join() {
+    let lab = Lab::new();
+    lab.write(
+        "join.v",
+        "module join2 (input a, b, z_ack, output a_ack, b_ack, z);
+           c first (a_ack, a, !p), second (p, a_ack, !q), third (q, p, !r), fourth (r, q, !z), other (b_ack, b, !z);
+           c3 both (z, r, b_ack, !z_ack);
+         endmodule
+         module c (output reg y, input a, b); always @* if (a == b) y <= #3 a; endmodule
+         module c3 (output reg y, input a, b, c); always @* if (a == b && b == c) y <= #3 a; endmodule",
+    );
+    lab.write(
+        "s.yaml",
+        "netlist: join.v\ninit_default: 0\nuntil: 400\nlookahead: 100\npulse_width: 4\nchannels:
+  - {role: source, data: a, ack: a_ack, delay: 40}
+  - {role: source, data: b, ack: b_ack, delay: 45}
+  - {role: sink, data: z, ack: z_ack, delay: 2}",
+    );
+    assert!(warns(&lab.json("outcomes -s s.yaml"), "equal-tokens"));
+    let strike = "explain --outcomes p --at 20 -s s.yaml";
+    assert_eq!(lab.json(strike)["outcome"], "timing");
+    let waves = waves(&lab.ok(&format!("qdiscope {strike} --format vcd")));
+    let last = |net: &str| waves[net].last().unwrap().1;
+    assert_eq!([last("r"), last("r_(fault-free)")], ['1', '0']);
+}

@@ -39,6 +39,7 @@ pub use base::Diagnostic;
 pub use cli::main;
 pub use job::{Job, Method};
 pub use outcomes::Outcome;
+pub use report::convergence::Convergence;
 pub use report::diff::{Comparison, Difference};
 pub use report::spread::{BadNet, FigureRange, Spread};
 pub use report::spread_diff::RangeDifference;

@@ -2,6 +2,7 @@
 //! only names, times and figures, so that the inner types stay free to change.
 
 mod analysis;
+mod converge;
 mod design;
 mod explanation;
 mod options;

@@ -132,6 +132,11 @@ impl Job {
         self.with("until", time(until))
     }
 
+    /// Lets faults strike until so many tokens have reached every sink, in place of [`Job::until`].
+    pub fn tokens(self, tokens: usize) -> Self {
+        self.with("tokens", text(tokens.to_string()))
+    }
+
     /// Sets how long each run goes on after [`Job::until`].
     pub fn lookahead(self, lookahead: Time) -> Self {
         self.with("lookahead", time(lookahead))

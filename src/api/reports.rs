@@ -119,6 +119,11 @@ impl Report {
         self.spread.as_ref()
     }
 
+    /// If the run was lengthened until its figure per token was known, how well that is.
+    pub fn convergence(&self) -> Option<&crate::Convergence> {
+        self.convergence.as_ref()
+    }
+
     /// If the report is an estimate, the 95% interval of its `p_fail`.
     pub fn p_fail_interval(&self) -> Option<RangeInclusive<f64>> {
         let [low, high] = self.estimate.as_ref()?.p_fail;

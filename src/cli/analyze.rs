@@ -6,9 +6,9 @@ use super::forecast::Work;
 use super::output::{self, TEXT_OR_JSON, Targets};
 use super::{Outcome, figures, preview, usage};
 use crate::analysis::Progress;
-use crate::api::{ReportFormat, Runs};
+use crate::api::{Design, ReportFormat, Runs};
 use crate::base::Result;
-use crate::job::{Method, Question, Study};
+use crate::job::{Job, Method, Question, Study};
 use crate::report::shard::{self, Part, Shard};
 use crate::report::{Findings, Report, json};
 use std::path::PathBuf;
@@ -28,6 +28,9 @@ pub struct Prepared<'a> {
     threshold: Option<f64>,
     /// With `--runs`, the chips. The study then has the delays as given.
     runs: Option<Runs>,
+    design: Design,
+    /// What gave the study.
+    job: Job,
     pub study: Study,
     pub outline: Report,
 }
@@ -59,6 +62,7 @@ impl<'a> Prepared<'a> {
         };
         let mut design = match &runs {
             Some(runs) => runs.given.clone(),
+            None if args.converge.is_some() => job.load()?,
             None => job.load_once()?,
         };
         if args.sample.is_some() {
@@ -75,6 +79,8 @@ impl<'a> Prepared<'a> {
             targets,
             threshold,
             runs,
+            design,
+            job,
             outline: study.outline(console.context)?,
             study,
         })
@@ -101,7 +107,7 @@ impl<'a> Prepared<'a> {
         self.targets.write(&console.context.sources, |format| {
             match render(&report, format, args.output.rows) {
                 Some(text) => Ok(text),
-                None => figures::of_report(study, &report, findings, args, format),
+                None => figures::of_report(study, &report, findings, &self.job, &args.view, format),
             }
         })?;
         let outcome = judge(&report, self.threshold);
@@ -172,6 +178,23 @@ fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
 pub fn run(request: Request, console: &mut Console) -> Result<Outcome> {
     let args = request.args;
     let mut prepared = Prepared::new(request, console)?;
+    if let Some(percent) = args.converge {
+        let last = console.with_notes("converging", |progress, tell| {
+            prepared
+                .design
+                .converge(request.question, percent, progress, tell)
+        })?;
+        let added = last
+            .analysis
+            .study
+            .context
+            .warnings
+            .iter()
+            .filter(|warning| warning.code() == "not-converged");
+        console.context.warnings.extend(added.cloned());
+        (prepared.job, prepared.study) = (last.job, last.analysis.study.value);
+        return prepared.finish(last.report, Some(&last.findings), console);
+    }
     let (study, mut report) = (&prepared.study, std::mem::take(&mut prepared.outline));
     if let Some(samples) = args.sample {
         console.with_estimate("sampling", Work::Samples, |progress| {

@@ -88,6 +88,16 @@ fn probability(text: &str) -> Result<f64, String> {
         .ok_or("write a number from 0 to 1".into())
 }
 
+fn percentage(text: &str) -> Result<f64, &'static str> {
+    let percent = text
+        .trim()
+        .strip_suffix('%')
+        .and_then(|number| number.trim().parse().ok());
+    percent
+        .filter(|&percent| percent > 0.0 && percent < 100.0)
+        .ok_or("write a percentage above 0, such as 2%")
+}
+
 fn rows(text: &str) -> Result<usize, std::num::ParseIntError> {
     text.parse()
         .map(|rows| if rows == 0 { usize::MAX } else { rows })
@@ -160,6 +170,9 @@ pub struct Strikes {
     /// Repeat on N chips with --jitter, and give the range of the figures
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=MOST_RUNS as i64), conflicts_with = "shard")]
     pub runs: Option<u16>,
+    /// Add tokens until the figure per token is known to within this, as in 2%
+    #[arg(long, value_name = "PERCENT", value_parser = percentage, conflicts_with_all = ["shard", "sample", "runs", "until"])]
+    pub converge: Option<f64>,
     /// Analyze the I-th of N stretches of time, and write a partial result for `merge`
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["format", "save", "fail_above"])]
     pub shard: Option<Part>,

@@ -1,11 +1,11 @@
 //! Chooses the nets and times for the results that show waveforms.
 
-use super::args::{Format, Strikes, View};
+use super::args::{Format, View};
 use super::output::Targets;
 use super::usage;
 use crate::analysis::Story;
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, count};
-use crate::job::Study;
+use crate::job::{Job, Study};
 use crate::report::outcome_story::OutcomeExplanation;
 use crate::report::quick::ONLY_PROVEN;
 use crate::report::svg::Figure;
@@ -141,15 +141,16 @@ pub fn of_report(
     study: &Study,
     report: &Report,
     findings: Option<&Findings>,
-    args: &Strikes,
+    job: &Job,
+    view: &View,
     format: Format,
 ) -> Result<String> {
-    let (time_base, view) = (study.circuit.time_base, &args.view);
+    let time_base = study.circuit.time_base;
     if format == Format::Wires {
         return Ok(wires(study, report));
     }
     if format == Format::Html {
-        let page = study.page(findings, args.input.job().arguments())?;
+        let page = study.page(findings, job.arguments())?;
         return Ok(html::write(report, &page));
     }
     let ran = text::what_ran(report);

@@ -63,7 +63,7 @@ fn draft(job: &Job, context: &mut Context) -> Result<Draft> {
     if question.is_none() {
         let length = setup.unit.number(length).to_string();
         for key in ["until", "lookahead"] {
-            if setup.get(key).is_none() {
+            if setup.get(key).is_none() && (key != "until" || setup.get("tokens").is_none()) {
                 extra.push(Setting::new(key, length.as_str().into()));
             }
         }

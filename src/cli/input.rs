@@ -62,6 +62,9 @@ pub struct Input {
     /// Faults strike before this time [default: some tokens' worth]
     #[arg(long, value_name = "TIME", help_heading = "Run")]
     until: Option<String>,
+    /// Faults strike until so many tokens have reached every sink, in place of --until
+    #[arg(long, value_name = "N", conflicts_with = "until", help_heading = "Run")]
+    tokens: Option<String>,
     /// How long runs go on after --until [default: some tokens' worth]
     #[arg(long, value_name = "TIME", help_heading = "Run")]
     lookahead: Option<String>,
@@ -135,6 +138,7 @@ impl Input {
             ("jitter", &self.jitter),
             ("from", &self.from),
             ("until", &self.until),
+            ("tokens", &self.tokens),
             ("lookahead", &self.lookahead),
             ("fault", &self.fault),
             ("pulse_width", &self.pulse_width),

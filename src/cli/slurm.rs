@@ -44,6 +44,12 @@ pub fn run(args: &Slurm, console: &mut Console) -> Result<Outcome> {
             "leave that out",
         ));
     };
+    if request.args.converge.is_some() {
+        return Err(usage(
+            "an analysis on Slurm has a fixed length, so it cannot take --converge",
+            "choose the length with --tokens",
+        ));
+    }
     if request.args.runs.is_some() {
         return Err(usage(
             "an analysis on Slurm is of one chip, so it cannot take --runs",

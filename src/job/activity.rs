@@ -3,8 +3,8 @@
 use super::Study;
 use crate::base::{Context, Diagnostic, Femtos, count, some_of};
 use crate::report::activity::{Activity, IdleModule, Traffic};
-use crate::rules::{Net, PerNet, Trit};
-use crate::sim::{Change, Role, Time};
+use crate::rules::{Net, PerNet};
+use crate::sim::Role;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -30,9 +30,15 @@ impl Study {
 
     /// The times of the tokens that the period is measured by. One that a watched channel holds from
     /// the start has not arrived, and does not count.
-    pub(super) fn arrivals(&self) -> Option<Vec<Femtos>> {
+    pub fn arrivals(&self) -> Option<Vec<Femtos>> {
         let Some(sink) = self.channels.iter().find(|log| log.role.receives()) else {
-            return self.rises_of_a_monitored_net();
+            let rises = self.trace.rises_of_first(&self.plan.monitored, self.end)?;
+            return Some(
+                rises
+                    .into_iter()
+                    .map(|time| self.circuit.time_base.femtos(time))
+                    .collect(),
+            );
         };
         let times = sink.tokens.iter().map(|token| token.time);
         Some(
@@ -42,31 +48,15 @@ impl Study {
         )
     }
 
-    /// The times after 0 at which the first monitored net that rises more than once does so.
-    fn rises_of_a_monitored_net(&self) -> Option<Vec<Femtos>> {
-        // Rises are counted first, as the waveforms of all monitored nets may not fit into memory.
-        let counts = self
-            .trace
-            .changes_by_net(self.end, |value| value == Trit::One);
-        let net = *self.plan.monitored.iter().find(|&&net| counts[net] > 1)?;
-        let span = Time::of_tick(1)..=self.end;
-        let is_rise = |change: &Change| {
-            change.net == net && change.value == Trit::One && span.contains(&change.time)
-        };
-        let mut times: Vec<Time> = self
-            .trace
-            .changes()
-            .filter(is_rise)
-            .map(|rise| rise.time)
-            .collect();
-        times.dedup();
-        let time_base = self.circuit.time_base;
-        Some(
-            times
-                .into_iter()
-                .map(|time| time_base.femtos(time))
-                .collect(),
-        )
+    /// Those from `from` to `until`, in the unit of the report.
+    pub fn analyzed_arrivals(&self) -> Vec<f64> {
+        let analyzed = self.analyzed();
+        let times = self
+            .arrivals()
+            .into_iter()
+            .flatten()
+            .filter(|time| analyzed.contains(time));
+        times.map(|time| self.setup.unit.number(time)).collect()
     }
 
     /// How much of the circuit ran. It warns if that is little, unless a stall has been reported.

@@ -15,6 +15,7 @@ use std::sync::Arc;
 const RUN_KEYS: &[&str] = &[
     "from",
     "until",
+    "tokens",
     "lookahead",
     "victims",
     "exclude",

@@ -7,7 +7,7 @@ use super::times::{GivenTimes, Schedule};
 use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::netlist::{Chip, Coverage, Design};
 use crate::outcomes::{Fault, Finish, Reference};
-use crate::recognize::Graph;
+use crate::recognize::{Graph, recognize};
 use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
 use crate::rules::Net;
@@ -69,7 +69,8 @@ impl Study {
 
     /// A study with its victims, for a plan that [`Loaded::plan`] gave without a question.
     pub fn of_plan(loaded: Loaded, plan: Plan, context: &mut Context) -> Result<Self> {
-        Self::build(loaded, Some(plan), None, context)?.with_victims(context)
+        Self::build(loaded, Some(plan), Some(Question::Susceptibility), context)?
+            .with_victims(context)
     }
 
     /// The plan is inferred here, unless the caller has `inferred` it already.
@@ -93,13 +94,22 @@ impl Study {
             None => infer(&binder, &loaded.cross_coupled, watching)?,
         };
 
+        // In a design that has digits, the likelier reason why none is watched is that it stalls.
+        if asked.is_some()
+            && plan.monitored.is_empty()
+            && recognize(design, &loaded.graph, &plan.known)
+                .digits
+                .is_empty()
+        {
+            return Err(no_monitors(design, &loaded.graph));
+        }
         raise_question(question, &binder, &plan, context)?;
         let given = GivenTimes::read(setup)?;
         let circuit = own_tick
             .clone()
             .with_common_tick(&plan.environment, given.all())
             .map_err(|error| check::in_design(error, design))?;
-        let schedule = Schedule::new(setup, &given, &circuit, &plan.environment)?;
+        let schedule = Schedule::new(setup, &given, &circuit, &plan)?;
         let checker = Checker {
             setup,
             design,
@@ -109,6 +119,9 @@ impl Study {
             circuit: &circuit,
         };
         let record = Record::of_checked_run(&checker, schedule.end, context)?;
+        if let Some(error) = schedule.shortfall {
+            return Err(error);
+        }
         plan.assumptions.extend(schedule.assumptions);
         let varied = loaded.chip.map(|chip| chip.describe(setup.unit));
         plan.assumptions.extend(varied);

@@ -1,9 +1,9 @@
 //! When faults strike, how long they last, and when runs end.
 
-use crate::base::{Diagnostic, Femtos, Result};
+use crate::base::{Diagnostic, Femtos, Result, count};
 use crate::outcomes::Fault;
-use crate::setup::Setup;
-use crate::sim::{ChannelIndex, Circuit, Environment, Run, Ticks, Time};
+use crate::setup::{Plan, Setup};
+use crate::sim::{ChannelIndex, Circuit, Environment, Run, Ticks, Time, time_for_tokens};
 use std::ops::Range;
 
 /// The times that the setup states. They are read before the time base is chosen, as its tick must
@@ -40,23 +40,20 @@ pub struct Schedule {
     pub end: Time,
     /// The defaults that were chosen, in words.
     pub assumptions: Vec<String>,
+    /// The error if fewer tokens pass than the setup asks for. A check of the run may find a better one.
+    pub shortfall: Option<Diagnostic>,
 }
 
 impl Schedule {
-    /// The `circuit` must be on a common tick with the `environment` and with the `given` times.
-    pub fn new(
-        setup: &Setup,
-        given: &GivenTimes,
-        circuit: &Circuit,
-        environment: &Environment,
-    ) -> Result<Self> {
-        let time_base = circuit.time_base;
+    /// The `circuit` must be on a common tick with the `plan` and with the `given` times.
+    pub fn new(setup: &Setup, given: &GivenTimes, circuit: &Circuit, plan: &Plan) -> Result<Self> {
+        let (time_base, environment) = (circuit.time_base, &plan.environment);
         let ticks = |key: &str, time: Option<Femtos>| {
             let ticks = time.map(|time| time_base.checked_ticks(time)).transpose();
             ticks.map_err(|error| error.at(setup.span(key)))
         };
         let from = Time::ZERO + ticks("from", given.from)?.unwrap_or_default();
-        let until = ticks("until", given.until)?.map(|until| Time::ZERO + until);
+        let mut until = ticks("until", given.until)?.map(|until| Time::ZERO + until);
         let lookahead = ticks("lookahead", given.lookahead)?;
         let width = ticks("pulse_width", given.pulse_width)?.unwrap_or_default();
         if until.is_some_and(|until| until <= from) {
@@ -65,9 +62,27 @@ impl Schedule {
         }
         let fault = read_fault(setup, width)?;
 
+        let (mut assumptions, mut shortfall) = (Vec::new(), None);
+        if let Some(tokens) = setup.tokens()? {
+            let found = time_for_tokens(circuit, environment, &plan.monitored, from, tokens);
+            let time = found
+                .as_ref()
+                .map_or_else(|short| short.time, |&time| time)
+                .max(from + Ticks::ONE);
+            let shown = setup.unit.show(time_base.femtos(time));
+            assumptions.push(format!(
+                "until: {shown}, the time for {}",
+                count(tokens, "token")
+            ));
+            until = Some(time);
+            shortfall = found.err().map(|short| {
+                let message = format!("only {} of {tokens} tokens pass, in {shown}", short.tokens);
+                let error = Diagnostic::new("too-few-tokens", message).at(setup.span("tokens"));
+                error.help("ask for fewer, give more stimulus, or set the length with `until`")
+            });
+        }
         // Finding the default takes a run, so that is done at most once, and only if it is needed.
         let mut natural = None;
-        let mut assumptions = Vec::new();
         let mut default = |key: &str, start: Time| {
             let natural = natural.get_or_insert_with(|| natural_length(circuit, environment));
             let value = setup.unit.show(time_base.femtos(start + natural.length));
@@ -81,6 +96,7 @@ impl Schedule {
             span: from..until,
             end: until + lookahead,
             assumptions,
+            shortfall,
         })
     }
 }

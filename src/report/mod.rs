@@ -2,6 +2,7 @@
 
 pub mod activity;
 mod complete;
+pub mod convergence;
 pub mod csv;
 pub mod diff;
 pub mod explain;
@@ -100,6 +101,8 @@ pub struct Report {
     pub(crate) estimate: Option<Estimate>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) spread: Option<spread::Spread>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) convergence: Option<convergence::Convergence>,
     /// `weights` or `rates`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) weighting: Option<String>,
@@ -260,6 +263,7 @@ impl Report {
             monitored: monitored.clone(),
             estimate: estimate.clone(),
             spread: self.spread.clone(),
+            convergence: self.convergence.clone(),
             weighting: weighting.clone(),
             stalled: stalled.clone(),
             activity: activity.clone(),

@@ -73,6 +73,7 @@ pub fn figures(report: &Report) -> Vec<(&'static str, String)> {
         risk.fit
             .map(|fit| ("Error rate", format!("{} FIT", rounded(fit)))),
         per_token.map(|text| ("Per token", text)),
+        text::convergence(report),
         text::half_the_risk(report),
     ];
     unjudged(report)

@@ -134,6 +134,7 @@ pub fn figures(report: &Report) -> Vec<(&'static str, String)> {
         risk.fit
             .map(|fit| ("Failure rate", format!("{} FIT", rounded(fit)))),
         per_token.map(|text| ("Per token", text)),
+        convergence(report),
         half_the_risk(report),
     ];
     lines.into_iter().flatten().collect()
@@ -148,6 +149,16 @@ pub fn throughput(report: &Report) -> Option<(&'static str, String)> {
             report.time_unit
         ),
     ))
+}
+
+pub fn convergence(report: &Report) -> Option<(&'static str, String)> {
+    let convergence = report.convergence.as_ref()?;
+    let label = if convergence.is_met() {
+        "Converged"
+    } else {
+        "NOT CONVERGED"
+    };
+    Some((label, convergence.text()))
 }
 
 pub fn half_the_risk(report: &Report) -> Option<(&'static str, String)> {

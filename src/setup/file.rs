@@ -29,6 +29,7 @@ pub const KEYS: &[&str] = &[
     "time_unit",
     "from",
     "until",
+    "tokens",
     "lookahead",
     "monitor",
     "victims",
@@ -114,6 +115,10 @@ impl Setup {
                     format!("there are no `channels` in which to set `{key}`"),
                     help,
                 ));
+            }
+            // Both keys give the length of the run, so an option for one overrides the other too.
+            if let (Value::Map(entries), "until" | "tokens") = (&mut root.value, key.as_str()) {
+                entries.retain(|(name, _)| !name.is("until") && !name.is("tokens"));
             }
             // Below a map of names, the rest of the path is one name, dots and all.
             let deep = ["channels.", "weights.", "rates."];
@@ -220,6 +225,23 @@ impl Setup {
     pub fn seed(&self) -> Result<u64> {
         self.get("seed")
             .map_or(Ok(1), |node| node.number("a whole number"))
+    }
+
+    /// The length of the run, if it is given in tokens.
+    pub fn tokens(&self) -> Result<Option<usize>> {
+        let Some(node) = self.get("tokens") else {
+            return Ok(None);
+        };
+        if self.get("until").is_some() {
+            return Err(misfit(
+                node,
+                "both `tokens` and `until` give the length of the run".into(),
+                "leave one of them out",
+            ));
+        }
+        let tokens = node.number("a number").ok().filter(|&tokens| tokens > 0);
+        let what = "the number of tokens for which faults strike, such as 100";
+        tokens.map(Some).ok_or_else(|| node.expected(what))
     }
 
     pub fn jitter(&self) -> Result<Option<Jitter>> {

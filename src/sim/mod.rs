@@ -4,12 +4,13 @@
 //! `simulator` takes it from one instant to the next, beginning with the values that `start`
 //! settles. A `run` adds the `environment`, in which a `player` acts out each lane of each
 //! `channel`, and records a `trace`. `liveness` continues a run to tell whether it has stalled, and
-//! `waiting` tells why.
+//! `waiting` tells why. `length` tells how long some tokens take.
 
 mod channel;
 mod circuit;
 mod environment;
 mod handshake;
+mod length;
 mod liveness;
 mod player;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub use channel::{
 pub use circuit::{Circuit, Guards, Reader};
 pub use environment::Environment;
 pub use handshake::{Handshake, LaneIndex, clashing_rails};
+pub use length::time_for_tokens;
 pub use liveness::Stall;
 pub use player::Problem;
 pub use run::{Failure, Hazard, Run};

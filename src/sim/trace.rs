@@ -132,6 +132,20 @@ impl Trace {
         counts
     }
 
+    /// The times after 0 and up to `end` at which the first of `nets` that rises more than once does so.
+    pub fn rises_of_first(&self, nets: &[Net], end: Time) -> Option<Vec<Time>> {
+        // Rises are counted first, as the waveforms of all those nets may not fit into memory.
+        let counts = self.changes_by_net(end, |value| value == Trit::One);
+        let net = *nets.iter().find(|&&net| counts[net] > 1)?;
+        let span = Time::of_tick(1)..=end;
+        let is_rise = |change: &Change| {
+            change.net == net && change.value == Trit::One && span.contains(&change.time)
+        };
+        let mut times = Vec::from_iter(self.changes().filter(is_rise).map(|rise| rise.time));
+        times.dedup();
+        Some(times)
+    }
+
     /// Whether each net ever changes.
     pub fn switched(&self) -> PerNet<bool> {
         let mut switched = ti_vec![false; self.start.len()];

@@ -39,5 +39,7 @@ mod stimulus;
 mod support;
 mod testbench;
 mod timing;
+mod tokens;
 mod verilog;
+mod watching;
 mod yosys;

@@ -3,8 +3,8 @@
 use crate::api::Staged;
 use crate::base::{Context, Text, Unit, source, time::Corner};
 use crate::job::Job;
-use crate::library::Library;
-use crate::{prs, sdf};
+use crate::read::library::Library;
+use crate::read::{prs, sdf};
 
 /// Reads `bytes` in the format named `kind`.
 pub fn read(kind: &str, bytes: &[u8]) {
@@ -19,7 +19,7 @@ pub fn read(kind: &str, bytes: &[u8]) {
             "yaml" => library.read_yaml(&text, unit),
             "rules" => {
                 let file = prs::read_act(&text, unit).or_else(|_| prs::read_pypr(&text, unit))?;
-                crate::elaborate::from_rules(&file, "input", context).map(drop)
+                crate::design::elaborate::from_rules(&file, "input", context).map(drop)
             }
             _ => {
                 let file = tempfile::NamedTempFile::new().expect("a temporary file");

@@ -5,30 +5,19 @@
 #![doc = include_str!("../docs/library.md")]
 #![warn(missing_docs)]
 
-mod analysis;
 mod api;
 mod base;
 mod cli;
-mod elaborate;
+mod design;
+mod engine;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod harden;
-mod hdl;
 mod job;
-mod library;
-mod netlist;
-mod outcomes;
-mod prs;
-mod recognize;
+mod read;
 mod report;
-mod rules;
-mod sdf;
-mod setup;
 mod sim;
-mod verilog;
-mod yosys;
 
-pub use analysis::Verdict;
 pub use api::{
     Analysis, Canceller, Channel, Corner, DelayModel, Design, Detector, Explanation, Fault, Gate,
     Hazards, OutcomeAnalysis, OutcomeExplanation, PathStep, ReportFormat, Runs, Simulation,
@@ -37,8 +26,9 @@ pub use api::{
 pub use base::Diagnostic;
 #[doc(hidden)]
 pub use cli::main;
+pub use engine::outcomes::Outcome;
+pub use engine::susceptibility::Verdict;
 pub use job::{Job, Method};
-pub use outcomes::Outcome;
 pub use report::convergence::Convergence;
 pub use report::diff::{Comparison, Difference};
 pub use report::spread::{BadNet, FigureRange, Spread};

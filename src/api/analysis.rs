@@ -2,8 +2,8 @@
 
 use super::stage::Staged;
 use super::{Explanation, Time};
-use crate::analysis::{Progress, follow};
 use crate::base::{Diagnostic, Result};
+use crate::engine::susceptibility::{Progress, follow};
 use crate::job::{Method, Study};
 use crate::report::Report;
 use std::sync::atomic::{AtomicBool, Ordering};

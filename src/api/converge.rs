@@ -1,8 +1,8 @@
 //! Lengthening a run until its figure per token is known well enough.
 
 use super::{Analysis, Design};
-use crate::analysis::Progress;
 use crate::base::{Diagnostic, Result};
+use crate::engine::susceptibility::Progress;
 use crate::job::{Job, Method, Question, Study};
 use crate::report::convergence::Convergence;
 use crate::report::{Findings, Report, text};

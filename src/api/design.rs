@@ -2,8 +2,8 @@
 
 use super::stage::Staged;
 use super::{Analysis, OutcomeAnalysis, Simulation, Structure};
-use crate::analysis::Progress;
 use crate::base::{Context, Diagnostic};
+use crate::engine::susceptibility::Progress;
 use crate::job::{Job, Loaded, Method, Question, Retiming, Study};
 use crate::report::Report;
 

@@ -2,7 +2,7 @@
 
 use super::Time;
 use super::stage::Staged;
-use crate::analysis::{Step, Story, Verdict};
+use crate::engine::susceptibility::{Step, Story, Verdict};
 use crate::job::Study;
 use crate::report::explain;
 use std::fmt;

@@ -2,10 +2,10 @@
 
 use super::Design;
 use super::stage::Staged;
-use crate::analysis::Progress;
 use crate::base::{Context, Diagnostic, Result, some_of};
+use crate::design::netlist::Jitter;
+use crate::engine::susceptibility::Progress;
 use crate::job::Question;
-use crate::netlist::Jitter;
 use crate::report::spread::Spread;
 use crate::report::{Report, text};
 

@@ -2,12 +2,12 @@
 
 use super::Time;
 use super::stage::Staged;
+use crate::base::rules::Net;
 use crate::base::{Diagnostic, Result};
+use crate::design::recognize::{self, recognize};
 use crate::job::Loaded;
-use crate::recognize::{self, recognize};
+use crate::job::setup::Watching;
 use crate::report::inspect::Inspection;
-use crate::rules::Net;
-use crate::setup::Watching;
 
 /// The gates and the completion detectors of a [`Design`](super::Design).
 pub struct Structure {

@@ -3,7 +3,8 @@
 //! `read` gets the text of a file, and `source` keeps it. A `span` is a place in that text, at
 //! which a `diagnostic` points. `limits` and `memory` refuse input that is too large, and `peg` and
 //! `yaml` turn the errors of two outside parsers into diagnostics. `index`, `lists`, `time` and
-//! `random` hold small types that all layers share.
+//! `random` hold small types that all layers share. `rules` is the one form of a circuit between the
+//! readers and the engines.
 
 pub mod diagnostic;
 pub mod index;
@@ -13,6 +14,7 @@ pub mod memory;
 pub mod peg;
 pub mod random;
 mod read;
+pub mod rules;
 pub mod source;
 mod span;
 pub mod time;

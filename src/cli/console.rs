@@ -2,9 +2,9 @@
 
 use super::catalogue;
 use super::forecast::{Forecast, Work};
-use crate::analysis::Progress;
 use crate::api::Staged;
 use crate::base::{Context, Diagnostic};
+use crate::engine::susceptibility::Progress;
 use annotate_snippets::Level;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};

@@ -3,14 +3,14 @@
 use super::args::{Format, View};
 use super::output::Targets;
 use super::usage;
-use crate::analysis::Story;
+use crate::base::rules::{Net, Trit};
 use crate::base::{Context, Diagnostic, Femtos, Map, Result, count};
+use crate::engine::susceptibility::Story;
 use crate::job::{Job, Study};
 use crate::report::outcome_story::OutcomeExplanation;
 use crate::report::quick::ONLY_PROVEN;
 use crate::report::svg::Figure;
 use crate::report::{Findings, Report, Wave, html, text, vcd};
-use crate::rules::{Net, Trit};
 use crate::sim::{Level, Time, TimeBase};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;

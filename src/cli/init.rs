@@ -5,8 +5,8 @@ use super::console::{Console, note};
 use super::{output, usage};
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Result};
+use crate::job::setup::{Draft, Plan, Question, Setting, Setup, Watching};
 use crate::job::{Job, Loaded, Retiming, Study};
-use crate::setup::{Draft, Plan, Question, Setting, Setup, Watching};
 
 use std::path::Path;
 

@@ -2,7 +2,7 @@
 
 use crate::base::yaml::Node;
 use crate::job::Job;
-use crate::verilog::FileList;
+use crate::read::verilog::FileList;
 use clap::Args;
 use std::path::PathBuf;
 

@@ -2,8 +2,8 @@
 
 use super::console::{Console, Tell};
 use super::forecast::{Forecast, SETTLED, Work};
-use crate::analysis::{Figures, Marked, Progress};
 use crate::base::Result;
+use crate::engine::susceptibility::{Figures, Marked, Progress};
 use crate::job::{Method, Study};
 use crate::report::{Findings, Report, text};
 use std::sync::atomic::{AtomicBool, Ordering};

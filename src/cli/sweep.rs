@@ -8,8 +8,8 @@ use super::usage;
 use crate::api::Design;
 use crate::base::{Diagnostic, Femtos, Result, Set, Sources, Unit, count, limits};
 use crate::job::Job;
+use crate::job::setup::KEYS;
 use crate::report::sweep::{Axis, Point, Sweep};
-use crate::setup::KEYS;
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let targets = args

@@ -6,7 +6,7 @@ use super::output;
 use super::usage;
 use crate::base::{Diagnostic, Result};
 use crate::job::{Job, read_libraries};
-use crate::library;
+use crate::read::library;
 use crate::report::file::unwritable;
 use crate::report::models::{self, Style};
 use clap::CommandFactory;
@@ -50,12 +50,12 @@ pub fn library(args: &Library, console: &mut Console) -> Result<()> {
 
 pub fn plugin(args: &Plugin) -> Result<()> {
     if args.source {
-        return output::write(None, crate::yosys::PLUGIN.as_bytes());
+        return output::write(None, crate::read::yosys::PLUGIN.as_bytes());
     }
     let folder = tempfile::tempdir().map_err(|error| unwritable(&std::env::temp_dir(), error))?;
     output::write(
         Some(&folder.path().join("qdiscope.cc")),
-        crate::yosys::PLUGIN.as_bytes(),
+        crate::read::yosys::PLUGIN.as_bytes(),
     )?;
     let failed = |why: String| {
         let help = "install Yosys's development files (on Debian, `yosys-dev`) and a C++ compiler, or use `write_json` instead";

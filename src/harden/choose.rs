@@ -8,8 +8,8 @@
 use super::double::Choice;
 use super::sketch::{Kind, PartIndex, Purpose, Sketch};
 use crate::base::random::Random;
+use crate::base::rules::{Net, PerNet};
 use crate::base::{TiVec, ti_vec};
-use crate::rules::{Net, PerNet};
 
 /// How often the temperature falls, and how many moves are tried for each part at each temperature.
 const STAGES: usize = 200;

@@ -1,10 +1,10 @@
 //! Makes a sketch of a design, with the cells that the designer chose and the delays that they got.
 
 use super::sketch::{Cell, Kind, Output, Part, Port, Purpose, Sketch, SketchNet, numbered};
+use crate::base::rules::{Function, Guard, Net};
 use crate::base::{Femtos, Set, TiVec};
-use crate::netlist::{Design, Driver, Gate, GateId, Netlist, Shape, Timing, Timings, Wire};
-use crate::rules::{Function, Guard, Net};
-use crate::verilog::identifier;
+use crate::design::netlist::{Design, Driver, Gate, GateId, Netlist, Shape, Timing, Timings, Wire};
+use crate::read::verilog::identifier;
 use std::sync::Arc;
 
 struct Copier<'a> {

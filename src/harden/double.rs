@@ -6,9 +6,9 @@
 //! of a doubled gate gets one check, which all its readers share.
 
 use super::sketch::{Cell, Part, PartIndex, Purpose, Sketch, SketchNet};
+use crate::base::rules::{Net, PerNet};
 use crate::base::{TiVec, ti_vec};
-use crate::netlist::Timing;
-use crate::rules::{Net, PerNet};
+use crate::design::netlist::Timing;
 
 /// The C-element that checks two copies of a net.
 #[derive(Clone)]

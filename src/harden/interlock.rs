@@ -4,8 +4,8 @@
 //! first now wins, and gives a wrong token that nothing shows.
 
 use super::sketch::{Cell, Output, Part, Sketch, numbered};
-use crate::netlist::PinTiming;
-use crate::rules::{Function, Guard, Net};
+use crate::base::rules::{Function, Guard, Net};
+use crate::design::netlist::PinTiming;
 use std::sync::Arc;
 
 /// A digit whose rails are each driven by a latch with one output.

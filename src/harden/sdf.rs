@@ -1,10 +1,10 @@
 //! Writes the delays of a sketch's parts as SDF.
 
 use super::sketch::{Cell, Kind, Part, Sketch};
+use crate::base::rules::PerEdge;
 use crate::base::{Femtos, Map, Unit};
-use crate::hdl::Edge;
-use crate::netlist::PinTiming;
-use crate::rules::PerEdge;
+use crate::design::netlist::PinTiming;
+use crate::read::hdl::Edge;
 
 /// `None` if one rise and one fall delay for each output of a cell say it all.
 pub fn write(sketch: &Sketch) -> Option<String> {

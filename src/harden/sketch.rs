@@ -1,8 +1,8 @@
 //! A flat netlist of cells that can be changed and written.
 
+use crate::base::rules::{Function, Net, PerNet};
 use crate::base::{Femtos, Set, TiVec, index_type, ti_vec};
-use crate::netlist::Timing;
-use crate::rules::{Function, Net, PerNet};
+use crate::design::netlist::Timing;
 use std::sync::Arc;
 
 index_type! {

@@ -2,8 +2,8 @@
 
 use super::sketch::{Kind, Part, Port, Sketch};
 use crate::base::Map;
-use crate::rules::{Guard, Net};
-use crate::verilog::identifier;
+use crate::base::rules::{Guard, Net};
+use crate::read::verilog::identifier;
 
 pub fn write(sketch: &Sketch) -> String {
     // A net that is on several ports goes by one of them, an input if there is one.

@@ -1,9 +1,9 @@
 //! Measures what the fault-free run exercised, and warns if that is little.
 
 use super::Study;
+use crate::base::rules::{Net, PerNet};
 use crate::base::{Context, Diagnostic, Femtos, count, some_of};
 use crate::report::activity::{Activity, IdleModule, Traffic};
-use crate::rules::{Net, PerNet};
 use crate::sim::Role;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;

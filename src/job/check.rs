@@ -1,11 +1,11 @@
 //! What the checks of a fault-free run share. The checks themselves are in `failure`, `hazards` and
 //! `stall`.
 
+use crate::base::rules::Net;
 use crate::base::{Diagnostic, some_of};
-use crate::netlist::Design;
-use crate::recognize::GateMutex;
-use crate::rules::Net;
-use crate::setup::{Binder, Plan, Setup, find_correction};
+use crate::design::netlist::Design;
+use crate::design::recognize::GateMutex;
+use crate::job::setup::{Binder, Plan, Setup, find_correction};
 use crate::sim::{Circuit, Time};
 
 /// Points an error that has no line of its own at the design.

@@ -1,7 +1,7 @@
 //! Writes a job as a command line, so that a message or a page can say how to repeat it.
 
 use super::Job;
-use crate::netlist::Jitter;
+use crate::design::netlist::Jitter;
 use crate::report::html::Arguments;
 use std::path::{Path, PathBuf};
 

@@ -2,10 +2,12 @@
 
 use crate::base::yaml::Node;
 use crate::base::{Context, Result, Text};
-use crate::library::{self, Library};
-use crate::netlist::{Annotation, Coverage, Design, Netlist, Override, ScopedSdf, Timer, lower};
-use crate::sdf;
-use crate::setup::{CORNERS, DELAY_MODELS, Setup};
+use crate::design::netlist::{
+    Annotation, Coverage, Design, Netlist, Override, ScopedSdf, Timer, lower,
+};
+use crate::job::setup::{CORNERS, DELAY_MODELS, Setup};
+use crate::read::library::{self, Library};
+use crate::read::sdf;
 
 /// A design, and how much of it the SDF covers if there is any.
 pub struct Lowered {

@@ -1,8 +1,8 @@
 //! What is wrong with a fault-free run, in the user's terms.
 
 use super::check::{Checker, in_design};
+use crate::base::rules::{Net, Trit};
 use crate::base::{Context, Diagnostic, Result, Span, count, limits, memory};
-use crate::rules::{Net, Trit};
 use crate::sim::{ChannelIndex, Failure, Hazard, InputRace, Problem, Run};
 
 impl Checker<'_> {

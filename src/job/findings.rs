@@ -1,10 +1,12 @@
 //! Runs the analyses on a study, and puts their results into a report.
 
 use super::{Method, Study};
-use crate::analysis::{self, Campaign, Cancelled, Progress, Strike, Verdict, Windows};
 use crate::base::random::Random;
 use crate::base::{Diagnostic, Femtos, Result, memory};
-use crate::outcomes::Fault;
+use crate::engine::outcomes::Fault;
+use crate::engine::susceptibility::{
+    self, Campaign, Cancelled, Progress, Strike, Verdict, Windows,
+};
 use crate::report::{Findings, Reach, Report, Sample};
 use crate::sim::{Ticks, Time};
 use std::collections::BTreeMap;
@@ -52,7 +54,7 @@ impl Study {
                 Findings::Verdicts(self.sweep(&self.campaign(span)?, progress)?)
             }
             (None, Method::Exhaustive) => {
-                Findings::Verdicts(analysis::exhaustive(&self.campaign(span)?, progress)?)
+                Findings::Verdicts(susceptibility::exhaustive(&self.campaign(span)?, progress)?)
             }
             (None, Method::Quick) => return Err(Self::no_quick_shards()),
         };
@@ -84,8 +86,8 @@ impl Study {
     }
 
     pub(super) fn sweep(&self, campaign: &Campaign, progress: Progress) -> Result<Vec<Windows>> {
-        self.afford_analysis(analysis::sweep_bytes(campaign))?;
-        Ok(analysis::sweep(campaign, progress)?)
+        self.afford_analysis(susceptibility::sweep_bytes(campaign))?;
+        Ok(susceptibility::sweep(campaign, progress)?)
     }
 
     pub(super) fn afford_analysis(&self, bytes: usize) -> Result<()> {
@@ -98,10 +100,10 @@ impl Study {
     }
 
     /// The setup's fault as X, or an error if it has no such form.
-    pub(super) fn fault_as_x(&self) -> Result<analysis::Fault> {
+    pub(super) fn fault_as_x(&self) -> Result<susceptibility::Fault> {
         match self.fault {
-            Fault::Pulse { width } => Ok(analysis::Fault::Pulse { width }),
-            Fault::Upset => Ok(analysis::Fault::Upset),
+            Fault::Pulse { width } => Ok(susceptibility::Fault::Pulse { width }),
+            Fault::Upset => Ok(susceptibility::Fault::Upset),
             Fault::Stuck { .. } => {
                 let error = Diagnostic::new("bad-value", "a stuck fault has no windows of X");
                 Err(error
@@ -178,14 +180,18 @@ impl Study {
     }
 
     /// Sorts strikes by time, which makes them quick to judge, and judges each.
-    fn judge(&self, drawn: &mut [Drawn], progress: Progress) -> Result<Vec<analysis::Judged>> {
+    fn judge(
+        &self,
+        drawn: &mut [Drawn],
+        progress: Progress,
+    ) -> Result<Vec<susceptibility::Judged>> {
         drawn.sort_unstable();
         let strike = |drawn: &Drawn| Strike {
             tick: drawn.tick,
             net: self.victims[drawn.victim],
         };
         let strikes: Vec<Strike> = drawn.iter().map(strike).collect();
-        Ok(analysis::sample(
+        Ok(susceptibility::sample(
             &self.campaign(self.span.clone())?,
             &strikes,
             progress,

@@ -3,9 +3,9 @@
 use super::check::Checker;
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Result, count};
-use crate::netlist::Driver;
-use crate::recognize::GateMutex;
-use crate::setup::naming_mutexes;
+use crate::design::netlist::Driver;
+use crate::design::recognize::GateMutex;
+use crate::job::setup::naming_mutexes;
 use crate::sim::{Hazard, Run, Time};
 
 /// The most hazards that get a warning of their own.

@@ -1,10 +1,10 @@
 //! Says what the runs with real faults cannot judge, and what the user can do about it.
 
 use super::Study;
+use crate::base::rules::Net;
 use crate::base::{Context, Diagnostic, Set, some_of};
-use crate::outcomes::Bench;
+use crate::engine::outcomes::Bench;
 use crate::report::judging::{BlindSpot, DEFINITION, Judging};
-use crate::rules::Net;
 use crate::sim::{Channel, Role};
 use indexmap::IndexMap;
 

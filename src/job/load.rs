@@ -7,13 +7,13 @@ use super::top::{self, Top};
 use super::unused::{self, Offer};
 use super::{Job, options};
 use crate::base::{Context, Diagnostic, Name, Result, Set, Text};
-use crate::elaborate::{self, Catalog};
-use crate::hdl::{Definition, FileRole};
-use crate::library::Library;
-use crate::netlist::Netlist;
-use crate::setup::Setup;
-use crate::verilog::Lane;
-use crate::{prs, verilog, yosys};
+use crate::design::elaborate::{self, Catalog};
+use crate::design::netlist::Netlist;
+use crate::job::setup::Setup;
+use crate::read::hdl::{Definition, FileRole};
+use crate::read::library::Library;
+use crate::read::verilog::Lane;
+use crate::read::{prs, verilog, yosys};
 use std::sync::Arc;
 
 /// Whether the design may later be given other delays. If so, a copy of its flat netlist is kept.

@@ -5,10 +5,10 @@ use super::delays::{Lowered, StatedDelays, timed};
 use super::load::{self, Read, Retiming, Untimed};
 use super::unused;
 use crate::base::{Context, Result, some_of};
+use crate::design::netlist::{Chip, Coverage, Design, Jitter};
+use crate::design::recognize::{GateMutex, Graph, gate_mutexes};
 use crate::harden::Sketch;
-use crate::netlist::{Chip, Coverage, Design, Jitter};
-use crate::recognize::{GateMutex, Graph, gate_mutexes};
-use crate::setup::{KEYS, Setup, declared_mutexes};
+use crate::job::setup::{KEYS, Setup, declared_mutexes};
 use std::sync::Arc;
 
 /// The keys that only matter once the design runs.

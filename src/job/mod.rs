@@ -36,6 +36,7 @@ mod page;
 mod planning;
 mod quick;
 mod request;
+pub mod setup;
 mod stack;
 mod stall;
 mod study;

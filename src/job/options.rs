@@ -2,10 +2,10 @@
 
 use crate::base::time::Corner;
 use crate::base::{Diagnostic, Result, Sources, matcher};
-use crate::elaborate::{Catalog, Forced, Options};
-use crate::hdl::Connection;
-use crate::setup::{CORNERS, Setup};
-use crate::verilog;
+use crate::design::elaborate::{Catalog, Forced, Options};
+use crate::job::setup::{CORNERS, Setup};
+use crate::read::hdl::Connection;
+use crate::read::verilog;
 
 const RANDOM_VALUES: [(&str, Corner); 3] = [
     ("low", Corner::Min),

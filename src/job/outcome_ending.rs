@@ -2,8 +2,8 @@
 
 use super::Study;
 use super::stall::who_waits;
-use crate::outcomes::{Ending, OutcomeStory};
-use crate::rules::{Net, Trit};
+use crate::base::rules::{Net, Trit};
+use crate::engine::outcomes::{Ending, OutcomeStory};
 use crate::sim::{ChannelIndex, Lane, LaneIndex, Time};
 
 impl Study {

@@ -2,12 +2,12 @@
 
 use super::findings::Drawn;
 use super::{Method, Study};
-use crate::analysis::{Intervals, Progress, Strike};
 use crate::base::random::Random;
 use crate::base::{Context, Diagnostic, Result};
-use crate::outcomes::{
+use crate::engine::outcomes::{
     self, Bench, Campaign, Fault, Finish, OutcomeStory, OutcomeWindows, Reference, Refusal,
 };
+use crate::engine::susceptibility::{Intervals, Progress, Strike};
 use crate::report::outcome_story::OutcomeExplanation;
 use crate::report::{OutcomeSample, Report};
 

@@ -3,12 +3,12 @@
 use super::Study;
 use super::findings::VICTIM_BYTES;
 use super::times::fault_key;
+use crate::base::rules::Net;
 use crate::base::{Context, Result};
-use crate::outcomes::Fault;
-use crate::recognize::recognize;
+use crate::design::recognize::recognize;
+use crate::engine::outcomes::Fault;
+use crate::job::setup::{CORNERS, DELAY_MODELS, Weights};
 use crate::report::{self, NetReport, Report};
-use crate::rules::Net;
-use crate::setup::{CORNERS, DELAY_MODELS, Weights};
 use crate::sim::{Ticks, Time};
 use sha2::{Digest, Sha256};
 

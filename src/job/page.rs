@@ -1,10 +1,10 @@
 //! What the page shows of a study beside its report: waveforms, connections and a handshake.
 
 use super::Study;
+use crate::base::rules::Net;
 use crate::base::{Result, Set};
 use crate::report::Findings;
 use crate::report::html::{Arguments, Page, RowId};
-use crate::rules::Net;
 
 use indexmap::IndexSet;
 

@@ -2,7 +2,7 @@
 
 use super::{Loaded, check, times};
 use crate::base::{Context, Femtos, Result};
-use crate::setup::{Binder, Plan, Question, Watching, infer};
+use crate::job::setup::{Binder, Plan, Question, Watching, infer};
 use crate::sim::{Circuit, TimeBase};
 
 impl Loaded {

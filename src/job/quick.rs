@@ -1,8 +1,8 @@
 //! Runs the quick method on a study.
 
 use super::Study;
-use crate::analysis::{Marked, Prepared, Progress, marks_bytes, sweep_bytes};
 use crate::base::{Diagnostic, Result};
+use crate::engine::susceptibility::{Marked, Prepared, Progress, marks_bytes, sweep_bytes};
 use crate::report::{Findings, Report};
 
 impl Study {

@@ -2,8 +2,8 @@
 
 use crate::base::yaml::{self, Node};
 use crate::base::{Context, Diagnostic, Result, Sources};
-use crate::setup::{PATH_KEYS, Setup};
-use crate::verilog::FileList;
+use crate::job::setup::{PATH_KEYS, Setup};
+use crate::read::verilog::FileList;
 use std::fmt;
 use std::path::{Path, PathBuf};
 

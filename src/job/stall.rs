@@ -2,11 +2,11 @@
 //! low.
 
 use super::check::{Checker, in_design};
+use crate::base::rules::{Net, NetLevel, PerNet, Trit};
 use crate::base::{Diagnostic, Result, count};
-use crate::netlist::Design;
-use crate::recognize::recognize;
-use crate::rules::{Net, NetLevel, PerNet, Trit};
-use crate::setup::{Reset, held_reset};
+use crate::design::netlist::Design;
+use crate::design::recognize::recognize;
+use crate::job::setup::{Reset, held_reset};
 use crate::sim::{ChannelIndex, Role, Run, Stall, WaitChain};
 
 /// What the analyzed part of the run showed. The search for a stall goes on beyond it.

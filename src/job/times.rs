@@ -1,8 +1,8 @@
 //! When faults strike, how long they last, and when runs end.
 
 use crate::base::{Diagnostic, Femtos, Result, count};
-use crate::outcomes::Fault;
-use crate::setup::{Plan, Setup};
+use crate::engine::outcomes::Fault;
+use crate::job::setup::{Plan, Setup};
 use crate::sim::{ChannelIndex, Circuit, Environment, Run, Ticks, Time, time_for_tokens};
 use std::ops::Range;
 

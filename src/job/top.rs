@@ -1,10 +1,10 @@
 //! Chooses the top module, where a design has its testbench inside.
 
 use crate::base::{Diagnostic, Result};
-use crate::elaborate::Catalog;
-use crate::hdl::Definition;
-use crate::netlist::{Design, Driver};
-use crate::setup::Setup;
+use crate::design::elaborate::Catalog;
+use crate::design::netlist::{Design, Driver};
+use crate::job::setup::Setup;
+use crate::read::hdl::Definition;
 
 /// Which module to analyze.
 pub enum Top<'c> {

@@ -1,15 +1,15 @@
 //! Warns of each key, option or library entry that had no effect, as it is probably a slip.
 
 use super::Study;
+use crate::base::rules::Net;
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Name, Result, Set, matcher, some_of};
-use crate::elaborate::Catalog;
-use crate::library::CellTiming;
-use crate::netlist::Design;
-use crate::rules::Net;
-use crate::setup::Setup;
+use crate::design::elaborate::Catalog;
+use crate::design::netlist::Design;
+use crate::job::setup::Setup;
+use crate::read::library::CellTiming;
+use crate::read::verilog;
 use crate::sim::Role;
-use crate::verilog;
 
 /// One entry of `cells`, and the cells or modules that it defines.
 pub struct Offer<'a> {

@@ -1,11 +1,11 @@
 //! The fault-free waveforms of a study, for the results that show them.
 
 use super::Study;
-use crate::analysis::Intervals;
 use crate::base::Result;
-use crate::outcomes;
+use crate::base::rules::Net;
+use crate::engine::outcomes;
+use crate::engine::susceptibility::Intervals;
 use crate::report::{Findings, Shading, Wave};
-use crate::rules::Net;
 use crate::sim::{Level, Time};
 
 /// The memory for each change of a waveform, with its text in the dearest format.

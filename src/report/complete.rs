@@ -1,8 +1,8 @@
 //! Fills in everything in a report that follows from the verdicts.
 
 use super::{Estimate, NetReport, Report, Risk};
-use crate::analysis::{Intervals, Verdict, Windows, wilson};
 use crate::base::{Femtos, Unit};
+use crate::engine::susceptibility::{Intervals, Verdict, Windows, wilson};
 use crate::sim::{Ticks, Time, TimeBase};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

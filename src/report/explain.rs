@@ -1,10 +1,10 @@
 //! One strike in words: its verdict, and the way that its X took.
 
 use super::table::{printable, table};
-use crate::analysis::{Blocker, Reading, Step, Story, Verdict};
+use crate::base::rules::{Net, Trit};
 use crate::base::{Sources, Unit, count, some_of};
-use crate::netlist::{Design, Driver};
-use crate::rules::{Net, Trit};
+use crate::design::netlist::{Design, Driver};
+use crate::engine::susceptibility::{Blocker, Reading, Step, Story, Verdict};
 use crate::sim::{Time, TimeBase};
 use serde_json::{Value, json};
 

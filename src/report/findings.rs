@@ -1,8 +1,8 @@
 //! The windows that an analysis found, before they become a report, a shard or a picture.
 
 use super::{Report, Scale};
-use crate::analysis::{Intervals, Windows};
-use crate::outcomes::{Outcome, OutcomeWindows};
+use crate::engine::outcomes::{Outcome, OutcomeWindows};
+use crate::engine::susceptibility::{Intervals, Windows};
 
 /// The windows of each victim, in the order of the report's nets.
 pub enum Findings {

@@ -2,10 +2,10 @@
 
 use super::table::table;
 use super::text::{labelled, more};
+use crate::base::rules::Net;
 use crate::base::{Set, count, some_of};
-use crate::netlist::{Coverage, Design, Driver, Port};
-use crate::recognize::{Detector, GateMutex, Graph, Structure};
-use crate::rules::Net;
+use crate::design::netlist::{Coverage, Design, Driver, Port};
+use crate::design::recognize::{Detector, GateMutex, Graph, Structure};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -44,7 +44,7 @@ pub use outcomes::OutcomeSample;
 pub use simulate::ChannelLog;
 pub use wave::{Shading, Wave};
 
-use crate::netlist::Coverage;
+use crate::design::netlist::Coverage;
 use groups::Group;
 use outcomes::ByOutcome;
 use serde::{Deserialize, Serialize};

@@ -1,10 +1,10 @@
 //! Writes a library's cells as Verilog, for Yosys and for simulators.
 
+use crate::base::rules::PerEdge;
 use crate::base::{Femtos, Unit};
-use crate::hdl::Edge;
-use crate::library::{Cell, Delays, Library, Output, Pin};
-use crate::rules::PerEdge;
-use crate::verilog::identifier;
+use crate::read::hdl::Edge;
+use crate::read::library::{Cell, Delays, Library, Output, Pin};
+use crate::read::verilog::identifier;
 
 /// Whether cells are written with their ports only, or with their functions and delays too.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use super::table::{printable, table};
 use super::text::more;
+use crate::base::rules::{Net, Trit};
 use crate::base::{Map, Unit};
-use crate::netlist::Design;
-use crate::outcomes::OutcomeStory;
-use crate::rules::{Net, Trit};
+use crate::design::netlist::Design;
+use crate::engine::outcomes::OutcomeStory;
 use crate::sim::{Time, TimeBase};
 use indexmap::IndexMap;
 use serde_json::{Value, json};

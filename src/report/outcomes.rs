@@ -6,8 +6,8 @@
 
 use super::complete::{Scale, Tally};
 use super::{Estimate, NetReport, Report, Risk};
-use crate::analysis::wilson;
-use crate::outcomes::{Outcome, OutcomeWindows};
+use crate::engine::outcomes::{Outcome, OutcomeWindows};
+use crate::engine::susceptibility::wilson;
 use crate::sim::Ticks;
 use derive_more::AddAssign;
 use std::collections::BTreeMap;

@@ -1,10 +1,10 @@
 //! A design's production rules: for reading, or as a flat ACT file that reads back the same.
 
 use super::table::table;
+use crate::base::rules::{Gate, Guard, Net};
 use crate::base::{Femtos, Sources, Unit};
-use crate::netlist::{Design, Driver};
-use crate::prs::{note, quote};
-use crate::rules::{Gate, Guard, Net};
+use crate::design::netlist::{Design, Driver};
+use crate::read::prs::{note, quote};
 
 fn gates(design: &Design) -> Vec<(Net, &Gate)> {
     let mut gates: Vec<_> = design

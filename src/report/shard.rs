@@ -2,9 +2,9 @@
 
 use super::table::printable;
 use super::{FORMAT, Findings, Report, Scale, json, text};
-use crate::analysis::{self, Intervals, Windows};
 use crate::base::{Diagnostic, Femtos, Result, Span, Text, some_of};
-use crate::outcomes::{Outcome, OutcomeWindows};
+use crate::engine::outcomes::{Outcome, OutcomeWindows};
+use crate::engine::susceptibility::{self, Intervals, Windows};
 use crate::sim::Time;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -22,7 +22,7 @@ impl Part {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
     pub fn of(self, span: &Range<Time>) -> Range<Time> {
-        analysis::slice(span, self.index - 1, self.count)
+        susceptibility::slice(span, self.index - 1, self.count)
     }
 }
 

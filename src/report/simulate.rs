@@ -3,7 +3,7 @@
 use super::table::{rounded, table};
 use super::text::{labelled, more, stall};
 use crate::base::{Femtos, Unit, count};
-use crate::setup::FieldValue;
+use crate::job::setup::FieldValue;
 use crate::sim::{Role, TokenOrder};
 use serde_json::{Value, json};
 

@@ -4,8 +4,8 @@ use super::findings::WindowKind;
 use super::wave::kinds_in;
 use super::xml::{CHARACTER, COOL, Canvas, FAIL, GRID, INK, round_numbers};
 use super::{Shading, Wave};
+use crate::base::rules::Trit;
 use crate::base::{Femtos, Unit};
-use crate::rules::Trit;
 use std::ops::Range;
 
 const ROW: f64 = 28.0;

@@ -1,8 +1,8 @@
 //! Channels as the setup describes them: their rails, acknowledges and tokens.
 
 use crate::base::random::Random;
+use crate::base::rules::{Net, NetLevel};
 use crate::base::{Femtos, TiVec, index_type};
-use crate::rules::{Net, NetLevel};
 use std::ops::Range;
 
 index_type! {

@@ -1,8 +1,8 @@
 //! A rule set in flat arrays, with whole-number delays and table-driven guards.
 
 use super::{Ticks, TimeBase};
+use crate::base::rules::{Function, Net, PerEdge, PerNet, Rival, RuleSet, Trit};
 use crate::base::{Femtos, Lists, Map, Result, index, memory};
-use crate::rules::{Function, Net, PerEdge, PerNet, Rival, RuleSet, Trit};
 use std::sync::Arc;
 
 /// Gates with at most this many inputs are evaluated by lookup, on two bits per input.
@@ -105,7 +105,7 @@ impl Circuit {
             gate,
             pins: table_of[gate].map_or(0, |_| pin_bits(inputs.of(gate), net)),
         };
-        let reading = crate::rules::readers(rules).into_iter_enumerated();
+        let reading = crate::base::rules::readers(rules).into_iter_enumerated();
         let readers = Lists::new(
             reading.map(|(net, gates)| gates.into_iter().map(move |gate| reader(net, gate))),
         );

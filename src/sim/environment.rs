@@ -1,8 +1,8 @@
 //! What surrounds the circuit in a run: start values, timed inputs, channels and monitors.
 
 use super::{Change, Channel, Circuit, PerChannel, Start, TimeBase};
+use crate::base::rules::PerNet;
 use crate::base::{Femtos, Result};
-use crate::rules::PerNet;
 
 /// Everything outside the circuit.
 #[derive(Clone, Default)]

@@ -2,7 +2,7 @@
 
 use super::{Channel, Digit, Lane, Role, Ticks, Time, TimeBase};
 use crate::base::index_type;
-use crate::rules::{Net, NetLevel, Trit};
+use crate::base::rules::{Net, NetLevel, Trit};
 
 index_type! {
     /// A lane, counted through all channels.

@@ -1,7 +1,7 @@
 //! How long a circuit takes to pass some tokens.
 
 use super::{Circuit, Environment, Run, Time};
-use crate::rules::Net;
+use crate::base::rules::Net;
 
 /// How long the next token is waited for, in transitions for each net.
 const PATIENCE: usize = 2000;

@@ -4,7 +4,7 @@
 use super::player::Player;
 use super::{ChannelIndex, Failure, Role, Run, Ticks, Time};
 use crate::base::limits;
-use crate::rules::Net;
+use crate::base::rules::Net;
 use indexmap::IndexSet;
 
 /// How long a silent channel is waited for, in transitions for each net. A pipeline takes about one

@@ -2,7 +2,7 @@
 
 use super::handshake::{Handshake, clashing_rails};
 use super::{Channel, ChannelIndex, Lane, Role, Simulator, Time, TimeBase};
-use crate::rules::{Net, NetLevel, Trit};
+use crate::base::rules::{Net, NetLevel, Trit};
 
 /// Something that a sink or a watched channel must not see.
 #[derive(Clone, Copy, Debug)]

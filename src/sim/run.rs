@@ -5,8 +5,8 @@ use super::{
     Change, ChannelIndex, Circuit, Environment, LaneIndex, Problem, Simulator, Standstill, Time,
     Trace, WaitChain, settle,
 };
+use crate::base::rules::{Net, NetLevel, Trit};
 use crate::base::{Map, TiVec, limits, memory};
-use crate::rules::{Net, NetLevel, Trit};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 

@@ -1,8 +1,8 @@
 //! One instant of the model, step by step as `docs/model.md` defines it.
 
 use super::{Circuit, Guards, Time};
+use crate::base::rules::{Net, PerNet, Trit};
 use crate::base::ti_vec;
-use crate::rules::{Net, PerNet, Trit};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

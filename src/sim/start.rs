@@ -2,7 +2,7 @@
 
 use super::Circuit;
 use crate::base::Map;
-use crate::rules::{Net, NetLevel, PerNet, Trit};
+use crate::base::rules::{Net, NetLevel, PerNet, Trit};
 
 /// What is given about the values before time 0. [`settle`] works out the rest.
 #[derive(Clone, Default)]

@@ -1,8 +1,8 @@
 //! The record of a run: the values before time 0, and every change since.
 
 use super::{Simulator, Time};
+use crate::base::rules::{Net, PerNet, Trit};
 use crate::base::{Map, Set, ti_vec};
-use crate::rules::{Net, PerNet, Trit};
 
 /// A net taking a value. The time is the simulator's, or physical in an environment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

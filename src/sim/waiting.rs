@@ -1,7 +1,7 @@
 //! Who waits for whom in a circuit that has stopped.
 
 use super::{Circuit, Handshake};
-use crate::rules::{Guard, Net, NetLevel, Trit};
+use crate::base::rules::{Guard, Net, NetLevel, Trit};
 use indexmap::IndexMap;
 
 /// Levels that nets have yet to reach. Each link cannot be reached until the next one has been.

@@ -5,9 +5,9 @@ use crate::base::yaml::Node;
 use crate::base::{Context, Result};
 use crate::harden::{Check, Sketch};
 use crate::job::{Job, Loaded, Retiming};
-use crate::library::Cell;
+use crate::read::library::Cell;
+use crate::read::verilog::identifier;
 use crate::report::file::unwritable;
-use crate::verilog::identifier;
 
 impl Original<'_> {
     /// The cell that the user names, or else one that the design uses, or else one from its libraries.
@@ -77,7 +77,7 @@ impl Original<'_> {
         let connections = match self.library_cells().find(|(other, _)| *other == name) {
             Some((_, cell)) => {
                 let mut inputs = ["a", "b"].into_iter().cycle();
-                let net = |pin: &crate::library::Pin| {
+                let net = |pin: &crate::read::library::Pin| {
                     format!(
                         ".{}({})",
                         identifier(&pin.name),

@@ -1,15 +1,15 @@
 //! The files of a hardened design: its netlist, its cells, its delays and its setup.
 
 use super::Original;
+use crate::base::rules::{Net, Trit};
 use crate::base::yaml::{Node, Value};
 use crate::base::{Diagnostic, Femtos, Map, Result, Set, Sources, matcher};
+use crate::design::netlist::Driver;
+use crate::engine::outcomes::Fault;
 use crate::harden::{self, Kind, Purpose, Sketch};
-use crate::library::Library;
-use crate::netlist::Driver;
-use crate::outcomes::Fault;
+use crate::job::setup::{Keys, Setting, restated};
+use crate::read::library::Library;
 use crate::report::models;
-use crate::rules::{Net, Trit};
-use crate::setup::{Keys, Setting, restated};
 use crate::sim::{Ticks, Time};
 use indexmap::IndexMap;
 

@@ -18,8 +18,8 @@ pub use files::{FILE_NAMES, File, is_ours};
 pub use original::Original;
 
 use super::Method;
-use crate::analysis::Progress;
 use crate::base::{Diagnostic, Result};
+use crate::engine::susceptibility::Progress;
 use crate::report::Report;
 use crate::report::hardening::Hardening;
 

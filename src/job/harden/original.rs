@@ -2,13 +2,13 @@
 
 use super::robustness::{self, Delays};
 use super::{Wishes, unfit};
+use crate::base::rules::{Net, PerNet};
 use crate::base::{Context, Diagnostic, Result, Set, matcher, ti_vec};
+use crate::design::netlist::{Design, Driver};
+use crate::design::recognize::{Role, recognize};
 use crate::harden::{Kind, LatchedDigit, Part, PartIndex, Sketch};
 use crate::job::{Job, Loaded, Question, Retiming, Study};
-use crate::netlist::{Design, Driver};
-use crate::recognize::{Role, recognize};
 use crate::report::Report;
-use crate::rules::{Net, PerNet};
 
 pub struct Original<'a> {
     pub(super) wishes: &'a Wishes<'a>,

@@ -2,11 +2,11 @@
 
 use super::trial::Trial;
 use super::{Aim, Audience, Original, Target, unfit};
+use crate::base::rules::PerNet;
 use crate::base::{Diagnostic, Map, Result};
 use crate::harden::{self, Check, Prospect, Purpose, Sketch};
 use crate::report::Report;
 use crate::report::table::rounded;
-use crate::rules::PerNet;
 
 /// More checks are tried if the nets that should be protected keep more than this share of the errors.
 const TOLERATED_LEAK: f64 = 0.02;

@@ -3,13 +3,13 @@
 use super::Original;
 use super::robustness::{Delays, JITTER_PERCENT};
 use super::search::{Attempt, errors, per_token};
+use crate::base::rules::Net;
 use crate::base::{Map, Set};
+use crate::design::netlist::Driver;
+use crate::engine::outcomes::Outcome;
 use crate::harden::{Purpose, Sketch};
-use crate::netlist::Driver;
-use crate::outcomes::Outcome;
 use crate::report::hardening::{Figures, Hardening, Reason, Remainder};
 use crate::report::{Report, text};
-use crate::rules::Net;
 
 /// How many nets are named for each reason.
 const WORST: usize = 3;

@@ -2,7 +2,7 @@
 
 use crate::base::Femtos;
 use crate::base::random::Random;
-use crate::rules::{Drive, Function, Gate, Guard, Net, NetLevel, Rival, RuleSet, Trit};
+use crate::base::rules::{Drive, Function, Gate, Guard, Net, NetLevel, Rival, RuleSet, Trit};
 use crate::sim::{Change, Channel, Environment, Lane, Role, TokenOrder, Tokens};
 use std::sync::Arc;
 

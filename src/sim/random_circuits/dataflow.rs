@@ -3,7 +3,7 @@
 
 use super::builder::{Builder, c_element, inverter, or};
 use crate::base::Femtos;
-use crate::rules::{Function, Guard, Net, NetLevel, Rival};
+use crate::base::rules::{Function, Guard, Net, NetLevel, Rival};
 use crate::sim::{Channel, Digit, Lane, Role, TokenOrder, Tokens};
 
 /// The digits that one stage puts out, and the acknowledges that the next must drive.

@@ -6,7 +6,7 @@ mod dataflow;
 use super::{Change, Circuit, Environment, Run, Ticks, Time, TimeBase};
 use crate::base::Femtos;
 use crate::base::random::Random;
-use crate::rules::{Function, Guard, Net, Trit};
+use crate::base::rules::{Function, Guard, Net, Trit};
 use builder::{Builder, or};
 use std::ops::Range;
 

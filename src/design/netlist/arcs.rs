@@ -1,0 +1,258 @@
+//! Works out one gate's timing from the delays that are stated for it, and fills the gaps in them.
+
+use super::assumptions::{Assumptions, Mention};
+use super::timing::{DelayModel, Lack, PinTiming, Timing};
+use super::{Gate, Netlist, Wire};
+use crate::base::rules::{Function, Guard, PerEdge};
+use crate::base::{Femtos, Map, Result};
+use crate::read::hdl::Edge;
+use crate::read::library::{Arcs, Delays, Origin};
+use std::borrow::Cow;
+
+/// Everything that states a delay for one gate.
+pub struct GateArcs<'a> {
+    pub netlist: &'a Netlist,
+    pub gate: &'a Gate,
+    /// The delays from each source. The first layer that states an arc gives its delay.
+    pub layers: &'a [Cow<'a, Delays>],
+    /// Which layer is the SDF's.
+    pub sdf: Option<usize>,
+    /// The slowest delays that the SDF gives to any instance of the same cell. They are the last
+    /// resort for a gate whose own arcs in the SDF are all zero.
+    pub of_cell: PerEdge<Option<Femtos>>,
+    /// The root wires that never change, with their values.
+    pub tied: &'a Map<Wire, bool>,
+}
+
+/// A delay above zero from one edge of a pin to one edge of the output.
+struct TimedArc {
+    pin: usize,
+    input: Edge,
+    output: Edge,
+    delay: Femtos,
+}
+
+/// What is stated for a gate that has no arc above zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stated {
+    Nothing,
+    Zero,
+}
+
+impl GateArcs<'_> {
+    /// The arc from `pin`, as warnings name it.
+    fn describe(&self, pin: usize) -> Mention {
+        let instance = self.netlist.instance_of(self.gate);
+        let model = &self.gate.model;
+        let from = model.inputs.get(pin).map_or("its input", |name| name);
+        Mention::new(
+            format!("{} {from}->{}", self.netlist.path(instance), model.output),
+            instance.span,
+        )
+    }
+
+    /// The gate's cell, as warnings name it.
+    fn cell(&self) -> Mention {
+        let instance = self.netlist.instance_of(self.gate);
+        Mention::new(instance.cell.clone(), instance.span)
+    }
+
+    /// The delay from one edge of a pin to one edge of the output, if anything states one.
+    fn arc(
+        &self,
+        pin: usize,
+        input: Edge,
+        output: Edge,
+        assumed: &mut Assumptions,
+    ) -> Option<Femtos> {
+        for (place, layer) in self.layers.iter().enumerate() {
+            // A zero beside other delays to the same edge is a gap, and takes the slowest of those.
+            // Any other zero in the SDF, or in a layer below it, leaves the arc to the next layer.
+            match (
+                layer.get(pin, input, output),
+                positive(layer.slowest()[output]),
+            ) {
+                (None, _) => {}
+                (Some(Femtos::ZERO), None) if self.sdf == Some(place) => {
+                    assumed.zero_arcs.push(self.describe(pin))
+                }
+                (Some(Femtos::ZERO), None) if self.sdf.is_some_and(|sdf| sdf < place) => {}
+                (Some(Femtos::ZERO), Some(other)) => {
+                    assumed.zero_arcs.push(self.describe(pin));
+                    return Some(other);
+                }
+                (stated, _) => {
+                    if layer.conditional {
+                        assumed.conditional_arcs.push(self.cell());
+                    }
+                    return stated;
+                }
+            }
+        }
+        // No layer has a delay for this arc, so it borrows one from the arcs most like it.
+        let other_edge = || positive(self.layers[self.sdf?].slowest()[output.opposite()]);
+        let other = self
+            .layers
+            .iter()
+            .find_map(|layer| positive(layer.slowest()[output]))
+            .or_else(other_edge)
+            .or(self.of_cell[output]);
+        let stated = |layer: &Cow<Delays>| layer.get(pin, input, output).is_some();
+        if other.is_some() && !self.layers.iter().any(stated) && !self.gate.is_rival(pin) {
+            assumed.missing_arcs.push(self.describe(pin));
+        }
+        other
+    }
+
+    /// The gate's function with its tied pins filled in, as their arcs play no part.
+    fn live_function(&self) -> Cow<'_, Function> {
+        let function = &*self.gate.model.function;
+        let level = |pin: usize| {
+            self.tied
+                .get(&self.netlist.root(self.gate.inputs[pin]))
+                .copied()
+        };
+        if (0..function.arity).all(|pin| level(pin).is_none()) {
+            return Cow::Borrowed(function);
+        }
+        let live = function.substitute(function.arity, &|pin| {
+            level(pin).map_or(Guard::var(pin), Guard::Const)
+        });
+        let live = if live.written {
+            live
+        } else {
+            live.clone().derived().unwrap_or(live)
+        };
+        // A gate that its ties leave with one edge, or none, still needs a delay for both.
+        let has_both_edges = live
+            .guards
+            .iter()
+            .all(|guard| !matches!(guard, Guard::Const(_)));
+        if has_both_edges {
+            Cow::Owned(live)
+        } else {
+            Cow::Borrowed(function)
+        }
+    }
+
+    /// The gate's timing behind the delays of its `wires`. `smallest` is the design's smallest
+    /// delay.
+    pub fn timing(
+        &self,
+        model: DelayModel,
+        wires: &[PerEdge<Femtos>],
+        smallest: Femtos,
+        assumed: &mut Assumptions,
+    ) -> Result<Timing, Lack> {
+        let function = &self.gate.model.function;
+        if self.gate.model.origin == Origin::Instant || function.constant().is_some() {
+            return Ok(Timing::behind_wires(Femtos::ZERO, wires));
+        }
+        let mut arcs = Vec::new();
+        let mut is_incomplete = false;
+        let mut has_zero_arc = false;
+        let causes = self.live_function().causes();
+        for pin in (0..causes.len()).filter(|&pin| !self.gate.is_rival(pin)) {
+            for (input, output) in
+                Edge::pairs().filter(|&(input, output)| causes[pin][input][output])
+            {
+                let stated = self.arc(pin, input, output, assumed);
+                match positive(stated) {
+                    Some(delay) => arcs.push(TimedArc {
+                        pin,
+                        input,
+                        output,
+                        delay,
+                    }),
+                    None => {
+                        is_incomplete = true;
+                        has_zero_arc |= stated.is_some();
+                    }
+                }
+            }
+        }
+        if arcs.is_empty() {
+            let stated = if has_zero_arc {
+                Stated::Zero
+            } else {
+                Stated::Nothing
+            };
+            return Ok(Timing::behind_wires(
+                self.without_arcs(stated, smallest, assumed)?,
+                wires,
+            ));
+        }
+        if is_incomplete {
+            return Err(Lack::OneEdge);
+        }
+        let wire = |pin: usize| wires.get(pin).copied().unwrap_or_default();
+        let own = Edge::BOTH.map(|edge| {
+            let to_edge = arcs.iter().filter(|arc| arc.output == edge);
+            match model {
+                DelayModel::Pin => to_edge.map(|arc| arc.delay).min(),
+                DelayModel::Gate => to_edge
+                    .map(|arc| arc.delay + wire(arc.pin)[arc.input])
+                    .max(),
+            }
+        });
+        let delay = Edge::BOTH.map(|edge| own[edge].or(own[edge.opposite()]).unwrap_or(smallest));
+        if model == DelayModel::Gate {
+            return Ok(Timing {
+                delay,
+                pins: Vec::new(),
+            });
+        }
+        let mut excess = vec![Arcs::default(); function.arity];
+        for arc in &arcs {
+            excess[arc.pin][arc.input][arc.output] = Some(arc.delay - delay[arc.output]);
+        }
+        let pin_timing = |(pin, excess): (usize, &Arcs)| {
+            if self.gate.is_rival(pin) {
+                PinTiming::default()
+            } else {
+                PinTiming::new(excess, wire(pin))
+            }
+        };
+        Ok(Timing {
+            delay,
+            pins: excess.iter().enumerate().map(pin_timing).collect(),
+        }
+        .compact())
+    }
+
+    /// The delay of a gate with no arc above zero.
+    fn without_arcs(
+        &self,
+        stated: Stated,
+        smallest: Femtos,
+        assumed: &mut Assumptions,
+    ) -> Result<Femtos, Lack> {
+        let function = &self.gate.model.function;
+        let instance = self.netlist.instance_of(self.gate);
+        let from_library = self.gate.model.origin == Origin::Library;
+        if self.sdf.is_some() || stated == Stated::Nothing && from_library {
+            return Err(Lack::Unstated);
+        }
+        if function.holds_state {
+            if stated == Stated::Nothing || self.layers.iter().any(|layer| layer.whole != [None; 2])
+            {
+                return Err(if from_library {
+                    Lack::Unstated
+                } else {
+                    Lack::InstantState
+                });
+            }
+            assumed.placeholders.push(self.cell());
+            return Ok(smallest);
+        }
+        if instance.pins.is_some() && !function.is_buffer() {
+            assumed.instant_cells.push(self.cell());
+        }
+        Ok(Femtos::ZERO)
+    }
+}
+
+/// The delay, if it is stated and above zero.
+pub fn positive(delay: Option<Femtos>) -> Option<Femtos> {
+    delay.filter(|&delay| delay > Femtos::ZERO)
+}

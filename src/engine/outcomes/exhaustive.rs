@@ -1,0 +1,33 @@
+//! The definition: for every victim and every tick, a faulty run to its first error or to the end.
+
+use super::campaign::{Campaign, OutcomeWindows};
+use super::faulty::FaultyRun;
+use super::kinds::Outcome;
+use super::reference::FaultFree;
+use crate::engine::susceptibility::{Cancelled, Progress, Strike};
+use crate::sim::ticks_in;
+use rayon::prelude::*;
+
+/// The windows of each of the campaign's victims, in their order.
+pub fn exhaustive(
+    campaign: &Campaign,
+    progress: Progress,
+) -> Result<Vec<OutcomeWindows>, Cancelled> {
+    let strike_victim = |&net| {
+        let mut fault_free = FaultFree::new(campaign.bench);
+        let mut run = FaultyRun::new(campaign);
+        let mut outcomes = Vec::new();
+        for tick in ticks_in(campaign.span.clone()) {
+            progress.check()?;
+            fault_free.run_through(tick, &mut ());
+            let mut error: Option<Outcome> = run.strike(&fault_free, Strike { tick, net }, &mut ());
+            while error.is_none() && run.simulator.next_time() <= campaign.bench.end {
+                error = run.step(run.simulator.next_time(), &mut ());
+            }
+            outcomes.push((tick.whole_tick(), error.or_else(|| run.outcome_at_end())));
+        }
+        (progress.advance)(1.0 / campaign.victims.len() as f64);
+        Ok(OutcomeWindows::new(outcomes.into_iter()))
+    };
+    campaign.victims.par_iter().map(strike_victim).collect()
+}

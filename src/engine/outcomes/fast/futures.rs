@@ -1,0 +1,168 @@
+//! States whose future is known: those of the fault-free run, and those of earlier faulty runs.
+
+use super::fingerprint::{Digest, Fingerprint, Keys};
+use crate::base::Map;
+use crate::base::rules::{Net, Trit};
+use crate::engine::outcomes::bench::{Bench, Site};
+use crate::engine::outcomes::events::Observer;
+use crate::engine::outcomes::kinds::Outcome;
+use crate::engine::outcomes::reference::{FaultFree, Reference};
+use crate::sim::{Ticks, Time};
+
+/// How many states of faulty runs one thread keeps before it forgets them all.
+const KEPT: usize = 1 << 21;
+
+/// The state of the fault-free run from some time on.
+struct State {
+    from: Time,
+    absolute: Digest,
+    switches: Digest,
+}
+
+/// The states of the fault-free run. It goes on beyond the end, for the faulty runs that are ahead.
+pub struct FaultFreeStates {
+    in_order: Vec<State>,
+    /// The time of each state after the last timed input, by its digest from [`Self::shifted_key`].
+    by_relative: Map<Digest, Time>,
+    /// Up to this time the fault-free run has no error.
+    pub horizon: Time,
+    /// Whether a monitored net that has switched is dead by then. If none is, a run that has joined
+    /// it cannot stop short, however often its monitored nets have switched.
+    pub counts_switches: bool,
+}
+
+/// Keeps a fingerprint up to date.
+pub struct Fingerprinter<'a> {
+    pub keys: &'a Keys,
+    pub print: Fingerprint,
+}
+
+impl Observer for Fingerprinter<'_> {
+    #[inline]
+    fn schedule(&mut self, site: Site, due: Time) {
+        self.print.schedule(self.keys, site, due);
+    }
+
+    #[inline]
+    fn unschedule(&mut self, site: Site, due: Time, _: Time) {
+        self.print.unschedule(self.keys, site, due);
+    }
+
+    #[inline]
+    fn switch(&mut self, net: Net, old: Trit, new: Trit) {
+        self.print.switch(self.keys, net, old, new);
+    }
+
+    fn advance(&mut self, site: Site) {
+        self.print.advance(self.keys, site);
+    }
+}
+
+impl FaultFreeStates {
+    pub fn new(bench: &Bench, reference: &Reference, keys: &Keys) -> Self {
+        let mut horizon = bench.end + (bench.end - Time::ZERO) / 2;
+        let mut run = FaultFree::new(bench);
+        let mut observer = Fingerprinter {
+            keys,
+            print: Fingerprint::default(),
+        };
+        let (mut in_order, mut shiftable) = (Vec::new(), Vec::new());
+        while run.step_through(horizon, &mut observer) {
+            observer.print.count_outputs(keys, &run.simulator);
+            if run.simulator.error.is_some() {
+                horizon = run.now.previous();
+                break;
+            }
+            let print = observer.print;
+            in_order.push(State {
+                from: run.now,
+                absolute: print.absolute(),
+                switches: print.switches,
+            });
+            if !run.simulator.has_timed_inputs() && is_checkpoint(&print, run.now) {
+                shiftable.push((print, run.now));
+            }
+        }
+        let live = run.simulator.live_nets();
+        let mut states = Self {
+            in_order,
+            by_relative: Map::default(),
+            horizon,
+            counts_switches: reference.switching.iter().any(|&net| !live[net]),
+        };
+        // Of equal states the earliest stays, as it has the longest known future.
+        for (print, now) in shiftable.into_iter().rev() {
+            states
+                .by_relative
+                .insert(states.shifted_key(&print, now), now);
+        }
+        states
+    }
+
+    /// Whether a run with this fingerprint is in the state that the fault-free run has at `now`.
+    pub fn is_joined(&self, print: &Fingerprint, now: Time) -> bool {
+        let state = &self.in_order[self.in_order.partition_point(|state| state.from <= now) - 1];
+        state.absolute == print.absolute()
+            && (!self.counts_switches || state.switches == print.switches)
+    }
+
+    /// The digest by which states are found that differ only by a shift in time.
+    pub fn shifted_key(&self, print: &Fingerprint, now: Time) -> Digest {
+        print.relative(now)
+            + if self.counts_switches {
+                print.switches
+            } else {
+                Digest::default()
+            }
+    }
+
+    /// What follows a state, if it is one of the fault-free run's.
+    pub fn future(&self, key: Digest) -> Option<Future> {
+        self.by_relative.get(&key).map(|&time| Future::Harmless {
+            length: self.horizon - time,
+        })
+    }
+}
+
+/// Whether states like this one are looked up and kept. That is a few of them, chosen by the state
+/// itself, so that two runs which are alike choose the same.
+#[inline]
+pub fn is_checkpoint(print: &Fingerprint, now: Time) -> bool {
+    const ONE_IN: u32 = if cfg!(test) { 2 } else { 16 };
+    ((print.relative(now).0 >> 96) as u32).is_multiple_of(ONE_IN)
+}
+
+/// What follows a state in which every pending event moves with the strike. Such a state has the
+/// same future at whatever time it comes.
+#[derive(Clone, Copy)]
+pub enum Future {
+    /// For so long there is no error, and the run does not stop short.
+    Harmless { length: Ticks },
+    /// The first error comes after so long, or the run is at rest by then with that outcome.
+    Error { outcome: Outcome, after: Ticks },
+}
+
+/// The outcome of a run, and how many ticks from its strike on have the same.
+#[derive(Clone, Copy)]
+pub struct RunResult {
+    pub outcome: Option<Outcome>,
+    pub stretch: Ticks,
+}
+
+/// What earlier faulty runs have shown.
+#[derive(Default)]
+pub struct Memory {
+    /// By a state's [`FaultFreeStates::shifted_key`].
+    pub futures: Map<Digest, Future>,
+    /// For states that have fixed events, by their absolute digest.
+    pub results: Map<Digest, RunResult>,
+}
+
+impl Memory {
+    pub fn make_room(&mut self) {
+        if self.futures.len() + self.results.len() > KEPT {
+            self.futures.clear();
+            self.results.clear();
+        }
+    }
+}

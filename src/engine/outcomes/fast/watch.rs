@@ -1,0 +1,116 @@
+//! Observes a run, and keeps its fingerprint, its stretch and its cut up to date.
+
+use super::fingerprint::{Fingerprint, Keys};
+use super::futures::Fingerprinter;
+use super::order::{Cut, EventOrder, Prospect};
+use super::stretch::Stretch;
+use crate::base::rules::{Net, Trit};
+use crate::engine::outcomes::bench::{Bench, Site};
+use crate::engine::outcomes::events::Observer;
+use crate::engine::outcomes::faulty::FaultyRun;
+use crate::engine::outcomes::reference::FaultFree;
+use crate::engine::outcomes::simulator::Simulator;
+use crate::engine::susceptibility::Strike;
+use crate::sim::{Ticks, Time};
+
+pub struct Watch<'a> {
+    bench: &'a Bench<'a>,
+    pub fingerprinter: Fingerprinter<'a>,
+    pub stretch: Stretch,
+    cut: Option<Cut<'a>>,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(bench: &'a Bench, keys: &'a Keys, order: Option<&'a EventOrder>) -> Self {
+        Self {
+            bench,
+            fingerprinter: Fingerprinter {
+                keys,
+                print: Fingerprint::default(),
+            },
+            stretch: Stretch::new(bench.sites()),
+            cut: order.map(|order| Cut::new(bench, order)),
+        }
+    }
+
+    /// Watches the fault-free run through the instant `last`.
+    pub fn run_through(&mut self, run: &mut FaultFree, last: Time) {
+        // The cut must not see the events up to its origin.
+        let origin = self.cut.as_ref().map_or(last, |cut| cut.origin().min(last));
+        while run.step_through(origin, &mut self.fingerprinter) {
+            self.count_outputs(&run.simulator);
+        }
+        while run.step_through(last, self) {
+            self.count_outputs(&run.simulator);
+        }
+    }
+
+    /// Starts on a faulty run, whose stretch is of no use beyond `most`.
+    pub fn restart(&mut self, fault_free: &Self, strike: Strike, most: Ticks) {
+        self.fingerprinter.print = fault_free.fingerprinter.print;
+        self.stretch.restart(most);
+        if let (Some(cut), Some(fault_free)) = (&mut self.cut, &fault_free.cut) {
+            cut.restore(fault_free);
+            // A pulse can hide changes of a monitored victim, which would then count as missing.
+            if strike.tick < cut.origin() || self.bench.monitored[strike.net] {
+                cut.give_up();
+            }
+        }
+    }
+
+    /// Takes note of the outputs of the last instant.
+    #[inline]
+    pub fn count_outputs(&mut self, simulator: &Simulator) {
+        let Fingerprinter { keys, print } = &mut self.fingerprinter;
+        print.count_outputs(keys, simulator);
+    }
+
+    /// As [`Cut::prospect`].
+    #[inline]
+    pub fn prospect(&self, run: &FaultyRun) -> Option<Prospect> {
+        self.cut.as_ref()?.prospect(run)
+    }
+
+    /// The run's outcome no longer depends on the order of its further events.
+    pub fn settle(&mut self) {
+        self.stretch.settle();
+        self.cut.iter_mut().for_each(Cut::give_up);
+    }
+}
+
+impl Observer for Watch<'_> {
+    #[inline]
+    fn touch(&mut self, site: Site, now: Time) {
+        self.stretch.touch(site, now);
+    }
+
+    #[inline]
+    fn schedule(&mut self, site: Site, due: Time) {
+        self.fingerprinter.schedule(site, due);
+    }
+
+    #[inline]
+    fn unschedule(&mut self, site: Site, due: Time, now: Time) {
+        self.fingerprinter.unschedule(site, due, now);
+        // A moving event that drops a fixed action must come before that action is due.
+        if due.is_on_tick() && !now.is_on_tick() {
+            self.stretch.keep_before(now, due);
+        }
+    }
+
+    #[inline]
+    fn switch(&mut self, net: Net, old: Trit, new: Trit) {
+        self.fingerprinter.switch(net, old, new);
+        match &mut self.cut {
+            // No event of the order gives a value to a net that is X.
+            Some(cut) if old == Trit::X => cut.give_up(),
+            Some(cut) => cut.change(net.into()),
+            None => {}
+        }
+    }
+
+    fn advance(&mut self, site: Site) {
+        self.fingerprinter.advance(site);
+        self.cut.iter_mut().for_each(|cut| cut.change(site));
+    }
+}

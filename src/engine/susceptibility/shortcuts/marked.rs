@@ -1,0 +1,59 @@
+//! The steps of the fast analysis in order, from the timelines to the windows.
+
+use super::envelope::Transitions;
+use super::known_failures::KnownFailures;
+use super::races;
+use super::timeline::Timelines;
+use crate::engine::susceptibility::shared::{Campaign, Cancelled, Progress, Windows};
+
+/// A campaign with its timelines and its first marks, which take long to make.
+pub struct Marked<'a> {
+    pub(super) campaign: &'a Campaign<'a>,
+    pub(super) known: &'a KnownFailures<'a>,
+}
+
+/// All that a sweep needs before its search can begin.
+pub struct Prepared<'a> {
+    pub marked: &'a Marked<'a>,
+    transitions: Transitions,
+}
+
+impl Marked<'_> {
+    /// Makes the timelines and the marks, and lends them to `work`.
+    pub fn with<T>(campaign: &Campaign, work: impl FnOnce(&Marked) -> T) -> T {
+        let timelines = Timelines::new(campaign);
+        let known = &KnownFailures::susceptible(campaign, &timelines);
+        work(&Marked { campaign, known })
+    }
+}
+
+impl Prepared<'_> {
+    /// As [`Marked::with`]. The marks take one thread, so the others find the transitions meanwhile.
+    pub fn with<T>(campaign: &Campaign, work: impl FnOnce(&Prepared) -> T) -> T {
+        let timelines = Timelines::new(campaign);
+        let (known, transitions) = rayon::join(
+            || KnownFailures::susceptible(campaign, &timelines),
+            || Transitions::new(campaign),
+        );
+        let marked = &Marked {
+            campaign,
+            known: &known,
+        };
+        work(&Prepared {
+            marked,
+            transitions,
+        })
+    }
+
+    /// The windows of each of the campaign's victims, in their order. They are those that
+    /// [`exhaustive`](crate::engine::susceptibility::exhaustive) finds.
+    pub fn sweep(&self, progress: Progress) -> Result<Vec<Windows>, Cancelled> {
+        let Marked { campaign, known } = self.marked;
+        races::sweep_and_inject(campaign, known, &self.transitions, progress)
+    }
+}
+
+/// [`Prepared::sweep`], for a caller that has no other use for the marks.
+pub fn sweep(campaign: &Campaign, progress: Progress) -> Result<Vec<Windows>, Cancelled> {
+    Prepared::with(campaign, |prepared| prepared.sweep(progress))
+}

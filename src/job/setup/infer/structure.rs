@@ -1,0 +1,264 @@
+//! Finds each digit among a design's ports, and its acknowledge, by the gates that they meet.
+
+use super::group::Group;
+use super::links::{Link, groups};
+use super::names::as_ack;
+use super::rails::{Aliases, numbered_digits};
+use crate::base::rules::{Net, Trit};
+use crate::design::netlist::{Design, Driver};
+use crate::design::recognize::{Direction, Interface, PortIndex, nearest, ports_of};
+use crate::job::setup::{Binder, Plan};
+use crate::sim::{Change, Role, Run, Time};
+use indexmap::IndexSet;
+
+/// The most inputs that are tried as bare requests.
+const REQUESTS: usize = 256;
+
+/// One way to read the ports.
+pub struct Reading<'d> {
+    pub groups: Vec<Group<'d>>,
+    /// The inputs that have no part in it.
+    pub unexplained: Vec<PortIndex>,
+}
+
+/// The two choices that make one reading differ from another.
+#[derive(Clone, Copy)]
+struct Way {
+    /// Whether ports that are numbered from 0 form a digit, even if no gates show that.
+    by_numbers: bool,
+    /// Whether outputs that only show the inside of the circuit are left out.
+    skip_internal: bool,
+}
+
+/// The inputs of the design, or its outputs.
+#[derive(Clone, Copy)]
+enum Side {
+    Inputs,
+    Outputs,
+}
+
+/// Makes one reading, by giving the free ports their parts step by step.
+struct Reader<'a> {
+    binder: &'a Binder<'a>,
+    design: &'a Design,
+    /// The plan with no channels.
+    plan: &'a Plan,
+    /// The ports that have no part yet.
+    inputs: IndexSet<PortIndex>,
+    outputs: IndexSet<PortIndex>,
+    links: Vec<Link>,
+}
+
+/// The ways to read the inputs that `plan` leaves idle, the likeliest first. They are made one by
+/// one, as each takes short runs.
+pub fn readings<'a>(binder: &'a Binder<'a>, plan: &'a Plan) -> impl Iterator<Item = Reading<'a>> {
+    let design = binder.design;
+    let interface = Interface::find(design, binder.graph, &plan.known.resets);
+    let aliases = Aliases::new(design);
+    let ways = [true, false].map(|skip_internal| {
+        [true, false].map(|by_numbers| Way {
+            by_numbers,
+            skip_internal,
+        })
+    });
+    ways.into_iter()
+        .flatten()
+        .map(move |way| Reader::new(binder, plan, &interface, way).read(&interface, &aliases, way))
+}
+
+impl<'a> Reader<'a> {
+    fn new(binder: &'a Binder<'a>, plan: &'a Plan, interface: &Interface, way: Way) -> Self {
+        let design = binder.design;
+        let (mut inputs, mut outputs) = (IndexSet::new(), IndexSet::new());
+        for (index, port) in ports_of(design).iter_enumerated() {
+            let is_driven = matches!(design.net(port.net).driver, Driver::Gate(_));
+            let is_skipped = way.skip_internal && interface.internal.contains(&index);
+            if port.input && plan.idle.contains(&port.net) {
+                inputs.insert(index);
+            } else if !port.input && is_driven && !is_skipped {
+                outputs.insert(index);
+            }
+        }
+        Self {
+            binder,
+            design,
+            plan,
+            inputs,
+            outputs,
+            links: Vec::new(),
+        }
+    }
+
+    /// Finds the digits, then their acknowledges, and then requests among the inputs that are left.
+    fn read(mut self, interface: &Interface, aliases: &Aliases, way: Way) -> Reading<'a> {
+        let mut sent = self.take(Side::Inputs, &interface.inputs);
+        let mut received = self.take(Side::Outputs, &interface.outputs);
+        if way.by_numbers {
+            sent.extend(self.take_numbered(Side::Inputs));
+            received.extend(self.take_numbered(Side::Outputs));
+        }
+        for rails in sent.iter_mut().chain(&mut received) {
+            aliases.sort(rails);
+        }
+        let stranded = self.acknowledge(Role::Source, sent);
+        // Rails that leave without an acknowledge are only watched.
+        self.acknowledge(Role::Sink, received);
+        self.bare_requests();
+        Reading {
+            unexplained: stranded.into_iter().chain(self.inputs).collect(),
+            groups: groups(self.design, self.links),
+        }
+    }
+
+    fn free(&mut self, side: Side) -> &mut IndexSet<PortIndex> {
+        match side {
+            Side::Inputs => &mut self.inputs,
+            Side::Outputs => &mut self.outputs,
+        }
+    }
+
+    /// Takes the digits that free ports form by their numbers.
+    fn take_numbered(&mut self, side: Side) -> Vec<Vec<PortIndex>> {
+        let mut free: Vec<PortIndex> = self.free(side).iter().copied().collect();
+        free.retain(|&port| as_ack(&ports_of(self.design)[port].name).is_none());
+        self.take(side, &numbered_digits(self.design, &free))
+    }
+
+    /// Returns those of `digits` whose rails are all free, and marks the rails as used.
+    fn take(&mut self, side: Side, digits: &[Vec<PortIndex>]) -> Vec<Vec<PortIndex>> {
+        let free = self.free(side);
+        let taken: Vec<_> = digits
+            .iter()
+            .filter(|rails| rails.iter().all(|rail| free.contains(rail)))
+            .cloned()
+            .collect();
+        let rails: IndexSet<PortIndex> = taken.iter().flatten().copied().collect();
+        free.retain(|port| !rails.contains(port));
+        taken
+    }
+
+    /// The one of `among` that lies nearest to the ports `from`.
+    fn nearest(
+        &self,
+        from: &[PortIndex],
+        direction: Direction,
+        among: &[PortIndex],
+    ) -> Option<PortIndex> {
+        let net = |&port: &PortIndex| ports_of(self.design)[port].net;
+        let from: Vec<Net> = from.iter().map(net).collect();
+        let wanted: IndexSet<Net> = among.iter().map(net).collect();
+        let found = nearest(self.binder.graph, &from, direction, |net| {
+            wanted.contains(&net)
+        });
+        among
+            .iter()
+            .copied()
+            .find(|port| found.contains(&net(port)))
+    }
+
+    /// Gives each digit the nearest free port of the other direction. Returns the rails that get
+    /// none.
+    fn acknowledge(&mut self, role: Role, digits: Vec<Vec<PortIndex>>) -> Vec<PortIndex> {
+        let (side, direction) = match role {
+            Role::Source => (Side::Outputs, Direction::Downstream),
+            Role::Sink | Role::Watch => (Side::Inputs, Direction::Upstream),
+        };
+        let free: Vec<PortIndex> = self.free(side).iter().copied().collect();
+        let named: Vec<PortIndex> = free
+            .iter()
+            .copied()
+            .filter(|&port| as_ack(&ports_of(self.design)[port].name).is_some())
+            .collect();
+        let mut stranded = Vec::new();
+        for rails in digits {
+            let candidates = if named.is_empty() { &free } else { &named };
+            match self.nearest(&rails, direction, candidates) {
+                Some(ack) => {
+                    self.free(side).shift_remove(&ack);
+                    self.links.push(Link { role, rails, ack });
+                }
+                None => stranded.extend(rails),
+            }
+        }
+        stranded
+    }
+
+    /// Finds channels without data. An input is a request if raising it alone gets an answer.
+    /// Otherwise it may acknowledge a request among the outputs.
+    fn bare_requests(&mut self) {
+        // Without state there is no handshake, although any gate answers its input.
+        let holds_state = |net| self.binder.graph.holds_state(net);
+        if !self.design.all().any(holds_state) {
+            return;
+        }
+        let only_output = self
+            .outputs
+            .first()
+            .copied()
+            .filter(|_| self.outputs.len() == 1);
+        for input in self.inputs.clone().into_iter().take(REQUESTS) {
+            if let Some(ack) = self.first_answer(input) {
+                self.inputs.shift_remove(&input);
+                self.outputs.shift_remove(&ack);
+                self.links.push(Link {
+                    role: Role::Source,
+                    rails: vec![input],
+                    ack,
+                });
+            }
+        }
+        for ack in self.inputs.clone().into_iter().take(REQUESTS) {
+            // The output of a single stage is its acknowledge and its request at once.
+            let is_sent =
+                |port: &PortIndex| self.links.iter().any(|link| link.rails.contains(port));
+            let free: Vec<PortIndex> = self
+                .outputs
+                .iter()
+                .copied()
+                .chain(only_output.filter(|port| !is_sent(port)))
+                .collect();
+            if let Some(request) = self.nearest(&[ack], Direction::Downstream, &free) {
+                self.inputs.shift_remove(&ack);
+                self.outputs.shift_remove(&request);
+                self.links.push(Link {
+                    role: Role::Sink,
+                    rails: vec![request],
+                    ack,
+                });
+            }
+        }
+    }
+
+    /// The free output that switches first when `input` rises in the resting circuit.
+    fn first_answer(&self, input: PortIndex) -> Option<PortIndex> {
+        let mut environment = self.plan.environment.clone();
+        environment.monitored.fill(false);
+        let circuit = self.binder.circuit.clone();
+        let circuit = circuit.with_common_tick(&environment, []).ok()?;
+        let mut run = Run::new(&circuit, &environment);
+        let events = 8 * circuit.len();
+        // The input rises only after the circuit has had all the time to come to rest.
+        let late = Time::DISTANT.tick_start();
+        run.append_input(Change {
+            time: late,
+            net: ports_of(self.design)[input].net,
+            value: Trit::One,
+        });
+        run.advance(late.previous(), |run| run.trace.events() > events)
+            .ok()?;
+        if run.next_time() != late {
+            return None;
+        }
+        // Only what happens from here on is an answer.
+        run.take_trace();
+        run.advance(Time::NEVER.previous(), |run| run.trace.events() > events)
+            .ok()?;
+        let mut changes = run.trace.changes().filter(|change| change.value != Trit::X);
+        changes.find_map(|Change { net, .. }| {
+            self.outputs
+                .iter()
+                .copied()
+                .find(|&port| ports_of(self.design)[port].net == net)
+        })
+    }
+}

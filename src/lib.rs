@@ -2,7 +2,7 @@
 //!
 //! [`Job::analyze`] does the whole job and returns a [`Report`]. The guide below goes step by step.
 //!
-#![doc = include_str!("../docs/library.md")]
+#![doc = include_str!("../docs/reference/rust.md")]
 #![warn(missing_docs)]
 
 mod api;
@@ -37,5 +37,5 @@ pub use report::{NetReport, Report};
 
 /// Makes doctests of the Rust examples in the catalogue of diagnostics.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/diagnostics.md")]
+#[doc = include_str!("../docs/reference/diagnostics.md")]
 struct Catalogue;

@@ -1,4 +1,4 @@
-// The circuit that docs/algorithm.md follows: a fork, a join, and a gate that lets the result out.
+// The circuit that docs/internals/sweep.md follows: a fork, a join, and a gate that lets the result out.
 `timescale 1ns / 1ns
 
 module fork_join (input a, en, output y);

@@ -66,7 +66,7 @@ fn path(path: impl AsRef<Path>) -> Node {
     text(path.as_ref().to_string_lossy())
 }
 
-/// Typed options. Each overrides the setup key of the same name, which `docs/setup.md` describes,
+/// Typed options. Each overrides the setup key of the same name, which `docs/inputs/setup.md` describes,
 /// and a later call overrides an earlier one. Paths are relative to the working folder.
 impl Job {
     /// Chooses the top module.

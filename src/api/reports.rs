@@ -9,7 +9,7 @@ use crate::report::{NetReport, Report, csv, file, json, text};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-/// A form in which a report is written. `docs/reports.md` describes each.
+/// A form in which a report is written. `docs/reference/reports.md` describes each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReportFormat {

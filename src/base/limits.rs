@@ -1,4 +1,4 @@
-//! The stated limits. Each is far above what real designs need; `docs/limits.md` lists them.
+//! The stated limits. Each is far above what real designs need; `docs/reference/limits.md` lists them.
 
 use super::{Diagnostic, Result, memory};
 
@@ -148,7 +148,7 @@ impl Limit {
 
     fn error(&self, subject: &str) -> Diagnostic {
         Diagnostic::new("limit", format!("{subject}more than the limit of {} {}", self.most, self.what))
-            .help("split or shrink this part, or look for an endless repetition; docs/limits.md lists the limits")
+            .help("split or shrink this part, or look for an endless repetition; docs/reference/limits.md lists the limits")
     }
 }
 

@@ -153,7 +153,7 @@ pub fn shortage(bytes: usize, what: impl Display) -> Diagnostic {
 /// An error about memory, with the usual remedy.
 pub fn refusal(message: String) -> Diagnostic {
     Diagnostic::new("limit", message).help(
-        "allow more memory, or use fewer --jobs, a shorter `until` or a part of the design; docs/limits.md says what is needed",
+        "allow more memory, or use fewer --jobs, a shorter `until` or a part of the design; docs/reference/limits.md says what is needed",
     )
 }
 

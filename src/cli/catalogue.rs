@@ -1,6 +1,6 @@
 //! The catalogue of diagnostics. It is read from the manual's page, so that the two cannot differ.
 
-const PAGE: &str = include_str!("../../docs/diagnostics.md");
+const PAGE: &str = include_str!("../../docs/reference/diagnostics.md");
 
 /// The diagnostics under one heading of the page.
 pub struct Group {

@@ -38,7 +38,7 @@ fn render(diagnostic: &Diagnostic, level: Level) -> String {
     // The tests run a debug build, so this catches a name that their search of the source misses.
     debug_assert!(
         catalogue::find(diagnostic.code()).is_some(),
-        "`{}` has no section in docs/diagnostics.md",
+        "`{}` has no section in docs/reference/diagnostics.md",
         diagnostic.code()
     );
     diagnostic.render(level, in_colour())

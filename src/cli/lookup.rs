@@ -81,7 +81,11 @@ fn plain(markdown: &str, links: Links) -> String {
     {
         text.extend([before, label]);
         if links == Links::Shown {
-            text += &format!(" (docs/{target})");
+            // The catalogue is in `docs/reference`, and its links start from there.
+            text += &match target.strip_prefix("../") {
+                Some(target) => format!(" (docs/{target})"),
+                None => format!(" (docs/reference/{target})"),
+            };
         }
         rest = after;
     }

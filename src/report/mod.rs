@@ -54,7 +54,7 @@ use std::collections::BTreeMap;
 pub const FORMAT: u32 = 1;
 
 /// The result of an analysis. Times are in `time_unit`. It serializes to the JSON report, which has
-/// further keys; `docs/reports.md` describes them.
+/// further keys; `docs/reference/reports.md` describes them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {

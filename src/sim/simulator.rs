@@ -1,4 +1,4 @@
-//! One instant of the model, step by step as `docs/model.md` defines it.
+//! One instant of the model, step by step as `docs/reference/model.md` defines it.
 
 use super::{Circuit, Guards, Time};
 use crate::base::rules::{Net, PerNet, Trit};

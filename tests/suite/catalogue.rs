@@ -50,12 +50,12 @@ fn the_catalogue_and_the_source_have_the_same_names() {
     let missing = &in_source - &listed;
     assert!(
         missing.is_empty(),
-        "give each of {missing:?} a section in docs/diagnostics.md, or add it to NOT_NAMES if it is no diagnostic"
+        "give each of {missing:?} a section in docs/reference/diagnostics.md, or add it to NOT_NAMES if it is no diagnostic"
     );
     let stale = &listed - &in_source;
     assert!(
         stale.is_empty(),
-        "docs/diagnostics.md has {stale:?}, which the source does not give"
+        "docs/reference/diagnostics.md has {stale:?}, which the source does not give"
     );
 }
 
@@ -75,7 +75,7 @@ fn the_search_finds_a_name_however_it_is_passed() {
 
 #[test]
 fn each_section_of_the_page_is_listed_once() {
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/diagnostics.md")).unwrap();
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/reference/diagnostics.md")).unwrap();
     let listed = listed_names(&Lab::new());
     assert_eq!(
         listed,

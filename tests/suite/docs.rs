@@ -13,7 +13,7 @@ fn read(path: &str) -> String {
 fn the_commands_run_and_print_what_is_shown() {
     let (lab, mut blocks) = (Lab::new(), 0);
     for page in lab
-        .ok("cd \"$ROOT\"; ls README.md docs/*.md")
+        .ok("cd \"$ROOT\"; ls README.md docs/*/*.md")
         .lines()
         .filter(|page| !page.contains("yosys") || has(&["yosys", "yosys-config"]))
     {
@@ -62,7 +62,7 @@ fn every_limit_is_listed() {
         .skip(1)
         .filter_map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next())
         .collect();
-    let page = read("docs/limits.md");
+    let page = read("docs/reference/limits.md");
     assert!(limits.len() > 10);
     for what in limits {
         assert!(page.contains(what), "{what}");

@@ -1,4 +1,4 @@
-//! The choices under "Real faults" in `docs/model.md`, on netlists that are small enough to work out
+//! The choices under "Real faults" in `docs/reference/model.md`, on netlists that are small enough to work out
 //! from the definition. A strike in tick k comes at t = k + 0.5.
 
 use crate::support::*;

@@ -1,4 +1,4 @@
-//! Delays from SDF, in every form that `docs/delays.md` lists.
+//! Delays from SDF, in every form that `docs/inputs/delays.md` lists.
 
 use crate::icarus::same_transitions;
 use crate::support::*;

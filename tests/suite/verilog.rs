@@ -1,4 +1,4 @@
-//! One test for each row of the tables in `docs/verilog.md`.
+//! One test for each row of the tables in `docs/inputs/verilog.md`.
 
 use crate::support::*;
 
@@ -182,7 +182,7 @@ fn each_construct_without_a_rule_form_is_refused() {
 
 #[test]
 fn the_docs_have_the_same_rows() {
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/verilog.md")).unwrap();
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/inputs/verilog.md")).unwrap();
     let rows = page
         .lines()
         .filter_map(|line| line.strip_prefix("| ")?.split(" |").next());

@@ -2,7 +2,7 @@
 //!
 //! - [`definition`] injects one fault at a time into the plain simulator. Its answer is right by
 //!   construction, and slow.
-//! - [`shortcuts`] gets the same answer from far fewer and shorter runs. `docs/algorithm.md` follows
+//! - [`shortcuts`] gets the same answer from far fewer and shorter runs. `docs/internals/sweep.md` follows
 //!   a small circuit through it.
 //! - [`shared`] has the question that both are asked, and the form of their answer.
 //!

@@ -7,7 +7,7 @@ use crate::base::{Femtos, Result, Sources, Span, Unit};
 use crate::design::netlist::{DelayModel, Jitter};
 use std::path::{Path, PathBuf};
 
-/// Every key of a setup file. `docs/setup.md` and the schema describe each.
+/// Every key of a setup file. `docs/inputs/setup.md` and the schema describe each.
 pub const KEYS: &[&str] = &[
     "format",
     "netlist",

@@ -104,7 +104,7 @@ struct Reader<'t> {
 pub fn read(text: &Text, corner: Corner) -> Result<File> {
     let pieces = Pieces::new(
         text,
-        "check that the file is whole SDF 2.1 or 3.0; docs/delays.md lists what is read",
+        "check that the file is whole SDF 2.1 or 3.0; docs/inputs/delays.md lists what is read",
     )?;
     let file = File {
         span: text.span(0..0),

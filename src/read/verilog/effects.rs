@@ -84,7 +84,7 @@ fn starts_statement(tokens: &[Token], position: usize) -> bool {
 pub fn unsupported(token: &Token) -> Diagnostic {
     Diagnostic::new("unsupported", format!("this use of `{}` has no form as production rules", token.text))
         .at(token.span)
-        .help("rewrite it with gates, or describe its module in a YAML library; docs/verilog.md lists what is read")
+        .help("rewrite it with gates, or describe its module in a YAML library; docs/inputs/verilog.md lists what is read")
 }
 
 /// Rewords a syntax error in the construct that starts with `first`. sv-parser has accepted the

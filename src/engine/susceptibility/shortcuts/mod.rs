@@ -1,4 +1,4 @@
-//! The fast analysis. It rests on two facts, which `docs/algorithm.md` argues:
+//! The fast analysis. It rests on two facts, which `docs/internals/sweep.md` argues:
 //!
 //! 1. A faulty run is the fault-free run with some stretches turned to X.
 //! 2. More X is never milder.

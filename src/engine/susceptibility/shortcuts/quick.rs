@@ -1,5 +1,5 @@
 //! The quick method: the windows that the marks prove, and a sample of the strikes that they leave
-//! open. `docs/quick.md` describes it.
+//! open. `docs/tasks/quick.md` describes it.
 
 use super::marked::Marked;
 use super::proven::{Divided, divide};

@@ -1,4 +1,4 @@
-//! The figures in `docs/algorithm.md`, each checked against the shortcut that it illustrates.
+//! The figures in `docs/internals/sweep.md`, each checked against the shortcut that it illustrates.
 
 use super::candidates::{Candidates, GlitchPaths};
 use super::envelope::{Bound, Envelope, Transitions};

@@ -1,4 +1,4 @@
-//! One instant of an overlay run. The steps have the numbers that `docs/model.md` gives them.
+//! One instant of an overlay run. The steps have the numbers that `docs/reference/model.md` gives them.
 //!
 //! A gate that follows the fault-free run has no state here: its timeline says what it does. It is
 //! only asked whether it diverges. A gate that has diverged is X, and is simulated until an action

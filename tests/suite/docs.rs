@@ -1,9 +1,31 @@
 //! The commands in the README and the docs, and what the docs list.
 
 use crate::support::*;
+use regex::Regex;
+use std::path::Path;
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap()
+}
+
+/// A page without its blocks of code.
+fn prose(path: &str) -> String {
+    read(path).split("```").step_by(2).collect()
+}
+
+/// The anchors that GitHub gives the headings of a page.
+fn anchors(path: &str) -> Vec<String> {
+    prose(path)
+        .lines()
+        .filter(|line| line.starts_with('#'))
+        .filter_map(|line| line.trim_start_matches('#').strip_prefix(' '))
+        .map(|heading| {
+            heading
+                .to_lowercase()
+                .replace(' ', "-")
+                .replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '_', "")
+        })
+        .collect()
 }
 
 /// Blocks marked `sh` are run, a page at a time. Those marked `shell` need a cluster, a build or
@@ -44,6 +66,41 @@ fn the_commands_run_and_print_what_is_shown() {
     ] {
         assert_eq!(lab.read(picture), read(&format!("docs/images/{picture}")));
     }
+}
+
+#[test]
+fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
+    let pages = Lab::new().ok("cd \"$ROOT\"; find docs -name '*.md' | sort");
+    // A target with a colon is a URL.
+    let link = Regex::new(r"\]\(([^):\s]+)\)").unwrap();
+    let (mut links, mut faults) = (0, Vec::new());
+    for page in pages.lines().chain(["README.md"]) {
+        let text = prose(page);
+        for found in link.captures_iter(&text) {
+            links += 1;
+            let target = &found[1];
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let path = match file {
+                "" => page.to_string(),
+                _ => Path::new(page).with_file_name(file).display().to_string(),
+            };
+            if !Path::new(ROOT).join(&path).exists() {
+                faults.push(format!("{page}: no file for {target}"));
+            } else if !anchor.is_empty() && !anchors(&path).contains(&anchor.to_string()) {
+                faults.push(format!("{page}: no heading for {target}"));
+            }
+        }
+    }
+    let readme = read("README.md");
+    let (_, manual) = readme.split_once("\n## Manual\n").unwrap();
+    for page in pages.lines() {
+        let times = manual.matches(&format!("]({page})")).count();
+        if times != 1 {
+            faults.push(format!("README.md: lists {page} {times} times"));
+        }
+    }
+    assert!(links > 100);
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]

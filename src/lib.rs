@@ -10,6 +10,7 @@ mod base;
 mod cli;
 mod design;
 mod engine;
+mod fault;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod harden;
@@ -26,7 +27,7 @@ pub use api::{
 pub use base::Diagnostic;
 #[doc(hidden)]
 pub use cli::main;
-pub use engine::outcomes::Outcome;
+pub use engine::Outcome;
 pub use engine::susceptibility::Verdict;
 pub use job::{Job, Method};
 pub use report::convergence::Convergence;

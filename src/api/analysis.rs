@@ -3,7 +3,8 @@
 use super::stage::Staged;
 use super::{Explanation, Time};
 use crate::base::{Diagnostic, Result};
-use crate::engine::susceptibility::{Progress, follow};
+use crate::engine::Progress;
+use crate::engine::susceptibility::follow;
 use crate::job::{Method, Study};
 use crate::report::Report;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -2,7 +2,7 @@
 
 use super::{Analysis, Design};
 use crate::base::{Diagnostic, Result};
-use crate::engine::susceptibility::Progress;
+use crate::engine::Progress;
 use crate::job::{Job, Method, Question, Study};
 use crate::report::convergence::Convergence;
 use crate::report::{Findings, Report, text};

@@ -3,7 +3,7 @@
 use super::stage::Staged;
 use super::{Analysis, OutcomeAnalysis, Simulation, Structure};
 use crate::base::{Context, Diagnostic};
-use crate::engine::susceptibility::Progress;
+use crate::engine::Progress;
 use crate::job::{Job, Loaded, Method, Question, Retiming, Study};
 use crate::report::Report;
 

@@ -1,6 +1,6 @@
 //! The typed options of a job. Each sets one key of the setup, as [`Job::set`] does with text.
 
-use super::Time;
+use super::{Fault, Time};
 use crate::base::yaml::Node;
 use crate::job::Job;
 use std::path::Path;
@@ -26,21 +26,6 @@ pub enum DelayModel {
     Pin,
     /// The slowest pin gives the delay of the whole gate.
     Gate,
-}
-
-/// What a strike does to its victim.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Fault {
-    /// A pulse on the wire that is shorter than any delay.
-    #[default]
-    Glitch,
-    /// A pulse on the wire that lasts for this time.
-    Pulse(Time),
-    /// The gate that drives the net loses its state.
-    Upset,
-    /// From the strike on, the wire has this level. Only [`Design::outcomes`](super::Design::outcomes) has it.
-    Stuck(bool),
 }
 
 /// What becomes of a pulse in the fault-free run that is too short for a gate.
@@ -149,15 +134,8 @@ impl Job {
 
     /// Sets the keys `fault` and `pulse_width`.
     pub fn fault(self, fault: Fault) -> Self {
-        let (name, width) = match fault {
-            Fault::Glitch => ("pulse", Time::default()),
-            Fault::Pulse(width) => ("pulse", width),
-            Fault::Stuck(false) => ("stuck0", Time::default()),
-            Fault::Stuck(true) => ("stuck1", Time::default()),
-            Fault::Upset => ("upset", Time::default()),
-        };
-        self.with("fault", text(name))
-            .with("pulse_width", time(width))
+        self.with("fault", text(fault.name()))
+            .with("pulse_width", time(fault.width().unwrap_or_default()))
     }
 
     /// Chooses what becomes of hazards.

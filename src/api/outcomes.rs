@@ -2,7 +2,8 @@
 
 use super::{Analysis, Canceller, Time};
 use crate::base::Diagnostic;
-use crate::engine::outcomes::{Outcome, OutcomeStory};
+use crate::engine::Outcome;
+use crate::engine::outcomes::OutcomeStory;
 use crate::job::Study;
 use crate::report::{Report, outcome_story};
 use std::fmt;

@@ -2,7 +2,7 @@
 
 use super::Time;
 use crate::base::{Diagnostic, Result, Sources, Unit};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 use crate::report::diff::Comparison;
 use crate::report::spread::{self, Spread};
 use crate::report::{NetReport, Report, csv, file, json, text};

@@ -4,7 +4,7 @@ use super::Design;
 use super::stage::Staged;
 use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::design::netlist::Jitter;
-use crate::engine::susceptibility::Progress;
+use crate::engine::Progress;
 use crate::job::Question;
 use crate::report::spread::Spread;
 use crate::report::{Report, text};

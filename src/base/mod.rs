@@ -2,7 +2,7 @@
 //!
 //! `read` gets the text of a file, and `source` keeps it. A `span` is a place in that text, at
 //! which a `diagnostic` points. `limits` and `memory` refuse input that is too large, and `peg` and
-//! `yaml` turn the errors of two outside parsers into diagnostics. `index`, `lists`, `time` and
+//! `yaml` turn the errors of two outside parsers into diagnostics. `index`, `lists`, `time`, `physical` and
 //! `random` hold small types that all layers share. `rules` is the one form of a circuit between the
 //! readers and the engines.
 
@@ -12,6 +12,7 @@ pub mod limits;
 mod lists;
 pub mod memory;
 pub mod peg;
+pub mod physical;
 pub mod random;
 mod read;
 pub mod rules;

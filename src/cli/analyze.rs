@@ -7,7 +7,7 @@ use super::output::{self, TEXT_OR_JSON, Targets};
 use super::{Outcome, figures, preview, usage};
 use crate::api::{Design, ReportFormat, Runs};
 use crate::base::Result;
-use crate::engine::susceptibility::Progress;
+use crate::engine::Progress;
 use crate::job::{Job, Method, Question, Study};
 use crate::report::shard::{self, Part, Shard};
 use crate::report::{Findings, Report, json};
@@ -94,7 +94,7 @@ impl<'a> Prepared<'a> {
         console: &mut Console,
     ) -> Result<Outcome> {
         let (study, args) = (&self.study, self.request.args);
-        if let (Some(most), Some(Findings::Verdicts(windows))) = (self.request.reach, findings) {
+        if let (Some(most), Some(windows)) = (self.request.reach, findings) {
             console.with_progress("following failures", |progress| {
                 study.add_reach(&mut report, windows, most as usize, progress)
             })?;

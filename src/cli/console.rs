@@ -4,7 +4,7 @@ use super::catalogue;
 use super::forecast::{Forecast, Work};
 use crate::api::Staged;
 use crate::base::{Context, Diagnostic};
-use crate::engine::susceptibility::Progress;
+use crate::engine::Progress;
 use annotate_snippets::Level;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};

@@ -6,7 +6,7 @@ use super::input::Input;
 use super::output;
 use crate::api::MOST_SAMPLES;
 use crate::base::{Diagnostic, Result, Sources};
-use crate::engine::susceptibility::Progress;
+use crate::engine::Progress;
 use crate::job::Method;
 use crate::job::harden::{Aim, Audience, FILE_NAMES, File, Original, Target, Wishes, is_ours};
 use crate::report::file::{self, folder, unwritable};

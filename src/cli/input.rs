@@ -1,9 +1,11 @@
 //! The options that say what to read and how to run it, which most commands share.
 
+use crate::Fault;
 use crate::base::yaml::Node;
 use crate::job::Job;
 use crate::read::verilog::FileList;
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 use std::path::PathBuf;
 
 /// What to read. Each flag overrides the setup key of the same name.
@@ -75,7 +77,7 @@ pub struct Input {
     #[arg(long, help_heading = "Run")]
     strike_monitored: bool,
     /// A glitch on the wire, a flip of the gate's state, or for `outcomes` a stuck wire [default: pulse]
-    #[arg(long, value_parser = ["pulse", "upset", "stuck0", "stuck1"], help_heading = "Run")]
+    #[arg(long, value_parser = PossibleValuesParser::new(Fault::names()), help_heading = "Run")]
     fault: Option<String>,
     /// How long a pulse lasts [default: 0, and for `outcomes` the longest delay]
     #[arg(long, value_name = "TIME", help_heading = "Run")]

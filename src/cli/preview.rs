@@ -3,7 +3,8 @@
 use super::console::{Console, Tell};
 use super::forecast::{Forecast, SETTLED, Work};
 use crate::base::Result;
-use crate::engine::susceptibility::{Figures, Marked, Progress};
+use crate::engine::Progress;
+use crate::engine::susceptibility::{Figures, Marked};
 use crate::job::{Method, Study};
 use crate::report::{Findings, Report, text};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -46,14 +47,17 @@ pub fn analyze(
                 |progress| study.find(method, study.span.clone(), progress),
             );
         }
-        let findings = Findings::Verdicts(study.with_sweep(|prepared| {
+        let windows = study.with_sweep(|prepared| {
             wait.accompany(
                 |progress| quick(prepared.marked, progress),
                 |progress| Ok(prepared.sweep(progress)?),
             )
-        })?);
-        study.afford_report(findings.victims(), findings.count())?;
-        Ok(findings)
+        })?;
+        let sets = windows
+            .iter()
+            .flat_map(|net| [&net.susceptible, &net.latent]);
+        study.afford_report(windows.len(), sets.map(|set| set.iter().count()).sum())?;
+        Ok(windows.into_iter().map(Into::into).collect())
     })
 }
 

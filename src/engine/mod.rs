@@ -2,6 +2,20 @@
 //!
 //! - [`susceptibility`] says where a glitch of any shape may arrive.
 //! - [`outcomes`] says what a real fault does.
+//!
+//! Both sort strikes into [`classes`], and answer with the [`intervals`] of each class on each site.
+//! They also share [`progress`], [`mod@slices`] of time for their threads, and the [`confidence`] of a sample.
 
+mod classes;
+mod confidence;
+mod intervals;
 pub mod outcomes;
+mod progress;
+mod slices;
 pub mod susceptibility;
+
+pub use classes::{Class, Outcome, Question, SiteWindows};
+pub use confidence::{Estimated, wilson};
+pub use intervals::Intervals;
+pub use progress::{Cancelled, Progress};
+pub use slices::{slice, slices};

@@ -3,10 +3,10 @@
 use super::{Method, Study};
 use crate::base::random::Random;
 use crate::base::{Diagnostic, Femtos, Result, memory};
-use crate::engine::outcomes::Fault;
-use crate::engine::susceptibility::{
-    self, Campaign, Cancelled, Progress, Strike, Verdict, Windows,
-};
+use crate::engine::susceptibility::{self, Campaign, Verdict, Windows};
+use crate::engine::{Cancelled, Progress};
+use crate::fault::Effect;
+use crate::fault::Strike;
 use crate::report::{Findings, Reach, Report, Sample};
 use crate::sim::{Ticks, Time};
 use std::collections::BTreeMap;
@@ -48,17 +48,20 @@ impl Study {
 
     /// Each victim's exact windows within `span`.
     pub fn find(&self, method: Method, span: Range<Time>, progress: Progress) -> Result<Findings> {
-        let findings = match (self.outcomes(), method) {
-            (Some(study), _) => Findings::Outcomes(study.windows(method, span, progress)?),
-            (None, Method::Sweep) => {
-                Findings::Verdicts(self.sweep(&self.campaign(span)?, progress)?)
-            }
+        let by_class = |windows: Vec<Windows>| windows.into_iter().map(Into::into).collect();
+        let findings: Findings = match (self.outcomes(), method) {
+            (Some(study), _) => study.windows(method, span, progress)?,
+            (None, Method::Sweep) => by_class(self.sweep(&self.campaign(span)?, progress)?),
             (None, Method::Exhaustive) => {
-                Findings::Verdicts(susceptibility::exhaustive(&self.campaign(span)?, progress)?)
+                by_class(susceptibility::exhaustive(&self.campaign(span)?, progress)?)
             }
             (None, Method::Quick) => return Err(Self::no_quick_shards()),
         };
-        self.afford_report(findings.victims(), findings.count())?;
+        let sets = findings.iter().flat_map(|site| site.iter());
+        self.afford_report(
+            findings.len(),
+            sets.map(|(_, set)| set.iter().count()).sum(),
+        )?;
         Ok(findings)
     }
 
@@ -100,17 +103,18 @@ impl Study {
     }
 
     /// The setup's fault as X, or an error if it has no such form.
-    pub(super) fn fault_as_x(&self) -> Result<susceptibility::Fault> {
-        match self.fault {
-            Fault::Pulse { width } => Ok(susceptibility::Fault::Pulse { width }),
-            Fault::Upset => Ok(susceptibility::Fault::Upset),
-            Fault::Stuck { .. } => {
-                let error = Diagnostic::new("bad-value", "a stuck fault has no windows of X");
-                Err(error
-                    .at(self.setup.span("fault"))
-                    .help("use `qdiscope outcomes`, or choose the fault `pulse` or `upset`"))
-            }
+    pub(super) fn fault_as_x(&self) -> Result<Effect> {
+        if !self.effect().is_permanent() {
+            return Ok(self.effect());
         }
+        let error = Diagnostic::new("bad-value", "a stuck fault has no windows of X");
+        Err(error
+            .at(self.setup.span("fault"))
+            .help("use `qdiscope outcomes`, or choose the fault `pulse` or `upset`"))
+    }
+
+    pub(super) fn effect(&self) -> Effect {
+        self.fault.effect(self.circuit.time_base)
     }
 
     /// An error unless there are `bytes` of memory left for `what` is to be done next.
@@ -145,14 +149,15 @@ impl Study {
     pub fn add_reach(
         &self,
         report: &mut Report,
-        windows: &[Windows],
+        windows: &Findings,
         most: usize,
         progress: Progress,
     ) -> Result<()> {
         let (mut drawn, mut reaches) = (Vec::new(), Vec::new());
         for (victim, windows) in windows.iter().enumerate() {
-            let ticks = windows.susceptible.evenly_spaced(most);
-            let exact = ticks.len() as i64 == windows.susceptible.length().count();
+            let failing = windows.union(crate::engine::Class::is_failure);
+            let ticks = failing.evenly_spaced(most);
+            let exact = ticks.len() as i64 == failing.length().count();
             reaches.push(Reach {
                 strikes: ticks.len(),
                 exact,

@@ -46,8 +46,9 @@ mod unused;
 mod variation;
 mod waves;
 
+pub use crate::engine::Question;
 pub use load::{Retiming, read_libraries};
 pub use loaded::Loaded;
 pub use request::{Job, Method};
 pub use stack::on_deep_stack;
-pub use study::{Question, Study};
+pub use study::Study;

@@ -2,12 +2,13 @@
 
 use super::findings::Drawn;
 use super::{Method, Study};
+use crate::base::physical;
 use crate::base::random::Random;
 use crate::base::{Context, Diagnostic, Result};
-use crate::engine::outcomes::{
-    self, Bench, Campaign, Fault, Finish, OutcomeStory, OutcomeWindows, Reference, Refusal,
-};
-use crate::engine::susceptibility::{Intervals, Progress, Strike};
+use crate::engine::SiteWindows;
+use crate::engine::outcomes::{self, Bench, Campaign, Finish, OutcomeStory, Reference, Refusal};
+use crate::engine::{Intervals, Progress};
+use crate::fault::Strike;
 use crate::report::outcome_story::OutcomeExplanation;
 use crate::report::{OutcomeSample, Report};
 
@@ -24,10 +25,15 @@ pub struct OutcomeStudy<'a> {
 impl Study {
     /// Makes the fault-free run under inertial gates, and gives a pulse its width.
     pub(super) fn asking_for_outcomes(mut self, context: &mut Context) -> Result<Self> {
-        if self.fault == (Fault::Pulse { width: Ticks::ZERO }) {
+        if self.fault.width() == Some(physical::Time::default()) {
             self.choose_pulse_width()?;
         }
-        self.finish = Finish::find(&self.circuit, &self.plan.environment, self.end, self.fault);
+        self.finish = Finish::find(
+            &self.circuit,
+            &self.plan.environment,
+            self.end,
+            self.effect(),
+        );
         let bench = self.bench();
         let reference =
             Reference::new(&bench, self.span.start).map_err(|refusal| refuse(&self, refusal))?;
@@ -72,7 +78,9 @@ impl Study {
                 .help("make `pulse_width` larger, or leave it out for a default"));
         }
         let width = self.circuit.longest_delay().max(Ticks::ONE);
-        self.fault = Fault::Pulse { width };
+        self.fault = self
+            .fault
+            .with_width(physical::Time(self.circuit.time_base.length(width)));
         let shown = self.setup.unit.show(self.circuit.time_base.length(width));
         let why = "the longest delay of a gate, so that it passes any one gate";
         self.plan
@@ -126,7 +134,7 @@ impl OutcomeStudy<'_> {
             bench: &self.bench,
             reference: self.reference,
             victims: &self.study.victims,
-            fault: self.study.fault,
+            fault: self.study.effect(),
             span: self.study.span.clone(),
         }
     }
@@ -137,7 +145,7 @@ impl OutcomeStudy<'_> {
         method: Method,
         span: Range<Time>,
         progress: Progress,
-    ) -> Result<Vec<OutcomeWindows>> {
+    ) -> Result<Vec<SiteWindows>> {
         let campaign = Campaign {
             span,
             ..self.campaign()
@@ -195,7 +203,7 @@ impl OutcomeStudy<'_> {
     fn candidates(&self, progress: Progress) -> Result<Vec<Intervals>> {
         let study = self.study;
         // Where an input spoils an action that is due, the two models have other fault-free runs.
-        if matches!(study.fault, Fault::Stuck { .. }) || !study.trace.spoilt.is_empty() {
+        if study.effect().is_permanent() || !study.trace.spoilt.is_empty() {
             return Ok(vec![
                 Intervals::from_iter([study.span.clone()]);
                 study.victims.len()
@@ -212,11 +220,8 @@ impl OutcomeStudy<'_> {
         Ok(windows
             .into_iter()
             .map(|windows| {
-                if study.finish.drains() {
-                    windows.unmasked()
-                } else {
-                    windows.susceptible
-                }
+                SiteWindows::from(windows)
+                    .union(|class| class.is_failure() || study.finish.drains())
             })
             .collect())
     }

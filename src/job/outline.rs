@@ -2,12 +2,12 @@
 
 use super::Study;
 use super::findings::VICTIM_BYTES;
-use super::times::fault_key;
+
 use crate::base::rules::Net;
 use crate::base::{Context, Result};
 use crate::design::recognize::recognize;
-use crate::engine::outcomes::Fault;
-use crate::job::setup::{CORNERS, DELAY_MODELS, Weights};
+
+use crate::job::setup::{CORNERS, DELAY_MODELS};
 use crate::report::{self, NetReport, Report};
 use crate::sim::{Ticks, Time};
 use sha2::{Digest, Sha256};
@@ -15,15 +15,7 @@ use sha2::{Digest, Sha256};
 impl Study {
     /// `Pulse`, `Pulse of 2 ns`, `Upset` or `Stuck at 0`.
     pub fn fault_name(&self) -> String {
-        match self.fault {
-            Fault::Upset => "Upset".into(),
-            Fault::Stuck { level } => format!("Stuck at {}", u8::from(level)),
-            Fault::Pulse { width: Ticks::ZERO } => "Pulse".into(),
-            Fault::Pulse { width } => format!(
-                "Pulse of {}",
-                self.setup.unit.show(self.circuit.time_base.length(width))
-            ),
-        }
+        self.fault.title(self.setup.unit)
     }
 
     /// The report without its windows, and without anything that follows from them.
@@ -34,7 +26,7 @@ impl Study {
         )?;
         let (design, setup) = (&self.design, &self.setup);
         let roles = recognize(design, &self.graph, &self.plan.known).roles;
-        let weights = Weights::read(setup, design, &self.victims, context)?;
+        let weights = setup.weights(design, &self.victims, context)?;
         let activity = Some(self.activity(context));
         let length = |ticks: Ticks| setup.unit.number(self.circuit.time_base.length(ticks));
         let number = |time: Time| setup.unit.number(self.circuit.time_base.femtos(time));
@@ -68,11 +60,8 @@ impl Study {
             from: number(self.span.start),
             until: number(self.span.end),
             lookahead: length(self.end - self.span.end),
-            fault: fault_key(self.fault).into(),
-            pulse_width: match self.fault {
-                Fault::Pulse { width } => length(width),
-                Fault::Upset | Fault::Stuck { .. } => 0.0,
-            },
+            fault: self.fault.name().into(),
+            pulse_width: length(self.effect().width()),
             delay_model: setup.choice("delay_model", &DELAY_MODELS, 0)?.0.into(),
             corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
             jitter: self.chip.map(|chip| report::spread::Drawing {
@@ -93,14 +82,9 @@ impl Study {
                 .map(|&net| design.name(net).into())
                 .collect(),
             strike_monitored: self.plan.strikes_monitored,
-            weighting: weights.as_ref().map(|weights| {
-                if weights.are_rates {
-                    "rates"
-                } else {
-                    "weights"
-                }
-                .into()
-            }),
+            weighting: weights
+                .as_ref()
+                .map(|weights| weights.weighting.name().into()),
             period: self.period(),
             sdf: self.coverage.clone(),
             assumptions: self.plan.assumptions.clone(),

@@ -2,7 +2,8 @@
 
 use super::Study;
 use crate::base::{Diagnostic, Result};
-use crate::engine::susceptibility::{Marked, Prepared, Progress, marks_bytes, sweep_bytes};
+use crate::engine::Progress;
+use crate::engine::susceptibility::{Marked, Prepared, marks_bytes, sweep_bytes};
 use crate::report::{Findings, Report};
 
 impl Study {
@@ -33,7 +34,7 @@ impl Study {
         let count = windows.map(|net| net.susceptible.iter().count()).sum();
         self.afford_report(quick.windows.len(), count)?;
         report.complete_quick(&quick, seed, &self.scale());
-        Ok(Findings::Verdicts(quick.windows))
+        Ok(quick.windows.into_iter().map(Into::into).collect())
     }
 
     /// The error for a quick analysis of a part of the time. Its interval is of the whole.

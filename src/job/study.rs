@@ -8,7 +8,9 @@ use crate::base::rules::Net;
 use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::design::netlist::{Chip, Coverage, Design};
 use crate::design::recognize::{Graph, recognize};
-use crate::engine::outcomes::{Fault, Finish, Reference};
+use crate::engine::Question;
+use crate::engine::outcomes::{Finish, Reference};
+use crate::fault::Fault;
 use crate::job::setup::{self, Binder, Plan, Setup, Watching, find_correction, infer};
 use crate::report::simulate::LoggedToken;
 use crate::report::{ChannelLog, Scale};
@@ -43,13 +45,6 @@ pub struct Study {
     pub finish: Finish,
     /// The fault-free run under inertial gates. A study has it just if it asks for outcomes.
     pub reference: Option<Reference>,
-}
-
-/// What a study is to find out about each strike.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Question {
-    Susceptibility,
-    Outcomes,
 }
 
 impl Study {

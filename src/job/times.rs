@@ -1,7 +1,7 @@
 //! When faults strike, how long they last, and when runs end.
 
-use crate::base::{Diagnostic, Femtos, Result, count};
-use crate::engine::outcomes::Fault;
+use crate::base::{Diagnostic, Femtos, Result, count, physical};
+use crate::fault::Fault;
 use crate::job::setup::{Plan, Setup};
 use crate::sim::{ChannelIndex, Circuit, Environment, Run, Ticks, Time, time_for_tokens};
 use std::ops::Range;
@@ -60,7 +60,7 @@ impl Schedule {
             let error = Diagnostic::new("bad-value", "`until` is not after `from`");
             return Err(error.at(setup.span("until")).help("make `until` larger"));
         }
-        let fault = read_fault(setup, width)?;
+        let fault = read_fault(setup, time_base.length(width))?;
 
         let (mut assumptions, mut shortfall) = (Vec::new(), None);
         if let Some(tokens) = setup.tokens()? {
@@ -101,32 +101,15 @@ impl Schedule {
     }
 }
 
-/// What the setup and the reports call a fault.
-pub fn fault_key(fault: Fault) -> &'static str {
-    match fault {
-        Fault::Pulse { .. } => "pulse",
-        Fault::Upset => "upset",
-        Fault::Stuck { level: false } => "stuck0",
-        Fault::Stuck { level: true } => "stuck1",
-    }
-}
-
-fn read_fault(setup: &Setup, width: Ticks) -> Result<Fault> {
-    let faults = [
-        Fault::Pulse { width },
-        Fault::Upset,
-        Fault::Stuck { level: false },
-        Fault::Stuck { level: true },
-    ];
-    let choices = faults.map(|fault| (fault_key(fault), fault));
-    let (name, fault) = setup.choice("fault", &choices, 0)?;
-    if name != "pulse" && width > Ticks::ZERO {
-        let what = if name == "upset" {
-            "an upset"
-        } else {
-            "a stuck fault"
-        };
-        let error = Diagnostic::new("bad-value", format!("{what} has no width"));
+fn read_fault(setup: &Setup, width: Femtos) -> Result<Fault> {
+    let faults = Fault::all(physical::Time(width)).into_iter();
+    let (name, fault) = setup.choice(
+        "fault",
+        &Vec::from_iter(faults.map(|fault| (fault.name(), fault))),
+        0,
+    )?;
+    if fault.width().is_none() && width.is_positive() {
+        let error = Diagnostic::new("bad-value", format!("the fault `{name}` has no width"));
         let help = "leave out `pulse_width`, or choose the fault `pulse`";
         return Err(error.at(setup.span("pulse_width")).help(help));
     }

@@ -3,8 +3,8 @@
 use super::Study;
 use crate::base::Result;
 use crate::base::rules::Net;
+use crate::engine::Intervals;
 use crate::engine::outcomes;
-use crate::engine::susceptibility::Intervals;
 use crate::report::{Findings, Shading, Wave};
 use crate::sim::{Level, Time};
 
@@ -26,7 +26,7 @@ impl Study {
             let place = self
                 .victims
                 .binary_search_by_key(&design.name(net), |&victim| design.name(victim));
-            let sets = findings?.of(place.ok()?).into_iter();
+            let sets = findings?[place.ok()?].iter();
             Some(Shading(
                 sets.map(|(kind, set)| (kind, spans(set))).collect(),
             ))

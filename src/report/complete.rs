@@ -2,7 +2,9 @@
 
 use super::{Estimate, NetReport, Report, Risk};
 use crate::base::{Femtos, Unit};
-use crate::engine::susceptibility::{Intervals, Verdict, Windows, wilson};
+use crate::engine::susceptibility::Verdict;
+use crate::engine::{Class, SiteWindows};
+use crate::engine::{Intervals, wilson};
 use crate::sim::{Ticks, Time, TimeBase};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -59,10 +61,13 @@ impl Tally {
     }
 
     /// The ticks that one net's windows cover.
-    fn of_net(windows: &Windows) -> Self {
+    fn of_net(windows: &SiteWindows) -> Self {
         Self {
-            susceptible: windows.susceptible.length().count() as f64,
-            latent: windows.latent.length().count() as f64,
+            susceptible: windows.union(Class::is_failure).length().count() as f64,
+            latent: windows
+                .union(|class| class == Class::Latent)
+                .length()
+                .count() as f64,
             weight: 1.0,
         }
     }
@@ -114,10 +119,10 @@ impl Totals {
 
 impl Report {
     /// Completes an outline. `windows` has one entry for each of its nets.
-    pub(super) fn complete_verdicts(&mut self, windows: &[Windows], scale: &Scale) {
-        let list = |(net, windows): (&mut NetReport, &Windows)| {
-            net.windows = scale.listed(&windows.susceptible);
-            net.latent = scale.listed(&windows.latent);
+    pub(super) fn complete_verdicts(&mut self, windows: &[SiteWindows], scale: &Scale) {
+        let list = |(net, windows): (&mut NetReport, &SiteWindows)| {
+            net.windows = scale.listed(&windows.union(Class::is_failure));
+            net.latent = scale.listed(&windows.union(|class| class == Class::Latent));
             Tally::of_net(windows)
         };
         let tallies: Vec<Tally> = self.nets.par_iter_mut().zip(windows).map(list).collect();

@@ -1,7 +1,7 @@
 //! Tables for spreadsheets and scripts.
 
 use super::{NetReport, Report};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 
 /// A spreadsheet would take some text for a formula. A leading apostrophe keeps it text.
 pub fn text(value: &str) -> String {

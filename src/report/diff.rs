@@ -7,7 +7,7 @@ use super::table::{rounded, table};
 use super::text::more;
 use super::{Report, json};
 use crate::base::{Diagnostic, Unit};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 use serde::Serialize;
 use std::collections::BTreeMap;
 

@@ -1,41 +1,12 @@
 //! The windows that an analysis found, before they become a report, a shard or a picture.
 
 use super::{Report, Scale};
-use crate::engine::outcomes::{Outcome, OutcomeWindows};
-use crate::engine::susceptibility::{Intervals, Windows};
+use crate::engine::{Class, Outcome, SiteWindows};
 
 /// The windows of each victim, in the order of the report's nets.
-pub enum Findings {
-    Verdicts(Vec<Windows>),
-    Outcomes(Vec<OutcomeWindows>),
-}
+pub type Findings = Vec<SiteWindows>;
 
-/// What all the strikes in a window do.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum WindowKind {
-    Susceptible,
-    Latent,
-    Outcome(Outcome),
-}
-
-impl WindowKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Susceptible => "susceptible",
-            Self::Latent => "latent",
-            Self::Outcome(outcome) => outcome.name(),
-        }
-    }
-
-    /// Whether it counts towards P(fail) or P(error).
-    pub fn is_failure(self) -> bool {
-        match self {
-            Self::Susceptible => true,
-            Self::Latent => false,
-            Self::Outcome(outcome) => outcome.is_error(),
-        }
-    }
-
+impl Class {
     /// Its colour in pictures, or `None` if it is hatched. The outcomes have the hues of Okabe and
     /// Ito, which colour-blind readers can tell apart, and those that are no errors are pale.
     pub fn colour(self) -> Option<&'static str> {
@@ -52,40 +23,13 @@ impl WindowKind {
     }
 }
 
-impl Findings {
-    pub fn victims(&self) -> usize {
-        match self {
-            Self::Verdicts(windows) => windows.len(),
-            Self::Outcomes(windows) => windows.len(),
-        }
-    }
-
-    /// The windows of every kind, even those that it lacks, for the victim that has this place.
-    pub fn of(&self, victim: usize) -> Vec<(WindowKind, &Intervals)> {
-        match self {
-            Self::Verdicts(windows) => vec![
-                (WindowKind::Susceptible, &windows[victim].susceptible),
-                (WindowKind::Latent, &windows[victim].latent),
-            ],
-            Self::Outcomes(windows) => Outcome::ALL
-                .map(|outcome| (WindowKind::Outcome(outcome), windows[victim].of(outcome)))
-                .into(),
-        }
-    }
-
-    /// How many windows there are on all victims together.
-    pub fn count(&self) -> usize {
-        let sets = (0..self.victims()).flat_map(|victim| self.of(victim));
-        sets.map(|(_, set)| set.iter().count()).sum()
-    }
-}
-
 impl Report {
     /// Completes an outline with the windows of its nets.
     pub(crate) fn complete(&mut self, findings: &Findings, scale: &Scale) {
-        match findings {
-            Findings::Verdicts(windows) => self.complete_verdicts(windows, scale),
-            Findings::Outcomes(windows) => self.complete_outcomes(windows, scale),
+        if self.is_of_outcomes() {
+            self.complete_outcomes(findings, scale)
+        } else {
+            self.complete_verdicts(findings, scale)
         }
     }
 }

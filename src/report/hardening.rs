@@ -5,7 +5,7 @@ use super::outcomes::ByOutcome;
 use super::table::{percent, printable, rounded, table};
 use super::text::labelled;
 use crate::base::{count, some_of};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 use serde::Serialize;
 
 #[derive(Serialize)]

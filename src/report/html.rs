@@ -1,6 +1,5 @@
 //! One self-contained page. Its source is in `page/`; this adds the data.
 
-use super::findings::WindowKind;
 use super::group_text::NO_CELL;
 use super::grouping::Grouping;
 use super::hierarchy::Hierarchy;
@@ -10,6 +9,7 @@ use super::text::{conditions, figures};
 use super::wave::kinds_in;
 use super::{NetReport, Reach, Report, Wave, xml};
 use crate::base::{Femtos, Map, TiVec, index_type};
+use crate::engine::Class;
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::ops::Range;
@@ -104,10 +104,10 @@ fn places(rows: &[RowId]) -> Vec<usize> {
     rows.iter().map(|&row| row.into()).collect()
 }
 
-fn kind(kind: WindowKind) -> Value {
+fn kind(kind: Class) -> Value {
     let mut entry =
         json!({"name": kind.name(), "colour": kind.colour(), "isFailure": kind.is_failure()});
-    if let WindowKind::Outcome(outcome) = kind {
+    if let Class::Outcome(outcome) = kind {
         entry["meaning"] = meaning(outcome).into();
     }
     entry

@@ -3,7 +3,7 @@
 use super::Report;
 use super::table::rounded;
 use crate::base::{count, some_of};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 use serde::{Deserialize, Serialize};
 
 /// The version of the definition of outcomes. The first cut every run off, and did not count tokens.

@@ -3,7 +3,7 @@
 
 use super::outcomes::ByOutcome;
 use super::{NetReport, Report, json};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 use serde::Serialize;
 use serde_json::{Map, Value};
 

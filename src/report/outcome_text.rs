@@ -5,7 +5,7 @@ use super::table::{percent, printable, rounded, table};
 use super::text::{self, labelled, more};
 use super::{NetReport, Report, group_text};
 use crate::base::count;
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 
 /// Lists at most `rows` nets and modules.
 pub fn write(report: &Report, rows: usize) -> String {

@@ -6,8 +6,9 @@
 
 use super::complete::{Scale, Tally};
 use super::{Estimate, NetReport, Report, Risk};
-use crate::engine::outcomes::{Outcome, OutcomeWindows};
-use crate::engine::susceptibility::wilson;
+use crate::engine::Class;
+use crate::engine::wilson;
+use crate::engine::{Outcome, SiteWindows};
 use crate::sim::Ticks;
 use derive_more::AddAssign;
 use std::collections::BTreeMap;
@@ -40,13 +41,18 @@ impl Count {
 
 impl Report {
     /// Completes an outline. `windows` has one entry for each of its nets.
-    pub(super) fn complete_outcomes(&mut self, windows: &[OutcomeWindows], scale: &Scale) {
+    pub(super) fn complete_outcomes(&mut self, windows: &[SiteWindows], scale: &Scale) {
         let mut tallies = Vec::new();
         for (net, windows) in self.nets.iter_mut().zip(windows) {
-            let errors = windows.errors();
+            let errors = windows.union(Class::is_failure);
             tallies.push(Tally::of_failures(errors.length().count() as f64));
             net.windows = scale.listed(&errors);
-            let all = Outcome::ALL.map(|outcome| (outcome, scale.listed(windows.of(outcome))));
+            let all = Outcome::ALL.map(|outcome| {
+                (
+                    outcome,
+                    scale.listed(&windows.union(|class| class == Class::Outcome(outcome))),
+                )
+            });
             net.outcomes = all
                 .into_iter()
                 .filter(|(_, spans)| !spans.is_empty())
@@ -54,9 +60,11 @@ impl Report {
         }
         let strikes = Ticks::of(&scale.span).count() as f64 * self.nets.len() as f64;
         let share = |outcome| {
-            let ticks = windows
-                .iter()
-                .map(|net| net.of(outcome).length().count() as f64);
+            let ticks = windows.iter().map(|net| {
+                net.union(|class| class == Class::Outcome(outcome))
+                    .length()
+                    .count() as f64
+            });
             (outcome, ticks.sum::<f64>() / strikes)
         };
         self.outcomes = Some(Outcome::ALL.map(share).into());

@@ -3,8 +3,9 @@
 use super::table::printable;
 use super::{FORMAT, Findings, Report, Scale, json, text};
 use crate::base::{Diagnostic, Femtos, Result, Span, Text, some_of};
-use crate::engine::outcomes::{Outcome, OutcomeWindows};
-use crate::engine::susceptibility::{self, Intervals, Windows};
+use crate::engine::Intervals;
+use crate::engine::{Outcome, SiteWindows};
+use crate::engine::{Question, slice};
 use crate::sim::Time;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -22,7 +23,7 @@ impl Part {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
     pub fn of(self, span: &Range<Time>) -> Range<Time> {
-        susceptibility::slice(span, self.index - 1, self.count)
+        slice(span, self.index - 1, self.count)
     }
 }
 
@@ -67,9 +68,8 @@ impl Shard {
         findings: &Findings,
     ) -> Self {
         let listed = |set: &Intervals| set.iter().map(|span| [span.start, span.end]).collect();
-        let of_net =
-            |victim| Vec::from_iter(findings.of(victim).into_iter().map(|(_, set)| listed(set)));
-        let windows = (0..findings.victims()).map(of_net).collect();
+        let of_net = |site: &SiteWindows| site.iter().map(|(_, set)| listed(set)).collect();
+        let windows = findings.iter().map(of_net).collect();
         Self {
             format: FORMAT,
             index,
@@ -170,16 +170,19 @@ pub fn merge(mut files: Vec<ShardFile>) -> Result<Merged> {
         spans.rev().map(|&[start, end]| start..end).collect()
     };
     let nets = 0..first.windows.len();
-    let findings = if first.outline.is_of_outcomes() {
-        let of_net = |net| OutcomeWindows::from_sets(std::array::from_fn(|kind| joined(net, kind)));
-        Findings::Outcomes(nets.map(of_net).collect())
+    let question = if first.outline.is_of_outcomes() {
+        Question::Outcomes
     } else {
-        let of_net = |net| Windows {
-            susceptible: joined(net, 0),
-            latent: joined(net, 1),
-        };
-        Findings::Verdicts(nets.map(of_net).collect())
+        Question::Susceptibility
     };
+    let findings = nets
+        .map(|net| {
+            SiteWindows::new(
+                question,
+                (0..first.windows[net].len()).map(|kind| joined(net, kind)),
+            )
+        })
+        .collect();
     let mut report = first.outline.clone();
     report.complete(&findings, &first.scale);
     Ok(Merged { report, findings })

@@ -1,11 +1,11 @@
 //! Waveforms with their windows shaded, and each net's P(fail) or P(error) as a bar.
 
-use super::findings::WindowKind;
 use super::wave::kinds_in;
 use super::xml::{CHARACTER, COOL, Canvas, FAIL, GRID, INK, round_numbers};
 use super::{Shading, Wave};
 use crate::base::rules::Trit;
 use crate::base::{Femtos, Unit};
+use crate::engine::Class;
 use std::ops::Range;
 
 const ROW: f64 = 28.0;
@@ -35,12 +35,12 @@ pub struct Figure<'a> {
     pub is_only_proven: bool,
 }
 
-fn fill(kind: WindowKind) -> String {
+fn fill(kind: Class) -> String {
     format!(r#"fill="{}""#, kind.colour().unwrap_or("url(#hatch)"))
 }
 
 /// Draws the key to the shades with its top at `top`.
-fn legend(canvas: &mut Canvas, kinds: &[WindowKind], stops: bool, top: f64) {
+fn legend(canvas: &mut Canvas, kinds: &[Class], stops: bool, top: f64) {
     let shades = kinds.iter().map(|&kind| (kind.name(), fill(kind)));
     let stopped = stops.then(|| ("the run has ended", STOPPED.into()));
     let mut at = 16.0;
@@ -81,9 +81,7 @@ impl Figure<'_> {
                 / (self.view.end - self.view.start).get() as f64
         };
         let kinds = kinds_in(self.waves);
-        let has_outcomes = kinds
-            .iter()
-            .any(|kind| matches!(kind, WindowKind::Outcome(_)));
+        let has_outcomes = kinds.iter().any(|kind| matches!(kind, Class::Outcome(_)));
         let mut canvas = Canvas::default();
         canvas.title((16.0, 24.0), &self.title);
         canvas.label((16.0, 42.0), "start", &self.caption);

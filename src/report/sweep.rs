@@ -3,7 +3,7 @@
 use super::outcome_json::renamed;
 use super::outcomes::ByOutcome;
 use super::{Report, csv};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 
 /// A parameter and its values.
 pub struct Axis {

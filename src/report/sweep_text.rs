@@ -2,7 +2,7 @@
 
 use super::sweep::{Figure, Point, Sweep};
 use super::table::{printable, rounded, table};
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 
 impl Sweep {
     /// One row for each point, and below them the points' errors and warnings.

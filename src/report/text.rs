@@ -98,7 +98,7 @@ pub fn headline(report: &Report) -> String {
     } else if !report.is_of_outcomes() {
         format!("P(fail) = {p_fail:.5}, P(latent) = {p_latent:.5}")
     } else if report.is_mostly_unjudged() {
-        let differs = report.share_of(crate::engine::outcomes::Outcome::Differs);
+        let differs = report.share_of(crate::engine::Outcome::Differs);
         format!("P(error) is at least {p_fail:.5}, and a further {differs:.5} is not judged")
     } else if report.blind_spot().is_some() {
         format!("P(error) is at least {p_fail:.5}")

@@ -1,8 +1,8 @@
 //! Waveforms for GTKWave or Surfer, with signals for its windows beside each victim.
 
-use super::findings::WindowKind;
 use super::{Shading, Wave};
 use crate::base::{Femtos, Unit};
+use crate::engine::Class;
 use std::collections::BTreeMap;
 use std::io;
 use vcd::{IdCode, TimescaleUnit, Value, Writer};
@@ -139,8 +139,8 @@ fn split_path(name: &str) -> (Vec<&str>, &str) {
 /// `susceptible` is 1 in a window, and x where a strike is latent. For outcomes, `error` is 1 in the
 /// window of any error, and each outcome that occurs on the net has a signal of its own.
 fn markers(shading: &Shading) -> Vec<(&'static str, BTreeMap<Femtos, Value>)> {
-    if shading.kinds().any(|kind| kind == WindowKind::Susceptible) {
-        let value = |kind: WindowKind| {
+    if shading.kinds().any(|kind| kind == Class::Susceptible) {
+        let value = |kind: Class| {
             if kind.is_failure() {
                 Value::V1
             } else {
@@ -157,7 +157,7 @@ fn markers(shading: &Shading) -> Vec<(&'static str, BTreeMap<Femtos, Value>)> {
 }
 
 /// The changes of a signal that is 0 between windows, and has a `value` for each kind of window.
-fn marker(shading: &Shading, value: impl Fn(WindowKind) -> Value) -> BTreeMap<Femtos, Value> {
+fn marker(shading: &Shading, value: impl Fn(Class) -> Value) -> BTreeMap<Femtos, Value> {
     let ends = shading.windows().map(|(_, span)| span.end);
     let mut steps: BTreeMap<Femtos, Value> = ends
         .chain([Femtos::ZERO])

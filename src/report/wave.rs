@@ -1,7 +1,7 @@
 //! A net's values over time, in the form that the pictures draw.
 
-use super::findings::WindowKind;
 use crate::base::Femtos;
+use crate::engine::Class;
 use crate::sim::Level;
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ pub struct Wave {
 }
 
 /// A victim's windows of each kind that the analysis tells apart. No two overlap.
-pub struct Shading(pub Vec<(WindowKind, Vec<Range<Femtos>>)>);
+pub struct Shading(pub Vec<(Class, Vec<Range<Femtos>>)>);
 
 impl Wave {
     /// The times of its steps.
@@ -25,12 +25,12 @@ impl Wave {
 }
 
 impl Shading {
-    pub fn kinds(&self) -> impl Iterator<Item = WindowKind> {
+    pub fn kinds(&self) -> impl Iterator<Item = Class> {
         self.0.iter().map(|&(kind, _)| kind)
     }
 
     /// Every window, kind by kind.
-    pub fn windows(&self) -> impl Iterator<Item = (WindowKind, &Range<Femtos>)> {
+    pub fn windows(&self) -> impl Iterator<Item = (Class, &Range<Femtos>)> {
         self.0
             .iter()
             .flat_map(|(kind, spans)| spans.iter().map(|span| (*kind, span)))
@@ -38,7 +38,7 @@ impl Shading {
 }
 
 /// The kinds of window that a legend for `waves` lists. There are none if no wave is shaded.
-pub fn kinds_in(waves: &[Wave]) -> Vec<WindowKind> {
+pub fn kinds_in(waves: &[Wave]) -> Vec<Class> {
     let shading = waves.iter().find_map(|wave| wave.shading.as_ref());
     shading.into_iter().flat_map(Shading::kinds).collect()
 }

@@ -1,18 +1,17 @@
 //! The definition: for every victim and every tick, a faulty run to its first error or to the end.
 
-use super::campaign::{Campaign, OutcomeWindows};
+use super::campaign::Campaign;
 use super::faulty::FaultyRun;
-use super::kinds::Outcome;
 use super::reference::FaultFree;
-use crate::engine::susceptibility::{Cancelled, Progress, Strike};
+use crate::engine::Outcome;
+use crate::engine::SiteWindows;
+use crate::engine::{Cancelled, Progress};
+use crate::fault::Strike;
 use crate::sim::ticks_in;
 use rayon::prelude::*;
 
 /// The windows of each of the campaign's victims, in their order.
-pub fn exhaustive(
-    campaign: &Campaign,
-    progress: Progress,
-) -> Result<Vec<OutcomeWindows>, Cancelled> {
+pub fn exhaustive(campaign: &Campaign, progress: Progress) -> Result<Vec<SiteWindows>, Cancelled> {
     let strike_victim = |&net| {
         let mut fault_free = FaultFree::new(campaign.bench);
         let mut run = FaultyRun::new(campaign);
@@ -27,7 +26,7 @@ pub fn exhaustive(
             outcomes.push((tick.whole_tick(), error.or_else(|| run.outcome_at_end())));
         }
         (progress.advance)(1.0 / campaign.victims.len() as f64);
-        Ok(OutcomeWindows::new(outcomes.into_iter()))
+        Ok(SiteWindows::of_outcomes(outcomes.into_iter()))
     };
     campaign.victims.par_iter().map(strike_victim).collect()
 }

@@ -2,13 +2,13 @@
 
 use super::campaign::Campaign;
 use super::events::Observer;
-use super::kinds::Outcome;
 use super::reference::FaultFree;
 use super::simulator::Simulator;
 use super::tokens::TakenTokens;
 use crate::base::Map;
 use crate::base::rules::{Net, PerNet};
-use crate::engine::susceptibility::Strike;
+use crate::engine::Outcome;
+use crate::fault::Strike;
 use crate::sim::{Change, LaneIndex, Time};
 
 /// Makes one faulty run after another.

@@ -2,10 +2,10 @@
 //! can, it stops its sources and lets the design empty itself.
 
 use super::bench::Bench;
-use super::kinds::Fault;
 use super::reference::FaultFree;
 use crate::base::rules::Net;
-use crate::sim::{Circuit, Environment, Handshake, LaneIndex, Role, Ticks, Time};
+use crate::fault::Effect;
+use crate::sim::{Circuit, Environment, Handshake, LaneIndex, Role, Time};
 
 /// A design gets so many times the length of the run to empty itself.
 const PATIENCE: i64 = 20;
@@ -40,7 +40,7 @@ impl Finish {
     }
 
     /// Runs that drain the design if it drains, and are cut off if it does not.
-    pub fn find(circuit: &Circuit, environment: &Environment, cutoff: Time, fault: Fault) -> Self {
+    pub fn find(circuit: &Circuit, environment: &Environment, cutoff: Time, fault: Effect) -> Self {
         let cut_off = Self::cut_off(cutoff);
         let Some(quota) = most_tokens_raised(&Bench::new(circuit, environment, cut_off)) else {
             return cut_off;
@@ -53,12 +53,8 @@ impl Finish {
         let Some(last_edge) = last_edge_ever(&Bench::new(circuit, environment, trial)) else {
             return cut_off;
         };
-        let width = match fault {
-            Fault::Pulse { width } => width,
-            Fault::Upset | Fault::Stuck { .. } => Ticks::ZERO,
-        };
         Self {
-            last: Time::ZERO + (last_edge.max(cutoff) - Time::ZERO) * 2 + width,
+            last: Time::ZERO + (last_edge.max(cutoff) - Time::ZERO) * 2 + fault.width(),
             ..trial
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! Here nets are 0 or 1, gates are inertial, and the channels react to the faulty run.
 //!
-//! - [`kinds`] and [`campaign`] have the question, and the form of the answer.
+//! - [`campaign`] has the question.
 //! - [`mod@bench`] wires the circuit to its channels, [`simulator`] runs the two, and [`mod@reference`] is
 //!   the fault-free run. [`tokens`] has its tokens, and [`mod@waveforms`] records it for pictures.
 //! - [`finish`] says when runs end, and [`live`] which nets could still switch then.
@@ -18,7 +18,7 @@ mod exhaustive;
 mod fast;
 mod faulty;
 mod finish;
-mod kinds;
+
 mod live;
 #[cfg(test)]
 mod properties;
@@ -29,11 +29,11 @@ mod tokens;
 mod waveforms;
 
 pub use bench::Bench;
-pub use campaign::{Campaign, OutcomeWindows};
+pub use campaign::Campaign;
 pub use exhaustive::exhaustive;
 pub use fast::{is_speed_independent, sample, sweep};
 pub use finish::Finish;
-pub use kinds::{Fault, Outcome};
+
 pub use reference::{Reference, Refusal};
 pub use story::{Ending, OutcomeStory, follow};
 pub use waveforms::waveforms;

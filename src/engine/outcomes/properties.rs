@@ -2,7 +2,11 @@
 //! circuits. `QDISCOPE_SEEDS=20000 cargo test --release properties` runs more of them.
 
 use super::*;
-use crate::engine::susceptibility::{self, Intervals, Progress, Strike};
+use crate::engine::susceptibility::{self};
+use crate::engine::{Class, Outcome, SiteWindows};
+use crate::engine::{Intervals, Progress};
+use crate::fault::Effect;
+use crate::fault::Strike;
 use crate::sim::random_circuits::{Case, seeds};
 use crate::sim::{Run, ticks_in};
 use rayon::prelude::*;
@@ -12,8 +16,7 @@ use std::collections::BTreeSet;
 fn compare(seed: u64, case: &Case) -> Option<BTreeSet<Outcome>> {
     let progress = Progress::unwatched();
     let mut seen = BTreeSet::new();
-    let [low, high] = [false, true].map(|level| Fault::Stuck { level });
-    for fault in [Fault::Pulse { width: case.width }, Fault::Upset, low, high] {
+    for fault in case.effects() {
         let finish = Finish::find(&case.circuit, &case.environment, case.end, fault);
         let bench = Bench::new(&case.circuit, &case.environment, finish);
         let reference = Reference::new(&bench, case.span.start).ok()?;
@@ -28,11 +31,8 @@ fn compare(seed: u64, case: &Case) -> Option<BTreeSet<Outcome>> {
         let slow = exhaustive(&campaign, progress).unwrap();
         for (victim, (fast, slow)) in case.victims.iter().zip(fast.iter().zip(&slow)) {
             assert_eq!(fast, slow, "seed {seed}, {fault:?}, {victim:?}");
-            seen.extend(
-                Outcome::ALL
-                    .into_iter()
-                    .filter(|&outcome| *slow.of(outcome) != Intervals::default()),
-            );
+            let occurring = slow.iter().filter(|(_, set)| **set != Intervals::default());
+            seen.extend(occurring.filter_map(|(class, _)| class.outcome()));
         }
 
         let victim = seed as usize % case.victims.len();
@@ -43,20 +43,18 @@ fn compare(seed: u64, case: &Case) -> Option<BTreeSet<Outcome>> {
         let sampled = sample(&campaign, &strikes, progress).unwrap();
         let spans = strikes.iter().map(|strike| strike.tick.whole_tick());
         assert_eq!(
-            OutcomeWindows::new(spans.zip(sampled)),
+            SiteWindows::of_outcomes(spans.zip(sampled)),
             slow[victim],
             "seed {seed}, {fault:?}"
         );
         let story = follow(&campaign, strikes[0]);
-        let is_found = |&outcome: &Outcome| {
-            slow[victim]
-                .of(outcome)
-                .iter()
-                .any(|window| window.contains(&case.span.start))
+        let has_the_strike = |(_, set): &(Class, &Intervals)| {
+            set.iter().any(|window| window.contains(&case.span.start))
         };
+        let found = slow[victim].iter().find(has_the_strike);
         assert_eq!(
             story.outcome,
-            Outcome::ALL.into_iter().find(is_found),
+            found.and_then(|(class, _)| class.outcome()),
             "seed {seed}"
         );
         assert_eq!(
@@ -71,30 +69,25 @@ fn compare(seed: u64, case: &Case) -> Option<BTreeSet<Outcome>> {
 
 /// Every pulse or upset that has an outcome must lie in a window of the analysis with X. A design
 /// that drains runs on beyond that analysis, so there the window may be a latent one.
-fn check_bound(seed: u64, case: &Case, campaign: &Campaign, found: &[OutcomeWindows]) {
-    let fault = match campaign.fault {
-        Fault::Pulse { width } => susceptibility::Fault::Pulse { width },
-        Fault::Upset => susceptibility::Fault::Upset,
-        Fault::Stuck { .. } => return,
-    };
+fn check_bound(seed: u64, case: &Case, campaign: &Campaign, found: &[SiteWindows]) {
+    let fault = campaign.fault;
     let mut run = Run::new(&case.circuit, &case.environment);
-    if run.advance(case.end, |_| false).is_err() || !run.trace.spoilt.is_empty() {
+    if fault.is_permanent()
+        || run.advance(case.end, |_| false).is_err()
+        || !run.trace.spoilt.is_empty()
+    {
         return;
     }
     let bounds =
         susceptibility::sweep(&case.campaign(&run.trace, fault), Progress::unwatched()).unwrap();
     for (victim, (found, bound)) in case.victims.iter().zip(found.iter().zip(bounds)) {
-        let bound = if campaign.bench.drains {
-            bound.unmasked()
-        } else {
-            bound.susceptible
-        };
-        for outcome in Outcome::ALL {
-            let windows = found.of(outcome);
+        let bound =
+            SiteWindows::from(bound).union(|class| class.is_failure() || campaign.bench.drains);
+        for (class, windows) in found.iter() {
             assert_eq!(
                 &windows.intersection(&bound),
                 windows,
-                "seed {seed}, {fault:?}, {victim:?}, {outcome:?}"
+                "seed {seed}, {fault:?}, {victim:?}, {class:?}"
             );
         }
     }
@@ -132,7 +125,7 @@ fn it_does_so_for_watched_channels_and_tokens_that_may_change_places() {
 fn some_of_those_drain_and_some_of_these_still_hold_tokens() {
     let (mut drained, mut holding) = (0, 0);
     for case in (0..200).map(Case::of_dataflow) {
-        let finish = Finish::find(&case.circuit, &case.environment, case.end, Fault::Upset);
+        let finish = Finish::find(&case.circuit, &case.environment, case.end, Effect::GLITCH);
         let leftovers = finish.leftovers(&case.circuit, &case.environment);
         drained += usize::from(finish.drains());
         holding += usize::from(!leftovers.gates.is_empty());
@@ -145,13 +138,13 @@ fn some_of_those_drain_and_some_of_these_still_hold_tokens() {
 fn the_order_of_events_is_proven_for_many_of_those_circuits_but_not_for_all() {
     let is_proven = |seed: u64| {
         let case = Case::new(seed);
-        let finish = Finish::find(&case.circuit, &case.environment, case.end, Fault::Upset);
+        let finish = Finish::find(&case.circuit, &case.environment, case.end, Effect::GLITCH);
         let bench = Bench::new(&case.circuit, &case.environment, finish);
         let campaign = Campaign {
             bench: &bench,
             reference: &Reference::new(&bench, case.span.start).ok()?,
             victims: &case.victims,
-            fault: Fault::Upset,
+            fault: Effect::GLITCH,
             span: case.span.clone(),
         };
         Some(fast::Knowledge::new(&campaign, true).has_order())

@@ -2,10 +2,11 @@
 
 use super::bench::{Bench, Place, Site};
 use super::events::{Observer, Queued};
-use super::kinds::{Fault, Outcome};
 use crate::base::TiVec;
 use crate::base::rules::{Net, PerNet, Trit};
-use crate::engine::susceptibility::Strike;
+use crate::engine::Outcome;
+use crate::fault::Effect;
+use crate::fault::Strike;
 use crate::sim::{Change, Guards, Handshake, LaneIndex, Role, Time, clashing_rails};
 use std::collections::BinaryHeap;
 
@@ -168,30 +169,26 @@ impl<'a> Simulator<'a> {
     }
 
     /// The instant of a strike. No other event falls into it, as the run has been fault-free so far.
-    pub fn strike(&mut self, strike: Strike, fault: Fault, observer: &mut impl Observer) {
+    pub fn strike(&mut self, strike: Strike, fault: Effect, observer: &mut impl Observer) {
         let (net, now) = (strike.net, strike.time());
-        let opposite = !self.nodes[net].value;
+        let before = self.nodes[net].value;
         observer.touch(net.into(), now);
         match fault {
-            Fault::Pulse { width } => {
+            Effect::OnWire { value, width } => {
+                let until = width.map_or(Time::NEVER, |width| now + width);
                 self.held = Some(Held {
                     net,
-                    value: opposite,
-                    until: now + width,
-                })
+                    value: value.in_place_of(before),
+                    until,
+                });
             }
-            Fault::Stuck { level } => {
-                self.held = Some(Held {
-                    net,
-                    value: level.into(),
-                    until: Time::NEVER,
-                })
-            }
-            Fault::Upset if self.bench.circuit.is_driven(net) => {
+            Effect::OnState { value } if self.bench.circuit.is_driven(net) => {
                 self.unschedule(net, now, observer);
-                self.set(net, opposite, now, observer);
+                self.set(net, value.in_place_of(before), now, observer);
+                // A gate that keeps its value must still start its action again.
+                self.enqueue(net);
             }
-            Fault::Upset => {}
+            Effect::OnState { .. } => {}
         }
         self.changed.push(net);
         self.step(now, observer);

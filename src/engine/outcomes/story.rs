@@ -3,11 +3,11 @@
 use super::campaign::Campaign;
 use super::events::Observer;
 use super::faulty::FaultyRun;
-use super::kinds::Outcome;
 use super::reference::{FaultFree, Reference};
 use super::simulator::Simulator;
 use crate::base::rules::{Net, PerNet, Trit};
-use crate::engine::susceptibility::Strike;
+use crate::engine::Outcome;
+use crate::fault::Strike;
 use crate::sim::{
     Change, Handshake, LaneIndex, Role, Standstill, Time, TokenOrder, WaitChain, clashing_rails,
 };

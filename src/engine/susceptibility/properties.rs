@@ -2,20 +2,34 @@
 //! `QDISCOPE_SEEDS=20000 cargo test --release properties` runs more of them.
 
 use super::*;
+use crate::base::physical;
+use crate::engine::Progress;
+use crate::fault::{Effect, Fault, Strike};
 use crate::sim::random_circuits::{Case, seeds};
 use crate::sim::{Run, Ticks, Trace, ticks_in};
 use rayon::prelude::*;
 
 impl Case {
-    fn faults(&self) -> [Fault; 3] {
-        [
-            Fault::GLITCH,
-            Fault::Upset,
-            Fault::Pulse { width: self.width },
-        ]
+    /// Every kind of fault, with the width of this case.
+    pub fn effects(&self) -> Vec<Effect> {
+        let time_base = self.circuit.time_base;
+        let faults = Fault::all(physical::Time(time_base.length(self.width)));
+        faults
+            .into_iter()
+            .map(|fault| fault.effect(time_base))
+            .collect()
     }
 
-    pub fn campaign<'a>(&'a self, trace: &'a Trace, fault: Fault) -> Campaign<'a> {
+    /// Those that X can stand for, and a glitch.
+    fn faults(&self) -> Vec<Effect> {
+        let passing = self
+            .effects()
+            .into_iter()
+            .filter(|effect| !effect.is_permanent());
+        [Effect::GLITCH].into_iter().chain(passing).collect()
+    }
+
+    pub fn campaign<'a>(&'a self, trace: &'a Trace, fault: Effect) -> Campaign<'a> {
         Campaign {
             circuit: &self.circuit,
             trace,
@@ -57,7 +71,7 @@ fn compare(seed: u64, case: Case) -> Option<Vec<Windows>> {
     let Case { victims, span, .. } = &case;
     let mut run = Run::new(&case.circuit, &case.environment);
     run.advance(case.end, |_| false).ok()?;
-    let windows = case.faults().map(|fault| {
+    let windows = case.faults().into_iter().map(|fault| {
         let campaign = case.campaign(&run.trace, fault);
         let progress = Progress::unwatched();
         let (fast, slow) = (

@@ -5,7 +5,7 @@ use crate::base::rules::{Net, Trit};
 use crate::base::yaml::{Node, Value};
 use crate::base::{Diagnostic, Femtos, Map, Result, Set, Sources, matcher};
 use crate::design::netlist::Driver;
-use crate::engine::outcomes::Fault;
+
 use crate::harden::{self, Kind, Purpose, Sketch};
 use crate::job::setup::{Keys, Setting, restated};
 use crate::read::library::Library;
@@ -117,8 +117,8 @@ impl Original<'_> {
                 scaled(study.span.start - Time::ZERO, factor),
             ));
         }
-        if let Fault::Pulse { width } = study.fault {
-            keys.push(Setting::new("pulse_width", time(time_base.length(width))));
+        if let Some(width) = study.fault.width() {
+            keys.push(Setting::new("pulse_width", time(width.0)));
         }
         keys
     }

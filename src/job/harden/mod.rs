@@ -19,7 +19,7 @@ pub use original::Original;
 
 use super::Method;
 use crate::base::{Diagnostic, Result};
-use crate::engine::susceptibility::Progress;
+use crate::engine::Progress;
 use crate::report::Report;
 use crate::report::hardening::Hardening;
 

@@ -6,7 +6,7 @@ use super::search::{Attempt, errors, per_token};
 use crate::base::rules::Net;
 use crate::base::{Map, Set};
 use crate::design::netlist::Driver;
-use crate::engine::outcomes::Outcome;
+use crate::engine::Outcome;
 use crate::harden::{Purpose, Sketch};
 use crate::report::hardening::{Figures, Hardening, Reason, Remainder};
 use crate::report::{Report, text};

@@ -42,4 +42,3 @@ pub use plan::Plan;
 pub use question::Question;
 pub use resets::Reset;
 pub use template::{Draft, restated};
-pub use weights::Weights;

@@ -6,14 +6,7 @@ use crate::base::rules::{Net, PerNet};
 use crate::base::yaml::{Node, Value};
 use crate::base::{Context, Diagnostic, Result, matcher, ti_vec};
 use crate::design::netlist::Design;
-
-/// How much each victim counts in the totals.
-pub struct Weights {
-    /// One for each victim.
-    pub values: Vec<f64>,
-    /// Whether they are strike rates in FIT, rather than relative weights.
-    pub are_rates: bool,
-}
+use crate::fault::{Weighting, Weights};
 
 fn weight(node: &Node) -> Result<f64> {
     node.number("a number")
@@ -22,16 +15,16 @@ fn weight(node: &Node) -> Result<f64> {
         .ok_or_else(|| node.expected("a number that is not negative"))
 }
 
-impl Weights {
+impl Setup {
     /// Reads whichever of the two keys is given. A net's own entry overrules its cell's, and a
     /// later entry an earlier one.
-    pub fn read(
-        setup: &Setup,
+    pub fn weights(
+        &self,
         design: &Design,
         victims: &[Net],
         context: &mut Context,
-    ) -> Result<Option<Self>> {
-        let (node, are_rates) = match (setup.get("weights"), setup.get("rates")) {
+    ) -> Result<Option<Weights>> {
+        let (node, are_rates) = match (self.get("weights"), self.get("rates")) {
             (None, None) => return Ok(None),
             (Some(_), Some(rates)) => {
                 return Err(misfit(
@@ -94,6 +87,11 @@ impl Weights {
                 "give some net a weight above zero",
             ));
         }
-        Ok(Some(Self { values, are_rates }))
+        let weighting = if are_rates {
+            Weighting::Rates
+        } else {
+            Weighting::Weights
+        };
+        Ok(Some(Weights { values, weighting }))
     }
 }

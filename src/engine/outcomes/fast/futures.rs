@@ -3,9 +3,9 @@
 use super::fingerprint::{Digest, Fingerprint, Keys};
 use crate::base::Map;
 use crate::base::rules::{Net, Trit};
+use crate::engine::Outcome;
 use crate::engine::outcomes::bench::{Bench, Site};
 use crate::engine::outcomes::events::Observer;
-use crate::engine::outcomes::kinds::Outcome;
 use crate::engine::outcomes::reference::{FaultFree, Reference};
 use crate::sim::{Ticks, Time};
 

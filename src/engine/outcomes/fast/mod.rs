@@ -13,9 +13,11 @@ mod stretch;
 mod watch;
 
 use super::bench::Bench;
-use super::campaign::{Campaign, OutcomeWindows};
-use super::kinds::Outcome;
-use crate::engine::susceptibility::{Cancelled, Progress, Strike, slices};
+use super::campaign::Campaign;
+use crate::engine::Outcome;
+use crate::engine::SiteWindows;
+use crate::engine::{Cancelled, Progress, slices};
+use crate::fault::Strike;
 use crate::sim::{Ticks, Time};
 use rayon::prelude::*;
 pub(super) use runner::Knowledge;
@@ -32,7 +34,7 @@ type Settled = (Range<Time>, Option<Outcome>);
 
 /// The windows of each of the campaign's victims, in their order. They are those that
 /// [`exhaustive`](super::exhaustive()) finds.
-pub fn sweep(campaign: &Campaign, progress: Progress) -> Result<Vec<OutcomeWindows>, Cancelled> {
+pub fn sweep(campaign: &Campaign, progress: Progress) -> Result<Vec<SiteWindows>, Cancelled> {
     let knowledge = Knowledge::new(campaign, true);
     let slices = slices(
         &campaign.span,
@@ -47,7 +49,7 @@ pub fn sweep(campaign: &Campaign, progress: Progress) -> Result<Vec<OutcomeWindo
         .map(settle)
         .collect::<Result<_, _>>()?;
     let join = |victim: usize| {
-        OutcomeWindows::new(
+        SiteWindows::of_outcomes(
             settled
                 .iter()
                 .flat_map(|slice| slice[victim].iter().cloned()),

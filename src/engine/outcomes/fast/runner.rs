@@ -4,12 +4,13 @@ use super::fingerprint::{Digest, Keys};
 use super::futures::{FaultFreeStates, Future, Memory, RunResult, is_checkpoint};
 use super::order::{EventOrder, Prospect};
 use super::watch::Watch;
+use crate::engine::Outcome;
 use crate::engine::outcomes::bench::Place;
 use crate::engine::outcomes::campaign::Campaign;
 use crate::engine::outcomes::faulty::FaultyRun;
-use crate::engine::outcomes::kinds::{Fault, Outcome};
 use crate::engine::outcomes::reference::FaultFree;
-use crate::engine::susceptibility::Strike;
+
+use crate::fault::Strike;
 use crate::sim::{Ticks, Time};
 use std::num::Wrapping;
 
@@ -26,7 +27,7 @@ impl Knowledge {
         let keys = Keys::new(campaign.bench);
         let states = FaultFreeStates::new(campaign.bench, campaign.reference, &keys);
         // A run with a stuck fault never returns to the order.
-        let order = (with_order && !matches!(campaign.fault, Fault::Stuck { .. }))
+        let order = (with_order && !campaign.fault.is_permanent())
             .then(|| EventOrder::proven(campaign.bench, campaign.span.start, states.horizon));
         Self {
             keys,

@@ -10,7 +10,7 @@ use crate::engine::outcomes::events::Observer;
 use crate::engine::outcomes::faulty::FaultyRun;
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::simulator::Simulator;
-use crate::engine::susceptibility::Strike;
+use crate::fault::Strike;
 use crate::sim::{Ticks, Time};
 
 pub struct Watch<'a> {

@@ -2,9 +2,9 @@
 
 use super::replay::{Replay, input_changes};
 use crate::base::rules::Net;
-use crate::engine::susceptibility::shared::{
-    Campaign, Cancelled, Intervals, Progress, Strike, Verdict, Windows,
-};
+use crate::engine::susceptibility::{Campaign, Verdict, Windows};
+use crate::engine::{Cancelled, Intervals, Progress};
+use crate::fault::Strike;
 use crate::sim::ticks_in;
 use rayon::prelude::*;
 

@@ -1,6 +1,7 @@
 //! One faulty run in the plain simulator.
 
-use crate::engine::susceptibility::shared::{Campaign, Fault, Strike, Verdict};
+use crate::engine::susceptibility::{Campaign, Verdict};
+use crate::fault::{Effect, Strike};
 use crate::sim::{Change, Simulator, Time};
 
 /// The changes of the inputs in the fault-free run, which every faulty run replays.
@@ -75,8 +76,8 @@ impl<'a> Replay<'a> {
             faulty.step(now, |simulator| {
                 if now == strike.time() {
                     match fault {
-                        Fault::Pulse { .. } => simulator.strike(strike.net),
-                        Fault::Upset => simulator.upset(strike.net),
+                        Effect::OnWire { .. } => simulator.strike(strike.net),
+                        Effect::OnState { .. } => simulator.upset(strike.net),
                     }
                 }
                 if now == release {

@@ -3,7 +3,8 @@
 use super::replay::{Replay, input_changes};
 use crate::base::rules::{Net, Trit};
 use crate::base::{Map, TiVec, index_type};
-use crate::engine::susceptibility::shared::{Campaign, Strike, Verdict};
+use crate::engine::susceptibility::{Campaign, Verdict};
+use crate::fault::Strike;
 use crate::sim::{Change, Circuit, Onset, Simulator, Time};
 
 /// The value that a gate saw on one of its inputs.

@@ -8,7 +8,9 @@ use super::marks::{Mark, Marks};
 use super::timeline::Timelines;
 use crate::base::rules::{Net, PerNet};
 use crate::base::ti_vec;
-use crate::engine::susceptibility::shared::{Campaign, Fault, Intervals};
+use crate::engine::Intervals;
+use crate::engine::susceptibility::Campaign;
+use crate::fault::Effect;
 use crate::sim::{Circuit, Ticks, Time};
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -119,9 +121,9 @@ impl<'a> Candidates<'a> {
                 .collect()
         };
         match self.campaign.fault_on(net) {
-            Fault::Pulse { .. } => hitting(&self.on_wire(net)),
-            Fault::Upset if self.paths.passes_on[net] => hitting(self.on_gate(net)),
-            Fault::Upset => Intervals::from_iter([self.slice.clone()]),
+            Effect::OnWire { .. } => hitting(&self.on_wire(net)),
+            Effect::OnState { .. } if self.paths.passes_on[net] => hitting(self.on_gate(net)),
+            Effect::OnState { .. } => Intervals::from_iter([self.slice.clone()]),
         }
     }
 
@@ -201,7 +203,7 @@ fn pins_where(circuit: &Circuit, gate: Net, wanted: impl Fn(Net) -> bool) -> u16
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::susceptibility::shared::Verdict;
+    use crate::engine::susceptibility::Verdict;
     use crate::engine::susceptibility::shortcuts::memory::Memory;
     use crate::engine::susceptibility::shortcuts::overlay::Overlay;
     use crate::sim::random_circuits::seeds;

@@ -9,7 +9,8 @@ use super::marks::{Mark, Marks};
 use super::timeline::{Cursor, Timelines};
 use crate::base::rules::{Net, PerNet};
 use crate::base::ti_vec;
-use crate::engine::susceptibility::shared::{Campaign, Fault, Verdict};
+use crate::engine::susceptibility::{Campaign, Verdict};
+use crate::fault::Effect;
 use crate::sim::{Reader, Ticks, Time};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -118,10 +119,10 @@ impl<'a> KnownFailures<'a> {
 
     /// Adds a window of glitches or upsets that runs have shown to fail, and all that follows from
     /// it.
-    pub fn learn(&mut self, fault: Fault, net: Net, window: &Range<Time>) {
+    pub fn learn(&mut self, fault: Effect, net: Net, window: &Range<Time>) {
         match fault {
-            Fault::Upset => self.mark_gate(net, Mark::window(window)),
-            Fault::Pulse { .. } => self.mark_wire(net, Mark::window(window)),
+            Effect::OnState { .. } => self.mark_gate(net, Mark::window(window)),
+            Effect::OnWire { .. } => self.mark_wire(net, Mark::window(window)),
         }
         self.hand_back();
     }
@@ -135,13 +136,13 @@ impl<'a> KnownFailures<'a> {
     /// The strikes of a `fault` on `net` in `span` that hit a mark, latest first.
     pub fn marked(
         &self,
-        fault: Fault,
+        fault: Effect,
         net: Net,
         span: Range<Time>,
     ) -> impl Iterator<Item = Range<Time>> {
         let (marks, width) = match fault {
-            Fault::Pulse { width } => (&self.on_wire[net], width),
-            Fault::Upset => (&self.on_gate[net], Ticks::ZERO),
+            Effect::OnWire { .. } => (&self.on_wire[net], fault.width()),
+            Effect::OnState { .. } => (&self.on_gate[net], Ticks::ZERO),
         };
         let marks = marks.within(span.start..span.end + width).iter();
         marks

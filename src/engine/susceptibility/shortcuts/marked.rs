@@ -4,7 +4,8 @@ use super::envelope::Transitions;
 use super::known_failures::KnownFailures;
 use super::races;
 use super::timeline::Timelines;
-use crate::engine::susceptibility::shared::{Campaign, Cancelled, Progress, Windows};
+use crate::engine::susceptibility::{Campaign, Windows};
+use crate::engine::{Cancelled, Progress};
 
 /// A campaign with its timelines and its first marks, which take long to make.
 pub struct Marked<'a> {

@@ -5,9 +5,9 @@ use super::marked::Marked;
 use super::proven::{Divided, divide};
 use super::sample::judge_all;
 use crate::base::random::Random;
-use crate::engine::susceptibility::shared::{
-    Cancelled, Estimated, Progress, Strike, Verdict, Windows,
-};
+use crate::engine::susceptibility::{Verdict, Windows};
+use crate::engine::{Cancelled, Estimated, Progress};
+use crate::fault::Strike;
 use crate::sim::{Ticks, Time, ticks_in};
 
 /// The widest interval of P(fail) at which sampling stops.
@@ -309,7 +309,7 @@ impl<'a> Sampler<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::susceptibility::Intervals;
+    use crate::engine::Intervals;
 
     /// The rounds stop on what they have seen, which could spoil an interval that is right for a
     /// fixed number of runs. So they are tried here on coins, as only that allows enough trials.

@@ -11,7 +11,8 @@ use super::sweep::both_passes;
 use super::timeline::Timelines;
 use crate::base::rules::Net;
 use crate::engine::susceptibility::definition::inject_each;
-use crate::engine::susceptibility::shared::{Campaign, Cancelled, Intervals, Progress, Windows};
+use crate::engine::susceptibility::{Campaign, Windows};
+use crate::engine::{Cancelled, Intervals, Progress};
 use crate::sim::{InputRace, Ticks, Time};
 use rayon::prelude::*;
 
@@ -115,7 +116,8 @@ pub fn strikes_that_meet(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::susceptibility::{Fault, exhaustive, sweep};
+    use crate::engine::susceptibility::{exhaustive, sweep};
+    use crate::fault::Effect;
     use crate::sim::Run;
     use crate::sim::random_circuits::Case;
 
@@ -125,7 +127,7 @@ mod tests {
         let mut run = Run::new(&case.circuit, &case.environment);
         assert!(run.advance(case.end, |_| false).is_ok());
         let (campaign, progress) = (
-            case.campaign(&run.trace, Fault::GLITCH),
+            case.campaign(&run.trace, Effect::GLITCH),
             Progress::unwatched(),
         );
         let races = races(&campaign);

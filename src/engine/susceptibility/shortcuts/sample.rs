@@ -6,7 +6,9 @@ use super::overlay::{Overlay, Strikes};
 use super::timeline::Timelines;
 use crate::base::rules::Net;
 use crate::engine::susceptibility::definition::follow;
-use crate::engine::susceptibility::shared::{Campaign, Cancelled, Progress, Strike, Verdict};
+use crate::engine::susceptibility::{Campaign, Verdict};
+use crate::engine::{Cancelled, Progress};
+use crate::fault::Strike;
 use rayon::prelude::*;
 
 /// What became of one strike.

@@ -7,8 +7,10 @@ use super::known_failures::KnownFailures;
 use super::overlay::{Overlay, RunResult, Strikes};
 use crate::base::rules::{Net, PerNet};
 use crate::base::ti_vec;
-use crate::engine::susceptibility::shared::intervals::gaps;
-use crate::engine::susceptibility::shared::{Campaign, Intervals, Strike, Verdict};
+use crate::engine::Intervals;
+use crate::engine::intervals::gaps;
+use crate::engine::susceptibility::{Campaign, Verdict};
+use crate::fault::Strike;
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
 

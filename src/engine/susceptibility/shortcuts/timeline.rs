@@ -3,7 +3,7 @@
 
 use crate::base::rules::{Net, PerNet, Trit};
 use crate::base::{index, ti_vec};
-use crate::engine::susceptibility::shared::Campaign;
+use crate::engine::susceptibility::Campaign;
 use crate::sim::{Circuit, Guards, Time};
 use rayon::prelude::*;
 use std::ops::{Index, Range};

@@ -2,7 +2,7 @@
 
 use crate::base::rules::{Net, PerNet, Trit};
 use crate::base::{Lists, TiVec, index_type};
-use crate::engine::susceptibility::shared::Campaign;
+use crate::engine::susceptibility::Campaign;
 use crate::sim::Time;
 use std::ops::{Range, RangeInclusive};
 

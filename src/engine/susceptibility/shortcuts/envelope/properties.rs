@@ -2,10 +2,10 @@
 //! hide most of the waves that a wrong bound could clear.
 
 use super::*;
-use crate::engine::susceptibility::shared::{Campaign, Verdict};
 use crate::engine::susceptibility::shortcuts::memory::Memory;
 use crate::engine::susceptibility::shortcuts::overlay::{Overlay, Strikes};
 use crate::engine::susceptibility::shortcuts::timeline::Timelines;
+use crate::engine::susceptibility::{Campaign, Verdict};
 use crate::sim::Time;
 use crate::sim::random_circuits::seeds;
 use std::ops::Range;

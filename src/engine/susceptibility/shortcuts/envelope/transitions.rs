@@ -5,7 +5,7 @@ use super::lanes::ShortTicks;
 use super::supports::{Cause, Demands, Order};
 use crate::base::rules::{Net, Trit};
 use crate::base::{Lists, TiVec, index};
-use crate::engine::susceptibility::shared::Campaign;
+use crate::engine::susceptibility::Campaign;
 use crate::sim::Time;
 use rayon::prelude::*;
 

@@ -1,7 +1,7 @@
 //! How a run gives up its X to an [envelope](crate::engine::susceptibility::shortcuts::envelope).
 
 use super::Overlay;
-use crate::engine::susceptibility::shared::Verdict;
+use crate::engine::susceptibility::Verdict;
 use crate::engine::susceptibility::shortcuts::envelope::{Seed, Transitions};
 use crate::engine::susceptibility::shortcuts::memory::Unhealed;
 

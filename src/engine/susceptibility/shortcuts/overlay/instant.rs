@@ -9,7 +9,7 @@ use super::node::Node;
 use super::recall::STRIDE;
 use super::{Decision, EdgeKind, FaultEdge, Overlay};
 use crate::base::rules::{Net, Trit};
-use crate::engine::susceptibility::shared::Verdict;
+use crate::engine::susceptibility::Verdict;
 use crate::engine::susceptibility::shortcuts::known_failures::KnownFailures;
 use crate::engine::susceptibility::shortcuts::memory::Need;
 use crate::sim::Time;

@@ -18,7 +18,7 @@ use super::memory::{Memory, Need, Unhealed};
 use super::record::Record;
 use super::timeline::Timelines;
 use crate::base::rules::{Net, PerNet};
-use crate::engine::susceptibility::shared::{Campaign, Verdict};
+use crate::engine::susceptibility::{Campaign, Verdict};
 use crate::sim::Time;
 use agenda::{Agenda, Visit};
 use node::Node;

@@ -1,7 +1,7 @@
 //! How a run consults the memory of earlier runs, and adds to it.
 
 use super::Overlay;
-use crate::engine::susceptibility::shared::Verdict;
+use crate::engine::susceptibility::Verdict;
 use crate::engine::susceptibility::shortcuts::known_failures::KnownFailures;
 use crate::engine::susceptibility::shortcuts::memory::{Need, Unhealed};
 use crate::sim::Time;

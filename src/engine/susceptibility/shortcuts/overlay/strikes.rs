@@ -1,7 +1,7 @@
 //! Many strikes on one net, which an overlay run treats as one long fault.
 
 use crate::base::rules::Net;
-use crate::engine::susceptibility::shared::{Fault, Strike};
+use crate::fault::{Effect, Strike};
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
@@ -29,7 +29,7 @@ impl Strikes {
     }
 
     /// The time from the first strike to the end of the last one's fault.
-    pub fn held(&self, fault: Fault) -> Range<Time> {
+    pub fn held(&self, fault: Effect) -> Range<Time> {
         self.span.start.mid_tick()..self.span.end.previous() + fault.width()
     }
 }

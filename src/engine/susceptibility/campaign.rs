@@ -1,49 +1,10 @@
 //! Which strikes are to be judged, and what is said about them.
 
-use super::intervals::Intervals;
 use crate::base::rules::{Net, PerNet, Trit};
-use crate::sim::{Circuit, Ticks, Time, Trace};
+use crate::engine::{Class, Intervals, Question, SiteWindows};
+use crate::fault::Effect;
+use crate::sim::{Circuit, Time, Trace};
 use std::ops::Range;
-
-/// What a strike does to its victim.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    /// The victim's readers see X for `width`, while its driver carries on.
-    Pulse { width: Ticks },
-    /// The victim's gate loses its state.
-    Upset,
-}
-
-impl Fault {
-    /// A pulse that is shorter than any delay.
-    pub const GLITCH: Self = Self::Pulse { width: Ticks::ZERO };
-
-    pub fn width(self) -> Ticks {
-        match self {
-            Self::Pulse { width } => width,
-            Self::Upset => Ticks::ZERO,
-        }
-    }
-
-    /// Whether the fault is still on after the instant in which it strikes.
-    pub fn is_wide(self) -> bool {
-        self.width() > Ticks::ZERO
-    }
-}
-
-/// One fault: its victim, and the tick in the middle of which it strikes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Strike {
-    /// The start of the tick.
-    pub tick: Time,
-    pub net: Net,
-}
-
-impl Strike {
-    pub fn time(self) -> Time {
-        self.tick.mid_tick()
-    }
-}
 
 /// What becomes of a strike. The variants are in order, from the mildest to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,6 +17,16 @@ pub enum Verdict {
     Susceptible,
 }
 
+impl Verdict {
+    pub(crate) fn class(self) -> Option<Class> {
+        match self {
+            Self::Masked => None,
+            Self::Latent => Some(Class::Latent),
+            Self::Susceptible => Some(Class::Susceptible),
+        }
+    }
+}
+
 /// Which strikes to judge, on which fault-free run.
 #[derive(Clone)]
 pub struct Campaign<'a> {
@@ -65,7 +36,8 @@ pub struct Campaign<'a> {
     pub monitored: &'a PerNet<bool>,
     /// A victim may be monitored. Every strike on it is then susceptible.
     pub victims: &'a [Net],
-    pub fault: Fault,
+    /// It must not be permanent.
+    pub fault: Effect,
     /// Each victim is struck in each tick of this span.
     pub span: Range<Time>,
     /// The last instant of every run.
@@ -76,9 +48,9 @@ pub struct Campaign<'a> {
 
 impl Campaign<'_> {
     /// The fault that strikes `victim`. An input has no gate to upset, so it gets a glitch instead.
-    pub fn fault_on(&self, victim: Net) -> Fault {
+    pub fn fault_on(&self, victim: Net) -> Effect {
         match self.fault {
-            Fault::Upset if !self.circuit.is_driven(victim) => Fault::GLITCH,
+            Effect::OnState { .. } if !self.circuit.is_driven(victim) => Effect::GLITCH,
             fault => fault,
         }
     }
@@ -99,7 +71,7 @@ impl Campaign<'_> {
 
     /// Whether faults on `net` hit its gate's state rather than its wire.
     pub fn upsets(&self, net: Net) -> bool {
-        self.fault_on(net) == Fault::Upset
+        matches!(self.fault_on(net), Effect::OnState { .. })
     }
 }
 
@@ -110,11 +82,11 @@ pub struct Windows {
     pub latent: Intervals,
 }
 
-impl Windows {
-    /// The strikes of both kinds.
-    pub fn unmasked(&self) -> Intervals {
-        let mut all = self.susceptible.clone();
-        self.latent.iter().rev().for_each(|span| all.insert(span));
-        all
+impl From<Windows> for SiteWindows {
+    fn from(windows: Windows) -> Self {
+        Self::new(
+            Question::Susceptibility,
+            [windows.susceptible, windows.latent],
+        )
     }
 }

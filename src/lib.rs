@@ -16,7 +16,8 @@ pub mod fuzz;
 mod harden;
 mod job;
 mod read;
-mod report;
+mod render;
+mod results;
 mod sim;
 
 pub use api::{
@@ -30,11 +31,11 @@ pub use cli::main;
 pub use engine::Outcome;
 pub use engine::susceptibility::Verdict;
 pub use job::{Job, Method};
-pub use report::convergence::Convergence;
-pub use report::diff::{Comparison, Difference};
-pub use report::spread::{BadNet, FigureRange, Spread};
-pub use report::spread_diff::RangeDifference;
-pub use report::{NetReport, Report};
+pub use render::spread_diff::RangeDifference;
+pub use results::convergence::Convergence;
+pub use results::diff::{Comparison, Difference};
+pub use results::spread::{BadNet, FigureRange, Spread};
+pub use results::{NetReport, Report};
 
 /// Makes doctests of the Rust examples in the catalogue of diagnostics.
 #[cfg(doctest)]

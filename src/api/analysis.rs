@@ -5,8 +5,9 @@ use super::{Explanation, Time};
 use crate::base::{Diagnostic, Result};
 use crate::engine::Progress;
 use crate::engine::susceptibility::follow;
-use crate::job::{Method, Study};
-use crate::report::Report;
+use crate::job::Method;
+use crate::job::run::study::Study;
+use crate::results::Report;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 

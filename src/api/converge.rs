@@ -2,10 +2,13 @@
 
 use super::{Analysis, Design};
 use crate::base::{Diagnostic, Result};
-use crate::engine::Progress;
-use crate::job::{Job, Method, Question, Study};
-use crate::report::convergence::Convergence;
-use crate::report::{Findings, Report, text};
+use crate::engine::{Progress, Question};
+use crate::job::run::study::Study;
+use crate::job::{Job, Method};
+use crate::render::text;
+use crate::results::Report;
+use crate::results::convergence::Convergence;
+use crate::results::findings::Findings;
 
 /// A run is not lengthened beyond this.
 const MOST_TOKENS: usize = 50_000;

@@ -2,10 +2,13 @@
 
 use super::stage::Staged;
 use super::{Analysis, OutcomeAnalysis, Simulation, Structure};
-use crate::base::{Context, Diagnostic};
-use crate::engine::Progress;
-use crate::job::{Job, Loaded, Method, Question, Retiming, Study};
-use crate::report::Report;
+use crate::base::{Context, Diagnostic, Result};
+use crate::engine::{Progress, Question};
+use crate::job::load::files::Retiming;
+use crate::job::load::loaded::Loaded;
+use crate::job::run::study::Study;
+use crate::job::{Job, Method};
+use crate::results::Report;
 
 /// A netlist that has been read, flattened and given its delays, together with its setup.
 ///

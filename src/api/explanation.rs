@@ -3,8 +3,8 @@
 use super::Time;
 use super::stage::Staged;
 use crate::engine::susceptibility::{Step, Story, Verdict};
-use crate::job::Study;
-use crate::report::explain;
+use crate::job::run::study::Study;
+use crate::render::explain;
 use std::fmt;
 
 /// One strike, followed gate by gate. It displays as `qdiscope explain` writes it.

@@ -1,11 +1,12 @@
 //! Striking a design with real faults.
 
 use super::{Analysis, Canceller, Time};
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Result};
 use crate::engine::Outcome;
 use crate::engine::outcomes::OutcomeStory;
-use crate::job::Study;
-use crate::report::{Report, outcome_story};
+use crate::job::run::study::Study;
+use crate::render::outcome_story;
+use crate::results::Report;
 use std::fmt;
 
 /// As an [`Analysis`], for real faults.

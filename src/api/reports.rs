@@ -1,11 +1,12 @@
 //! Reading, writing and comparing reports.
 
 use super::Time;
-use crate::base::{Diagnostic, Result, Sources, Unit};
+use crate::base::{Diagnostic, Result, Sources, Unit, file};
 use crate::engine::Outcome;
-use crate::report::diff::Comparison;
-use crate::report::spread::{self, Spread};
-use crate::report::{NetReport, Report, csv, file, json, text};
+use crate::render::{csv, json, text};
+use crate::results::diff::Comparison;
+use crate::results::spread::Spread;
+use crate::results::{NetReport, Report, spread};
 use std::ops::RangeInclusive;
 use std::path::Path;
 

@@ -4,10 +4,10 @@ use super::Design;
 use super::stage::Staged;
 use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::design::netlist::Jitter;
-use crate::engine::Progress;
-use crate::job::Question;
-use crate::report::spread::Spread;
-use crate::report::{Report, text};
+use crate::engine::{Progress, Question};
+use crate::render::text;
+use crate::results::Report;
+use crate::results::spread::Spread;
 
 /// The most runs that a spread takes.
 pub(crate) const MOST_RUNS: usize = 1000;

@@ -2,9 +2,10 @@
 
 use super::Time;
 use super::stage::Staged;
-use crate::base::Diagnostic;
-use crate::job::Study;
-use crate::report::simulate::{self, ChannelLog, LoggedToken};
+use crate::base::{Diagnostic, Result};
+use crate::job::run::study::Study;
+use crate::render::simulate;
+use crate::render::simulate::{ChannelLog, LoggedToken};
 use crate::sim::{Level, Role};
 use std::collections::BTreeMap;
 

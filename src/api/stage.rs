@@ -1,8 +1,7 @@
 //! Runs one stage of a job for a caller of the library.
 
+use crate::base::stack::on_deep_stack;
 use crate::base::{Context, Diagnostic, Result};
-use crate::job::on_deep_stack;
-
 /// The result of a stage, with the files that were read and the warnings that were given up to it.
 #[derive(Clone)]
 pub(crate) struct Staged<T> {

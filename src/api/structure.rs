@@ -4,10 +4,11 @@ use super::Time;
 use super::stage::Staged;
 use crate::base::rules::Net;
 use crate::base::{Diagnostic, Result};
-use crate::design::recognize::{self, recognize};
-use crate::job::Loaded;
+use crate::design::recognize;
+use crate::design::recognize::recognize;
+use crate::job::load::loaded::Loaded;
 use crate::job::setup::Watching;
-use crate::report::inspect::Inspection;
+use crate::render::inspect::Inspection;
 
 /// The gates and the completion detectors of a [`Design`](super::Design).
 pub struct Structure {

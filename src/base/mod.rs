@@ -7,6 +7,7 @@
 //! readers and the engines.
 
 pub mod diagnostic;
+pub mod file;
 pub mod index;
 pub mod limits;
 mod lists;
@@ -18,6 +19,8 @@ mod read;
 pub mod rules;
 pub mod source;
 mod span;
+pub mod stack;
+pub mod table;
 pub mod time;
 pub mod yaml;
 

@@ -3,14 +3,17 @@
 use super::args::{Diff, Format, Merge, Request};
 use super::console::{Console, note};
 use super::forecast::Work;
-use super::output::{self, TEXT_OR_JSON, Targets};
-use super::{Outcome, figures, preview, usage};
+use super::output::{TEXT_OR_JSON, Targets};
+use super::{Outcome, figures, output, preview, usage};
 use crate::api::{Design, ReportFormat, Runs};
 use crate::base::Result;
-use crate::engine::Progress;
-use crate::job::{Job, Method, Question, Study};
-use crate::report::shard::{self, Part, Shard};
-use crate::report::{Findings, Report, json};
+use crate::engine::{Progress, Question};
+use crate::job::run::study::Study;
+use crate::job::{Job, Method};
+use crate::render::shard::{Part, Shard};
+use crate::render::{json, shard};
+use crate::results::Report;
+use crate::results::findings::Findings;
 use std::path::PathBuf;
 
 /// The formats that need only a report, and so can be made from shards. The first is the default.

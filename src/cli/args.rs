@@ -3,8 +3,10 @@
 use super::harden::Harden;
 use super::input::{Input, KeyValue};
 use crate::api::{MOST_RUNS, MOST_SAMPLES};
-use crate::job::{Method, Question};
-use crate::report::shard::Part;
+use crate::base::Result;
+use crate::engine::Question;
+use crate::job::Method;
+use crate::render::shard::Part;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 

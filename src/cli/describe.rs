@@ -6,7 +6,7 @@ use super::figures;
 use super::output::TEXT_OR_JSON;
 use crate::api::Time;
 use crate::base::Result;
-use crate::report::rules;
+use crate::render::rules;
 
 const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format::Svg];
 

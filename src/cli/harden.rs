@@ -5,12 +5,14 @@ use super::forecast::Work;
 use super::input::Input;
 use super::output;
 use crate::api::MOST_SAMPLES;
-use crate::base::{Diagnostic, Result, Sources};
+use crate::base::file::{folder, unwritable};
+use crate::base::table::printable;
+use crate::base::{Diagnostic, Result, Sources, file};
 use crate::engine::Progress;
+use crate::harden::{Aim, Audience, FILE_NAMES, File, Original, Target, Wishes, is_ours};
 use crate::job::Method;
-use crate::job::harden::{Aim, Audience, FILE_NAMES, File, Original, Target, Wishes, is_ours};
-use crate::report::file::{self, folder, unwritable};
-use crate::report::{Report, json, table::printable};
+use crate::render::json;
+use crate::results::Report;
 use clap::{ArgGroup, Args, ValueEnum};
 use std::path::{Path, PathBuf};
 

@@ -5,9 +5,11 @@ use super::console::{Console, note};
 use super::{output, usage};
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Result};
+use crate::job::Job;
+use crate::job::load::files::Retiming;
+use crate::job::load::loaded::Loaded;
+use crate::job::run::study::Study;
 use crate::job::setup::{Draft, Plan, Question, Setting, Setup, Watching};
-use crate::job::{Job, Loaded, Retiming, Study};
-
 use std::path::Path;
 
 pub fn run(args: &Init, console: &mut Console) -> Result<()> {

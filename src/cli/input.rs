@@ -1,6 +1,7 @@
 //! The options that say what to read and how to run it, which most commands share.
 
 use crate::Fault;
+use crate::base::Result;
 use crate::base::yaml::Node;
 use crate::job::Job;
 use crate::read::verilog::FileList;

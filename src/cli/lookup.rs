@@ -1,7 +1,7 @@
 //! `diagnostic`: prints the catalogue's list of names, or its entry for one name, as plain text.
 
-use super::catalogue::{self, Entry, Severity};
-use super::{output, usage};
+use super::catalogue::{Entry, Severity};
+use super::{catalogue, output, usage};
 use crate::base::{Diagnostic, Result};
 
 /// The column at which prose is wrapped.

@@ -18,8 +18,8 @@ mod slurm;
 mod sweep;
 mod tools;
 
+use crate::base::stack::on_deep_stack;
 use crate::base::{Context, Diagnostic, Result};
-use crate::job::on_deep_stack;
 use args::{Cli, Command};
 use clap::Parser;
 use console::Console;

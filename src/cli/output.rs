@@ -2,10 +2,11 @@
 
 use super::args::{Format, Output};
 use super::usage;
-use crate::base::{Diagnostic, Result, Sources};
-use crate::report::file::{self, folder, unwritable};
+use crate::base::file::{folder, unwritable};
+use crate::base::{Diagnostic, Result, Sources, file};
 use clap::ValueEnum;
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub const TEXT_OR_JSON: [Format; 2] = [Format::Text, Format::Json];

@@ -5,11 +5,14 @@ use super::forecast::{Forecast, SETTLED, Work};
 use crate::base::Result;
 use crate::engine::Progress;
 use crate::engine::susceptibility::{Figures, Marked};
-use crate::job::{Method, Study};
-use crate::report::{Findings, Report, text};
+use crate::job::Method;
+use crate::job::run::study::Study;
+use crate::render::text;
+use crate::results::Report;
+use crate::results::findings::Findings;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, PoisonError};
+use std::sync::mpsc::RecvTimeoutError;
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 

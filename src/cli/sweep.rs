@@ -1,15 +1,14 @@
 //! `sweep`: one analysis for each value of one or two setup keys.
 
-use super::args::question;
-use super::args::{self, Format};
+use super::args::{Format, question};
 use super::console::Console;
 use super::input::KeyValue;
-use super::usage;
+use super::{args, usage};
 use crate::api::Design;
 use crate::base::{Diagnostic, Femtos, Result, Set, Sources, Unit, count, limits};
 use crate::job::Job;
 use crate::job::setup::KEYS;
-use crate::report::sweep::{Axis, Point, Sweep};
+use crate::results::sweep::{Axis, Point, Sweep};
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let targets = args

@@ -2,13 +2,13 @@
 
 use super::args::{Cli, Library, LibraryFormat, Plugin, Schema};
 use super::console::{Console, note};
-use super::output;
-use super::usage;
+use super::{output, usage};
+use crate::base::file::unwritable;
 use crate::base::{Diagnostic, Result};
-use crate::job::{Job, read_libraries};
-use crate::read::library;
-use crate::report::file::unwritable;
-use crate::report::models::{self, Style};
+use crate::job::Job;
+use crate::job::load::files::read_libraries;
+use crate::render::models;
+use crate::render::models::Style;
 use clap::CommandFactory;
 
 pub fn library(args: &Library, console: &mut Console) -> Result<()> {
@@ -17,7 +17,7 @@ pub fn library(args: &Library, console: &mut Console) -> Result<()> {
     } else {
         LibraryFormat::Models
     }) {
-        LibraryFormat::Yaml if args.cells.is_empty() => library::BUILTIN.into(),
+        LibraryFormat::Yaml if args.cells.is_empty() => crate::read::library::BUILTIN.into(),
         LibraryFormat::Yaml => {
             return Err(usage(
                 "only the built-in library is written as YAML",

@@ -2,7 +2,7 @@
 
 use super::Job;
 use crate::design::netlist::Jitter;
-use crate::report::html::Arguments;
+use crate::render::html::Arguments;
 use std::path::{Path, PathBuf};
 
 impl Job {

@@ -1,8 +1,8 @@
 //! What the user asks for: files, and values for setup keys.
 
-use crate::base::yaml::{self, Node};
-use crate::base::{Context, Diagnostic, Result, Sources};
-use crate::job::setup::{PATH_KEYS, Setup};
+use super::setup::{PATH_KEYS, Setup};
+use crate::base::yaml::Node;
+use crate::base::{Context, Diagnostic, Result, Sources, yaml};
 use crate::read::verilog::FileList;
 use std::fmt;
 use std::path::{Path, PathBuf};

@@ -10,7 +10,8 @@ use super::overlay::{Overlay, Strikes};
 use super::timeline::Timelines;
 use crate::base::rules::Net;
 use crate::engine::susceptibility::{Campaign, Verdict};
-use crate::job::{Job, Study};
+use crate::job::Job;
+use crate::job::run::study::Study;
 use crate::sim::Time;
 use std::ops::Range;
 

@@ -1,0 +1,250 @@
+//! The files of a hardened design: its netlist, its cells, its delays and its setup.
+
+use super::changes::{Kind, Purpose, Sketch};
+use super::{Original, changes};
+use crate::base::rules::{Net, Trit};
+use crate::base::yaml::{Node, Value};
+use crate::base::{Diagnostic, Femtos, Map, Result, Set, Sources, matcher};
+use crate::design::netlist::Driver;
+use crate::job::setup::{Keys, Setting, restated};
+use crate::read::library::Library;
+use crate::render::models;
+use crate::sim::{Ticks, Time};
+use indexmap::IndexMap;
+
+pub const SETUP: &str = "setup.yaml";
+const NETLIST: &str = "netlist.v";
+const LIBRARY: &str = "cells.yaml";
+const MODELS: &str = "cells.v";
+const DELAYS: &str = "delays.sdf";
+/// The first line of each file has this.
+const SIGNATURE: &str = "Written by qdiscope harden.";
+
+/// The keys that mean the same for the hardened design as for the original.
+const KEPT_KEYS: &[&str] = &[
+    "time_unit",
+    "strike_monitored",
+    "reset",
+    "init_default",
+    "inputs",
+    "channels",
+    "token_order",
+    "seed",
+    "fault",
+    "fail_above",
+];
+
+pub struct File {
+    pub name: &'static str,
+    pub text: String,
+}
+
+/// Whether a file's text is one that hardening wrote, and so may replace.
+pub fn is_ours(text: &str) -> bool {
+    text.lines()
+        .next()
+        .is_some_and(|line| line.ends_with(SIGNATURE))
+}
+
+/// The names of all files that a hardened design may have.
+pub const FILE_NAMES: [&str; 5] = [NETLIST, LIBRARY, MODELS, DELAYS, SETUP];
+
+impl Original<'_> {
+    /// The setup comes last. Its times are `slowdown` times the original's, to cover the same tokens.
+    pub(super) fn files(&self, sketch: &Sketch, slowdown: f64) -> Result<Vec<File>> {
+        let unit = self.study.setup.unit;
+        let (cells, delays) = (
+            changes::cells::write(sketch, unit),
+            changes::sdf::write(sketch),
+        );
+        let mut library = Library::default();
+        library.read_yaml(&Sources::default().add(LIBRARY, &*cells), unit)?;
+        let mut keys = vec![
+            Setting::new("netlist", names([NETLIST])),
+            Setting::new("cells", names([LIBRARY])),
+            Setting::new("top", Node::from(&*sketch.top)),
+        ];
+        keys.extend(
+            delays
+                .as_ref()
+                .map(|_| Setting::new("sdf", names([DELAYS]))),
+        );
+        keys.extend(self.times(slowdown));
+        keys.extend(self.keys_on_nets(sketch)?);
+        keys.extend(self.stimulus()?);
+        let setup = restated(&self.study.setup, &self.study.plan, KEPT_KEYS, &keys)?;
+
+        let file = |name, comment: &str, text: String| File {
+            name,
+            text: format!("{comment} {SIGNATURE}\n{text}"),
+        };
+        let models = models::verilog(&library, models::Style::Models);
+        let mut files = vec![
+            file(NETLIST, "//", changes::verilog::write(sketch)),
+            file(LIBRARY, "#", cells),
+            file(
+                MODELS,
+                "//",
+                models
+                    .lines()
+                    .skip(1)
+                    .flat_map(|line| [line, "\n"])
+                    .collect(),
+            ),
+        ];
+        files.extend(delays.map(|text| file(DELAYS, "//", text)));
+        files.push(file(SETUP, "#", setup));
+        Ok(files)
+    }
+
+    fn times(&self, slowdown: f64) -> Keys {
+        let study = &self.study;
+        let (unit, time_base) = (study.setup.unit, study.circuit.time_base);
+        let time = |length: Femtos| Node::from(&*unit.number(length).to_string());
+        let scaled = |length: Ticks, factor: f64| {
+            time(time_base.length(Ticks::new((length.count() as f64 * factor).ceil() as i64)))
+        };
+        // Timed inputs do not wait for a slower circuit.
+        let factor = if study.plan.is_timed { 1.0 } else { slowdown };
+        let mut keys = vec![
+            Setting::new("until", scaled(study.span.end - Time::ZERO, factor)),
+            Setting::new("lookahead", scaled(study.end - study.span.end, slowdown)),
+        ];
+        if study.span.start > Time::ZERO {
+            keys.push(Setting::new(
+                "from",
+                scaled(study.span.start - Time::ZERO, factor),
+            ));
+        }
+        if let Some(width) = study.fault.width() {
+            keys.push(Setting::new("pulse_width", time(width.0)));
+        }
+        keys
+    }
+
+    /// The replayed file stays where it is.
+    fn stimulus(&self) -> Result<Option<Setting>> {
+        let setup = &self.study.setup;
+        let Some(node) = setup.get("stimulus") else {
+            return Ok(None);
+        };
+        let (file, scope) = setup.scoped_file(node)?;
+        let path = setup.path(file)?;
+        let path = Node::from(&*path.canonicalize().unwrap_or(path).to_string_lossy());
+        let value = scope.map_or(path.clone(), |scope| {
+            Node::map_of([("file", path), ("scope", scope.clone())])
+        });
+        Ok(Some(Setting::new("stimulus", value)))
+    }
+
+    /// The keys that name inner nets. Their patterns would miss the copies, so each net is listed.
+    fn keys_on_nets(&self, sketch: &Sketch) -> Result<Keys> {
+        let (study, design) = (&self.study, &self.study.design);
+        let nets = sketch.used_nets();
+        let list =
+            |nets: &mut dyn Iterator<Item = Net>| names(nets.map(|net| &*sketch.nets[net].name));
+        let is_spared = |&net: &Net| {
+            let original = sketch.nets[net].original;
+            !self.is_counted[original]
+                && matches!(design.net(original).driver, Driver::Gate(_) | Driver::Input)
+        };
+        let mut keys = vec![
+            Setting::new("exclude", list(&mut nets.iter().copied().filter(is_spared))),
+            Setting::new(
+                "mutexes",
+                list(&mut self.loaded.mutexes.iter().map(|mutex| mutex.grants[0])),
+            ),
+            Setting::new("init", self.start_values(sketch, &nets)?),
+        ];
+        if study.setup.get("monitor").is_some() {
+            keys.push(Setting::new(
+                "monitor",
+                list(&mut study.plan.monitored.iter().copied()),
+            ));
+        }
+        keys.retain(|key| !["[]", "{}"].contains(&&*key.value.flow()));
+        keys.extend(self.weights(sketch, &nets)?);
+        Ok(keys)
+    }
+
+    /// Every copy starts as its original does. The default would also be given to a check, whatever
+    /// its inputs are.
+    fn start_values(&self, sketch: &Sketch, nets: &[Net]) -> Result<Node> {
+        let (study, start) = (&self.study, &self.study.plan.environment.start);
+        let mut pinned: Set<Net> = start
+            .pinned
+            .iter()
+            .map(|pin| pin.net)
+            .filter(|&net| study.circuit.is_driven(net))
+            .collect();
+        for (name, _) in study.setup.entries("init")? {
+            pinned.extend(name.read(|name| study.design.matching(name))?);
+        }
+        let entry = |&net: &Net| {
+            let (net, original) = (&sketch.nets[net], sketch.nets[net].original);
+            let is_check = matches!(net.purpose, Purpose::SoleCheck | Purpose::TwinCheck);
+            let value = study.trace.start[original];
+            let defies_default = is_check
+                && start
+                    .default
+                    .is_some_and(|default| value != Trit::from(default));
+            let level = value.known().filter(|_| {
+                study.design.has_value(original) && (pinned.contains(&original) || defies_default)
+            })?;
+            Some((&*net.name, Node::from(if level { "1" } else { "0" })))
+        };
+        Ok(Node::map_of(nets.iter().filter_map(entry)))
+    }
+
+    /// Each cell and each copy of a net is struck as often as the one that it stands for.
+    fn weights(&self, sketch: &Sketch, nets: &[Net]) -> Result<Option<Setting>> {
+        let setup = &self.study.setup;
+        let Some((key, given)) = ["weights", "rates"]
+            .into_iter()
+            .find_map(|key| Some((key, setup.get(key)?)))
+        else {
+            return Ok(None);
+        };
+        let Value::Map(_) = given.value else {
+            return Ok(Some(Setting::new(key, given.clone())));
+        };
+        let fields = given.fields(&["default", "cells", "nets"])?;
+        let entries =
+            |key| Ok::<_, Diagnostic>(fields.read(key, Node::entries)?.unwrap_or_default());
+        let (mut of_cells, mut of_nets) = (IndexMap::new(), Map::default());
+        for (pattern, weight) in entries("cells")? {
+            let matches = matcher(pattern.text()?);
+            let cells = sketch.parts.iter().map(|part| sketch.cell(part));
+            of_cells.extend(
+                cells
+                    .filter(|cell| cell.kind != Kind::Instant && matches(&cell.original))
+                    .map(|cell| (&*cell.name, weight.clone())),
+            );
+        }
+        for (pattern, weight) in entries("nets")? {
+            let matching = pattern.read(|pattern| self.study.design.matching(pattern))?;
+            of_nets.extend(matching.into_iter().map(|net| (net, weight)));
+        }
+        let of_copy = |&net: &Net| {
+            Some((
+                &*sketch.nets[net].name,
+                (*of_nets.get(&sketch.nets[net].original)?).clone(),
+            ))
+        };
+        let default = fields
+            .get("default")
+            .map(|weight| ("default", weight.clone()));
+        let lists = [
+            ("cells", Node::map_of(of_cells)),
+            ("nets", Node::map_of(nets.iter().filter_map(of_copy))),
+        ];
+        Ok(Some(Setting::new(
+            key,
+            Node::map_of(default.into_iter().chain(lists)),
+        )))
+    }
+}
+
+fn names<'n>(names: impl IntoIterator<Item = &'n str>) -> Node {
+    Node::list_of(names.into_iter().map(Node::from))
+}

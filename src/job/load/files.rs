@@ -1,0 +1,337 @@
+//! Reads a job's files into a design.
+
+use super::delays::{Lowered, load, timed};
+use super::folders::Folders;
+use super::format::Format;
+use super::top::Top;
+use super::unused::Offer;
+use super::{format, options, top, unused};
+use crate::base::{Context, Diagnostic, Name, Result, Set, Text};
+use crate::design::elaborate;
+use crate::design::elaborate::Catalog;
+use crate::design::netlist::Netlist;
+use crate::job::Job;
+use crate::job::setup::Setup;
+use crate::read::hdl::{Definition, FileRole};
+use crate::read::library::Library;
+use crate::read::verilog::Lane;
+use crate::read::{prs, verilog, yosys};
+use std::sync::Arc;
+
+/// Whether the design may later be given other delays. If so, a copy of its flat netlist is kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Retiming {
+    Expected,
+    NotExpected,
+}
+
+/// What a job's files amount to.
+pub struct Read {
+    pub lowered: Lowered,
+    /// False for a rule file.
+    pub has_modules: bool,
+    pub untimed: Option<Arc<Untimed>>,
+}
+
+/// A flat netlist before it got its delays, with all that is needed to give it others.
+pub struct Untimed {
+    pub netlist: Netlist,
+    pub library: Library,
+    /// The keys that had had an effect by then.
+    pub consulted: Set<&'static str>,
+    pub earlier_warnings: Vec<Diagnostic>,
+    /// The warnings about unused files, which follow those about delays and do not depend on them.
+    pub later_warnings: Vec<Diagnostic>,
+}
+
+/// Reads the netlists and libraries that a setup names.
+struct Loader<'a> {
+    setup: &'a Setup,
+    context: &'a mut Context,
+    verilog: verilog::Reader,
+    catalog: Catalog,
+    folders: Folders,
+    /// What each library defines, for the warning about those that the design does not use.
+    offers: Vec<Offer<'a>>,
+    retiming: Retiming,
+    untimed: Option<Untimed>,
+}
+
+pub fn read(setup: &Setup, job: &Job, retiming: Retiming, context: &mut Context) -> Result<Read> {
+    let lane = if job.no_fast_lane {
+        Lane::Slow
+    } else {
+        Lane::Fast
+    };
+    let mut loader = Loader {
+        retiming,
+        ..Loader::new(setup, context, lane)?
+    };
+    Ok(Read {
+        lowered: loader.design()?,
+        has_modules: !loader.catalog.definitions.is_empty(),
+        untimed: loader.untimed.map(Arc::new),
+    })
+}
+
+/// The cells of the setup's YAML, Liberty and genlib files, or the built-in ones if there are none.
+pub fn read_libraries(job: &Job, context: &mut Context) -> Result<Library> {
+    let setup = job.read_setup(context)?;
+    let mut loader = Loader::new(&setup, context, Lane::Fast)?;
+    loader.libraries()?;
+    Ok(if setup.items("cells").is_empty() {
+        loader.catalog.builtin
+    } else {
+        loader.catalog.library
+    })
+}
+
+impl<'a> Loader<'a> {
+    fn new(setup: &'a Setup, context: &'a mut Context, lane: Lane) -> Result<Self> {
+        let include = setup
+            .items("include")
+            .iter()
+            .map(|node| setup.path(node))
+            .collect::<Result<Vec<_>>>()?;
+        let defines = setup
+            .items("define")
+            .iter()
+            .map(|node| Ok(node.text()?.to_string()))
+            .collect::<Result<Vec<_>>>()?;
+        let verilog = verilog::Reader::new(&mut context.sources, &include, &defines, lane)?;
+        let catalog = Catalog {
+            builtin: Library::builtin(&mut context.sources)?,
+            ..Catalog::default()
+        };
+        Ok(Self {
+            setup,
+            context,
+            verilog,
+            catalog,
+            folders: Folders::default(),
+            offers: Vec::new(),
+            retiming: Retiming::NotExpected,
+            untimed: None,
+        })
+    }
+
+    fn design(&mut self) -> Result<Lowered> {
+        let setup = self.setup;
+        let texts = setup
+            .items("netlist")
+            .iter()
+            .map(|node| load(setup, node, self.context))
+            .collect::<Result<Vec<_>>>()?;
+        match &texts[..] {
+            [] => {
+                return Err(Diagnostic::new("no-top", "no netlist is given")
+                    .help("name a netlist file, or a setup file with --setup"));
+            }
+            [text] if matches!(format::of(text), Format::Act | Format::Pypr) => {
+                return self.rule_file(text);
+            }
+            _ => texts
+                .iter()
+                .try_for_each(|text| self.add(text, FileRole::Netlist).map(drop))?,
+        }
+        self.libraries()?;
+        self.add_missing()?;
+        let lowered = self.top(&texts[0])?;
+        let before = self.context.warnings.len();
+        unused::of_preprocessor(setup, &self.verilog, self.context)?;
+        unused::of_libraries(
+            setup,
+            &self.catalog,
+            &self.offers,
+            &lowered.design,
+            self.context,
+        )?;
+        if let Some(untimed) = &mut self.untimed {
+            untimed.later_warnings = self.context.warnings[before..].to_vec();
+        }
+        Ok(lowered)
+    }
+
+    /// Builds the design of a rule file. A circuit that the file does not name is called as the
+    /// file is.
+    fn rule_file(&mut self, text: &Text) -> Result<Lowered> {
+        let setup = self.setup;
+        let path = self.context.sources.path(text.span(0..0));
+        let name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        unused::of_rule_file(setup, self.context);
+        let file = match format::of(text) {
+            Format::Act => prs::read_act(text, setup.unit)?,
+            _ => prs::read_pypr(text, setup.unit)?,
+        };
+        let netlist = elaborate::from_rules(&file, &name, self.context)?;
+        self.timed(netlist)
+    }
+
+    /// Gives a netlist its delays, and keeps a copy without them if they may be changed.
+    fn timed(&mut self, netlist: Netlist) -> Result<Lowered> {
+        self.untimed = (self.retiming == Retiming::Expected).then(|| Untimed {
+            netlist: netlist.clone(),
+            library: self.catalog.library.clone(),
+            consulted: self.context.consulted.clone(),
+            earlier_warnings: self.context.warnings.clone(),
+            later_warnings: Vec::new(),
+        });
+        timed(self.setup, netlist, &self.catalog.library, self.context)
+    }
+
+    /// Chooses the top module, and builds it. An error with no place of its own points at `first`.
+    fn top(&mut self, first: &Text) -> Result<Lowered> {
+        let setup = self.setup;
+        let catalog = &self.catalog;
+        let context = &mut *self.context;
+        let options = options::read(setup, catalog, &mut context.sources)?;
+        let build = |top: &Definition, context: &mut Context| {
+            timed(
+                setup,
+                elaborate::elaborate(catalog, top, &options, context)?,
+                &catalog.library,
+                context,
+            )
+        };
+        match top::choose(catalog, setup).map_err(|error| error.at(first.span(0..0)))? {
+            Top::Only(top) => {
+                let netlist = elaborate::elaborate(catalog, top, &options, context)?;
+                self.timed(netlist)
+            }
+            Top::Chosen(top) => build(top, context),
+            Top::Wrapped { bench, circuit } => {
+                context.warn(top::bench_left_out(bench, circuit, "it has no other parts"));
+                build(circuit, context)
+            }
+            Top::BenchOr {
+                bench,
+                circuit,
+                only_wraps,
+            } => {
+                let before = context.warnings.len();
+                let first = build(bench, context);
+                let Some(why) =
+                    top::why_unusable(first.as_ref().map(|lowered| &lowered.design), only_wraps)
+                else {
+                    return first;
+                };
+                context.warnings.truncate(before);
+                context.warn(top::bench_left_out(bench, circuit, &why));
+                build(circuit, context).map_err(|error| first.err().unwrap_or(error))
+            }
+        }
+    }
+
+    /// Reads the files under `cells`. A folder is only listed for now.
+    fn libraries(&mut self) -> Result<()> {
+        for node in self.setup.items("cells") {
+            let path = self.setup.path(node)?;
+            if node.is("builtin") && !path.exists() {
+                // The user's own cells win over the built-in ones, wherever `builtin` is in the
+                // list.
+                for (name, cell) in &self.catalog.builtin.written {
+                    self.catalog
+                        .library
+                        .derived
+                        .entry(name.clone())
+                        .or_insert_with(|| cell.clone());
+                }
+            } else if path.is_dir() {
+                self.folders.add(&path);
+            } else {
+                let text = load(self.setup, node, self.context)?;
+                // A file may hold only macros or delays, which are checked on their own.
+                let names = self.add(&text, FileRole::Library)?;
+                self.offers
+                    .extend((!names.is_empty()).then_some(Offer { entry: node, names }));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads a file, and returns the names of the cells and modules that it defines.
+    fn add(&mut self, text: &Text, role: FileRole) -> Result<Vec<Name>> {
+        let sources = &mut self.context.sources;
+        let unit = self.setup.unit;
+        let mut cells = Library::default();
+        let misplaced = |what: &str, help: &str| {
+            Err(Diagnostic::new("wrong-format", format!("this is {what}"))
+                .at(text.span(0..0))
+                .help(help))
+        };
+        let definitions = match format::of(text) {
+            Format::Verilog => self.verilog.read(sources, text, role)?,
+            Format::YosysJson => yosys::read(text, sources, role)?,
+            Format::Yaml if role == FileRole::Library => {
+                cells.read_yaml(text, unit).map(|()| Vec::new())?
+            }
+            Format::Liberty => cells.read_liberty(text).map(|()| Vec::new())?,
+            Format::Genlib => cells.read_genlib(text, unit).map(|()| Vec::new())?,
+            Format::Yaml => {
+                return misplaced(
+                    "YAML, not a netlist",
+                    "pass a setup file with --setup, and a library with --cells",
+                );
+            }
+            Format::Sdf => return misplaced("SDF", "pass it with --sdf"),
+            Format::Act | Format::Pypr => {
+                return misplaced(
+                    "a rule file, which must be the only netlist",
+                    "join the rule files into one, and give it alone",
+                );
+            }
+        };
+        let modules = definitions.iter().map(|definition| &definition.name);
+        let names = modules
+            .chain(cells.written.keys())
+            .chain(cells.derived.keys())
+            .cloned()
+            .collect();
+        self.catalog.library.absorb(cells);
+        self.catalog.add(definitions, sources).map(|()| names)
+    }
+
+    /// Reads what the design uses from the library folders, and Yosys's cells if it uses those.
+    fn add_missing(&mut self) -> Result<()> {
+        if self
+            .catalog
+            .undefined()
+            .iter()
+            .any(|name| name.starts_with('$'))
+        {
+            let text = self.context.sources.add("<yosys cells>", yosys::CELLS);
+            self.add(&text, FileRole::Library)?;
+        }
+        let mut read = Vec::new();
+        while !self.folders.is_empty() {
+            let files = self
+                .folders
+                .take_files_for(&self.catalog.undefined(), |name| {
+                    self.catalog.has_library_cell(name)
+                });
+            if files.is_empty() {
+                break;
+            }
+            for file in files {
+                let text = self.context.sources.load(&file)?;
+                read.push((file, self.add(&text, FileRole::Library)?));
+            }
+        }
+        for node in self.setup.items("cells") {
+            let folder = self.setup.path(node)?;
+            let names = read
+                .iter()
+                .filter(|(file, _)| file.starts_with(&folder))
+                .flat_map(|(_, names)| names.clone());
+            self.offers.extend(folder.is_dir().then(|| Offer {
+                entry: node,
+                names: names.collect(),
+            }));
+        }
+        Ok(())
+    }
+}

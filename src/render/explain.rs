@@ -1,0 +1,209 @@
+//! One strike in words: its verdict, and the way that its X took.
+
+use crate::base::rules::{Net, Trit};
+use crate::base::table::{printable, table};
+use crate::base::{Sources, Unit, count, some_of};
+use crate::design::netlist::{Design, Driver};
+use crate::engine::susceptibility::{Blocker, Reading, Step, Story, Verdict};
+use crate::results::report::FORMAT;
+use crate::sim::{Time, TimeBase};
+use serde_json::{Value, json};
+
+pub struct Explanation<'a> {
+    pub design: &'a Design,
+    pub sources: &'a Sources,
+    pub unit: Unit,
+    pub time_base: TimeBase,
+    /// The fault in words, such as `Pulse of 2 ns`.
+    pub fault: String,
+    pub story: &'a Story,
+}
+
+impl Explanation<'_> {
+    fn number(&self, time: Time) -> f64 {
+        self.unit.number(self.time_base.femtos(time))
+    }
+
+    /// The start and the end of the struck tick.
+    fn tick(&self) -> [f64; 2] {
+        let tick = self.story.strike.tick.whole_tick();
+        [self.number(tick.start), self.number(tick.end)]
+    }
+
+    fn name(&self, net: Net) -> &str {
+        self.design.name(self.design.undelayed(net))
+    }
+
+    fn verdict(&self) -> &'static str {
+        match self.story.verdict {
+            Verdict::Masked => "masked",
+            Verdict::Latent => "latent",
+            Verdict::Susceptible => "susceptible",
+        }
+    }
+
+    fn source(&self, net: Net) -> String {
+        self.design
+            .net(net)
+            .span
+            .map(|span| self.sources.place(span))
+            .unwrap_or_default()
+    }
+
+    fn values(&self, inputs: &[Reading]) -> String {
+        some_of(
+            inputs
+                .iter()
+                .map(|&Reading { net, value }| format!("{} = {value}", self.name(net))),
+        )
+    }
+
+    fn holds_state(&self, net: Net) -> bool {
+        self.design.rules[net]
+            .as_ref()
+            .is_some_and(|gate| gate.function.holds_state)
+    }
+
+    /// Why a gate let the X through.
+    pub fn reason(&self, step: &Step) -> String {
+        let (onset, inputs) = (step.onset, self.values(&step.inputs));
+        let edge = if onset.was == Trit::Zero {
+            "rise"
+        } else {
+            "fall"
+        };
+        match self.design.net(onset.net).driver {
+            Driver::Delay { .. } => "the wire and pin delay passed it on".into(),
+            _ if onset.pending => format!("a {edge} was pending, and lost its guard ({inputs})"),
+            _ if self.holds_state(onset.net) => {
+                format!(
+                    "it was holding {}, and only the X input decides whether it would {edge} ({inputs})",
+                    onset.was
+                )
+            }
+            _ if step.inputs.len() == 1 => format!("it follows its only input ({inputs})"),
+            _ => format!("no other input fixes its output ({inputs})"),
+        }
+    }
+
+    fn outcome(&self) -> String {
+        let (story, unit) = (self.story, self.unit);
+        let last = story.path.last();
+        let (name, others) = (
+            last.map_or(self.name(self.story.strike.net), |step| {
+                self.name(step.onset.net)
+            }),
+            count(story.touched.len(), "gate"),
+        );
+        match (story.verdict, last.and_then(|step| step.healed)) {
+            (Verdict::Susceptible, _) => format!(
+                "X reaches {} at {} {unit}.",
+                some_of(story.reached.iter().map(|&net| self.name(net))),
+                self.number(story.until)
+            ),
+            (Verdict::Latent, _) => {
+                format!(
+                    "X reaches {others} and no monitored net, but {name} is still X when the run ends."
+                )
+            }
+            (_, Some(healed)) => format!(
+                "X reaches {others} and no monitored net. It dies at {name}, which heals at {} {unit}.",
+                self.number(healed)
+            ),
+            _ => format!("X dies on {name}: no gate lets it through."),
+        }
+    }
+
+    /// The verdict, and what became of the X.
+    pub fn headline(&self) -> [String; 2] {
+        let [start, end] = self.tick();
+        [
+            format!(
+                "{} on {} between {start} and {end} {}: {}",
+                self.fault,
+                self.name(self.story.strike.net),
+                self.unit,
+                self.verdict()
+            ),
+            self.outcome(),
+        ]
+    }
+
+    pub fn text(&self) -> String {
+        let (story, unit) = (self.story, self.unit);
+        let [verdict, outcome] = self.headline();
+        let mut text = format!(
+            "{verdict}\nStruck at {} {unit}, {outcome}\n",
+            self.number(story.strike.time())
+        );
+        if !story.path.is_empty() {
+            let row = |step: &Step| {
+                let net = step.onset.net;
+                vec![
+                    self.number(step.time).to_string(),
+                    self.design.name(net).into(),
+                    self.design.gate_name(net),
+                    self.source(net),
+                    self.reason(step),
+                ]
+            };
+            text += &format!(
+                "\n{}",
+                table(
+                    &[
+                        &format!(">time ({unit})"),
+                        "turns X",
+                        "gate",
+                        "source",
+                        "why"
+                    ],
+                    story.path.iter().map(row)
+                )
+            );
+        }
+        if story.verdict != Verdict::Susceptible && !story.blockers.is_empty() {
+            let row = |Blocker {
+                           gate,
+                           inputs,
+                           value,
+                       }: &Blocker| {
+                let why = if self.holds_state(*gate) {
+                    "the other inputs keep it"
+                } else {
+                    "another input fixes it"
+                };
+                vec![
+                    self.design.name(*gate).into(),
+                    self.design.gate_name(*gate),
+                    self.source(*gate),
+                    format!("{why} at {value} ({})", self.values(inputs)),
+                ]
+            };
+            text += &format!(
+                "\n{}",
+                table(
+                    &["stopped by", "gate", "source", "why"],
+                    story.blockers.iter().take(20).map(row)
+                )
+            );
+        }
+        printable(&text)
+    }
+
+    pub fn json(&self) -> String {
+        let step = |step: &Step| {
+            let net = step.onset.net;
+            json!({
+                "time": self.number(step.time), "net": self.design.name(net), "gate": self.design.gate_name(net), "source": self.source(net),
+                "why": self.reason(step), "healed": step.healed.map(|time| self.number(time)),
+            })
+        };
+        super::json::write(&json!({
+            "format": FORMAT, "net": self.name(self.story.strike.net), "time_unit": self.unit.to_string(), "verdict": self.verdict(),
+            "tick": self.tick(), "outcome": self.outcome(),
+            "reached": self.design.undelayed_names(&self.story.reached),
+            "path": self.story.path.iter().map(step).collect::<Value>(),
+            "stopped_by": self.story.blockers.iter().map(|blocker| self.design.name(blocker.gate)).collect::<Vec<_>>(),
+        }))
+    }
+}

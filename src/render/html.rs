@@ -1,0 +1,196 @@
+//! One self-contained page. Its source is in `page/`; this adds the data.
+
+use super::group_text::NO_CELL;
+use super::outcome_text::{lower_bound, meaning};
+use super::text::{conditions, figures};
+use super::xml;
+use crate::base::{Femtos, Map, TiVec, index_type};
+use crate::engine::Class;
+use crate::results::grouping::Grouping;
+use crate::results::hierarchy::Hierarchy;
+use crate::results::quick::ONLY_PROVEN;
+use crate::results::report::Reach;
+use crate::results::wave::{Wave, kinds_in};
+use crate::results::{NetReport, Report};
+use serde::Serialize;
+use serde_json::{Value, json};
+use std::ops::Range;
+
+index_type! {
+    /// A net that the page shows.
+    pub struct RowId;
+}
+
+/// What the page needs beside the report.
+pub struct Page {
+    /// The monitored nets and the victims.
+    pub waves: TiVec<RowId, Wave>,
+    /// What the gate of each reads.
+    pub inputs: TiVec<RowId, Vec<RowId>>,
+    /// Those of the channels. The first marks the handshake cycle, unless the reader picks another.
+    pub acknowledges: Vec<RowId>,
+    pub arguments: Arguments,
+    /// It divides all times of the waves.
+    pub tick: Femtos,
+    pub unit: Femtos,
+}
+
+/// The words with which `explain` makes the same run. The page quotes them for the shell.
+#[derive(Serialize)]
+pub struct Arguments {
+    pub options: Vec<String>,
+    pub files: Vec<String>,
+}
+
+/// A net's name, steps and inputs, and more if it is a victim. Rows are lists, not objects, because
+/// keys would be a quarter of a large page. `readNet` in `page/data.js` names the items.
+#[derive(Serialize)]
+struct Row<'r>(&'r str, Vec<i64>, Vec<usize>, Option<Victim<'r>>);
+
+/// The edges of each kind of window, the net's group of each kind, its P(fail), P(latent) and share,
+/// its gate's name and source line, and its reach.
+#[derive(Serialize)]
+struct Victim<'r>(
+    Vec<Vec<i64>>,
+    [usize; 5],
+    [f64; 3],
+    [&'r str; 2],
+    &'r Option<Reach>,
+);
+
+#[derive(Serialize)]
+struct Data<'r> {
+    #[serde(flatten)]
+    head: Value,
+    rows: Vec<Row<'r>>,
+}
+
+const SCRIPT: &str = concat!(
+    include_str!("page/waves.js"),
+    include_str!("page/data.js"),
+    include_str!("page/elements.js"),
+    include_str!("page/summary.js"),
+    include_str!("page/groups.js"),
+    include_str!("page/treemap.js"),
+    include_str!("page/curve.js"),
+    include_str!("page/cycle.js"),
+    include_str!("page/detail.js"),
+    include_str!("page/nets.js"),
+    include_str!("page/page.js"),
+);
+
+pub fn write(report: &Report, page: &Page) -> String {
+    // Inside a script element only `<` can end the data. The data goes in last, so that it is never
+    // searched.
+    let data = serde_json::to_string(&data(report, page)).unwrap_or_default();
+    let data = data.replace('<', "\\u003c");
+    let page = include_str!("page/page.html").replace("/* style */", include_str!("page/page.css"));
+    let page = page.replace("/* script */", SCRIPT);
+    let (head, tail) = page.split_once("/* data */").unwrap_or_default();
+    [
+        &head.replace("{{title}}", &xml::escape(&report.top)),
+        &data,
+        tail,
+    ]
+    .concat()
+}
+
+/// Times as differences in ticks, which keeps the page small.
+fn differences(times: impl Iterator<Item = Femtos>, tick: Femtos) -> impl Iterator<Item = i64> {
+    times.scan(Femtos::ZERO, move |last, time| {
+        Some((time - std::mem::replace(last, time)).steps_of(tick))
+    })
+}
+
+fn places(rows: &[RowId]) -> Vec<usize> {
+    rows.iter().map(|&row| row.into()).collect()
+}
+
+fn kind(kind: Class) -> Value {
+    let mut entry =
+        json!({"name": kind.name(), "colour": kind.colour(), "isFailure": kind.is_failure()});
+    if let Class::Outcome(outcome) = kind {
+        entry["meaning"] = meaning(outcome).into();
+    }
+    entry
+}
+
+fn cell(net: &NetReport) -> &str {
+    if net.cell.is_empty() {
+        NO_CELL
+    } else {
+        &net.cell
+    }
+}
+
+fn data<'r>(report: &'r Report, page: &'r Page) -> Data<'r> {
+    let nets = &report.nets;
+    let hierarchy = Hierarchy::of(&report.top, nets);
+    let [roles, modules, cells, families] = [
+        Grouping::by(nets, |net| &net.role),
+        Grouping::by(nets, |net| &net.module),
+        Grouping::by(nets, cell),
+        Grouping::families(nets),
+    ];
+    let by_name: Map<&str, usize> = nets.iter().map(|net| net.name.as_str()).zip(0..).collect();
+    let edges = |spans: &[Range<Femtos>]| {
+        let times = spans.iter().flat_map(|span| [span.start, span.end]);
+        differences(times, page.tick).collect()
+    };
+    let victim = |wave: &Wave| {
+        let (&place, shading) = by_name.get(wave.name.as_str()).zip(wave.shading.as_ref())?;
+        let net = &nets[place];
+        Some(Victim(
+            shading.0.iter().map(|(_, spans)| edges(spans)).collect(),
+            [
+                roles.of_net[place].into(),
+                modules.of_net[place].into(),
+                cells.of_net[place].into(),
+                families.of_net[place].into(),
+                hierarchy.of_net[place].into(),
+            ],
+            [net.p_fail, net.p_latent, net.contribution],
+            [&net.instance, &net.source],
+            &net.reach,
+        ))
+    };
+    let row = |(wave, inputs): (&'r Wave, &Vec<RowId>)| {
+        // A value rides in the low two bits of its time.
+        let steps = differences(wave.times(), page.tick).zip(&wave.steps);
+        let steps = steps.map(|(gap, step)| gap * 4 + step.value as i64);
+        Row(&wave.name, steps.collect(), places(inputs), victim(wave))
+    };
+    let blocks = hierarchy.blocks.iter();
+    // The page sums the groups itself, as it does so for whichever nets the reader chooses.
+    let outline = Report {
+        instances: Vec::new(),
+        families: Vec::new(),
+        ..report.without_nets()
+    };
+    let mut head = json!({
+        "kinds": kinds_in(&page.waves.raw).into_iter().map(kind).collect::<Value>(),
+        "lowerBound": lower_bound(report),
+        "report": outline,
+        "tick": page.tick,
+        "unit": page.unit,
+        "conditions": conditions(report),
+        "figures": figures(report),
+        "arguments": page.arguments,
+        "acknowledges": places(&page.acknowledges),
+        "groups": {
+            "role": roles.names.raw,
+            "module": modules.names.raw,
+            "cell": cells.names.raw,
+            "family": families.names.raw,
+            "instance": Vec::from_iter(blocks.clone().map(|block| &block.name)),
+        },
+        "parents": Vec::from_iter(blocks.map(|block| block.parent.map(usize::from))),
+    });
+    if let Some(basis) = report.quick_basis() {
+        head["quick"] = format!("{basis} {ONLY_PROVEN}").into();
+    }
+    Data {
+        head,
+        rows: page.waves.iter().zip(&page.inputs).map(row).collect(),
+    }
+}

@@ -1,0 +1,375 @@
+//! What changed between two reports.
+
+use super::Report;
+use super::report::FORMAT;
+use super::spread::FigureRange;
+use crate::base::table::{rounded, table};
+use crate::base::{Diagnostic, Unit};
+use crate::engine::Outcome;
+use crate::render::outcome_json::renamed;
+use crate::render::spread_diff::RangeDifference;
+use crate::render::text::more;
+use crate::render::{json, spread_diff};
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// What changed from one report to another. [`Report::compare`] makes it.
+#[derive(Clone, Debug, Serialize)]
+pub struct Comparison {
+    format: u32,
+    #[serde(skip)]
+    is_of_outcomes: bool,
+    /// Whether one report has several runs and the other has not.
+    #[serde(skip)]
+    lacks_a_spread: bool,
+    /// How much P(fail) rose. Where a report has weights, its weighted P(fail) counts.
+    pub worse_by: f64,
+    /// How the two runs differ in more than the circuit. Unless this is empty, a change in the
+    /// figures may say nothing about the circuits.
+    pub not_comparable: Vec<String>,
+    /// If the quick method made either report, the intervals of the P(fail) that `worse_by` is of.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    estimate: Option<QuickIntervals>,
+    /// The figures of the whole design.
+    pub overall: Vec<Difference>,
+    /// Their ranges, if both reports have several runs.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub spread: Vec<RangeDifference>,
+    /// The P(fail) of each role.
+    pub roles: Vec<Difference>,
+    /// The nets whose own P(fail) changed, which weights do not affect. The largest change comes
+    /// first, whether it is a rise or a fall.
+    pub nets: Vec<Difference>,
+}
+
+/// The 95% interval of each report that the quick method made.
+#[derive(Clone, Debug, Serialize)]
+struct QuickIntervals {
+    old: Option<[f64; 2]>,
+    new: Option<[f64; 2]>,
+}
+
+impl QuickIntervals {
+    fn text(&self) -> String {
+        let sides = [("old", self.old), ("new", self.new)].into_iter();
+        let sides = sides.filter_map(|(side, interval)| {
+            interval.map(|[low, high]| format!("the {side} P(fail) is {low:.4} to {high:.4}"))
+        });
+        format!(
+            "ESTIMATE: with 95% confidence, {}.\nA small change may be only the noise of the samples, above all on a single net.\n",
+            Vec::from_iter(sides).join(", and ")
+        )
+    }
+}
+
+/// One figure in two reports.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The name of the figure, the role or the net.
+    pub name: String,
+    /// Its value in the older report, if that has it.
+    pub old: Option<f64>,
+    /// Its value in the newer report, if that has it.
+    pub new: Option<f64>,
+}
+
+impl Difference {
+    /// How much it rose. A value that is missing counts as 0.
+    pub fn rise(&self) -> f64 {
+        self.new.unwrap_or(0.0) - self.old.unwrap_or(0.0)
+    }
+}
+
+/// One of the two reports. Its times are compared in the unit of the newer one.
+struct Side<'r> {
+    report: &'r Report,
+    common_unit: Unit,
+}
+
+fn unit_of(report: &Report) -> Unit {
+    Unit::parse(&report.time_unit).unwrap_or_default()
+}
+
+/// The figures of the whole design, by name.
+pub(crate) fn figures(report: &Report) -> Vec<(String, Option<f64>)> {
+    let common_unit = unit_of(report);
+    Side {
+        report,
+        common_unit,
+    }
+    .figures()
+}
+
+impl Side<'_> {
+    fn time(&self, number: f64) -> f64 {
+        // An exposure is a sum over all nets, and may be too long to be `Femtos`.
+        let femtoseconds = |unit: Unit| unit.0.get() as f64;
+        (number * femtoseconds(unit_of(self.report))).round() / femtoseconds(self.common_unit)
+    }
+
+    fn weighted_p_fail(&self) -> Option<f64> {
+        self.report
+            .weighting
+            .as_ref()
+            .map(|_| self.report.risk.p_fail)
+    }
+
+    /// The figures of the whole design, by name.
+    fn figures(&self) -> Vec<(String, Option<f64>)> {
+        let (report, risk) = (self.report, &self.report.risk);
+        let figures = [
+            ("p_fail", Some(report.p_fail)),
+            (
+                "p_latent",
+                Some(report.p_latent).filter(|_| !report.is_of_outcomes()),
+            ),
+            ("weighted p_fail", self.weighted_p_fail()),
+            ("period", report.period.map(|period| self.time(period))),
+            (
+                "exposure_per_token",
+                risk.exposure_per_token.map(|exposure| self.time(exposure)),
+            ),
+            ("fit", risk.fit),
+            ("failures_per_token", risk.failures_per_token),
+        ];
+        let share = |outcome: Outcome| {
+            (
+                outcome.name(),
+                report
+                    .outcomes
+                    .as_ref()
+                    .and_then(|shares| shares.get(&outcome).copied()),
+            )
+        };
+        let named = |(name, value): (&str, _)| {
+            (
+                if report.is_of_outcomes() {
+                    renamed(name)
+                } else {
+                    name.into()
+                },
+                value,
+            )
+        };
+        figures
+            .into_iter()
+            .chain(Outcome::ALL.map(share))
+            .map(named)
+            .collect()
+    }
+
+    /// The lowest value of a figure over the runs, its mean, and the highest.
+    fn range(&self, name: &str) -> Option<[f64; 3]> {
+        let &FigureRange {
+            low, mean, high, ..
+        } = self.report.spread.as_ref()?.figure(name)?;
+        let is_time = ["period", "exposure_per_token", "errors_per_token"].contains(&name);
+        Some([low, mean, high].map(|value| if is_time { self.time(value) } else { value }))
+    }
+
+    /// What must be the same in two runs for their figures to be comparable, by name.
+    fn conditions(&self) -> [(&'static str, String); 15] {
+        let report = self.report;
+        // Reports of the first release have only the warning to say so.
+        let is_stalled = report
+            .warnings
+            .iter()
+            .any(|warning| warning.starts_with("stalled:"));
+        let method = if report.estimate.is_some() {
+            "an estimate"
+        } else {
+            "exact"
+        };
+        [
+            (
+                "the circuit",
+                if is_stalled { "stalled" } else { "running" }.into(),
+            ),
+            (
+                "the command",
+                if report.is_of_outcomes() {
+                    "outcomes"
+                } else {
+                    "analyze"
+                }
+                .into(),
+            ),
+            ("fault", report.fault.clone()),
+            ("pulse_width", self.time(report.pulse_width).to_string()),
+            ("from", self.time(report.from).to_string()),
+            ("until", self.time(report.until).to_string()),
+            ("lookahead", self.time(report.lookahead).to_string()),
+            ("delay_model", report.delay_model.clone()),
+            ("corner", report.corner.clone()),
+            (
+                "jitter",
+                report.jitter.map_or("none".into(), |chip| {
+                    format!("{}% from seed {}", chip.percent, chip.seed)
+                }),
+            ),
+            ("hazards", report.hazards.clone()),
+            ("monitored", report.monitored.join(" ")),
+            ("strike_monitored", report.strike_monitored.to_string()),
+            (
+                "weighting",
+                report.weighting.clone().unwrap_or("none".into()),
+            ),
+            ("method", method.into()),
+        ]
+    }
+}
+
+/// Pairs the values that have the same name, in the order of the names.
+fn paired<'r>([old, new]: [impl Iterator<Item = (&'r String, f64)>; 2]) -> Vec<Difference> {
+    let mut pairs: BTreeMap<&String, Difference> = BTreeMap::new();
+    old.for_each(|(name, value)| pairs.entry(name).or_default().old = Some(value));
+    new.for_each(|(name, value)| pairs.entry(name).or_default().new = Some(value));
+    pairs
+        .into_iter()
+        .map(|(name, pair)| Difference {
+            name: name.clone(),
+            ..pair
+        })
+        .collect()
+}
+
+impl Comparison {
+    pub(crate) fn new(older: &Report, newer: &Report) -> Self {
+        let both = [older, newer];
+        let [old, new] = both.map(|report| Side {
+            report,
+            common_unit: unit_of(newer),
+        });
+        let mut overall = Vec::new();
+        for ((name, old), (_, new)) in old.figures().into_iter().zip(new.figures()) {
+            if old.or(new).is_some() {
+                overall.push(Difference { name, old, new });
+            }
+        }
+        let mut not_comparable = Vec::new();
+        for ((name, old), (_, new)) in old.conditions().into_iter().zip(new.conditions()) {
+            match name {
+                _ if old == new => {}
+                "monitored" => not_comparable.push("the monitored nets differ".into()),
+                _ => not_comparable.push(format!("{name} was {old} and is {new}")),
+            }
+        }
+        if let [Some(old), Some(new)] = both.map(Report::definition)
+            && old != new
+        {
+            not_comparable.push(format!(
+                "the definition of outcomes was version {old} and is version {new}"
+            ));
+        }
+        if let [Some(old), Some(new)] = both.map(|report| Some(report.spread.as_ref()?.percent))
+            && old != new
+        {
+            not_comparable.push(format!("the jitter of the runs was {old}% and is {new}%"));
+        }
+        let ranges = |Difference { name, .. }: &Difference| {
+            Some(RangeDifference::new(
+                name,
+                old.range(name)?,
+                new.range(name)?,
+            ))
+        };
+        let mut nets =
+            paired(both.map(|report| report.nets.iter().map(|net| (&net.name, net.p_fail))));
+        nets.retain(|net| net.old != net.new);
+        nets.sort_by(|a, b| b.rise().abs().total_cmp(&a.rise().abs()));
+        let intervals = both.map(Report::quick_interval);
+        Self {
+            estimate: intervals[0].or(intervals[1]).map(|_| QuickIntervals {
+                old: intervals[0],
+                new: intervals[1],
+            }),
+            format: FORMAT,
+            is_of_outcomes: newer.is_of_outcomes(),
+            worse_by: new.weighted_p_fail().unwrap_or(newer.p_fail)
+                - old.weighted_p_fail().unwrap_or(older.p_fail),
+            not_comparable,
+            lacks_a_spread: older.spread.is_some() != newer.spread.is_some(),
+            spread: overall.iter().filter_map(ranges).collect(),
+            overall,
+            roles: paired(
+                both.map(|report| report.roles.iter().map(|role| (&role.name, role.p_fail))),
+            ),
+            nets,
+        }
+    }
+
+    /// The comparison as `qdiscope diff --format json` writes it.
+    pub fn to_json(&self) -> String {
+        json::write(self)
+    }
+
+    pub(crate) fn warning(&self) -> Option<Diagnostic> {
+        let message = format!(
+            "the two runs are not comparable: {}",
+            self.not_comparable.join("; ")
+        );
+        (!self.not_comparable.is_empty()).then(|| {
+            Diagnostic::new("not-comparable", message)
+                .help("analyze both circuits with the same setup and the same release")
+        })
+    }
+
+    fn spread_text(&self) -> String {
+        if self.lacks_a_spread {
+            "Only one report has several runs. Make both with --runs to compare their spreads.\n"
+                .into()
+        } else if self.spread.is_empty() {
+            String::new()
+        } else {
+            spread_diff::text(&self.spread)
+        }
+    }
+
+    /// The comparison as `qdiscope diff` writes it, with at most `rows` nets.
+    pub fn to_text(&self, rows: usize) -> String {
+        let section = |heading: &str, changes: &[Difference], rows: usize| {
+            let row = |change: &Difference| {
+                let by = match (change.old, change.new) {
+                    (None, _) => "added".into(),
+                    (_, None) => "removed".into(),
+                    _ => format!(
+                        "{}{}",
+                        if change.rise() > 0.0 { "+" } else { "" },
+                        rounded(change.rise())
+                    ),
+                };
+                let side = |value: Option<f64>| value.map_or("-".into(), rounded);
+                vec![change.name.clone(), side(change.old), side(change.new), by]
+            };
+            if changes.is_empty() {
+                String::new()
+            } else {
+                table(
+                    &[heading, ">old", ">new", ">change"],
+                    changes.iter().take(rows).map(row),
+                ) + &more(changes.len(), rows, "net")
+            }
+        };
+        let (key, name) = if self.is_of_outcomes {
+            ("p_error", "P(error)")
+        } else {
+            ("p_fail", "P(fail)")
+        };
+        let mut sections = vec![
+            self.estimate
+                .as_ref()
+                .map(QuickIntervals::text)
+                .unwrap_or_default(),
+            section("overall", &self.overall, usize::MAX),
+            self.spread_text(),
+            section(&format!("{key} by role"), &self.roles, usize::MAX),
+            section(&format!("{key} by net"), &self.nets, rows),
+        ];
+        sections.retain(|section| !section.is_empty());
+        if self.nets.is_empty() {
+            sections.push(format!("No net's {name} changed.\n"));
+        }
+        sections.join("\n")
+    }
+}

@@ -1,0 +1,143 @@
+//! Sums the risk over groups of nets: roles, modules, cells, families and instances.
+
+use super::complete::{Tally, Totals};
+use super::grouping::{GroupId, Grouping};
+use super::hierarchy::{BlockId, Hierarchy};
+use super::{NetReport, Report};
+use crate::base::{TiVec, ti_vec};
+use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
+
+/// Some victims that belong together.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Group {
+    pub name: String,
+    /// For an instance, how far it is below the top.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depth: Option<usize>,
+    /// For a family, the role of its nets if they all have the same.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub role: Option<String>,
+    pub nets: usize,
+    pub p_fail: f64,
+    pub p_latent: f64,
+    pub contribution: f64,
+}
+
+/// The nets of one group so far.
+#[derive(Clone, Copy, Default)]
+struct Sum<'r> {
+    nets: usize,
+    totals: Totals,
+    /// The role that they all have.
+    role: Option<&'r str>,
+}
+
+impl<'r> Sum<'r> {
+    fn add(&mut self, net: &'r NetReport, tally: Tally) {
+        let agrees = self.nets == 0 || self.role == Some(&net.role);
+        self.role = agrees.then_some(&net.role);
+        self.nets += 1;
+        self.totals.add(tally, net);
+    }
+}
+
+/// What was found on each net, and on all together.
+struct Tallied<'r> {
+    nets: &'r [NetReport],
+    tallies: &'r [Tally],
+    all: Totals,
+    /// How many strikes each unit of a tally's weight stands for.
+    strikes: f64,
+}
+
+fn worst_first(a: &Group, b: &Group) -> Ordering {
+    let by_share = b.contribution.total_cmp(&a.contribution);
+    by_share.then_with(|| a.name.cmp(&b.name))
+}
+
+impl Tallied<'_> {
+    /// `None` if no sample fell into the group, as nothing is then known about it.
+    fn group(&self, name: &str, sum: Sum) -> Option<Group> {
+        let Totals { plain, weighted } = sum.totals;
+        (plain.weight > 0.0).then(|| Group {
+            name: name.into(),
+            nets: sum.nets,
+            p_fail: plain.p_fail(self.strikes),
+            p_latent: plain.p_latent(self.strikes),
+            contribution: self.all.share(weighted.susceptible),
+            ..Group::default()
+        })
+    }
+
+    /// The groups, worst first.
+    fn ranked(&self, grouping: &Grouping, with_roles: bool) -> Vec<Group> {
+        let mut sums: TiVec<GroupId, Sum> = ti_vec![Sum::default(); grouping.names.len()];
+        for ((net, &tally), &group) in self.nets.iter().zip(self.tallies).zip(&grouping.of_net) {
+            sums[group].add(net, tally);
+        }
+        let group = |(name, sum): (&String, Sum)| {
+            Some(Group {
+                role: sum.role.filter(|_| with_roles).map(String::from),
+                ..self.group(name, sum)?
+            })
+        };
+        let mut groups = Vec::from_iter(grouping.names.iter().zip(sums).filter_map(group));
+        groups.sort_by(worst_first);
+        groups
+    }
+
+    fn by(&self, key: fn(&NetReport) -> &str) -> Vec<Group> {
+        self.ranked(&Grouping::by(self.nets, key), false)
+    }
+
+    /// The blocks below the top, each followed by those within it, and siblings worst first.
+    fn tree(&self, hierarchy: &Hierarchy) -> Vec<Group> {
+        let count = hierarchy.blocks.len();
+        let mut sums: TiVec<BlockId, Sum> = ti_vec![Sum::default(); count];
+        for ((net, &tally), &own) in self.nets.iter().zip(self.tallies).zip(&hierarchy.of_net) {
+            for block in hierarchy.outwards(own) {
+                sums[block].add(net, tally);
+            }
+        }
+        let mut children: TiVec<BlockId, Vec<(BlockId, Group)>> = ti_vec![Vec::new(); count];
+        let mut waiting = Vec::new();
+        for (id, block) in hierarchy.blocks.iter_enumerated() {
+            let siblings = block
+                .parent
+                .map_or(&mut waiting, |parent| &mut children[parent]);
+            siblings.extend(self.group(&block.name, sums[id]).map(|group| (id, group)));
+        }
+        let mut listed = Vec::new();
+        while let Some((id, group)) = waiting.pop() {
+            children[id].sort_by(|(_, a), (_, b)| worst_first(b, a));
+            waiting.append(&mut children[id]);
+            let depth = hierarchy.outwards(id).skip(1).count();
+            listed.extend((depth > 0).then_some(Group {
+                depth: Some(depth),
+                ..group
+            }));
+        }
+        listed
+    }
+}
+
+impl Report {
+    /// Fills in all groups. `tallies` has one entry for each net, and `all` is their sum.
+    pub(crate) fn complete_groups(&mut self, tallies: &[Tally], all: Totals, strikes: f64) {
+        let nets = &self.nets;
+        let tallied = Tallied {
+            nets,
+            tallies,
+            all,
+            strikes,
+        };
+        self.roles = tallied.by(|net| &net.role);
+        self.modules = tallied.by(|net| &net.module);
+        self.cells = tallied.by(|net| &net.cell);
+        (self.families, self.instances) = rayon::join(
+            || tallied.ranked(&Grouping::families(nets), true),
+            || tallied.tree(&Hierarchy::of(&self.top, nets)),
+        );
+    }
+}

@@ -31,11 +31,10 @@ pub use cli::main;
 pub use engine::Outcome;
 pub use engine::susceptibility::Verdict;
 pub use job::{Job, Method};
-pub use render::spread_diff::RangeDifference;
-pub use results::convergence::Convergence;
-pub use results::diff::{Comparison, Difference};
-pub use results::spread::{BadNet, FigureRange, Spread};
-pub use results::{NetReport, Report};
+pub use results::{
+    BadNet, Comparison, Convergence, Difference, FigureRange, Judgement, NetReport,
+    RangeDifference, Report, Spread,
+};
 
 /// Makes doctests of the Rust examples in the catalogue of diagnostics.
 #[cfg(doctest)]

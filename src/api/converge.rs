@@ -5,10 +5,7 @@ use crate::base::{Diagnostic, Result};
 use crate::engine::{Progress, Question};
 use crate::job::run::study::Study;
 use crate::job::{Job, Method};
-use crate::render::text;
-use crate::results::Report;
-use crate::results::convergence::Convergence;
-use crate::results::findings::Findings;
+use crate::results::{Convergence, Findings, Report};
 
 /// A run is not lengthened beyond this.
 const MOST_TOKENS: usize = 50_000;
@@ -77,7 +74,7 @@ impl Design {
                 let warning = Diagnostic::new("not-converged", reached.text());
                 let warning =
                     warning.help("ask for a wider percentage, or choose the length with --tokens");
-                report.warnings.push(text::warning(&warning));
+                report.warnings.push(warning.in_one_line());
                 context.warn(warning);
             }
             report.convergence = Some(reached);

@@ -3,10 +3,8 @@
 use super::Time;
 use crate::base::{Diagnostic, Result, Sources, Unit, file};
 use crate::engine::Outcome;
-use crate::render::{csv, json, text};
-use crate::results::diff::Comparison;
-use crate::results::spread::Spread;
-use crate::results::{NetReport, Report, spread};
+use crate::render::{csv, diff_text, json, report_json, text};
+use crate::results::{Comparison, NetReport, Report, Spread};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -33,14 +31,14 @@ impl Report {
         let mut sources = Sources::default();
         let report = sources
             .load(path.as_ref())
-            .and_then(|text| json::read_report(&text));
+            .and_then(|text| report_json::read(&text));
         report.map_err(|error| error.located(&sources))
     }
 
     /// As [`Report::read`], from the text of a report.
     pub fn from_json(json: &str) -> Result<Self, Diagnostic> {
         let mut sources = Sources::default();
-        json::read_report(&sources.add("<report>", json)).map_err(|error| error.located(&sources))
+        report_json::read(&sources.add("<report>", json)).map_err(|error| error.located(&sources))
     }
 
     /// The report as `qdiscope analyze --format json` writes it.
@@ -51,8 +49,8 @@ impl Report {
     /// The report in a format, as `qdiscope analyze` writes it.
     pub fn render(&self, format: ReportFormat) -> String {
         match format {
-            ReportFormat::Text { rows } => text::write(self, rows) + &spread::text(self, rows),
-            ReportFormat::Json => json::report(self),
+            ReportFormat::Text { rows } => text::write(self, rows),
+            ReportFormat::Json => report_json::write(self),
             ReportFormat::Csv => csv::nets(self),
             ReportFormat::CsvWindows => csv::windows(self),
         }
@@ -157,5 +155,17 @@ impl NetReport {
     /// Its share of all failures, from 0 to 1.
     pub fn contribution(&self) -> f64 {
         self.contribution
+    }
+}
+
+impl Comparison {
+    /// The comparison as `qdiscope diff --format json` writes it.
+    pub fn to_json(&self) -> String {
+        json::write(self)
+    }
+
+    /// The comparison as `qdiscope diff` writes it, with at most `rows` nets.
+    pub fn to_text(&self, rows: usize) -> String {
+        diff_text::write(self, rows)
     }
 }

@@ -5,9 +5,7 @@ use super::stage::Staged;
 use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::design::netlist::Jitter;
 use crate::engine::{Progress, Question};
-use crate::render::text;
-use crate::results::Report;
-use crate::results::spread::Spread;
+use crate::results::{Report, Spread};
 
 /// The most runs that a spread takes.
 pub(crate) const MOST_RUNS: usize = 1000;
@@ -137,7 +135,7 @@ impl Runs {
                     let warning = warning
                         .recast(warning.code(), message)
                         .help(warning.remedy().unwrap_or_default());
-                    report.warnings.push(text::warning(&warning));
+                    report.warnings.push(warning.in_one_line());
                     warnings.push(warning);
                 }
             }

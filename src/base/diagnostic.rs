@@ -137,6 +137,11 @@ impl Diagnostic {
         self
     }
 
+    /// Its name and its message, as a report lists a warning.
+    pub(crate) fn in_one_line(&self) -> String {
+        format!("{}: {}", self.code(), self.message())
+    }
+
     /// What the user can do about it.
     pub fn remedy(&self) -> Option<&str> {
         self.0.help.as_deref()

@@ -68,3 +68,23 @@ pub fn rounded(value: f64) -> String {
 pub fn percent(share: f64) -> String {
     format!("{:.1}%", 100.0 * share)
 }
+
+/// Lines that each start with a label, in a column of its own.
+pub fn labelled(lines: impl IntoIterator<Item = (&'static str, String)>) -> String {
+    lines
+        .into_iter()
+        .map(|(label, text)| format!("{label:<14} {}\n", printable(&text)))
+        .collect()
+}
+
+/// The line below a table that lists only so many `rows` of `all`.
+pub fn more(all: usize, rows: usize, noun: &str) -> String {
+    if all > rows {
+        format!(
+            "... and {}; --rows 0 lists all\n",
+            super::count(all - rows, &format!("more {noun}"))
+        )
+    } else {
+        String::new()
+    }
+}

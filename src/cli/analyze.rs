@@ -12,8 +12,7 @@ use crate::job::run::study::Study;
 use crate::job::{Job, Method};
 use crate::render::shard::{Part, Shard};
 use crate::render::{json, shard};
-use crate::results::Report;
-use crate::results::findings::Findings;
+use crate::results::{Findings, Judgement, Report};
 use std::path::PathBuf;
 
 /// The formats that need only a report, and so can be made from shards. The first is the default.
@@ -145,36 +144,20 @@ fn render(report: &Report, format: Format, rows: usize) -> Option<String> {
     Some(report.render(format))
 }
 
-/// Compares P(fail) with the user's threshold. With weights, the weighted P(fail) is the one that
-/// counts, and of several runs the worst.
 fn judge(report: &Report, threshold: Option<f64>) -> Outcome {
-    let (p_fail, run) = match report.worst_run() {
-        Some((seed, p_fail)) if p_fail > report.risk.p_fail => {
-            (p_fail, format!(" with seed {seed}"))
-        }
-        _ => (report.risk.p_fail, String::new()),
-    };
-    if let Some((threshold, [low, high])) = threshold.zip(report.quick_interval())
-        && (low..high).contains(&threshold)
-    {
-        note(&format!(
-            "the threshold of {threshold} is within the estimate's interval, {low:.4} to {high:.4}, so an exact run may decide otherwise"
-        ));
-    }
-    match threshold.filter(|&threshold| p_fail > threshold) {
-        None => Outcome::Done,
-        Some(threshold) => {
-            let kind = [
-                report.estimate.as_ref().map(|_| "estimated "),
-                report.weighting.as_ref().map(|_| "weighted "),
-            ];
-            note(&format!(
-                "{}{} is {p_fail}{run}, which is above the threshold of {threshold}",
-                kind.into_iter().flatten().collect::<String>(),
-                report.probability_name(),
-            ));
-            Outcome::ThresholdCrossed
-        }
+    tell(
+        threshold
+            .map(|threshold| report.judge(threshold))
+            .unwrap_or_default(),
+    )
+}
+
+fn tell(judgement: Judgement) -> Outcome {
+    judgement.notes.iter().for_each(|text| note(text));
+    if judgement.is_exceeded {
+        Outcome::ThresholdCrossed
+    } else {
+        Outcome::Done
     }
 }
 
@@ -257,7 +240,7 @@ pub fn merge(args: &Merge, console: &mut Console) -> Result<Outcome> {
 
 pub fn diff(args: &Diff, console: &mut Console) -> Result<Outcome> {
     let (targets, context) = (args.output.targets(&TEXT_OR_JSON)?, &mut *console.context);
-    let mut read = |path| json::read_report(&context.sources.load(path)?);
+    let mut read = |path| crate::render::report_json::read(&context.sources.load(path)?);
     let (old, new) = (read(&args.old)?, read(&args.new)?);
     if old.is_of_outcomes() != new.is_of_outcomes() {
         return Err(usage(
@@ -274,15 +257,9 @@ pub fn diff(args: &Diff, console: &mut Console) -> Result<Outcome> {
             diff.to_text(args.output.rows)
         })
     })?;
-    // The allowance keeps rounding from deciding a rise that is exactly the margin.
-    let Some(margin) = args.margin.filter(|&margin| diff.worse_by > margin + 1e-12) else {
-        return Ok(Outcome::Done);
-    };
-    note(&format!(
-        "{}{} rose by {:.6}, which is more than the margin of {margin}",
-        old.quick().or(new.quick()).map_or("", |_| "estimated "),
-        new.probability_name(),
-        diff.worse_by
-    ));
-    Ok(Outcome::ThresholdCrossed)
+    Ok(tell(
+        args.margin
+            .map(|margin| diff.judge(margin))
+            .unwrap_or_default(),
+    ))
 }

@@ -10,11 +10,10 @@ use crate::job::Job;
 use crate::job::run::study::Study;
 use crate::render::outcome_story::OutcomeExplanation;
 use crate::render::svg::Figure;
-use crate::render::{html, text, vcd};
-use crate::results::Report;
-use crate::results::findings::Findings;
-use crate::results::quick::ONLY_PROVEN;
-use crate::results::wave::Wave;
+use crate::render::wave::Wave;
+use crate::render::words::ONLY_PROVEN;
+use crate::render::{html, vcd, words};
+use crate::results::{Findings, Report};
 use crate::sim::{Level, Time, TimeBase};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
@@ -157,7 +156,7 @@ pub fn of_report(
         let page = study.page(findings, job.arguments())?;
         return Ok(html::write(report, &page));
     }
-    let ran = text::what_ran(report);
+    let ran = words::what_ran(report);
     let mut ranked: Vec<usize> = (0..report.nets.len()).collect();
     ranked.sort_by(|&a, &b| {
         report.nets[b]
@@ -203,7 +202,7 @@ pub fn of_report(
         "{}{}: {}",
         stalled(study),
         report.top,
-        text::headline(report)
+        words::headline(report)
     );
     let caption = format!(
         "{} on {}, from {} to {} {}.{which}{}",

@@ -7,9 +7,8 @@ use crate::engine::Progress;
 use crate::engine::susceptibility::{Figures, Marked};
 use crate::job::Method;
 use crate::job::run::study::Study;
-use crate::render::text;
-use crate::results::Report;
-use crate::results::findings::Findings;
+use crate::render::words;
+use crate::results::{Findings, Report};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Mutex, PoisonError, mpsc};
@@ -26,7 +25,7 @@ pub fn analyze(
     let quick = |marked: &Marked, progress: Progress| {
         let quick = marked.quick(outline.weights().as_deref(), study.setup.seed()?, progress)?;
         let p_fail = |figures: Figures| {
-            text::probability(figures.p_fail.value, Some(figures.p_fail.interval))
+            words::probability(figures.p_fail.value, Some(figures.p_fail.interval))
         };
         let weighted = quick
             .weighted

@@ -8,7 +8,7 @@ use crate::api::Design;
 use crate::base::{Diagnostic, Femtos, Result, Set, Sources, Unit, count, limits};
 use crate::job::Job;
 use crate::job::setup::KEYS;
-use crate::results::sweep::{Axis, Point, Sweep};
+use crate::results::{Axis, Point, Sweep};
 
 pub fn run(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let targets = args

@@ -3,6 +3,7 @@
 use super::Intervals;
 use crate::sim::Time;
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// What is to be found out about each strike.
@@ -148,6 +149,20 @@ impl SiteWindows {
     /// Every class of the question, even those that have no window here.
     pub fn iter(&self) -> impl Iterator<Item = (Class, &Intervals)> {
         self.0.iter().map(|(class, set)| (*class, set))
+    }
+
+    /// The windows of one class, if the question has it.
+    pub fn of(&self, class: Class) -> Option<&Intervals> {
+        self.iter()
+            .find(|&(own, _)| own == class)
+            .map(|(_, set)| set)
+    }
+
+    /// The strikes that count towards P(fail) or P(error).
+    pub fn failures(&self) -> Cow<'_, Intervals> {
+        // The windows of a large design are too many to copy for nothing.
+        self.of(Class::Susceptible)
+            .map_or_else(|| Cow::Owned(self.union(Class::is_failure)), Cow::Borrowed)
     }
 
     /// The strikes of all the classes that are `wanted`.

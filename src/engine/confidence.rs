@@ -65,6 +65,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn an_interval_reaches_0_with_no_hit_and_1_with_all() {
+        for samples in 1..2000 {
+            let ([zero, above], [below, one]) = (wilson(0.0, samples), wilson(1.0, samples));
+            assert_eq!([zero, one], [0.0, 1.0], "{samples}");
+            assert!(above > 0.0 && below < 1.0, "{samples}");
+        }
+    }
+
+    #[test]
     fn covers_every_share_at_least_95_times_in_100() {
         const TRIALS: usize = 200;
         for thousandths in 1..=500 {

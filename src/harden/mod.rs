@@ -6,6 +6,7 @@
 //!   checks them, so that every figure is one of the files that the user gets. [`robustness`] tries other delays.
 //! - [`search`] decides what to try, and [`summary`] tells of the winner.
 
+pub mod account;
 mod c_element;
 pub mod changes;
 mod files;
@@ -21,8 +22,8 @@ pub use original::Original;
 use crate::Method;
 use crate::base::{Diagnostic, Result};
 use crate::engine::Progress;
-use crate::render::hardening::Hardening;
 use crate::results::Report;
+use account::Hardening;
 
 /// What the user asks of hardening.
 pub struct Wishes<'a> {

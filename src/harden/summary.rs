@@ -1,6 +1,7 @@
 //! Says what was done to a design, what that has gained, and what is left.
 
 use super::Original;
+use super::account::{Figures, Hardening, Reason, Remainder};
 use super::changes::{Purpose, Sketch};
 use super::robustness::{Delays, JITTER_PERCENT};
 use super::search::{Attempt, errors, per_token};
@@ -8,8 +9,6 @@ use crate::base::rules::Net;
 use crate::base::{Map, Set};
 use crate::design::netlist::Driver;
 use crate::engine::Outcome;
-use crate::render::hardening::{Figures, Hardening, Reason, Remainder};
-use crate::render::text;
 use crate::results::Report;
 
 /// How many nets are named for each reason.
@@ -34,7 +33,7 @@ pub fn of(original: &Original, before: &Report, winner: &Attempt) -> Hardening {
     Hardening {
         top: before.top.clone(),
         time_unit: before.time_unit.clone(),
-        fault: text::fault(before),
+        fault: before.fault_in_words(),
         samples: original.wishes.samples,
         weighted: before.weighting.is_some(),
         doubled: winner.doubled,

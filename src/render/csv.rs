@@ -1,6 +1,6 @@
 //! Tables for spreadsheets and scripts.
 
-use crate::engine::Outcome;
+use crate::engine::Class;
 use crate::results::{NetReport, Report};
 
 /// A spreadsheet would take some text for a formula. A leading apostrophe keeps it text.
@@ -22,41 +22,40 @@ pub fn write(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> 
     String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
 }
 
-/// One row for each net.
-pub fn nets(report: &Report) -> String {
-    let mut headings = vec!["net", "role", "module", "cell", "source"];
-    if report.is_of_outcomes() {
-        headings.extend(["p_error", "weight", "contribution"]);
-        // An estimate has no windows from which to take a net's shares.
-        headings.extend(
-            Outcome::ALL
-                .map(Outcome::name)
-                .iter()
-                .filter(|_| report.estimate.is_none()),
-        );
-    } else {
-        headings.extend(["p_fail", "p_latent", "weight", "contribution", "windows"]);
+/// A column of numbers about the nets.
+type Column<'r> = (&'static str, Box<dyn Fn(&NetReport) -> f64 + 'r>);
+
+fn columns(report: &Report) -> Vec<Column<'_>> {
+    let mut columns: Vec<Column> = vec![(report.terms().key, Box::new(|net| net.p_fail))];
+    if report.has_class(Class::Latent) {
+        columns.push(("p_latent", Box::new(|net| net.p_latent)));
     }
-    headings.extend(
-        report
-            .quick()
-            .into_iter()
-            .flat_map(|_| ["proven", "open", "basis"]),
-    );
-    let row = |net: &NetReport| {
-        let texts =
-            [&net.name, &net.role, &net.module, &net.cell, &net.source].map(|value| text(value));
-        let numbers = numbers(report, net)
-            .into_iter()
-            .map(|number| number.to_string());
-        texts
-            .into_iter()
-            .chain(numbers)
-            .chain(basis(report))
-            .take(headings.len())
-            .collect()
-    };
-    write(&headings, report.nets.iter().map(row))
+    columns.push(("weight", Box::new(NetReport::weight)));
+    columns.push(("contribution", Box::new(|net| net.contribution)));
+    if report.has_class(Class::Susceptible) {
+        columns.push(("windows", Box::new(|net| net.windows.len() as f64)));
+    }
+    // An estimate has no windows from which to take a net's shares.
+    for outcome in report
+        .breakdown()
+        .into_iter()
+        .filter(|_| report.estimate.is_none())
+    {
+        let time = move |net: &NetReport| {
+            net.windows_of(outcome)
+                .iter()
+                .fold(0.0, |sum, [start, end]| sum + (end - start))
+        };
+        columns.push((
+            outcome.name(),
+            Box::new(move |net| time(net) / (report.until - report.from)),
+        ));
+    }
+    if report.quick().is_some() {
+        columns.push(("proven", Box::new(|net| net.proven.unwrap_or_default())));
+        columns.push(("open", Box::new(|net| net.open.unwrap_or_default())));
+    }
+    columns
 }
 
 /// The last field in each row of a quick report, as a table has no other place to say this.
@@ -66,65 +65,46 @@ fn basis(report: &Report) -> Option<String> {
         .map(|_| "estimate with only the proven windows".into())
 }
 
-fn numbers(report: &Report, net: &NetReport) -> Vec<f64> {
-    if !report.is_of_outcomes() {
-        let figures = [
-            net.p_fail,
-            net.p_latent,
-            net.weight(),
-            net.contribution,
-            net.windows.len() as f64,
-        ];
-        let of_quick = report
-            .quick()
-            .map(|_| [net.proven, net.open].map(Option::unwrap_or_default));
-        return figures
+/// One row for each net.
+pub fn nets(report: &Report) -> String {
+    let (mut headings, columns) = (
+        vec!["net", "role", "module", "cell", "source"],
+        columns(report),
+    );
+    headings.extend(columns.iter().map(|(name, _)| name));
+    headings.extend(report.quick().map(|_| "basis"));
+    let row = |net: &NetReport| {
+        let texts =
+            [&net.name, &net.role, &net.module, &net.cell, &net.source].map(|value| text(value));
+        let numbers = columns.iter().map(|(_, number)| number(net).to_string());
+        texts
             .into_iter()
-            .chain(of_quick.into_iter().flatten())
-            .collect();
-    }
-    let share = |outcome| {
-        let spans = net.windows_of(outcome).iter();
-        spans.fold(0.0, |sum, [start, end]| sum + (end - start)) / (report.until - report.from)
+            .chain(numbers)
+            .chain(basis(report))
+            .collect()
     };
-    [
-        [net.p_fail, net.weight(), net.contribution].as_slice(),
-        &Outcome::ALL.map(share),
-    ]
-    .concat()
+    write(&headings, report.nets.iter().map(row))
 }
 
 /// One row for each window.
 pub fn windows(report: &Report) -> String {
     let rows = report.nets.iter().flat_map(|net| {
-        let kinds = if report.is_of_outcomes() {
-            Vec::from_iter(
-                net.outcomes
-                    .iter()
-                    .map(|(outcome, spans)| (outcome.name(), spans)),
-            )
-        } else {
-            vec![("susceptible", &net.windows), ("latent", &net.latent)]
-        };
-        kinds.into_iter().flat_map(move |(kind, spans)| {
-            spans.iter().map(move |[start, end]| {
-                let fields = [
-                    text(&net.name),
-                    kind.into(),
-                    start.to_string(),
-                    end.to_string(),
-                    report.time_unit.clone(),
-                ];
-                fields.into_iter().chain(basis(report)).collect()
+        net.by_class(report.question())
+            .into_iter()
+            .flat_map(move |(class, spans)| {
+                spans.iter().map(move |[start, end]| {
+                    let fields = [
+                        text(&net.name),
+                        class.name().into(),
+                        start.to_string(),
+                        end.to_string(),
+                        report.time_unit.clone(),
+                    ];
+                    fields.into_iter().chain(basis(report)).collect()
+                })
             })
-        })
     });
-    let kind = if report.is_of_outcomes() {
-        "outcome"
-    } else {
-        "verdict"
-    };
-    let mut headings = vec!["net", kind, "start", "end", "time_unit"];
+    let mut headings = vec!["net", report.terms().class, "start", "end", "time_unit"];
     headings.extend(report.quick().map(|_| "basis"));
     write(&headings, rows)
 }

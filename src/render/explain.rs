@@ -5,7 +5,7 @@ use crate::base::table::{printable, table};
 use crate::base::{Sources, Unit, count, some_of};
 use crate::design::netlist::{Design, Driver};
 use crate::engine::susceptibility::{Blocker, Reading, Step, Story, Verdict};
-use crate::results::report::FORMAT;
+use crate::results::FORMAT;
 use crate::sim::{Time, TimeBase};
 use serde_json::{Value, json};
 

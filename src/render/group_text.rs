@@ -1,12 +1,10 @@
 //! The tables of a text report that sum the risk over groups of nets.
 
-use super::text::more;
+use super::words::ONLY_PROVEN;
 use crate::base::count;
-use crate::base::table::{percent, table};
-use crate::results::Report;
-use crate::results::groups::Group;
-use crate::results::quick::ONLY_PROVEN;
-use crate::results::report::Estimate;
+use crate::base::table::{more, percent, table};
+use crate::engine::Class;
+use crate::results::{Estimate, Group, Report};
 
 /// What stands for the cell of an input, an assignment or a rule.
 pub const NO_CELL: &str = "(no cell)";
@@ -18,7 +16,7 @@ const USUAL_ROWS: usize = 20;
 
 /// All tables that tell something: one with a single group, or a group for each net, does not.
 pub fn write(report: &Report, rows: usize) -> String {
-    if report.roles.is_empty() {
+    if report.groups.roles.is_empty() {
         return String::new();
     }
     let few = if rows > USUAL_ROWS {
@@ -26,25 +24,25 @@ pub fn write(report: &Report, rows: usize) -> String {
     } else {
         rows.min(SUMMARY_ROWS)
     };
-    let mut text = sampling_note(report) + &group_table(report, "role", &report.roles);
-    if report.modules.len() > 1 {
-        text += &worst(report, "module", &report.modules, rows);
+    let mut text = sampling_note(report) + &group_table(report, "role", &report.groups.roles);
+    if report.groups.modules.len() > 1 {
+        text += &worst(report, "module", &report.groups.modules, rows);
     }
-    if report.instances.len() > 1 {
-        text += &group_table(report, "instance", largest(&report.instances, few));
-        text += &more(report.instances.len(), few, "instance");
+    if report.groups.instances.len() > 1 {
+        text += &group_table(report, "instance", largest(&report.groups.instances, few));
+        text += &more(report.groups.instances.len(), few, "instance");
     }
-    if report.cells.len() > 1 {
-        text += &worst(report, "cell", &report.cells, few);
+    if report.groups.cells.len() > 1 {
+        text += &worst(report, "cell", &report.groups.cells, few);
     }
-    if report.families.iter().any(|family| family.nets > 1) {
-        text += &group_table(report, "family", report.families.iter().take(few));
-        text += &more(report.families.len(), few, "family").replace("familys", "families");
+    if report.groups.families.iter().any(|family| family.nets > 1) {
+        text += &group_table(report, "family", report.groups.families.iter().take(few));
+        text += &more(report.groups.families.len(), few, "family").replace("familys", "families");
     }
     text
 }
 
-/// How far to trust the groups of an estimate by `analyze`.
+/// How far to trust the groups of an estimate that has no nets to go by, or is a quick one.
 fn sampling_note(report: &Report) -> String {
     match &report.estimate {
         Some(Estimate {
@@ -55,7 +53,7 @@ fn sampling_note(report: &Report) -> String {
                 "\nThe figures of groups and nets are estimates too, and rougher.\n{ONLY_PROVEN}\n"
             ),
         },
-        Some(estimate) if !report.is_of_outcomes() => {
+        Some(estimate) if report.nets.is_empty() => {
             let failures = (report.p_fail * estimate.samples as f64).round() as usize;
             let failures = count(failures, "failing strike");
             format!("\nThe shares are rough: they come from {failures}.\n")
@@ -85,8 +83,8 @@ fn group_table<'g>(
 ) -> String {
     let groups = Vec::from_iter(groups);
     let has_roles = groups.iter().any(|group| group.role.is_some());
-    let has_latent = !report.is_of_outcomes();
-    let probability = format!(">{}", report.probability_name());
+    let has_latent = report.has_class(Class::Latent);
+    let probability = format!(">{}", report.terms().probability);
     let headings = [
         Some(heading),
         has_roles.then_some("role"),

@@ -1,17 +1,12 @@
 //! One self-contained page. Its source is in `page/`; this adds the data.
 
 use super::group_text::NO_CELL;
-use super::outcome_text::{lower_bound, meaning};
-use super::text::{conditions, figures};
+use super::wave::{Wave, kinds_in};
+use super::words::{ONLY_PROVEN, conditions, estimate, further_figures, lower_bound, meaning};
 use super::xml;
 use crate::base::{Femtos, Map, TiVec, index_type};
 use crate::engine::Class;
-use crate::results::grouping::Grouping;
-use crate::results::hierarchy::Hierarchy;
-use crate::results::quick::ONLY_PROVEN;
-use crate::results::report::Reach;
-use crate::results::wave::{Wave, kinds_in};
-use crate::results::{NetReport, Report};
+use crate::results::{Grouping, Hierarchy, NetReport, Reach, Report};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::ops::Range;
@@ -162,11 +157,8 @@ fn data<'r>(report: &'r Report, page: &'r Page) -> Data<'r> {
     };
     let blocks = hierarchy.blocks.iter();
     // The page sums the groups itself, as it does so for whichever nets the reader chooses.
-    let outline = Report {
-        instances: Vec::new(),
-        families: Vec::new(),
-        ..report.without_nets()
-    };
+    let mut outline = report.without_nets();
+    (outline.groups.instances, outline.groups.families) = Default::default();
     let mut head = json!({
         "kinds": kinds_in(&page.waves.raw).into_iter().map(kind).collect::<Value>(),
         "lowerBound": lower_bound(report),
@@ -174,7 +166,7 @@ fn data<'r>(report: &'r Report, page: &'r Page) -> Data<'r> {
         "tick": page.tick,
         "unit": page.unit,
         "conditions": conditions(report),
-        "figures": figures(report),
+        "figures": further_figures(report),
         "arguments": page.arguments,
         "acknowledges": places(&page.acknowledges),
         "groups": {
@@ -186,7 +178,7 @@ fn data<'r>(report: &'r Report, page: &'r Page) -> Data<'r> {
         },
         "parents": Vec::from_iter(blocks.map(|block| block.parent.map(usize::from))),
     });
-    if let Some(basis) = report.quick_basis() {
+    if let Some(((_, basis), _)) = estimate(report).zip(report.quick()) {
         head["quick"] = format!("{basis} {ONLY_PROVEN}").into();
     }
     Data {

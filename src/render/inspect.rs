@@ -1,12 +1,11 @@
 //! What was recognized in a design, without simulating it.
 
-use super::text::{labelled, more};
 use crate::base::rules::Net;
-use crate::base::table::table;
+use crate::base::table::{labelled, more, table};
 use crate::base::{Set, count, some_of};
 use crate::design::netlist::{Coverage, Design, Driver, Port};
 use crate::design::recognize::{Detector, GateMutex, Graph, Structure};
-use crate::results::report::FORMAT;
+use crate::results::FORMAT;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 

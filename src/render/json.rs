@@ -1,9 +1,8 @@
 //! JSON with one key, or one item of a long list, to a line, so that reports diff well.
 
 use crate::base::{Diagnostic, Result, Text};
-use crate::results::Report;
-use crate::results::report::FORMAT;
-use rayon::prelude::*;
+use crate::results::FORMAT;
+use rayon::iter::ParallelIterator;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::ser::{CompactFormatter, Formatter, Serializer};
@@ -106,44 +105,35 @@ pub fn write(value: &impl Serialize) -> String {
     at_depth(value, 0)
 }
 
-/// As `write`, with the nets, which are nearly all of it, written on all threads.
-pub fn report(report: &Report) -> String {
-    if report.is_of_outcomes() {
-        return super::outcome_json::write(report);
-    }
-    let head = write(&report.without_nets());
-    let Some(head) = head
-        .strip_suffix("]\n}\n")
-        .filter(|_| !report.nets.is_empty())
-    else {
+/// Writes a `head` whose last key is an empty list, with the `items` in that list. They are nearly
+/// all of a report, so they are written on all threads.
+pub fn write_with_list<T: Serialize>(
+    head: &impl Serialize,
+    items: impl ParallelIterator<Item = T>,
+) -> String {
+    let (head, items) = (
+        write(head),
+        items.map(|item| at_depth(&item, 2)).collect::<Vec<_>>(),
+    );
+    let Some(head) = head.strip_suffix("]\n}\n").filter(|_| !items.is_empty()) else {
         return head;
     };
-    let nets: Vec<String> = report.nets.par_iter().map(|net| at_depth(net, 2)).collect();
-    let mut text =
-        String::with_capacity(head.len() + nets.iter().map(|net| net.len() + 6).sum::<usize>() + 8);
+    let mut text = String::with_capacity(
+        head.len() + items.iter().map(|item| item.len() + 6).sum::<usize>() + 8,
+    );
     text += head;
-    for (place, net) in nets.iter().enumerate() {
-        text.extend([if place == 0 { "\n    " } else { ",\n    " }, net]);
+    for (place, item) in items.iter().enumerate() {
+        text.extend([if place == 0 { "\n    " } else { ",\n    " }, item]);
     }
     text + "\n  ]\n}\n"
 }
 
 /// What a first pass over a file finds out about it.
 #[derive(serde::Deserialize)]
-struct Head {
+pub struct Head {
     format: u32,
     /// Only a report of outcomes has it.
-    p_error: Option<f64>,
-}
-
-/// Reads a report of either kind.
-pub fn read_report(text: &Text) -> Result<Report> {
-    let what = "a report from `qdiscope analyze --format json`";
-    if read_head(text, what)?.p_error.is_none() {
-        return parse(text, what);
-    }
-    let what = "a report from `qdiscope outcomes --format json`";
-    super::outcome_json::read(parse(text, what)?).map_err(|error| unreadable(text, what, error))
+    pub p_error: Option<f64>,
 }
 
 /// Reads a file that this or an earlier release wrote. `what` says which kind.
@@ -153,7 +143,7 @@ pub fn read<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
 }
 
 /// An error if the file is of a format that this release does not know.
-fn read_head(text: &Text, what: &str) -> Result<Head> {
+pub fn read_head(text: &Text, what: &str) -> Result<Head> {
     let head: Head = parse(text, what)?;
     if head.format == FORMAT {
         return Ok(head);
@@ -164,7 +154,7 @@ fn read_head(text: &Text, what: &str) -> Result<Head> {
         .help("upgrade qdiscope to read it"))
 }
 
-fn parse<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
+pub fn parse<T: DeserializeOwned>(text: &Text, what: &str) -> Result<T> {
     serde_json::from_str(text).map_err(|error| unreadable(text, what, error))
 }
 

@@ -1,12 +1,11 @@
 //! One real fault in words: its outcome, and where the faulty run left the fault-free one.
 
-use super::text::more;
 use crate::base::rules::{Net, Trit};
-use crate::base::table::{printable, table};
+use crate::base::table::{more, printable, table};
 use crate::base::{Map, Unit};
 use crate::design::netlist::Design;
 use crate::engine::outcomes::OutcomeStory;
-use crate::results::report::FORMAT;
+use crate::results::FORMAT;
 use crate::sim::{Time, TimeBase};
 use indexmap::IndexMap;
 use serde_json::{Value, json};

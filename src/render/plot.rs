@@ -3,8 +3,8 @@
 use super::xml::{COOL, Canvas, FAIL, FAINT, GRID, LATENT, round_numbers};
 use crate::base::Result;
 use crate::base::table::rounded;
-use crate::results::Report;
-use crate::results::sweep::{Axis, Figure, Sweep, throughput};
+use crate::engine::Class;
+use crate::results::{Axis, Figure, Sweep, throughput};
 use std::ops::Range;
 
 /// The height of a plot, in pixels. A heat map is also this wide.
@@ -30,12 +30,7 @@ impl Sweep {
     }
 
     pub fn svg(&self) -> String {
-        let first = self
-            .points
-            .iter()
-            .flatten()
-            .next()
-            .map(|point| &point.report);
+        let (first, terms) = (self.first(), self.terms());
         let (top, unit) = first.map_or(("", ""), |report| (&report.top, &report.time_unit));
         let title = format!(
             "{top}: sweep over {}",
@@ -51,13 +46,13 @@ impl Sweep {
             colour,
         };
         let mut panels = vec![panel(
-            first.map_or("", Report::probability_name),
+            terms.probability,
             |point| Some(point.report.p_fail),
             FAIL,
         )];
         let latent = panel("P(latent)", |point| Some(point.report.p_latent), LATENT);
-        if self.is_of_outcomes() {
-            let name = format!("errors per token ({unit})");
+        if !self.has_class(Class::Latent) {
+            let name = format!("{} per token ({unit})", terms.per_token);
             panels.push(panel(
                 &name,
                 |point| point.report.risk.exposure_per_token,

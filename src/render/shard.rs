@@ -1,13 +1,10 @@
 //! Partial results: the windows within one of several stretches of time, and how they are joined.
 
-use super::{json, text};
+use super::json;
 use crate::base::table::printable;
 use crate::base::{Diagnostic, Femtos, Result, Span, Text, some_of};
-use crate::engine::{Intervals, Outcome, Question, SiteWindows, slice};
-use crate::results::Report;
-use crate::results::complete::Scale;
-use crate::results::findings::Findings;
-use crate::results::report::FORMAT;
+use crate::engine::{Intervals, SiteWindows, slice};
+use crate::results::{FORMAT, Findings, Report, Scale};
 use crate::sim::Time;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -87,7 +84,7 @@ impl Shard {
 
     /// Keeps the remedies of the `warnings`, which a report leaves out.
     pub fn keep_remedies(&mut self, warnings: &[Diagnostic]) {
-        let entry = |warning: &Diagnostic| Some((text::warning(warning), warning.remedy()?.into()));
+        let entry = |warning: &Diagnostic| Some((warning.in_one_line(), warning.remedy()?.into()));
         self.remedies = warnings.iter().filter_map(entry).collect();
     }
 
@@ -114,15 +111,6 @@ impl Shard {
         }
     }
 
-    /// The command that made it.
-    fn command(&self) -> &'static str {
-        if self.outline.is_of_outcomes() {
-            "outcomes"
-        } else {
-            "analyze"
-        }
-    }
-
     pub fn read(text: &Text) -> Result<ShardFile> {
         let shard: Self = json::read(text, "a shard from `analyze --shard` or `outcomes --shard`")?;
         let Scale { tick, unit, span } = &shard.scale;
@@ -139,11 +127,7 @@ impl Shard {
                 .flatten()
                 .all(|&[start, end]| slice.start <= start && end <= slice.end)
         };
-        let kinds = if shard.outline.is_of_outcomes() {
-            Outcome::ALL.len()
-        } else {
-            2
-        };
+        let kinds = shard.outline.question().classes().len();
         if plausible
             && shard.windows.iter().all(|net| net.len() == kinds)
             && shard.windows.len() == shard.outline.nets.len()
@@ -172,12 +156,8 @@ pub fn merge(mut files: Vec<ShardFile>) -> Result<Merged> {
         spans.rev().map(|&[start, end]| start..end).collect()
     };
     let nets = 0..first.windows.len();
-    let question = if first.outline.is_of_outcomes() {
-        Question::Outcomes
-    } else {
-        Question::Susceptibility
-    };
-    let findings = nets
+    let question = first.outline.question();
+    let findings: Findings = nets
         .map(|net| {
             SiteWindows::new(
                 question,
@@ -192,8 +172,8 @@ pub fn merge(mut files: Vec<ShardFile>) -> Result<Merged> {
 
 /// Why two shards are not parts of one analysis, if they are not.
 fn mismatch(shard: &Shard, first: &Shard) -> Option<String> {
-    let commands = [shard, first].map(Shard::command);
-    let faults = [shard, first].map(|shard| printable(&text::fault(&shard.outline)));
+    let commands = [shard, first].map(|shard| shard.outline.terms().command);
+    let faults = [shard, first].map(|shard| printable(&shard.outline.fault_in_words()));
     let belongs = shard.digest == first.digest
         && shard.count == first.count
         && shard.scale == first.scale

@@ -1,10 +1,10 @@
 //! What passed through the channels in the fault-free run.
 
-use super::text::{labelled, more, stall};
-use crate::base::table::{rounded, table};
+use super::words::stall;
+use crate::base::table::{labelled, more, rounded, table};
 use crate::base::{Femtos, Unit, count};
 use crate::job::setup::FieldValue;
-use crate::results::report::FORMAT;
+use crate::results::FORMAT;
 use crate::sim::{Role, TokenOrder};
 use serde_json::{Value, json};
 

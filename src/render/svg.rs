@@ -1,10 +1,10 @@
 //! Waveforms with their windows shaded, and each net's P(fail) or P(error) as a bar.
 
+use super::wave::{Shading, Wave, kinds_in};
 use super::xml::{CHARACTER, COOL, Canvas, FAIL, GRID, INK, round_numbers};
 use crate::base::rules::Trit;
 use crate::base::{Femtos, Unit};
 use crate::engine::Class;
-use crate::results::wave::{Shading, Wave, kinds_in};
 use std::ops::Range;
 
 const ROW: f64 = 28.0;

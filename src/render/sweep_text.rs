@@ -2,26 +2,23 @@
 
 use crate::base::Result;
 use crate::base::table::{printable, rounded, table};
-use crate::engine::Outcome;
-use crate::results::sweep::{Figure, Point, Sweep};
+use crate::engine::Class;
+use crate::results::{Figure, Point, Sweep};
 
 impl Sweep {
     /// One row for each point, and below them the points' errors and warnings.
     pub fn text(&self) -> String {
-        let of_outcomes = self.is_of_outcomes();
+        let [probability, per_token] =
+            [self.terms().probability, self.terms().per_token].map(|name| format!(">{name}"));
         let mut figures: Vec<(&str, Figure)> = vec![
             (">period", |point| point.report.period),
-            (
-                if of_outcomes { ">P(error)" } else { ">P(fail)" },
-                |point| Some(point.report.p_fail),
-            ),
+            (&probability, |point| Some(point.report.p_fail)),
         ];
-        if !of_outcomes {
+        if self.has_class(Class::Latent) {
             figures.push((">P(latent)", |point| Some(point.report.p_latent)));
         }
-        let per_token = if of_outcomes { ">errors" } else { ">exposure" };
-        figures.push((per_token, |point| point.report.risk.exposure_per_token));
-        let outcomes = if of_outcomes { &Outcome::ALL[..] } else { &[] };
+        figures.push((&per_token, |point| point.report.risk.exposure_per_token));
+        let outcomes = self.breakdown();
         let outcome_names = Vec::from_iter(
             outcomes
                 .iter()
@@ -48,10 +45,10 @@ impl Sweep {
     }
 
     fn legend(&self) -> String {
-        let Some(Point { report, .. }) = self.points.iter().flatten().next() else {
+        let Some(report) = self.first() else {
             return String::new();
         };
-        let what = if report.is_of_outcomes() {
+        let what = if !report.breakdown().is_empty() {
             "The errors and each outcome are per token: the time in which a strike has that result"
         } else {
             "The exposure is per token: the susceptible time"

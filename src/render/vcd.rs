@@ -1,8 +1,8 @@
 //! Waveforms for GTKWave or Surfer, with signals for its windows beside each victim.
 
+use super::wave::{Shading, Wave};
 use crate::base::{Femtos, Unit};
 use crate::engine::Class;
-use crate::results::wave::{Shading, Wave};
 use std::collections::BTreeMap;
 use std::io;
 use vcd::{IdCode, TimescaleUnit, Value, Writer};

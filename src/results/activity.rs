@@ -1,10 +1,11 @@
 //! How much of the circuit the fault-free run exercised.
 
 use crate::base::{count, some_of};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The part of a report that says what ran.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Activity {
     pub channels: Vec<Traffic>,
     /// How many victims keep one value through the whole run.
@@ -14,7 +15,7 @@ pub struct Activity {
 }
 
 /// The tokens that passed through one channel.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Traffic {
     pub name: String,
     /// `source`, `sink` or `watch`.
@@ -26,7 +27,7 @@ pub struct Traffic {
 }
 
 /// A module with victims that never switched.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct IdleModule {
     pub name: String,
     pub victims: usize,

@@ -4,26 +4,13 @@
 //! The rest is cut at tokens into batches, whose spread gives a 95% interval. The reported figure is
 //! of the whole run, so its distance from the mean of the batches counts as well.
 
-use super::Report;
+use super::{Convergence, Report};
 use crate::base::count;
 use crate::base::table::rounded;
-use serde::{Deserialize, Serialize};
 
 const BATCHES: usize = 10;
 /// The quantile of Student's distribution for so many batches that leaves 2.5% on each side.
 const T: f64 = 2.262_157;
-
-/// What `--converge` reached.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Convergence {
-    /// How well the figure per token was to be known, in percent of itself.
-    pub asked: f64,
-    /// How well it is known, with 95% confidence. It is `None` if the figure is 0.
-    pub reached: Option<f64>,
-    /// The length of the run that gave it.
-    pub tokens: usize,
-}
 
 impl Convergence {
     /// The fewest tokens for batches that each have so many.

@@ -1,28 +1,11 @@
 //! Sums the risk over groups of nets: roles, modules, cells, families and instances.
 
-use super::complete::{Tally, Totals};
 use super::grouping::{GroupId, Grouping};
 use super::hierarchy::{BlockId, Hierarchy};
-use super::{NetReport, Report};
+use super::tally::{Tally, Totals};
+use super::{Group, Groups, NetReport};
 use crate::base::{TiVec, ti_vec};
-use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
-
-/// Some victims that belong together.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Group {
-    pub name: String,
-    /// For an instance, how far it is below the top.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub depth: Option<usize>,
-    /// For a family, the role of its nets if they all have the same.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub role: Option<String>,
-    pub nets: usize,
-    pub p_fail: f64,
-    pub p_latent: f64,
-    pub contribution: f64,
-}
 
 /// The nets of one group so far.
 #[derive(Clone, Copy, Default)]
@@ -122,22 +105,29 @@ impl Tallied<'_> {
     }
 }
 
-impl Report {
-    /// Fills in all groups. `tallies` has one entry for each net, and `all` is their sum.
-    pub(crate) fn complete_groups(&mut self, tallies: &[Tally], all: Totals, strikes: f64) {
-        let nets = &self.nets;
-        let tallied = Tallied {
-            nets,
-            tallies,
-            all,
-            strikes,
-        };
-        self.roles = tallied.by(|net| &net.role);
-        self.modules = tallied.by(|net| &net.module);
-        self.cells = tallied.by(|net| &net.cell);
-        (self.families, self.instances) = rayon::join(
-            || tallied.ranked(&Grouping::families(nets), true),
-            || tallied.tree(&Hierarchy::of(&self.top, nets)),
-        );
+/// `tallies` has one entry for each net, and `all` is their sum.
+pub fn groups(
+    top: &str,
+    nets: &[NetReport],
+    tallies: &[Tally],
+    all: Totals,
+    strikes: f64,
+) -> Groups<Group> {
+    let tallied = Tallied {
+        nets,
+        tallies,
+        all,
+        strikes,
+    };
+    let (families, instances) = rayon::join(
+        || tallied.ranked(&Grouping::families(nets), true),
+        || tallied.tree(&Hierarchy::of(top, nets)),
+    );
+    Groups {
+        roles: tallied.by(|net| &net.role),
+        modules: tallied.by(|net| &net.module),
+        instances,
+        cells: tallied.by(|net| &net.cell),
+        families,
     }
 }

@@ -1,42 +1,18 @@
-//! Makes a report of what the quick method found, and has the words that say what it is.
+//! Makes a report of what the quick method found.
 
-use super::complete::{Scale, Tally};
+use super::complete::Scale;
 use super::grouping::{GroupId, Grouping};
-use super::report::{Estimate, Risk};
-use super::{NetReport, Report};
-use crate::base::table::percent;
-use crate::base::{TiVec, count, ti_vec};
+use super::parts::{QuickEstimate, WeightedIntervals};
+use super::sampled::Count;
+use super::tally::Tally;
+use super::{Estimate, NetReport, Report, Risk};
+use crate::base::{TiVec, ti_vec};
 use crate::engine::susceptibility::{Figures, OpenStrikes, Quick};
-use crate::sim::Ticks;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// How many of its own runs it takes to outweigh what the larger group says of a net or a family.
 const PRIOR_RUNS: f64 = 8.0;
-
-/// What every form of a quick report says about its windows.
-pub const ONLY_PROVEN: &str = "Only the proven windows are listed, and no latent ones.";
-
-/// What an estimate by the quick method has beyond one from `--sample`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct QuickEstimate {
-    /// The share of all strikes that are in the listed windows.
-    pub proven: f64,
-    /// The share that are neither in them nor known to be masked. The samples are of these.
-    pub open: f64,
-    /// Whether every open strike was run.
-    pub complete: bool,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub weighted: Option<WeightedIntervals>,
-}
-
-/// The 95% intervals of the weighted figures.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct WeightedIntervals {
-    pub p_fail: [f64; 2],
-    pub p_latent: [f64; 2],
-}
 
 /// The shares of some open strikes that are susceptible and latent.
 type Rates = [f64; 2];
@@ -47,15 +23,16 @@ fn rates<'a>(
     prior: Rates,
     prior_runs: f64,
 ) -> Rates {
-    let (mut hits, mut runs) = (prior.map(|rate| rate * prior_runs), prior_runs);
+    let mut counts = [Count::default(); 2];
     for open in nets {
-        hits = [
-            hits[0] + open.susceptible as f64,
-            hits[1] + open.latent as f64,
-        ];
-        runs += open.runs as f64;
+        for (count, hits) in counts.iter_mut().zip([open.susceptible, open.latent]) {
+            *count += Count {
+                trials: open.runs as f64,
+                hits: hits as f64,
+            };
+        }
     }
-    hits.map(|hits| hits / runs.max(1.0))
+    [0, 1].map(|class| counts[class].leaning_on(prior[class], prior_runs).rate())
 }
 
 /// The rates of each net. Most nets of a large design have no run at all, so each leans on its
@@ -92,7 +69,7 @@ fn rates_of_nets(nets: &[NetReport], quick: &Quick) -> Vec<Rates> {
 impl Report {
     /// Completes an outline with the proven windows, and with estimates for all figures.
     pub(crate) fn complete_quick(&mut self, quick: &Quick, seed: u64, scale: &Scale) {
-        let ticks = Ticks::of(&scale.span).count() as f64;
+        let ticks = scale.ticks();
         let rates = rates_of_nets(&self.nets, quick);
         let found = quick.windows.par_iter().zip(&quick.open).zip(rates);
         let tallies: Vec<Tally> = (self.nets.par_iter_mut().zip(found))
@@ -101,11 +78,7 @@ impl Report {
                     [windows.susceptible.length(), open.ticks].map(|ticks| ticks.count() as f64);
                 net.windows = scale.listed(&windows.susceptible);
                 (net.proven, net.open) = (Some(proven / ticks), Some(open / ticks));
-                Tally {
-                    susceptible: proven + open * susceptible,
-                    latent: open * latent,
-                    weight: 1.0,
-                }
+                Tally::new(proven + open * susceptible, open * latent)
             })
             .collect();
         self.complete_from_tallies(&tallies, scale);
@@ -139,39 +112,11 @@ impl Report {
             }),
         });
     }
-
+}
+impl Report {
     /// The weight of each net, if the setup gives any.
     pub(crate) fn weights(&self) -> Option<Vec<f64>> {
-        let weights = self.nets.iter().map(NetReport::weight);
-        self.weighting.as_ref().map(|_| weights.collect())
-    }
-
-    /// What is special to it, if the quick method made this report.
-    pub(crate) fn quick(&self) -> Option<&QuickEstimate> {
-        self.estimate.as_ref()?.quick.as_ref()
-    }
-
-    /// In a quick report, the interval of the P(fail) that thresholds apply to: the weighted one, if
-    /// there are weights.
-    pub(crate) fn quick_interval(&self) -> Option<[f64; 2]> {
-        let (plain, weighted) = (self.estimate.as_ref()?.p_fail, &self.quick()?.weighted);
-        Some(weighted.as_ref().map_or(plain, |weighted| weighted.p_fail))
-    }
-
-    /// What a quick report rests on, in sentences.
-    pub(crate) fn quick_basis(&self) -> Option<String> {
-        let (Estimate { samples, seed, .. }, quick) = (self.estimate.as_ref()?, self.quick()?);
-        let runs = match quick.complete {
-            true => format!("all {samples} were run"),
-            false => format!(
-                "{} among them, seed {seed}",
-                count(*samples, "random strike")
-            ),
-        };
-        Some(format!(
-            "{} of strikes are proven to fail, and {} are open: {runs}.",
-            percent(quick.proven),
-            percent(quick.open),
-        ))
+        self.weighting
+            .map(|_| self.nets.iter().map(NetReport::weight).collect())
     }
 }

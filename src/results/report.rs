@@ -1,24 +1,24 @@
 //! The result of an analysis.
 
 use super::activity::Activity;
-use super::convergence::Convergence;
-use super::groups::Group;
 use super::judging::Judging;
-use super::outcomes::ByOutcome;
-use super::quick::QuickEstimate;
-use super::spread::{Drawing, Spread};
+use super::parts::QuickEstimate;
+use super::{ByOutcome, Convergence, Estimate, Group, Groups, Model, Reach, Risk, Spread, Terms};
 use crate::design::netlist::Coverage;
+use crate::engine::{Class, Outcome, Question};
+use crate::fault::Weighting;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 
 /// The version of the report and shard formats.
 pub const FORMAT: u32 = 1;
 
 /// The result of an analysis. Times are in `time_unit`. It serializes to the JSON report, which has
 /// further keys; `docs/reference/reports.md` describes them.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Report {
+    #[schemars(extend("const" = FORMAT))]
     pub(crate) format: u32,
     /// How the circuit fails to run, where that was allowed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -33,30 +33,25 @@ pub struct Report {
     pub until: f64,
     /// How long each run goes on after `until`.
     pub lookahead: f64,
-    pub(crate) fault: String,
-    #[serde(default)]
-    pub(crate) pulse_width: f64,
-    #[serde(default)]
-    pub(crate) delay_model: String,
-    #[serde(default)]
-    pub(crate) corner: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) jitter: Option<Drawing>,
-    #[serde(default)]
-    pub(crate) hazards: String,
+    #[serde(flatten)]
+    pub(crate) model: Model,
     /// The nets on which X is a failure.
     pub monitored: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) strike_monitored: bool,
     /// The share of strikes that reach a monitored net.
+    #[schemars(range(min = 0, max = 1))]
     pub p_fail: f64,
     /// The share of strikes that do not, but leave the circuit changed at the end of the run.
+    #[schemars(range(min = 0, max = 1))]
     pub p_latent: f64,
     /// In a report of outcomes, the share of all strikes that has each.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
     pub(crate) outcomes: Option<ByOutcome<f64>>,
     /// In a report of outcomes, how its runs ended. Those of the first definition do not say.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
     pub(crate) judging: Option<Judging>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) estimate: Option<Estimate>,
@@ -64,9 +59,8 @@ pub struct Report {
     pub(crate) spread: Option<Spread>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) convergence: Option<Convergence>,
-    /// `weights` or `rates`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) weighting: Option<String>,
+    pub(crate) weighting: Option<Weighting>,
     /// The mean time for one token.
     #[serde(default)]
     pub(crate) period: Option<f64>,
@@ -82,27 +76,20 @@ pub struct Report {
     pub assumptions: Vec<String>,
     /// Each warning's name and message.
     pub warnings: Vec<String>,
-    #[serde(default)]
-    pub(crate) roles: Vec<Group>,
-    #[serde(default)]
-    pub(crate) modules: Vec<Group>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) instances: Vec<Group>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) cells: Vec<Group>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) families: Vec<Group>,
+    #[serde(flatten)]
+    pub(crate) groups: Groups<Group>,
     /// The victims, sorted by name.
     pub nets: Vec<NetReport>,
 }
 
 /// What strikes on one net do.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct NetReport {
     /// Its hierarchical name.
     pub name: String,
     #[serde(default)]
+    #[schemars(extend("enum" = ["data", "completion", "acknowledge", "reset", "other"]))]
     pub(crate) role: String,
     #[serde(default)]
     pub(crate) module: String,
@@ -115,9 +102,11 @@ pub struct NetReport {
     pub(crate) source: String,
     /// The share of the analyzed time that `windows` cover. With [`Method::Quick`](crate::Method::Quick)
     /// it is an estimate, and they cover only a part of it.
+    #[schemars(range(min = 0, max = 1))]
     pub p_fail: f64,
     /// The share that `latent` covers. With the quick method it is an estimate, and `latent` is empty.
     #[serde(default)]
+    #[schemars(range(min = 0, max = 1))]
     pub p_latent: f64,
     /// With the quick method, the share that `windows` cover.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -140,45 +129,9 @@ pub struct NetReport {
     #[serde(skip)]
     pub(crate) sampled: Option<f64>,
     /// In a report of outcomes, the windows of each outcome that occurs.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(default, skip_serializing_if = "ByOutcome::is_empty")]
+    #[schemars(skip)]
     pub(crate) outcomes: ByOutcome<Vec<[f64; 2]>>,
-}
-
-/// What the weights make of the windows. Without weights, each is 1.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Risk {
-    pub p_fail: f64,
-    pub p_latent: f64,
-    /// The susceptible time of all nets for each token, weighted.
-    pub exposure_per_token: Option<f64>,
-    /// With rates: failures in 10^9 hours, and for each token.
-    pub fit: Option<f64>,
-    pub failures_per_token: Option<f64>,
-    /// The fewest nets that carry half of the failures, worst first.
-    pub half: Vec<String>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Estimate {
-    pub samples: usize,
-    pub seed: u64,
-    pub victims: usize,
-    pub confidence: f64,
-    pub p_fail: [f64; 2],
-    pub p_latent: [f64; 2],
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub outcomes: ByOutcome<[f64; 2]>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub quick: Option<QuickEstimate>,
-}
-
-/// Which monitored nets a net's failures reach first.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Reach {
-    pub strikes: usize,
-    /// Whether those are all its susceptible ticks.
-    pub exact: bool,
-    pub shares: BTreeMap<String, f64>,
 }
 
 impl NetReport {
@@ -186,59 +139,129 @@ impl NetReport {
     pub fn weight(&self) -> f64 {
         self.weight.unwrap_or(1.0)
     }
+
+    /// The intervals `[start, end)` in which a strike on this net has an outcome.
+    pub fn windows_of(&self, outcome: Outcome) -> &[[f64; 2]] {
+        self.outcomes.get(&outcome).map_or(&[], Vec::as_slice)
+    }
+
+    /// Its windows, class by class. The outcomes that do not occur on it are left out.
+    pub(crate) fn by_class(&self, question: Question) -> Vec<(Class, &[[f64; 2]])> {
+        let outcomes = self
+            .outcomes
+            .iter()
+            .map(|(&outcome, spans)| (Class::Outcome(outcome), &spans[..]));
+        let all = [
+            (Class::Susceptible, &self.windows[..]),
+            (Class::Latent, &self.latent),
+        ]
+        .into_iter()
+        .chain(outcomes);
+        all.filter(|(class, _)| question.classes().contains(class))
+            .collect()
+    }
+
+    /// Its P(error) times its weight. For an estimate that is from the net's own samples alone, which
+    /// is rough, but adds up over many nets without a bias.
+    pub(crate) fn unbiased_errors(&self) -> f64 {
+        self.sampled.unwrap_or(self.p_fail) * self.weight()
+    }
 }
 
 impl Report {
+    /// What it answers. In a report of outcomes a failure is an error: `p_fail` is P(error), a net's
+    /// `windows` are those of its errors, and the exposure per token is the errors per token.
+    pub fn question(&self) -> Question {
+        match self.outcomes {
+            Some(_) => Question::Outcomes,
+            None => Question::Susceptibility,
+        }
+    }
+
+    /// Whether `qdiscope outcomes` made this report.
+    pub fn is_of_outcomes(&self) -> bool {
+        self.question() == Question::Outcomes
+    }
+
+    /// What its figures are called.
+    pub(crate) fn terms(&self) -> &'static Terms {
+        Terms::of(self.question())
+    }
+
+    pub(crate) fn has_class(&self, class: Class) -> bool {
+        self.question().classes().contains(&class)
+    }
+
+    /// The classes that it gives a share of their own, beside that of all failures.
+    pub(crate) fn breakdown(&self) -> Vec<Outcome> {
+        self.question()
+            .classes()
+            .into_iter()
+            .filter_map(Class::outcome)
+            .collect()
+    }
+
+    /// The share of all strikes that have an outcome. It is 0 in a report of `analyze`.
+    pub fn share_of(&self, outcome: Outcome) -> f64 {
+        let share = self
+            .outcomes
+            .as_ref()
+            .and_then(|shares| shares.get(&outcome));
+        share.copied().unwrap_or(0.0)
+    }
+
+    /// The version of the definition by which its outcomes were judged, if it has outcomes.
+    pub(crate) fn definition(&self) -> Option<u32> {
+        let version = self
+            .judging
+            .as_ref()
+            .map_or(1, |judging| judging.definition);
+        self.outcomes.as_ref().map(|_| version)
+    }
+
+    /// The fault, with its width if it has one.
+    pub(crate) fn fault_in_words(&self) -> String {
+        let Model {
+            fault, pulse_width, ..
+        } = &self.model;
+        if *pulse_width > 0.0 {
+            format!("{fault} of {pulse_width} {}", self.time_unit)
+        } else {
+            fault.clone()
+        }
+    }
+
+    /// What is special to it, if the quick method made this report.
+    pub(crate) fn quick(&self) -> Option<&QuickEstimate> {
+        self.estimate.as_ref()?.quick.as_ref()
+    }
+
+    /// In a quick report, the interval of the P(fail) that thresholds apply to: the weighted one, if
+    /// there are weights.
+    pub(crate) fn quick_interval(&self) -> Option<[f64; 2]> {
+        let (plain, weighted) = (self.estimate.as_ref()?.p_fail, &self.quick()?.weighted);
+        Some(weighted.as_ref().map_or(plain, |weighted| weighted.p_fail))
+    }
+
     /// A copy of all but the nets, which are nearly all of a report.
     pub(crate) fn without_nets(&self) -> Self {
-        let Self {
-            top,
-            time_unit,
-            fault,
-            delay_model,
-            corner,
-            hazards,
-            monitored,
-            estimate,
-            weighting,
-            ..
-        } = self;
-        let Self {
-            stalled,
-            activity,
-            risk,
-            sdf,
-            assumptions,
-            warnings,
-            roles,
-            modules,
-            ..
-        } = self;
         Self {
-            top: top.clone(),
-            time_unit: time_unit.clone(),
-            fault: fault.clone(),
-            delay_model: delay_model.clone(),
-            corner: corner.clone(),
-            hazards: hazards.clone(),
-            monitored: monitored.clone(),
-            estimate: estimate.clone(),
-            spread: self.spread.clone(),
-            convergence: self.convergence.clone(),
-            weighting: weighting.clone(),
-            stalled: stalled.clone(),
-            activity: activity.clone(),
-            risk: risk.clone(),
-            sdf: sdf.clone(),
-            assumptions: assumptions.clone(),
-            warnings: warnings.clone(),
-            roles: roles.clone(),
-            modules: modules.clone(),
-            instances: self.instances.clone(),
-            cells: self.cells.clone(),
-            families: self.families.clone(),
+            stalled: self.stalled.clone(),
+            top: self.top.clone(),
+            time_unit: self.time_unit.clone(),
+            model: self.model.clone(),
+            monitored: self.monitored.clone(),
             outcomes: self.outcomes.clone(),
             judging: self.judging.clone(),
+            estimate: self.estimate.clone(),
+            spread: self.spread.clone(),
+            convergence: self.convergence.clone(),
+            activity: self.activity.clone(),
+            risk: self.risk.clone(),
+            sdf: self.sdf.clone(),
+            assumptions: self.assumptions.clone(),
+            warnings: self.warnings.clone(),
+            groups: self.groups.clone(),
             nets: Vec::new(),
             ..*self
         }

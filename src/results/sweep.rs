@@ -1,11 +1,8 @@
-//! The results of a parameter sweep, and their table.
+//! The results of a parameter sweep.
 
-use super::Report;
-use super::outcomes::ByOutcome;
+use super::{ByOutcome, Report, Terms};
 use crate::base::Result;
-use crate::engine::Outcome;
-use crate::render::csv;
-use crate::render::outcome_json::renamed;
+use crate::engine::{Class, Outcome, Question};
 
 /// A parameter and its values.
 pub struct Axis {
@@ -34,9 +31,9 @@ pub struct Sweep {
 }
 
 /// Reads one figure off a point, if the point has it.
-pub(crate) type Figure = fn(&Point) -> Option<f64>;
+pub type Figure = fn(&Point) -> Option<f64>;
 
-pub(crate) fn throughput(point: &Point) -> Option<f64> {
+pub fn throughput(point: &Point) -> Option<f64> {
     point.report.period.map(|period| 1.0 / period)
 }
 
@@ -64,30 +61,25 @@ impl Point {
     }
 }
 
-/// As a [`Figure`], but it may hold the outcome that it reads.
-type Reading = dyn Fn(&Point) -> Option<f64>;
-
-/// A column of numbers in the CSV.
-struct Column {
-    name: String,
-    figure: Box<Reading>,
-}
-
-impl Column {
-    fn new(name: impl Into<String>, figure: impl Fn(&Point) -> Option<f64> + 'static) -> Self {
-        Self {
-            name: name.into(),
-            figure: Box::new(figure),
-        }
-    }
-}
-
 impl Sweep {
-    pub(crate) fn is_of_outcomes(&self) -> bool {
-        self.points
-            .iter()
-            .flatten()
-            .any(|point| point.report.is_of_outcomes())
+    /// The report of the first point that has one. All answer the same question.
+    pub fn first(&self) -> Option<&Report> {
+        Some(&self.points.iter().flatten().next()?.report)
+    }
+
+    pub fn terms(&self) -> &'static Terms {
+        Terms::of(
+            self.first()
+                .map_or(Question::Susceptibility, Report::question),
+        )
+    }
+
+    pub fn has_class(&self, class: Class) -> bool {
+        self.first().is_some_and(|report| report.has_class(class))
+    }
+
+    pub fn breakdown(&self) -> Vec<Outcome> {
+        self.first().map(Report::breakdown).unwrap_or_default()
     }
 
     /// Each key with its value at the point numbered `point`.
@@ -120,87 +112,5 @@ impl Sweep {
     pub(crate) fn note(&self, point: usize) -> String {
         let point = self.points[point].as_ref();
         point.map_or_else(String::clone, |point| point.report.warnings.join("; "))
-    }
-
-    fn columns_before_the_note(&self) -> Vec<Column> {
-        let mut columns = vec![
-            Column::new("p_fail", |point| Some(point.report.p_fail)),
-            Column::new("p_latent", |point| Some(point.report.p_latent)),
-            Column::new("throughput", throughput),
-            Column::new("weighted_p_fail", |point| Some(point.report.risk.p_fail)),
-            Column::new("exposure_per_token", |point| {
-                point.report.risk.exposure_per_token
-            }),
-            Column::new("fit", |point| point.report.risk.fit),
-            Column::new("failures_per_token", |point| {
-                point.report.risk.failures_per_token
-            }),
-        ];
-        if self.is_of_outcomes() {
-            columns.retain(|column| column.name != "p_latent");
-            for column in &mut columns {
-                column.name = renamed(&column.name);
-            }
-            columns.extend(Outcome::ALL.map(|outcome| {
-                Column::new(outcome.name(), move |point| {
-                    Some(point.report.share_of(outcome))
-                })
-            }));
-        }
-        columns
-    }
-
-    /// New columns go last, so that the others keep their places.
-    fn columns_after_the_note(&self) -> Vec<Column> {
-        let mut columns = vec![
-            Column::new("tokens", |point| {
-                Some(point.report.activity.as_ref()?.fewest_tokens()? as f64)
-            }),
-            Column::new("never_switched", |point| {
-                Some(point.report.activity.as_ref()?.never_switched as f64)
-            }),
-            Column::new("victims", |point| Some(point.victims as f64)),
-            Column::new("period", |point| point.report.period),
-        ];
-        if self.is_of_outcomes() {
-            columns.extend(Outcome::ALL.map(|outcome| {
-                Column::new(format!("{}_per_token", outcome.name()), move |point| {
-                    point.per_token(outcome)
-                })
-            }));
-        }
-        columns
-    }
-
-    pub fn csv(&self) -> String {
-        let (before, after) = (
-            self.columns_before_the_note(),
-            self.columns_after_the_note(),
-        );
-        let keys: Vec<String> = self.keys().into_iter().map(csv::text).collect();
-        let mut headings: Vec<&str> = keys.iter().map(String::as_str).collect();
-        headings.extend(before.iter().map(|column| column.name.as_str()));
-        headings.push("note");
-        headings.extend(after.iter().map(|column| column.name.as_str()));
-        let row = |(place, point): (usize, &Result<Point, String>)| {
-            let value = |value: &str| {
-                if value.parse::<f64>().is_ok() {
-                    value.into()
-                } else {
-                    csv::text(value)
-                }
-            };
-            let number = |column: &Column| {
-                let number = point.as_ref().ok().and_then(&column.figure);
-                number.map(|value| value.to_string()).unwrap_or_default()
-            };
-            let values = self.values(place).into_iter().map(value);
-            values
-                .chain(before.iter().map(number))
-                .chain([csv::text(&self.note(place))])
-                .chain(after.iter().map(number))
-                .collect()
-        };
-        csv::write(&headings, self.points.iter().enumerate().map(row))
     }
 }

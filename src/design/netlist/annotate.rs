@@ -16,7 +16,7 @@ const ANNOTATION_BYTES: usize = 450;
 
 /// How many instances got delays from the SDF and how many did not, and how many entries matched
 /// nothing.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Coverage {
     pub annotated: usize,
     pub not_annotated: usize,

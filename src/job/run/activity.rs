@@ -3,7 +3,7 @@
 use super::study::Study;
 use crate::base::rules::{Net, PerNet};
 use crate::base::{Context, Diagnostic, Femtos, count, some_of};
-use crate::results::activity::{Activity, IdleModule, Traffic};
+use crate::results::{Activity, IdleModule, Traffic};
 use crate::sim::Role;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;

@@ -15,7 +15,7 @@ use crate::job::load::loaded::Loaded;
 use crate::job::setup;
 use crate::job::setup::{Binder, Plan, Setup, Watching, find_correction, infer};
 use crate::render::simulate::{ChannelLog, LoggedToken};
-use crate::results::complete::Scale;
+use crate::results::Scale;
 use crate::sim::{Circuit, Run, Time, TimeBase, Trace};
 use std::ops::Range;
 use std::sync::Arc;

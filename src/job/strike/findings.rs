@@ -8,10 +8,7 @@ use crate::fault::{Effect, Strike};
 use crate::job::Method;
 use crate::job::run::check::in_design;
 use crate::job::run::study::Study;
-use crate::results::Report;
-use crate::results::complete::Sample;
-use crate::results::findings::Findings;
-use crate::results::report::Reach;
+use crate::results::{Findings, Reach, Report, Sample};
 use crate::sim::{Ticks, Time};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -141,10 +138,10 @@ impl Study {
         let mut drawn: Vec<Drawn> = (0..samples).map(draw).collect();
         let judged = self.judge(&mut drawn, progress)?;
         let samples = drawn.iter().zip(judged).map(|(drawn, judged)| Sample {
-            victim: drawn.victim,
-            verdict: judged.verdict,
+            site: drawn.victim,
+            class: judged.verdict.class(),
         });
-        report.complete_from_samples(&Vec::from_iter(samples), seed);
+        report.complete_from_samples(&Vec::from_iter(samples), None, seed, &self.scale());
         Ok(())
     }
 

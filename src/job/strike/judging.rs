@@ -4,7 +4,7 @@ use crate::base::rules::Net;
 use crate::base::{Context, Diagnostic, Set, some_of};
 use crate::engine::outcomes::Bench;
 use crate::job::run::study::Study;
-use crate::results::judging::{BlindSpot, DEFINITION, Judging};
+use crate::results::{BlindSpot, DEFINITION, Judging};
 use crate::sim::{Channel, Role};
 use indexmap::IndexMap;
 

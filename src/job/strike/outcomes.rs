@@ -4,13 +4,12 @@ use super::findings::Drawn;
 use crate::base::random::Random;
 use crate::base::{Context, Diagnostic, Result, physical};
 use crate::engine::outcomes::{Bench, Campaign, Finish, OutcomeStory, Reference, Refusal};
-use crate::engine::{Intervals, Progress, SiteWindows, outcomes};
+use crate::engine::{Class, Intervals, Progress, SiteWindows, outcomes};
 use crate::fault::Strike;
 use crate::job::Method;
 use crate::job::run::study::Study;
 use crate::render::outcome_story::OutcomeExplanation;
-use crate::results::Report;
-use crate::results::outcomes::OutcomeSample;
+use crate::results::{Report, Sample};
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
 
@@ -176,16 +175,15 @@ impl OutcomeStudy<'_> {
             &Vec::from_iter(drawn.iter().map(strike)),
             progress,
         )?;
-        let samples = drawn
-            .iter()
-            .zip(found)
-            .map(|(drawn, outcome)| OutcomeSample {
-                victim: drawn.victim,
-                outcome,
-            });
-        report.complete_from_outcome_samples(
+        let samples = drawn.iter().zip(found).map(|(drawn, outcome)| Sample {
+            site: drawn.victim,
+            class: outcome.map(Class::Outcome),
+        });
+        report.complete_from_samples(
             &Vec::from_iter(samples),
-            &Vec::from_iter(candidates.iter().map(|net| net.length().count() as f64)),
+            Some(&Vec::from_iter(
+                candidates.iter().map(|net| net.length().count() as f64),
+            )),
             seed,
             &study.scale(),
         );

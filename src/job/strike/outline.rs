@@ -2,13 +2,11 @@
 
 use super::findings::VICTIM_BYTES;
 use crate::base::rules::Net;
-use crate::base::{Context, Result};
+use crate::base::{Context, Diagnostic, Result};
 use crate::design::recognize::recognize;
 use crate::job::run::study::Study;
 use crate::job::setup::{CORNERS, DELAY_MODELS};
-use crate::results::report::FORMAT;
-use crate::results::spread::Drawing;
-use crate::results::{NetReport, Report};
+use crate::results::{Drawing, FORMAT, Model, NetReport, Report};
 use crate::sim::{Ticks, Time};
 use sha2::{Digest, Sha256};
 
@@ -60,21 +58,23 @@ impl Study {
             from: number(self.span.start),
             until: number(self.span.end),
             lookahead: length(self.end - self.span.end),
-            fault: self.fault.name().into(),
-            pulse_width: length(self.effect().width()),
-            delay_model: setup.choice("delay_model", &DELAY_MODELS, 0)?.0.into(),
-            corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
-            jitter: self.chip.map(|chip| Drawing {
-                percent: chip.jitter.percent(),
-                seed: chip.seed,
-                step: setup.unit.number(chip.step),
-            }),
-            hazards: if self.circuit.filters_hazards {
-                "filter"
-            } else {
-                "report"
-            }
-            .into(),
+            model: Model {
+                fault: self.fault.name().into(),
+                pulse_width: length(self.effect().width()),
+                delay_model: setup.choice("delay_model", &DELAY_MODELS, 0)?.0.into(),
+                corner: setup.choice("corner", &CORNERS, 1)?.0.into(),
+                jitter: self.chip.map(|chip| Drawing {
+                    percent: chip.jitter.percent(),
+                    seed: chip.seed,
+                    step: setup.unit.number(chip.step),
+                }),
+                hazards: if self.circuit.filters_hazards {
+                    "filter"
+                } else {
+                    "report"
+                }
+                .into(),
+            },
             monitored: self
                 .plan
                 .monitored
@@ -82,13 +82,11 @@ impl Study {
                 .map(|&net| design.name(net).into())
                 .collect(),
             strike_monitored: self.plan.strikes_monitored,
-            weighting: weights
-                .as_ref()
-                .map(|weights| weights.weighting.name().into()),
+            weighting: weights.as_ref().map(|weights| weights.weighting),
             period: self.period(),
             sdf: self.coverage.clone(),
             assumptions: self.plan.assumptions.clone(),
-            warnings: warnings.iter().map(crate::render::text::warning).collect(),
+            warnings: warnings.iter().map(Diagnostic::in_one_line).collect(),
             nets: self.victims.iter().enumerate().map(net).collect(),
             ..Report::default()
         })

@@ -4,7 +4,7 @@ use crate::base::rules::Net;
 use crate::base::{Result, Set};
 use crate::job::run::study::Study;
 use crate::render::html::{Arguments, Page, RowId};
-use crate::results::findings::Findings;
+use crate::results::Findings;
 use indexmap::IndexSet;
 
 impl Study {

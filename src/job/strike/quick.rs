@@ -4,8 +4,7 @@ use crate::base::{Diagnostic, Result};
 use crate::engine::Progress;
 use crate::engine::susceptibility::{Marked, Prepared, marks_bytes, sweep_bytes};
 use crate::job::run::study::Study;
-use crate::results::Report;
-use crate::results::findings::Findings;
+use crate::results::{Findings, Report};
 
 impl Study {
     /// Makes the timelines and the marks for all strikes, and lends them to `work`.

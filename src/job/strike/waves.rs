@@ -4,8 +4,8 @@ use crate::base::Result;
 use crate::base::rules::Net;
 use crate::engine::{Intervals, outcomes};
 use crate::job::run::study::Study;
-use crate::results::findings::Findings;
-use crate::results::wave::{Shading, Wave};
+use crate::render::wave::{Shading, Wave};
+use crate::results::Findings;
 use crate::sim::{Level, Time};
 
 /// The memory for each change of a waveform, with its text in the dearest format.

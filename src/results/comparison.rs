@@ -1,15 +1,10 @@
 //! What changed between two reports.
 
-use super::Report;
 use super::report::FORMAT;
-use super::spread::FigureRange;
-use crate::base::table::{rounded, table};
+use super::{FigureRange, Report};
 use crate::base::{Diagnostic, Unit};
-use crate::engine::Outcome;
-use crate::render::outcome_json::renamed;
-use crate::render::spread_diff::RangeDifference;
-use crate::render::text::more;
-use crate::render::{json, spread_diff};
+use crate::engine::{Class, Outcome, Question};
+use crate::fault::Weighting;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -18,10 +13,11 @@ use std::collections::BTreeMap;
 pub struct Comparison {
     format: u32,
     #[serde(skip)]
-    is_of_outcomes: bool,
+    pub(crate) question: Question,
+
     /// Whether one report has several runs and the other has not.
     #[serde(skip)]
-    lacks_a_spread: bool,
+    pub(crate) lacks_a_spread: bool,
     /// How much P(fail) rose. Where a report has weights, its weighted P(fail) counts.
     pub worse_by: f64,
     /// How the two runs differ in more than the circuit. Unless this is empty, a change in the
@@ -29,7 +25,7 @@ pub struct Comparison {
     pub not_comparable: Vec<String>,
     /// If the quick method made either report, the intervals of the P(fail) that `worse_by` is of.
     #[serde(skip_serializing_if = "Option::is_none")]
-    estimate: Option<QuickIntervals>,
+    pub(crate) estimate: Option<QuickIntervals>,
     /// The figures of the whole design.
     pub overall: Vec<Difference>,
     /// Their ranges, if both reports have several runs.
@@ -44,22 +40,9 @@ pub struct Comparison {
 
 /// The 95% interval of each report that the quick method made.
 #[derive(Clone, Debug, Serialize)]
-struct QuickIntervals {
-    old: Option<[f64; 2]>,
-    new: Option<[f64; 2]>,
-}
-
-impl QuickIntervals {
-    fn text(&self) -> String {
-        let sides = [("old", self.old), ("new", self.new)].into_iter();
-        let sides = sides.filter_map(|(side, interval)| {
-            interval.map(|[low, high]| format!("the {side} P(fail) is {low:.4} to {high:.4}"))
-        });
-        format!(
-            "ESTIMATE: with 95% confidence, {}.\nA small change may be only the noise of the samples, above all on a single net.\n",
-            Vec::from_iter(sides).join(", and ")
-        )
-    }
+pub struct QuickIntervals {
+    pub old: Option<[f64; 2]>,
+    pub new: Option<[f64; 2]>,
 }
 
 /// One figure in two reports.
@@ -92,7 +75,7 @@ fn unit_of(report: &Report) -> Unit {
 }
 
 /// The figures of the whole design, by name.
-pub(crate) fn figures(report: &Report) -> Vec<(String, Option<f64>)> {
+pub fn figures(report: &Report) -> Vec<(String, Option<f64>)> {
     let common_unit = unit_of(report);
     Side {
         report,
@@ -117,17 +100,18 @@ impl Side<'_> {
 
     /// The figures of the whole design, by name.
     fn figures(&self) -> Vec<(String, Option<f64>)> {
-        let (report, risk) = (self.report, &self.report.risk);
+        let (report, risk, terms) = (self.report, &self.report.risk, self.report.terms());
+        let weighted = format!("weighted {}", terms.key);
         let figures = [
-            ("p_fail", Some(report.p_fail)),
+            (terms.key, Some(report.p_fail)),
             (
                 "p_latent",
-                Some(report.p_latent).filter(|_| !report.is_of_outcomes()),
+                report.has_class(Class::Latent).then_some(report.p_latent),
             ),
-            ("weighted p_fail", self.weighted_p_fail()),
+            (&weighted, self.weighted_p_fail()),
             ("period", report.period.map(|period| self.time(period))),
             (
-                "exposure_per_token",
+                terms.per_token_key,
                 risk.exposure_per_token.map(|exposure| self.time(exposure)),
             ),
             ("fit", risk.fit),
@@ -137,26 +121,12 @@ impl Side<'_> {
             (
                 outcome.name(),
                 report
-                    .outcomes
-                    .as_ref()
-                    .and_then(|shares| shares.get(&outcome).copied()),
+                    .has_class(Class::Outcome(outcome))
+                    .then(|| report.share_of(outcome)),
             )
         };
-        let named = |(name, value): (&str, _)| {
-            (
-                if report.is_of_outcomes() {
-                    renamed(name)
-                } else {
-                    name.into()
-                },
-                value,
-            )
-        };
-        figures
-            .into_iter()
-            .chain(Outcome::ALL.map(share))
-            .map(named)
-            .collect()
+        let all = figures.into_iter().chain(Outcome::ALL.map(share));
+        all.map(|(name, value)| (name.into(), value)).collect()
     }
 
     /// The lowest value of a figure over the runs, its mean, and the highest.
@@ -164,7 +134,7 @@ impl Side<'_> {
         let &FigureRange {
             low, mean, high, ..
         } = self.report.spread.as_ref()?.figure(name)?;
-        let is_time = ["period", "exposure_per_token", "errors_per_token"].contains(&name);
+        let is_time = ["period", self.report.terms().per_token_key].contains(&name);
         Some([low, mean, high].map(|value| if is_time { self.time(value) } else { value }))
     }
 
@@ -186,34 +156,29 @@ impl Side<'_> {
                 "the circuit",
                 if is_stalled { "stalled" } else { "running" }.into(),
             ),
+            ("the command", report.terms().command.into()),
+            ("fault", report.model.fault.clone()),
             (
-                "the command",
-                if report.is_of_outcomes() {
-                    "outcomes"
-                } else {
-                    "analyze"
-                }
-                .into(),
+                "pulse_width",
+                self.time(report.model.pulse_width).to_string(),
             ),
-            ("fault", report.fault.clone()),
-            ("pulse_width", self.time(report.pulse_width).to_string()),
             ("from", self.time(report.from).to_string()),
             ("until", self.time(report.until).to_string()),
             ("lookahead", self.time(report.lookahead).to_string()),
-            ("delay_model", report.delay_model.clone()),
-            ("corner", report.corner.clone()),
+            ("delay_model", report.model.delay_model.clone()),
+            ("corner", report.model.corner.clone()),
             (
                 "jitter",
-                report.jitter.map_or("none".into(), |chip| {
+                report.model.jitter.map_or("none".into(), |chip| {
                     format!("{}% from seed {}", chip.percent, chip.seed)
                 }),
             ),
-            ("hazards", report.hazards.clone()),
+            ("hazards", report.model.hazards.clone()),
             ("monitored", report.monitored.join(" ")),
             ("strike_monitored", report.strike_monitored.to_string()),
             (
                 "weighting",
-                report.weighting.clone().unwrap_or("none".into()),
+                report.weighting.map_or("none", Weighting::name).into(),
             ),
             ("method", method.into()),
         ]
@@ -285,26 +250,27 @@ impl Comparison {
                 new: intervals[1],
             }),
             format: FORMAT,
-            is_of_outcomes: newer.is_of_outcomes(),
+            question: newer.question(),
+
             worse_by: new.weighted_p_fail().unwrap_or(newer.p_fail)
                 - old.weighted_p_fail().unwrap_or(older.p_fail),
             not_comparable,
             lacks_a_spread: older.spread.is_some() != newer.spread.is_some(),
             spread: overall.iter().filter_map(ranges).collect(),
             overall,
-            roles: paired(
-                both.map(|report| report.roles.iter().map(|role| (&role.name, role.p_fail))),
-            ),
+            roles: paired(both.map(|report| {
+                report
+                    .groups
+                    .roles
+                    .iter()
+                    .map(|role| (&role.name, role.p_fail))
+            })),
             nets,
         }
     }
 
-    /// The comparison as `qdiscope diff --format json` writes it.
-    pub fn to_json(&self) -> String {
-        json::write(self)
-    }
-
-    pub(crate) fn warning(&self) -> Option<Diagnostic> {
+    /// The warning that the two runs are not comparable, if they are not.
+    pub fn warning(&self) -> Option<Diagnostic> {
         let message = format!(
             "the two runs are not comparable: {}",
             self.not_comparable.join("; ")
@@ -312,64 +278,40 @@ impl Comparison {
         (!self.not_comparable.is_empty()).then(|| {
             Diagnostic::new("not-comparable", message)
                 .help("analyze both circuits with the same setup and the same release")
+                .into_warning()
         })
     }
+}
 
-    fn spread_text(&self) -> String {
-        if self.lacks_a_spread {
-            "Only one report has several runs. Make both with --runs to compare their spreads.\n"
-                .into()
-        } else if self.spread.is_empty() {
-            String::new()
-        } else {
-            spread_diff::text(&self.spread)
-        }
-    }
+/// The ranges of one figure in two reports that both have a [`Spread`](crate::Spread).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RangeDifference {
+    /// The name of the figure.
+    pub name: String,
+    /// Its lowest and highest value in the runs of the older report.
+    pub old: [f64; 2],
+    /// The same for the newer report.
+    pub new: [f64; 2],
+    /// How much its mean rose.
+    pub rise: f64,
+    /// Whether the ranges have no value in common, so that every run of one report is above every
+    /// run of the other.
+    pub larger_than_spread: bool,
+}
 
-    /// The comparison as `qdiscope diff` writes it, with at most `rows` nets.
-    pub fn to_text(&self, rows: usize) -> String {
-        let section = |heading: &str, changes: &[Difference], rows: usize| {
-            let row = |change: &Difference| {
-                let by = match (change.old, change.new) {
-                    (None, _) => "added".into(),
-                    (_, None) => "removed".into(),
-                    _ => format!(
-                        "{}{}",
-                        if change.rise() > 0.0 { "+" } else { "" },
-                        rounded(change.rise())
-                    ),
-                };
-                let side = |value: Option<f64>| value.map_or("-".into(), rounded);
-                vec![change.name.clone(), side(change.old), side(change.new), by]
-            };
-            if changes.is_empty() {
-                String::new()
-            } else {
-                table(
-                    &[heading, ">old", ">new", ">change"],
-                    changes.iter().take(rows).map(row),
-                ) + &more(changes.len(), rows, "net")
-            }
-        };
-        let (key, name) = if self.is_of_outcomes {
-            ("p_error", "P(error)")
-        } else {
-            ("p_fail", "P(fail)")
-        };
-        let mut sections = vec![
-            self.estimate
-                .as_ref()
-                .map(QuickIntervals::text)
-                .unwrap_or_default(),
-            section("overall", &self.overall, usize::MAX),
-            self.spread_text(),
-            section(&format!("{key} by role"), &self.roles, usize::MAX),
-            section(&format!("{key} by net"), &self.nets, rows),
-        ];
-        sections.retain(|section| !section.is_empty());
-        if self.nets.is_empty() {
-            sections.push(format!("No net's {name} changed.\n"));
+impl RangeDifference {
+    /// Each side is the lowest value, the mean and the highest.
+    pub(crate) fn new(name: &str, old: [f64; 3], new: [f64; 3]) -> Self {
+        let ([old_low, old_mean, old_high], [low, mean, high]) = (old, new);
+        // The allowance keeps rounding from parting two figures that never vary.
+        let is_below = |a: f64, b: f64| a < b * (1.0 - 1e-9);
+        Self {
+            name: name.into(),
+            old: [old_low, old_high],
+            new: [low, high],
+            rise: mean - old_mean,
+            larger_than_spread: is_below(old_high, low) || is_below(high, old_low),
         }
-        sections.join("\n")
     }
 }

@@ -1,7 +1,7 @@
 //! A net's values over time, in the form that the pictures draw.
 
 use crate::base::Femtos;
-use crate::engine::Class;
+use crate::engine::{Class, Outcome};
 use crate::sim::Level;
 use std::ops::Range;
 
@@ -41,4 +41,21 @@ impl Shading {
 pub fn kinds_in(waves: &[Wave]) -> Vec<Class> {
     let shading = waves.iter().find_map(|wave| wave.shading.as_ref());
     shading.into_iter().flat_map(Shading::kinds).collect()
+}
+
+impl Class {
+    /// Its colour in pictures, or `None` if it is hatched. The outcomes have the hues of Okabe and
+    /// Ito, which colour-blind readers can tell apart, and those that are no errors are pale.
+    pub fn colour(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Susceptible => "#f4b3b0",
+            Self::Latent => return None,
+            Self::Outcome(Outcome::Value) => "#d55e00",
+            Self::Outcome(Outcome::Code) => "#e69f00",
+            Self::Outcome(Outcome::Protocol) => "#cc79a7",
+            Self::Outcome(Outcome::Deadlock) => "#0072b2",
+            Self::Outcome(Outcome::Timing) => "#cce8f8",
+            Self::Outcome(Outcome::Differs) => "#f8f2a0",
+        })
+    }
 }

@@ -1,11 +1,9 @@
 //! The result of `harden`: what was changed, the figures before and after, and what is left.
 
-use super::text::labelled;
-use crate::base::table::{percent, printable, rounded, table};
+use crate::base::table::{labelled, percent, printable, rounded, table};
 use crate::base::{count, some_of};
 use crate::engine::Outcome;
-use crate::results::Report;
-use crate::results::outcomes::ByOutcome;
+use crate::results::{ByOutcome, Report};
 use serde::Serialize;
 
 #[derive(Serialize)]

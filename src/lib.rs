@@ -5,6 +5,9 @@
 #![doc = include_str!("../docs/reference/rust.md")]
 #![warn(missing_docs)]
 
+// The command names the library as any other program does, and a test compiles it as one.
+extern crate self as qdiscope;
+
 mod api;
 mod base;
 mod cli;
@@ -21,16 +24,21 @@ mod results;
 mod sim;
 
 pub use api::{
-    Analysis, Canceller, Channel, Corner, DelayModel, Design, Detector, Explanation, Fault, Gate,
-    Hazards, OutcomeAnalysis, OutcomeExplanation, PathStep, ReportFormat, Runs, Simulation,
-    Structure, Time, Token, Transition,
+    Analysis, Answer, Channel, Cluster, Design, Detector, Draft, Explanation, Gate, Hardened,
+    Hardener, Inquiry, OutcomeAnalysis, OutcomeExplanation, PathStep, Render, ReportFormat,
+    Request, Runs, Simulation, Stage, Structure, Sweep, Token, Transition, process, tools,
 };
 pub use base::Diagnostic;
+pub use base::physical::Time;
 #[doc(hidden)]
 pub use cli::main;
-pub use engine::Outcome;
 pub use engine::susceptibility::Verdict;
-pub use job::{Job, Method};
+pub use engine::{Outcome, Question};
+pub use fault::Fault;
+pub use harden::{Aim, Wishes};
+pub use job::waiting::{Canceller, Watcher};
+pub use job::{Corner, DelayModel, Hazards, Job, Method};
+pub use render::{Format, Part, Shard, View};
 pub use results::{
     BadNet, Comparison, Convergence, Difference, FigureRange, Judgement, NetReport,
     RangeDifference, Report, Spread,

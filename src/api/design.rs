@@ -1,13 +1,16 @@
 //! A design that has been read, and the ways on from it.
 
-use super::stage::Staged;
-use super::{Analysis, OutcomeAnalysis, Simulation, Structure};
+use super::answer::Answered;
+use super::stage::{HasContext, Staged};
+use super::{Analysis, OutcomeAnalysis, Render, Simulation, Structure};
+use crate::base::physical::Time;
 use crate::base::{Context, Diagnostic, Result};
 use crate::engine::{Progress, Question};
-use crate::job::load::files::Retiming;
-use crate::job::load::loaded::Loaded;
-use crate::job::run::study::Study;
+use crate::job::load::{Loaded, Retiming};
+use crate::job::run::{Purpose, Simulated};
+use crate::job::strike::{Effort, Glitches, RealFaults, complete, outline, pose};
 use crate::job::{Job, Method};
+use crate::render::{Format, View};
 use crate::results::Report;
 
 /// A netlist that has been read, flattened and given its delays, together with its setup.
@@ -16,7 +19,7 @@ use crate::results::Report;
 #[derive(Clone)]
 pub struct Design {
     pub(super) job: Job,
-    pub(crate) loaded: Staged<Loaded>,
+    pub(super) loaded: Staged<Loaded>,
 }
 
 impl Job {
@@ -33,7 +36,7 @@ impl Job {
     }
 
     /// As [`Job::load`], but it saves the memory that makes a change of delays quick.
-    pub(crate) fn load_once(&self) -> Result<Design, Diagnostic> {
+    pub fn load_once(&self) -> Result<Design, Diagnostic> {
         self.load_for(Retiming::NotExpected)
     }
 
@@ -52,6 +55,11 @@ impl Design {
     /// The name of the top module.
     pub fn top(&self) -> &str {
         &self.loaded.value.design.top
+    }
+
+    /// Reads a time as its setup would: `250ps`, or a number in its `time_unit`.
+    pub fn time(&self, text: &str) -> Result<Time, Diagnostic> {
+        self.loaded.value.setup.unit.time(text).map(Time)
     }
 
     /// The warnings that reading it gave.
@@ -89,26 +97,28 @@ impl Design {
     /// Makes the fault-free run. A run that is wrong or stalls is an error.
     pub fn simulate(&self) -> Result<Simulation, Diagnostic> {
         let Staged { value, context } = self.loaded.clone();
-        Staged::run(context, |context| Study::new(value, context)).map(Simulation::new)
+        Staged::run(context, |context| {
+            Simulated::new(value, Purpose::Looking, context)
+        })
+        .map(Simulation::new)
     }
 
     /// Makes the fault-free run and chooses the victims, so that faults can strike.
     pub fn analysis(&self) -> Result<Analysis, Diagnostic> {
-        self.analysis_of(Question::Susceptibility)
-    }
-
-    pub(crate) fn analysis_of(&self, question: Question) -> Result<Analysis, Diagnostic> {
-        let Staged { value, mut context } = self.loaded.clone();
-        if self.job.method == Method::Quick {
-            context.consulted.insert("seed");
-        }
-        let study = Staged::run(context, |context| Study::asking(question, value, context))?;
-        Ok(Analysis::new(study, self.job.method))
+        let study = self.next_stage(self.effort(None), Glitches::new)?;
+        Ok(Analysis {
+            study,
+            method: self.job.method,
+        })
     }
 
     /// As [`Design::analysis`], for real faults.
     pub fn outcome_analysis(&self) -> Result<OutcomeAnalysis, Diagnostic> {
-        self.analysis_of(Question::Outcomes).map(OutcomeAnalysis)
+        let study = self.next_stage(self.effort(None), RealFaults::new)?;
+        Ok(OutcomeAnalysis {
+            study,
+            method: self.job.method,
+        })
     }
 
     /// Finds what every real fault does, as `qdiscope outcomes` does.
@@ -123,24 +133,78 @@ impl Design {
 
     /// Estimates P(fail) from so many random strikes, as `--sample` does. The report lists no nets.
     pub fn estimate(&self, samples: usize) -> Result<Report, Diagnostic> {
-        self.estimate_of(Question::Susceptibility, samples)
+        self.report(Question::Susceptibility, Some(samples))
     }
 
     /// Estimates P(error) and each outcome's share from so many random strikes, as `qdiscope
     /// outcomes --sample` does. The report's nets have rough figures, and no windows.
     pub fn estimate_outcomes(&self, samples: usize) -> Result<Report, Diagnostic> {
-        self.estimate_of(Question::Outcomes, samples)
+        self.report(Question::Outcomes, Some(samples))
     }
 
-    fn estimate_of(&self, question: Question, samples: usize) -> Result<Report, Diagnostic> {
-        let mut design = self.clone();
-        design.expect_samples();
-        let analysis = design.analysis_of(question)?;
-        Ok(analysis.find(Some(samples), Progress::unwatched())?.value)
+    pub(super) fn report(&self, question: Question, samples: Option<usize>) -> Result<Report> {
+        Ok(self
+            .answer(question, self.effort(samples), Progress::unwatched())?
+            .value
+            .report)
     }
 
-    /// Samples and runs use the `seed`, so it must get no warning that it is unused.
-    pub(crate) fn expect_samples(&mut self) {
-        self.loaded.context.consulted.insert("seed");
+    pub(super) fn effort(&self, samples: Option<usize>) -> Effort {
+        samples.map_or(Effort::Method(self.job.method), Effort::Samples)
+    }
+
+    /// Makes the study that follows from the design.
+    pub(super) fn next_stage<T: Send>(
+        &self,
+        effort: Effort,
+        make: impl FnOnce(Loaded, &mut Context) -> Result<T> + Send,
+    ) -> Result<Staged<T>> {
+        let Staged { value, mut context } = self.loaded.clone();
+        if matches!(effort, Effort::Samples(_) | Effort::Method(Method::Quick)) {
+            context.consulted.insert("seed");
+        }
+        Staged::run(context, |context| make(value, context))
+    }
+
+    /// Takes the design all the way to a report.
+    pub(super) fn answer(
+        &self,
+        question: Question,
+        effort: Effort,
+        progress: Progress,
+    ) -> Result<Staged<Answered>> {
+        self.next_stage(effort, |loaded, context| {
+            let study = pose(question, loaded, context)?;
+            let mut report = outline(&*study, context)?;
+            let findings = complete(&*study, &mut report, effort, progress)?;
+            Ok(Answered {
+                job: self.job.clone(),
+                study,
+                report,
+                findings,
+            })
+        })
+    }
+}
+
+impl HasContext for Design {
+    fn context(&self) -> &Context {
+        &self.loaded.context
+    }
+}
+
+/// A design is written as its production rules.
+impl Render for Design {
+    fn formats() -> Vec<Format> {
+        Format::those(|format| format.rules.is_some())
+    }
+
+    fn render_as(&self, format: Format, _: &View) -> Result<String, Diagnostic> {
+        let write = format.rules.ok_or_else(|| format.unfit(&Self::formats()))?;
+        Ok(write(
+            &self.loaded.value.design,
+            self.loaded.value.setup.unit,
+            &self.loaded.context.sources,
+        ))
     }
 }

@@ -1,16 +1,19 @@
 //! What one strike did.
 
-use super::Time;
+use super::Render;
+use super::render::{told_or_shown, with_pictures};
 use super::stage::Staged;
+use crate::base::physical::Time;
+use crate::base::{Diagnostic, Result};
 use crate::engine::susceptibility::{Step, Story, Verdict};
-use crate::job::run::study::Study;
-use crate::render::explain;
+use crate::job::strike::{Glitches, Study};
+use crate::render::{Described, Format, StrikeAccount, View};
 use std::fmt;
 
 /// One strike, followed gate by gate. It displays as `qdiscope explain` writes it.
 pub struct Explanation<'a> {
-    study: &'a Staged<Study>,
-    pub(crate) story: Story,
+    study: &'a Staged<Glitches>,
+    story: Story,
 }
 
 /// A net on the way that the X took.
@@ -28,7 +31,7 @@ pub struct PathStep {
 }
 
 impl<'a> Explanation<'a> {
-    pub(super) fn new(study: &'a Staged<Study>, story: Story) -> Self {
+    pub(super) fn new(study: &'a Staged<Glitches>, story: Story) -> Self {
         Self { study, story }
     }
 
@@ -39,7 +42,7 @@ impl<'a> Explanation<'a> {
 
     /// The way from the strike to a monitored net, or else to the X that lasted longest.
     pub fn path(&self) -> Vec<PathStep> {
-        let (study, words) = (&self.study.value, self.words());
+        let (study, words) = (self.study.value.run(), self.words());
         let time = |time| Time(study.circuit.time_base.femtos(time));
         let step = |step: &Step| PathStep {
             net: study.design.name(step.onset.net).into(),
@@ -52,7 +55,13 @@ impl<'a> Explanation<'a> {
 
     /// The monitored nets that turned X first, sorted.
     pub fn reached(&self) -> Vec<&'a str> {
-        Vec::from_iter(self.study.value.design.undelayed_names(&self.story.reached))
+        Vec::from_iter(
+            self.study
+                .value
+                .run()
+                .design
+                .undelayed_names(&self.story.reached),
+        )
     }
 
     /// The explanation as `qdiscope explain --format json` writes it.
@@ -60,14 +69,10 @@ impl<'a> Explanation<'a> {
         self.words().json()
     }
 
-    pub(crate) fn words(&self) -> explain::Explanation<'_> {
-        let study = &self.study.value;
-        explain::Explanation {
-            design: &study.design,
+    fn words(&self) -> StrikeAccount<'_> {
+        StrikeAccount {
+            study: &self.study.value,
             sources: &self.study.context.sources,
-            unit: study.setup.unit,
-            time_base: study.circuit.time_base,
-            fault: study.fault_name(),
             story: &self.story,
         }
     }
@@ -75,6 +80,16 @@ impl<'a> Explanation<'a> {
 
 impl fmt::Display for Explanation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.words().text())
+        f.write_str(&self.words().text(&View::default()))
+    }
+}
+
+impl Render for Explanation<'_> {
+    fn formats() -> Vec<Format> {
+        with_pictures()
+    }
+
+    fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic> {
+        told_or_shown(&self.words(), format, view)
     }
 }

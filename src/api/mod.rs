@@ -1,29 +1,48 @@
-//! What a program can do with the library. These types wrap the stages of [`crate::job`], and show
-//! only names, times and figures, so that the inner types stay free to change.
+//! All that a program can do with the library, and so all that the command does. These types wrap the
+//! stages of [`crate::job`], and show only names, times and figures, so that the inner types stay free to change.
+//!
+//! - A [`Design`] leads to a [`Structure`], a [`Simulation`], or an [`Inquiry`] and its [`Answer`].
+//!   [`analysis`] and [`outcomes`] are the short ways to a report, and explain single strikes.
+//! - [`runs`], [`converge`] and [`mod@sweep`] repeat an analysis, and [`slurm`] splits one.
+//! - [`draft`] writes a setup file, and [`harden`] a netlist.
+//! - [`stage`] and [`render`] have what all of those share.
 
 mod analysis;
+mod answer;
 mod converge;
 mod design;
+mod draft;
 mod explanation;
-mod options;
+mod harden;
+mod inquiry;
 mod outcomes;
+pub mod process;
+mod render;
 mod reports;
 mod runs;
 mod simulation;
+mod slurm;
 mod stage;
 mod structure;
+mod sweep;
+pub mod tools;
 
-pub use crate::base::physical::Time;
-pub use crate::fault::Fault;
-pub(crate) use analysis::MOST_SAMPLES;
-pub use analysis::{Analysis, Canceller};
+pub use analysis::Analysis;
+pub use answer::Answer;
 pub use design::Design;
+pub use draft::Draft;
 pub use explanation::{Explanation, PathStep};
-pub use options::{Corner, DelayModel, Hazards};
+pub use harden::{Hardened, Hardener};
+pub use inquiry::{Inquiry, Request};
 pub use outcomes::{OutcomeAnalysis, OutcomeExplanation};
+pub use render::Render;
 pub use reports::ReportFormat;
-pub(crate) use runs::MOST_RUNS;
 pub use runs::Runs;
 pub use simulation::{Channel, Simulation, Token, Transition};
+pub use slurm::Cluster;
+pub use stage::Stage;
+
+#[cfg(fuzzing)]
 pub(crate) use stage::Staged;
 pub use structure::{Detector, Gate, Structure};
+pub use sweep::Sweep;

@@ -1,14 +1,15 @@
 //! Reading, writing and comparing reports.
 
-use super::Time;
+use super::render::Render;
+use crate::base::physical::Time;
 use crate::base::{Diagnostic, Result, Sources, Unit, file};
 use crate::engine::Outcome;
-use crate::render::{csv, diff_text, json, report_json, text};
+use crate::render::{Format, View, diff_text, json, report_json};
 use crate::results::{Comparison, NetReport, Report, Spread};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-/// A form in which a report is written. `docs/reference/reports.md` describes each.
+/// A form in which a report is written. [`Render`] has these and further ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReportFormat {
@@ -48,12 +49,14 @@ impl Report {
 
     /// The report in a format, as `qdiscope analyze` writes it.
     pub fn render(&self, format: ReportFormat) -> String {
-        match format {
-            ReportFormat::Text { rows } => text::write(self, rows),
-            ReportFormat::Json => report_json::write(self),
-            ReportFormat::Csv => csv::nets(self),
-            ReportFormat::CsvWindows => csv::windows(self),
-        }
+        let (format, view) = match format {
+            ReportFormat::Text { rows } => (Format::TEXT, View::of_rows(rows)),
+            ReportFormat::Json => (Format::JSON, View::default()),
+            ReportFormat::Csv => (Format::CSV, View::default()),
+            ReportFormat::CsvWindows => (Format::CSV_WINDOWS, View::default()),
+        };
+        self.render_as(format, &view)
+            .expect("every report has these formats")
     }
 
     /// Writes the report to a file, which appears whole or not at all.
@@ -167,5 +170,31 @@ impl Comparison {
     /// The comparison as `qdiscope diff` writes it, with at most `rows` nets.
     pub fn to_text(&self, rows: usize) -> String {
         diff_text::write(self, rows)
+    }
+}
+
+impl Render for Report {
+    fn formats() -> Vec<Format> {
+        Format::those(|format| format.report.is_some())
+    }
+
+    fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic> {
+        let write = format
+            .report
+            .ok_or_else(|| format.unfit(&Self::formats()))?;
+        Ok(write(self, view))
+    }
+}
+
+impl Render for Comparison {
+    fn formats() -> Vec<Format> {
+        Format::those(|format| format.comparison.is_some())
+    }
+
+    fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic> {
+        let write = format
+            .comparison
+            .ok_or_else(|| format.unfit(&Self::formats()))?;
+        Ok(write(self, view))
     }
 }

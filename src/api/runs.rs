@@ -2,13 +2,16 @@
 
 use super::Design;
 use super::stage::Staged;
+use crate::base::stack::on_deep_stack;
 use crate::base::{Context, Diagnostic, Result, some_of};
 use crate::design::netlist::Jitter;
 use crate::engine::{Progress, Question};
+use crate::job::run::check_chip;
+use crate::job::strike::Effort;
 use crate::results::{Report, Spread};
 
 /// The most runs that a spread takes.
-pub(crate) const MOST_RUNS: usize = 1000;
+pub const MOST_RUNS: usize = 1000;
 
 /// Several chips of one design, each with its own delays and random tokens, and each with a sound
 /// fault-free run. [`Design::runs`] makes it.
@@ -16,7 +19,7 @@ pub(crate) const MOST_RUNS: usize = 1000;
 /// Each analysis gives the report for the delays as given, with the [`Report::spread`] of the runs.
 pub struct Runs {
     /// The design without its jitter.
-    pub(crate) given: Design,
+    pub(super) given: Design,
     jitter: Jitter,
     seeds: Vec<u64>,
 }
@@ -44,7 +47,8 @@ impl Design {
             );
         };
         let mut given = self.with(|job| job.jitter(0.0))?;
-        given.expect_samples();
+        // The runs use the seed, so it must get no warning that it is unused.
+        given.loaded.context.consulted.insert("seed");
         let runs = Runs {
             given,
             jitter,
@@ -79,34 +83,27 @@ impl Runs {
     }
 
     fn report(&self, question: Question, samples: Option<usize>) -> Result<Report> {
-        let progress = Progress::unwatched();
-        let analysis = self.given.analysis_of(question)?;
-        let mut report = analysis.find(samples, progress)?.value;
-        self.add_spread(&mut report, progress)?;
+        let mut report = self.given.report(question, samples)?;
+        self.add_spread(
+            &mut report,
+            self.given.effort(samples),
+            Progress::unwatched(),
+        )?;
         Ok(report)
     }
 
     /// Repeats on every chip the analysis that gave `report`. Returns the warnings that only the
     /// chips have, which it also adds to the report.
-    pub(crate) fn add_spread(
+    pub(super) fn add_spread(
         &self,
         report: &mut Report,
+        effort: Effort,
         progress: Progress,
     ) -> Result<Vec<Diagnostic>> {
-        let (question, subcommand) = if report.is_of_outcomes() {
-            (Question::Outcomes, "outcomes")
-        } else {
-            (Question::Susceptibility, "analyze")
-        };
-        // The quick method is that of each chip's job, and chooses its own number of samples.
-        let sampled = report
-            .estimate
-            .as_ref()
-            .filter(|_| report.quick().is_none());
-        let samples = sampled.map(|estimate| estimate.samples);
+        let (question, subcommand) = (report.question(), report.terms().command);
         if self.jitter == Jitter::NONE
             && report.estimate.is_none()
-            && !self.given.simulate()?.study.value.has_random_tokens()
+            && !self.given.simulate()?.run.value.plan.has_random_tokens()
         {
             let error = Diagnostic::new(
                 "usage",
@@ -122,12 +119,12 @@ impl Runs {
         let (mut spread, mut warnings) = (None, Vec::new());
         for &seed in &self.seeds {
             let run = self
-                .chip(self.jitter, seed)
-                .and_then(|chip| chip.analysis_of(question)?.find(samples, progress))
+                .chip(seed)
+                .and_then(|chip| chip.answer(question, effort, progress))
                 .map_err(|error| self.failure(&error, seed, "", subcommand))?;
             spread
-                .get_or_insert_with(|| Spread::like(&run.value))
-                .add(seed, &run.value);
+                .get_or_insert_with(|| Spread::like(&run.value.report))
+                .add(seed, &run.value.report);
             for warning in &run.context.warnings {
                 let kind = format!("{}:", warning.code());
                 if !report.warnings.iter().any(|known| known.starts_with(&kind)) {
@@ -144,11 +141,11 @@ impl Runs {
         Ok(warnings)
     }
 
-    fn chip(&self, jitter: Jitter, seed: u64) -> Result<Design> {
+    fn chip(&self, seed: u64) -> Result<Design> {
         let mut chip = self
             .given
-            .with(|job| job.jitter(jitter.percent()).seed(seed))?;
-        chip.expect_samples();
+            .with(|job| job.jitter(self.jitter.percent()).seed(seed))?;
+        chip.loaded.context.consulted.insert("seed");
         Ok(chip)
     }
 
@@ -156,7 +153,16 @@ impl Runs {
     fn check(&self) -> Result<()> {
         // What is wrong without jitter is no finding about a chip, and keeps its own error.
         self.given.simulate()?;
-        let failure = |&seed: &u64| Some((seed, self.check_chip(seed).err()?));
+        let (
+            job,
+            Staged {
+                value: loaded,
+                context,
+            },
+        ) = (&self.given.job, &self.given.loaded);
+        let check =
+            |seed| on_deep_stack(|| check_chip(job, loaded, context, self.jitter.percent(), seed));
+        let failure = |&seed: &u64| Some((seed, check(seed).err()?));
         let failures: Vec<(u64, Diagnostic)> = self.seeds.iter().filter_map(failure).collect();
         let Some((seed, first)) = failures.first() else {
             return Ok(());
@@ -168,20 +174,6 @@ impl Runs {
             some_of(failures.iter().map(|(seed, _)| seed))
         );
         Err(self.failure(first, *seed, &all, "simulate"))
-    }
-
-    fn check_chip(&self, seed: u64) -> Result<()> {
-        let chip = self.chip(self.jitter, seed)?.simulate()?.study;
-        if let Some(flaw) = chip.value.flaw(&chip.context) {
-            return Err(flaw);
-        }
-        let given = self.chip(Jitter::NONE, seed)?.simulate().map_err(|error| {
-            let message = format!("with these tokens and --jitter 0%, {}", error.message());
-            error.recast(error.code(), message)
-        })?;
-        chip.value
-            .departure_from(&given.study.value)
-            .map_or(Ok(()), Err)
     }
 
     /// The error for the run with `seed`, which `subcommand` shows by itself.

@@ -1,17 +1,18 @@
 //! The fault-free run of a design.
 
-use super::Time;
-use super::stage::Staged;
-use crate::base::{Diagnostic, Result};
-use crate::job::run::study::Study;
-use crate::render::simulate;
-use crate::render::simulate::{ChannelLog, LoggedToken};
+use super::Render;
+use super::render::{told_or_shown, with_pictures};
+use super::stage::{HasContext, Staged};
+use crate::base::physical::Time;
+use crate::base::{Context, Diagnostic, Result};
+use crate::job::run::{ChannelLog, LoggedToken, Simulated};
+use crate::render::{Described, Format, View};
 use crate::sim::{Level, Role};
 use std::collections::BTreeMap;
 
 /// A fault-free run that has been checked. [`Design::simulate`](super::Design::simulate) makes it.
 pub struct Simulation {
-    pub(crate) study: Staged<Study>,
+    pub(super) run: Staged<Simulated>,
 }
 
 /// What passed through a channel.
@@ -48,22 +49,21 @@ pub struct Transition {
 }
 
 impl Simulation {
-    pub(super) fn new(study: Staged<Study>) -> Self {
-        Self { study }
+    pub(super) fn new(run: Staged<Simulated>) -> Self {
+        Self { run }
     }
 
     /// The last instant of the run, which is `until` plus the lookahead.
     pub fn end(&self) -> Time {
-        let study = &self.study.value;
-        Time(study.circuit.time_base.femtos(study.end))
+        let run = &self.run.value;
+        Time(run.femtos(run.end))
     }
 
     /// The mean time between tokens, to the nearest femtosecond, if the run had two.
     pub fn period(&self) -> Option<Time> {
-        let study = &self.study.value;
-        study
-            .period()
-            .map(|period| Time(study.setup.unit.nearest(period)))
+        let run = &self.run.value;
+        run.period()
+            .map(|period| Time(run.setup.unit.nearest(period)))
     }
 
     /// The channels, with their tokens.
@@ -83,66 +83,64 @@ impl Simulation {
             is_watched: log.role == Role::Watch,
             tokens: log.tokens.iter().map(token).collect(),
         };
-        self.study.value.channels.iter().map(channel).collect()
+        self.run.value.channels.iter().map(channel).collect()
     }
 
     /// The value of one net at time 0, and then each change of it.
     pub fn waveform(&self, net: &str) -> Result<Vec<Transition>, Diagnostic> {
-        let study = &self.study.value;
-        let net = study.design.find_one(net)?;
-        if !study.design.has_value(net) {
-            let message = format!("`{}` is not simulated", study.design.name(net));
+        let run = &self.run.value;
+        let net = run.design.find_one(net)?;
+        if !run.design.has_value(net) {
+            let message = format!("`{}` is not simulated", run.design.name(net));
             let help = "name an input, or a net that a gate with a delay drives";
             return Err(Diagnostic::new("unknown-net", message).help(help));
         }
         let transition = |Level { from, value }| Transition {
-            time: Time(study.circuit.time_base.femtos(from)),
+            time: Time(run.femtos(from)),
             value: value.known(),
         };
-        let levels = study
-            .trace
-            .waveforms(&[net], study.end)
-            .into_iter()
-            .flatten();
+        let levels = run.trace.waveforms(&[net], run.end).into_iter().flatten();
         Ok(levels.map(transition).collect())
     }
 
     /// What was inferred, or left to a default.
     pub fn assumptions(&self) -> &[String] {
-        &self.study.value.plan.assumptions
+        &self.run.value.plan.assumptions
     }
 
     /// How the circuit fails to run, if that was allowed.
     pub fn stalled(&self) -> Option<&str> {
-        self.study.value.stalled.as_deref()
+        self.run.value.stalled.as_deref()
     }
 
     /// The warnings of the design and of its run.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.study.context.warnings
+        &self.run.context.warnings
     }
 
     /// The run as `qdiscope simulate` writes it, with at most `rows` tokens of each channel.
     pub fn to_text(&self, rows: usize) -> String {
-        self.summary().text(rows)
+        self.run.value.text(&View::of_rows(rows))
     }
 
     /// The run as `qdiscope simulate --format json` writes it.
     pub fn to_json(&self) -> String {
-        self.summary().json()
+        self.run.value.json()
+    }
+}
+
+impl HasContext for Simulation {
+    fn context(&self) -> &Context {
+        &self.run.context
+    }
+}
+
+impl Render for Simulation {
+    fn formats() -> Vec<Format> {
+        with_pictures()
     }
 
-    fn summary(&self) -> simulate::Simulation<'_> {
-        let study = &self.study.value;
-        simulate::Simulation {
-            stalled: study.stalled.as_ref(),
-            top: &study.design.top,
-            unit: study.setup.unit,
-            end: self.end().0,
-            events: study.trace.events(),
-            period: study.period(),
-            assumptions: self.assumptions(),
-            channels: &study.channels,
-        }
+    fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic> {
+        told_or_shown(&self.run.value, format, view)
     }
 }

@@ -2,9 +2,10 @@
 
 use crate::base::stack::on_deep_stack;
 use crate::base::{Context, Diagnostic, Result};
+use std::path::PathBuf;
 /// The result of a stage, with the files that were read and the warnings that were given up to it.
 #[derive(Clone)]
-pub(crate) struct Staged<T> {
+pub struct Staged<T> {
     pub value: T,
     pub context: Context,
 }
@@ -23,8 +24,32 @@ impl<T: Send> Staged<T> {
             context.warnings = context.warnings.iter().map(locate).collect();
             match result {
                 Ok(value) => Ok(Self { value, context }),
-                Err(error) => Err(error.located(&context.sources).after(context.warnings)),
+                Err(error) => Err(error
+                    .located(&context.sources)
+                    .into_error()
+                    .after(context.warnings)),
             }
         })
     }
 }
+
+/// What every step of a job knows of the steps up to it.
+pub trait Stage: HasContext {
+    /// The warnings so far.
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.context().warnings
+    }
+
+    /// The files that were read. No result should be written over them.
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.context().sources.paths().map(PathBuf::from).collect()
+    }
+}
+
+/// Programs cannot name this trait, so [`Stage`] can grow.
+pub trait HasContext {
+    #[doc(hidden)]
+    fn context(&self) -> &Context;
+}
+
+impl<T: HasContext> Stage for T {}

@@ -1,21 +1,22 @@
 //! What was recognized in a design.
 
-use super::Time;
-use super::stage::Staged;
+use super::Render;
+use super::stage::{HasContext, Staged};
+use crate::base::physical::Time;
 use crate::base::rules::Net;
-use crate::base::{Diagnostic, Result};
+use crate::base::{Context, Diagnostic, Result};
 use crate::design::recognize;
 use crate::design::recognize::recognize;
-use crate::job::load::loaded::Loaded;
+use crate::job::load::Loaded;
 use crate::job::setup::Watching;
-use crate::render::inspect::Inspection;
+use crate::render::{Described, Format, Inspection, View};
 
 /// The gates and the completion detectors of a [`Design`](super::Design).
 pub struct Structure {
-    pub(crate) recognized: Staged<Recognized>,
+    recognized: Staged<Recognized>,
 }
 
-pub(crate) struct Recognized {
+struct Recognized {
     loaded: Loaded,
     structure: recognize::Structure,
     assumptions: Vec<String>,
@@ -148,7 +149,7 @@ impl Structure {
         self.inspection().json()
     }
 
-    pub(crate) fn inspection(&self) -> Inspection<'_> {
+    fn inspection(&self) -> Inspection<'_> {
         let Recognized {
             loaded,
             structure,
@@ -163,5 +164,24 @@ impl Structure {
             coverage: loaded.coverage.as_ref(),
             assumptions,
         }
+    }
+}
+
+impl HasContext for Structure {
+    fn context(&self) -> &Context {
+        &self.recognized.context
+    }
+}
+
+impl Render for Structure {
+    fn formats() -> Vec<Format> {
+        Format::those(|format| format.described.is_some())
+    }
+
+    fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic> {
+        let write = format
+            .described
+            .ok_or_else(|| format.unfit(&Self::formats()))?;
+        Ok(write(&self.inspection(), view))
     }
 }

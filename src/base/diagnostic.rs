@@ -22,7 +22,8 @@ struct Parts {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(code: &'static str, message: impl Into<String>) -> Self {
+    /// An error with a stable name and a message, for a program that has errors of its own.
+    pub fn new(code: &'static str, message: impl Into<String>) -> Self {
         Self(Box::new(Parts {
             code,
             message: message.into(),
@@ -34,6 +35,11 @@ impl Diagnostic {
         }))
     }
 
+    /// The error `usage`, for options that make no sense together.
+    pub fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self::new("usage", message).help(help)
+    }
+
     /// Points at `span`, unless it points somewhere already: the innermost place is the most
     /// useful.
     pub(crate) fn at(mut self, span: impl Into<Option<Span>>) -> Self {
@@ -42,7 +48,7 @@ impl Diagnostic {
     }
 
     /// Sets the remedy, in place of any earlier one.
-    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+    pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
     }
@@ -58,7 +64,7 @@ impl Diagnostic {
     }
 
     /// Suggests the known name nearest to `given`, or else gives the `otherwise` remedy.
-    pub(crate) fn suggest<S: AsRef<str>>(
+    pub fn suggest<S: AsRef<str>>(
         self,
         given: &str,
         known: impl IntoIterator<Item = S>,
@@ -147,8 +153,13 @@ impl Diagnostic {
         self.0.help.as_deref()
     }
 
-    /// The text for a terminal, with the excerpt if the diagnostic has been located.
-    pub(crate) fn render(&self, level: Level<'_>, colour: bool) -> String {
+    /// The text that it displays as, with or without the colours of a terminal.
+    pub fn styled(&self, colour: bool) -> String {
+        let level = if self.0.is_warning {
+            Level::WARNING
+        } else {
+            Level::ERROR
+        };
         let mut group = Group::with_title(level.primary_title(self.message()).id(self.code()));
         match &self.0.location {
             Some(at) if at.excerpt.is_empty() => {
@@ -184,12 +195,7 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let level = if self.0.is_warning {
-            Level::WARNING
-        } else {
-            Level::ERROR
-        };
-        f.write_str(&self.render(level, false))
+        f.write_str(&self.styled(false))
     }
 }
 

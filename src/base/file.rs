@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 /// The temporary files that are being written.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// Writes `bytes` to a temporary file beside `path`, and renames it.
+/// Writes `bytes` to a temporary file beside `path`, and renames it. So the file appears whole or not at all.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     // A device or a pipe cannot be replaced.
     let is_device = path.exists() && !path.is_file()
@@ -76,4 +76,21 @@ fn fill_and_rename(mut file: NamedTempFile, path: &Path, bytes: &[u8]) -> io::Re
     }
     file.as_file_mut().write_all(bytes)?;
     file.persist(path).map(drop).map_err(|error| error.error)
+}
+
+/// An error if `path` is one of the `inputs`, or is no place for a file.
+pub fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<(), Diagnostic> {
+    let real = path.canonicalize().ok().filter(|real| real.is_file());
+    if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
+        let error = Diagnostic::new(
+            "unwritable-file",
+            format!("`{}` is one of the inputs", path.display()),
+        );
+        return Err(error.help("write the result to another file"));
+    }
+    match (path.is_dir(), folder(path).is_dir()) {
+        (true, _) => Err(unwritable(path, "it is a folder")),
+        (_, false) => Err(unwritable(path, "its folder does not exist")),
+        _ => Ok(()),
+    }
 }

@@ -88,3 +88,11 @@ pub fn more(all: usize, rows: usize, noun: &str) -> String {
         String::new()
     }
 }
+
+/// A probability, with its 95% interval if it is an estimate.
+pub fn probability(value: f64, interval: Option<[f64; 2]>) -> String {
+    match interval {
+        None => format!("{value:.5}"),
+        Some([low, high]) => format!("about {value:.3} (95% confidence: {low:.4} to {high:.4})"),
+    }
+}

@@ -1,13 +1,14 @@
 //! The command line's grammar.
 
+use super::console::Result;
 use super::harden::Harden;
 use super::input::{Input, KeyValue};
-use crate::api::{MOST_RUNS, MOST_SAMPLES};
-use crate::base::Result;
-use crate::engine::Question;
-use crate::job::Method;
-use crate::render::shard::Part;
+use super::output::{Output, Shown};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use qdiscope::{
+    Answer, Comparison, Design, Explanation, Format, Method, Part, Question, Render, Report,
+    Request, Simulation, Structure,
+};
 use std::path::PathBuf;
 
 /// Finds, for every net of a QDI circuit, the time windows in which a glitch reaches an output.
@@ -62,16 +63,16 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-fn shard(text: &str) -> Result<Part, String> {
-    let part = |(index, count): (&str, &str)| {
-        Some(Part {
-            index: index.parse().ok()?,
-            count: count.parse::<u32>().ok()? as usize,
-        })
-    };
-    let part = text.split_once('/').and_then(part);
-    part.filter(|part| (1..=part.count).contains(&part.index))
-        .ok_or("write it as I/N, with I from 1 to N".into())
+fn shard(text: &str) -> Result<Part, &'static str> {
+    let part = |(index, count): (&str, &str)| Part::new(index.parse().ok()?, count.parse().ok()?);
+    text.split_once('/')
+        .and_then(part)
+        .ok_or("write it as I/N, with I from 1 to N")
+}
+
+/// The line of a command's help that lists the formats of its result.
+fn formats<T: Render>() -> String {
+    format!("Formats: {}", Format::list(&T::formats()))
 }
 
 /// What a command asks about each strike, by whether it has the flag `--outcomes`.
@@ -100,59 +101,6 @@ fn percentage(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a percentage above 0, such as 2%")
 }
 
-fn rows(text: &str) -> Result<usize, std::num::ParseIntError> {
-    text.parse()
-        .map(|rows| if rows == 0 { usize::MAX } else { rows })
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Text,
-    Json,
-    /// One row for each net, or for each point of a sweep
-    Csv,
-    /// One row for each window
-    CsvWindows,
-    Html,
-    Svg,
-    Vcd,
-    /// ACT's flat production rules
-    Prs,
-    /// Each wire's P(fail) or P(error), for the Yosys plugin
-    #[value(hide = true)]
-    Wires,
-}
-
-/// Where the result goes, and in what form.
-#[derive(Args)]
-#[command(next_help_heading = "Output")]
-pub struct Output {
-    /// The form of the result [default: by the extension of -o, or else text]
-    #[arg(long, hide_possible_values = true)]
-    pub format: Option<Format>,
-    /// Write to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// Also write this file, in the format of its extension
-    #[arg(long, value_name = "FILE")]
-    pub save: Vec<PathBuf>,
-    /// Rows in each table of a text result; 0 for all
-    #[arg(long, value_name = "N", default_value = "20", value_parser = rows)]
-    pub rows: usize,
-}
-
-/// What an SVG or VCD shows.
-#[derive(Args, Default)]
-#[command(next_help_heading = "Output")]
-pub struct View {
-    /// The nets in an SVG or VCD, by name or pattern
-    #[arg(long, value_name = "NET", value_delimiter = ',')]
-    pub show: Vec<String>,
-    /// The times in an SVG
-    #[arg(long, value_name = "FROM..UNTIL")]
-    pub view: Option<String>,
-}
-
 #[derive(Args)]
 pub struct Threshold {
     /// Exit with 1 if P(fail), or for outcomes P(error), is above this
@@ -167,10 +115,10 @@ pub struct Strikes {
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
     /// Only estimate the figures, from N random strikes
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_SAMPLES as i64), conflicts_with_all = ["shard", "method"])]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=Request::MOST_SAMPLES as i64), conflicts_with_all = ["shard", "method"])]
     pub sample: Option<u32>,
     /// Repeat on N chips with --jitter, and give the range of the figures
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=MOST_RUNS as i64), conflicts_with = "shard")]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=Request::MOST_RUNS as i64), conflicts_with = "shard")]
     pub runs: Option<u16>,
     /// Add tokens until the figure per token is known to within this, as in 2%
     #[arg(long, value_name = "PERCENT", value_parser = percentage, conflicts_with_all = ["shard", "sample", "runs", "until"])]
@@ -183,69 +131,41 @@ pub struct Strikes {
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
-    pub view: View,
+    pub shown: Shown,
     #[command(flatten)]
     pub threshold: Threshold,
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, json, csv, csv-windows, html, svg, vcd")]
+#[command(after_help = formats::<Answer>())]
 pub struct Analyze {
     /// Say which monitored nets each net's failures reach first, from up to N strikes for each net
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "64", value_parser = clap::value_parser!(u32).range(1..=100_000), conflicts_with_all = ["sample", "shard"])]
-    reach: Option<u32>,
+    pub reach: Option<u32>,
     #[command(flatten)]
-    strikes: Strikes,
+    pub strikes: Strikes,
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, json, csv, csv-windows, html, svg, vcd")]
+#[command(after_help = formats::<Answer>())]
 pub struct Outcomes {
     #[command(flatten)]
-    strikes: Strikes,
-}
-
-/// A call of `analyze` or of `outcomes`.
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub question: Question,
-    pub args: &'a Strikes,
-    pub reach: Option<u32>,
-}
-
-impl Analyze {
-    pub fn request(&self) -> Request<'_> {
-        Request {
-            question: Question::Susceptibility,
-            args: &self.strikes,
-            reach: self.reach,
-        }
-    }
-}
-
-impl Outcomes {
-    pub fn request(&self) -> Request<'_> {
-        Request {
-            question: Question::Outcomes,
-            args: &self.strikes,
-            reach: None,
-        }
-    }
+    pub strikes: Strikes,
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, json, vcd, svg")]
+#[command(after_help = formats::<Simulation>())]
 pub struct Simulate {
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
-    pub view: View,
+    pub shown: Shown,
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, json, and the faulty run as vcd or svg")]
+#[command(after_help = formats::<Explanation>())]
 pub struct Explain {
     /// The net that is struck
     pub net: String,
@@ -260,11 +180,11 @@ pub struct Explain {
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
-    pub view: View,
+    pub shown: Shown,
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, json")]
+#[command(after_help = formats::<Structure>())]
 pub struct Inspect {
     /// List every net with its role
     #[arg(long)]
@@ -276,7 +196,7 @@ pub struct Inspect {
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, prs")]
+#[command(after_help = formats::<Design>())]
 pub struct Rules {
     #[command(flatten)]
     pub input: Input,
@@ -294,7 +214,7 @@ pub struct Init {
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: csv, text, and svg for a line plot or heat map")]
+#[command(after_help = formats::<qdiscope::Sweep>())]
 pub struct Sweep {
     /// A setup key and its values: `sink_delay=1..25`, `delays.C2=2..6:0.5`, `parameters.N=4,8`, `corner=min,max`.
     /// Keys that change together: `source_delay,sink_delay=4:100,100:4`
@@ -310,7 +230,7 @@ pub struct Sweep {
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, json")]
+#[command(after_help = formats::<Comparison>())]
 pub struct Diff {
     /// The earlier report
     pub old: PathBuf,
@@ -324,7 +244,7 @@ pub struct Diff {
 }
 
 #[derive(Args)]
-#[command(after_help = "Formats: text, json, csv, csv-windows")]
+#[command(after_help = formats::<Report>())]
 pub struct Merge {
     /// Every shard, in any order
     #[arg(value_name = "SHARD", required = true)]

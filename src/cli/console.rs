@@ -1,24 +1,31 @@
 //! Standard error: diagnostics, notes and the progress bar.
 
 use super::catalogue;
-use super::forecast::{Forecast, Work};
-use crate::api::Staged;
-use crate::base::{Context, Diagnostic};
-use crate::engine::Progress;
-use annotate_snippets::Level;
 use indicatif::{ProgressBar, ProgressStyle};
+use qdiscope::{Diagnostic, Judgement, Stage, Watcher};
 use std::io::{IsTerminal, Write};
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-pub struct Console<'c> {
-    pub context: &'c mut Context,
-    /// How many of the context's warnings have been shown.
-    shown: usize,
+/// How a command that did its job ended, and its exit status.
+#[derive(Clone, Copy)]
+pub enum Status {
+    Done = 0,
+    ThresholdCrossed = 1,
 }
 
-/// Writes a line on standard error, from any thread.
-pub type Tell<'a> = &'a (dyn Fn(&str) + Sync);
+pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
+#[derive(Default)]
+pub struct Console {
+    /// The name and the message of each warning that has been shown.
+    shown: Vec<(&'static str, String)>,
+    /// The bar of the step that is under way. It shows only on a terminal.
+    bar: Mutex<Option<ProgressBar>>,
+}
+
+/// The length of a progress bar.
+const STEPS: f64 = 1e9;
 
 fn in_colour() -> bool {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
@@ -30,18 +37,14 @@ pub fn note(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
-pub fn show_error(error: &Diagnostic) {
-    note(&render(error, Level::ERROR));
-}
-
-fn render(diagnostic: &Diagnostic, level: Level) -> String {
+pub fn styled(diagnostic: &Diagnostic) -> String {
     // The tests run a debug build, so this catches a name that their search of the source misses.
     debug_assert!(
         catalogue::find(diagnostic.code()).is_some(),
         "`{}` has no section in docs/reference/diagnostics.md",
         diagnostic.code()
     );
-    diagnostic.render(level, in_colour())
+    diagnostic.styled(in_colour())
 }
 
 /// Tells a person at a terminal how to look up `name`. Logs and scripts get no such line.
@@ -53,66 +56,47 @@ pub fn point_to_lookup(name: &str) {
     }
 }
 
-impl<'c> Console<'c> {
-    pub fn new(context: &'c mut Context) -> Self {
-        Self { context, shown: 0 }
+/// Says how a figure stands to the user's limit, if there is one.
+pub fn status_of(judgement: Option<Judgement>) -> Status {
+    let judgement = judgement.unwrap_or_default();
+    judgement.notes.iter().for_each(|text| note(text));
+    if judgement.is_exceeded {
+        Status::ThresholdCrossed
+    } else {
+        Status::Done
     }
+}
 
-    /// Takes over the files and the warnings of a stage, which include those of all earlier stages,
-    /// and returns the stage's result.
-    pub fn adopt<'s, T>(&mut self, stage: &'s Staged<T>) -> &'s T {
-        self.context.clone_from(&stage.context);
-        &stage.value
-    }
-
-    /// Shows the warnings that have not been shown yet.
-    pub fn show_warnings(&mut self) {
-        for warning in &self.context.warnings[self.shown..] {
-            let warning = warning.clone().located(&self.context.sources);
-            note(&(render(&warning, Level::WARNING) + "\n"));
+impl Console {
+    /// Shows the warnings that have not been shown yet. Each stage has those of the earlier ones too.
+    pub fn warn<'w>(&mut self, warnings: impl IntoIterator<Item = &'w Diagnostic>) {
+        let earlier = self.shown.len();
+        for warning in warnings {
+            let line = (warning.code(), warning.message().to_string());
+            if !self.shown[..earlier].contains(&line) {
+                note(&(styled(warning) + "\n"));
+                self.shown.push(line);
+            }
         }
-        self.shown = self.context.warnings.len();
     }
 
-    /// As [`Self::with_progress`]. If the work proves long, a note says how long, and names the
-    /// quicker way. That note is also written where there is no terminal.
-    pub fn with_estimate<T>(
-        &mut self,
-        doing: &'static str,
-        kind: Work,
-        work: impl FnOnce(Progress) -> T,
-    ) -> T {
-        let forecast = Forecast::new(kind, rayon::current_num_threads(), Duration::ZERO);
-        let (start, forecast) = (Instant::now(), Mutex::new(forecast));
-        self.with_notes(doing, |progress, tell| {
-            let advance = |share: f64| {
-                (progress.advance)(share);
-                let mut forecast = forecast.lock().unwrap_or_else(PoisonError::into_inner);
-                forecast.advance(share);
-                if let Some(text) = forecast.note(start.elapsed()) {
-                    tell(&text);
-                }
-            };
-            work(Progress {
-                advance: &advance,
-                ..progress
-            })
-        })
+    /// Shows the warnings of a stage, and hands it on.
+    pub fn after<T: Stage>(&mut self, stage: T) -> T {
+        self.warn(stage.warnings());
+        stage
     }
 
-    /// Runs `work` under a progress bar, which shows only on a terminal.
-    pub fn with_progress<T>(&mut self, doing: &'static str, work: impl FnOnce(Progress) -> T) -> T {
-        self.with_notes(doing, |progress, _| work(progress))
+    pub fn last_warning(&self) -> Option<&'static str> {
+        self.shown.last().map(|&(name, _)| name)
     }
 
-    /// As [`Self::with_progress`], for work that has lines to write above the bar.
-    pub fn with_notes<T>(
-        &mut self,
-        doing: &'static str,
-        work: impl FnOnce(Progress, Tell) -> T,
-    ) -> T {
-        const STEPS: f64 = 1e9;
-        self.show_warnings();
+    fn bar(&self) -> MutexGuard<'_, Option<ProgressBar>> {
+        self.bar.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Watcher for Console {
+    fn begin(&self, doing: &'static str) {
         let style = ProgressStyle::with_template("{msg} [{bar:40}] {percent}% {elapsed}")
             .unwrap_or(ProgressStyle::default_bar());
         let bar = ProgressBar::new(STEPS as u64)
@@ -120,13 +104,28 @@ impl<'c> Console<'c> {
             .with_message(doing);
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(250));
+            *self.bar() = Some(bar);
         }
-        let progress = Progress {
-            advance: &|share| bar.inc((share * STEPS) as u64),
-            ..Progress::unwatched()
-        };
-        let result = work(progress, &|text| bar.suspend(|| note(text)));
-        bar.finish_and_clear();
-        result
+    }
+
+    fn advance(&self, share: f64) {
+        self.bar()
+            .iter()
+            .for_each(|bar| bar.inc((share * STEPS) as u64));
+    }
+
+    fn end(&self) {
+        self.bar().take().inspect(ProgressBar::finish_and_clear);
+    }
+
+    fn tell(&self, news: &str) {
+        match &*self.bar() {
+            Some(bar) => bar.suspend(|| note(news)),
+            None => note(news),
+        }
+    }
+
+    fn wants_a_preview(&self) -> bool {
+        true
     }
 }

@@ -1,85 +1,91 @@
-//! The commands that describe a design or one run: `simulate`, `explain`, `inspect`, `rules`.
+//! The commands that describe a design or one run: `simulate`, `explain`, `inspect`, `rules` and `init`.
 
-use super::args::{Explain, Format, Inspect, Rules, Simulate};
-use super::console::Console;
-use super::figures;
-use super::output::TEXT_OR_JSON;
-use crate::api::Time;
-use crate::base::Result;
-use crate::render::rules;
+use super::args::{Explain, Init, Inspect, Rules, Simulate};
+use super::console::{Console, Result, note};
+use super::output;
+use super::output::{Shown, Targets};
+use qdiscope::{Design, Diagnostic, Explanation, Render, Simulation, Stage, Structure};
+use std::path::Path;
 
-const WITH_WAVES: [Format; 4] = [Format::Text, Format::Json, Format::Vcd, Format::Svg];
-
-pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
-    let targets = args.output.targets(&WITH_WAVES)?;
-    let simulation = args.input.job().load_once()?.simulate()?;
-    let study = console.adopt(&simulation.study);
-    figures::check(study, &args.view, &targets, console.context)?;
-    console.show_warnings();
-    targets.write(&console.context.sources, |format| match format {
-        Format::Text => Ok(simulation.to_text(args.output.rows)),
-        Format::Json => Ok(simulation.to_json()),
-        _ => figures::of_simulation(study, &args.view, format),
-    })
+/// Shows the warnings of the `stage` that gave a `result`, and writes the result.
+fn show(
+    result: &impl Render,
+    stage: &impl Stage,
+    targets: &Targets,
+    console: &mut Console,
+) -> Result<()> {
+    console.warn(stage.warnings());
+    console.warn(&targets.view.unused_by(&targets.formats()));
+    targets.write(result, &stage.inputs())
 }
 
-fn explain_outcome(args: &Explain, console: &mut Console) -> Result<()> {
-    let targets = args.output.targets(&WITH_WAVES)?;
-    let analysis = args.input.job().load_once()?.outcome_analysis()?;
-    let study = console.adopt(&analysis.0.study);
-    figures::check(study, &args.view, &targets, console.context)?;
-    console.show_warnings();
-    let followed = analysis.explain(&args.net, Time(study.setup.unit.time(&args.at)?))?;
-    let explanation = followed.words();
-    targets.write(&console.context.sources, |format| match format {
-        Format::Text => Ok(explanation.text(args.output.rows)),
-        Format::Json => Ok(explanation.json()),
-        _ => figures::of_outcome(study, &explanation, &args.view, format),
-    })
+pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
+    let targets = args.output.targets(&Simulation::formats(), &args.shown)?;
+    let simulation = args.input.job().load_once()?.simulate()?;
+    show(&simulation, &simulation, &targets, console)
 }
 
 pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
+    let targets = args.output.targets(&Explanation::formats(), &args.shown)?;
+    let design = args.input.job().load_once()?;
     if args.outcomes {
-        return explain_outcome(args, console);
+        let analysis = console.after(design.outcome_analysis()?);
+        show(
+            &analysis.explain(&args.net, design.time(&args.at)?)?,
+            &analysis,
+            &targets,
+            console,
+        )
+    } else {
+        let analysis = console.after(design.analysis()?);
+        show(
+            &analysis.explain(&args.net, design.time(&args.at)?)?,
+            &analysis,
+            &targets,
+            console,
+        )
     }
-    let targets = args.output.targets(&WITH_WAVES)?;
-    let analysis = args.input.job().load_once()?.analysis()?;
-    let study = console.adopt(&analysis.study);
-    figures::check(study, &args.view, &targets, console.context)?;
-    console.show_warnings();
-    let explanation = analysis.explain(&args.net, Time(study.setup.unit.time(&args.at)?))?;
-    targets.write(&console.context.sources, |format| match format {
-        Format::Text => Ok(explanation.to_string()),
-        Format::Json => Ok(explanation.to_json()),
-        _ => figures::of_strike(
-            study,
-            &explanation.story,
-            explanation.words().headline(),
-            &args.view,
-            format,
-        ),
-    })
 }
 
 pub fn inspect(args: &Inspect, console: &mut Console) -> Result<()> {
-    let targets = args.output.targets(&TEXT_OR_JSON)?;
+    let mut targets = args
+        .output
+        .targets(&Structure::formats(), &Shown::default())?;
+    targets.view.lists_nets = args.nets;
     let structure = args.input.job().load_once()?.structure()?;
-    console.adopt(&structure.recognized);
-    console.show_warnings();
-    targets.write(&console.context.sources, |format| match format {
-        Format::Json => Ok(structure.to_json()),
-        _ => Ok(structure.inspection().text(args.output.rows, args.nets)),
-    })
+    show(&structure, &structure, &targets, console)
 }
 
 pub fn rules(args: &Rules, console: &mut Console) -> Result<()> {
-    let targets = args.output.targets(&[Format::Text, Format::Prs])?;
+    let targets = args.output.targets(&Design::formats(), &Shown::default())?;
     let design = args.input.job().load_once()?;
-    let loaded = console.adopt(&design.loaded);
-    console.show_warnings();
-    let sources = &console.context.sources;
-    targets.write(sources, |format| match format {
-        Format::Prs => Ok(rules::act(&loaded.design, loaded.setup.unit, sources)),
-        _ => Ok(rules::text(&loaded.design, loaded.setup.unit, sources)),
-    })
+    show(&design, &design, &targets, console)
+}
+
+pub fn init(args: &Init, console: &mut Console) -> Result<()> {
+    let path = args.output.as_deref();
+    if let Some(path) = path.filter(|path| path.is_file()) {
+        return Err(Diagnostic::usage(
+            format!("`{}` exists already", path.display()),
+            "remove it, or write to another file",
+        ));
+    }
+    let draft = console.after(
+        args.input
+            .job()
+            .draft(path.and_then(Path::parent).unwrap_or(Path::new("")))?,
+    );
+    output::write(path, draft.text())?;
+    if let Some(path) = path {
+        let first = if draft.is_complete() {
+            "Check it"
+        } else {
+            "Fill in what is marked TODO"
+        };
+        note(&format!(
+            "Wrote {}. {first}, then pass it to `qdiscope analyze` with --setup.",
+            path.display()
+        ));
+    }
+    Ok(())
 }

@@ -1,12 +1,9 @@
 //! The options that say what to read and how to run it, which most commands share.
 
-use crate::Fault;
-use crate::base::Result;
-use crate::base::yaml::Node;
-use crate::job::Job;
-use crate::read::verilog::FileList;
+use super::console::Result;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
+use qdiscope::{Fault, Job};
 use std::path::PathBuf;
 
 /// What to read. Each flag overrides the setup key of the same name.
@@ -119,19 +116,21 @@ impl KeyValue {
 
 impl Input {
     pub fn job(&self) -> Job {
-        let mut job = Job {
-            setup: self.setup.clone(),
-            verilog: FileList {
-                files: self.files.clone(),
-                libraries: self.libraries.clone(),
-                library_folders: self.library_folders.clone(),
-                include: self.include.clone(),
-                defines: self.define.clone(),
-            },
-            file_lists: self.file_lists.clone(),
-            no_fast_lane: self.no_fast_lane,
-            ..Job::default()
-        };
+        let mut job = self
+            .setup
+            .iter()
+            .fold(Job::new(), Job::setup)
+            .no_fast_lane(self.no_fast_lane);
+        job = self.files.iter().fold(job, Job::netlist);
+        job = self.libraries.iter().fold(job, Job::library);
+        job = self.library_folders.iter().fold(job, Job::library_folder);
+        job = self.include.iter().fold(job, Job::include);
+        job = self
+            .define
+            .iter()
+            .map(String::as_str)
+            .fold(job, Job::define);
+        job = self.file_lists.iter().fold(job, Job::file_list);
         // These stay text, because a time is in the setup's unit, and the setup reports a bad value.
         for (key, value) in [
             ("top", &self.top),
@@ -150,7 +149,7 @@ impl Input {
             ("seed", &self.seed),
         ] {
             if let Some(value) = value {
-                job = job.with(key, Node::from(value.as_str()));
+                job = job.set_text(key, value);
             }
         }
         if !self.cells.is_empty() {
@@ -166,7 +165,7 @@ impl Input {
             job = job.allow_stall(true);
         }
         if self.strike_monitored {
-            job = job.with("strike_monitored", Node::from("true"));
+            job = job.set_text("strike_monitored", "true");
         }
         self.set
             .iter()

@@ -1,8 +1,9 @@
 //! `diagnostic`: prints the catalogue's list of names, or its entry for one name, as plain text.
 
 use super::catalogue::{Entry, Severity};
-use super::{catalogue, output, usage};
-use crate::base::{Diagnostic, Result};
+use super::console::Result;
+use super::{catalogue, output};
+use qdiscope::Diagnostic;
 
 /// The column at which prose is wrapped.
 const WIDTH: usize = 100;
@@ -12,13 +13,13 @@ pub fn run(name: Option<&str>) -> Result<()> {
         Some(name) => describe(&catalogue::find(name).ok_or_else(|| unknown(name))?),
         None => list(),
     };
-    output::write(None, text.as_bytes())
+    output::write(None, &text)
 }
 
 fn unknown(name: &str) -> Diagnostic {
     let help = "run `qdiscope diagnostic` for the list of names";
     let names = catalogue::entries().map(|entry| entry.name);
-    usage(format!("there is no diagnostic `{name}`"), help).suggest(name, names, help)
+    Diagnostic::usage(format!("there is no diagnostic `{name}`"), help).suggest(name, names, help)
 }
 
 fn list() -> String {

@@ -1,36 +1,23 @@
-//! The command line: arguments, progress and exit status. Nothing else prints.
+//! The command line: arguments, progress and exit status. Nothing else prints, and it uses only the public library.
 
 mod analyze;
 mod args;
 mod catalogue;
 mod console;
 mod describe;
-mod figures;
-mod forecast;
 mod harden;
-mod init;
 mod input;
 mod lookup;
 mod output;
-mod preview;
-mod resources;
 mod slurm;
-mod sweep;
 mod tools;
 
-use crate::base::stack::on_deep_stack;
-use crate::base::{Context, Diagnostic, Result};
+use analyze::Call;
 use args::{Cli, Command};
 use clap::Parser;
-use console::Console;
+use console::{Console, Result, Status};
+use qdiscope::{Diagnostic, process};
 use std::process::ExitCode;
-
-/// How a command that did its job ended, and its exit status.
-#[derive(Clone, Copy)]
-enum Outcome {
-    Done = 0,
-    ThresholdCrossed = 1,
-}
 
 /// The exit status of a command that ends with an error.
 const REFUSED: u8 = 2;
@@ -38,28 +25,18 @@ const REFUSED: u8 = 2;
 /// Runs the `qdiscope` command.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    output::clean_up_on_interrupt();
-    let mut last_warning = None;
-    let outcome = on_deep_stack(|| {
-        resources::start_workers(cli.jobs.map(usize::from))?;
-        resources::watch_memory();
-        let mut context = Context::default();
-        let mut console = Console::new(&mut context);
-        let outcome = run(&cli.command, &mut console);
-        // A stage that fails hands its warnings over with its error.
-        if let Err(error) = &outcome
-            && !error.warnings().is_empty()
-        {
-            console.context.warnings = error.warnings().to_vec();
-        }
-        console.show_warnings();
-        last_warning = context.warnings.last().map(Diagnostic::code);
-        outcome.map_err(|error| error.located(&context.sources))
+    // Without a handler an interrupt could leave a temporary file, but still no partial result.
+    let _ = ctrlc::set_handler(|| exit(130));
+    let mut console = Console::default();
+    let outcome = process::host(cli.jobs.map(usize::from), abandon, || {
+        run(&cli.command, &mut console)
     });
     let (status, last_shown) = match outcome {
-        Ok(outcome) => (outcome as u8, last_warning),
+        Ok(outcome) => (outcome as u8, console.last_warning()),
         Err(error) => {
-            console::show_error(&error);
+            // A stage that fails hands its warnings over with its error.
+            console.warn(error.warnings());
+            console::note(&console::styled(&error));
             (REFUSED, Some(error.code()))
         }
     };
@@ -72,29 +49,35 @@ pub fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn run(command: &Command, console: &mut Console) -> Result<Outcome> {
+fn run(command: &Command, console: &mut Console) -> Result<Status> {
     match command {
-        Command::Analyze(args) => return analyze::run(args.request(), console),
-        Command::Outcomes(args) => return analyze::run(args.request(), console),
-        Command::Merge(args) => return analyze::merge(args, console),
+        Command::Analyze(args) => return Call::of_analyze(args).run(None, console),
+        Command::Outcomes(args) => return Call::of_outcomes(args).run(None, console),
+        Command::Merge(args) => return analyze::merge(args),
         Command::Diff(args) => return analyze::diff(args, console),
         Command::Slurm(args) => return slurm::run(args, console),
         Command::Harden(args) => harden::run(args, console),
-        Command::Sweep(args) => sweep::run(args, console),
+        Command::Sweep(args) => analyze::sweep(args, console),
         Command::Simulate(args) => describe::simulate(args, console),
         Command::Explain(args) => describe::explain(args, console),
         Command::Inspect(args) => describe::inspect(args, console),
         Command::Rules(args) => describe::rules(args, console),
-        Command::Init(args) => init::run(args, console),
+        Command::Init(args) => describe::init(args, console),
         Command::Library(args) => tools::library(args, console),
         Command::Plugin(args) => tools::plugin(args),
         Command::Diagnostic { name } => lookup::run(name.as_deref()),
         Command::Schema { kind } => tools::schema(*kind),
         Command::Completions { shell } => tools::completions(*shell),
     }
-    .map(|()| Outcome::Done)
+    .map(|()| Status::Done)
 }
 
-fn usage(message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
-    Diagnostic::new("usage", message).help(help)
+/// Ends the process from any thread, and leaves no temporary file.
+fn exit(status: i32) -> ! {
+    process::remove_unfinished(|| std::process::exit(status))
+}
+
+fn abandon(error: &Diagnostic) -> ! {
+    console::note(&console::styled(error));
+    exit(REFUSED.into())
 }

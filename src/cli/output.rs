@@ -1,160 +1,133 @@
 //! Results: to standard output, or to files that appear whole or not at all.
 
-use super::args::{Format, Output};
-use super::usage;
-use crate::base::file::{folder, unwritable};
-use crate::base::{Diagnostic, Result, Sources, file};
-use clap::ValueEnum;
+use super::console::Result;
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use qdiscope::process::{check_target, write_file};
+use qdiscope::{Diagnostic, Format, Render, View};
 use std::io;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-pub const TEXT_OR_JSON: [Format; 2] = [Format::Text, Format::Json];
-
-pub fn clean_up_on_interrupt() {
-    // Without a handler an interrupt could leave a temporary file, but still no partial result.
-    let _ = ctrlc::set_handler(|| abandon(130));
+/// Where the result goes, and in what form.
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// The form of the result [default: by the extension of -o, or else text]
+    #[arg(long, hide_possible_values = true, value_parser = format_names())]
+    pub format: Option<Format>,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Also write this file, in the format of its extension
+    #[arg(long, value_name = "FILE")]
+    pub save: Vec<PathBuf>,
+    /// Rows in each table of a text result; 0 for all
+    #[arg(long, value_name = "N", default_value = "20", value_parser = rows)]
+    pub rows: usize,
 }
 
-/// Ends the process from any thread, and leaves no temporary file.
-pub fn abandon(status: i32) -> ! {
-    file::remove_unfinished(|| std::process::exit(status))
+/// What an SVG or VCD shows.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Output")]
+pub struct Shown {
+    /// The nets in an SVG or VCD, by name or pattern
+    #[arg(long, value_name = "NET", value_delimiter = ',')]
+    pub show: Vec<String>,
+    /// The times in an SVG
+    #[arg(long, value_name = "FROM..UNTIL")]
+    pub view: Option<String>,
+}
+
+fn rows(text: &str) -> Result<usize, std::num::ParseIntError> {
+    text.parse()
+        .map(|rows| if rows == 0 { usize::MAX } else { rows })
+}
+
+pub fn format_names() -> impl TypedValueParser<Value = Format> {
+    let value = |format: &Format| {
+        PossibleValue::new(format.name()).hide(Format::list(&[*format]).is_empty())
+    };
+    PossibleValuesParser::new(Format::all().iter().map(value)).try_map(|name| Format::named(&name))
 }
 
 /// The results that a command is to write.
-pub struct Targets(Vec<Target>);
-
-struct Target {
-    /// `None` for standard output.
-    file: Option<PathBuf>,
-    format: Format,
-}
-
-fn name(format: Format) -> String {
-    format
-        .to_possible_value()
-        .map(|value| value.get_name().to_string())
-        .unwrap_or_default()
-}
-
-/// The format that a file's extension names, if it names one.
-fn by_extension(path: &Path) -> Option<Format> {
-    match path.extension()?.to_str()? {
-        "txt" => Some(Format::Text),
-        extension => Format::from_str(extension, true).ok(),
-    }
-}
-
-fn choose_from(formats: &[Format]) -> String {
-    let offered = formats.iter().filter(|&&format| format != Format::Wires);
-    let names: Vec<String> = offered.map(|&format| name(format)).collect();
-    format!("choose from: {}", names.join(", "))
-}
-
-/// The error for a `format` that is not among the `formats` of a command.
-pub fn unfit(format: Format, formats: &[Format]) -> Diagnostic {
-    usage(
-        format!("this result cannot be written as {}", name(format)),
-        choose_from(formats),
-    )
+pub struct Targets {
+    /// Each file with its format. `None` is standard output.
+    files: Vec<(Option<PathBuf>, Format)>,
+    pub view: View,
 }
 
 impl Output {
-    /// The results that these options ask for. The command can write `formats`, and the first is
-    /// its default.
-    pub fn targets(&self, formats: &[Format]) -> Result<Targets> {
+    /// The results that these options ask for. The command can write `formats`, and the first is its default.
+    pub fn targets(&self, formats: &[Format], shown: &Shown) -> Result<Targets> {
         let file = self.output.clone().filter(|path| path != Path::new("-"));
-        let format = self
-            .format
-            .or(file.as_deref().and_then(by_extension))
-            .unwrap_or(formats[0]);
-        let mut targets = vec![Target { file, format }];
+        let named = file
+            .as_ref()
+            .and_then(|file| Format::of_file(file, formats));
+        let mut files = vec![(file, self.format.or(named).unwrap_or(formats[0]))];
         for path in &self.save {
-            let Some(format) = by_extension(path) else {
+            let Some(format) = Format::of_file(path, formats) else {
                 let message = format!("the extension of `{}` names no format", path.display());
-                return Err(usage(message, choose_from(formats)));
+                return Err(Diagnostic::usage(
+                    message,
+                    format!("choose from: {}", Format::list(formats)),
+                ));
             };
-            targets.push(Target {
-                file: Some(path.clone()),
-                format,
-            });
+            files.push((Some(path.clone()), format));
         }
-        match targets
+        files
             .iter()
-            .find(|target| !formats.contains(&target.format))
-        {
-            Some(target) => Err(unfit(target.format, formats)),
-            None => Ok(Targets(targets)),
-        }
+            .try_for_each(|(_, format)| format.check_among(formats))?;
+        let mut view = View::of_rows(self.rows);
+        (view.nets, view.times) = (shown.show.clone(), shown.view.clone());
+        Ok(Targets { files, view })
     }
 }
 
 impl Targets {
-    pub fn has(&self, format: Format) -> bool {
-        self.0.iter().any(|target| target.format == format)
+    pub fn formats(&self) -> Vec<Format> {
+        self.files.iter().map(|&(_, format)| format).collect()
     }
 
     /// Finds out before a long run what would keep its results from being written.
-    pub fn check(&self, sources: &Sources) -> Result<()> {
-        self.0
-            .iter()
-            .filter_map(|target| target.file.as_deref())
-            .try_for_each(|path| check(path, sources))
+    pub fn check(&self, inputs: &[PathBuf]) -> Result<()> {
+        let mut paths = self.files.iter().filter_map(|(path, _)| path.as_deref());
+        paths.try_for_each(|path| check_target(path, inputs))
     }
 
     /// Nothing is written unless every result can be made.
-    pub fn write(
-        &self,
-        sources: &Sources,
-        mut render: impl FnMut(Format) -> Result<String>,
-    ) -> Result<()> {
-        self.check(sources)?;
+    pub fn write(&self, result: &impl Render, inputs: &[PathBuf]) -> Result<()> {
+        self.check(inputs)?;
         let texts = self
-            .0
+            .files
             .iter()
-            .map(|target| render(target.format))
-            .collect::<Result<Vec<_>>>()?;
-        self.0
+            .map(|&(_, format)| result.render_as(format, &self.view));
+        let texts: Vec<String> = texts.collect::<Result<_>>()?;
+        self.files
             .iter()
             .zip(texts)
-            .try_for_each(|(target, text)| write(target.file.as_deref(), text.as_bytes()))
+            .try_for_each(|((path, _), text)| write(path.as_deref(), &text))
     }
-}
-
-/// An error if `path` is one of the inputs, or is no place for a file.
-pub fn check(path: &Path, sources: &Sources) -> Result<()> {
-    let real = path.canonicalize().ok().filter(|real| real.is_file());
-    if real.is_some()
-        && sources
-            .paths()
-            .any(|input| input.canonicalize().ok() == real)
-    {
-        return Err(Diagnostic::new(
-            "unwritable-file",
-            format!("`{}` is one of the inputs", path.display()),
-        )
-        .help("write the result to another file"));
-    }
-    if path.is_dir() || !folder(path).is_dir() {
-        return Err(unwritable(
-            path,
-            if path.is_dir() {
-                "it is a folder"
-            } else {
-                "its folder does not exist"
-            },
-        ));
-    }
-    Ok(())
 }
 
 /// Writes to a file, or with no `path` to standard output.
-pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
-    let Some(path) = path else {
-        let written = io::stdout()
-            .write_all(bytes)
-            .and_then(|()| io::stdout().flush());
-        return file::checked(Path::new("standard output"), written);
-    };
-    file::write(path, bytes)
+pub fn write(path: Option<&Path>, text: &str) -> Result<()> {
+    if let Some(path) = path {
+        return write_file(path, text.as_bytes());
+    }
+    match io::stdout()
+        .write_all(text.as_bytes())
+        .and_then(|()| io::stdout().flush())
+    {
+        // It is no failure if the reader of a pipe has seen enough.
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            let error = Diagnostic::new(
+                "unwritable-file",
+                format!("cannot write `standard output`: {error}"),
+            );
+            Err(error.help("check the folder, its permissions and the free space"))
+        }
+        _ => Ok(()),
+    }
 }

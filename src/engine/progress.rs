@@ -1,5 +1,6 @@
 //! How a long analysis says how far it is, and learns that it should stop.
 
+use crate::base::Diagnostic;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The two lines between an analysis and whoever waits for it. Any thread may use them.
@@ -31,5 +32,12 @@ impl Progress<'_> {
         } else {
             Ok(())
         }
+    }
+}
+
+impl From<Cancelled> for Diagnostic {
+    fn from(_: Cancelled) -> Self {
+        Diagnostic::new("cancelled", "the analysis was cancelled")
+            .help("run it again, and let it finish")
     }
 }

@@ -3,6 +3,7 @@
 use crate::base::table::{labelled, percent, printable, rounded, table};
 use crate::base::{count, some_of};
 use crate::engine::Outcome;
+use crate::render::{Described, View};
 use crate::results::{ByOutcome, Report};
 use serde::Serialize;
 
@@ -97,8 +98,12 @@ impl Report {
     }
 }
 
-impl Hardening {
-    pub fn text(&self) -> String {
+impl Described for Hardening {
+    fn json(&self) -> String {
+        crate::render::json::write(self)
+    }
+
+    fn text(&self, _: &View) -> String {
         let mut text = printable(&labelled(self.lines())) + "\n" + &self.comparison();
         let value = |figures: &Figures| {
             figures
@@ -127,7 +132,9 @@ impl Hardening {
         }
         text
     }
+}
 
+impl Hardening {
     fn lines(&self) -> Vec<(&'static str, String)> {
         let mut lines = vec![("Design", self.top.clone()), ("Faults", self.fault.clone())];
         if let Some(cell) = &self.c_element {

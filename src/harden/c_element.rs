@@ -1,20 +1,20 @@
 //! Finds the C-element that checks are made of, with its delays.
 
+use super::Original;
 use super::changes::{Check, Sketch};
-use super::{Original, unfit};
+use super::wishes::unfit;
 use crate::base::file::unwritable;
 use crate::base::yaml::Node;
 use crate::base::{Context, Result};
 use crate::job::Job;
-use crate::job::load::files::Retiming;
-use crate::job::load::loaded::Loaded;
+use crate::job::load::{Loaded, Retiming};
 use crate::read::library::Cell;
 use crate::read::verilog::identifier;
 
-impl Original<'_> {
+impl Original {
     /// The cell that the user names, or else one that the design uses, or else one from its libraries.
     pub(super) fn check(&self) -> Result<Check> {
-        let named = self.wishes.c_element;
+        let named = self.wishes.c_element.as_deref();
         let is_c_element = |cell: &Cell| matches!(&cell.outputs[..], [output] if cell.pins.len() == 3 && output.model.function.is_c_element());
         let cells = self
             .library_cells()
@@ -105,7 +105,7 @@ impl Original<'_> {
             std::fs::write(&path, text).map_err(|error| unwritable(&path, error))?;
             let context = &mut Context::default();
             let sketch = Loaded::new(&job.clone().netlist(&path), Retiming::Expected, context)
-                .and_then(|loaded| loaded.sketch(context));
+                .and_then(|loaded| super::original::sketch(&loaded, context));
             let has_delay = context
                 .warnings
                 .iter()

@@ -7,6 +7,7 @@ use crate::base::yaml::{Node, Value};
 use crate::base::{Diagnostic, Femtos, Map, Result, Set, Sources, matcher};
 use crate::design::netlist::Driver;
 use crate::job::setup::{Keys, Setting, restated};
+use crate::job::strike::Study;
 use crate::read::library::Library;
 use crate::render::models;
 use crate::sim::{Ticks, Time};
@@ -49,10 +50,10 @@ pub fn is_ours(text: &str) -> bool {
 /// The names of all files that a hardened design may have.
 pub const FILE_NAMES: [&str; 5] = [NETLIST, LIBRARY, MODELS, DELAYS, SETUP];
 
-impl Original<'_> {
+impl Original {
     /// The setup comes last. Its times are `slowdown` times the original's, to cover the same tokens.
     pub(super) fn files(&self, sketch: &Sketch, slowdown: f64) -> Result<Vec<File>> {
-        let unit = self.study.setup.unit;
+        let unit = self.study.run().setup.unit;
         let (cells, delays) = (
             changes::cells::write(sketch, unit),
             changes::sdf::write(sketch),
@@ -72,7 +73,12 @@ impl Original<'_> {
         keys.extend(self.times(slowdown));
         keys.extend(self.keys_on_nets(sketch)?);
         keys.extend(self.stimulus()?);
-        let setup = restated(&self.study.setup, &self.study.plan, KEPT_KEYS, &keys)?;
+        let setup = restated(
+            &self.study.run().setup,
+            &self.study.run().plan,
+            KEPT_KEYS,
+            &keys,
+        )?;
 
         let file = |name, comment: &str, text: String| File {
             name,
@@ -98,7 +104,7 @@ impl Original<'_> {
     }
 
     fn times(&self, slowdown: f64) -> Keys {
-        let study = &self.study;
+        let study = self.study.run();
         let (unit, time_base) = (study.setup.unit, study.circuit.time_base);
         let time = |length: Femtos| Node::from(&*unit.number(length).to_string());
         let scaled = |length: Ticks, factor: f64| {
@@ -116,7 +122,7 @@ impl Original<'_> {
                 scaled(study.span.start - Time::ZERO, factor),
             ));
         }
-        if let Some(width) = study.fault.width() {
+        if let Some(width) = self.study.faults().fault.width() {
             keys.push(Setting::new("pulse_width", time(width.0)));
         }
         keys
@@ -124,7 +130,7 @@ impl Original<'_> {
 
     /// The replayed file stays where it is.
     fn stimulus(&self) -> Result<Option<Setting>> {
-        let setup = &self.study.setup;
+        let setup = &self.study.run().setup;
         let Some(node) = setup.get("stimulus") else {
             return Ok(None);
         };
@@ -139,7 +145,7 @@ impl Original<'_> {
 
     /// The keys that name inner nets. Their patterns would miss the copies, so each net is listed.
     fn keys_on_nets(&self, sketch: &Sketch) -> Result<Keys> {
-        let (study, design) = (&self.study, &self.study.design);
+        let (study, design) = (self.study.run(), &self.study.run().design);
         let nets = sketch.used_nets();
         let list =
             |nets: &mut dyn Iterator<Item = Net>| names(nets.map(|net| &*sketch.nets[net].name));
@@ -170,7 +176,7 @@ impl Original<'_> {
     /// Every copy starts as its original does. The default would also be given to a check, whatever
     /// its inputs are.
     fn start_values(&self, sketch: &Sketch, nets: &[Net]) -> Result<Node> {
-        let (study, start) = (&self.study, &self.study.plan.environment.start);
+        let (study, start) = (self.study.run(), &self.study.run().plan.environment.start);
         let mut pinned: Set<Net> = start
             .pinned
             .iter()
@@ -198,7 +204,7 @@ impl Original<'_> {
 
     /// Each cell and each copy of a net is struck as often as the one that it stands for.
     fn weights(&self, sketch: &Sketch, nets: &[Net]) -> Result<Option<Setting>> {
-        let setup = &self.study.setup;
+        let setup = &self.study.run().setup;
         let Some((key, given)) = ["weights", "rates"]
             .into_iter()
             .find_map(|key| Some((key, setup.get(key)?)))
@@ -222,7 +228,7 @@ impl Original<'_> {
             );
         }
         for (pattern, weight) in entries("nets")? {
-            let matching = pattern.read(|pattern| self.study.design.matching(pattern))?;
+            let matching = pattern.read(|pattern| self.study.run().design.matching(pattern))?;
             of_nets.extend(matching.into_iter().map(|net| (net, weight)));
         }
         let of_copy = |&net: &Net| {

@@ -2,22 +2,23 @@
 
 use super::changes::{Kind, LatchedDigit, Part, PartIndex, Sketch};
 use super::robustness::Delays;
-use super::{Wishes, robustness, unfit};
+use super::wishes::unfit;
+use super::{Wishes, robustness};
 use crate::base::rules::{Net, PerNet};
 use crate::base::{Context, Diagnostic, Result, Set, matcher, ti_vec};
 use crate::design::netlist::{Design, Driver};
-use crate::design::recognize::{Role, recognize};
-use crate::engine::Question;
+use crate::design::recognize::Role;
 use crate::job::Job;
-use crate::job::load::files::Retiming;
-use crate::job::load::loaded::Loaded;
-use crate::job::run::study::Study;
+use crate::job::load::{Loaded, Retiming, StatedDelays, Untimed};
+use crate::job::run::Simulated;
+use crate::job::strike::{Effort, RealFaults, Study, outline};
 use crate::results::Report;
 
-pub struct Original<'a> {
-    pub(super) wishes: &'a Wishes<'a>,
+pub struct Original {
+    pub(super) wishes: Wishes,
+    pub(super) effort: Effort,
     pub(super) loaded: Loaded,
-    pub(super) study: Study,
+    pub(super) study: RealFaults,
     /// Its report, before any fault has struck.
     pub(super) outline: Report,
     pub(super) sketch: Sketch,
@@ -27,13 +28,13 @@ pub struct Original<'a> {
     pub(super) is_counted: PerNet<bool>,
     /// Whether each net is a data rail that is held until an acknowledge lets it go.
     pub(super) is_latched: PerNet<bool>,
-    digits: Vec<Vec<Net>>,
+
     /// The delays under which it works.
     pub(super) delays: Delays,
 }
 
-impl<'a> Original<'a> {
-    pub fn new(job: &Job, wishes: &'a Wishes, context: &mut Context) -> Result<Self> {
+impl Original {
+    pub fn new(job: &Job, wishes: &Wishes, context: &mut Context) -> Result<Self> {
         let mut job = job.clone();
         let mut loaded = Loaded::new(&job, Retiming::Expected, context)?;
         if loaded.untimed().is_none() {
@@ -42,13 +43,13 @@ impl<'a> Original<'a> {
             loaded = Loaded::new(&job, Retiming::Expected, context)?;
         }
         context.consulted.extend(wishes.samples.map(|_| "seed"));
-        let study = Study::asking(Question::Outcomes, loaded.clone(), context)?;
-        let outline = study.outline(context)?;
-        let sketch = loaded.sketch(context)?;
-        refuse_unfit(&loaded, &study, &sketch, context)?;
+        let real_faults = RealFaults::new(loaded.clone(), context)?;
+        let (study, outline) = (real_faults.run(), outline(&real_faults, context)?);
+        let sketch = sketch(&loaded, context)?;
+        refuse_unfit(&loaded, study, &sketch, context)?;
 
         let design = &study.design;
-        let structure = recognize(design, &study.graph, &study.plan.known);
+        let structure = study.structure();
         let mut is_latched = ti_vec![false; sketch.nets.len()];
         for part in &sketch.parts {
             let waits = part
@@ -63,19 +64,22 @@ impl<'a> Original<'a> {
         let is_output = |net: Net| {
             study.plan.monitored.contains(&net) || design.net(net).driver == Driver::Folded
         };
-        let victims: Set<Net> = study.victims.iter().copied().collect();
+        let victims: Set<Net> = real_faults.faults().victims.iter().copied().collect();
         Ok(Self {
-            wishes,
-            candidates: candidates(&loaded, &sketch, wishes.untouched)?,
+            wishes: wishes.clone(),
+            effort: wishes
+                .samples
+                .map_or(Effort::Method(job.method), Effort::Samples),
+            candidates: candidates(&loaded, &sketch, &wishes.untouched)?,
             is_counted: design
                 .all()
                 .map(|net| victims.contains(&net) || is_output(net))
                 .collect(),
             is_latched,
-            digits: structure.digits,
-            delays: robustness::tolerated(&job, &loaded, &study, context),
+
+            delays: robustness::tolerated(&job, &loaded, &real_faults, context),
             loaded,
-            study,
+            study: real_faults,
             outline,
             sketch,
         })
@@ -83,7 +87,7 @@ impl<'a> Original<'a> {
 
     /// Whether the environment drives or reads a net, so that it must stay one wire.
     pub(super) fn is_exposed(&self, net: Net) -> bool {
-        let study = &self.study;
+        let study = self.study.run();
         study.plan.environment.monitored[net]
             || study.design.ports.iter().any(|port| port.net == net)
     }
@@ -104,6 +108,9 @@ impl<'a> Original<'a> {
             self.is_latched[rail] && driver.is_some_and(|driver| is_plain(&sketch.parts[driver]))
         };
         let digits: Vec<&Vec<Net>> = self
+            .study
+            .run()
+            .structure()
             .digits
             .iter()
             .filter(|rails| rails.len() > 1 && rails.iter().all(|&rail| can_lock(rails, rail)))
@@ -111,6 +118,7 @@ impl<'a> Original<'a> {
         // Rails are idle at the level that two of them have together, which is not always 0.
         let meet_at = |level: bool| {
             self.study
+                .run()
                 .trace
                 .first_together(digits.iter().map(|rails| ([rails[0], rails[1]], level)))
         };
@@ -174,7 +182,12 @@ fn candidates(loaded: &Loaded, sketch: &Sketch, untouched: &[String]) -> Result<
 }
 
 /// An error if the design has something that a hardened netlist would lose, or could not be judged by.
-fn refuse_unfit(loaded: &Loaded, study: &Study, sketch: &Sketch, context: &Context) -> Result<()> {
+fn refuse_unfit(
+    loaded: &Loaded,
+    study: &Simulated,
+    sketch: &Sketch,
+    context: &Context,
+) -> Result<()> {
     let design = &study.design;
     let refuse = |net: Net, what: &str, help: &str| {
         Err(unfit(format!("`{}` {what}", design.name(net)), help).at(design.net(net).span))
@@ -247,4 +260,21 @@ fn refuse_unfit(loaded: &Loaded, study: &Study, sketch: &Sketch, context: &Conte
         ));
     }
     Ok(())
+}
+
+/// The design as a netlist that can be changed. It must have kept its flat netlist.
+pub fn sketch(loaded: &Loaded, context: &Context) -> Result<Sketch> {
+    let Untimed {
+        netlist, library, ..
+    } = loaded
+        .untimed()
+        .expect("the design was loaded for retiming, with a certain top");
+    // Loading has given the warnings about delays already.
+    let context = &mut context.clone();
+    context.sources.reuse_loaded_files();
+    let stated = StatedDelays::read(&loaded.setup, netlist, library, context)?;
+    let timings = stated
+        .timer(&loaded.setup, library)?
+        .time(netlist, context)?;
+    Ok(Sketch::of(netlist, &timings, &loaded.design))
 }

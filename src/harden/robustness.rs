@@ -1,9 +1,10 @@
 //! How far a circuit works under other delays. A hardened one must go as far as its original.
 
-use crate::base::{Context, Result};
-use crate::job::Job;
-use crate::job::load::loaded::Loaded;
-use crate::job::run::study::Study;
+use crate::base::Context;
+use crate::job::load::Loaded;
+use crate::job::run::check_chip;
+use crate::job::strike::RealFaults;
+use crate::job::{Hazards, Job};
 use rayon::prelude::*;
 
 /// A circuit that cannot be proven is run on so many chips, whose delays vary by so much.
@@ -19,22 +20,12 @@ pub enum Delays {
 }
 
 /// `study` is of the design `loaded`, which `job` gave with this `context`.
-pub fn tolerated(job: &Job, loaded: &Loaded, study: &Study, context: &Context) -> Delays {
-    let runs = |seed: u64| -> Result<bool> {
-        let context = &mut context.clone();
-        let job = job.clone().jitter(JITTER_PERCENT).seed(seed);
-        Study::new(loaded.changed_to(&job, context)?, context)?;
-        Ok(context
-            .warnings
-            .iter()
-            .all(|warning| warning.code() != "hazard"))
-    };
+pub fn tolerated(job: &Job, loaded: &Loaded, study: &RealFaults, context: &Context) -> Delays {
+    let job = job.clone().hazards(Hazards::Report);
+    let runs = |seed| check_chip(&job, loaded, context, JITTER_PERCENT, seed).is_ok();
     if study.is_speed_independent() {
         Delays::Any
-    } else if (1..=CHIPS)
-        .into_par_iter()
-        .all(|seed| runs(seed).unwrap_or(false))
-    {
+    } else if (1..=CHIPS).into_par_iter().all(runs) {
         Delays::Varied
     } else {
         Delays::AsGiven

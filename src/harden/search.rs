@@ -2,10 +2,13 @@
 
 use super::changes::{Check, Prospect, Purpose, Sketch};
 use super::trial::Trial;
-use super::{Aim, Audience, Original, Target, changes, unfit};
+use super::wishes::unfit;
+use super::{Aim, Original, changes};
 use crate::base::rules::PerNet;
-use crate::base::table::rounded;
+use crate::base::table::{printable, rounded};
 use crate::base::{Diagnostic, Map, Result};
+use crate::job::strike::Study;
+use crate::job::waiting::Watcher;
 use crate::results::Report;
 
 /// More checks are tried if the nets that should be protected keep more than this share of the errors.
@@ -41,8 +44,8 @@ pub struct Attempt {
 }
 
 struct Search<'a> {
-    original: &'a Original<'a>,
-    audience: &'a mut dyn Audience,
+    original: &'a Original,
+    watcher: &'a dyn Watcher,
     /// The error is only raised if there is a budget for doubling.
     check: Result<Check>,
     /// Why the last try failed, if it did.
@@ -54,23 +57,23 @@ pub fn per_token(report: &Report) -> f64 {
 }
 
 /// The report of the design as it is, and the best of the changed ones.
-pub fn best(original: &Original, audience: &mut dyn Audience) -> Result<(Report, Attempt)> {
+pub fn best(original: &Original, watcher: &dyn Watcher) -> Result<(Report, Attempt)> {
     original.check_copy()?;
     let check = original.check();
     let may_double = !matches!(original.wishes.aim, Aim::Budget(budget) if budget <= 1.0);
     if may_double && let Err(error) = check {
         return Err(error);
     }
-    let before = original.measure_as_it_is(audience)?;
+    let before = original.measure_as_it_is(watcher)?;
     if per_token(&before) == 0.0 {
         let help =
             "an error needs a channel that sees it: describe the channels, or try a wider pulse";
         return Err(unfit("no strike on this design ends in an error", help));
     }
-    audience.tell(&format!("As it is: {}", figures(&before)));
+    watcher.tell(&printable(&format!("As it is: {}", figures(&before))));
     let mut search = Search {
         original,
-        audience,
+        watcher,
         check,
         flaw: None,
     };
@@ -91,8 +94,8 @@ pub fn best(original: &Original, audience: &mut dyn Audience) -> Result<(Report,
             .into_iter()
             .chain(locked)
             .min_by(by_merit),
-        Aim::Target(Target::PerToken(most)) => Some(search.reach(&bases, locked, most)?),
-        Aim::Target(Target::Share(share)) => {
+        Aim::ErrorsPerToken(most) => Some(search.reach(&bases, locked, most)?),
+        Aim::ShareOfErrors(share) => {
             Some(search.reach(&bases, locked, share * per_token(&before))?)
         }
     };
@@ -130,13 +133,15 @@ fn figures(report: &Report) -> String {
 
 impl Search<'_> {
     fn attempt(&mut self, what: &str, sketch: Sketch) -> Result<Option<Trial>> {
-        let trial = self.original.try_out(sketch, self.audience)?;
+        let trial = self.original.try_out(sketch, self.watcher)?;
         match &trial {
-            Ok(trial) => self
-                .audience
-                .tell(&format!("With {what}: {}", figures(&trial.report))),
+            Ok(trial) => self.watcher.tell(&printable(&format!(
+                "With {what}: {}",
+                figures(&trial.report)
+            ))),
             Err(flaw) => {
-                self.audience.tell(&format!("With {what}: it {flaw}"));
+                self.watcher
+                    .tell(&printable(&format!("With {what}: it {flaw}")));
                 self.flaw = Some(format!("with {what}, it {flaw}"));
             }
         }
@@ -224,7 +229,7 @@ impl Search<'_> {
     }
 
     fn prospects(&self, base: &Base, checked: Checked) -> PerNet<Prospect> {
-        let (original, study) = (self.original, &self.original.study);
+        let (original, study) = (self.original, self.original.study.run());
         let errors: Map<&str, f64> = base
             .report
             .nets

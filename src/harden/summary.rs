@@ -9,6 +9,7 @@ use crate::base::rules::Net;
 use crate::base::{Map, Set};
 use crate::design::netlist::Driver;
 use crate::engine::Outcome;
+use crate::job::strike::Study;
 use crate::results::Report;
 
 /// How many nets are named for each reason.
@@ -85,7 +86,7 @@ fn figures(sketch: &Sketch, report: &Report) -> Figures {
 
 /// The errors that are left, by the reason why their nets are not protected. The largest share is first.
 fn remainders(original: &Original, sketch: &Sketch, report: &Report) -> Vec<Remainder> {
-    let design = &original.study.design;
+    let design = &original.study.run().design;
     let changeable: Set<_> = original.candidates.iter().copied().collect();
     let fixed = original
         .sketch

@@ -2,7 +2,7 @@
 
 use super::Job;
 use crate::design::netlist::Jitter;
-use crate::render::html::Arguments;
+use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 impl Job {
@@ -56,4 +56,11 @@ fn path(path: &Path) -> String {
         text if text.starts_with('-') && text != "-" => format!("./{text}"),
         text => text.into_owned(),
     }
+}
+
+/// The words with which `explain` makes the same run. The page quotes them for the shell.
+#[derive(Serialize)]
+pub struct Arguments {
+    pub options: Vec<String>,
+    pub files: Vec<String>,
 }

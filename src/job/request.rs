@@ -2,7 +2,7 @@
 
 use super::setup::{PATH_KEYS, Setup};
 use crate::base::yaml::Node;
-use crate::base::{Context, Diagnostic, Result, Sources, yaml};
+use crate::base::{Context, Result, Sources, yaml};
 use crate::read::verilog::FileList;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -18,24 +18,6 @@ pub enum Method {
     Exhaustive,
     /// An estimate of P(fail) to within 0.004, with only the windows that need no faulty run. Not for outcomes.
     Quick,
-}
-
-impl Method {
-    /// An error unless this method can find the outcomes of real faults.
-    pub(crate) fn check_for_outcomes(self) -> Result<()> {
-        match self {
-            Self::Sweep | Self::Exhaustive => Ok(()),
-            Self::Quick => Err(Self::no_quick_outcomes()),
-        }
-    }
-
-    pub(super) fn no_quick_outcomes() -> Diagnostic {
-        Diagnostic::new(
-            "usage",
-            "the quick method does not find the outcomes of real faults",
-        )
-        .help("for an estimate of those, leave out --method and pass --sample 10000")
-    }
 }
 
 /// What to analyze: files, and options that override the keys of the setup.

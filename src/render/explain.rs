@@ -1,37 +1,31 @@
 //! One strike in words: its verdict, and the way that its X took.
 
+use super::{Described, View};
 use crate::base::rules::{Net, Trit};
 use crate::base::table::{printable, table};
-use crate::base::{Sources, Unit, count, some_of};
-use crate::design::netlist::{Design, Driver};
+use crate::base::{Sources, count, some_of};
+use crate::design::netlist::Driver;
 use crate::engine::susceptibility::{Blocker, Reading, Step, Story, Verdict};
+use crate::job::run::Simulated;
+use crate::job::strike::Study;
 use crate::results::FORMAT;
-use crate::sim::{Time, TimeBase};
 use serde_json::{Value, json};
 
-pub struct Explanation<'a> {
-    pub design: &'a Design,
+pub struct StrikeAccount<'a> {
+    pub study: &'a dyn Study,
     pub sources: &'a Sources,
-    pub unit: Unit,
-    pub time_base: TimeBase,
-    /// The fault in words, such as `Pulse of 2 ns`.
-    pub fault: String,
     pub story: &'a Story,
 }
 
-impl Explanation<'_> {
-    fn number(&self, time: Time) -> f64 {
-        self.unit.number(self.time_base.femtos(time))
+impl StrikeAccount<'_> {
+    fn run(&self) -> &Simulated {
+        self.study.run()
     }
 
     /// The start and the end of the struck tick.
     fn tick(&self) -> [f64; 2] {
         let tick = self.story.strike.tick.whole_tick();
-        [self.number(tick.start), self.number(tick.end)]
-    }
-
-    fn name(&self, net: Net) -> &str {
-        self.design.name(self.design.undelayed(net))
+        [self.run().number(tick.start), self.run().number(tick.end)]
     }
 
     fn verdict(&self) -> &'static str {
@@ -43,7 +37,8 @@ impl Explanation<'_> {
     }
 
     fn source(&self, net: Net) -> String {
-        self.design
+        self.run()
+            .design
             .net(net)
             .span
             .map(|span| self.sources.place(span))
@@ -54,12 +49,12 @@ impl Explanation<'_> {
         some_of(
             inputs
                 .iter()
-                .map(|&Reading { net, value }| format!("{} = {value}", self.name(net))),
+                .map(|&Reading { net, value }| format!("{} = {value}", self.run().name(net))),
         )
     }
 
     fn holds_state(&self, net: Net) -> bool {
-        self.design.rules[net]
+        self.run().design.rules[net]
             .as_ref()
             .is_some_and(|gate| gate.function.holds_state)
     }
@@ -72,7 +67,7 @@ impl Explanation<'_> {
         } else {
             "fall"
         };
-        match self.design.net(onset.net).driver {
+        match self.run().design.net(onset.net).driver {
             Driver::Delay { .. } => "the wire and pin delay passed it on".into(),
             _ if onset.pending => format!("a {edge} was pending, and lost its guard ({inputs})"),
             _ if self.holds_state(onset.net) => {
@@ -87,19 +82,19 @@ impl Explanation<'_> {
     }
 
     fn outcome(&self) -> String {
-        let (story, unit) = (self.story, self.unit);
+        let (story, unit) = (self.story, self.run().setup.unit);
         let last = story.path.last();
         let (name, others) = (
-            last.map_or(self.name(self.story.strike.net), |step| {
-                self.name(step.onset.net)
+            last.map_or(self.run().name(self.story.strike.net), |step| {
+                self.run().name(step.onset.net)
             }),
             count(story.touched.len(), "gate"),
         );
         match (story.verdict, last.and_then(|step| step.healed)) {
             (Verdict::Susceptible, _) => format!(
                 "X reaches {} at {} {unit}.",
-                some_of(story.reached.iter().map(|&net| self.name(net))),
-                self.number(story.until)
+                some_of(story.reached.iter().map(|&net| self.run().name(net))),
+                self.run().number(story.until)
             ),
             (Verdict::Latent, _) => {
                 format!(
@@ -108,7 +103,7 @@ impl Explanation<'_> {
             }
             (_, Some(healed)) => format!(
                 "X reaches {others} and no monitored net. It dies at {name}, which heals at {} {unit}.",
-                self.number(healed)
+                self.run().number(healed)
             ),
             _ => format!("X dies on {name}: no gate lets it through."),
         }
@@ -120,29 +115,31 @@ impl Explanation<'_> {
         [
             format!(
                 "{} on {} between {start} and {end} {}: {}",
-                self.fault,
-                self.name(self.story.strike.net),
-                self.unit,
+                self.study.faults().fault.title(self.run().setup.unit),
+                self.run().name(self.story.strike.net),
+                self.run().setup.unit,
                 self.verdict()
             ),
             self.outcome(),
         ]
     }
+}
 
-    pub fn text(&self) -> String {
-        let (story, unit) = (self.story, self.unit);
+impl Described for StrikeAccount<'_> {
+    fn text(&self, _: &View) -> String {
+        let (story, unit) = (self.story, self.run().setup.unit);
         let [verdict, outcome] = self.headline();
         let mut text = format!(
             "{verdict}\nStruck at {} {unit}, {outcome}\n",
-            self.number(story.strike.time())
+            self.run().number(story.strike.time())
         );
         if !story.path.is_empty() {
             let row = |step: &Step| {
                 let net = step.onset.net;
                 vec![
-                    self.number(step.time).to_string(),
-                    self.design.name(net).into(),
-                    self.design.gate_name(net),
+                    self.run().number(step.time).to_string(),
+                    self.run().design.name(net).into(),
+                    self.run().design.gate_name(net),
                     self.source(net),
                     self.reason(step),
                 ]
@@ -173,8 +170,8 @@ impl Explanation<'_> {
                     "another input fixes it"
                 };
                 vec![
-                    self.design.name(*gate).into(),
-                    self.design.gate_name(*gate),
+                    self.run().design.name(*gate).into(),
+                    self.run().design.gate_name(*gate),
                     self.source(*gate),
                     format!("{why} at {value} ({})", self.values(inputs)),
                 ]
@@ -190,20 +187,20 @@ impl Explanation<'_> {
         printable(&text)
     }
 
-    pub fn json(&self) -> String {
+    fn json(&self) -> String {
         let step = |step: &Step| {
             let net = step.onset.net;
             json!({
-                "time": self.number(step.time), "net": self.design.name(net), "gate": self.design.gate_name(net), "source": self.source(net),
-                "why": self.reason(step), "healed": step.healed.map(|time| self.number(time)),
+                "time": self.run().number(step.time), "net": self.run().design.name(net), "gate": self.run().design.gate_name(net), "source": self.source(net),
+                "why": self.reason(step), "healed": step.healed.map(|time| self.run().number(time)),
             })
         };
         super::json::write(&json!({
-            "format": FORMAT, "net": self.name(self.story.strike.net), "time_unit": self.unit.to_string(), "verdict": self.verdict(),
+            "format": FORMAT, "net": self.run().name(self.story.strike.net), "time_unit": self.run().setup.unit.to_string(), "verdict": self.verdict(),
             "tick": self.tick(), "outcome": self.outcome(),
-            "reached": self.design.undelayed_names(&self.story.reached),
+            "reached": self.run().design.undelayed_names(&self.story.reached),
             "path": self.story.path.iter().map(step).collect::<Value>(),
-            "stopped_by": self.story.blockers.iter().map(|blocker| self.design.name(blocker.gate)).collect::<Vec<_>>(),
+            "stopped_by": self.story.blockers.iter().map(|blocker| self.run().design.name(blocker.gate)).collect::<Vec<_>>(),
         }))
     }
 }

@@ -1,41 +1,16 @@
 //! One self-contained page. Its source is in `page/`; this adds the data.
 
 use super::group_text::NO_CELL;
+use super::page_data::{Page, RowId};
 use super::wave::{Wave, kinds_in};
 use super::words::{ONLY_PROVEN, conditions, estimate, further_figures, lower_bound, meaning};
-use super::xml;
-use crate::base::{Femtos, Map, TiVec, index_type};
+use super::{Found, xml};
+use crate::base::{Femtos, Map, Result};
 use crate::engine::Class;
 use crate::results::{Grouping, Hierarchy, NetReport, Reach, Report};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::ops::Range;
-
-index_type! {
-    /// A net that the page shows.
-    pub struct RowId;
-}
-
-/// What the page needs beside the report.
-pub struct Page {
-    /// The monitored nets and the victims.
-    pub waves: TiVec<RowId, Wave>,
-    /// What the gate of each reads.
-    pub inputs: TiVec<RowId, Vec<RowId>>,
-    /// Those of the channels. The first marks the handshake cycle, unless the reader picks another.
-    pub acknowledges: Vec<RowId>,
-    pub arguments: Arguments,
-    /// It divides all times of the waves.
-    pub tick: Femtos,
-    pub unit: Femtos,
-}
-
-/// The words with which `explain` makes the same run. The page quotes them for the shell.
-#[derive(Serialize)]
-pub struct Arguments {
-    pub options: Vec<String>,
-    pub files: Vec<String>,
-}
 
 /// A net's name, steps and inputs, and more if it is a victim. Rows are lists, not objects, because
 /// keys would be a quarter of a large page. `readNet` in `page/data.js` names the items.
@@ -74,7 +49,8 @@ const SCRIPT: &str = concat!(
     include_str!("page/page.js"),
 );
 
-pub fn write(report: &Report, page: &Page) -> String {
+pub fn write(found: &Found) -> Result<String> {
+    let (report, page) = (found.report, &super::page_data::page(found)?);
     // Inside a script element only `<` can end the data. The data goes in last, so that it is never
     // searched.
     let data = serde_json::to_string(&data(report, page)).unwrap_or_default();
@@ -82,12 +58,12 @@ pub fn write(report: &Report, page: &Page) -> String {
     let page = include_str!("page/page.html").replace("/* style */", include_str!("page/page.css"));
     let page = page.replace("/* script */", SCRIPT);
     let (head, tail) = page.split_once("/* data */").unwrap_or_default();
-    [
+    Ok([
         &head.replace("{{title}}", &xml::escape(&report.top)),
         &data,
         tail,
     ]
-    .concat()
+    .concat())
 }
 
 /// Times as differences in ticks, which keeps the page small.

@@ -1,5 +1,6 @@
 //! What was recognized in a design, without simulating it.
 
+use super::{Described, View};
 use crate::base::rules::Net;
 use crate::base::table::{labelled, more, table};
 use crate::base::{Set, count, some_of};
@@ -101,18 +102,6 @@ impl Inspection<'_> {
             .count()
     }
 
-    /// Lists at most `rows` detectors, and with `nets` every net.
-    pub fn text(&self, rows: usize, nets: bool) -> String {
-        let mut sections = vec![self.summary(), self.kind_table(), self.role_table()];
-        if !self.structure.detectors.is_empty() {
-            sections.push(self.detector_table(rows));
-        }
-        if nets {
-            sections.push(self.net_table());
-        }
-        sections.join("\n")
-    }
-
     /// The labelled lines above the tables.
     fn summary(&self) -> String {
         let (design, structure) = (self.design, self.structure);
@@ -205,8 +194,27 @@ impl Inspection<'_> {
         let headings = ["net", "role", "function", "gate"];
         table(&headings, self.sorted_nets().into_iter().map(row))
     }
+}
 
-    pub fn json(&self) -> String {
+impl Described for Inspection<'_> {
+    /// Lists at most `rows` detectors, and with `lists_nets` every net.
+    fn text(
+        &self,
+        &View {
+            rows, lists_nets, ..
+        }: &View,
+    ) -> String {
+        let mut sections = vec![self.summary(), self.kind_table(), self.role_table()];
+        if !self.structure.detectors.is_empty() {
+            sections.push(self.detector_table(rows));
+        }
+        if lists_nets {
+            sections.push(self.net_table());
+        }
+        sections.join("\n")
+    }
+
+    fn json(&self) -> String {
         let (design, structure) = (self.design, self.structure);
         let digits = |digits: &[Vec<Net>]| -> Value {
             digits

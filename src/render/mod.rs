@@ -1,26 +1,50 @@
 //! Each form that a result is written in.
+//!
+//! - [`formats`] lists every [`Format`], and a [`View`] says how much to show.
+//! - For people, a report is told in [`words`]: by [`text`] with [`group_text`] and [`spread_text`], and by
+//!   [`html`] with [`page_data`]. For programs there are [`report_json`] with [`outcome_json`], [`csv`], [`wires`] and [`shard`].
+//! - [`pictures`] chooses [`waves`], which [`svg`] draws and [`vcd`] dumps.
+//! - The other results have [`diff_text`], [`simulate`], [`explain`], [`outcome_story`], [`inspect`], [`rules`] and
+//!   [`models`], and a sweep has [`sweep_text`], [`sweep_csv`] and [`plot`].
 
-pub mod csv;
+mod csv;
 pub mod diff_text;
-pub mod explain;
-pub mod group_text;
-pub mod html;
-pub mod inspect;
+mod explain;
+mod format;
+mod formats;
+mod group_text;
+mod html;
+mod inspect;
 pub mod json;
 pub mod models;
-pub mod outcome_json;
-pub mod outcome_story;
-pub mod plot;
+mod outcome_ending;
+mod outcome_json;
+mod outcome_story;
+mod page_data;
+mod pictures;
+mod plot;
 pub mod report_json;
-pub mod rules;
+mod rules;
 pub mod shard;
-pub mod simulate;
-pub mod spread_text;
-pub mod svg;
-pub mod sweep_csv;
-pub mod sweep_text;
-pub mod text;
-pub mod vcd;
-pub mod wave;
-pub mod words;
-pub mod xml;
+mod simulate;
+mod spread_text;
+mod svg;
+mod sweep_csv;
+mod sweep_text;
+mod text;
+mod vcd;
+mod view;
+mod wave;
+mod waves;
+mod wires;
+mod words;
+mod xml;
+
+pub use explain::StrikeAccount;
+pub use format::{Detail, Format};
+pub use inspect::Inspection;
+pub use outcome_story::OutcomeAccount;
+pub use pictures::Pictured;
+pub use shard::{Part, Shard};
+pub use view::{Described, View};
+pub use waves::Found;

@@ -1,23 +1,20 @@
 //! One real fault in words: its outcome, and where the faulty run left the fault-free one.
 
+use super::outcome_ending::describe_ending;
+use super::{Described, View};
+use crate::base::Map;
 use crate::base::rules::{Net, Trit};
 use crate::base::table::{more, printable, table};
-use crate::base::{Map, Unit};
-use crate::design::netlist::Design;
 use crate::engine::outcomes::OutcomeStory;
+use crate::job::run::Simulated;
+use crate::job::strike::Study;
 use crate::results::FORMAT;
-use crate::sim::{Time, TimeBase};
+use crate::sim::Time;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
-pub struct OutcomeExplanation<'a> {
-    pub design: &'a Design,
-    pub unit: Unit,
-    pub time_base: TimeBase,
-    /// The fault in words, such as `Pulse of 2 ns`.
-    pub fault: String,
-    /// The sentence that says how the run ended.
-    pub ending: String,
+pub struct OutcomeAccount<'a> {
+    pub study: &'a dyn Study,
     pub story: &'a OutcomeStory,
 }
 
@@ -28,9 +25,14 @@ pub struct Departure {
     fault_free: Trit,
 }
 
-impl OutcomeExplanation<'_> {
-    fn number(&self, time: Time) -> f64 {
-        self.unit.number(self.time_base.femtos(time))
+impl OutcomeAccount<'_> {
+    /// The sentence that says how the run ended.
+    pub fn ending(&self) -> String {
+        describe_ending(self.study.run(), self.story)
+    }
+
+    fn run(&self) -> &Simulated {
+        self.study.run()
     }
 
     fn outcome(&self) -> &'static str {
@@ -39,11 +41,14 @@ impl OutcomeExplanation<'_> {
 
     pub fn headline(&self) -> String {
         let strike = self.story.strike;
-        let (net, time) = (self.design.name(strike.net), self.number(strike.time()));
+        let (net, time) = (
+            self.run().design.name(strike.net),
+            self.run().number(strike.time()),
+        );
         format!(
             "{} on {net} at {time} {}: {}",
-            self.fault,
-            self.unit,
+            self.study.faults().fault.title(self.run().setup.unit),
+            self.run().setup.unit,
             self.outcome()
         )
     }
@@ -67,7 +72,7 @@ impl OutcomeExplanation<'_> {
             }
             for (change, _) in instant {
                 let [faulty, fault_free] = values[&change.net];
-                if faulty != fault_free && !self.design.net(change.net).hidden {
+                if faulty != fault_free && !self.run().design.net(change.net).hidden {
                     departures.entry(change.net).or_insert(Departure {
                         time: change.time,
                         faulty,
@@ -78,48 +83,49 @@ impl OutcomeExplanation<'_> {
         }
         departures
     }
+}
 
-    /// Lists at most `rows` nets.
-    pub fn text(&self, rows: usize) -> String {
+impl Described for OutcomeAccount<'_> {
+    fn text(&self, &View { rows, .. }: &View) -> String {
         let departures = self.departures();
         let row = |(&net, departure): (&Net, &Departure)| {
             vec![
-                self.number(departure.time).to_string(),
-                self.design.name(net).into(),
+                self.run().number(departure.time).to_string(),
+                self.run().design.name(net).into(),
                 departure.faulty.to_string(),
                 departure.fault_free.to_string(),
-                self.design.gate_name(net),
+                self.run().design.gate_name(net),
             ]
         };
         let mut sections = vec![self.headline() + "\n"];
         if !departures.is_empty() {
-            let time = format!(">time ({})", self.unit);
+            let time = format!(">time ({})", self.run().setup.unit);
             let headings = [&time, "first differs", ">faulty", ">fault-free", "gate"];
             sections.push(
                 table(&headings, departures.iter().take(rows).map(row))
                     + &more(departures.len(), rows, "net"),
             );
         }
-        sections.push(format!("{}\n", self.ending));
+        sections.push(format!("{}\n", self.ending()));
         printable(&sections.join("\n"))
     }
 
-    pub fn json(&self) -> String {
+    fn json(&self) -> String {
         let departure = |(&net, departure): (&Net, &Departure)| {
             json!({
-                "time": self.number(departure.time),
-                "net": self.design.name(net),
+                "time": self.run().number(departure.time),
+                "net": self.run().design.name(net),
                 "faulty": departure.faulty.to_string(),
                 "fault_free": departure.fault_free.to_string(),
             })
         };
         super::json::write(&json!({
             "format": FORMAT,
-            "net": self.design.name(self.story.strike.net),
-            "time": self.number(self.story.strike.time()),
-            "time_unit": self.unit.to_string(),
+            "net": self.run().design.name(self.story.strike.net),
+            "time": self.run().number(self.story.strike.time()),
+            "time_unit": self.run().setup.unit.to_string(),
             "outcome": self.outcome(),
-            "ending": self.ending,
+            "ending": self.ending(),
             "differences": self.departures().iter().map(departure).collect::<Value>(),
         }))
     }

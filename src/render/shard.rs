@@ -2,45 +2,44 @@
 
 use super::json;
 use crate::base::table::printable;
-use crate::base::{Diagnostic, Femtos, Result, Span, Text, some_of};
+use crate::base::{Diagnostic, Result, Sources, some_of};
 use crate::engine::{Intervals, SiteWindows, slice};
 use crate::results::{FORMAT, Findings, Report, Scale};
 use crate::sim::Time;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::Path;
 
 /// Which of several equal slices of the analyzed time a shard covers.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Part {
-    /// Counted from 1.
-    pub index: usize,
-    pub count: usize,
+    pub(crate) index: usize,
+    pub(crate) count: usize,
 }
 
 impl Part {
-    pub const WHOLE: Self = Self { index: 1, count: 1 };
+    /// The slice numbered `index` of `count`, counted from 1. `None` if there is no such slice.
+    pub fn new(index: usize, count: usize) -> Option<Self> {
+        ((1..=count).contains(&index) && u32::try_from(count).is_ok())
+            .then_some(Self { index, count })
+    }
 
-    pub fn of(self, span: &Range<Time>) -> Range<Time> {
+    pub(crate) fn of(self, span: &Range<Time>) -> Range<Time> {
         slice(span, self.index - 1, self.count)
     }
 }
 
-/// A shard with the place of its file, for messages.
-pub struct ShardFile {
-    pub shard: Shard,
-    pub place: Span,
-}
-
-/// The report that a single run would have given, and its windows.
-pub struct Merged {
-    pub report: Report,
-    pub findings: Findings,
+/// The windows within one [`Part`] of the analyzed time. [`Inquiry::shard`](crate::Inquiry::shard) makes it.
+pub struct Shard {
+    pub(crate) content: Content,
+    /// A diagnostic that points at its file, if it was read from one.
+    origin: Diagnostic,
 }
 
 /// A partial result, as it is written to a file.
 #[derive(Serialize, Deserialize)]
-pub struct Shard {
+pub struct Content {
     format: u32,
     index: usize,
     count: usize,
@@ -53,45 +52,55 @@ pub struct Shard {
     remedies: BTreeMap<String, String>,
     scale: Scale,
     outline: Report,
-    /// For each net, its intervals of each kind in half ticks: the susceptible and the latent ones,
-    /// or those of each outcome if the outline is one of outcomes.
+    /// For each net and each class of the outline's question, its intervals in half ticks.
     windows: Vec<Vec<Vec<[Time; 2]>>>,
 }
 
 impl Shard {
-    pub fn new(
+    /// A report leaves out the remedies of its `warnings`, so the shard keeps them.
+    pub(crate) fn new(
         Part { index, count }: Part,
         digest: String,
         scale: Scale,
         outline: Report,
         findings: &Findings,
+        warnings: &[Diagnostic],
     ) -> Self {
         let listed = |set: &Intervals| set.iter().map(|span| [span.start, span.end]).collect();
         let of_net = |site: &SiteWindows| site.iter().map(|(_, set)| listed(set)).collect();
-        let windows = findings.iter().map(of_net).collect();
-        Self {
+        let remedy = |warning: &Diagnostic| Some((warning.in_one_line(), warning.remedy()?.into()));
+        let content = Content {
             format: FORMAT,
             index,
             count,
             digest,
             fail_above: None,
-            remedies: BTreeMap::new(),
+            remedies: warnings.iter().filter_map(remedy).collect(),
             scale,
             outline,
-            windows,
+            windows: findings.iter().map(of_net).collect(),
+        };
+        Self {
+            content,
+            origin: Diagnostic::new("bad-shards", ""),
         }
     }
 
-    /// Keeps the remedies of the `warnings`, which a report leaves out.
-    pub fn keep_remedies(&mut self, warnings: &[Diagnostic]) {
-        let entry = |warning: &Diagnostic| Some((warning.in_one_line(), warning.remedy()?.into()));
-        self.remedies = warnings.iter().filter_map(entry).collect();
+    /// The shard as a file, which [`Shard::read`] takes.
+    pub fn to_json(&self) -> String {
+        json::write(&self.content)
+    }
+
+    /// The threshold that its setup gave as `fail_above`.
+    pub fn fail_above(&self) -> Option<f64> {
+        self.content.fail_above
     }
 
     /// The warnings of the run that made it, for a terminal.
     pub fn warnings(&self) -> Vec<String> {
         let shown = |warning: &String| {
             let remedy = self
+                .content
                 .remedies
                 .get(warning)
                 .map(|remedy| format!("\n  = help: {}", printable(remedy)));
@@ -101,77 +110,100 @@ impl Shard {
                 remedy.unwrap_or_default()
             )
         };
-        self.outline.warnings.iter().map(shown).collect()
+        self.content.outline.warnings.iter().map(shown).collect()
     }
 
+    /// The slice of the time that it covers.
     pub fn part(&self) -> Part {
         Part {
-            index: self.index,
-            count: self.count,
+            index: self.content.index,
+            count: self.content.count,
         }
     }
 
-    pub fn read(text: &Text) -> Result<ShardFile> {
-        let shard: Self = json::read(text, "a shard from `analyze --shard` or `outcomes --shard`")?;
-        let Scale { tick, unit, span } = &shard.scale;
-        let plausible = (1..=shard.count).contains(&shard.index)
-            && *tick > Femtos::ZERO
-            && *unit > Femtos::ZERO
-            && span.start >= Time::ZERO
-            && !span.is_empty();
-        let within = |slice: Range<Time>| {
-            shard
-                .windows
+    /// Reads a shard that this or an earlier release wrote.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        let mut sources = Sources::default();
+        let text = sources.load(path.as_ref())?;
+        let content = json::read(
+            &text,
+            "a shard from `analyze --shard` or `outcomes --shard`",
+        );
+        let shard = Self {
+            content: content.map_err(|error| error.located(&sources))?,
+            origin: Diagnostic::new("bad-shards", "")
+                .at(text.span(0..0))
+                .located(&sources),
+        };
+        if shard.is_sound() {
+            Ok(shard)
+        } else {
+            Err(shard.refusal("this shard is damaged".into(), "run it again"))
+        }
+    }
+
+    fn is_sound(&self) -> bool {
+        let Content {
+            index,
+            count,
+            scale,
+            outline,
+            windows,
+            ..
+        } = &self.content;
+        let is_within = |slice: Range<Time>| {
+            windows
                 .iter()
                 .flatten()
                 .flatten()
                 .all(|&[start, end]| slice.start <= start && end <= slice.end)
         };
-        let kinds = shard.outline.question().classes().len();
-        if plausible
-            && shard.windows.iter().all(|net| net.len() == kinds)
-            && shard.windows.len() == shard.outline.nets.len()
-            && within(shard.part().of(span))
-        {
-            return Ok(ShardFile {
-                shard,
-                place: text.span(0..0),
-            });
-        }
-        Err(refusal("this shard is damaged".into(), text.span(0..0)).help("run it again"))
+        let classes = outline.question().classes().len();
+        scale.tick.is_positive()
+            && scale.unit.is_positive()
+            && scale.span.start >= Time::ZERO
+            && !scale.span.is_empty()
+            && windows.len() == outline.nets.len()
+            && windows.iter().all(|net| net.len() == classes)
+            && (1..=*count).contains(index)
+            && is_within(self.part().of(&scale.span))
+    }
+
+    fn refusal(&self, message: String, help: &str) -> Diagnostic {
+        self.origin.recast(self.origin.code(), message).help(help)
+    }
+
+    /// The report that a single run would have given. It takes every shard of one analysis, in any order.
+    pub fn merge(shards: Vec<Self>) -> Result<Report, Diagnostic> {
+        Ok(join(shards)?.0)
     }
 }
 
-fn refusal(message: String, span: Span) -> Diagnostic {
-    Diagnostic::new("bad-shards", message).at(span)
-}
-
-/// Joins the shards of one analysis. There must be at least one.
-pub fn merge(mut files: Vec<ShardFile>) -> Result<Merged> {
-    files.sort_by_key(|file| file.shard.index);
-    check_complete(&files)?;
-    let first = &files[0].shard;
-    let joined = |net: usize, kind: usize| -> Intervals {
-        let spans = files.iter().flat_map(|file| &file.shard.windows[net][kind]);
+/// As [`Shard::merge`], with the windows of the report.
+pub fn join(mut shards: Vec<Shard>) -> Result<(Report, Findings)> {
+    shards.sort_by_key(|shard| shard.content.index);
+    check_complete(&shards)?;
+    let first = &shards[0].content;
+    let joined = |net: usize, class: usize| -> Intervals {
+        let spans = shards
+            .iter()
+            .flat_map(|shard| &shard.content.windows[net][class]);
         spans.rev().map(|&[start, end]| start..end).collect()
     };
-    let nets = 0..first.windows.len();
-    let question = first.outline.question();
-    let findings: Findings = nets
-        .map(|net| {
-            SiteWindows::new(
-                question,
-                (0..first.windows[net].len()).map(|kind| joined(net, kind)),
-            )
-        })
-        .collect();
     let mut report = first.outline.clone();
+    let site = |net: usize| {
+        SiteWindows::new(
+            report.question(),
+            (0..first.windows[net].len()).map(|class| joined(net, class)),
+        )
+    };
+    let findings: Findings = (0..first.windows.len()).map(site).collect();
     report.complete(&findings, &first.scale);
-    Ok(Merged { report, findings })
+    Ok((report, findings))
 }
 
 /// Why two shards are not parts of one analysis, if they are not.
-fn mismatch(shard: &Shard, first: &Shard) -> Option<String> {
+fn mismatch(shard: &Content, first: &Content) -> Option<String> {
     let commands = [shard, first].map(|shard| shard.outline.terms().command);
     let faults = [shard, first].map(|shard| printable(&shard.outline.fault_in_words()));
     let belongs = shard.digest == first.digest
@@ -195,30 +227,38 @@ _ if !belongs => Some(
     }
 }
 
-/// An error unless the sorted `files` are each shard of one analysis, once.
-fn check_complete(files: &[ShardFile]) -> Result<()> {
-    let first = &files[0].shard;
-    for (before, ShardFile { shard, place }) in files.iter().zip(&files[1..]) {
-        if let Some(message) = mismatch(shard, first) {
-            return Err(
-                refusal(message, *place).help("run all shards with the same command and release")
-            );
+/// An error unless the sorted `shards` are each shard of one analysis, once.
+fn check_complete(shards: &[Shard]) -> Result<()> {
+    let [first, later @ ..] = shards else {
+        return Err(
+            Diagnostic::new("bad-shards", "there is no shard to merge").help("give every shard")
+        );
+    };
+    for (before, shard) in shards.iter().zip(later) {
+        let Part { index, count } = shard.part();
+        if let Some(message) = mismatch(&shard.content, &first.content) {
+            return Err(shard.refusal(message, "run all shards with the same command and release"));
         }
-        if shard.index == before.shard.index {
-            let message = format!("shard {}/{} is given twice", shard.index, shard.count);
-            return Err(refusal(message, *place).help("give each shard once"));
+        if index == before.content.index {
+            return Err(shard.refusal(
+                format!("shard {index}/{count} is given twice"),
+                "give each shard once",
+            ));
         }
     }
-    if files.len() < first.count {
+    let count = first.content.count;
+    if shards.len() < count {
         let is_missing = |index: &usize| {
-            files
-                .binary_search_by_key(index, |file| file.shard.index)
+            shards
+                .binary_search_by_key(index, |shard| shard.content.index)
                 .is_err()
         };
         // A damaged count could be huge, so the list is cut short.
-        let missing = some_of((1..=first.count).filter(is_missing).take(10_000));
-        let message = format!("of {} shards, these are missing: {missing}", first.count);
-        return Err(refusal(message, files[0].place).help("run them with --shard"));
+        let missing = some_of((1..=count).filter(is_missing).take(10_000));
+        return Err(first.refusal(
+            format!("of {count} shards, these are missing: {missing}"),
+            "run them with --shard",
+        ));
     }
     Ok(())
 }

@@ -1,9 +1,9 @@
 //! Waveforms with their windows shaded, and each net's P(fail) or P(error) as a bar.
 
-use super::wave::{Shading, Wave, kinds_in};
+use super::wave::{Picture, Shading, Wave, kinds_in};
 use super::xml::{CHARACTER, COOL, Canvas, FAIL, GRID, INK, round_numbers};
+use crate::base::Femtos;
 use crate::base::rules::Trit;
-use crate::base::{Femtos, Unit};
 use crate::engine::Class;
 use std::ops::Range;
 
@@ -14,25 +14,6 @@ const BAR: f64 = 70.0;
 const LONGEST_NAME: usize = 44;
 const STOPPED: &str = r##"fill="#eceef1""##;
 const UNKNOWN: &str = r##"fill="#59636f""##;
-
-pub struct Figure<'a> {
-    pub title: String,
-    pub caption: String,
-    /// A note that stands beside the legend.
-    pub footnote: String,
-    pub waves: &'a [Wave],
-    pub unit: Unit,
-    /// The times that are shown.
-    pub view: Range<Femtos>,
-    /// The times over which the bars are taken.
-    pub analyzed: Range<Femtos>,
-    /// The time of a strike to mark.
-    pub strike: Option<Femtos>,
-    /// When the run stops, if it does. Nothing is known of the waves from then on.
-    pub stop: Option<Femtos>,
-    /// Whether the waves have only the proven windows, so that their bars are less than P(fail).
-    pub is_only_proven: bool,
-}
 
 fn fill(kind: Class) -> String {
     format!(r#"fill="{}""#, kind.colour().unwrap_or("url(#hatch)"))
@@ -64,8 +45,8 @@ fn shortened(name: &str) -> String {
     }
 }
 
-impl Figure<'_> {
-    pub fn write(&self) -> String {
+impl Picture {
+    pub fn svg(&self) -> String {
         let longest = self
             .waves
             .iter()
@@ -79,7 +60,7 @@ impl Figure<'_> {
                 * (time.clamp(self.view.start, self.view.end) - self.view.start).get() as f64
                 / (self.view.end - self.view.start).get() as f64
         };
-        let kinds = kinds_in(self.waves);
+        let kinds = kinds_in(&self.waves);
         let has_outcomes = kinds.iter().any(|kind| matches!(kind, Class::Outcome(_)));
         let mut canvas = Canvas::default();
         canvas.title((16.0, 24.0), &self.title);

@@ -1,6 +1,6 @@
 //! Waveforms for GTKWave or Surfer, with signals for its windows beside each victim.
 
-use super::wave::{Shading, Wave};
+use super::wave::{Picture, Shading, Wave};
 use crate::base::{Femtos, Unit};
 use crate::engine::Class;
 use std::collections::BTreeMap;
@@ -17,8 +17,15 @@ fn identifier(name: &str) -> String {
     }
 }
 
-/// `comment` must not hold the user's text, which could end it early.
-pub fn write(top: &str, comment: &str, waves: &[Wave], end: Femtos) -> String {
+pub fn write(
+    Picture {
+        top,
+        comment,
+        waves,
+        end,
+        ..
+    }: &Picture,
+) -> String {
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
     let mut writer = Writer::new(&mut bytes);
@@ -27,7 +34,7 @@ pub fn write(top: &str, comment: &str, waves: &[Wave], end: Femtos) -> String {
     } else {
         writer.comment(comment)
     };
-    let _ = dump(&mut writer, top, waves, end);
+    let _ = dump(&mut writer, top, waves, *end);
     String::from_utf8(bytes).unwrap_or_default()
 }
 

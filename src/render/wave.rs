@@ -1,6 +1,6 @@
 //! A net's values over time, in the form that the pictures draw.
 
-use crate::base::Femtos;
+use crate::base::{Femtos, Unit};
 use crate::engine::{Class, Outcome};
 use crate::sim::Level;
 use std::ops::Range;
@@ -58,4 +58,28 @@ impl Class {
             Self::Outcome(Outcome::Differs) => "#f8f2a0",
         })
     }
+}
+
+/// Waveforms with their captions, ready to be drawn or dumped.
+pub struct Picture {
+    pub title: String,
+    pub caption: String,
+    /// A note that stands beside the legend.
+    pub footnote: String,
+    pub waves: Vec<Wave>,
+    /// For a VCD: the top scope, a comment without any text of the user's, and the last instant.
+    pub top: String,
+    pub comment: String,
+    pub end: Femtos,
+    pub unit: Unit,
+    /// The times that are shown.
+    pub view: Range<Femtos>,
+    /// The times over which the bars are taken.
+    pub analyzed: Range<Femtos>,
+    /// The time of a strike to mark.
+    pub strike: Option<Femtos>,
+    /// When the run stops, if it does. Nothing is known of the waves from then on.
+    pub stop: Option<Femtos>,
+    /// Whether the waves have only the proven windows, so that their bars are less than P(fail).
+    pub is_only_proven: bool,
 }

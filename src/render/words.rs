@@ -1,6 +1,6 @@
 //! What a report says in words. Every format for people takes its lines from here.
 
-use crate::base::table::{percent, rounded};
+use crate::base::table::{percent, probability, rounded};
 use crate::base::{count, some_of};
 use crate::engine::{Class, Outcome};
 use crate::results::{BlindSpot, Estimate, Judging, Report};
@@ -296,13 +296,5 @@ pub fn meaning(outcome: Outcome) -> &'static str {
         Outcome::Deadlock => "the circuit, or a part of it, stops early",
         Outcome::Timing => "the right tokens come at other times",
         Outcome::Differs => "the outputs differ, and no channel judges that",
-    }
-}
-
-/// A probability, with its 95% interval if it is an estimate.
-pub fn probability(value: f64, interval: Option<[f64; 2]>) -> String {
-    match interval {
-        None => format!("{value:.5}"),
-        Some([low, high]) => format!("about {value:.3} (95% confidence: {low:.4} to {high:.4})"),
     }
 }

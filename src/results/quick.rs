@@ -113,10 +113,3 @@ impl Report {
         });
     }
 }
-impl Report {
-    /// The weight of each net, if the setup gives any.
-    pub(crate) fn weights(&self) -> Option<Vec<f64>> {
-        self.weighting
-            .map(|_| self.nets.iter().map(NetReport::weight).collect())
-    }
-}

@@ -74,7 +74,10 @@ fn the_report_says_what_was_reached_and_the_library_gives_the_same() {
         .setup(format!("{ROOT}/examples/adder/setup.yaml"))
         .load()
         .unwrap();
-    let report = design.outcomes_to_within(5.0).unwrap();
+    let mut request = qdiscope::Request::new(qdiscope::Question::Outcomes);
+    request.converge = Some(5.0);
+    let answer = design.inquire(&request).unwrap().run(&()).unwrap();
+    let report = answer.report();
     assert_eq!(report.to_json(), lab.ok(&format!("{run} --format json")));
     let tokens = report.convergence().unwrap().tokens;
     assert!(

@@ -3,9 +3,7 @@
 use super::campaign::Campaign;
 use super::faulty::FaultyRun;
 use super::reference::FaultFree;
-use crate::engine::Outcome;
-use crate::engine::SiteWindows;
-use crate::engine::{Cancelled, Progress};
+use crate::engine::{Cancelled, Outcome, Progress, SiteWindows};
 use crate::fault::Strike;
 use crate::sim::ticks_in;
 use rayon::prelude::*;

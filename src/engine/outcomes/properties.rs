@@ -3,10 +3,8 @@
 
 use super::*;
 use crate::engine::susceptibility::{self};
-use crate::engine::{Class, Outcome, SiteWindows};
-use crate::engine::{Intervals, Progress};
-use crate::fault::Effect;
-use crate::fault::Strike;
+use crate::engine::{Class, Intervals, Outcome, Progress, SiteWindows};
+use crate::fault::{Effect, Strike};
 use crate::sim::random_circuits::{Case, seeds};
 use crate::sim::{Run, ticks_in};
 use rayon::prelude::*;

@@ -5,8 +5,7 @@ use super::events::{Observer, Queued};
 use crate::base::TiVec;
 use crate::base::rules::{Net, PerNet, Trit};
 use crate::engine::Outcome;
-use crate::fault::Effect;
-use crate::fault::Strike;
+use crate::fault::{Effect, Strike};
 use crate::sim::{Change, Guards, Handshake, LaneIndex, Role, Time, clashing_rails};
 use std::collections::BinaryHeap;
 

@@ -17,6 +17,8 @@ mod shortcuts;
 
 pub use campaign::{Campaign, Verdict, Windows};
 pub use definition::{Blocker, Reading, Step, Story, exhaustive, follow};
+#[cfg(test)]
+pub use shortcuts::sweep;
 pub use shortcuts::{
-    Figures, Judged, Marked, OpenStrikes, Prepared, Quick, marks_bytes, sample, sweep, sweep_bytes,
+    Figures, Marked, OpenStrikes, Prepared, Quick, marks_bytes, sample, sweep_bytes,
 };

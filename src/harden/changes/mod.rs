@@ -1,4 +1,4 @@
-//! Changes to a netlist that remove errors. Nothing here simulates: `job::harden` measures each try.
+//! Changes to a netlist that remove errors. Nothing here simulates: the search measures each try.
 //!
 //! - [`sketch`] is a flat netlist that can be changed, and [`copy`] makes one of a design.
 //! - [`mod@interlock`] lets each latch of a digit shut the others out.

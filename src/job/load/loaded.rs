@@ -1,12 +1,11 @@
 //! A design that has been read, and how it follows a change of its job.
 
-use super::delays::{Lowered, StatedDelays, timed};
+use super::delays::{Lowered, timed};
 use super::files::{Read, Retiming, Untimed};
 use super::{files, unused};
 use crate::base::{Context, Result, some_of};
 use crate::design::netlist::{Chip, Coverage, Design, Jitter};
 use crate::design::recognize::{GateMutex, Graph, gate_mutexes};
-use crate::harden::changes::Sketch;
 use crate::job::Job;
 use crate::job::setup::{KEYS, Setup, declared_mutexes};
 use std::sync::Arc;
@@ -111,21 +110,6 @@ impl Loaded {
     /// The flat netlist before it got its delays, if that was kept.
     pub(crate) fn untimed(&self) -> Option<&Untimed> {
         self.untimed.as_deref()
-    }
-
-    /// The design as a netlist that can be changed. It must have kept its flat netlist.
-    pub(crate) fn sketch(&self, context: &Context) -> Result<Sketch> {
-        let Untimed {
-            netlist, library, ..
-        } = self
-            .untimed()
-            .expect("the design was loaded for retiming, with a certain top");
-        // Loading has given the warnings about delays already.
-        let context = &mut context.clone();
-        context.sources.reuse_loaded_files();
-        let stated = StatedDelays::read(&self.setup, netlist, library, context)?;
-        let timings = stated.timer(&self.setup, library)?.time(netlist, context)?;
-        Ok(Sketch::of(netlist, &timings, &self.design))
     }
 
     fn retimed(&self, setup: Setup, untimed: &Arc<Untimed>, context: &mut Context) -> Result<Self> {

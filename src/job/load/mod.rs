@@ -1,12 +1,19 @@
-//! From a job's files to a design.
+//! From a job's files to a [`Loaded`] design.
+//!
+//! [`files`] reads them, with [`mod@format`], [`folders`], [`top`] and [`options`], and [`delays`] times the
+//! netlist. [`unused`] warns of what was given in vain.
 
-pub mod delays;
-pub mod files;
-pub mod folders;
-pub mod format;
-pub mod loaded;
+mod delays;
+mod files;
+mod folders;
+mod format;
+mod loaded;
 #[cfg(test)]
 mod mutation;
-pub mod options;
-pub mod top;
+mod options;
+mod top;
 pub mod unused;
+
+pub use delays::StatedDelays;
+pub use files::{Retiming, Untimed, read_libraries};
+pub use loaded::Loaded;

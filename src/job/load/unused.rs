@@ -1,15 +1,12 @@
 //! Warns of each key, option or library entry that had no effect, as it is probably a slip.
 
-use crate::base::rules::Net;
 use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Name, Result, Set, matcher, some_of};
 use crate::design::elaborate::Catalog;
 use crate::design::netlist::Design;
-use crate::job::run::study::Study;
 use crate::job::setup::Setup;
 use crate::read::library::CellTiming;
 use crate::read::verilog;
-use crate::sim::Role;
 
 /// One entry of `cells`, and the cells or modules that it defines.
 pub struct Offer<'a> {
@@ -17,12 +14,12 @@ pub struct Offer<'a> {
     pub names: Vec<Name>,
 }
 
-fn warn(context: &mut Context, node: &Node, message: String, help: &str) {
+pub fn warn(context: &mut Context, node: &Node, message: String, help: &str) {
     context.warn(Diagnostic::new("unused", message).at(node.span).help(help));
 }
 
 /// Warns of `key` if it is given.
-fn warn_of_key(context: &mut Context, setup: &Setup, key: &str, why: &str) {
+pub fn warn_of_key(context: &mut Context, setup: &Setup, key: &str, why: &str) {
     if let Some(node) = setup.get(key) {
         warn(
             context,
@@ -170,83 +167,4 @@ pub fn of_libraries(
         });
     }
     Ok(())
-}
-
-impl Study {
-    /// Warns of the keys that shape an environment which this design does not have.
-    pub(crate) fn warn_of_unused_keys(&self, context: &mut Context) -> Result<()> {
-        let setup = &self.setup;
-        let channels = &self.plan.environment.channels;
-        for (key, role) in [("source_delay", Role::Source), ("sink_delay", Role::Sink)] {
-            if channels.iter().all(|channel| channel.role != role) {
-                warn_of_key(context, setup, key, &format!("there is no {}", role.name()));
-            }
-        }
-        if channels.iter().all(|channel| !channel.role.receives()) {
-            warn_of_key(
-                context,
-                setup,
-                "token_order",
-                "there is no sink and no watched channel",
-            );
-        }
-        if !self.has_random_tokens() && !context.consulted.contains("seed") {
-            warn_of_key(context, setup, "seed", "no source sends random tokens");
-        }
-        let is_used = |net: Net| self.design.net(net).read || self.plan.environment.monitored[net];
-        for (name, _) in setup.entries("inputs")? {
-            if !name
-                .read(|pattern| self.design.matching(pattern))?
-                .into_iter()
-                .any(is_used)
-            {
-                warn(
-                    context,
-                    name,
-                    format!("no gate reads the input `{}`", name.text()?),
-                    "check the netlist, or leave it out",
-                );
-            }
-        }
-        Ok(())
-    }
-
-    /// Warns of the patterns that match nets, but none that faults could strike.
-    pub(crate) fn warn_of_unused_patterns(&self, context: &mut Context) -> Result<()> {
-        let setup = &self.setup;
-        let design = &self.design;
-        let tables = ["weights", "rates"]
-            .into_iter()
-            .filter_map(|key| setup.get(key)?.entries().ok())
-            .flatten();
-        let weighted = tables
-            .filter(|(key, _)| key.is("nets"))
-            .filter_map(|(_, nets)| nets.entries().ok())
-            .flatten();
-        for pattern in setup
-            .items("victims")
-            .iter()
-            .chain(setup.items("exclude"))
-            .chain(weighted.map(|(pattern, _)| pattern))
-        {
-            let nets = pattern.read(|pattern| design.matching(pattern))?;
-            if !nets
-                .into_iter()
-                .any(|net| self.plan.may_strike(design, net))
-            {
-                let help =
-                    "monitored nets, constants, folded nets and nodes inside cells are not struck";
-                warn(
-                    context,
-                    pattern,
-                    format!(
-                        "`{}` matches no net that could be a victim",
-                        pattern.text()?
-                    ),
-                    help,
-                );
-            }
-        }
-        Ok(())
-    }
 }

@@ -1,6 +1,6 @@
 //! Measures what the fault-free run exercised, and warns if that is little.
 
-use super::study::Study;
+use super::Simulated;
 use crate::base::rules::{Net, PerNet};
 use crate::base::{Context, Diagnostic, Femtos, count, some_of};
 use crate::results::{Activity, IdleModule, Traffic};
@@ -8,7 +8,7 @@ use crate::sim::Role;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-impl Study {
+impl Simulated {
     /// The time in which faults strike, with both its ends.
     fn analyzed(&self) -> RangeInclusive<Femtos> {
         let span = self.circuit.time_base.span(&self.span);
@@ -60,7 +60,7 @@ impl Study {
     }
 
     /// How much of the circuit ran. It warns if that is little, unless a stall has been reported.
-    pub fn activity(&self, context: &mut Context) -> Activity {
+    pub fn activity(&self, victims: &[Net], context: &mut Context) -> Activity {
         let switched = self.trace.switched();
         let analyzed = self.analyzed();
         let traffic = self.channels.iter().map(|channel| Traffic {
@@ -74,7 +74,7 @@ impl Study {
             tokens_in_run: channel.tokens.len(),
         });
         let mut modules: BTreeMap<&str, IdleModule> = BTreeMap::new();
-        for &net in &self.victims {
+        for &net in victims {
             let name = self.design.module(net);
             let module = modules.entry(name).or_insert_with(|| IdleModule {
                 name: name.into(),
@@ -97,7 +97,7 @@ impl Study {
             idle_modules,
         };
         if self.stalled.is_none() {
-            self.warn_of_idle_gates(&activity, &switched, context);
+            self.warn_of_idle_gates(&activity, victims, &switched, context);
             self.warn_of_silent_channels(&activity, context);
         }
         activity
@@ -107,12 +107,13 @@ impl Study {
     fn warn_of_idle_gates(
         &self,
         activity: &Activity,
+        victims: &[Net],
         switched: &PerNet<bool>,
         context: &mut Context,
     ) {
         // Inputs that the user holds still are no news, so only gates count here.
         let gates = || {
-            self.victims
+            victims
                 .iter()
                 .copied()
                 .filter(|&net| self.circuit.is_driven(net))
@@ -121,7 +122,7 @@ impl Study {
         if 3 * idle.len() > gates().count() {
             let message = format!(
                 "much of the circuit is not exercised: {} never switched, in {}",
-                activity.idleness(self.victims.len()),
+                activity.idleness(victims.len()),
                 activity.where_idle()
             );
             let help = "the figures hold for this stimulus only: send more or other tokens, raise `until`, or `exclude` these parts";

@@ -2,7 +2,7 @@
 
 use super::{check, times};
 use crate::base::{Context, Femtos, Result};
-use crate::job::load::loaded::Loaded;
+use crate::job::load::Loaded;
 use crate::job::setup::{Binder, Plan, Question, Watching, infer};
 use crate::sim::{Circuit, TimeBase};
 

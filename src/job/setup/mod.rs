@@ -41,4 +41,4 @@ pub use mutexes::{declared_mutexes, naming_mutexes};
 pub use plan::Plan;
 pub use question::Question;
 pub use resets::Reset;
-pub use template::{Draft, restated};
+pub use template::{Template, restated};

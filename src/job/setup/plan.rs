@@ -2,13 +2,12 @@
 
 use super::resets::Reset;
 use super::{Fields, Keys, Setup, values};
-use crate::base::ti_vec;
+use crate::base::{Diagnostic, Result, ti_vec};
+use crate::sim::{ChannelIndex, Environment, PerChannel, Role, Tokens};
 
 use crate::base::rules::{Net, PerNet};
-use crate::base::{Diagnostic, Result};
 use crate::design::netlist::{Design, Driver};
 use crate::design::recognize::Known;
-use crate::sim::{ChannelIndex, Environment, PerChannel, Role};
 
 /// A setup with its names looked up: everything that a run and the choice of victims need.
 #[derive(Clone, Default)]
@@ -44,6 +43,13 @@ impl Plan {
             role => role.name(),
         };
         format!("{kind} `{}`", self.fields[index].name())
+    }
+
+    pub fn has_random_tokens(&self) -> bool {
+        let mut channels = self.environment.channels.iter();
+        channels.any(|channel| {
+            channel.role == Role::Source && matches!(channel.tokens, Tokens::Random { .. })
+        })
     }
 
     /// Whether `victims` can choose the net.

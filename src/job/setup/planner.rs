@@ -8,7 +8,7 @@ use crate::base::yaml::Node;
 use crate::base::{Femtos, Map, Result, some_of, ti_vec};
 use crate::design::netlist::{Design, Driver};
 use crate::design::recognize::Graph;
-use crate::sim::{Change, Channel, Circuit, Role, Tokens, settle};
+use crate::sim::{Change, Channel, Circuit, settle};
 
 /// What drives an input.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -224,10 +224,7 @@ impl<'a> Planner<'a> {
             let assumption = format!("channel delay: {delay}, the median gate delay");
             self.plan.assumptions.push(assumption);
         }
-        let is_random = |channel: &Channel| {
-            channel.role == Role::Source && matches!(channel.tokens, Tokens::Random { .. })
-        };
-        if self.plan.environment.channels.iter().any(is_random) {
+        if self.plan.has_random_tokens() {
             let assumption = format!("random tokens from seed {}", setup.seed()?);
             self.plan.assumptions.push(assumption);
         }

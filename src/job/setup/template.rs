@@ -24,7 +24,7 @@ fn explanation(key: &str) -> Option<&'static str> {
 }
 
 /// What `init` knows about a design, which may not be enough to run it.
-pub struct Draft {
+pub struct Template {
     pub setup: Setup,
     pub plan: Plan,
     /// Further keys to state.
@@ -32,7 +32,7 @@ pub struct Draft {
     pub question: Option<Question>,
 }
 
-impl Draft {
+impl Template {
     /// The text of the setup file, with its paths rewritten for a file in `folder`.
     pub fn write(&self, folder: &Path) -> Result<String> {
         let mut text = stated(&self.setup, &self.plan, &self.extra, folder)?;

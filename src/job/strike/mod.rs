@@ -1,10 +1,21 @@
 //! From the fault-free run to a report.
+//!
+//! Each question has its own kind of [`Study`], which [`mod@pose`] picks: [`glitches`], or [`real_faults`] with their
+//! [`judging`]. A report starts as an [`mod@outline`], and [`findings`] completes it, with the [`sampler`] for an estimate.
 
-pub mod findings;
-pub mod judging;
-pub mod outcome_ending;
-pub mod outcomes;
-pub mod outline;
-pub mod page;
-pub mod quick;
-pub mod waves;
+mod findings;
+mod glitches;
+mod judging;
+mod outline;
+mod pose;
+mod real_faults;
+mod sampler;
+mod study;
+
+pub use findings::{Effort, complete, complete_for};
+pub use glitches::{Glitches, no_quick_shards};
+pub use outline::{digest, outline};
+pub use pose::pose;
+pub use real_faults::{RealFaults, no_quick_outcomes};
+pub use sampler::{MOST_SAMPLES, add_reach};
+pub use study::Study;

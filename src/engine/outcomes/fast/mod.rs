@@ -14,9 +14,7 @@ mod watch;
 
 use super::bench::Bench;
 use super::campaign::Campaign;
-use crate::engine::Outcome;
-use crate::engine::SiteWindows;
-use crate::engine::{Cancelled, Progress, slices};
+use crate::engine::{Cancelled, Outcome, Progress, SiteWindows, slices};
 use crate::fault::Strike;
 use crate::sim::{Ticks, Time};
 use rayon::prelude::*;

@@ -54,7 +54,8 @@ impl Prepared<'_> {
     }
 }
 
-/// [`Prepared::sweep`], for a caller that has no other use for the marks.
+/// [`Prepared::sweep`], for a test that has no other use for the marks.
+#[cfg(test)]
 pub fn sweep(campaign: &Campaign, progress: Progress) -> Result<Vec<Windows>, Cancelled> {
     Prepared::with(campaign, |prepared| prepared.sweep(progress))
 }

@@ -43,9 +43,11 @@ mod sweep;
 mod timeline;
 mod waves;
 
-pub use marked::{Marked, Prepared, sweep};
+#[cfg(test)]
+pub use marked::sweep;
+pub use marked::{Marked, Prepared};
 pub use quick::{Figures, OpenStrikes, Quick};
-pub use sample::{Judged, sample};
+pub use sample::sample;
 pub use sweep::{marks_bytes, sweep_bytes};
 #[cfg(test)]
 mod walkthrough;

@@ -11,13 +11,14 @@ use super::timeline::Timelines;
 use crate::base::rules::Net;
 use crate::engine::susceptibility::{Campaign, Verdict};
 use crate::job::Job;
-use crate::job::run::study::Study;
+use crate::job::run::Simulated;
+use crate::job::strike::Study;
 use crate::sim::Time;
 use std::ops::Range;
 
 /// The page's circuit, whose tick is 1 ns.
 struct Example<'a> {
-    study: &'a Study,
+    study: &'a Simulated,
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
     known: &'a KnownFailures<'a>,
@@ -26,7 +27,7 @@ struct Example<'a> {
 fn with_example(check: impl FnOnce(&Example, &mut Overlay)) {
     let job = Job::new().setup("examples/fork_join/setup.yaml");
     let study = &job.load().unwrap().analysis().unwrap().study.value;
-    let campaign = &study.campaign(study.span.clone()).unwrap();
+    let (study, campaign) = (study.run(), &study.campaign());
     let timelines = &Timelines::new(campaign);
     let known = &KnownFailures::susceptible(campaign, timelines);
     let mut overlay = Overlay::new(campaign, timelines, Time::ZERO);

@@ -1,8 +1,10 @@
-//! The process's threads, and its last defence against running out of memory.
+//! For a program that is qdiscope and little else: its threads, its memory and its files.
 
-use super::{REFUSED, console, output};
+use crate::base::stack::on_deep_stack;
 use crate::base::{Diagnostic, Result, memory};
 use std::time::Duration;
+
+pub use crate::base::file::{check_target, remove_unfinished, write as write_file};
 
 const WORKER_STACK: usize = 16 << 20;
 
@@ -10,9 +12,24 @@ const WORKER_STACK: usize = 16 << 20;
 /// thread.
 const WORKER_BYTES: usize = WORKER_STACK + (64 << 20);
 
+/// Does the `work` of a whole process, with so many threads for its analyses, or else one for each core.
+///
+/// If memory is about to run out, `abandon` is called from another thread, and must end the process.
+pub fn host<T: Send>(
+    threads: Option<usize>,
+    abandon: fn(&Diagnostic) -> !,
+    work: impl FnOnce() -> Result<T, Diagnostic> + Send,
+) -> Result<T, Diagnostic> {
+    on_deep_stack(|| {
+        start_workers(threads)?;
+        watch_memory(abandon);
+        work()
+    })
+}
+
 /// Starts `jobs` threads, or else one for each core, as far as a quarter of the address space holds
 /// them.
-pub fn start_workers(jobs: Option<usize>) -> Result<()> {
+fn start_workers(jobs: Option<usize>) -> Result<()> {
     let room = memory::address_room();
     let fitting = room.map_or(usize::MAX, |room| room.bytes / WORKER_BYTES);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -37,17 +54,16 @@ pub fn start_workers(jobs: Option<usize>) -> Result<()> {
 
 /// Ends the process with an error just before memory runs out. This is for what grows by small
 /// steps to a size that nothing foretells, as the windows do.
-pub fn watch_memory() {
+fn watch_memory(abandon: fn(&Diagnostic) -> !) {
     const LAST: usize = 24 << 20;
     // The threads' empty heaps may fill the address space, and a small job still fits into them.
     const SMALL: usize = 48 << 20;
-    let watch = || {
+    let watch = move || {
         while let Some(room) = memory::room() {
             if room.bytes < LAST && memory::resident() > Some(SMALL) {
-                console::show_error(&memory::refusal(format!(
+                abandon(&memory::refusal(format!(
                     "there is not enough memory to go on: {room}"
                 )));
-                output::abandon(REFUSED.into());
             }
             // It looks again before 8 GB a second could use up the rest.
             std::thread::sleep(Duration::from_micros((room.bytes.max(LAST) / 8000) as u64));

@@ -19,6 +19,14 @@ pub enum Work {
 }
 
 impl Work {
+    pub fn doing(self) -> &'static str {
+        match self {
+            Self::Windows | Self::Shard => "analyzing",
+            Self::Outcomes => "following faults",
+            Self::Samples => "sampling",
+        }
+    }
+
     fn advice(self) -> &'static str {
         match self {
             Self::Windows => " For only the estimate, pass --method quick.",

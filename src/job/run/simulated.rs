@@ -1,27 +1,26 @@
 //! A design with its environment, its times and its checked fault-free run.
 
-use super::check;
 use super::check::Checker;
 use super::stall::{Liveness, Seen};
 use super::times::{GivenTimes, Schedule};
+use super::tokens::channel_logs;
+use super::{ChannelLog, check, unused};
 use crate::base::rules::Net;
-use crate::base::{Context, Diagnostic, Result, some_of};
+use crate::base::{Context, Diagnostic, Femtos, Result, memory, some_of};
 use crate::design::netlist::{Chip, Coverage, Design};
-use crate::design::recognize::{Graph, recognize};
+use crate::design::recognize::{Graph, Structure, recognize};
 use crate::engine::Question;
-use crate::engine::outcomes::{Finish, Reference};
-use crate::fault::Fault;
-use crate::job::load::loaded::Loaded;
+use crate::fault::{Fault, FaultModel};
+use crate::job::load::Loaded;
 use crate::job::setup;
 use crate::job::setup::{Binder, Plan, Setup, Watching, find_correction, infer};
-use crate::render::simulate::{ChannelLog, LoggedToken};
 use crate::results::Scale;
-use crate::sim::{Circuit, Run, Time, TimeBase, Trace};
+use crate::sim::{ChannelIndex, Circuit, Lane, LaneIndex, Run, Time, Trace};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-/// Everything that the analysis and the reports start from.
-pub struct Study {
+/// A design whose fault-free run has been made and checked.
+pub struct Simulated {
     pub setup: Setup,
     pub design: Arc<Design>,
     pub graph: Arc<Graph>,
@@ -31,7 +30,8 @@ pub struct Study {
     pub chip: Option<Chip>,
     pub plan: Plan,
     pub circuit: Circuit,
-    pub fault: Fault,
+    /// The fault that the setup gives. The tick divides its width.
+    pub given_fault: Fault,
     /// From `from` to `until`.
     pub span: Range<Time>,
     /// The end of every run with X, which is `until` plus the lookahead.
@@ -41,59 +41,37 @@ pub struct Study {
     pub channels: Vec<ChannelLog>,
     /// How the circuit fails to run, if the user allows that.
     pub stalled: Option<String>,
-    /// Empty unless the study was made `with_victims`.
-    pub victims: Vec<Net>,
-    /// How the runs with real faults end. They are cut off at `end` unless it asks for outcomes.
-    pub finish: Finish,
-    /// The fault-free run under inertial gates. A study has it just if it asks for outcomes.
-    pub reference: Option<Reference>,
+    structure: OnceLock<Structure>,
 }
 
-impl Study {
+/// What a run is made for, which decides what it must have.
+pub enum Purpose {
+    /// To be looked at. It needs no monitored net.
+    Looking,
+    /// To answer a question about faults.
+    Asking(Question),
+    /// To see whether faults could strike under a plan that was inferred before.
+    Trying(Box<Plan>),
+}
+
+impl Simulated {
     /// Binds the setup, makes the fault-free run, and refuses it if it is wrong or stalls.
-    pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
-        Self::build(loaded, None, None, context)
-    }
-
-    /// A study that is ready for faults, unless it must refuse the `question`.
-    pub fn asking(question: Question, loaded: Loaded, context: &mut Context) -> Result<Self> {
-        let study = Self::build(loaded, None, Some(question), context)?.with_victims(context)?;
-        match question {
-            Question::Susceptibility => study.fault_as_x().map(|_| study),
-            Question::Outcomes => study.asking_for_outcomes(context),
-        }
-    }
-
-    /// A study with its victims, for a plan that [`Loaded::plan`] gave without a question.
-    pub fn of_plan(loaded: Loaded, plan: Plan, context: &mut Context) -> Result<Self> {
-        Self::build(loaded, Some(plan), Some(Question::Susceptibility), context)?
-            .with_victims(context)
-    }
-
-    /// The plan is inferred here, unless the caller has `inferred` it already.
-    fn build(
-        loaded: Loaded,
-        inferred: Option<Plan>,
-        asked: Option<Question>,
-        context: &mut Context,
-    ) -> Result<Self> {
+    pub fn new(loaded: Loaded, purpose: Purpose, context: &mut Context) -> Result<Self> {
         let (setup, design) = (&loaded.setup, &loaded.design);
         let own_tick = loaded.circuit()?;
         let binder = Binder::new(setup, design, &loaded.graph, &own_tick, context)?;
-        // A setup file that has no channels keeps its victims, as long as something is monitored.
-        let watching = if asked == Some(Question::Outcomes) && setup.folder.is_none() {
-            Watching::ToJudgeTokens
-        } else {
-            Watching::AsALastResort
+        let needs_monitors = !matches!(purpose, Purpose::Looking);
+        let (mut plan, question) = match purpose {
+            Purpose::Trying(plan) => (*plan, None),
+            // A setup file that has no channels keeps its victims, as long as something is monitored.
+            Purpose::Asking(Question::Outcomes) if setup.folder.is_none() => {
+                infer(&binder, &loaded.cross_coupled, Watching::ToJudgeTokens)?
+            }
+            _ => infer(&binder, &loaded.cross_coupled, Watching::AsALastResort)?,
         };
-        let (mut plan, question) = match inferred {
-            Some(plan) => (plan, None),
-            None => infer(&binder, &loaded.cross_coupled, watching)?,
-        };
-
+        let lacks_monitors = needs_monitors && plan.monitored.is_empty();
         // In a design that has digits, the likelier reason why none is watched is that it stalls.
-        if asked.is_some()
-            && plan.monitored.is_empty()
+        if lacks_monitors
             && recognize(design, &loaded.graph, &plan.known)
                 .digits
                 .is_empty()
@@ -122,7 +100,11 @@ impl Study {
         plan.assumptions.extend(schedule.assumptions);
         let varied = loaded.chip.map(|chip| chip.describe(setup.unit));
         plan.assumptions.extend(varied);
-        let study = Self {
+        unused::of_keys(setup, design, &plan, context)?;
+        if lacks_monitors {
+            return Err(no_monitors(design, &loaded.graph));
+        }
+        Ok(Self {
             setup: loaded.setup,
             design: loaded.design,
             graph: loaded.graph,
@@ -130,29 +112,66 @@ impl Study {
             chip: loaded.chip,
             plan,
             circuit,
-            fault: schedule.fault,
+            given_fault: schedule.fault,
             span: schedule.span,
             end: schedule.end,
             trace: record.trace,
             channels: record.channels,
             stalled: record.stalled,
-            victims: Vec::new(),
-            finish: Finish::cut_off(schedule.end),
-            reference: None,
-        };
-        study.warn_of_unused_keys(context)?;
-        Ok(study)
+            structure: OnceLock::new(),
+        })
     }
 
-    fn with_victims(self, context: &mut Context) -> Result<Self> {
-        if self.plan.monitored.is_empty() {
-            return Err(no_monitors(&self.design, &self.graph));
-        }
-        self.warn_of_unused_patterns(context)?;
-        Ok(Self {
-            victims: self.plan.victims(&self.setup, &self.design)?,
-            ..self
+    /// The faults of the setup, with where and how often they strike.
+    pub fn fault_model(&self, context: &mut Context) -> Result<FaultModel> {
+        let (setup, design) = (&self.setup, &self.design);
+        unused::of_patterns(setup, design, &self.plan, context)?;
+        let victims = self.plan.victims(setup, design)?;
+        Ok(FaultModel {
+            fault: self.given_fault,
+            weights: setup.weights(design, &victims, context)?,
+            victims,
         })
+    }
+
+    /// The digits, the detectors and the role of each net.
+    pub fn structure(&self) -> &Structure {
+        self.structure
+            .get_or_init(|| recognize(&self.design, &self.graph, &self.plan.known))
+    }
+
+    /// The user's name for a net. A hidden net that stands for a delay goes by the net that it delays.
+    pub fn name(&self, net: Net) -> &str {
+        self.design.name(self.design.undelayed(net))
+    }
+
+    pub fn femtos(&self, time: Time) -> Femtos {
+        self.circuit.time_base.femtos(time)
+    }
+
+    /// A time as a number in the unit of the setup.
+    pub fn number(&self, time: Time) -> f64 {
+        self.setup.unit.number(self.femtos(time))
+    }
+
+    /// The same, with the unit.
+    pub fn show(&self, time: Time) -> String {
+        self.setup.unit.show(self.femtos(time))
+    }
+
+    /// The channel of a lane, and the lane's digits in it.
+    pub fn place_of_lane(&self, lane: LaneIndex) -> (ChannelIndex, &Lane) {
+        let channels = self.plan.environment.channels.iter_enumerated();
+        let mut lanes = channels
+            .flat_map(|(index, channel)| channel.lanes.iter().map(move |lane| (index, lane)));
+        lanes
+            .nth(lane.into())
+            .expect("lanes are counted through the channels of the plan")
+    }
+
+    /// An error unless there are `bytes` of memory left for `what` is to be done next.
+    pub fn afford(&self, bytes: usize, what: String) -> Result<()> {
+        memory::afford(bytes, what).map_err(|error| check::in_design(error, &self.design))
     }
 
     /// What reports need to turn the simulator's times into physical ones.
@@ -184,7 +203,7 @@ fn raise_question(
     Ok(())
 }
 
-/// What a study keeps of its fault-free run.
+/// What is kept of its fault-free run.
 struct Record {
     trace: Trace,
     channels: Vec<ChannelLog>,
@@ -222,29 +241,6 @@ impl Record {
             stalled,
         })
     }
-}
-
-/// The tokens that have passed each channel so far.
-fn channel_logs(run: &Run, plan: &Plan, time_base: TimeBase) -> Vec<ChannelLog> {
-    let mut logs = Vec::new();
-    for (index, channel) in plan.environment.channels.iter_enumerated() {
-        let fields = &plan.fields[index];
-        let logged = |number| {
-            let token = run.token(index, number);
-            LoggedToken {
-                time: time_base.femtos(token.time),
-                fields: fields.values(&token.digits),
-            }
-        };
-        logs.push(ChannelLog {
-            name: fields.name(),
-            role: channel.role,
-            order: channel.order,
-            checked: !channel.listed_tokens().is_empty(),
-            tokens: (0..run.passed(index)).map(logged).collect(),
-        });
-    }
-    logs
 }
 
 /// The error for a design with nothing to watch. It suggests the nets that are highest in the

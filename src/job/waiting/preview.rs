@@ -1,70 +1,19 @@
 //! Shows the quick figure, and then the time to expect, while an exact analysis proves long.
 
-use super::console::{Console, Tell};
 use super::forecast::{Forecast, SETTLED, Work};
 use crate::base::Result;
 use crate::engine::Progress;
-use crate::engine::susceptibility::{Figures, Marked};
-use crate::job::Method;
-use crate::job::run::study::Study;
-use crate::render::words;
-use crate::results::{Findings, Report};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// Finds the exact windows for an `outline`.
-pub fn analyze(
-    study: &Study,
-    outline: &Report,
-    method: Method,
-    console: &mut Console,
-) -> Result<Findings> {
-    let quick = |marked: &Marked, progress: Progress| {
-        let quick = marked.quick(outline.weights().as_deref(), study.setup.seed()?, progress)?;
-        let p_fail = |figures: Figures| {
-            words::probability(figures.p_fail.value, Some(figures.p_fail.interval))
-        };
-        let weighted = quick
-            .weighted
-            .map(|weighted| format!(", weighted {}", p_fail(weighted)));
-        Ok(format!(
-            "Quick estimate: P(fail) is {}{}. The exact analysis goes on.",
-            p_fail(quick.plain),
-            weighted.unwrap_or_default()
-        ))
-    };
-    console.with_notes("analyzing", |progress, tell| {
-        let wait = Wait {
-            start: Instant::now(),
-            patience: SETTLED,
-            progress,
-            tell,
-        };
-        if method != Method::Sweep {
-            return wait.accompany(
-                |progress| study.with_marks(|marked| quick(marked, progress)),
-                |progress| study.find(method, study.span.clone(), progress),
-            );
-        }
-        let windows = study.with_sweep(|prepared| {
-            wait.accompany(
-                |progress| quick(prepared.marked, progress),
-                |progress| Ok(prepared.sweep(progress)?),
-            )
-        })?;
-        let sets = windows
-            .iter()
-            .flat_map(|net| [&net.susceptible, &net.latent]);
-        study.afford_report(windows.len(), sets.map(|set| set.iter().count()).sum())?;
-        Ok(windows.into_iter().map(Into::into).collect())
-    })
-}
+/// Writes a line for the user, from any thread.
+type Tell<'a> = &'a (dyn Fn(&str) + Sync);
 
 /// A user's wait for a result.
-struct Wait<'a> {
+pub struct Wait<'a> {
     start: Instant,
     /// A run that ends sooner gets no preview, and so pays nothing for one.
     patience: Duration,
@@ -72,10 +21,20 @@ struct Wait<'a> {
     tell: Tell<'a>,
 }
 
-impl Wait<'_> {
+impl<'a> Wait<'a> {
+    /// A wait that begins now.
+    pub fn new(progress: Progress<'a>, tell: Tell<'a>) -> Self {
+        Self {
+            start: Instant::now(),
+            patience: SETTLED,
+            progress,
+            tell,
+        }
+    }
+
     /// Does the `work`. If that proves long, it tells what `preview` gives, and after that how long
     /// the work takes. A preview that fails is left out, as the result does not depend on it.
-    fn accompany<T>(
+    pub fn accompany<T>(
         &self,
         preview: impl Fn(Progress) -> Result<String> + Sync,
         work: impl FnOnce(Progress) -> T,

@@ -1,8 +1,9 @@
 //! The typed options of a job. Each sets one key of the setup, as [`Job::set`] does with text.
 
-use super::{Fault, Time};
+use super::Job;
+use crate::base::physical::Time;
 use crate::base::yaml::Node;
-use crate::job::Job;
+use crate::fault::Fault;
 use std::path::Path;
 
 /// Which value of a `min:typ:max` delay is used.
@@ -51,7 +52,7 @@ fn path(path: impl AsRef<Path>) -> Node {
     text(path.as_ref().to_string_lossy())
 }
 
-/// Typed options. Each overrides the setup key of the same name, which `docs/inputs/setup.md` describes,
+/// Typed options. Most override the setup key of the same name, which `docs/inputs/setup.md` describes,
 /// and a later call overrides an earlier one. Paths are relative to the working folder.
 impl Job {
     /// Chooses the top module.
@@ -67,6 +68,50 @@ impl Job {
     /// Gives the SDF files, which apply in order.
     pub fn sdf(self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         self.with("sdf", Node::list_of(paths.into_iter().map(path)))
+    }
+
+    /// Adds a folder in which to search for included Verilog files, as `-I` does.
+    pub fn include(mut self, folder: impl AsRef<Path>) -> Self {
+        self.verilog.include.push(folder.as_ref().into());
+        self
+    }
+
+    /// Adds a Verilog macro, as `NAME` or `NAME=TEXT`.
+    pub fn define(mut self, definition: &str) -> Self {
+        self.verilog.defines.push(definition.into());
+        self
+    }
+
+    /// Adds a Verilog library beside those of [`Job::cells`], as `-v` does.
+    pub fn library(mut self, file: impl AsRef<Path>) -> Self {
+        self.verilog.libraries.push(file.as_ref().into());
+        self
+    }
+
+    /// Adds a folder of Verilog models, as `-y` does.
+    pub fn library_folder(mut self, folder: impl AsRef<Path>) -> Self {
+        self.verilog.library_folders.push(folder.as_ref().into());
+        self
+    }
+
+    /// Adds a command file that lists files and those options, as `-f` does.
+    pub fn file_list(mut self, file: impl AsRef<Path>) -> Self {
+        self.file_lists.push(file.as_ref().into());
+        self
+    }
+
+    /// As [`Job::set`], with a value that is plain text and not YAML.
+    pub fn set_text(self, key: &str, value: &str) -> Self {
+        self.with(key, text(value))
+    }
+
+    /// Passes every Verilog item through sv-parser, for the tests of the fast lane.
+    #[doc(hidden)]
+    pub fn no_fast_lane(self, no_fast_lane: bool) -> Self {
+        Self {
+            no_fast_lane,
+            ..self
+        }
     }
 
     /// Chooses the corner.

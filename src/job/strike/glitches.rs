@@ -1,0 +1,204 @@
+//! The study of where a glitch may arrive.
+
+use super::findings::afford_report;
+use super::study::{Judged, Study, strike_at};
+use crate::base::rules::Net;
+use crate::base::table::probability;
+use crate::base::{Context, Diagnostic, Femtos, Result};
+use crate::engine::susceptibility::{Campaign, Figures, Marked, Prepared, Quick, Story, Windows};
+use crate::engine::{Intervals, Progress, Question, SiteWindows, susceptibility};
+use crate::fault::{FaultModel, Strike};
+use crate::job::Method;
+use crate::job::load::Loaded;
+use crate::job::run::{Purpose, Simulated};
+use crate::job::waiting::{Wait, Watcher, step};
+use crate::results::{Findings, Report};
+use crate::sim::{Level, Time};
+use std::ops::Range;
+
+pub struct Glitches {
+    run: Simulated,
+    faults: FaultModel,
+}
+
+/// The strikes of X on all victims within `span`. The fault must not be permanent.
+pub fn campaign<'a>(run: &'a Simulated, faults: &'a FaultModel, span: Range<Time>) -> Campaign<'a> {
+    Campaign {
+        circuit: &run.circuit,
+        trace: &run.trace,
+        monitored: &run.plan.environment.monitored,
+        victims: &faults.victims,
+        fault: faults.fault.effect(run.circuit.time_base),
+        span,
+        end: run.end,
+        watched_at_end: None,
+    }
+}
+
+/// Makes all that a sweep needs, if there is memory for it, and lends it to `work`.
+pub fn with_sweep<T>(
+    run: &Simulated,
+    campaign: &Campaign,
+    work: impl FnOnce(&Prepared) -> Result<T>,
+) -> Result<T> {
+    afford_analysis(run, susceptibility::sweep_bytes(campaign))?;
+    Prepared::with(campaign, work)
+}
+
+fn afford_analysis(run: &Simulated, bytes: usize) -> Result<()> {
+    run.afford(
+        bytes,
+        format!(
+            "analyzing {} nets and {} events",
+            run.circuit.len(),
+            run.trace.events()
+        ),
+    )
+}
+
+fn by_class(windows: Vec<Windows>) -> Findings {
+    windows.into_iter().map(SiteWindows::from).collect()
+}
+
+/// The error for a quick analysis of a part of the time. Its interval is of the whole.
+pub fn no_quick_shards() -> Diagnostic {
+    Diagnostic::new("usage", "a quick analysis cannot be split into shards")
+        .help("run it whole with `qdiscope analyze --method quick`, or leave out --method")
+}
+
+impl Glitches {
+    pub fn new(loaded: Loaded, context: &mut Context) -> Result<Self> {
+        let run = Simulated::new(loaded, Purpose::Asking(Question::Susceptibility), context)?;
+        let faults = run.fault_model(context)?;
+        if faults.fault.effect(run.circuit.time_base).is_permanent() {
+            let error = Diagnostic::new("bad-value", "a stuck fault has no windows of X");
+            let help = "use `qdiscope outcomes`, or choose the fault `pulse` or `upset`";
+            return Err(error.at(run.setup.span("fault")).help(help));
+        }
+        Ok(Self { run, faults })
+    }
+
+    pub fn campaign(&self) -> Campaign<'_> {
+        campaign(&self.run, &self.faults, self.run.span.clone())
+    }
+
+    /// Follows the strike on the net called `name`, in the tick that holds `time`.
+    pub fn follow(&self, name: &str, time: Femtos) -> Result<Story> {
+        let strike = strike_at(&self.run, name, time)?;
+        if self.run.plan.environment.monitored[strike.net] {
+            let message =
+                format!("`{name}` is monitored, so every strike on it is a failure at once");
+            return Err(
+                Diagnostic::new("usage", message).help("choose a net that is not monitored")
+            );
+        }
+        Ok(susceptibility::follow(&self.campaign(), strike))
+    }
+
+    /// Uses the marks of a sweep if there are any, and else makes its own.
+    fn quick(&self, marked: Option<&Marked>, progress: Progress) -> Result<Quick> {
+        let weights = self
+            .faults
+            .weights
+            .as_ref()
+            .map(|weights| &weights.values[..]);
+        let quick =
+            |marked: &Marked| Ok(marked.quick(weights, self.run.setup.seed()?, progress)?);
+        marked.map_or_else(
+            || {
+                afford_analysis(&self.run, susceptibility::marks_bytes(&self.campaign()))?;
+                Marked::with(&self.campaign(), quick)
+            },
+            quick,
+        )
+    }
+
+    fn preview(&self, marked: Option<&Marked>, progress: Progress) -> Result<String> {
+        let quick = self.quick(marked, progress)?;
+        let p_fail =
+            |figures: Figures| probability(figures.p_fail.value, Some(figures.p_fail.interval));
+        let weighted = quick
+            .weighted
+            .map(|weighted| format!(", weighted {}", p_fail(weighted)));
+        Ok(format!(
+            "Quick estimate: P(fail) is {}{}. The exact analysis goes on.",
+            p_fail(quick.plain),
+            weighted.unwrap_or_default()
+        ))
+    }
+}
+
+impl Study for Glitches {
+    fn run(&self) -> &Simulated {
+        &self.run
+    }
+
+    fn faults(&self) -> &FaultModel {
+        &self.faults
+    }
+
+    fn question(&self) -> Question {
+        Question::Susceptibility
+    }
+
+    fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Result<Findings> {
+        let campaign = campaign(&self.run, &self.faults, span);
+        Ok(by_class(match method {
+            Method::Sweep => with_sweep(&self.run, &campaign, |prepared| {
+                Ok(prepared.sweep(progress)?)
+            })?,
+            Method::Exhaustive => susceptibility::exhaustive(&campaign, progress)?,
+            Method::Quick => return Err(no_quick_shards()),
+        }))
+    }
+
+    fn awaited_windows(&self, method: Method, watcher: &dyn Watcher) -> Result<Findings> {
+        let tell = |news: &str| watcher.tell(news);
+        step(watcher, "analyzing", |progress| {
+            let (wait, all) = (Wait::new(progress, &tell), |progress: Progress| {
+                self.windows(method, self.run.span.clone(), progress)
+            });
+            match method {
+                _ if !watcher.wants_a_preview() => all(progress),
+                Method::Sweep => with_sweep(&self.run, &self.campaign(), |prepared| {
+                    let preview =
+                        |progress: Progress| self.preview(Some(prepared.marked), progress);
+                    Ok(by_class(
+                        wait.accompany(preview, |progress| prepared.sweep(progress))?,
+                    ))
+                }),
+                _ => wait.accompany(|progress| self.preview(None, progress), all),
+            }
+        })
+    }
+
+    fn complete_quickly(&self, report: &mut Report, progress: Progress) -> Result<Findings> {
+        let quick = self.quick(None, progress)?;
+        afford_report(
+            &self.run,
+            quick.windows.len(),
+            quick.windows.iter().map(|net| &net.susceptible),
+        )?;
+        report.complete_quick(&quick, self.run.setup.seed()?, &self.run.scale());
+        Ok(by_class(quick.windows))
+    }
+
+    /// Finding them would be the whole analysis.
+    fn candidates(&self, _: Progress) -> Result<Option<Vec<Intervals>>> {
+        Ok(None)
+    }
+
+    fn judge(&self, strikes: &[Strike], progress: Progress) -> Result<Vec<Judged>> {
+        let judged = susceptibility::sample(&self.campaign(), strikes, progress)?.into_iter();
+        Ok(judged
+            .map(|judged| Judged {
+                class: judged.verdict.class(),
+                reached: judged.reached,
+            })
+            .collect())
+    }
+
+    fn waveforms(&self, nets: &[Net], end: Time) -> Vec<Vec<Level>> {
+        self.run.trace.waveforms(nets, end)
+    }
+}

@@ -1,0 +1,70 @@
+//! What each question does for itself. All else about faults is written once, against this.
+
+use crate::base::rules::Net;
+use crate::base::{Diagnostic, Femtos, Result};
+use crate::engine::{Class, Intervals, Progress, Question};
+use crate::fault::{FaultModel, Strike};
+use crate::job::Method;
+use crate::job::run::Simulated;
+use crate::job::waiting::Watcher;
+use crate::results::{Findings, Judging, Report};
+use crate::sim::{Level, Time};
+use std::ops::Range;
+
+/// A fault-free run with its faults, ready to answer one question.
+pub trait Study: Send + Sync {
+    fn run(&self) -> &Simulated;
+    fn faults(&self) -> &FaultModel;
+    fn question(&self) -> Question;
+
+    /// How its runs end, if they have real faults.
+    fn judging(&self) -> Option<Judging> {
+        None
+    }
+
+    /// Each victim's exact windows within `span`.
+    fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Result<Findings>;
+
+    /// All windows, for someone who waits for them.
+    fn awaited_windows(&self, method: Method, watcher: &dyn Watcher) -> Result<Findings>;
+
+    /// Completes an outline by the quick method. Returns the windows that are proven.
+    fn complete_quickly(&self, report: &mut Report, progress: Progress) -> Result<Findings>;
+
+    /// For each victim, the only strikes that can have a class, if those are worth finding before a sample.
+    fn candidates(&self, progress: Progress) -> Result<Option<Vec<Intervals>>>;
+
+    /// What becomes of each of the `strikes`, which come in order of time.
+    fn judge(&self, strikes: &[Strike], progress: Progress) -> Result<Vec<Judged>>;
+
+    /// The fault-free waveform of each of `nets` up to `end`, as this question's gates make it.
+    fn waveforms(&self, nets: &[Net], end: Time) -> Vec<Vec<Level>>;
+}
+
+/// What became of one strike.
+pub struct Judged {
+    pub class: Option<Class>,
+    /// The monitored nets that X reached first.
+    pub reached: Vec<Net>,
+}
+
+/// The strike on the net called `name`, in the tick that holds `time`.
+pub fn strike_at(run: &Simulated, name: &str, time: Femtos) -> Result<Strike> {
+    let (net, time_base) = (run.design.find_one(name)?, run.circuit.time_base);
+    if !run.plan.may_strike(&run.design, net) {
+        let help = "monitored nets, constants, folded nets and nodes inside cells are not struck";
+        return Err(Diagnostic::new("usage", format!("`{name}` is not a victim")).help(help));
+    }
+    let analyzed = time_base.span(&run.span);
+    if analyzed.contains(&time) {
+        return Ok(Strike {
+            tick: time_base.time(time),
+            net,
+        });
+    }
+    let [from, until, given] =
+        [analyzed.start, analyzed.end, time].map(|time| run.setup.unit.show(time));
+    let message = format!("faults strike from {from} up to {until}, not at {given}");
+    Err(Diagnostic::new("bad-time", message)
+        .help("choose a time within those, or change --from and --until"))
+}

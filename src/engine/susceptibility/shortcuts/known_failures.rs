@@ -293,7 +293,7 @@ impl<'a> KnownFailures<'a> {
 ///
 /// The gate's timeline is walked backwards from `cursor`, which is at the later of those two times,
 /// and no further than `floor`. So `found` gets the marks latest first.
-pub fn marks_of_input(
+fn marks_of_input(
     timelines: &Timelines,
     net: Net,
     Reader { gate, pins }: Reader,

@@ -93,8 +93,12 @@ impl Transitions {
         }
     }
 
-    /// The X of a gate that has been X `since` before some transition, from `now` on, if that fits into the room of a
-    /// transition. The gate may have an `action`, which leads to a value and is due at some time.
+    /// Describes the X that `gate` has from `now` on as a blur of one of its transitions, if it fits
+    /// into the room of that one.
+    ///
+    /// `since` is the first transition of any net from the time at which the gate turned X, and the
+    /// gate's own first from there on is the one that is blurred. `action` is the value and the due
+    /// time of the action that will heal the gate, if it has begun one.
     pub fn seed(
         &self,
         gate: Net,

@@ -29,8 +29,7 @@ pub struct Search<'a> {
     /// fails, which neither a wide pulse nor a run that is not monotone can show.
     unmarked_failures: PerNet<Intervals>,
     maybe_latent: Vec<Strikes>,
-    /// The transitions, while runs may be handed over, and the waves of those that have been.
-    hand_over: Option<&'a Transitions>,
+    /// The runs of the present group that have been handed over.
     waves: Vec<Wave>,
 }
 
@@ -91,7 +90,6 @@ impl<'a> Search<'a> {
             slice,
             unmarked_failures: ti_vec![Intervals::default(); campaign.circuit.len()],
             maybe_latent: Vec::new(),
-            hand_over: None,
             waves: Vec::new(),
         }
     }
@@ -127,18 +125,13 @@ impl<'a> Search<'a> {
             .map(move |span| Strikes { net, span })
     }
 
-    /// Finds the verdict of every strike in a group. Given the `transitions`, it returns the parts
-    /// whose runs could be handed over, and leaves those unsettled.
+    /// Finds the verdict of every strike in a group. Given the transitions to `hand_over` to, it
+    /// returns the parts whose runs could be handed over, and leaves those unsettled.
     ///
     /// Most open strikes are masked, even all together, so one run usually clears the group. A run
     /// that fails points to a suspect, whose region is then settled. If the suspect does fail, the
     /// rest of the group is tried again as one. Otherwise it is halved.
-    pub fn settle(
-        &mut self,
-        strikes: &[Strikes],
-        transitions: Option<&'a Transitions>,
-    ) -> Vec<Wave> {
-        self.hand_over = transitions;
+    pub fn settle(&mut self, strikes: &[Strikes], hand_over: Option<&Transitions>) -> Vec<Wave> {
         let mut stack = vec![Group {
             strikes: strikes.to_vec(),
             trusts_suspect: true,
@@ -150,11 +143,11 @@ impl<'a> Search<'a> {
                 .iter()
                 .flat_map(|strikes| self.open_parts(strikes))
                 .collect();
-            let Trial::Failed { suspect } = self.try_together(&open) else {
+            let Trial::Failed { suspect } = self.try_together(&open, hand_over) else {
                 continue;
             };
             let suspect = suspect.filter(|_| group.trusts_suspect || open.len() > 1);
-            let found = self.settle_one_region(&mut open, suspect);
+            let found = self.settle_one_region(&mut open, suspect, hand_over);
             let earlier = open.split_off(if found { open.len() } else { open.len() / 2 });
             let trusts_suspect = found || !group.trusts_suspect;
             stack.extend([earlier, open].map(|strikes| Group {
@@ -179,7 +172,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn try_together(&mut self, group: &[Strikes]) -> Trial {
+    fn try_together(&mut self, group: &[Strikes], hand_over: Option<&Transitions>) -> Trial {
         if group.is_empty() {
             return Trial::Cleared;
         }
@@ -189,7 +182,7 @@ impl<'a> Search<'a> {
         }
         let result = self
             .overlay
-            .run_or_hand_over(group, Some(&self.known), self.hand_over);
+            .run_or_hand_over(group, Some(&self.known), hand_over);
         if let Some(seeds) = result.seeds {
             self.waves.push(Wave {
                 strikes: group.to_vec(),
@@ -210,7 +203,12 @@ impl<'a> Search<'a> {
 
     /// Settles the region of the `suspect`, and takes it out of the group. With no suspect, it does
     /// so for the middle of the group's only span. Returns whether it found a strike that fails.
-    fn settle_one_region(&mut self, group: &mut Vec<Strikes>, suspect: Option<Strike>) -> bool {
+    fn settle_one_region(
+        &mut self,
+        group: &mut Vec<Strikes>,
+        suspect: Option<Strike>,
+        hand_over: Option<&Transitions>,
+    ) -> bool {
         let locate = |strike| {
             Some((
                 group.iter().position(|strikes| strikes.contains(strike))?,
@@ -229,7 +227,7 @@ impl<'a> Search<'a> {
             (None, _) => return false,
         };
         let Strikes { net, span } = group.remove(place);
-        let settled = self.settle_region(strike, &span);
+        let settled = self.settle_region(strike, &span, hand_over);
         let rest = [settled.span.end..span.end, span.start..settled.span.start];
         let rest = rest.into_iter().filter(|span| !span.is_empty());
         group.splice(place..place, rest.map(|span| Strikes { net, span }));
@@ -240,11 +238,16 @@ impl<'a> Search<'a> {
     ///
     /// Within a region a later strike is never milder than an earlier one. So if `last` does not
     /// fail, none of them does, and otherwise there is one boundary to find.
-    fn settle_region(&mut self, last: Strike, span: &Range<Time>) -> Settled {
+    fn settle_region(
+        &mut self,
+        last: Strike,
+        span: &Range<Time>,
+        hand_over: Option<&Transitions>,
+    ) -> Settled {
         let Probe {
             result,
             mut fails_from,
-        } = self.probe(last, span, self.hand_over);
+        } = self.probe(last, span, hand_over);
         let (first, end) = (result.region.start.max(span.start), last.tick + Ticks::ONE);
         // No strike before `low` fails, and all from `high` on do.
         let (mut low, mut step) = (first, Ticks::ONE);
@@ -252,7 +255,7 @@ impl<'a> Search<'a> {
             // The cause of a failure often gives the whole window, so the strike just before that
             // is the one to try. If that fails too, the steps grow, until they halve what is left.
             let tick = (high - step).max(middle_tick(&(low..high)));
-            let probe = self.probe(Strike { tick, ..last }, span, self.hand_over);
+            let probe = self.probe(Strike { tick, ..last }, span, hand_over);
             if !probe.result.monotone {
                 return Settled {
                     span: high..end,

@@ -22,27 +22,35 @@ pub struct Prepared<'a> {
 impl Marked<'_> {
     /// Makes the timelines and the marks, and lends them to `work`.
     pub fn with<T>(campaign: &Campaign, work: impl FnOnce(&Marked) -> T) -> T {
+        Self::with_extra(campaign, || (), |marked, ()| work(marked))
+    }
+
+    /// The marks take one thread, so the others can make something `extra` for `work` meanwhile.
+    fn with_extra<E: Send, T>(
+        campaign: &Campaign,
+        extra: impl FnOnce() -> E + Send,
+        work: impl FnOnce(&Marked, E) -> T,
+    ) -> T {
         let timelines = Timelines::new(campaign);
-        let known = &KnownFailures::susceptible(campaign, &timelines);
-        work(&Marked { campaign, known })
+        let (known, extra) =
+            rayon::join(|| KnownFailures::susceptible(campaign, &timelines), extra);
+        let marked = Marked {
+            campaign,
+            known: &known,
+        };
+        work(&marked, extra)
     }
 }
 
 impl Prepared<'_> {
-    /// As [`Marked::with`]. The marks take one thread, so the others find the transitions meanwhile.
+    /// As [`Marked::with`], with the transitions too.
     pub fn with<T>(campaign: &Campaign, work: impl FnOnce(&Prepared) -> T) -> T {
-        let timelines = Timelines::new(campaign);
-        let (known, transitions) = rayon::join(
-            || KnownFailures::susceptible(campaign, &timelines),
-            || Transitions::new(campaign),
-        );
-        let marked = &Marked {
-            campaign,
-            known: &known,
-        };
-        work(&Prepared {
-            marked,
-            transitions,
+        let transitions = || Transitions::new(campaign);
+        Marked::with_extra(campaign, transitions, |marked, transitions| {
+            work(&Prepared {
+                marked,
+                transitions,
+            })
         })
     }
 

@@ -21,6 +21,7 @@ const MOST_SOURCES: usize = 32;
 const DELAYS_AHEAD: i64 = 4;
 
 /// Which gates only pass a glitch on, and which of their inputs one glitch can reach together.
+/// That follows from the circuit and its monitored nets, whatever the times of a campaign are.
 pub struct GlitchPaths {
     passes_on: PerNet<bool>,
     /// For each net, those whose glitches can reach it by such gates alone. It is one of them.

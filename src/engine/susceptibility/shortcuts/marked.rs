@@ -1,5 +1,6 @@
 //! The steps of the fast analysis in order, from the timelines to the windows.
 
+use super::candidates::GlitchPaths;
 use super::envelope::Transitions;
 use super::known_failures::KnownFailures;
 use super::races;
@@ -7,10 +8,11 @@ use super::timeline::Timelines;
 use crate::engine::susceptibility::{Campaign, Windows};
 use crate::engine::{Cancelled, Progress};
 
-/// A campaign with its timelines and its first marks, which take long to make.
+/// A campaign with its timelines, its first marks and the paths of its glitches, which take long to make.
 pub struct Marked<'a> {
     pub(super) campaign: &'a Campaign<'a>,
     pub(super) known: &'a KnownFailures<'a>,
+    pub(super) paths: &'a GlitchPaths,
 }
 
 /// All that a sweep needs before its search can begin.
@@ -32,11 +34,14 @@ impl Marked<'_> {
         work: impl FnOnce(&Marked, E) -> T,
     ) -> T {
         let timelines = Timelines::new(campaign);
-        let (known, extra) =
-            rayon::join(|| KnownFailures::susceptible(campaign, &timelines), extra);
+        let (known, (paths, extra)) = rayon::join(
+            || KnownFailures::susceptible(campaign, &timelines),
+            || (GlitchPaths::new(campaign), extra()),
+        );
         let marked = Marked {
             campaign,
             known: &known,
+            paths: &paths,
         };
         work(&marked, extra)
     }
@@ -57,8 +62,7 @@ impl Prepared<'_> {
     /// The windows of each of the campaign's victims, in their order. They are those that
     /// [`exhaustive`](crate::engine::susceptibility::exhaustive) finds.
     pub fn sweep(&self, progress: Progress) -> Result<Vec<Windows>, Cancelled> {
-        let Marked { campaign, known } = self.marked;
-        races::sweep_and_inject(campaign, known, &self.transitions, progress)
+        races::sweep_and_inject(self.marked, &self.transitions, progress)
     }
 }
 

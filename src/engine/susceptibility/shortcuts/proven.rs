@@ -1,7 +1,7 @@
 //! Divides the strikes, with no faulty run, into those that are proven to fail, those that are
 //! open, and the rest, which are masked.
 
-use super::candidates::{Candidates, GlitchPaths};
+use super::candidates::Candidates;
 use super::known_failures::KnownFailures;
 use super::marked::Marked;
 use super::races::races;
@@ -21,8 +21,7 @@ pub struct Divided {
 /// Divides the strikes on each victim.
 pub fn divide(marked: &Marked, progress: Progress) -> Result<Vec<Divided>, Cancelled> {
     let (campaign, timelines) = (marked.campaign, marked.known.timelines);
-    let paths = GlitchPaths::new(campaign);
-    let candidates = Candidates::new(campaign, timelines, &paths, campaign.span.clone());
+    let candidates = Candidates::new(campaign, timelines, marked.paths, campaign.span.clone());
     let divide = |(&net, proven): (&Net, Intervals)| {
         progress.check()?;
         Ok(Divided {

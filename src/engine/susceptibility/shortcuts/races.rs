@@ -7,8 +7,8 @@
 
 use super::envelope::Transitions;
 use super::known_failures::KnownFailures;
+use super::marked::Marked;
 use super::sweep::both_passes;
-use super::timeline::Timelines;
 use crate::base::rules::Net;
 use crate::engine::susceptibility::definition::inject_each;
 use crate::engine::susceptibility::{Campaign, Windows};
@@ -50,14 +50,14 @@ impl Race {
 
 /// The exact windows of each victim: those of the sweep, but for the strikes that meet a race.
 pub fn sweep_and_inject(
-    campaign: &Campaign,
-    known: &KnownFailures,
+    marked: &Marked,
     transitions: &Transitions,
     progress: Progress,
 ) -> Result<Vec<Windows>, Cancelled> {
+    let campaign = marked.campaign;
     let races = races(campaign);
     if races.is_empty() {
-        return both_passes(campaign, known, transitions, progress);
+        return both_passes(marked, transitions, progress);
     }
     // How long the injections take is not known beforehand, so each step counts for a third.
     let advance = |share: f64| (progress.advance)(share / 3.0);
@@ -65,8 +65,8 @@ pub fn sweep_and_inject(
         advance: &advance,
         ..progress
     };
-    let meeting = strikes_that_meet(&races, campaign, known.timelines, progress)?;
-    let swept = both_passes(campaign, known, transitions, progress)?;
+    let meeting = strikes_that_meet(&races, marked, progress)?;
+    let swept = both_passes(marked, transitions, progress)?;
     let injected = inject_each(campaign, &meeting, progress)?;
     let correct = |((swept, injected), meeting): ((Windows, Windows), &Intervals)| {
         let replace = |swept: Intervals, injected: Intervals| {
@@ -89,23 +89,30 @@ pub fn sweep_and_inject(
 /// no earlier race, and the others are in the result already.
 pub fn strikes_that_meet(
     races: &[Race],
-    campaign: &Campaign,
-    timelines: &Timelines,
+    marked: &Marked,
     progress: Progress,
 ) -> Result<Vec<Intervals>, Cancelled> {
+    let campaign = marked.campaign;
     let length = |race: &Race| Ticks::of(&race.lead_up(campaign).span).count() as f64;
     let all: f64 = races.iter().map(length).sum();
     let mut meeting = vec![Intervals::default(); campaign.victims.len()];
     for race in races {
         progress.check()?;
         let lead_up = race.lead_up(campaign);
-        let known = KnownFailures::susceptible(&lead_up, timelines);
+        // The marks and the transitions depend on where the runs end, so they cannot be shared. With
+        // the rooms of the whole run, an envelope would clear a wave that is on the gate in the race.
+        let transitions = Transitions::new(&lead_up);
+        let marked = Marked {
+            campaign: &lead_up,
+            known: &KnownFailures::susceptible(&lead_up, marked.known.timelines),
+            paths: marked.paths,
+        };
         let advance = |share: f64| (progress.advance)(share * length(race) / all);
         let progress = Progress {
             advance: &advance,
             ..progress
         };
-        let found = both_passes(&lead_up, &known, &Transitions::new(&lead_up), progress)?;
+        let found = both_passes(&marked, &transitions, progress)?;
         for (meeting, found) in meeting.iter_mut().zip(found) {
             meeting.extend(found.latent.iter().rev());
         }
@@ -132,8 +139,10 @@ mod tests {
         );
         let races = races(&campaign);
         assert_eq!(races.len(), 1);
-        let timelines = Timelines::new(&campaign);
-        let meeting = strikes_that_meet(&races, &campaign, &timelines, progress).unwrap();
+        let meeting = Marked::with(&campaign, |marked| {
+            strikes_that_meet(&races, marked, progress)
+        })
+        .unwrap();
         let injected: Ticks = meeting.iter().map(Intervals::length).sum();
         let all = Ticks::of(&case.span) * case.victims.len() as i64;
         assert!(

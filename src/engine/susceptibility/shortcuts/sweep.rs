@@ -4,6 +4,7 @@ use super::candidates::{Candidates, GlitchPaths};
 use super::envelope::Transitions;
 use super::grouping::Grouping;
 use super::known_failures::KnownFailures;
+use super::marked::Marked;
 use super::overlay::Strikes;
 use super::search::{Findings, Search};
 use super::timeline::{Entry, Timelines};
@@ -24,17 +25,22 @@ const PROGRESS_STEPS: usize = 64;
 /// About how much of the time of a slice it takes to list its open strikes.
 const LISTING_SHARE: f64 = 0.05;
 
-/// The windows of each victim, found from the first marks, which are `known`. They are exact but
-/// for the strikes that [meet an input race](super::races).
+/// The windows of each victim, found from the first marks. They are exact but for the
+/// strikes that [meet an input race](super::races).
 pub(super) fn both_passes(
-    campaign: &Campaign,
-    known: &KnownFailures,
+    marked: &Marked,
     transitions: &Transitions,
     progress: Progress,
 ) -> Result<Vec<Windows>, Cancelled> {
+    let Marked {
+        campaign,
+        known,
+        paths,
+    } = *marked;
     let sweep = Sweep {
         campaign,
         timelines: known.timelines,
+        paths,
         transitions,
         grouping: Grouping::new(campaign.circuit),
         slices: transitions
@@ -94,6 +100,7 @@ fn join<'a>(slices: impl DoubleEndedIterator<Item = &'a Intervals>) -> Intervals
 struct Sweep<'a> {
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
+    paths: &'a GlitchPaths,
     transitions: &'a Transitions,
     grouping: Grouping,
     slices: Vec<Range<Time>>,
@@ -103,9 +110,9 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     /// The first pass, with a result for each slice.
     fn find_susceptible(&self, known: &KnownFailures) -> Result<Vec<Findings>, Cancelled> {
-        let paths = GlitchPaths::new(self.campaign);
         let search = |slice: &Range<Time>| {
-            let candidates = Candidates::new(self.campaign, self.timelines, &paths, slice.clone());
+            let candidates =
+                Candidates::new(self.campaign, self.timelines, self.paths, slice.clone());
             self.search(
                 known,
                 slice,

@@ -43,9 +43,11 @@ pub(super) fn both_passes(
         paths,
         transitions,
         grouping: Grouping::new(campaign.circuit),
-        slices: transitions
-            .changes
-            .even_slices(&campaign.span, slice_count(campaign)),
+        slices: even_slices(
+            &campaign.span,
+            transitions.changes.times_in(&campaign.span),
+            slice_count(campaign),
+        ),
         progress,
     };
     let first_pass = sweep.find_susceptible(known)?;
@@ -90,6 +92,15 @@ fn slice_count(campaign: &Campaign) -> usize {
     let worthwhile =
         Ticks::of(&campaign.span).ratio(campaign.circuit.mean_delay() * SHORTEST_SLICE) as usize;
     worthwhile.clamp(threads, SLICES_PER_THREAD * threads)
+}
+
+/// Cuts `span` into at most so many `parts`, in order, that have about as many transitions each.
+/// Those come at the given `times`. A pipeline that is still filling has few, and takes little work.
+fn even_slices(span: &Range<Time>, times: &[Time], parts: usize) -> Vec<Range<Time>> {
+    let cuts = (1..parts).filter_map(|part| times.get(times.len() * part / parts).copied());
+    let bounds = Vec::from_iter([span.start].into_iter().chain(cuts).chain([span.end]));
+    let slices = bounds.windows(2).map(|pair| pair[0]..pair[1]);
+    slices.filter(|slice| !slice.is_empty()).collect()
 }
 
 /// The union of what the slices found, which must come in order of time.

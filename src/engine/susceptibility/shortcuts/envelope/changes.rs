@@ -81,15 +81,9 @@ impl Changes {
         self.times.len()
     }
 
-    /// Cuts `span` into at most so many `parts`, in order, that have about as many transitions each.
-    /// A pipeline that is still filling has few, and takes little work.
-    pub fn even_slices(&self, span: &Range<Time>, parts: usize) -> Vec<Range<Time>> {
-        let [first, end] = [span.start, span.end].map(|bound| self.first_from(bound));
-        let within = &self.times[first..end].raw;
-        let cuts = (1..parts).filter_map(|part| within.get(within.len() * part / parts).copied());
-        let bounds = Vec::from_iter([span.start].into_iter().chain(cuts).chain([span.end]));
-        let slices = bounds.windows(2).map(|pair| pair[0]..pair[1]);
-        slices.filter(|slice| !slice.is_empty()).collect()
+    /// The time of each transition within `span`, in order.
+    pub fn times_in(&self, span: &Range<Time>) -> &[Time] {
+        &self.times[self.first_from(span.start)..self.first_from(span.end)].raw
     }
 
     /// The first transition at or after `time`, or the number after the last.

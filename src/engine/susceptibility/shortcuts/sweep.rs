@@ -37,17 +37,15 @@ pub(super) fn both_passes(
         known,
         paths,
     } = *marked;
+    let times = transitions.changes.times_in(&campaign.span);
+    let slices = even_slices(&campaign.span, times, slice_count(campaign));
     let sweep = Sweep {
         campaign,
         timelines: known.timelines,
         paths,
         transitions,
         grouping: Grouping::new(campaign.circuit),
-        slices: even_slices(
-            &campaign.span,
-            transitions.changes.times_in(&campaign.span),
-            slice_count(campaign),
-        ),
+        parts: share_out(slices, campaign.victims, rayon::current_num_threads()),
         progress,
     };
     let first_pass = sweep.find_susceptible(known)?;
@@ -61,8 +59,8 @@ pub(super) fn both_passes(
             };
         }
         Windows {
-            susceptible: join(first_pass.iter().map(|slice| &slice.failing[net])),
-            latent: join(latent.iter().map(|slice| &slice[net])),
+            susceptible: join(first_pass.iter().map(|part| &part.failing[net])),
+            latent: join(latent.iter().map(|part| &part[net])),
         }
     };
     Ok(campaign.victims.par_iter().map(windows).collect())
@@ -94,18 +92,40 @@ fn slice_count(campaign: &Campaign) -> usize {
     worthwhile.clamp(threads, SLICES_PER_THREAD * threads)
 }
 
-/// Cuts `span` into at most so many `parts`, in order, that have about as many transitions each.
+/// Cuts `span` into at most `count` slices, in order, that have about as many transitions each.
 /// Those come at the given `times`. A pipeline that is still filling has few, and takes little work.
-fn even_slices(span: &Range<Time>, times: &[Time], parts: usize) -> Vec<Range<Time>> {
-    let cuts = (1..parts).filter_map(|part| times.get(times.len() * part / parts).copied());
+fn even_slices(span: &Range<Time>, times: &[Time], count: usize) -> Vec<Range<Time>> {
+    let cuts = (1..count).filter_map(|cut| times.get(times.len() * cut / count).copied());
     let bounds = Vec::from_iter([span.start].into_iter().chain(cuts).chain([span.end]));
     let slices = bounds.windows(2).map(|pair| pair[0]..pair[1]);
     slices.filter(|slice| !slice.is_empty()).collect()
 }
 
-/// The union of what the slices found, which must come in order of time.
-fn join<'a>(slices: impl DoubleEndedIterator<Item = &'a Intervals>) -> Intervals {
-    slices.rev().flat_map(|slice| slice.iter().rev()).collect()
+/// The strikes that one thread settles in one go.
+#[derive(Debug, PartialEq)]
+struct Part<'a> {
+    slice: Range<Time>,
+    victims: &'a [Net],
+}
+
+/// Makes a part of each slice, in order of time. A span with hardly any transitions has too few
+/// slices for the `threads`, and then the victims are divided too. Shorter slices would not help: a
+/// victim's strikes between two transitions take about as many runs however many they are.
+fn share_out(slices: Vec<Range<Time>>, victims: &[Net], threads: usize) -> Vec<Part<'_>> {
+    let threads_each = (threads / slices.len().max(1)).max(1);
+    let victims_each = victims.len().div_ceil(threads_each).max(1);
+    let divide = |slice: Range<Time>| {
+        victims.chunks(victims_each).map(move |victims| Part {
+            slice: slice.clone(),
+            victims,
+        })
+    };
+    slices.into_iter().flat_map(divide).collect()
+}
+
+/// The union of what the parts found, which must come in order of time.
+fn join<'a>(parts: impl DoubleEndedIterator<Item = &'a Intervals>) -> Intervals {
+    parts.rev().flat_map(|part| part.iter().rev()).collect()
 }
 
 struct Sweep<'a> {
@@ -114,24 +134,28 @@ struct Sweep<'a> {
     paths: &'a GlitchPaths,
     transitions: &'a Transitions,
     grouping: Grouping,
-    slices: Vec<Range<Time>>,
+    parts: Vec<Part<'a>>,
     progress: Progress<'a>,
 }
 
 impl Sweep<'_> {
-    /// The first pass, with a result for each slice.
+    /// The first pass, with a result for each part.
     fn find_susceptible(&self, known: &KnownFailures) -> Result<Vec<Findings>, Cancelled> {
-        let search = |slice: &Range<Time>| {
-            let candidates =
-                Candidates::new(self.campaign, self.timelines, self.paths, slice.clone());
+        let search = |part: &Part| {
+            let candidates = Candidates::new(
+                self.campaign,
+                self.timelines,
+                self.paths,
+                part.slice.clone(),
+            );
             self.search(
                 known,
-                slice,
+                part,
                 move |net| candidates.on(net),
-                1.0 / self.slices.len() as f64,
+                1.0 / self.parts.len() as f64,
             )
         };
-        self.slices.par_iter().with_max_len(1).map(search).collect()
+        self.parts.par_iter().with_max_len(1).map(search).collect()
     }
 
     /// The second pass. It looks only at the strikes whose runs in the first pass still had X at
@@ -141,22 +165,22 @@ impl Sweep<'_> {
         susceptible: &KnownFailures,
         first_pass: &[Findings],
     ) -> Result<Vec<PerNet<Intervals>>, Cancelled> {
-        let candidates = first_pass.iter().flat_map(|slice| &slice.maybe_latent);
+        let candidates = first_pass.iter().flat_map(|part| &part.maybe_latent);
         let starts = candidates.filter_map(|strikes| Some(strikes.iter().next()?.start));
         let Some(earliest) = starts.min() else {
             return Ok(Vec::new());
         };
         let known = KnownFailures::latent(self.campaign, susceptible, earliest);
-        let search = |(slice, first_pass): (&Range<Time>, &Findings)| {
+        let search = |(part, first_pass): (&Part, &Findings)| {
             let candidates = &first_pass.maybe_latent;
-            let found = self.search(&known, slice, |net| candidates[net].clone(), 0.0)?;
+            let found = self.search(&known, part, |net| candidates[net].clone(), 0.0)?;
             // The marks also cover susceptible strikes, and those are not among the candidates.
             let pairs = found.failing.iter().zip(candidates);
             Ok(pairs
                 .map(|(failing, candidates)| failing.intersection(candidates))
                 .collect())
         };
-        self.slices
+        self.parts
             .par_iter()
             .zip(first_pass)
             .with_max_len(1)
@@ -164,31 +188,27 @@ impl Sweep<'_> {
             .collect()
     }
 
-    /// Settles each victim's `candidates` within one slice, which is this `share` of all the work.
+    /// Settles each victim's `candidates` within one part, which is this `share` of all the work.
     fn search(
         &self,
         known: &KnownFailures,
-        slice: &Range<Time>,
+        part: &Part,
         candidates: impl Fn(Net) -> Intervals,
         share: f64,
     ) -> Result<Findings, Cancelled> {
         let campaign = self.campaign;
-        let search = Search::new(campaign, known, slice.clone());
+        let search = Search::new(campaign, known, part.slice.clone());
         let mut open = Vec::new();
-        for &net in campaign
-            .victims
-            .iter()
-            .filter(|&&net| !campaign.monitored[net])
-        {
+        for &net in part.victims.iter().filter(|&&net| !campaign.monitored[net]) {
             for span in candidates(net).iter() {
                 open.extend(search.open_parts(&Strikes { net, span }));
             }
         }
         let mut search = WaveSearch::new(search, self.transitions);
         let groups: Vec<&[Strikes]> = self.grouping.groups(&mut open).collect();
-        let advance = |part: f64| {
+        let advance = |done: f64| {
             if share > 0.0 {
-                (self.progress.advance)(share * part);
+                (self.progress.advance)(share * done);
             }
         };
         for step in 0..PROGRESS_STEPS {
@@ -201,5 +221,32 @@ impl Sweep<'_> {
             advance(listing + (1.0 - LISTING_SHARE) / PROGRESS_STEPS as f64);
         }
         Ok(search.finish())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_victims_are_divided_only_if_the_transitions_give_too_few_slices() {
+        let ticks = |start, end| Time::of_tick(start)..Time::of_tick(end);
+        let victims = Vec::from_iter((0..5_usize).map(Net::from));
+        let parts = |times: &[Time]| share_out(even_slices(&ticks(0, 100), times, 2), &victims, 2);
+        let part = |slice, victims| Part { slice, victims };
+        assert_eq!(
+            parts(&[70, 80, 90, 95].map(Time::of_tick)),
+            [
+                part(ticks(0, 90), &victims[..]),
+                part(ticks(90, 100), &victims[..])
+            ]
+        );
+        assert_eq!(
+            parts(&[]),
+            [
+                part(ticks(0, 100), &victims[..3]),
+                part(ticks(0, 100), &victims[3..])
+            ]
+        );
     }
 }

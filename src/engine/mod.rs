@@ -5,6 +5,7 @@
 //!
 //! Both sort strikes into [`classes`], and answer with the [`intervals`] of each class on each site.
 //! They also share [`progress`], [`mod@slices`] of time for their threads, and the [`confidence`] of a sample.
+//! [`tuning`] says when the fast methods try which shortcut.
 
 mod classes;
 mod confidence;
@@ -13,9 +14,11 @@ pub mod outcomes;
 mod progress;
 mod slices;
 pub mod susceptibility;
+mod tuning;
 
 pub use classes::{Class, Outcome, Question, SiteWindows};
 pub use confidence::{Estimated, wilson};
 pub use intervals::Intervals;
 pub use progress::{Cancelled, Progress};
 pub use slices::{slice, slices};
+pub use tuning::Tuning;

@@ -7,7 +7,7 @@ use crate::base::rules::Net;
 use crate::sim::Time;
 use std::ops::Range;
 
-use crate::engine::Outcome;
+use crate::engine::{Outcome, Tuning};
 use crate::fault::Effect;
 
 /// Which strikes to follow, beside which fault-free run.
@@ -19,6 +19,7 @@ pub struct Campaign<'a> {
     pub fault: Effect,
     /// Each victim is struck in each tick of this span.
     pub span: Range<Time>,
+    pub tuning: Tuning,
 }
 
 impl Campaign<'_> {

@@ -1,9 +1,10 @@
 //! The fast method against the definition, and against the bound that X gives, on seeded random
-//! circuits. `QDISCOPE_SEEDS=20000 cargo test --release properties` runs more of them.
+//! circuits. The seed also chooses the [`Tuning`], which is the default or one of its extremes.
+//! `QDISCOPE_SEEDS=20000 cargo test --release properties` runs more of them.
 
 use super::*;
 use crate::engine::susceptibility::{self};
-use crate::engine::{Class, Intervals, Outcome, Progress, SiteWindows};
+use crate::engine::{Class, Intervals, Outcome, Progress, SiteWindows, Tuning};
 use crate::fault::{Effect, Strike};
 use crate::sim::random_circuits::{Case, seeds};
 use crate::sim::{Run, ticks_in};
@@ -24,6 +25,7 @@ fn compare(seed: u64, case: &Case) -> Option<BTreeSet<Outcome>> {
             victims: &case.victims,
             fault,
             span: case.span.clone(),
+            tuning: Tuning::of_seed(seed),
         };
         let fast = sweep(&campaign, progress).unwrap();
         let slow = exhaustive(&campaign, progress).unwrap();
@@ -76,8 +78,8 @@ fn check_bound(seed: u64, case: &Case, campaign: &Campaign, found: &[SiteWindows
     {
         return;
     }
-    let bounds =
-        susceptibility::sweep(&case.campaign(&run.trace, fault), Progress::unwatched()).unwrap();
+    let with_x = case.campaign(&run.trace, fault, campaign.tuning);
+    let bounds = susceptibility::sweep(&with_x, Progress::unwatched()).unwrap();
     for (victim, (found, bound)) in case.victims.iter().zip(found.iter().zip(bounds)) {
         let bound =
             SiteWindows::from(bound).union(|class| class.is_failure() || campaign.bench.drains);
@@ -93,14 +95,13 @@ fn check_bound(seed: u64, case: &Case, campaign: &Campaign, found: &[SiteWindows
 
 /// Compares the methods on the circuits that `family` makes, which must have every outcome often.
 fn compare_all(seeds: u64, family: fn(u64) -> Case) {
-    let compare = |seed| compare(seed, &family(seed));
-    let all: Vec<BTreeSet<Outcome>> = (0..seeds).into_par_iter().filter_map(compare).collect();
+    let compare = |seed| Some((seed, compare(seed, &family(seed))?));
+    let all: Vec<(u64, BTreeSet<Outcome>)> =
+        (0..seeds).into_par_iter().filter_map(compare).collect();
     for outcome in Outcome::ALL {
-        let having = all.iter().filter(|seen| seen.contains(&outcome)).count() as u64;
-        assert!(
-            having > seeds / 50,
-            "only {having} circuits have {outcome:?}"
-        );
+        let having = all.iter().filter(|(_, seen)| seen.contains(&outcome));
+        let having = Vec::from_iter(having.map(|&(seed, _)| seed));
+        Tuning::assert_each_has(outcome.name(), &having, 50, seeds);
     }
 }
 
@@ -144,6 +145,7 @@ fn the_order_of_events_is_proven_for_many_of_those_circuits_but_not_for_all() {
             victims: &case.victims,
             fault: Effect::GLITCH,
             span: case.span.clone(),
+            tuning: Tuning::default(),
         };
         Some(fast::Knowledge::new(&campaign, true).has_order())
     };

@@ -1,7 +1,7 @@
 //! Which strikes are to be judged, and what is said about them.
 
 use crate::base::rules::{Net, PerNet, Trit};
-use crate::engine::{Class, Intervals, Question, SiteWindows};
+use crate::engine::{Class, Intervals, Question, SiteWindows, Tuning};
 use crate::fault::Effect;
 use crate::sim::{Circuit, Time, Trace};
 use std::ops::Range;
@@ -44,6 +44,7 @@ pub struct Campaign<'a> {
     pub end: Time,
     /// If given, a strike is latent only if one of these gates has left the fault-free run at `end`.
     pub watched_at_end: Option<&'a [Net]>,
+    pub tuning: Tuning,
 }
 
 impl Campaign<'_> {

@@ -1,9 +1,10 @@
-//! The sweep against exhaustive injection, on seeded random circuits.
+//! The sweep against exhaustive injection, on seeded random circuits. The seed also chooses the
+//! [`Tuning`], which is the default or one of its extremes.
 //! `QDISCOPE_SEEDS=20000 cargo test --release properties` runs more of them.
 
 use super::*;
 use crate::base::physical;
-use crate::engine::Progress;
+use crate::engine::{Progress, Tuning};
 use crate::fault::{Effect, Fault, Strike};
 use crate::sim::random_circuits::{Case, seeds};
 use crate::sim::{Run, Ticks, Trace, ticks_in};
@@ -29,7 +30,7 @@ impl Case {
         [Effect::GLITCH].into_iter().chain(passing).collect()
     }
 
-    pub fn campaign<'a>(&'a self, trace: &'a Trace, fault: Effect) -> Campaign<'a> {
+    pub fn campaign<'a>(&'a self, trace: &'a Trace, fault: Effect, tuning: Tuning) -> Campaign<'a> {
         Campaign {
             circuit: &self.circuit,
             trace,
@@ -39,6 +40,7 @@ impl Case {
             span: self.span.clone(),
             end: self.end,
             watched_at_end: None,
+            tuning,
         }
     }
 }
@@ -52,7 +54,10 @@ impl Campaign<'_> {
                 let mut run = Run::new(&case.circuit, &case.environment);
                 if run.advance(case.end, |_| false).is_ok() {
                     for fault in case.faults() {
-                        check(seed, &case.campaign(&run.trace, fault));
+                        check(
+                            seed,
+                            &case.campaign(&run.trace, fault, Tuning::of_seed(seed)),
+                        );
                     }
                 }
             }
@@ -72,7 +77,7 @@ fn compare(seed: u64, case: Case) -> Option<Vec<Windows>> {
     let mut run = Run::new(&case.circuit, &case.environment);
     run.advance(case.end, |_| false).ok()?;
     let windows = case.faults().into_iter().map(|fault| {
-        let campaign = case.campaign(&run.trace, fault);
+        let campaign = case.campaign(&run.trace, fault, Tuning::of_seed(seed));
         let progress = Progress::unwatched();
         let (fast, slow) = (
             sweep(&campaign, progress).unwrap(),
@@ -159,40 +164,32 @@ fn compare_samples(seed: u64, campaign: &Campaign, exact: &[Windows]) {
 #[test]
 fn the_sweep_equals_exhaustive_injection_around_input_races() {
     let seeds = seeds(3000);
-    let with_races = |seed| compare(seed, Case::with_races(seed)?);
-    let compared = (0..seeds).into_par_iter().filter_map(with_races).count();
-    assert!(
-        compared as u64 > seeds / 20,
-        "only {compared} circuits have races"
-    );
+    let with_races = |seed| compare(seed, Case::with_races(seed)?).map(|_| seed);
+    let compared: Vec<u64> = (0..seeds).into_par_iter().filter_map(with_races).collect();
+    Tuning::assert_each_has("races", &compared, 20, seeds);
 }
 
 #[test]
 fn the_sweep_equals_exhaustive_injection_on_long_waves() {
     let seeds = seeds(300);
-    let compared = (0..seeds)
-        .into_par_iter()
-        .filter_map(|seed| compare(seed, Case::with_long_waves(seed)))
-        .count();
-    assert!(compared as u64 > seeds / 2, "only {compared} circuits run");
+    let runs = |&seed: &u64| compare(seed, Case::with_long_waves(seed)).is_some();
+    let compared: Vec<u64> = (0..seeds).into_par_iter().filter(runs).collect();
+    Tuning::assert_each_has("a fault-free run", &compared, 2, seeds);
 }
 
 #[test]
 fn the_sweep_equals_exhaustive_injection() {
     let seeds = seeds(2000);
-    let all: Vec<Vec<Windows>> = (0..seeds)
+    let all: Vec<(u64, Vec<Windows>)> = (0..seeds)
         .into_par_iter()
-        .filter_map(|seed| compare(seed, Case::new(seed)))
+        .filter_map(|seed| Some((seed, compare(seed, Case::new(seed))?)))
         .collect();
     let having = |wanted: fn(&Windows) -> bool| {
-        all.iter().filter(|nets| nets.iter().any(wanted)).count() as u64
+        let found = all.iter().filter(|(_, nets)| nets.iter().any(wanted));
+        Vec::from_iter(found.map(|&(seed, _)| seed))
     };
-    assert!(
-        having(|net| net.susceptible.iter().next().is_some()) > seeds / 2,
-        "too few circuits have windows"
-    );
-    assert!(
-        having(|net| net.latent.iter().next().is_some()) > seeds / 8,
-        "too few circuits have latent faults"
-    );
+    let susceptible = having(|net| net.susceptible.iter().next().is_some());
+    Tuning::assert_each_has("windows", &susceptible, 2, seeds);
+    let latent = having(|net| net.latent.iter().next().is_some());
+    Tuning::assert_each_has("latent faults", &latent, 8, seeds);
 }

@@ -6,7 +6,7 @@ use crate::base::rules::Net;
 use crate::base::table::probability;
 use crate::base::{Context, Diagnostic, Femtos, Result};
 use crate::engine::susceptibility::{Campaign, Figures, Marked, Prepared, Quick, Story, Windows};
-use crate::engine::{Intervals, Progress, Question, SiteWindows, susceptibility};
+use crate::engine::{Intervals, Progress, Question, SiteWindows, Tuning, susceptibility};
 use crate::fault::{FaultModel, Strike};
 use crate::job::Method;
 use crate::job::load::Loaded;
@@ -32,6 +32,7 @@ pub fn campaign<'a>(run: &'a Simulated, faults: &'a FaultModel, span: Range<Time
         span,
         end: run.end,
         watched_at_end: None,
+        tuning: Tuning::default(),
     }
 }
 

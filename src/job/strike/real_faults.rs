@@ -6,7 +6,7 @@ use super::study::{Judged, Study, strike_at};
 use crate::base::rules::Net;
 use crate::base::{Context, Diagnostic, Femtos, Result, physical};
 use crate::engine::outcomes::{Bench, Campaign, Finish, OutcomeStory, Reference, Refusal};
-use crate::engine::{Class, Intervals, Outcome, Progress, Question, SiteWindows, outcomes};
+use crate::engine::{Class, Intervals, Outcome, Progress, Question, SiteWindows, Tuning, outcomes};
 use crate::fault::{FaultModel, Strike};
 use crate::job::Method;
 use crate::job::load::Loaded;
@@ -77,6 +77,7 @@ impl RealFaults {
             victims: &self.faults.victims,
             fault: self.faults.fault.effect(self.run.circuit.time_base),
             span,
+            tuning: Tuning::default(),
         })
     }
 

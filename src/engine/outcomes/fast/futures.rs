@@ -3,10 +3,11 @@
 use super::fingerprint::{Digest, Fingerprint, Keys};
 use crate::base::Map;
 use crate::base::rules::{Net, Trit};
-use crate::engine::Outcome;
-use crate::engine::outcomes::bench::{Bench, Site};
+use crate::engine::outcomes::bench::Site;
+use crate::engine::outcomes::campaign::Campaign;
 use crate::engine::outcomes::events::Observer;
-use crate::engine::outcomes::reference::{FaultFree, Reference};
+use crate::engine::outcomes::reference::FaultFree;
+use crate::engine::{Outcome, Tuning};
 use crate::sim::{Ticks, Time};
 
 /// How many states of faulty runs one thread keeps before it forgets them all.
@@ -59,7 +60,8 @@ impl Observer for Fingerprinter<'_> {
 }
 
 impl FaultFreeStates {
-    pub fn new(bench: &Bench, reference: &Reference, keys: &Keys) -> Self {
+    pub fn new(campaign: &Campaign, keys: &Keys) -> Self {
+        let (bench, reference) = (campaign.bench, campaign.reference);
         let mut horizon = bench.end + (bench.end - Time::ZERO) / 2;
         let mut run = FaultFree::new(bench);
         let mut observer = Fingerprinter {
@@ -79,7 +81,8 @@ impl FaultFreeStates {
                 absolute: print.absolute(),
                 switches: print.switches,
             });
-            if !run.simulator.has_timed_inputs() && is_checkpoint(&print, run.now) {
+            if !run.simulator.has_timed_inputs() && is_checkpoint(&print, run.now, &campaign.tuning)
+            {
                 shiftable.push((print, run.now));
             }
         }
@@ -127,9 +130,10 @@ impl FaultFreeStates {
 /// Whether states like this one are looked up and kept. That is a few of them, chosen by the state
 /// itself, so that two runs which are alike choose the same.
 #[inline]
-pub fn is_checkpoint(print: &Fingerprint, now: Time) -> bool {
-    const ONE_IN: u32 = if cfg!(test) { 2 } else { 16 };
-    ((print.relative(now).0 >> 96) as u32).is_multiple_of(ONE_IN)
+pub fn is_checkpoint(print: &Fingerprint, now: Time, tuning: &Tuning) -> bool {
+    tuning
+        .states_per_checkpoint
+        .divides((print.relative(now).0 >> 96) as usize)
 }
 
 /// What follows a state in which every pending event moves with the strike. Such a state has the

@@ -98,11 +98,9 @@ pub fn sample(
     strikes: &[Strike],
     progress: Progress,
 ) -> Result<Vec<Option<Outcome>>, Cancelled> {
-    // The proof takes about as long as one strike for each site.
-    let knowledge = Knowledge::new(
-        campaign,
-        cfg!(test) || strikes.len() >= campaign.bench.sites(),
-    );
+    let strikes_per_site = strikes.len() / campaign.bench.sites().max(1);
+    let is_worth_the_proof = strikes_per_site >= campaign.tuning.strikes_per_site_for_proof;
+    let knowledge = Knowledge::new(campaign, is_worth_the_proof);
     let follow_chunk = |chunk: &[Strike]| {
         let mut runner = Runner::new(campaign, &knowledge);
         let follow = |&strike: &Strike| {

@@ -25,7 +25,7 @@ impl Knowledge {
     /// It has the order of events only if `with_order`, and if that can be proven.
     pub fn new(campaign: &Campaign, with_order: bool) -> Self {
         let keys = Keys::new(campaign.bench);
-        let states = FaultFreeStates::new(campaign.bench, campaign.reference, &keys);
+        let states = FaultFreeStates::new(campaign, &keys);
         // A run with a stuck fault never returns to the order.
         let order = (with_order && !campaign.fault.is_permanent())
             .then(|| EventOrder::proven(campaign.bench, campaign.span.start, states.horizon));
@@ -178,7 +178,7 @@ impl<'a> Runner<'a> {
         if let Some(prospect) = self.watch.prospect(&self.run) {
             return Some(self.follow_in_order(prospect));
         }
-        if !is_checkpoint(print, now) {
+        if !is_checkpoint(print, now, &self.campaign.tuning) {
             return None;
         }
         let differs = self.run.differs_since.is_some();

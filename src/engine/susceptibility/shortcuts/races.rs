@@ -123,6 +123,7 @@ pub fn strikes_that_meet(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::engine::Tuning;
     use crate::engine::susceptibility::{exhaustive, sweep};
     use crate::fault::Effect;
     use crate::sim::Run;
@@ -134,7 +135,7 @@ mod tests {
         let mut run = Run::new(&case.circuit, &case.environment);
         assert!(run.advance(case.end, |_| false).is_ok());
         let (campaign, progress) = (
-            case.campaign(&run.trace, Effect::GLITCH),
+            case.campaign(&run.trace, Effect::GLITCH, Tuning::default()),
             Progress::unwatched(),
         );
         let races = races(&campaign);

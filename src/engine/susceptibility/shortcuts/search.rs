@@ -16,8 +16,6 @@ use std::ops::Range;
 
 /// By how much the steps grow, while the search for the start of a window meets only failures.
 const GALLOP: i64 = 8;
-/// A shorter run has no bottleneck that is worth the search. The tests have only short ones.
-const LONG_CAUSE: usize = if cfg!(test) { 1 } else { 16 };
 
 /// Finds the strikes that fail within one slice of time.
 pub struct Search<'a> {
@@ -340,7 +338,7 @@ impl<'a> Search<'a> {
         if self.overlay.was_long() {
             self.overlay.memory.add_failed(failed_run);
         }
-        if record.stretches.len() >= LONG_CAUSE {
+        if record.stretches.len() >= self.campaign.tuning.long_cause {
             for Bottleneck { net, mark } in cause.dependencies.bottlenecks(&self.overlay.record) {
                 self.known.learn_mark(net, mark);
             }

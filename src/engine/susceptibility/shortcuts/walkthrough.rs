@@ -9,6 +9,7 @@ use super::memory::{Memory, Need, Unhealed};
 use super::overlay::{Overlay, Strikes};
 use super::timeline::Timelines;
 use crate::base::rules::Net;
+use crate::engine::Tuning;
 use crate::engine::susceptibility::{Campaign, Verdict};
 use crate::job::Job;
 use crate::job::run::Simulated;
@@ -210,7 +211,17 @@ fn the_memory_recognizes_less_x_than_a_masked_run_and_the_needs_of_a_failed_one(
 
 #[test]
 fn an_envelope_clears_a_wave_that_keeps_to_its_room() {
-    with_example(|example, overlay| {
+    with_example(|example, _| {
+        // The default does not hand over a run as short as this one.
+        let tuning = Tuning {
+            first_hand_over: 0,
+            ..Tuning::default()
+        };
+        let campaign = Campaign {
+            tuning,
+            ..example.campaign.clone()
+        };
+        let mut overlay = Overlay::new(&campaign, example.timelines, Time::ZERO);
         let transitions = Transitions::new(example.campaign);
         let mut envelope = Envelope::new(&transitions);
         let rise = |name| transitions.changes.of(example.net(name))[0];

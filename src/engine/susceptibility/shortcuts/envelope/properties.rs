@@ -2,6 +2,7 @@
 //! hide most of the waves that a wrong bound could clear.
 
 use super::*;
+use crate::engine::Tuning;
 use crate::engine::susceptibility::shortcuts::memory::Memory;
 use crate::engine::susceptibility::shortcuts::overlay::{Overlay, Strikes};
 use crate::engine::susceptibility::shortcuts::timeline::Timelines;
@@ -72,13 +73,17 @@ fn check_bounds(seed: u64, campaign: &Campaign) -> u64 {
 
 #[test]
 fn a_wave_that_is_cleared_has_no_x_outside_its_envelope() {
-    let (seeds, bounded) = (seeds(1000), AtomicU64::new(0));
+    let (seeds, bounded) = (seeds(1000), Tuning::all().map(|_| AtomicU64::new(0)));
     Campaign::for_each_random(seeds, |seed, campaign| {
-        bounded.fetch_add(check_bounds(seed, campaign), Ordering::Relaxed);
+        let place = Tuning::all()
+            .iter()
+            .position(|&tuning| tuning == campaign.tuning);
+        bounded[place.unwrap()].fetch_add(check_bounds(seed, campaign), Ordering::Relaxed);
     });
-    let bounded = bounded.into_inner();
+    let [eager, default, reluctant] = bounded.map(AtomicU64::into_inner);
     assert!(
-        bounded > 30 * seeds,
-        "only {bounded} stretches were bounded"
+        eager > 30 * seeds && default > 3 * seeds,
+        "only {eager} and {default} stretches were bounded"
     );
+    assert_eq!(reluctant, 0, "no run is long enough to be handed over");
 }

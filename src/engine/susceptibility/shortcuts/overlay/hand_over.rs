@@ -5,16 +5,14 @@ use crate::engine::susceptibility::Verdict;
 use crate::engine::susceptibility::shortcuts::envelope::{Seed, Transitions};
 use crate::engine::susceptibility::shortcuts::memory::Unhealed;
 
-/// A run with fewer stretches than this is likely to end before an envelope would pay.
-const FIRST_TRY: usize = if cfg!(test) { 1 } else { 8 };
-
 impl Overlay<'_> {
     /// All the X that the run has now, if it is worth handing over and all of it lies around
     /// transitions. A run that cannot be handed over asks ever more rarely.
     pub(super) fn seeds(&mut self, transitions: &Transitions) -> Option<Vec<Seed>> {
         let stretches = self.record.stretches.len();
+        let first_try = self.campaign.tuning.first_hand_over;
         let is_due =
-            stretches >= FIRST_TRY.max(self.stretches_offered + self.stretches_offered / 4 + 2);
+            stretches >= first_try.max(self.stretches_offered + self.stretches_offered / 4 + 2);
         let is_plain = self.result.monotone && self.result.verdict == Verdict::Masked;
         if !is_due || !is_plain || !self.edges.is_empty() || self.nets_showing_x == 0 {
             return None;

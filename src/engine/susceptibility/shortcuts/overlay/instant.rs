@@ -6,16 +6,12 @@
 
 use super::agenda::Visit;
 use super::node::Node;
-use super::recall::STRIDE;
 use super::{Decision, EdgeKind, FaultEdge, Overlay};
 use crate::base::rules::{Net, Trit};
 use crate::engine::susceptibility::Verdict;
 use crate::engine::susceptibility::shortcuts::known_failures::KnownFailures;
 use crate::engine::susceptibility::shortcuts::memory::Need;
 use crate::sim::Time;
-
-/// While X spreads, one gate in so many is looked up in the marks at once.
-const FLOOD: usize = 3 * STRIDE;
 
 impl Overlay<'_> {
     pub(super) fn instant(&mut self, now: Time, known: Option<&KnownFailures>) {
@@ -181,12 +177,19 @@ impl Overlay<'_> {
             {
                 self.set_diverged(gate, true);
                 if let Some(known) = known
-                    && self.record.stretches.len().is_multiple_of(FLOOD)
+                    && self.is_time_to_check_flood()
                 {
                     self.stop_flood(gate, known);
                 }
             }
         }
+    }
+
+    /// While X spreads, one gate in three strides is looked up in the marks at once.
+    #[inline]
+    fn is_time_to_check_flood(&self) -> bool {
+        let stretches = self.record.stretches.len();
+        self.campaign.tuning.stride.divides(stretches) && stretches.is_multiple_of(3)
     }
 
     /// X can reach thousands of gates in one instant. It is not followed further if `gate`, which has
@@ -275,7 +278,8 @@ impl Overlay<'_> {
             node.drop_action();
             // A long wave that hits one mark hits many, so looking up a few of its gates is enough.
             let stretches = self.record.stretches.len();
-            let is_sampled = stretches < 4 * STRIDE || stretches.is_multiple_of(8);
+            let is_sampled =
+                stretches < 4 * self.campaign.tuning.stride.get() || stretches.is_multiple_of(8);
             // The marks of a buffer are those of its readers, which are looked up anyway.
             node.wants_deadline = is_sampled && !node.is_buffer;
             node.deadline = Time::NEVER;

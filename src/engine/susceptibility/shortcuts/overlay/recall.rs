@@ -6,19 +6,16 @@ use crate::engine::susceptibility::shortcuts::known_failures::KnownFailures;
 use crate::engine::susceptibility::shortcuts::memory::{Need, Unhealed};
 use crate::sim::Time;
 
-/// A run consults the memory once it has this many stretches, and ever more rarely from then on.
-/// It is lower in the tests, whose circuits would otherwise be too small to use the memory at all.
-pub const STRIDE: usize = if cfg!(test) { 2 } else { 16 };
-
 impl Overlay<'_> {
     /// Whether the last run was long enough to be worth remembering.
     pub fn was_long(&self) -> bool {
-        self.record.stretches.len() >= 3 * STRIDE
+        self.record.stretches.len() >= 3 * self.campaign.tuning.stride.get()
     }
 
     /// Whether an earlier run settles this one. If so, the result has its verdict.
     pub(super) fn recall(&mut self, known: Option<&KnownFailures>) -> bool {
-        let next_look = self.stretches_compared + STRIDE.max(self.stretches_compared / 5);
+        let stride = self.campaign.tuning.stride.get();
+        let next_look = self.stretches_compared + stride.max(self.stretches_compared / 5);
         if self.record.stretches.len() < next_look || self.result.verdict != Verdict::Masked {
             return false;
         }
@@ -77,5 +74,44 @@ impl Overlay<'_> {
             }
             self.memory.add_masked(&self.record, self.now);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Tuning;
+    use crate::engine::susceptibility::shortcuts::timeline::Timelines;
+    use crate::fault::Effect;
+    use crate::sim::Run;
+    use crate::sim::random_circuits::Case;
+
+    /// How many runs on a random circuit are worth remembering, if the circuit runs.
+    fn long_runs(seed: u64, tuning: Tuning) -> Option<usize> {
+        let case = Case::with_long_waves(seed);
+        let mut run = Run::new(&case.circuit, &case.environment);
+        run.advance(case.end, |_| false).ok()?;
+        let campaign = case.campaign(&run.trace, Effect::GLITCH, tuning);
+        let timelines = Timelines::new(&campaign);
+        let mut overlay = Overlay::new(&campaign, &timelines, Time::ZERO);
+        let mut count = 0;
+        for strike in campaign.every_strike() {
+            overlay.run(&[strike.into()], None);
+            count += usize::from(overlay.was_long());
+        }
+        Some(count)
+    }
+
+    /// Otherwise the property tests would compare the same runs three times.
+    #[test]
+    fn the_tuning_decides_how_many_random_runs_are_remembered() {
+        let [eager, default, reluctant] = Tuning::all().map(|tuning| {
+            let counts = (0..40).filter_map(|seed| long_runs(seed, tuning));
+            counts.sum::<usize>()
+        });
+        assert!(
+            eager > default && default > 0 && reluctant == 0,
+            "{eager}, {default}, {reluctant}"
+        );
     }
 }

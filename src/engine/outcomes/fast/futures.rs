@@ -138,7 +138,7 @@ pub fn is_checkpoint(print: &Fingerprint, now: Time, tuning: &Tuning) -> bool {
 
 /// What follows a state in which every pending event moves with the strike. Such a state has the
 /// same future at whatever time it comes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Future {
     /// For so long there is no error, and the run does not stop short.
     Harmless { length: Ticks },
@@ -147,7 +147,7 @@ pub enum Future {
 }
 
 /// The outcome of a run, and how many ticks from its strike on have the same.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RunResult {
     pub outcome: Option<Outcome>,
     pub stretch: Ticks,

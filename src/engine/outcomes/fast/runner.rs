@@ -60,8 +60,8 @@ pub struct Runner<'a> {
 }
 
 /// How the outcome of a run became known.
-#[derive(Clone, Copy)]
-enum Ending {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
     /// It has this future, from its last instant on. An error in that instant is one after no time.
     Foreseen(Future),
     /// It is in the state of the fault-free run.
@@ -97,10 +97,12 @@ impl<'a> Runner<'a> {
 
     /// The outcome of `strike`, and of how many ticks from its own on, up to `most`.
     pub fn run(&mut self, strike: Strike, most: Ticks) -> RunResult {
-        self.fault_free_watch
-            .run_through(&mut self.fault_free, strike.tick);
-        self.watch.restart(&self.fault_free_watch, strike, most);
-        let ending = self.run_until_known(strike);
+        let ending = self.run_until_known(strike, most);
+        self.finish(ending)
+    }
+
+    /// The second half of a run, which finds its outcome and its stretch from its `ending`.
+    pub fn finish(&mut self, ending: Ending) -> RunResult {
         let known_at = self.run.now;
         let outcome = self.conclude(ending);
         self.run_out_the_stretch(ending);
@@ -112,7 +114,17 @@ impl<'a> Runner<'a> {
         result
     }
 
-    fn run_until_known(&mut self, strike: Strike) -> Ending {
+    /// The time of the run's last instant, and its stretch so far.
+    #[cfg(test)]
+    pub fn position(&self) -> (Time, Ticks) {
+        (self.run.now, self.watch.stretch.length)
+    }
+
+    /// The first half of a run, up to the instant in which its outcome becomes known.
+    pub fn run_until_known(&mut self, strike: Strike, most: Ticks) -> Ending {
+        self.fault_free_watch
+            .run_through(&mut self.fault_free, strike.tick);
+        self.watch.restart(&self.fault_free_watch, strike, most);
         let mut error = self.run.strike(&self.fault_free, strike, &mut self.watch);
         loop {
             if let Some(outcome) = error {
@@ -351,5 +363,57 @@ impl<'a> Runner<'a> {
             };
             self.memory.futures.insert(key, future);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Tuning;
+    use crate::engine::outcomes::{Bench, Finish, Reference};
+    use crate::fault::Fault;
+    use crate::sim::random_circuits::Case;
+    use crate::sim::ticks_in;
+
+    /// How many runs on a random circuit end at a checkpoint, if the circuit runs.
+    fn ended_at_checkpoints(seed: u64, tuning: Tuning) -> Option<usize> {
+        let case = Case::of_dataflow(seed);
+        let fault = Fault::Upset.effect(case.circuit.time_base);
+        let finish = Finish::find(&case.circuit, &case.environment, case.end, fault);
+        let bench = &Bench::new(&case.circuit, &case.environment, finish);
+        let campaign = Campaign {
+            bench,
+            reference: &Reference::new(bench, case.span.start).ok()?,
+            victims: &case.victims,
+            fault,
+            span: case.span.clone(),
+            tuning,
+        };
+        let knowledge = Knowledge::new(&campaign, true);
+        let (mut runner, mut count) = (Runner::new(&campaign, &knowledge), 0);
+        for tick in ticks_in(case.span.clone()) {
+            for &net in &case.victims {
+                let ending = runner.run_until_known(Strike { tick, net }, Ticks::ONE);
+                count += usize::from(matches!(
+                    ending,
+                    Ending::Recalled(_) | Ending::Foreseen(Future::Harmless { .. })
+                ));
+                runner.finish(ending);
+            }
+        }
+        Some(count)
+    }
+
+    /// Otherwise the property tests would compare the same runs three times.
+    #[test]
+    fn the_tuning_decides_how_many_random_runs_end_at_a_checkpoint() {
+        let [eager, default, reluctant] = Tuning::all().map(|tuning| {
+            let counts = (0..20).filter_map(|seed| ended_at_checkpoints(seed, tuning));
+            counts.sum::<usize>()
+        });
+        assert!(
+            eager > default && default > 20 && reluctant == 0,
+            "{eager}, {default}, {reluctant}"
+        );
     }
 }

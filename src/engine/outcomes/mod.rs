@@ -9,7 +9,7 @@
 //! - [`faulty`] follows one strike to its outcome, and [`mod@exhaustive`] does so for every tick.
 //!   That is the definition. [`story`] tells of one such run.
 //! - [`fast`] gets the same answer from one run for each stretch of strikes that behave alike.
-//!   `docs/tasks/outcomes.md` says why it is exact.
+//!   `docs/internals/outcomes.md` follows a small circuit through it, and says why it is exact.
 
 mod bench;
 mod campaign;

@@ -10,6 +10,8 @@ mod futures;
 mod order;
 mod runner;
 mod stretch;
+#[cfg(test)]
+mod walkthrough;
 mod watch;
 
 use super::bench::Bench;

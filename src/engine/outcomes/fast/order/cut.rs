@@ -36,7 +36,7 @@ pub struct Cut<'a> {
 
 /// What lies ahead of a run that is in the state of a cut. It has no error, so the only question
 /// is whether the monitored nets keep their times.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Prospect {
     /// They have differed already, or one is sure to be late.
     Differs,

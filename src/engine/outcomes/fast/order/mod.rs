@@ -100,3 +100,27 @@ impl EventOrder {
         }
     }
 }
+
+/// Tests name an event by its site and its time.
+#[cfg(test)]
+impl EventOrder {
+    fn find(&self, event: (Site, Time)) -> EventIndex {
+        let found = self
+            .events
+            .position(|other| (other.site, other.time) == event);
+        found.unwrap()
+    }
+
+    /// The causes of an event, but for the previous event of its own site.
+    pub fn causes_of(&self, event: (Site, Time)) -> Vec<(Site, Time)> {
+        let causes = self.causes(&self.events[self.find(event)]).iter();
+        let others = causes.filter(|cause| cause.site != event.0);
+        others
+            .map(|&cause| (cause.site, self.events[self.index(cause)].time))
+            .collect()
+    }
+
+    pub fn deadline_of(&self, event: (Site, Time)) -> Time {
+        self.events[self.find(event)].deadline
+    }
+}

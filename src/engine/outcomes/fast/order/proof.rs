@@ -207,3 +207,46 @@ impl Clocks<'_> {
             })
     }
 }
+
+/// Shows tests the steps of the proof. Each list of counts has one for each of the `columns`.
+#[cfg(test)]
+impl EventOrder {
+    pub const MOST_INPUTS: usize = COLUMNS - 1;
+
+    fn clocks(&self, columns: &[Site]) -> TiVec<EventIndex, Counts> {
+        let causes = Vec::from_iter(self.causes.iter().map(|&cause| self.index(cause)));
+        let mut clocks = TiVec::new();
+        count_pasts(self, &causes, columns, &mut clocks);
+        clocks
+    }
+
+    pub fn clock_of(&self, event: (Site, crate::sim::Time), columns: &[Site]) -> Vec<i32> {
+        self.clocks(columns)[self.find(event)][..columns.len()].to_vec()
+    }
+
+    /// Whether `gate` wants to switch in the cut with these `counts`, whether that has the causes of
+    /// its next event, and the cuts into which it can grow.
+    pub fn look_at_cut(
+        &self,
+        bench: &Bench,
+        gate: Net,
+        columns: &[Site],
+        counts: &[i32],
+    ) -> (bool, bool, Vec<Vec<i32>>) {
+        let clocks = Clocks {
+            order: self,
+            columns,
+            of_event: &self.clocks(columns),
+        };
+        let cut = std::array::from_fn(|column| counts.get(column).copied().unwrap_or(0));
+        let all = Vec::from_iter(0..columns.len());
+        let larger = all
+            .iter()
+            .filter_map(|&column| clocks.grow(cut, column, &all));
+        (
+            clocks.wants_to_switch(bench, gate, &cut),
+            clocks.has_causes(gate, &cut),
+            larger.map(|cut| cut[..columns.len()].to_vec()).collect(),
+        )
+    }
+}

@@ -14,13 +14,15 @@ use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::{Bench, Campaign, Finish, Reference, exhaustive, sweep, waveforms};
 use crate::engine::{Outcome, Progress, Tuning};
 use crate::fault::{Fault, Strike};
-use crate::job::{Job, Study};
+use crate::job::Job;
+use crate::job::run::Simulated;
+use crate::job::strike::Study;
 use crate::sim::{Environment, LaneIndex, Ticks, Time, TokenOrder};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The page's circuit, whose tick is 1 ns.
 struct Example<'a> {
-    study: &'a Study,
+    study: &'a Simulated,
     finish: Finish,
     campaign: Campaign<'a>,
 }
@@ -36,8 +38,9 @@ fn with_changed_example(
 ) {
     let job = Job::new().setup("examples/two_stages/setup.yaml");
     let study = &job.load().unwrap().analysis().unwrap().study.value;
+    let (study, faults) = (study.run(), study.faults());
     let mut environment = study.plan.environment.clone();
-    let mut fault = study.fault;
+    let mut fault = faults.fault;
     change(&mut environment, &mut fault);
     let fault = fault.effect(study.circuit.time_base);
     let finish = Finish::find(&study.circuit, &environment, study.end, fault);
@@ -45,7 +48,7 @@ fn with_changed_example(
     let campaign = Campaign {
         bench,
         reference: &Reference::new(bench, study.span.start).unwrap(),
-        victims: &study.victims,
+        victims: &faults.victims,
         fault,
         span: study.span.clone(),
         tuning: Tuning::default(),

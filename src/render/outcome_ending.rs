@@ -48,11 +48,13 @@ pub fn describe_ending(run: &Simulated, story: &OutcomeStory) -> String {
             name_of_lane(lane)
         ),
         &Ending::LostToken {
+            at,
             lane,
             taken,
             expected,
         } => format!(
-            "A token is lost: the design is empty at {now}, and `{}` has taken {taken} of {expected}.",
+            "A token is lost: the design is empty at {}, and `{}` has taken {taken} of {expected}.",
+            show(at),
             name_of_lane(lane)
         ),
         Ending::Stopped {

@@ -127,3 +127,10 @@ fn an_extra_token_without_data_stays_unseen_before_a_join() {
     let last = |net: &str| waves[net].last().unwrap().1;
     assert_eq!([last("r"), last("r_(fault-free)")], ['1', '0']);
 }
+
+#[test]
+fn a_lost_token_is_dated_by_the_faulty_run() {
+    let explain = "qdiscope explain --outcomes m_t --at 59 -s examples/two_stages/setup.yaml";
+    let said = Lab::new().ok(explain);
+    assert!(said.contains("the design is empty at 80 ns"), "{said}");
+}

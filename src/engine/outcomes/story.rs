@@ -49,8 +49,10 @@ pub enum Ending {
         lane: LaneIndex,
         expected: usize,
     },
-    /// The design has emptied itself, and a sink has `taken` fewer tokens than `expected`.
+    /// The design is empty from `at` on, and a sink has `taken` fewer tokens than `expected`.
     LostToken {
+        at: Time,
+
         lane: LaneIndex,
         taken: usize,
         expected: usize,
@@ -166,6 +168,7 @@ fn wrong_tokens(run: &FaultyRun, reference: &Reference) -> Option<Ending> {
     let Some(lane) = run.wrong_taker else {
         let lane = reference.sink_left_short(simulator)?;
         return Some(Ending::LostToken {
+            at: run.now,
             lane,
             taken: simulator.lanes[lane].passed,
             expected: reference.tokens.of(lane).len(),

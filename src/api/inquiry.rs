@@ -161,7 +161,7 @@ impl Design {
 }
 
 impl Inquiry {
-    /// The threshold that the setup gives as `fail_above`, for [`Report::judge`].
+    /// The threshold that the setup gives as `fail_above`, for [`Report::judge`](crate::Report::judge).
     pub fn fail_above(&self) -> Option<f64> {
         self.fail_above
     }

@@ -5,7 +5,7 @@ use crate::base::Result;
 use crate::engine::{Class, Outcome};
 use crate::results::{Point, Sweep, throughput};
 
-/// As a [`Figure`], but it may hold the outcome that it reads.
+/// As a figure, but it may hold the outcome that it reads.
 type Reading = dyn Fn(&Point) -> Option<f64>;
 
 /// A column of numbers in the CSV.

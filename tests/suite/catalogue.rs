@@ -7,7 +7,7 @@ use regex::Regex;
 use std::collections::BTreeSet;
 
 /// Strings of the source that look like the name of a diagnostic, and are something else.
-const NOT_NAMES: [&str; 3] = ["mutexes", "qdiscope-shards", "yosys-config"];
+const NOT_NAMES: [&str; 4] = ["csv-windows", "mutexes", "qdiscope-shards", "yosys-config"];
 
 /// The first group of each match.
 fn captures(pattern: &str, text: &str) -> Vec<String> {

@@ -19,6 +19,7 @@ mod icarus;
 mod inference;
 mod inputs;
 mod jitter;
+mod layers;
 mod libraries;
 mod library;
 mod limits;

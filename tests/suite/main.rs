@@ -24,6 +24,7 @@ mod libraries;
 mod library;
 mod limits;
 mod netlists;
+mod one_way_in;
 mod outcomes;
 mod quick;
 mod real_faults;

@@ -28,35 +28,33 @@ fn anchors(path: &str) -> Vec<String> {
         .collect()
 }
 
-/// Blocks marked `sh` are run, a page at a time. Those marked `shell` need a cluster, a build or
-/// the user's files. Those marked `bash` are the examples of diagnostics, which `catalogue.rs`
-/// runs.
-#[test]
-fn the_commands_run_and_print_what_is_shown() {
-    let (lab, mut blocks) = (Lab::new(), 0);
-    for page in lab
-        .ok("cd \"$ROOT\"; ls README.md docs/*/*.md")
-        .lines()
-        .filter(|page| !page.contains("yosys") || has(&["yosys", "yosys-config"]))
-    {
-        let mut printed = String::new();
-        for (kind, body) in read(page)
-            .split("```")
-            .skip(1)
-            .step_by(2)
-            .filter_map(|block| block.split_once('\n'))
-        {
-            match kind {
-                "sh" => (printed, blocks) = (lab.ok(body), blocks + 1),
-                "text" => body
-                    .lines()
-                    .filter(|line| *line != "...")
-                    .for_each(|line| assert!(printed.contains(line), "{page}: {line}\n{printed}")),
-                _ => {}
-            }
+/// Runs the blocks of a page that are marked `sh`, and says how many there are. Those marked `shell` need a
+/// cluster, a build or the user's files. Those marked `bash` are the examples of diagnostics, which `catalogue.rs` runs.
+pub fn run_page(lab: &Lab, page: &str) -> usize {
+    let (text, mut printed, mut blocks) = (read(page), String::new(), 0);
+    let fenced = text.split("```").skip(1).step_by(2);
+    for (kind, body) in fenced.filter_map(|block| block.split_once('\n')) {
+        match kind {
+            "sh" => (printed, blocks) = (lab.ok(body), blocks + 1),
+            "text" => body
+                .lines()
+                .filter(|line| *line != "...")
+                .for_each(|line| assert!(printed.contains(line), "{page}: {line}\n{printed}")),
+            _ => {}
         }
     }
-    assert!(blocks > 12);
+    blocks
+}
+
+/// The test of the plugin runs this page, so that the plugin is built only once.
+pub const YOSYS_PAGE: &str = "docs/tasks/yosys.md";
+
+#[test]
+fn the_commands_run_and_print_what_is_shown() {
+    let lab = Lab::new();
+    let pages = lab.ok("cd \"$ROOT\"; ls README.md docs/*/*.md");
+    let pages = pages.lines().filter(|&page| page != YOSYS_PAGE);
+    assert!(pages.map(|page| run_page(&lab, page)).sum::<usize>() > 12);
     // The pages have the commands that draw their pictures.
     for picture in [
         "fork_join.svg",
@@ -123,5 +121,17 @@ fn every_limit_is_listed() {
     assert!(limits.len() > 10);
     for what in limits {
         assert!(page.contains(what), "{what}");
+    }
+}
+
+#[test]
+fn the_published_schemas_are_the_product_s() {
+    for name in ["setup", "report", "outcomes"] {
+        let path = format!("docs/schema/{name}.json");
+        let schema = Lab::new().ok(&format!("qdiscope schema {name}"));
+        if std::env::var("INSTA_UPDATE").as_deref() == Ok("always") {
+            std::fs::write(format!("{ROOT}/{path}"), &schema).unwrap();
+        }
+        assert!(read(&path) == schema, "INSTA_UPDATE=always rewrites {path}");
     }
 }

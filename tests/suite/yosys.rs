@@ -1,5 +1,6 @@
 //! Netlists that have been through Yosys, its internal cells, and the plugin.
 
+use crate::docs::{YOSYS_PAGE, run_page};
 use crate::icarus::agree;
 use crate::support::*;
 
@@ -98,9 +99,9 @@ fn the_plugin_reports_annotates_and_fails_the_script() {
         return;
     }
     let lab = Lab::new();
-    lab.ok(
-        "qdiscope plugin; qdiscope library examples/cells.yaml --format blackbox -o cells.v; mv examples \"it's here\"",
-    );
+    // The page builds the plugin and writes `cells.v`.
+    assert!(run_page(&lab, YOSYS_PAGE) >= 4);
+    lab.ok("mv examples \"it's here\"");
     let run = |options: &str| {
         lab.write(
             "s.ys",

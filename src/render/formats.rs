@@ -12,6 +12,7 @@ use std::path::Path;
 /// The first that a result has is its default.
 const FORMATS: &[Format] = &[
     Format::TEXT,
+    super::markdown::FORMAT,
     Format::JSON,
     Format::CSV,
     Format::CSV_WINDOWS,

@@ -16,6 +16,7 @@ mod group_text;
 mod html;
 mod inspect;
 pub mod json;
+mod markdown;
 pub mod models;
 mod outcome_ending;
 mod outcome_json;

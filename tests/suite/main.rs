@@ -23,6 +23,7 @@ mod layers;
 mod libraries;
 mod library;
 mod limits;
+mod markdown;
 mod netlists;
 mod one_way_in;
 mod outcomes;

@@ -3,16 +3,17 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-# A debug build shares its dependencies with the tests'.
+# A debug build shares its dependencies with the tests'. The crate itself has little to do here, so it is not optimized.
 export CARGO_TARGET_DIR=$root/target
+install=(cargo install --locked --debug --config profile.dev.package.qdiscope.opt-level=0)
 
 git clone -q "$root" "$work/clone"
 cd "$work/clone"
 cargo package --locked --no-verify --quiet
 tar -xf "$root"/target/package/qdiscope-*.crate -C "$work"
 cd "$work"
-cargo install --locked --debug --quiet --root from-git --git "file://$work/clone"
-cargo install --locked --debug --quiet --root from-crate --path qdiscope-*/
+"${install[@]}" --root from-git --git "file://$work/clone"
+"${install[@]}" --root from-crate --path qdiscope-*/
 rm -rf clone qdiscope-*/
 
 cat > stage.v <<'END'

@@ -217,10 +217,10 @@ fn mismatch(shard: &Content, first: &Content) -> Option<String> {
         (_, [own, other]) if own != other => Some(format!(
             "this shard has the fault `{own}`, and the first has `{other}`"
         )),
-        _ if shard.outline.definition() != first.outline.definition() => Some(
-"this shard and the first were made under different definitions of outcomes, by different releases".into(),
-),
-_ if !belongs => Some(
+        _ if shard.outline.definition() != first.outline.definition() => {
+            Some("this shard and the first are of different definitions of outcomes".into())
+        }
+        _ if !belongs => Some(
             "this shard is from other inputs, options or a different split than the first".into(),
         ),
         _ => None,

@@ -4,13 +4,14 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 # A debug build shares its dependencies with the tests'. The crate itself has little to do here, so it is not optimized.
-export CARGO_TARGET_DIR=$root/target
+# Its program goes elsewhere, so that it does not replace the one that the tests run.
+export CARGO_BUILD_BUILD_DIR=$root/target CARGO_TARGET_DIR=$work/target
 install=(cargo install --locked --debug --config profile.dev.package.qdiscope.opt-level=0)
 
 git clone -q "$root" "$work/clone"
 cd "$work/clone"
 cargo package --locked --no-verify --quiet
-tar -xf "$root"/target/package/qdiscope-*.crate -C "$work"
+tar -xf "$work"/target/package/qdiscope-*.crate -C "$work"
 cd "$work"
 "${install[@]}" --root from-git --git "file://$work/clone"
 "${install[@]}" --root from-crate --path qdiscope-*/

@@ -1,6 +1,6 @@
 //! Hardening a design.
 
-use super::render::Render;
+use super::render::{Render, told, without_pictures};
 use super::stage::{HasContext, Stage, Staged};
 use crate::base::{Context, Diagnostic, Result};
 use crate::harden::{Aim, File, Hardening, Original, Wishes, folder, search, summary};
@@ -77,14 +77,11 @@ impl Hardened {
 /// It is written as its summary.
 impl Render for Hardened {
     fn formats() -> Vec<Format> {
-        Format::those(|format| format.described.is_some())
+        without_pictures()
     }
 
     fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic> {
-        let write = format
-            .described
-            .ok_or_else(|| format.unfit(&Self::formats()))?;
-        Ok(write(&self.summary, view))
+        told(&self.summary, format, view)
     }
 }
 

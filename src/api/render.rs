@@ -12,6 +12,18 @@ pub trait Render {
     fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic>;
 }
 
+/// The formats of a result that can only be told.
+pub fn without_pictures() -> Vec<Format> {
+    Format::those(|format| format.described.is_some())
+}
+
+pub fn told(result: &dyn Described, format: Format, view: &View) -> Result<String> {
+    let write = format
+        .described
+        .ok_or_else(|| format.unfit(&without_pictures()))?;
+    Ok(write(result, view))
+}
+
 /// The formats of a result that can be told and shown.
 pub fn with_pictures() -> Vec<Format> {
     Format::those(|format| format.described.is_some() || format.picture.is_some())

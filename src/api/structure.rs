@@ -1,6 +1,6 @@
 //! What was recognized in a design.
 
-use super::Render;
+use super::render::{Render, told, without_pictures};
 use super::stage::{HasContext, Staged};
 use crate::base::physical::Time;
 use crate::base::rules::Net;
@@ -175,13 +175,10 @@ impl HasContext for Structure {
 
 impl Render for Structure {
     fn formats() -> Vec<Format> {
-        Format::those(|format| format.described.is_some())
+        without_pictures()
     }
 
     fn render_as(&self, format: Format, view: &View) -> Result<String, Diagnostic> {
-        let write = format
-            .described
-            .ok_or_else(|| format.unfit(&Self::formats()))?;
-        Ok(write(&self.inspection(), view))
+        told(&self.inspection(), format, view)
     }
 }

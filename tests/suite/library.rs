@@ -7,12 +7,12 @@ use qdiscope::{
 };
 use std::sync::mpsc;
 
-fn example(name: &str) -> Job {
+pub fn example(name: &str) -> Job {
     Job::new().setup(format!("{ROOT}/examples/{name}/setup.yaml"))
 }
 
 /// The output of a command on the same example, with the same paths.
-fn command(words: &str, name: &str) -> String {
+pub fn command(words: &str, name: &str) -> String {
     Lab::new().ok(&format!(
         "qdiscope {words} -s \"$ROOT\"/examples/{name}/setup.yaml"
     ))

@@ -1,5 +1,6 @@
 //! Each job of the command gives the same bytes through the library.
 
+use crate::library::{command, example};
 use crate::support::*;
 use qdiscope::{
     Aim, Answer, Design, Format, Job, Part, Question, Render, Request, Shard, Stage, Sweep, View,
@@ -7,23 +8,13 @@ use qdiscope::{
 };
 use std::sync::Mutex;
 
-fn job(example: &str) -> Job {
-    Job::new().setup(format!("{ROOT}/examples/{example}/setup.yaml"))
-}
-
-fn command(words: &str, example: &str) -> String {
-    Lab::new().ok(&format!(
-        "qdiscope {words} -s \"$ROOT\"/examples/{example}/setup.yaml"
-    ))
-}
-
 #[track_caller]
-fn assert_same_in_every_format<T: Render>(result: &T, words: &str, example: &str) {
+fn assert_same_in_every_format<T: Render>(result: &T, words: &str, name: &str) {
     assert!(T::formats().len() >= 2);
     for format in T::formats() {
         let written = result.render_as(format, &View::default()).unwrap();
         let words = format!("{words} --format {}", format.name());
-        assert!(written == command(&words, example), "{words}");
+        assert!(written == command(&words, name), "{words}");
     }
 }
 
@@ -33,7 +24,9 @@ fn an_answer_has_every_format_of_its_command() {
         (Question::Susceptibility, "analyze"),
         (Question::Outcomes, "outcomes"),
     ] {
-        let inquiry = job("two_stages").inquire(&Request::new(question)).unwrap();
+        let inquiry = example("two_stages")
+            .inquire(&Request::new(question))
+            .unwrap();
         assert!(
             inquiry
                 .inputs()
@@ -48,7 +41,7 @@ fn an_answer_has_every_format_of_its_command() {
 fn an_estimate_refuses_the_formats_that_need_windows() {
     let mut request = Request::new(Question::Outcomes);
     request.samples = Some(50);
-    let answer = job("two_stages")
+    let answer = example("two_stages")
         .inquire(&request)
         .unwrap()
         .run(&())
@@ -56,14 +49,14 @@ fn an_estimate_refuses_the_formats_that_need_windows() {
     let refused = answer.render_as(Format::CSV_WINDOWS, &View::default());
     assert_eq!(refused.unwrap_err().code(), "usage");
     request.formats = vec![Format::CSV_WINDOWS];
-    assert!(job("two_stages").inquire(&request).is_err());
+    assert!(example("two_stages").inquire(&request).is_err());
 }
 
 #[test]
 fn rules_sweeps_and_drafts_are_the_command_s() {
-    assert_same_in_every_format::<Design>(&job("muller").load().unwrap(), "rules", "muller");
+    assert_same_in_every_format::<Design>(&example("muller").load().unwrap(), "rules", "muller");
     let vary = [("sink_delay", "1..3")];
-    let sweep = job("muller")
+    let sweep = example("muller")
         .sweep(Question::Susceptibility, &vary, &())
         .unwrap();
     assert_eq!(sweep.reports().flatten().count(), 3);
@@ -83,7 +76,7 @@ fn rules_sweeps_and_drafts_are_the_command_s() {
 
 #[test]
 fn shards_of_the_library_and_of_the_command_merge() {
-    let inquiry = job("two_stages")
+    let inquiry = example("two_stages")
         .inquire(&Request::new(Question::Outcomes))
         .unwrap();
     let first = inquiry.shard(Part::new(1, 2).unwrap(), &()).unwrap();
@@ -103,7 +96,7 @@ fn hardening_tells_its_watcher_and_writes_what_it_claims() {
         }
     }
     let (log, folder) = (Log(Mutex::default()), tempfile::tempdir().unwrap());
-    let hardener = job("two_stages")
+    let hardener = example("two_stages")
         .hardener(&Wishes::new(Aim::Budget(3.0)))
         .unwrap();
     let hardened = hardener.run(&log).unwrap();

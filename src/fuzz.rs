@@ -2,9 +2,11 @@
 
 use crate::api::Staged;
 use crate::base::{Context, Text, Unit, source, time::Corner};
-use crate::job::Job;
+use crate::engine::outcomes::Page;
+use crate::job::{Job, saved_work};
 use crate::read::library::Library;
 use crate::read::{def, prs, sdf, spef, verilog, vhdl};
+use crate::sim::Time;
 
 /// Reads `bytes` in the format named `kind`.
 pub fn read(kind: &str, bytes: &[u8]) {
@@ -21,6 +23,15 @@ pub fn read(kind: &str, bytes: &[u8]) {
                 reader.outline(&mut context.sources, &[text]).map(drop)
             }
             "def" => def::read(&text).map(drop),
+            "resume" => {
+                // No fuzzer finds a checksum, so the text is tried as the fates of a sound file too.
+                let text = String::from_utf8_lossy(bytes);
+                let span = Time::ZERO..Time::of_tick(100);
+                for text in [&*text, &saved_work::file::with_head(&text, "")] {
+                    let _ = saved_work::file::read(text, "", &span, &[&Page::default()]);
+                }
+                Ok(())
+            }
             "vhdl" => {
                 vhdl::Outline::of(&text);
                 Ok(())

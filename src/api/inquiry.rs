@@ -5,15 +5,17 @@ use super::converge::converge;
 use super::design::Design;
 use super::stage::{HasContext, Staged};
 use super::{Answer, Runs};
-use crate::base::{Context, Diagnostic, Result};
-use crate::engine::{Progress, Question};
+use crate::base::{self, Context, Diagnostic, Result};
+use crate::engine::Question;
+use crate::job::saved_work::SavedWork;
 use crate::job::strike::{
     add_reach, complete_for, digest, no_quick_outcomes, no_quick_shards, outline, pose,
 };
-use crate::job::waiting::{Watcher, Work, step, step_with_forecast};
+use crate::job::waiting::{Watcher, step};
 use crate::job::{Job, Method};
 use crate::render::{Detail, Format, Part, Shard, View, shard};
 use crate::results::Thresholds;
+use std::path::PathBuf;
 
 /// A question, and how it is to be answered. The method is that of the [`Job`].
 #[derive(Clone, Debug)]
@@ -33,6 +35,9 @@ pub struct Request {
     pub formats: Vec<Format>,
     /// What those will show.
     pub view: View,
+    /// A file in which an exact run of outcomes keeps its work once it has lasted a second, and from which
+    /// it goes on. In a folder, the file is named after the inputs. It stays until the caller removes it.
+    pub resume: Option<PathBuf>,
 }
 
 /// A request that has been checked against a design, up to the point at which faults strike.
@@ -61,6 +66,7 @@ impl Request {
             reach: None,
             formats: Vec::new(),
             view: View::default(),
+            resume: None,
         }
     }
 
@@ -186,8 +192,25 @@ impl Inquiry {
         Ok(given.or(self.thresholds))
     }
 
+    /// The file in which the whole run, or else one `shard`, keeps its work. See [`Request::resume`].
+    pub fn resume_file(&self, shard: Option<Part>) -> Option<PathBuf> {
+        self.saved_work(shard).map(|saved| saved.path)
+    }
+
+    fn saved_work(&self, shard: Option<Part>) -> Option<SavedWork> {
+        let request = &self.request;
+        let is_exact = request.samples.is_none() && request.converge.is_none();
+        let place = request.resume.as_ref().filter(|_| is_exact && request.question == Question::Outcomes)?;
+        let all = &self.prepared.value.study.run().span;
+        let span = shard.map_or(all.clone(), |part| part.of(all));
+        // Exhaustive injection is there to check the other method, so it must not take over its work.
+        let work = format!("{:?} {span:?}", self.design.job.method);
+        Some(SavedWork::new(place, base::digest::digest([&*self.digest(), &work])))
+    }
+
     /// Strikes the design.
     pub fn run(mut self, watcher: &dyn Watcher) -> Result<Answer, Diagnostic> {
+        let saved = self.saved_work(None);
         let effort = self.design.effort(self.request.samples);
         let Staged {
             value: answered,
@@ -198,7 +221,7 @@ impl Inquiry {
                 self.prepared = converge(&self.design, &*answered.study, percent, watcher)?
             }
             None => {
-                let found = complete_for(watcher, &*answered.study, &mut answered.report, effort);
+                let found = complete_for(watcher, &*answered.study, &mut answered.report, effort, saved.as_ref());
                 answered.findings = found.map_err(|error| error.located(&context.sources))?;
             }
         }
@@ -212,10 +235,9 @@ impl Inquiry {
             value: Answered { study, report, .. },
             context,
         } = &self.prepared;
-        let find = |progress: Progress| {
-            study.windows(self.design.job.method, part.of(&study.run().span), progress)
-        };
-        let findings = step_with_forecast(watcher, Work::Shard, find)
+        let (span, saved) = (part.of(&study.run().span), self.saved_work(Some(part)));
+        let findings = study
+            .awaited_windows(self.design.job.method, span, saved.as_ref(), watcher)
             .map_err(|error| error.located(&context.sources))?;
         let mut shard = Shard::new(
             part,

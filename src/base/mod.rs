@@ -17,7 +17,7 @@ pub mod memory;
 pub mod peg;
 pub mod physical;
 pub mod random;
-mod read;
+pub mod read;
 pub mod rules;
 pub mod source;
 mod span;

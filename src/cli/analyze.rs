@@ -7,12 +7,16 @@ use super::{args, output};
 use qdiscope::{
     Cluster, Comparison, Diagnostic, Question, Render, Report, Request, Shard, Stage, Sweep,
 };
+use qdiscope::process::check_target;
+use std::fs;
+use std::path::Path;
 
 /// A call of `analyze` or of `outcomes`.
 pub struct Call<'a> {
     pub question: Question,
     pub args: &'a Strikes,
     pub reach: Option<u32>,
+    pub resume: Option<&'a Path>,
     pub safety: SafetyCase,
 }
 
@@ -31,6 +35,7 @@ impl<'a> Call<'a> {
             question: Question::Susceptibility,
             args: &args.strikes,
             reach: args.reach,
+ resume: None,
             safety: SafetyCase::default(),
         }
     }
@@ -40,6 +45,7 @@ impl<'a> Call<'a> {
             question: Question::Outcomes,
             args: &args.strikes,
             reach: None,
+ resume: args.resume.as_deref(),
             safety: args.safety,
         }
     }
@@ -52,6 +58,7 @@ impl<'a> Call<'a> {
         request.runs = args.runs.map(usize::from);
         request.reach = self.reach.map(|strikes| strikes as usize);
         request.converge = args.converge;
+        request.resume = Some(self.resume.unwrap_or(args.output.folder()).into());
         let mut targets = args
             .output
             .targets(&request.offered_formats(), &args.shown)?;
@@ -60,11 +67,24 @@ impl<'a> Call<'a> {
 
         let inquiry = console.after(args.input.job().method(args.method).inquire(&request)?);
         targets.check(&inquiry.inputs())?;
+        let saved = inquiry.resume_file(args.shard);
+        if let Some(file) = saved.as_ref().filter(|_| self.resume.is_some()) {
+            check_target(file, &inquiry.inputs())?;
+            if targets.has_file(file) {
+                return Err(Diagnostic::usage(
+                    "--resume names the file of a result",
+                    "name another, as saved work is removed at the end",
+                ));
+            }
+        }
+        // The saved work is needed until the results are written. A short run has none.
+        let remove_saved = || saved.iter().for_each(|file| drop(fs::remove_file(file)));
         if let Some(part) = args.shard {
             output::write(
                 args.output.output.as_deref(),
                 &inquiry.shard(part, console)?.to_json(),
             )?;
+            remove_saved();
             return Ok(Status::Done);
         }
         let thresholds = inquiry.thresholds(self.safety.thresholds(&args.threshold))?;
@@ -74,6 +94,7 @@ impl<'a> Call<'a> {
         };
         console.warn(answer.warnings());
         targets.write(&answer, &answer.inputs())?;
+        remove_saved();
         let status = status_of(answer.report().judge_all(&thresholds)?);
         // The process is about to end, and freeing a large design piece by piece takes a while.
         std::mem::forget(answer);

@@ -189,6 +189,9 @@ pub struct Analyze {
 #[command(after_help = formats::<Answer>())]
 #[command(group = ArgGroup::new("safety_thresholds").args(["fail_above_silent_fit", "fail_below_coverage"]).multiple(true).conflicts_with("shard"))]
 pub struct Outcomes {
+    /// Keep the work of a long run in this file or folder, and go on from it [default: the folder of -o, or the current one]
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["sample", "converge"])]
+    pub resume: Option<PathBuf>,
     #[command(flatten)]
     pub strikes: Strikes,
     #[command(flatten)]

@@ -62,6 +62,13 @@ pub struct Targets {
 }
 
 impl Output {
+    /// The folder of the main result, or the current one if that is no plain file.
+    pub fn folder(&self) -> &Path {
+        let is_plain = |file: &&Path| !file.starts_with("/dev") && !file.starts_with("/proc");
+        let folder = self.output.as_deref().filter(is_plain).and_then(Path::parent);
+        folder.filter(|folder| folder.is_dir()).unwrap_or(Path::new("."))
+    }
+
     /// The results that these options ask for. The command can write `formats`, and the first is its default.
     pub fn targets(&self, formats: &[Format], shown: &Shown) -> Result<Targets> {
         let file = self.output.clone().filter(|path| path != Path::new("-"));
@@ -92,6 +99,13 @@ impl Output {
 impl Targets {
     pub fn formats(&self) -> Vec<Format> {
         self.files.iter().map(|&(_, format)| format).collect()
+    }
+
+    /// Whether one of the results goes to `file`, which need not exist yet.
+    pub fn has_file(&self, file: &Path) -> bool {
+        let whole = |path: &Path| std::path::absolute(path).ok();
+        let mut paths = self.files.iter().filter_map(|(path, _)| path.as_deref());
+        paths.any(|path| whole(path) == whole(file))
     }
 
     /// Finds out before a long run what would keep its results from being written.

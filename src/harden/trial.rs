@@ -101,7 +101,7 @@ impl Original {
         watcher: &dyn Watcher,
     ) -> Result<(Report, Vec<Harm>)> {
         let Effort::Samples(count) = effort else {
-            complete_for(watcher, study, &mut report, effort)?;
+            complete_for(watcher, study, &mut report, effort, None)?;
             return Ok((report, Vec::new()));
         };
         let samples = step_with_forecast(watcher, Work::Samples, |progress| {

@@ -6,13 +6,14 @@
 //! 3. [`run::Simulated`] adds the environment and the checked fault-free run.
 //! 4. A [`strike::Study`] adds the faults and a question, and gives a report.
 //!
-//! [`waiting`] keeps the user informed of the long steps.
+//! [`waiting`] keeps the user informed of the long steps, and [`saved_work`] lets the longest go on after an interruption.
 
 mod command;
 pub mod load;
 mod options;
 mod request;
 pub mod run;
+pub mod saved_work;
 pub mod setup;
 pub mod strike;
 pub mod waiting;

@@ -36,6 +36,7 @@ mod real_faults;
 mod recognition;
 mod released;
 mod reports;
+mod resuming;
 mod rule_files;
 mod running;
 mod runs;

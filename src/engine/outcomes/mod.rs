@@ -2,7 +2,7 @@
 //!
 //! Here nets are 0 or 1, gates are inertial, and the channels react to the faulty run.
 //!
-//! - [`campaign`] has the question.
+//! - [`campaign`] has the question, and [`logbook`] the answers so far.
 //! - [`mod@bench`] wires the circuit to its channels, [`simulator`] runs the two from [`state`] to state, and [`mod@reference`] is
 //!   the fault-free run. [`tokens`] has its tokens, and [`mod@waveforms`] records it for pictures.
 //! - [`finish`] says when runs end, and [`live`] which nets could still switch then.
@@ -20,6 +20,7 @@ mod fast;
 mod faulty;
 mod finish;
 mod live;
+mod logbook;
 #[cfg(test)]
 mod properties;
 mod reference;
@@ -36,6 +37,7 @@ pub use exhaustive::exhaustive;
 pub use fast::{is_speed_independent, sample, sweep};
 pub use faulty::Alarm;
 pub use finish::Finish;
+pub use logbook::{Logbook, Page};
 pub use reference::{Reference, Refusal};
 pub use story::{Ending, OutcomeStory, follow};
 pub use waveforms::waveforms;

@@ -30,6 +30,18 @@ impl Case {
 /// What a strike can come to, by its name.
 type Seen = BTreeSet<&'static str>;
 
+/// Copies the first ticks of about half the stretches.
+fn copy_some(from: &Page, to: &Page, seed: u64) {
+    let mut random = Random::new(seed);
+    for (strikes, fate) in from.stretches() {
+        let ticks = Ticks::of(&strikes).count() as u64;
+        if random.below(2) == 0 {
+            let end = strikes.start + Ticks::new(1 + random.below(ticks) as i64);
+            to.settle(strikes.start..end, fate);
+        }
+    }
+}
+
 /// Compares the methods for every fault. Returns what occurs, if the circuit runs.
 fn compare(seed: u64, case: &Case) -> Option<Seen> {
     let progress = Progress::unwatched();
@@ -70,11 +82,24 @@ fn compare(seed: u64, case: &Case) -> Option<Seen> {
     } else {
         1
     });
-    for (campaign, fast) in campaigns
-        .iter()
-        .zip(together.flat_map(|some| sweep(some, progress).unwrap()))
-    {
-        let (fault, slow) = (campaign.fault, exhaustive(campaign, progress).unwrap());
+    let slow = Logbook::new(&campaigns);
+    for (place, campaign) in campaigns.iter().enumerate() {
+        exhaustive(campaign, slow.of(place), progress).unwrap();
+    }
+    let mut done = slow.pages();
+    let fast = together.flat_map(|some| {
+        let logbook = Logbook::new(some);
+        for (page, done) in logbook.pages().zip(&mut done) {
+            // One circuit in five goes on from the work of a run that was interrupted.
+            if seed.is_multiple_of(5) {
+                copy_some(done, page, seed);
+            }
+        }
+        sweep(some, &logbook, progress).unwrap();
+        logbook.windows()
+    });
+    for ((campaign, fast), slow) in campaigns.iter().zip(fast).zip(slow.windows()) {
+        let fault = campaign.fault;
         for (victim, (fast, slow)) in victims.iter().zip(fast.iter().zip(&slow)) {
             assert_eq!(fast, slow, "seed {seed}, {fault:?}, {victim:?}");
             let occurring = slow.iter().filter(|(_, set)| **set != Intervals::default());

@@ -6,6 +6,7 @@ use crate::base::Result;
 use crate::engine::{Intervals, Progress};
 use crate::job::Method;
 use crate::job::run::Simulated;
+use crate::job::saved_work::SavedWork;
 use crate::job::waiting::{Watcher, Work, step, step_with_forecast};
 use crate::results::{Findings, Report};
 
@@ -43,13 +44,14 @@ pub fn complete_for(
     study: &dyn Study,
     report: &mut Report,
     effort: Effort,
+    saved: Option<&SavedWork>,
 ) -> Result<Option<Findings>> {
     let work = |progress: Progress| complete(study, report, effort, progress);
     match effort {
         Effort::Samples(_) => step_with_forecast(watcher, Work::Samples, work),
         Effort::Method(Method::Quick) => step(watcher, "estimating", work),
         Effort::Method(method) => {
-            let findings = study.awaited_windows(method, watcher)?;
+            let findings = study.awaited_windows(method, study.run().span.clone(), saved, watcher)?;
             step(watcher, "summing up", |progress| {
                 fill_in(study, report, findings, progress)
             })

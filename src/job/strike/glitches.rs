@@ -12,7 +12,8 @@ use crate::job::Method;
 use crate::job::load::Loaded;
 use crate::job::load::unused::warn_of_key;
 use crate::job::run::{Purpose, Simulated};
-use crate::job::waiting::{Wait, Watcher, step};
+use crate::job::saved_work::SavedWork;
+use crate::job::waiting::{Wait, Watcher, Work, step, step_with_forecast};
 use crate::results::{Findings, Report};
 use crate::sim::{Level, Time};
 use std::ops::Range;
@@ -199,10 +200,21 @@ impl Study for Glitches {
         }))
     }
 
-    fn awaited_windows(&self, method: Method, watcher: &dyn Watcher) -> Result<Findings> {
+    fn awaited_windows(
+        &self,
+        method: Method,
+        span: Range<Time>,
+        _: Option<&SavedWork>,
+        watcher: &dyn Watcher,
+    ) -> Result<Findings> {
+        if span != self.run.span {
+            return step_with_forecast(watcher, Work::Shard, |progress| {
+                self.windows(method, span, progress)
+            });
+        }
         let tell = |news: &str| watcher.tell(news);
         step(watcher, "analyzing", |progress| {
-            let (wait, all) = (Wait::new(progress, &tell), |progress: Progress| {
+            let (wait, all) = (Wait::new(Work::Windows, progress, &tell), |progress: Progress| {
                 self.windows(method, self.run.span.clone(), progress)
             });
             match method {

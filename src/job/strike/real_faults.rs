@@ -4,10 +4,11 @@ use super::clues::{codes, name_rails};
 use super::glitches;
 use super::judging::Ends;
 use super::refusal::refuse;
+use super::sampler::first_estimate;
 use super::study::{Judged, Study, for_each_fault, strike_at};
 use crate::base::rules::{Net, Trit};
 use crate::base::{Context, Diagnostic, Femtos, Result, TiVec, physical};
-use crate::engine::outcomes::{Bench, Campaign, Finish, OutcomeStory, Reference, Traces};
+use crate::engine::outcomes::{Bench, Campaign, Finish, Logbook, OutcomeStory, Reference, Traces};
 use crate::engine::{
     Class, Fate, Intervals, Outcome, Progress, Question, SafetyClass, SiteWindows, Tuning,
     outcomes, susceptibility,
@@ -16,7 +17,8 @@ use crate::fault::{Fault, FaultIndex, FaultModel, FaultPart, Strike, Victim};
 use crate::job::Method;
 use crate::job::load::Loaded;
 use crate::job::run::{Purpose, Simulated};
-use crate::job::waiting::{Watcher, Work, step_with_forecast};
+use crate::job::saved_work::SavedWork;
+use crate::job::waiting::{Wait, Watcher, Work, step, step_with_forecast};
 use crate::results::{AlarmNet, Clue, Detection, Findings, Judging, Report, Silence};
 use crate::sim::{Level, Ticks, Time};
 use std::ops::Range;
@@ -132,6 +134,37 @@ impl RealFaults {
 
     fn with_campaign<T>(&self, part: FaultIndex, work: impl FnOnce(&Campaign) -> T) -> T {
         self.with_campaigns(&[part], self.run.span.clone(), |only| work(&only[0]))
+    }
+
+    /// Follows all strikes within `span`, but for those whose fates are `saved`.
+    fn follow_all(
+        &self,
+        method: Method,
+        span: Range<Time>,
+        saved: Option<&SavedWork>,
+        watcher: &dyn Watcher,
+        progress: Progress,
+    ) -> Result<Findings> {
+        let parts = Vec::from_iter(self.faults.parts.keys());
+        self.with_campaigns(&parts, span.clone(), |campaigns| {
+            let logbook = Logbook::new(campaigns);
+            let exhaustive = |(place, campaign): (usize, &Campaign)| {
+                let share = campaign.victims.len() as f64 / self.faults.sites.len() as f64;
+                progress.part(share, |progress| {
+                    outcomes::exhaustive(campaign, logbook.of(place), progress)
+                })
+            };
+            let work = || match method {
+                Method::Sweep => Ok(outcomes::sweep(campaigns, &logbook, progress)?),
+                Method::Exhaustive => Ok(campaigns.iter().enumerate().try_for_each(exhaustive)?),
+                Method::Quick => Err(no_quick_outcomes()),
+            };
+            match saved {
+                Some(saved) => saved.go_on(&logbook, &span, watcher, work)??,
+                None => work()?,
+            }
+            Ok(self.by_site(logbook.windows()))
+        })
     }
 
     /// Puts what was found for each victim of each fault into the order of the sites.
@@ -270,22 +303,26 @@ impl Study for RealFaults {
     }
 
     fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Result<Findings> {
-        let parts = Vec::from_iter(self.faults.parts.keys());
-        let exhaustive = |campaign: &Campaign| {
-            let share = campaign.victims.len() as f64 / self.faults.sites.len() as f64;
-            Ok(progress.part(share, |progress| outcomes::exhaustive(campaign, progress))?)
-        };
-        let found = self.with_campaigns(&parts, span, |campaigns| match method {
-            Method::Sweep => Ok(outcomes::sweep(campaigns, progress)?),
-            Method::Exhaustive => campaigns.iter().map(exhaustive).collect(),
-            Method::Quick => Err(no_quick_outcomes()),
-        });
-        Ok(self.by_site(found?))
+        self.follow_all(method, span, None, &(), progress)
     }
 
-    fn awaited_windows(&self, method: Method, watcher: &dyn Watcher) -> Result<Findings> {
-        step_with_forecast(watcher, Work::Outcomes, |progress| {
-            self.windows(method, self.run.span.clone(), progress)
+    fn awaited_windows(
+        &self,
+        method: Method,
+        span: Range<Time>,
+        saved: Option<&SavedWork>,
+        watcher: &dyn Watcher,
+    ) -> Result<Findings> {
+        let work = |progress: Progress| self.follow_all(method, span.clone(), saved, watcher, progress);
+        if span != self.run.span {
+            return step_with_forecast(watcher, Work::Shard, work);
+        } else if !watcher.wants_a_preview() {
+            return step_with_forecast(watcher, Work::Outcomes, work);
+        }
+        let tell = |news: &str| watcher.tell(news);
+        step(watcher, Work::Outcomes.doing(), |progress| {
+            let preview = |progress: Progress| first_estimate(self, progress);
+            Wait::new(Work::Outcomes, progress, &tell).accompany(preview, work)
         })
     }
 

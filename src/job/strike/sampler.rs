@@ -3,8 +3,10 @@
 use super::Study;
 use super::study::{Judged, for_each_fault};
 use crate::base::random::Random;
-use crate::base::{Diagnostic, Result};
-use crate::engine::{Class, Intervals, Progress, SiteWindows};
+use crate::base::table::probability;
+use crate::base::{Diagnostic, Result, TiVec};
+use crate::engine::{Class, Estimated, Intervals, Progress, SiteWindows};
+use crate::fault::{FaultIndex, FaultPart};
 use crate::results::{Findings, Reach, Report, Sample, Samples, Site};
 use crate::sim::{Ticks, Time};
 use std::collections::BTreeMap;
@@ -72,6 +74,33 @@ pub fn estimate(
     let silences = report.silent_samples(&samples);
     report.add_clues(&silences, &study.clues(&silences, progress)?, &run.scale());
     Ok(samples)
+}
+
+/// A sentence with a rough P(error), for someone who waits for the exact one. It draws among all
+/// strikes, as finding the candidates of a large design would itself take long.
+pub fn first_estimate(study: &dyn Study, progress: Progress) -> Result<String> {
+    const SAMPLES: usize = 1000;
+    let (run, faults) = (study.run(), study.faults());
+    let all = vec![Intervals::from_iter([run.span.clone()]); faults.sites.len()];
+    let mut random = Random::new(run.setup.seed()?);
+    let mut p_error = |weights: Vec<f64>| -> Result<String> {
+        let judged = judge(study, &draw(&all, &weights, SAMPLES, &mut random), progress)?;
+        let is_error = |strike: &&Judged| strike.class.is_some_and(Class::is_failure);
+        let share = judged.iter().filter(is_error).count() as f64 / judged.len() as f64;
+        Ok(probability(share, Some(Estimated::of_trials(share, judged.len()).interval)))
+    };
+    let per_victim = |(part, fault): (FaultIndex, &FaultPart)| {
+        fault.share / faults.sites_of(part).count() as f64
+    };
+    let plain: TiVec<FaultIndex, f64> = faults.parts.iter_enumerated().map(per_victim).collect();
+    let mut figures = p_error(faults.sites.iter().map(|site| plain[site.part]).collect())?;
+    if faults.weighting.is_some() {
+        figures += ", weighted ";
+        figures += &p_error(faults.sites.iter().map(|site| site.weight).collect())?;
+    }
+    Ok(format!(
+        "First estimate, from {SAMPLES} strikes: P(error) is {figures}. The exact run goes on."
+    ))
 }
 
 /// Draws among the `candidates` of all sites, each with a chance in proportion to the weight of its site.

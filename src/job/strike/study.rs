@@ -6,6 +6,7 @@ use crate::engine::{Class, Intervals, Progress, Question};
 use crate::fault::{FaultIndex, FaultModel, PAIR_SIGN, Strike, Victim};
 use crate::job::Method;
 use crate::job::run::Simulated;
+use crate::job::saved_work::SavedWork;
 use crate::job::waiting::Watcher;
 use crate::results::{Clue, Detection, Findings, Judging, Report, Silence};
 use crate::sim::{Level, Time};
@@ -35,8 +36,15 @@ pub trait Study: Send + Sync {
     /// Each site's exact windows within `span`.
     fn windows(&self, method: Method, span: Range<Time>, progress: Progress) -> Result<Findings>;
 
-    /// All windows, for someone who waits for them.
-    fn awaited_windows(&self, method: Method, watcher: &dyn Watcher) -> Result<Findings>;
+    /// The same for someone who waits for them. Only real faults use the `saved` work, as only their
+    /// windows are found a few at a time.
+    fn awaited_windows(
+        &self,
+        method: Method,
+        span: Range<Time>,
+        saved: Option<&SavedWork>,
+        watcher: &dyn Watcher,
+    ) -> Result<Findings>;
 
     /// Completes an outline by the quick method. Returns the windows that are proven.
     fn complete_quickly(&self, report: &mut Report, progress: Progress) -> Result<Findings>;

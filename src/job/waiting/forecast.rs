@@ -13,6 +13,7 @@ const LONG: Duration = Duration::from_secs(60);
 pub enum Work {
     /// An exact `analyze`, whose quick figure has been shown.
     Windows,
+    /// An exact `outcomes`, whose sampled figure has been shown.
     Outcomes,
     Samples,
     Shard,
@@ -30,7 +31,7 @@ impl Work {
     fn advice(self) -> &'static str {
         match self {
             Self::Windows => " For only the estimate, pass --method quick.",
-            Self::Outcomes => " For a quick estimate, pass --sample 10000.",
+            Self::Outcomes => " For only an estimate, pass --sample 10000.",
             Self::Samples => " Fewer samples take less time.",
             Self::Shard => "",
         }
@@ -80,7 +81,7 @@ impl Forecast {
         let whole = self.before.saturating_add(rest);
         let time = HumanDuration(whole);
         let note = match self.told {
-            None if whole > LONG || self.work == Work::Windows => {
+            None if whole > LONG || matches!(self.work, Work::Windows | Work::Outcomes) => {
                 format!("At this rate it takes about {time}.{}", self.work.advice())
             }
             Some(told) if whole / 2 > told || whole < told / 2 => {
@@ -113,7 +114,7 @@ mod tests {
     #[test]
     fn a_long_run_gets_one_note_once_its_rate_has_settled() {
         let note =
-            "At this rate it takes about 10 minutes. For a quick estimate, pass --sample 10000.";
+            "At this rate it takes about 10 minutes. For only an estimate, pass --sample 10000.";
         assert_eq!(
             notes(Work::Outcomes, &[(0.005, 1), (0.005, 6), (0.1, 100)]),
             [(6, note.into())]
@@ -127,7 +128,7 @@ mod tests {
     #[test]
     fn a_short_run_gets_none() {
         assert_eq!(
-            notes(Work::Outcomes, &[(0.001, 1), (0.199, 6), (0.8, 30)]),
+            notes(Work::Samples, &[(0.001, 1), (0.199, 6), (0.8, 30)]),
             []
         );
     }

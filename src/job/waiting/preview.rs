@@ -1,4 +1,4 @@
-//! Shows the quick figure, and then the time to expect, while an exact analysis proves long.
+//! Shows a first estimate, and then the time to expect, while an exact analysis proves long.
 
 use super::forecast::{Forecast, SETTLED, Work};
 use crate::base::Result;
@@ -14,6 +14,7 @@ type Tell<'a> = &'a (dyn Fn(&str) + Sync);
 
 /// A user's wait for a result.
 pub struct Wait<'a> {
+    kind: Work,
     start: Instant,
     /// A run that ends sooner gets no preview, and so pays nothing for one.
     patience: Duration,
@@ -23,8 +24,9 @@ pub struct Wait<'a> {
 
 impl<'a> Wait<'a> {
     /// A wait that begins now.
-    pub fn new(progress: Progress<'a>, tell: Tell<'a>) -> Self {
+    pub fn new(kind: Work, progress: Progress<'a>, tell: Tell<'a>) -> Self {
         Self {
+ kind,
             start: Instant::now(),
             patience: SETTLED,
             progress,
@@ -55,7 +57,7 @@ impl<'a> Wait<'a> {
             show();
         }
         let forecast = Forecast::new(
-            Work::Windows,
+            self.kind,
             rayon::current_num_threads(),
             self.start.elapsed(),
         );
@@ -109,6 +111,7 @@ mod tests {
     fn told(patience: Duration, work: impl FnOnce(&mpsc::Receiver<String>)) -> Vec<String> {
         let (sender, lines) = mpsc::channel();
         let wait = Wait {
+ kind: Work::Windows,
             start: Instant::now(),
             patience,
             progress: Progress::unwatched(),

@@ -22,7 +22,8 @@ mod watch;
 
 use super::bench::Bench;
 use super::campaign::Campaign;
-use crate::engine::{Cancelled, Fate, Progress, SiteWindows, slices};
+use super::logbook::Logbook;
+use crate::engine::{Cancelled, Fate, Progress, slices};
 use crate::fault::{Strike, Victim};
 use crate::sim::{Ticks, Time};
 use futures::Memory;
@@ -36,54 +37,38 @@ use std::ops::Range;
 /// Enough slices of time to keep all threads busy to the end. Each costs a further run for each victim.
 const SLICES_PER_THREAD: usize = 4;
 
-/// The strikes on one victim that one run has settled.
-type Settled = (Range<Time>, Fate);
-
-/// For each campaign, the windows of each of its victims, in their order. They are those that
-/// [`exhaustive`](super::exhaustive()) finds.
+/// Settles every strike that is still open in the `logbook`, as [`exhaustive`](super::exhaustive()) does.
 ///
 /// The campaigns may differ in their faults, their victims and their ends, and in nothing else. Once a
 /// fault is over its run depends only on its state, so each ends runs by what the others have found.
-pub fn sweep(
-    campaigns: &[Campaign],
-    progress: Progress,
-) -> Result<Vec<Vec<SiteWindows>>, Cancelled> {
+pub fn sweep(campaigns: &[Campaign], logbook: &Logbook, progress: Progress) -> Result<(), Cancelled> {
     let knowledge: Vec<_> = campaigns
         .par_iter()
         .map(|campaign| Knowledge::new(campaign, true))
         .collect();
-    let slices = slices(
-        &campaigns[0].span,
-        SLICES_PER_THREAD * rayon::current_num_threads(),
-    );
-    let settle = |slice: &Range<Time>| settle_slice(campaigns, &knowledge, slice, progress);
-    let settled: Vec<_> = slices
-        .par_iter()
-        .with_max_len(1)
-        .map(settle)
-        .collect::<Result<_, _>>()?;
-    let join = |part: usize, victim: usize| {
-        SiteWindows::of_fates(
-            settled
-                .iter()
-                .flat_map(|slice| slice[part][victim].iter().cloned()),
-        )
+    let from_first_open = |slice: Range<Time>| {
+        let open = logbook.pages().filter_map(|page| page.first_open(slice.clone()));
+        Some(open.map(|strikes| strikes.start).min()?..slice.end)
     };
-    let of_campaign = |(part, campaign): (usize, &Campaign)| {
-        (0..campaign.victims.len())
-            .map(|victim| join(part, victim))
-            .collect()
-    };
-    Ok(campaigns.iter().enumerate().map(of_campaign).collect())
+    let slices = slices(&campaigns[0].span, SLICES_PER_THREAD * rayon::current_num_threads());
+    let slices = Vec::from_iter(slices.into_iter().filter_map(from_first_open));
+    let all: Ticks = slices.iter().map(Ticks::of).sum();
+    slices.par_iter().with_max_len(1).try_for_each(|slice| {
+        let share = Ticks::of(slice).count() as f64 / all.count() as f64;
+        progress.part(share, |progress| {
+            settle_slice(campaigns, &knowledge, logbook, slice, progress)
+        })
+    })
 }
 
 /// Settles all strikes in a slice, in order of time, so that one fault-free run can start all of a campaign's.
 fn settle_slice<'a>(
     campaigns: &'a [Campaign<'a>],
     knowledge: &'a [Knowledge<'a>],
+    logbook: &Logbook,
     slice: &Range<Time>,
     progress: Progress,
-) -> Result<Vec<Vec<Vec<Settled>>>, Cancelled> {
+) -> Result<(), Cancelled> {
     let mut runners = Vec::from_iter(
         campaigns
             .iter()
@@ -91,35 +76,33 @@ fn settle_slice<'a>(
             .map(|(campaign, knowledge)| Runner::new(campaign, knowledge)),
     );
     let mut memory = Memory::for_runs_that_end(campaigns.iter().map(|campaign| campaign.bench.end));
-    let mut settled = Vec::from_iter(
-        campaigns
-            .iter()
-            .map(|campaign| vec![Vec::<Settled>::new(); campaign.victims.len()]),
-    );
-    // The first tick of each victim that is not settled yet, with the places of its campaign and of the victim.
+    // The first open strikes of each victim, with the places of its campaign and of the victim.
+    let next_open = |from: Time, part: usize, victim: usize| {
+        let strikes = logbook.of(part)[victim].first_open(from..slice.end)?;
+        Some(Reverse((strikes.start, part, victim, strikes.end)))
+    };
     let mut open = BinaryHeap::new();
     for (part, campaign) in campaigns.iter().enumerate() {
-        open.extend((0..campaign.victims.len()).map(|victim| Reverse((slice.start, part, victim))));
+        let victims = 0..campaign.victims.len();
+        open.extend(victims.filter_map(|victim| next_open(slice.start, part, victim)));
     }
-    let all_strikes = open.len() as f64 * Ticks::of(&campaigns[0].span).count() as f64;
-    while let Some(Reverse((tick, part, victim))) = open.pop() {
+    while let Some(Reverse((tick, part, victim, end))) = open.pop() {
         progress.check()?;
         let strike = Strike {
             tick,
             victim: campaigns[part].victims[victim],
         };
-        let result = runners[part].run(strike, slice.end - tick, &mut memory);
-        let (end, settled) = (tick + result.stretch, &mut settled[part][victim]);
-        match settled.last_mut() {
-            Some((span, fate)) if *fate == result.fate => span.end = end,
-            _ => settled.push((tick..end, result.fate)),
+        let result = runners[part].run(strike, end - tick, &mut memory);
+        logbook.of(part)[victim].settle(tick..tick + result.stretch, result.fate);
+        open.extend(next_open(tick + result.stretch, part, victim));
+        // Progress is the time before which all is settled. A count of strikes would run ahead
+        // of the work, as the long stretches are the cheap ones.
+        let reached = open.peek().map_or(slice.end, |next| next.0.0);
+        if reached > tick {
+            (progress.advance)((reached - tick).count() as f64 / Ticks::of(slice).count() as f64);
         }
-        if end < slice.end {
-            open.push(Reverse((end, part, victim)));
-        }
-        (progress.advance)(result.stretch.count() as f64 / all_strikes);
     }
-    Ok(settled)
+    Ok(())
 }
 
 /// The fate of each of the `strikes`, which must come in order of time.

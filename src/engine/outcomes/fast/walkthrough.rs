@@ -227,11 +227,12 @@ fn the_fault_free_run() {
 fn the_definition_has_later_strikes_that_are_milder() {
     with_example(|example| {
         let campaign = &example.campaign;
-        let exact = exhaustive(campaign, Progress::unwatched()).unwrap();
-        assert_eq!(
-            sweep(std::slice::from_ref(campaign), Progress::unwatched()).unwrap()[0],
-            exact
-        );
+        let campaigns = std::slice::from_ref(campaign);
+        let [slow, fast] = [(); 2].map(|()| Logbook::new(campaigns));
+        exhaustive(campaign, slow.of(0), Progress::unwatched()).unwrap();
+        sweep(campaigns, &fast, Progress::unwatched()).unwrap();
+        assert_eq!(fast.windows(), slow.windows());
+        let exact = slow.windows().remove(0);
         let victim = campaign
             .victims
             .iter()

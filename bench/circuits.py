@@ -37,14 +37,14 @@ class Gate:
     cell: str
     output: str
     inputs: list[str]
-    rise: int
-    fall: int
+    rise: float
+    fall: float
 
 
 class Pipeline:
     """Half buffers with completion trees, and XOR logic between the stages."""
 
-    def __init__(self, bits: int, stages: int, until: int, seed: int, checker: str | None) -> None:
+    def __init__(self, bits: int, stages: int, until: int, seed: int, checker: str | None, is_fine: bool) -> None:
         self.name = f"pipe{bits}x{stages}"
         self.bits, self.stages, self.until = bits, stages, until
         self.lookahead = 6000 * stages + 50000
@@ -64,6 +64,10 @@ class Pipeline:
         self.is_sticky = checker == "sticky"
         if checker:
             self.add_checker(latched)
+        self.precision = "10fs" if is_fine else "1ns"
+        if is_fine:
+            for gate in self.gates:
+                gate.rise, gate.fall = (round(delay + self.random.random(), 5) for delay in (gate.rise, gate.fall))
 
     def add_gate(self, cell: str, output: str, inputs: list[str]) -> str:
         rise, fall = (round(NOMINAL_DELAY[cell] * self.random.uniform(1 - DELAY_SPREAD, 1 + DELAY_SPREAD)) for _ in range(2))
@@ -117,7 +121,7 @@ class Pipeline:
             for number, gate in enumerate(self.gates)
         )
         return f"""\
-`timescale 1ns/1ns
+`timescale 1ns/{self.precision}
 module {self.name} (
   input {bus} a_f,
   input {bus} a_t,
@@ -203,10 +207,11 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where the three files go")
     parser.add_argument("--seed", type=int, default=1, help="for the delays, the logic and the tokens")
     parser.add_argument("--checker", choices=["plain", "sticky"], help="check the digits of every latch, with the net `alarm`")
+    parser.add_argument("--fine", action="store_true", help="make ticks 100,000 times finer, and move each delay by a part of an old one")
     arguments = parser.parse_args()
     if arguments.bits < 2 or arguments.stages < 1:
         parser.error("a pipeline needs at least two bits and one stage")
-    pipeline = Pipeline(arguments.bits, arguments.stages, arguments.until, arguments.seed, arguments.checker)
+    pipeline = Pipeline(arguments.bits, arguments.stages, arguments.until, arguments.seed, arguments.checker, arguments.fine)
     pipeline.write(arguments.folder)
     print(f"{pipeline.name}: {len(pipeline.gates)} gates")
 

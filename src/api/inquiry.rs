@@ -200,12 +200,18 @@ impl Inquiry {
     fn saved_work(&self, shard: Option<Part>) -> Option<SavedWork> {
         let request = &self.request;
         let is_exact = request.samples.is_none() && request.converge.is_none();
-        let place = request.resume.as_ref().filter(|_| is_exact && request.question == Question::Outcomes)?;
+        let place = request
+            .resume
+            .as_ref()
+            .filter(|_| is_exact && request.question == Question::Outcomes)?;
         let all = &self.prepared.value.study.run().span;
         let span = shard.map_or(all.clone(), |part| part.of(all));
         // Exhaustive injection is there to check the other method, so it must not take over its work.
         let work = format!("{:?} {span:?}", self.design.job.method);
-        Some(SavedWork::new(place, base::digest::digest([&*self.digest(), &work])))
+        Some(SavedWork::new(
+            place,
+            base::digest::digest([&*self.digest(), &work]),
+        ))
     }
 
     /// Strikes the design.
@@ -221,7 +227,13 @@ impl Inquiry {
                 self.prepared = converge(&self.design, &*answered.study, percent, watcher)?
             }
             None => {
-                let found = complete_for(watcher, &*answered.study, &mut answered.report, effort, saved.as_ref());
+                let found = complete_for(
+                    watcher,
+                    &*answered.study,
+                    &mut answered.report,
+                    effort,
+                    saved.as_ref(),
+                );
                 answered.findings = found.map_err(|error| error.located(&context.sources))?;
             }
         }

@@ -4,10 +4,10 @@ use super::args::{Command, Diff, Merge, SafetyCase, Strikes};
 use super::console::{Console, Result, Status, note, status_of};
 use super::output::Shown;
 use super::{args, output};
+use qdiscope::process::check_target;
 use qdiscope::{
     Cluster, Comparison, Diagnostic, Question, Render, Report, Request, Shard, Stage, Sweep,
 };
-use qdiscope::process::check_target;
 use std::fs;
 use std::path::Path;
 
@@ -35,7 +35,7 @@ impl<'a> Call<'a> {
             question: Question::Susceptibility,
             args: &args.strikes,
             reach: args.reach,
- resume: None,
+            resume: None,
             safety: SafetyCase::default(),
         }
     }
@@ -45,7 +45,7 @@ impl<'a> Call<'a> {
             question: Question::Outcomes,
             args: &args.strikes,
             reach: None,
- resume: args.resume.as_deref(),
+            resume: args.resume.as_deref(),
             safety: args.safety,
         }
     }

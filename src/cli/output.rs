@@ -65,8 +65,14 @@ impl Output {
     /// The folder of the main result, or the current one if that is no plain file.
     pub fn folder(&self) -> &Path {
         let is_plain = |file: &&Path| !file.starts_with("/dev") && !file.starts_with("/proc");
-        let folder = self.output.as_deref().filter(is_plain).and_then(Path::parent);
-        folder.filter(|folder| folder.is_dir()).unwrap_or(Path::new("."))
+        let folder = self
+            .output
+            .as_deref()
+            .filter(is_plain)
+            .and_then(Path::parent);
+        folder
+            .filter(|folder| folder.is_dir())
+            .unwrap_or(Path::new("."))
     }
 
     /// The results that these options ask for. The command can write `formats`, and the first is its default.

@@ -27,8 +27,15 @@ fn a_run_that_is_killed_goes_on_and_ends_with_the_same_bytes() {
     assert!(full.contains("Going on from `out/qdiscope-"), "{full}");
 
     let ran = lab.sh(&format!("rm out/report.json; qdiscope {again}"));
-    assert!(ran.code == Some(0) && ran.err.contains("% of the strikes"), "{}", ran.err);
-    assert_eq!(lab.read("out/report.json"), lab.ok(&format!("qdiscope {RUN} --format json")));
+    assert!(
+        ran.code == Some(0) && ran.err.contains("% of the strikes"),
+        "{}",
+        ran.err
+    );
+    assert_eq!(
+        lab.read("out/report.json"),
+        lab.ok(&format!("qdiscope {RUN} --format json"))
+    );
     assert_eq!(lab.ok("ls out"), "report.json\n");
 }
 
@@ -39,15 +46,29 @@ fn saved_work_is_refused_if_it_is_damaged_or_of_another_run() {
     let saved = lab.read("out/work.resume");
     let refusal = |text: &str, options: &str| {
         lab.write("other.resume", text);
-        let said = lab.refused(&format!("{RUN} {options} --resume other.resume"), "bad-resume");
+        let said = lab.refused(
+            &format!("{RUN} {options} --resume other.resume"),
+            "bad-resume",
+        );
         assert_eq!(lab.read("other.resume"), text);
         said
     };
-    for options in ["", "--method exhaustive --set sink_delay=9", "--method exhaustive --shard 1/2"] {
-        assert!(refusal(&saved, options).contains("other inputs or options"), "{options}");
+    for options in [
+        "",
+        "--method exhaustive --set sink_delay=9",
+        "--method exhaustive --shard 1/2",
+    ] {
+        assert!(
+            refusal(&saved, options).contains("other inputs or options"),
+            "{options}"
+        );
     }
     assert!(refusal(&saved.replacen('+', "+0", 1), SLOW).contains("another release"));
-    for damaged in [&saved[..saved.len() / 2], &saved.replacen("false", "true", 1), ""] {
+    for damaged in [
+        &saved[..saved.len() / 2],
+        &saved.replacen("false", "true", 1),
+        "",
+    ] {
         assert!(refusal(damaged, SLOW).contains("is damaged"));
     }
     lab.refused(&format!("{RUN} --resume same.json -o same.json"), "usage");

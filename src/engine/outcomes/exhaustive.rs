@@ -11,7 +11,11 @@ use crate::sim::ticks_in;
 use rayon::prelude::*;
 
 /// Settles every strike that is still open in the `pages` of the campaign's victims.
-pub fn exhaustive(campaign: &Campaign, pages: &[Page], progress: Progress) -> Result<(), Cancelled> {
+pub fn exhaustive(
+    campaign: &Campaign,
+    pages: &[Page],
+    progress: Progress,
+) -> Result<(), Cancelled> {
     let is_open = |(_, page): &(&Victim, &Page)| page.first_open(campaign.span.clone()).is_some();
     let open = Vec::from_iter(campaign.victims.iter().zip(pages).filter(is_open));
     open.par_iter().try_for_each(|&(&victim, page)| {
@@ -30,7 +34,11 @@ pub fn exhaustive(campaign: &Campaign, pages: &[Page], progress: Progress) -> Re
     })
 }
 
-fn fate_of<'a>(strike: Strike<Victim>, fault_free: &FaultFree<'a>, run: &mut FaultyRun<'a>) -> Fate {
+fn fate_of<'a>(
+    strike: Strike<Victim>,
+    fault_free: &FaultFree<'a>,
+    run: &mut FaultyRun<'a>,
+) -> Fate {
     let mut error: Option<Outcome> = run.strike(fault_free, strike, &mut ());
     while error.is_none() && run.simulator.next_time() <= run.simulator.bench.end {
         error = run.step(run.simulator.next_time(), &mut ());

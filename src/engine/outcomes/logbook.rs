@@ -18,9 +18,8 @@ pub struct Page(Mutex<BTreeMap<Time, (Time, Fate)>>);
 impl Logbook {
     /// One in which nothing is settled.
     pub fn new(campaigns: &[Campaign]) -> Self {
-        let pages = |campaign: &Campaign| {
-            Vec::from_iter(campaign.victims.iter().map(|_| Page::default()))
-        };
+        let pages =
+            |campaign: &Campaign| Vec::from_iter(campaign.victims.iter().map(|_| Page::default()));
         Self(campaigns.iter().map(pages).collect())
     }
 
@@ -74,7 +73,11 @@ impl Page {
     /// All that is settled, earliest first.
     pub fn stretches(&self) -> Vec<(Range<Time>, Fate)> {
         let stretches = self.lock();
-        Vec::from_iter(stretches.iter().map(|(&start, &(end, fate))| (start..end, fate)))
+        Vec::from_iter(
+            stretches
+                .iter()
+                .map(|(&start, &(end, fate))| (start..end, fate)),
+        )
     }
 }
 

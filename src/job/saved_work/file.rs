@@ -45,7 +45,10 @@ pub fn with_head(fates: &str, inputs: &str) -> String {
         inputs: inputs.into(),
         checksum: digest([fates]),
     };
-    format!("{}\n{fates}\n", serde_json::to_string(&head).unwrap_or_default())
+    format!(
+        "{}\n{fates}\n",
+        serde_json::to_string(&head).unwrap_or_default()
+    )
 }
 
 /// Copies the fates in `text` to the empty `pages` of a run that has these `inputs`, and strikes in this `span`.
@@ -68,7 +71,13 @@ pub fn read(text: &str, inputs: &str, span: &Range<Time>, pages: &[&Page]) -> Re
             if !is_in_order || !start.is_on_tick() || !end.is_on_tick() {
                 return Err(Flaw::Damaged);
             }
-            page.settle(start..end, Fate { outcome, is_alarmed });
+            page.settle(
+                start..end,
+                Fate {
+                    outcome,
+                    is_alarmed,
+                },
+            );
             reached = end;
         }
     }
@@ -91,14 +100,20 @@ mod tests {
         for place in 0..text.len() - 1 {
             let mut changed = text.clone().into_bytes();
             changed[place] ^= 2;
-            assert!(flaw_of(&String::from_utf8(changed).unwrap()).is_some(), "{place}");
+            assert!(
+                flaw_of(&String::from_utf8(changed).unwrap()).is_some(),
+                "{place}"
+            );
             assert_eq!(flaw_of(&text[..place]), Some(Flaw::Damaged), "{place}");
         }
     }
 
     #[test]
     fn work_of_other_inputs_or_of_another_release_is_named_as_such() {
-        assert_eq!(flaw_of(&with_head("[[]]", "those")), Some(Flaw::OtherInputs));
+        assert_eq!(
+            flaw_of(&with_head("[[]]", "those")),
+            Some(Flaw::OtherInputs)
+        );
         let older = with_head("[[]]", "these").replace(RELEASE, "0.0.1+0");
         assert_eq!(flaw_of(&older), Some(Flaw::OtherRelease));
     }
@@ -111,7 +126,11 @@ mod tests {
             "[[[1,4,null,false]]]",
             "[[[0,6,null,false],[4,8,null,false]]]",
         ] {
-            assert_eq!(flaw_of(&with_head(fates, "these")), Some(Flaw::Damaged), "{fates}");
+            assert_eq!(
+                flaw_of(&with_head(fates, "these")),
+                Some(Flaw::Damaged),
+                "{fates}"
+            );
         }
     }
 }

@@ -95,7 +95,8 @@ impl SavedWork {
         let (mut goes_on, mut has_failed) = (true, false);
         loop {
             let start = Instant::now();
-            let saved = base::file::write(&self.path, file::write(logbook, &self.inputs).as_bytes());
+            let saved =
+                base::file::write(&self.path, file::write(logbook, &self.inputs).as_bytes());
             if let Err(error) = saved
                 && !std::mem::replace(&mut has_failed, true)
             {

@@ -51,7 +51,8 @@ pub fn complete_for(
         Effort::Samples(_) => step_with_forecast(watcher, Work::Samples, work),
         Effort::Method(Method::Quick) => step(watcher, "estimating", work),
         Effort::Method(method) => {
-            let findings = study.awaited_windows(method, study.run().span.clone(), saved, watcher)?;
+            let findings =
+                study.awaited_windows(method, study.run().span.clone(), saved, watcher)?;
             step(watcher, "summing up", |progress| {
                 fill_in(study, report, findings, progress)
             })

@@ -214,9 +214,10 @@ impl Study for Glitches {
         }
         let tell = |news: &str| watcher.tell(news);
         step(watcher, "analyzing", |progress| {
-            let (wait, all) = (Wait::new(Work::Windows, progress, &tell), |progress: Progress| {
-                self.windows(method, self.run.span.clone(), progress)
-            });
+            let (wait, all) = (
+                Wait::new(Work::Windows, progress, &tell),
+                |progress: Progress| self.windows(method, self.run.span.clone(), progress),
+            );
             match method {
                 _ if !watcher.wants_a_preview() => all(progress),
                 Method::Sweep => with_sweep(&self.run, &self.campaign(), |prepared| {

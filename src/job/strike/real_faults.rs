@@ -313,7 +313,8 @@ impl Study for RealFaults {
         saved: Option<&SavedWork>,
         watcher: &dyn Watcher,
     ) -> Result<Findings> {
-        let work = |progress: Progress| self.follow_all(method, span.clone(), saved, watcher, progress);
+        let work =
+            |progress: Progress| self.follow_all(method, span.clone(), saved, watcher, progress);
         if span != self.run.span {
             return step_with_forecast(watcher, Work::Shard, work);
         } else if !watcher.wants_a_preview() {

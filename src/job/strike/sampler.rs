@@ -87,7 +87,10 @@ pub fn first_estimate(study: &dyn Study, progress: Progress) -> Result<String> {
         let judged = judge(study, &draw(&all, &weights, SAMPLES, &mut random), progress)?;
         let is_error = |strike: &&Judged| strike.class.is_some_and(Class::is_failure);
         let share = judged.iter().filter(is_error).count() as f64 / judged.len() as f64;
-        Ok(probability(share, Some(Estimated::of_trials(share, judged.len()).interval)))
+        Ok(probability(
+            share,
+            Some(Estimated::of_trials(share, judged.len()).interval),
+        ))
     };
     let per_victim = |(part, fault): (FaultIndex, &FaultPart)| {
         fault.share / faults.sites_of(part).count() as f64

@@ -26,7 +26,7 @@ impl<'a> Wait<'a> {
     /// A wait that begins now.
     pub fn new(kind: Work, progress: Progress<'a>, tell: Tell<'a>) -> Self {
         Self {
- kind,
+            kind,
             start: Instant::now(),
             patience: SETTLED,
             progress,
@@ -111,7 +111,7 @@ mod tests {
     fn told(patience: Duration, work: impl FnOnce(&mpsc::Receiver<String>)) -> Vec<String> {
         let (sender, lines) = mpsc::channel();
         let wait = Wait {
- kind: Work::Windows,
+            kind: Work::Windows,
             start: Instant::now(),
             patience,
             progress: Progress::unwatched(),

@@ -41,16 +41,25 @@ const SLICES_PER_THREAD: usize = 4;
 ///
 /// The campaigns may differ in their faults, their victims and their ends, and in nothing else. Once a
 /// fault is over its run depends only on its state, so each ends runs by what the others have found.
-pub fn sweep(campaigns: &[Campaign], logbook: &Logbook, progress: Progress) -> Result<(), Cancelled> {
+pub fn sweep(
+    campaigns: &[Campaign],
+    logbook: &Logbook,
+    progress: Progress,
+) -> Result<(), Cancelled> {
     let knowledge: Vec<_> = campaigns
         .par_iter()
         .map(|campaign| Knowledge::new(campaign, true))
         .collect();
     let from_first_open = |slice: Range<Time>| {
-        let open = logbook.pages().filter_map(|page| page.first_open(slice.clone()));
+        let open = logbook
+            .pages()
+            .filter_map(|page| page.first_open(slice.clone()));
         Some(open.map(|strikes| strikes.start).min()?..slice.end)
     };
-    let slices = slices(&campaigns[0].span, SLICES_PER_THREAD * rayon::current_num_threads());
+    let slices = slices(
+        &campaigns[0].span,
+        SLICES_PER_THREAD * rayon::current_num_threads(),
+    );
     let slices = Vec::from_iter(slices.into_iter().filter_map(from_first_open));
     let all: Ticks = slices.iter().map(Ticks::of).sum();
     slices.par_iter().with_max_len(1).try_for_each(|slice| {

@@ -239,6 +239,14 @@ impl<'t> Reader<'t> {
                 Rule::edge if part.as_str().contains(['z', 'Z']) => return Ok(None),
                 Rule::edge => edge = Some(Edge::to(part.as_str().starts_with(['p', 'P', '0']))),
                 Rule::values => {
+                    let each = part.clone().into_inner();
+                    if let Some(extra) = each.filter(|value| value.as_rule() == Rule::value).nth(12)
+                    {
+                        let error = Diagnostic::new("syntax", "an entry has at most 12 values");
+                        return Err(error
+                            .at(self.pieces.span(&extra))
+                            .help("give one for each transition"));
+                    }
                     let mut values = part
                         .into_inner()
                         .filter(|value| value.as_rule() == Rule::value)
@@ -269,11 +277,11 @@ impl<'t> Reader<'t> {
         let span = self.pieces.span(&value);
         let mut triple = [None; 3];
         let mut colons = 0;
-        for part in value.into_inner() {
-            if part.as_rule() == Rule::colon {
-                colons += 1
-            } else {
-                triple[colons] = Some(part.as_str())
+        for part in value.into_inner().flatten() {
+            match part.as_rule() {
+                Rule::colon => colons += 1,
+                Rule::number => triple[colons] = Some(part.as_str()),
+                _ => {}
             }
         }
         let Some(number) = self.corner.pick(triple) else {

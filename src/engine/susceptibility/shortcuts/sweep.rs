@@ -89,7 +89,8 @@ fn slice_count(campaign: &Campaign) -> usize {
     let threads = rayon::current_num_threads();
     let worthwhile =
         Ticks::of(&campaign.span).ratio(campaign.circuit.mean_delay() * SHORTEST_SLICE) as usize;
-    worthwhile.clamp(threads, SLICES_PER_THREAD * threads)
+    // With a slice left over, all threads but one would wait for it.
+    (worthwhile / threads).clamp(1, SLICES_PER_THREAD) * threads
 }
 
 /// Cuts `span` into at most `count` slices, in order, that have about as many transitions each.

@@ -1,5 +1,7 @@
 //! When the fast methods try the shortcuts that only pay on long runs or on many strikes.
 
+use crate::sim::Ticks;
+
 /// It decides how long an engine takes, and never what it finds. Users always get the default.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
@@ -10,6 +12,8 @@ pub struct Tuning {
     pub first_hand_over: usize,
     /// An overlay run with fewer stretches than this has no bottleneck that is worth the search.
     pub long_cause: usize,
+    /// Envelopes have lanes of 16 bits up to this mean delay, with which a wave can be 64 delays early or late.
+    pub longest_narrow_delay: Ticks,
     /// Of the states of a run with a real fault, one in so many is a checkpoint.
     pub states_per_checkpoint: PowerOfTwo,
     /// A sample of real faults proves the order of events only if it has so many strikes for each
@@ -27,6 +31,7 @@ impl Default for Tuning {
             stride: PowerOfTwo::new(16),
             first_hand_over: 8,
             long_cause: 16,
+            longest_narrow_delay: Ticks::new(512),
             states_per_checkpoint: PowerOfTwo::new(16),
             strikes_per_site_for_proof: 1,
             sites_per_gate_awake: 3,
@@ -72,6 +77,7 @@ impl Tuning {
         stride: PowerOfTwo::new(1),
         first_hand_over: 0,
         long_cause: 0,
+        longest_narrow_delay: Ticks::ZERO,
         states_per_checkpoint: PowerOfTwo::new(1),
         strikes_per_site_for_proof: 0,
         sites_per_gate_awake: 1,
@@ -83,6 +89,7 @@ impl Tuning {
         stride: PowerOfTwo::new(1 << 28),
         first_hand_over: usize::MAX,
         long_cause: usize::MAX,
+        longest_narrow_delay: Ticks::new(512),
         states_per_checkpoint: PowerOfTwo::new(1 << 31),
         strikes_per_site_for_proof: usize::MAX,
         sites_per_gate_awake: usize::MAX,

@@ -13,9 +13,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 impl Envelope<'_> {
-    pub fn x_around(&self, id: TransitionId, lane: usize) -> Range<Time> {
-        let (time, blur) = (self.transitions.changes.time(id), self.blur(id));
-        time - blur.early.0[lane].ticks()..time + blur.late.0[lane].ticks()
+    pub fn x_around(&self, id: changes::TransitionId, lane: usize) -> Range<Time> {
+        match self {
+            Self::Narrow(pass) => pass.x_around(id, lane),
+            Self::Wide(pass) => pass.x_around(id, lane),
+        }
     }
 }
 

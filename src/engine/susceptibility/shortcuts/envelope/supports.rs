@@ -6,15 +6,14 @@
 //! the gate may turn X, and it heals once a support has driven it for its whole delay.
 
 use super::changes::{Changes, TransitionId};
-use super::lanes::ShortTicks;
+use super::lanes::Length;
 use crate::base::rules::{Net, Trit};
 use crate::sim::{Circuit, Guards};
 
 /// What the gates ask of the X around transitions.
-#[derive(Default)]
-pub struct Demands {
+pub struct Demands<L> {
     /// The gate's transition, and one that it had to wait for.
-    pub causes: Vec<(TransitionId, Cause)>,
+    pub causes: Vec<(TransitionId, Cause<L>)>,
     /// A transition, and what must come before its X.
     pub orders: Vec<(TransitionId, Order)>,
     /// A transition, and another one that its X must not reach in time.
@@ -25,12 +24,12 @@ pub struct Demands {
 
 /// A transition that a later one had to wait for.
 #[derive(Clone, Copy)]
-pub struct Cause {
+pub struct Cause<L> {
     pub id: TransitionId,
     /// The time between the two. It is `LONG` if the later one can turn X before this one does.
-    pub lead: ShortTicks,
+    pub lead: L,
     /// How much later it could have come without delaying the other.
-    pub slack: ShortTicks,
+    pub slack: L,
 }
 
 /// When the X of a transition may begin, in terms of an earlier transition.
@@ -70,7 +69,7 @@ impl Input<'_> {
 }
 
 /// Goes through all that one gate sees, in order of time.
-struct Walk<'a> {
+struct Walk<'a, L> {
     circuit: &'a Circuit,
     changes: &'a Changes,
     gate: Net,
@@ -86,11 +85,24 @@ struct Walk<'a> {
     support: Option<Pins>,
     /// The gate's last transition, if that had a plain reason, and the inputs that drove it.
     last_switch: Option<(TransitionId, Pins)>,
-    demands: &'a mut Demands,
+    demands: &'a mut Demands<L>,
 }
 
-impl Demands {
-    pub fn add_gate(&mut self, circuit: &Circuit, changes: &Changes, gate: Net) {
+impl<L: Length> Demands<L> {
+    pub fn of(circuit: &Circuit, changes: &Changes, gates: &[Net]) -> Self {
+        let mut demands = Self {
+            causes: Vec::new(),
+            orders: Vec::new(),
+            fences: Vec::new(),
+            forbidden: Vec::new(),
+        };
+        gates
+            .iter()
+            .for_each(|&gate| demands.add_gate(circuit, changes, gate));
+        demands
+    }
+
+    fn add_gate(&mut self, circuit: &Circuit, changes: &Changes, gate: Net) {
         let own = changes.of(gate);
         self.orders.extend(
             own.windows(2)
@@ -133,7 +145,7 @@ impl Demands {
     }
 }
 
-impl Walk<'_> {
+impl<L: Length> Walk<'_, L> {
     fn finish(mut self) {
         self.sort_inputs();
         self.support = self.holding_support(0);
@@ -210,12 +222,8 @@ impl Walk<'_> {
                     .extend(input.next().map(|goes| (goes, Order::AfterEndOf(own))));
                 if let Some(id) = input.back(1) {
                     let holds_back = id == trigger || self.holds_back(place, trigger, rest);
-                    let since = |time| ShortTicks::of(time - changes.time(id));
-                    let lead = if holds_back {
-                        since(due)
-                    } else {
-                        ShortTicks::LONG
-                    };
+                    let since = |time| L::of(time - changes.time(id));
+                    let lead = if holds_back { since(due) } else { L::LONG };
                     self.demands.causes.push((
                         own,
                         Cause {

@@ -207,7 +207,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where the three files go")
     parser.add_argument("--seed", type=int, default=1, help="for the delays, the logic and the tokens")
     parser.add_argument("--checker", choices=["plain", "sticky"], help="check the digits of every latch, with the net `alarm`")
-    parser.add_argument("--fine", action="store_true", help="make ticks 100,000 times finer, and move each delay by a part of an old one")
+    parser.add_argument(
+        "--fine", action="store_true", help="make ticks 100,000 times finer, and move each delay by a part of an old one"
+    )
     arguments = parser.parse_args()
     if arguments.bits < 2 or arguments.stages < 1:
         parser.error("a pipeline needs at least two bits and one stage")

@@ -37,10 +37,12 @@ def measure(folder: Path, *command: str | Path, status: int = 0) -> Cost:
     return min(costs, key=lambda cost: cost.seconds)
 
 
-def pipeline(work: Path, bits: int, stages: int, until: int = 400_000, seed: int = 1, checker: str = "") -> Path:
-    folder = work / f"pipe{bits}x{stages}_{until}_{seed}{checker}"
+def pipeline(
+    work: Path, bits: int, stages: int, until: int = 400_000, seed: int = 1, checker: str = "", fine: bool = False
+) -> Path:
+    folder = work / f"pipe{bits}x{stages}_{until}_{seed}{checker}{'_fine' if fine else ''}"
     shape = [str(bits), str(stages), str(until), str(folder), "--seed", str(seed), *(["--checker", checker] if checker else [])]
-    subprocess.run([sys.executable, GENERATOR, *shape], check=True, capture_output=True)
+    subprocess.run([sys.executable, GENERATOR, *shape, *(["--fine"] if fine else [])], check=True, capture_output=True)
     return folder
 
 
@@ -121,16 +123,55 @@ def importing(work: Path, _large: bool) -> None:
     print(f"64x160: iverilog {icarus.seconds:.2f} s, inspect {ours.seconds:.2f} s and {ours.megabytes} MB")
 
 
-def outcomes(work: Path, large: bool) -> None:
-    folder = pipeline(work, 32, 8, 40_000) if large else pipeline(work, 8, 6, 20_000)
-    compile_with_icarus(folder)
-    icarus = measure(folder, "vvp", "-n", "simulation")
-    ours = measure(folder, QDISCOPE, "outcomes", "-s", "setup.yaml", "--pulse-width", "700", "-j", "2", "-o", "report.json")
+def compare(what: str, ours: Cost, unit: Cost) -> None:
     print(
-        f"outcomes of {folder.name}: vvp {icarus.seconds:.3f} s, qdiscope {ours.seconds:.2f} s and {ours.megabytes} MB,",
-        f"ratio {ours.seconds / icarus.seconds:.0f};",
-        json.loads((folder / "report.json").read_text())["outcomes"],
+        f"{what}: {ours.seconds:.2f} s and {ours.megabytes} MB, against {unit.seconds:.3f} s; ratio {ours.seconds / unit.seconds:.1f}",
+        flush=True,
     )
+
+
+def outcomes(work: Path, large: bool) -> None:
+    for shape in [(32, 32, 40_000)] if large else [(8, 6, 20_000), (32, 8, 40_000)]:
+        folder = pipeline(work, *shape)
+        compile_with_icarus(folder)
+        icarus = measure(folder, "vvp", "-n", "simulation")
+        ours = measure(folder, QDISCOPE, "outcomes", "-s", "setup.yaml", "--pulse-width", "700", "-j", "2", "-o", "report.json")
+        compare(f"outcomes of {folder.name}, and vvp", ours, icarus)
+
+
+def shapes(work: Path, _large: bool) -> None:
+    compare(
+        "32x24 with fine ticks, and with coarse ones", analyze(pipeline(work, 32, 24, fine=True)), analyze(pipeline(work, 32, 24))
+    )
+    compare("16x60, and 16x6", analyze(pipeline(work, 16, 60, 200_000)), analyze(pipeline(work, 16, 6, 200_000)))
+
+
+def mac5(work: Path, _large: bool) -> None:
+    if "PULSAR" not in os.environ:
+        print("mac5 is skipped: set PULSAR to a clone of https://github.com/marlls1989/pulsar")
+        return
+    pulsar = Path(os.environ["PULSAR"]).resolve()
+    design = pulsar / "examples/output/mac5/freepdk45/4.00"
+    sdf = ["--sdf", str(design / "nominal.sdf")]
+
+    def run(*command: str) -> Cost:
+        return measure(
+            work,
+            QDISCOPE,
+            *command,
+            design / "logical.v",
+            "--cells",
+            pulsar / "tech/freepdk45/ASCEND_FREEPDK45.v",
+            "-j",
+            "2",
+            "-o",
+            "report.json",
+        )
+
+    plain = run("analyze")
+    compare("analyze of mac5 with SDF, and without", run("analyze", *sdf), plain)
+    compare("outcomes of mac5, and its analyze", run("outcomes"), plain)
+    compare("10,000 samples of its outcomes with SDF, and its analyze without", run("outcomes", "--sample", "10000", *sdf), plain)
 
 
 def safety(work: Path, large: bool) -> None:
@@ -171,9 +212,9 @@ def tables(work: Path, _large: bool) -> None:
 
 def main() -> None:
     parts = {"ratios": ratios, "seeds": seeds, "growth": growth, "shards": shards, "import": importing, "outcomes": outcomes}
-    parts |= {"safety": safety, "tables": tables}
+    parts |= {"shapes": shapes, "mac5": mac5, "safety": safety, "tables": tables}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true", help="take the ratio on 101,062 gates, and the outcomes on 2,326")
+    parser.add_argument("--large", action="store_true", help="take the ratio on 101,062 gates, and the outcomes on 9,862")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     arguments = parser.parse_args()
     subprocess.run(["cargo", "build", "--release", "--locked", "--quiet"], cwd=ROOT, check=True)

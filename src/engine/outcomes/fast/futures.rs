@@ -136,6 +136,9 @@ pub struct RunResult {
     pub stretch: Ticks,
 }
 
+/// A stretch is tiny if it is less than this part of another.
+const TINY: i64 = 256;
+
 /// What earlier faulty runs have shown. A run that has raised an alarm no longer looks for one, so
 /// the keys also say whether it has.
 pub struct Memory {
@@ -183,14 +186,18 @@ impl Memory {
     }
 
     /// What is known of a state, as a [`Checkpoint`] describes it. The stretch of an earlier run also covers the states
-    /// of its later strikes.
+    /// of its later strikes. One that is tiny beside the `wanted` stretch is passed over. A state without moving events would
+    /// hand it to every later strike, and with fine ticks there would be no end to those.
     #[inline]
-    fn recall(&self, key: Digest, first_moving: Time) -> Option<RunResult> {
+    fn recall(&self, key: Digest, first_moving: Time, wanted: Ticks) -> Option<RunResult> {
         let mut results = successors(
             self.latest.get(&key).map(|&last| &self.results[last]),
             |result| Some(&self.results[result.earlier?]),
         );
-        let found = results.find(|result| result.first_moving.contains(&first_moving))?;
+        let found = results.find(|result| {
+            result.first_moving.contains(&first_moving)
+                && Ticks::of(&result.first_moving) * TINY >= wanted
+        })?;
         Some(RunResult {
             fate: found.fate,
             stretch: found.first_moving.end - first_moving,
@@ -206,7 +213,7 @@ impl Memory {
         stretch: &mut Stretch,
         checkpoints: &mut Vec<Checkpoint>,
     ) -> Option<RunResult> {
-        let recalled = self.recall(key, first_moving);
+        let recalled = self.recall(key, first_moving, stretch.length);
         if recalled.is_none() {
             checkpoints.push(Checkpoint {
                 key,

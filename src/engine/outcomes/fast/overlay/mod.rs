@@ -197,7 +197,8 @@ impl<'a> Overlay<'a> {
     }
 
     /// Goes on for the length of the stretch, as the moving events so far could pass the fixed events of that time.
-    pub fn run_out_the_stretch(&mut self, stretch: &mut Stretch, reach: Ticks) {
+    /// Returns how much of the stretch it could see, which may be less than a whole run would.
+    pub fn run_out_the_stretch(&mut self, stretch: &mut Stretch, reach: Ticks) -> Ticks {
         if self.gates.awake() > 0 {
             stretch.limit(stretch.length.max(reach));
         }
@@ -210,7 +211,7 @@ impl<'a> Overlay<'a> {
             let next = self.gates.next_time();
             if next >= unknown_from || next >= stretch.last_moving_event + stretch.since_checkpoint
             {
-                return stretch.keep_before(stretch.last_moving_event, unknown_from);
+                return unknown_from - stretch.last_moving_event.tick_start();
             }
             match self.gates.look_ahead(next) {
                 Audience::Gates | Audience::Sink => {}
@@ -219,13 +220,13 @@ impl<'a> Overlay<'a> {
                         unknown_from.min(next.tick_start() + self.timeline.quickest_answer)
                 }
                 Audience::Outside | Audience::Simulator => {
-                    return stretch
-                        .keep_before(stretch.last_moving_event, next.next().tick_start());
+                    return next.next().tick_start() - stretch.last_moving_event.tick_start();
                 }
             }
             self.now = next;
             self.gates.step(next, stretch);
         }
+        stretch.since_checkpoint
     }
 
     /// Puts a whole `run` and its `fingerprinter` into the state of this one.

@@ -18,6 +18,9 @@ use crate::engine::outcomes::reference::FaultFree;
 use crate::fault::{Strike, Victim};
 use crate::sim::{Ticks, Time};
 
+/// An overlay that sees less than this part of the reach ahead gives way to a whole run.
+const SHORTEST_OF_A_REACH: i64 = 32;
+
 /// Makes one run after another, for strikes that come in order of time.
 pub struct Runner<'a> {
     campaign: &'a Campaign<'a>,
@@ -97,7 +100,14 @@ impl<'a> Runner<'a> {
                 return self.finish(ending, memory);
             }
         };
-        overlay.run_out_the_stretch(stretch, self.reach);
+        let seen = overlay.run_out_the_stretch(stretch, self.reach);
+        // Two moving events may be a single fine tick apart, and would then cut short the stretch of every later strike too.
+        if seen < stretch.length.min(self.reach / SHORTEST_OF_A_REACH) {
+            self.mixed_checkpoints.clear();
+            let ending = self.run_until_known(strike, most, memory);
+            return self.finish(ending, memory);
+        }
+        stretch.limit(seen);
         let result = RunResult {
             fate,
             stretch: stretch.length,

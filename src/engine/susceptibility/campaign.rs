@@ -5,6 +5,7 @@ use crate::engine::{Class, Intervals, Question, SiteWindows, Tuning};
 use crate::fault::Effect;
 use crate::sim::{Circuit, Time, Trace};
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
 /// What becomes of a strike. The variants are in order, from the mildest to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,6 +45,8 @@ pub struct Campaign<'a> {
     pub end: Time,
     /// If given, a strike is latent only if one of these gates has left the fault-free run at `end`.
     pub watched_at_end: Option<&'a [Net]>,
+    /// For ticks that are too fine to run strikes one by one. A sweep that would have to sets this, and its windows are of no use.
+    pub gave_up: Option<&'a AtomicBool>,
     pub tuning: Tuning,
 }
 

@@ -40,6 +40,7 @@ impl Case {
             span: self.span.clone(),
             end: self.end,
             watched_at_end: None,
+            gave_up: None,
             tuning,
         }
     }

@@ -43,6 +43,7 @@ pub fn campaign<'a>(
         span,
         end: run.end,
         watched_at_end: None,
+        gave_up: None,
         tuning: Tuning::default(),
     }
 }

@@ -13,14 +13,18 @@ use crate::engine::susceptibility::{Campaign, Verdict};
 use crate::fault::Strike;
 use crate::sim::{Ticks, Time};
 use std::ops::Range;
+use std::sync::atomic::Ordering;
 
 /// By how much the steps grow, while the search for the start of a window meets only failures.
 const GALLOP: i64 = 8;
+/// A window tells little if it is shorter than this part of both a mean delay and the strikes that are open.
+const POOR: i64 = 256;
 
 /// Finds the strikes that fail within one slice of time.
 pub struct Search<'a> {
     campaign: &'a Campaign<'a>,
     slice: Range<Time>,
+    mean_delay: Ticks,
     overlay: Overlay<'a>,
     known: KnownFailures<'a>,
     /// The strikes that were found to fail but make no mark. A mark says that any X in a window
@@ -86,6 +90,7 @@ impl<'a> Search<'a> {
             overlay: Overlay::new(campaign, whole.timelines, slice.end),
             known: whole.slice(slice.start..slice.end + campaign.fault.width()),
             slice,
+            mean_delay: campaign.circuit.mean_delay(),
             unmarked_failures: ti_vec![Intervals::default(); campaign.circuit.len()],
             maybe_latent: Vec::new(),
             waves: Vec::new(),
@@ -285,6 +290,14 @@ impl<'a> Search<'a> {
             .overlay
             .run_or_hand_over(&only, Some(&self.known), hand_over);
         if !result.monotone {
+            if let Some(gave_up) = self.campaign.gave_up {
+                gave_up.store(true, Ordering::Relaxed);
+                result.region = span.clone();
+                return Probe {
+                    result,
+                    fails_from: None,
+                };
+            }
             result.region = tick.whole_tick();
         }
         if result.verdict < self.known.verdict {
@@ -308,6 +321,15 @@ impl<'a> Search<'a> {
         let proven = proven
             .filter(|window| window.contains(&tick))
             .unwrap_or(tick.whole_tick());
+        // A run that was cut short has no region, and with such a window it would take a run for every tick.
+        let settled = proven.end.min(span.end) - proven.start.max(span.start);
+        let is_poor = || settled * POOR < Ticks::of(span).min(self.mean_delay);
+        if self.overlay.is_cut_short && self.overlay.may_cut_short && is_poor() {
+            self.overlay.may_cut_short = false;
+            let probe = self.probe(strike, span, hand_over);
+            self.overlay.may_cut_short = true;
+            return probe;
+        }
         // The later strikes of the region are at least as bad as this one.
         let end = proven.end.max(result.region.end);
         let window = proven.start.max(self.slice.start)..end.min(self.slice.end);

@@ -78,8 +78,22 @@ impl Overlay<'_> {
             circuit.guards(gate, seen).toward(value)
         };
         // If the guard is true again after the instant, an action with any other due time survives
-        // it.
-        self.result.monotone &= guard == Trit::One || timelines.drive(gate, after) != Some(value);
+        // it. X that cannot end in this instant may rule that out.
+        let at_best = |net: Net| {
+            let input = &self.nodes[net];
+            let stays_x = input.diverged && input.due != now
+                || input.faults > 0 && self.campaign.fault.is_wide();
+            if stays_x {
+                Trit::X
+            } else {
+                timelines.value(net, now)
+            }
+        };
+        let is_restored = || {
+            timelines.drive(gate, after) == Some(value)
+                && circuit.guards(gate, at_best).toward(value) == Trit::One
+        };
+        self.result.monotone &= guard == Trit::One || !is_restored();
         if node.due == now {
             self.decisions.push(if guard == Trit::One {
                 Decision::Heals(gate)
@@ -189,7 +203,9 @@ impl Overlay<'_> {
     #[inline]
     fn is_time_to_check_flood(&self) -> bool {
         let stretches = self.record.stretches.len();
-        self.campaign.tuning.stride.divides(stretches) && stretches.is_multiple_of(3)
+        self.may_cut_short
+            && self.campaign.tuning.stride.divides(stretches)
+            && stretches.is_multiple_of(3)
     }
 
     /// X can reach thousands of gates in one instant. It is not followed further if `gate`, which has

@@ -88,7 +88,9 @@ pub struct Overlay<'a> {
     /// Whether the run has strikes on only one span of one net.
     has_one_fault: bool,
     /// Whether the run stopped before X had spread as far as it would in its last instant.
-    is_cut_short: bool,
+    pub is_cut_short: bool,
+    /// Whether a flood of X may be cut short at all.
+    pub may_cut_short: bool,
     /// How many nets show X to their readers.
     nets_showing_x: usize,
 
@@ -127,6 +129,7 @@ impl<'a> Overlay<'a> {
             edges: Vec::new(),
             has_one_fault: true,
             is_cut_short: false,
+            may_cut_short: true,
             nets_showing_x: 0,
             to_evaluate: Vec::new(),
             to_schedule: Vec::new(),

@@ -68,31 +68,53 @@ impl Timer<'_> {
     /// The delays that the setup gives to gates. Of two patterns that match a gate, the later wins.
     pub(super) fn overridden(&self, netlist: &Netlist) -> Result<Map<GateId, Delays>> {
         let mut overridden = Map::default();
+        if self.overrides.is_empty() {
+            return Ok(overridden);
+        }
+        // A tuned setup has an entry for every gate, so an entry must not have to look at all of them.
+        let (mut by_name, mut by_wire) = (
+            Map::<String, Vec<GateId>>::default(),
+            Map::<_, Vec<GateId>>::default(),
+        );
+        for (index, gate) in netlist.gates.iter_enumerated() {
+            let instance = netlist.instance_of(gate);
+            for name in [instance.cell.to_string(), netlist.path(instance)] {
+                by_name.entry(name).or_default().push(index);
+            }
+            by_wire
+                .entry(netlist.root(gate.output))
+                .or_default()
+                .push(index);
+        }
         for Override {
             pattern,
             span,
             delay,
         } in self.overrides
         {
-            let matches = matcher(pattern);
-            let mut any = false;
-            let nets: Vec<_> = netlist
-                .names
-                .find(pattern)
-                .into_iter()
-                .map(|wire| netlist.root(wire))
-                .collect();
-            for (index, gate) in netlist.gates.iter_enumerated() {
-                let instance = netlist.instance_of(gate);
-                if matches(&instance.cell)
-                    || matches(&netlist.path(instance))
-                    || nets.contains(&netlist.root(gate.output))
-                {
-                    overridden.insert(index, Delays::uniform(*delay));
-                    any = true;
-                }
+            let (matches, wires) = (matcher(pattern), netlist.names.find(pattern));
+            let mut lists = Vec::from_iter(
+                wires
+                    .into_iter()
+                    .filter_map(|wire| by_wire.get(&netlist.root(wire))),
+            );
+            match pattern.contains(['*', '?']) {
+                true => lists.extend(
+                    by_name
+                        .iter()
+                        .filter(|(name, _)| matches(name))
+                        .map(|(_, gates)| gates),
+                ),
+                false => lists.extend(by_name.get(pattern)),
             }
-            if !any {
+            overridden.extend(
+                lists
+                    .iter()
+                    .copied()
+                    .flatten()
+                    .map(|&gate| (gate, Delays::uniform(*delay))),
+            );
+            if lists.is_empty() {
                 let error = Diagnostic::new(
                     "unknown-instance",
                     format!("`{pattern}` matches no instance, cell or driven net"),

@@ -3,6 +3,8 @@
 //! - [`susceptibility`] says where a glitch of any shape may arrive.
 //! - [`outcomes`] says what a real fault does.
 //!
+//! [`sensitivity`] traces the windows of either back to the delays that make them.
+//!
 //! Both sort strikes into [`classes`], and answer with the [`intervals`] of each class on each site.
 //! They also share [`progress`], [`mod@slices`] of time for their threads, and the [`confidence`] of a sample.
 //! [`safety`] says whether a real fault is noticed, and [`tuning`] when the fast methods try which shortcut.
@@ -13,6 +15,7 @@ mod intervals;
 pub mod outcomes;
 mod progress;
 mod safety;
+pub mod sensitivity;
 mod slices;
 pub mod susceptibility;
 mod tuning;

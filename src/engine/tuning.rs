@@ -23,6 +23,8 @@ pub struct Tuning {
     pub sites_per_gate_awake: usize,
     /// Such an overlay has a checkpoint after so many mean delays.
     pub delays_per_checkpoint: i64,
+    /// So many short sums of delays are tried for the end of a window, before its strike is run.
+    pub most_probes: usize,
 }
 
 impl Default for Tuning {
@@ -36,6 +38,7 @@ impl Default for Tuning {
             strikes_per_site_for_proof: 1,
             sites_per_gate_awake: 3,
             delays_per_checkpoint: 2,
+            most_probes: 200,
         }
     }
 }
@@ -82,6 +85,7 @@ impl Tuning {
         strikes_per_site_for_proof: 0,
         sites_per_gate_awake: 1,
         delays_per_checkpoint: 0,
+        most_probes: 1000,
     };
 
     /// No circuit of a test is large enough for any of these shortcuts.
@@ -94,6 +98,7 @@ impl Tuning {
         strikes_per_site_for_proof: usize::MAX,
         sites_per_gate_awake: usize::MAX,
         delays_per_checkpoint: 1,
+        most_probes: 0,
     };
 
     /// The default between its extremes.

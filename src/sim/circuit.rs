@@ -142,6 +142,23 @@ impl Circuit {
         Ok(())
     }
 
+    /// This circuit on another time base. `delay` gets each rule's gate, its value and its present delay.
+    pub fn with_delays(
+        &self,
+        time_base: TimeBase,
+        mut delay: impl FnMut(Net, bool, Ticks) -> Ticks,
+    ) -> Self {
+        let mut circuit = Self {
+            time_base,
+            ..self.clone()
+        };
+        for gate in self.nets().filter(|&net| self.is_driven(net)) {
+            circuit.delay[gate] =
+                [false, true].map(|value| delay(gate, value, self.delay(gate, value)));
+        }
+        circuit
+    }
+
     pub fn len(&self) -> usize {
         self.delay.len()
     }

@@ -90,6 +90,11 @@ impl<'c> Simulator<'c> {
             .map(|action| action.value)
     }
 
+    /// When that action is due.
+    pub fn due(&self, net: Net) -> Time {
+        self.pending[net].due
+    }
+
     pub fn next_time(&self) -> Time {
         self.queue.peek().map_or(Time::NEVER, |next| next.0.0)
     }

@@ -16,7 +16,7 @@ mod properties;
 mod shortcuts;
 
 pub use campaign::{Campaign, Verdict, Windows};
-pub use definition::{Blocker, Reading, Step, Story, exhaustive, follow};
+pub use definition::{Blocker, Reading, Replay, Step, Story, exhaustive, follow, input_changes};
 #[cfg(test)]
 pub use shortcuts::sweep;
 pub use shortcuts::{

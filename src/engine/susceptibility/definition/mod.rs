@@ -5,4 +5,5 @@ mod replay;
 mod story;
 
 pub use exhaustive::{exhaustive, inject_each};
+pub use replay::{Replay, input_changes};
 pub use story::{Blocker, Reading, Step, Story, follow};

@@ -37,11 +37,20 @@ impl<'a> Replay<'a> {
         self.simulator.next_time().min(next_input)
     }
 
+    pub fn simulator(&self) -> &Simulator<'a> {
+        &self.simulator
+    }
+
+    /// Runs the next instant if that is not after `last`, and returns its time.
+    pub fn step_through(&mut self, last: Time) -> Option<Time> {
+        let now = Some(self.next_time()).filter(|&next| next <= last)?;
+        self.step(now, |_| {});
+        Some(now)
+    }
+
     /// Runs every instant before `time`.
     pub fn run_before(&mut self, time: Time) {
-        while self.next_time() < time {
-            self.step(self.next_time(), |_| {});
-        }
+        while self.step_through(time.previous()).is_some() {}
     }
 
     /// Runs one instant. The `fault` acts after the actions that are due, and before X spreads.
@@ -53,6 +62,42 @@ impl<'a> Replay<'a> {
             .begin(now, due.iter().map(|change| (change.net, change.value)));
         fault(&mut self.simulator);
         self.simulator.finish(now);
+    }
+
+    /// Runs one instant of a run that has this `strike`.
+    fn step_with(&mut self, now: Time, strike: Strike, fault: Effect) {
+        self.step(now, |simulator| {
+            if now == strike.time() {
+                match fault {
+                    Effect::OnWire { .. } => simulator.strike(strike.victim),
+                    Effect::OnState { .. } => simulator.upset(strike.victim),
+                }
+            }
+            if now == strike.time() + fault.width() {
+                simulator.release();
+            }
+        });
+    }
+
+    /// Strikes a copy of this run, and shows each instant to `watch` for as long as that returns true.
+    pub fn follow(
+        &self,
+        campaign: &Campaign,
+        strike: Strike,
+        mut watch: impl FnMut(Time, &Simulator) -> bool,
+    ) {
+        let fault = campaign.fault_on(strike.victim);
+        let (mut faulty, mut now, release) =
+            (self.clone(), strike.time(), strike.time() + fault.width());
+        while now <= campaign.end {
+            faulty.step_with(now, strike, fault);
+            if !watch(now, &faulty.simulator) {
+                return;
+            }
+            now = faulty
+                .next_time()
+                .min(if now < release { release } else { Time::NEVER });
+        }
     }
 
     /// Strikes a copy of this run, which must have come to just before the strike, and runs it
@@ -73,17 +118,7 @@ impl<'a> Replay<'a> {
         let mut now = strike.time();
         while now <= campaign.end {
             good.step(now, |_| {});
-            faulty.step(now, |simulator| {
-                if now == strike.time() {
-                    match fault {
-                        Effect::OnWire { .. } => simulator.strike(strike.victim),
-                        Effect::OnState { .. } => simulator.upset(strike.victim),
-                    }
-                }
-                if now == release {
-                    simulator.release();
-                }
-            });
+            faulty.step_with(now, strike, fault);
             watch(now, &faulty.simulator, &good.simulator);
             let mut onsets = faulty.simulator.onsets.iter();
             if onsets.any(|onset| campaign.monitored[onset.net]) {

@@ -4,7 +4,7 @@
 //!    [`command`] writes it as a command line.
 //! 2. [`load::Loaded`] is the design, with its delays.
 //! 3. [`run::Simulated`] adds the environment and the checked fault-free run.
-//! 4. A [`strike::Study`] adds the faults and a question, and gives a report.
+//! 4. A [`strike::Study`] adds the faults and a question, and gives a report. [`slopes`] traces its windows to the delays.
 //!
 //! [`waiting`] keeps the user informed of the long steps, and [`saved_work`] lets the longest go on after an interruption.
 
@@ -15,6 +15,7 @@ mod request;
 pub mod run;
 pub mod saved_work;
 pub mod setup;
+pub mod slopes;
 pub mod strike;
 pub mod waiting;
 

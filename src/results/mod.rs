@@ -6,6 +6,7 @@
 //!   from the quick method. All count its [`sites`] in a [`tally`], and sum over [`mod@groups`] by a [`grouping`]
 //!   or the [`hierarchy`]. [`gaps`] adds where checkers are missing.
 //! - [`comparison`], [`spread`], [`sweep`], [`convergence`] and [`threshold`] work on complete reports.
+//! - [`sensitivity`] and [`window_chains`] say which delays make the windows.
 
 mod activity;
 mod comparison;
@@ -24,12 +25,14 @@ mod ranking;
 mod report;
 mod safety;
 mod sampled;
+pub mod sensitivity;
 mod sites;
 mod spread;
 mod sweep;
 mod tally;
 mod terms;
 mod threshold;
+pub mod window_chains;
 
 pub use activity::{Activity, IdleModule, Traffic};
 pub use comparison::{Comparison, Difference, RangeDifference, figures};

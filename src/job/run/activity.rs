@@ -6,7 +6,6 @@ use crate::base::rules::{Net, PerNet, Trit};
 use crate::base::{Context, Diagnostic, Femtos, count, some_of};
 use crate::design::netlist::split_index;
 use crate::results::{Activity, IdleModule, Traffic};
-use crate::sim::Time;
 use crate::sim::{Role, Ticks};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -35,20 +34,35 @@ impl Simulated {
 
     /// The time from the first of those tokens to the last, and how many periods that is.
     fn measured_tokens(&self) -> Option<(Femtos, usize)> {
+        let ([first, last], gaps) = self.first_and_last_token()?;
+        Some((last - first, gaps))
+    }
+
+    /// When those two arrive, and how many periods lie between them.
+    pub fn first_and_last_token(&self) -> Option<([Femtos; 2], usize)> {
         let all = self.arrivals()?;
         let analyzed = self.analyzed();
         let mut within = all.clone();
         within.retain(|time| analyzed.contains(time));
         let times = [within, all].into_iter().find(|times| times.len() > 1)?;
         let gaps = times.len() - 1;
-        Some((times[gaps] - times[0], gaps))
+        Some(([times[0], times[gaps]], gaps))
+    }
+
+    /// The rails on which they arrive.
+    pub fn rails_of_tokens(&self) -> Option<Vec<Net>> {
+        let mut channels = self.plan.environment.channels.iter();
+        match channels.find(|channel| channel.role.receives()) {
+            Some(sink) => Some(sink.digits.concat()),
+            None => self.monitored_digit(),
+        }
     }
 
     /// The times of the tokens that the period is measured by. One that a watched channel holds from
     /// the start has not arrived, and does not count.
     pub fn arrivals(&self) -> Option<Vec<Femtos>> {
         let Some(sink) = self.channels.iter().find(|log| log.role.receives()) else {
-            let rises = self.rises_of_a_monitored_digit()?;
+            let rises = self.trace.rises_of_any(&self.monitored_digit()?, self.end);
             return Some(
                 rises
                     .into_iter()
@@ -64,9 +78,8 @@ impl Simulated {
         )
     }
 
-    /// The times at which the first monitored net that repeats itself rises. A token may take any rail of a digit, so
-    /// if that net is one, they all count.
-    fn rises_of_a_monitored_digit(&self) -> Option<Vec<Time>> {
+    /// The first monitored net that repeats itself. A token may take any rail of a digit, so if that net is one, they all count.
+    fn monitored_digit(&self) -> Option<Vec<Net>> {
         let digits = self
             .structure()
             .digits
@@ -92,10 +105,9 @@ impl Simulated {
                     .map(|net| digit_of.get(net).map_or(vec![*net], |rails| rails.to_vec())),
             ),
         };
-        let rails = &buses
+        buses
             .flat_map(as_digits)
-            .find(|rails| rails.iter().map(|&rail| counts[rail]).sum::<usize>() > 1)?;
-        Some(self.trace.rises_of_any(rails, self.end))
+            .find(|rails| rails.iter().map(|&rail| counts[rail]).sum::<usize>() > 1)
     }
 
     /// Those from `from` to `until`, in the unit of the report.

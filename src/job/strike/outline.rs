@@ -118,6 +118,21 @@ fn victim(study: &dyn Study, sites: &[Site], context: &Context) -> NetReport {
     let has_weight = faults.weighting.is_some() || faults.is_a_mix();
     NetReport {
         name: name.into(),
+        weight: has_weight.then(|| sites.iter().map(|site| site.weight).sum()),
+        parts: sites
+            .iter()
+            .filter(|_| faults.is_a_mix())
+            .map(part)
+            .collect(),
+        ..entry_of_net(run, net, context)
+    }
+}
+
+/// What a report says of a net and its gate.
+pub fn entry_of_net(run: &Simulated, net: Net, context: &Context) -> NetReport {
+    let design = &run.design;
+    NetReport {
+        name: design.name(net).into(),
         role: run.structure().roles[net].name().into(),
         module: design.module(net).into(),
         cell: design
@@ -130,12 +145,6 @@ fn victim(study: &dyn Study, sites: &[Site], context: &Context) -> NetReport {
             .span
             .map(|span| context.sources.place(span))
             .unwrap_or_default(),
-        weight: has_weight.then(|| sites.iter().map(|site| site.weight).sum()),
-        parts: sites
-            .iter()
-            .filter(|_| faults.is_a_mix())
-            .map(part)
-            .collect(),
         ..NetReport::default()
     }
 }

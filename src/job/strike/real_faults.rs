@@ -258,6 +258,14 @@ impl Study for RealFaults {
         Some(self.longest_ends().judging())
     }
 
+    fn finish(&self, part: FaultIndex) -> Finish {
+        self.ends[part].0
+    }
+
+    fn alarm_rules(&self) -> (Ticks, &[Outcome]) {
+        (self.alarm_within, &self.noticed)
+    }
+
     fn detection(&self) -> Option<Detection> {
         let run = &self.run;
         let alarms = run.plan.environment.alarms.iter().map(|alarm| AlarmNet {

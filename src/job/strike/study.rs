@@ -2,14 +2,15 @@
 
 use crate::base::rules::Net;
 use crate::base::{Diagnostic, Femtos, Result};
-use crate::engine::{Class, Intervals, Progress, Question};
+use crate::engine::outcomes::Finish;
+use crate::engine::{Class, Intervals, Outcome, Progress, Question};
 use crate::fault::{FaultIndex, FaultModel, PAIR_SIGN, Strike, Victim};
 use crate::job::Method;
 use crate::job::run::Simulated;
 use crate::job::saved_work::SavedWork;
 use crate::job::waiting::Watcher;
 use crate::results::{Clue, Detection, Findings, Judging, Report, Silence};
-use crate::sim::{Level, Time};
+use crate::sim::{Level, Ticks, Time};
 use std::ops::Range;
 
 /// A fault-free run with its faults, ready to answer one question.
@@ -21,6 +22,16 @@ pub trait Study: Send + Sync {
     /// How its runs end, if they have real faults.
     fn judging(&self) -> Option<Judging> {
         None
+    }
+
+    /// How the runs of one fault end.
+    fn finish(&self, _: FaultIndex) -> Finish {
+        Finish::cut_off(self.run().end)
+    }
+
+    /// How long after an error an alarm counts, and which errors are caught without one.
+    fn alarm_rules(&self) -> (Ticks, &[Outcome]) {
+        (Ticks::ZERO, &[])
     }
 
     /// What may notice their errors.

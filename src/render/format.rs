@@ -5,6 +5,7 @@ use super::wave::Picture;
 use super::{Described, Found, View};
 use crate::base::{Diagnostic, Result, Sources, Unit};
 use crate::design::netlist::{Design, Listing};
+use crate::results::sensitivity::Slopes;
 use crate::results::{Comparison, Report, Sweep};
 use std::fmt;
 
@@ -26,6 +27,7 @@ pub struct Format {
     pub(crate) described: Option<fn(&dyn Described, &View) -> String>,
     pub(crate) rules: Option<fn(&Design, Unit, &Sources) -> String>,
     pub(crate) arcs: Option<fn(&Listing) -> String>,
+    pub(crate) slopes: Option<fn(&Slopes, &View) -> String>,
 }
 
 type DrawPicture = fn(&Picture) -> String;
@@ -55,6 +57,7 @@ impl Format {
             described: None,
             rules: None,
             arcs: None,
+            slopes: None,
         }
     }
 

@@ -3,7 +3,7 @@
 use super::pictures::Medium;
 use super::wave::Picture;
 use super::{
-    Detail, Format, View, csv, diff_text, html, json, report_json, rules, text, vcd, wires,
+    Detail, Format, View, csv, diff_text, html, json, report_json, rules, slopes, text, vcd, wires,
 };
 use crate::base::{Diagnostic, Result};
 use crate::results::Sweep;
@@ -18,6 +18,7 @@ const FORMATS: &[Format] = &[
     Format::CSV_WINDOWS,
     Format {
         found: Some(html::write),
+        slopes: Some(slopes::html),
         ..Format::called("html", Detail::Windows)
     },
     Format {
@@ -53,6 +54,7 @@ impl Format {
         sweep: Some(Sweep::text),
         described: Some(|result, view| result.text(view)),
         rules: Some(rules::text),
+        slopes: Some(slopes::text),
         ..Self::called("text", Detail::Figures)
     };
     /// All of a result. It is the only form of a report that can be read back.
@@ -60,12 +62,14 @@ impl Format {
         report: Some(|report, _| report_json::write(report)),
         comparison: Some(|comparison, _| json::write(comparison)),
         described: Some(|result, _| result.json()),
+        slopes: Some(slopes::json),
         ..Self::called("json", Detail::Figures)
     };
     /// One row for each net, or for each point of a sweep.
     pub const CSV: Self = Self {
         report: Some(|report, _| csv::nets(report)),
         sweep: Some(Sweep::csv),
+        slopes: Some(slopes::csv),
         ..Self::called("csv", Detail::Nets)
     };
     /// One row for each window.

@@ -165,3 +165,10 @@ fn unreadable(text: &Text, what: &str, error: serde_json::Error) -> Diagnostic {
         .at(text.span_at(error.line(), error.column()))
         .help(format!("give {what}, whole and unedited"))
 }
+
+/// The text of a JSON Schema.
+pub fn schema(mut schema: schemars::Schema, title: &str) -> String {
+    schema.insert("title".into(), title.into());
+    schema.insert("description".into(), "Later releases may add keys.".into());
+    serde_json::to_string_pretty(&schema).unwrap_or_default() + "\n"
+}

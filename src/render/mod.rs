@@ -7,6 +7,7 @@
 //! - [`pictures`] chooses [`waves`], which [`svg`] draws and [`vcd`] dumps.
 //! - The other results have [`diff_text`], [`simulate`], [`explain`], [`outcome_story`], [`inspect`], [`delays`], [`sdf`], [`rules`] and
 //!   [`models`], and a sweep has [`sweep_text`], [`sweep_csv`] and [`plot`].
+//! - [`slopes`] sets the [`slope_words`] of a sensitivity, and [`window_text`] tells the chains of one window.
 
 mod checksum;
 mod columns;
@@ -35,6 +36,8 @@ mod safety_words;
 pub mod sdf;
 pub mod shard;
 mod simulate;
+mod slope_words;
+pub mod slopes;
 mod spread_text;
 mod svg;
 mod sweep_csv;
@@ -44,6 +47,7 @@ mod vcd;
 mod view;
 mod wave;
 mod waves;
+mod window_text;
 mod wires;
 mod words;
 mod xml;

@@ -42,12 +42,10 @@ pub fn read(text: &Text) -> Result<Report> {
 
 /// The JSON Schema of the reports that answer a question. Those of earlier releases fit it too.
 pub fn schema(question: Question) -> String {
-    let mut schema = match question {
+    let schema = match question {
         Question::Susceptibility => schemars::schema_for!(Report),
         Question::Outcomes => schemars::schema_for!(OutcomeFile<OutcomeHead>),
     };
     let title = format!("The report of `qdiscope {}`", Terms::of(question).command);
-    schema.insert("title".into(), title.into());
-    schema.insert("description".into(), "Later releases may add keys.".into());
-    serde_json::to_string_pretty(&schema).unwrap_or_default() + "\n"
+    json::schema(schema, &title)
 }

@@ -21,7 +21,8 @@ const WIRES: &str = "wires.sdf";
 const CONSTRAINTS: &str = "twins.sdc";
 const PAIRS: &str = "twins.yaml";
 /// The first line of each file has this.
-const SIGNATURE: &str = "Written by qdiscope harden.";
+pub const SIGNATURE: &str = "Written by qdiscope harden.";
+pub const SIGNATURE_OF_TUNE: &str = "Written by qdiscope tune.";
 
 /// The names of all files that a hardened design may have.
 pub const FILE_NAMES: [&str; 9] = [
@@ -42,11 +43,11 @@ pub struct File {
     pub text: String,
 }
 
-/// Whether a file's text is one that hardening wrote, and so may replace.
+/// Whether a file's text is one that hardening or tuning wrote, and so may replace.
 pub fn is_ours(text: &str) -> bool {
     text.lines()
         .next()
-        .is_some_and(|line| line.ends_with(SIGNATURE))
+        .is_some_and(|line| line.ends_with(SIGNATURE) || line.ends_with(SIGNATURE_OF_TUNE))
 }
 
 /// How a netlist is written.
@@ -109,7 +110,7 @@ impl Original {
             "cells",
             Node::list_of(
                 libraries
-                    .map(|path| super::setup::absolute(path))
+                    .map(|path| super::restate::absolute(path))
                     .chain([LIBRARY.into()]),
             ),
         ));

@@ -20,25 +20,31 @@ pub fn fix_parts(sketch: &mut Sketch, design: &Design, untouched: &[String]) -> 
         part.is_fixed =
             part.inputs().is_empty() || part.outputs().iter().any(|&net| is_grant(design, net));
     }
-    for pattern in untouched {
+    let names = Vec::from_iter(sketch.parts.iter().map(|part| part.name.clone()));
+    for (part, is_excluded) in sketch.parts.iter_mut().zip(excluded(&names, untouched)?) {
+        part.is_fixed |= is_excluded;
+    }
+    Ok(())
+}
+
+/// For each of the `paths` of instances, whether it or one around it matches any of the `patterns`.
+pub fn excluded(paths: &[String], patterns: &[String]) -> Result<Vec<bool>> {
+    let mut excluded = vec![false; paths.len()];
+    for pattern in patterns {
         let (is_itself, is_inside) = (matcher(pattern), matcher(&format!("{pattern}.*")));
-        let named = sketch
-            .parts
-            .iter_mut()
-            .filter(|part| is_itself(&part.name) || is_inside(&part.name));
-        if named.map(|part| part.is_fixed = true).count() == 0 {
+        let named = paths
+            .iter()
+            .zip(&mut excluded)
+            .filter(|(path, _)| is_itself(path) || is_inside(path));
+        if named.map(|(_, is_excluded)| *is_excluded = true).count() == 0 {
             let error = Diagnostic::new(
                 "unknown-instance",
                 format!("`{pattern}` matches no instance"),
             );
-            return Err(error.suggest(
-                pattern,
-                sketch.parts.iter().map(|part| &part.name),
-                "`qdiscope rules` lists the instances",
-            ));
+            return Err(error.suggest(pattern, paths, "`qdiscope rules` lists the instances"));
         }
     }
-    Ok(())
+    Ok(excluded)
 }
 
 /// An error if the design has something that a hardened netlist would lose, or could not be judged by.

@@ -23,7 +23,7 @@ pub fn check(path: &Path, inputs: &[PathBuf]) -> Result<()> {
         file::check_target(file, inputs)?;
         if !std::fs::read_to_string(file).is_ok_and(|text| is_ours(&text)) {
             let message = format!(
-                "`{}` exists already, and `harden` did not write it",
+                "`{}` exists already, and neither `harden` nor `tune` wrote it",
                 file.display()
             );
             return Err(Diagnostic::new("unwritable-file", message).help("choose another folder"));

@@ -1,17 +1,17 @@
 //! The setup file of a hardened design.
 
 use super::Original;
+use super::restate::{faults, paths};
 use super::sketch::{Kind, Place, Purpose, Sketch};
 use super::write::Netlist;
 use crate::base::rules::{Net, NetLevel, Trit};
 use crate::base::yaml::{Node, Value};
 use crate::base::{Diagnostic, Femtos, Map, Result, Set, matcher};
 use crate::design::netlist::Driver;
-use crate::job::setup::{Frequency, GivenFault, Keys, Setting, WEIGHT_KEYS, as_map, restated};
+use crate::job::setup::{Keys, Setting, WEIGHT_KEYS, as_map, restated};
 use crate::job::strike::Study;
 use crate::sim::{Ticks, Time};
 use indexmap::IndexMap;
-use std::path::Path;
 
 /// The keys that mean the same for the hardened design as for the original.
 const KEPT_KEYS: &[&str] = &[
@@ -49,8 +49,8 @@ const SOURCE_KEYS: &[&str] = &["parameters", "random_values", "as_cells"];
 pub struct Stretch {
     /// The run is so many times as long, to cover the same tokens.
     pub run: f64,
-    /// Each pulse is so many times as wide.
-    pub pulses: f64,
+    /// Each pulse is so many times as wide. With `None`, a pulse that has no width gets none.
+    pub pulses: Option<f64>,
 }
 
 /// What a setup is about.
@@ -75,11 +75,6 @@ impl Written<'_> {
     }
 }
 
-/// A file of the user's stays where it is.
-pub fn absolute(path: &Path) -> Node {
-    Node::from(&*path.canonicalize().unwrap_or(path.into()).to_string_lossy())
-}
-
 impl Original {
     /// `keys` has those that name the files of the hardened design.
     pub(super) fn setup(
@@ -99,20 +94,16 @@ impl Original {
         ));
         keys.extend(self.times(stretch.run));
         keys.extend(self.keys_on_nets(written)?);
-        keys.extend(self.faults(written, stretch.pulses)?);
-        keys.extend(self.paths("stimulus")?.and_then(|list| {
-            Some(Setting::new(
-                "stimulus",
-                list.value.items().first()?.clone(),
-            ))
-        }));
+        let rates = |rates: &Node| self.weights(rates, written);
+        keys.extend(faults(study, stretch.pulses, &rates)?);
+        keys.extend(paths(&study.setup, "stimulus")?);
         if written.has_libraries {
             kept.extend(LIBRARY_KEYS);
-            keys.extend(self.paths("include")?);
+            keys.extend(paths(&study.setup, "include")?);
         }
         if !written.netlist.is_flat {
             kept.extend(SOURCE_KEYS);
-            keys.extend(self.paths("spef")?);
+            keys.extend(paths(&study.setup, "spef")?);
             let copies = written
                 .netlist
                 .copies
@@ -148,53 +139,6 @@ impl Original {
             ));
         }
         keys
-    }
-
-    /// The keys with the widths of pulses. A default is written out, as the new netlist may have another.
-    fn faults(&self, written: &Written, widening: f64) -> Result<Option<Setting>> {
-        let study = self.study.run();
-        let time_base = study.circuit.time_base;
-        let text = |width: Femtos| {
-            let ticks =
-                Ticks::new((time_base.ticks(width).count() as f64 * widening).ceil() as i64);
-            study.setup.unit.number(time_base.length(ticks)).to_string()
-        };
-        let width = |given: &GivenFault| match &Vec::from_iter(given.lengths().map(text))[..] {
-            [] => None,
-            [only] => Some(Node::from(&**only)),
-            _ if widening == 1.0 => given.width.clone(),
-            all => Some(Node::map_of(all.iter().zip(&given.widths).map(
-                |(width, part)| (&**width, Node::from(&*part.share.to_string())),
-            ))),
-        };
-        let mut entries = Vec::new();
-        for given in &study.given_faults {
-            let Some(mut entry) = given.entry.clone() else {
-                return Ok(width(given).map(|width| Setting::new("pulse_width", width)));
-            };
-            if let Some(width) = width(given) {
-                *entry.child_mut("pulse_width")? = width;
-            }
-            if let Frequency::Rates(rates) = &given.frequency {
-                *entry.child_mut("rates")? = self.weights(rates, written)?;
-            }
-            entries.push(entry);
-        }
-        Ok(Some(Setting::new("faults", Node::list_of(entries))))
-    }
-
-    /// A key with the files that the original has under it, as a list.
-    fn paths(&self, key: &'static str) -> Result<Option<Setting>> {
-        let setup = &self.study.run().setup;
-        let path = |node: &Node| {
-            let (file, scope) = setup.scoped_file(node)?;
-            let path = absolute(&setup.path(file)?);
-            Ok(scope.map_or(path.clone(), |scope| {
-                Node::map_of([("file", path), ("scope", scope.clone())])
-            }))
-        };
-        let paths: Vec<Node> = setup.items(key).iter().map(path).collect::<Result<_>>()?;
-        Ok((!paths.is_empty()).then(|| Setting::new(key, Node::list_of(paths))))
     }
 
     /// The keys that name inner nets. Their patterns would miss the copies, so each net is listed.

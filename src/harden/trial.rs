@@ -2,16 +2,16 @@
 
 use super::Original;
 use super::changes::Harm;
-use super::files::{File, Form, SETUP};
+use super::checks::{Flaw, Scratch, check_run, does_not_run};
+use super::files::{File, Form};
 use super::goal::Goal;
 use super::robustness::{self, Delays};
 use super::setup::Stretch;
 use super::sketch::Sketch;
 use super::wishes::unfit;
 use super::write::Netlist;
-use crate::base::file::unwritable;
 use crate::base::rules::{Net, Trit};
-use crate::base::{Context, Diagnostic, Map, Result};
+use crate::base::{Context, Map, Result};
 use crate::engine::{Class, Fate, SafetyClass};
 use crate::job::Job;
 use crate::job::load::{Loaded, Retiming};
@@ -28,6 +28,7 @@ const FIRST_SLOWDOWN: f64 = 3.0;
 const MARGIN: f64 = 1.06;
 
 /// A netlist that works, and what faults do to it.
+#[derive(Clone)]
 pub struct Trial {
     pub sketch: Sketch,
     pub form: Form,
@@ -51,12 +52,9 @@ pub struct Conditions {
     pub effort: Effort,
     /// The delays under which it must work.
     pub delays: Delays,
-    /// Its pulses are so many times as wide as the setup says.
-    pub widening: f64,
+    /// Its pulses are so many times as wide as the setup says. With `None`, a pulse that has no width gets none.
+    pub widening: Option<f64>,
 }
-
-/// Why a changed netlist is of no use, in words that can follow "it".
-pub type Flaw = String;
 
 /// A netlist that has run without a fault.
 struct Run {
@@ -154,7 +152,7 @@ impl Original {
                     &netlist,
                     Stretch {
                         run: 1.0,
-                        pulses: 1.0,
+                        pulses: Some(1.0),
                     },
                 )?,
                 Delays::AsGiven,
@@ -173,13 +171,38 @@ impl Original {
         )
     }
 
-    /// Measures a changed netlist, if it works. One that cannot be written as the user's text is written flat.
+    /// Measures a changed netlist, if it works.
     pub(super) fn try_out(
         &self,
-        mut sketch: Sketch,
+        sketch: Sketch,
         conditions: Conditions,
         watcher: &dyn Watcher,
     ) -> Result<Result<Trial, Flaw>> {
+        let (trial, study) = match self.write_out(sketch, conditions)? {
+            Ok(written) => written,
+            Err(flaw) => return Ok(Err(flaw)),
+        };
+        let (report, harms) = self.measure(
+            &study,
+            trial.report,
+            &trial.nets,
+            conditions.effort,
+            watcher,
+        )?;
+        Ok(Ok(Trial {
+            report,
+            harms,
+            ..trial
+        }))
+    }
+
+    /// Writes a changed netlist and checks its files. One that cannot be written as the user's text is written flat.
+    /// The trial's report is still an outline.
+    pub(super) fn write_out(
+        &self,
+        mut sketch: Sketch,
+        conditions: Conditions,
+    ) -> Result<Result<(Trial, RealFaults), Flaw>> {
         sketch.keep_likes();
         if let Some(Err(error)) = self
             .retimer
@@ -245,49 +268,29 @@ impl Original {
             .filter(|&net| !netlist.nets[net].is_empty())
             .filter_map(found)
             .collect();
-        let (report, harms) = self.measure(&study, outline, &nets, conditions.effort, watcher)?;
-        Ok(Ok(Trial {
+        let trial = Trial {
             sketch,
             form,
             files,
-            report,
+            report: outline,
             nets,
-            harms,
+            harms: Vec::new(),
             fragility: 0.0,
             delays,
-        }))
+        };
+        Ok(Ok((trial, study)))
     }
 
     /// The fault-free run of these files, if they work under the `delays`.
     fn run(&self, files: &[File], delays: Delays) -> Result<Result<Run, Flaw>> {
-        let folder =
-            tempfile::tempdir().map_err(|error| unwritable(&std::env::temp_dir(), error))?;
-        for file in files {
-            let path = folder.path().join(file.name);
-            std::fs::write(&path, &file.text).map_err(|error| unwritable(&path, error))?;
-        }
-        Ok(self.check_job(&Job::new().setup(folder.path().join(SETUP)), delays))
+        Ok(self.check_job(&Scratch::of(files)?.job(), delays))
     }
 
     fn check_job(&self, job: &Job, delays: Delays) -> Result<Run, Flaw> {
         let context = &mut Context::default();
-        let flaw = |error: Diagnostic| format!("does not run: {}", error.message());
-        let loaded = Loaded::new(job, Retiming::Expected, context).map_err(flaw)?;
-        let study = RealFaults::new(loaded.clone(), context).map_err(flaw)?;
-        if let Some(hazard) = context
-            .warnings
-            .iter()
-            .find(|warning| warning.code() == "hazard")
-        {
-            return Err(format!("has a {}", hazard.message()));
-        }
-        let mut channels = study.run().channels.iter().zip(&self.study.run().channels);
-        if let Some((channel, _)) = channels.find(|(new, old)| !new.agrees_with(old)) {
-            return Err(format!("has other tokens on `{}`", channel.name));
-        }
-        if study.run().period().is_none() {
-            return Err("delivers too few tokens".into());
-        }
+        let loaded = Loaded::new(job, Retiming::Expected, context).map_err(does_not_run)?;
+        let study = RealFaults::new(loaded.clone(), context).map_err(does_not_run)?;
+        check_run(study.run(), self.study.run(), context)?;
         let tolerated = if delays > Delays::AsGiven {
             robustness::tolerated(job, &loaded, &study, context)
         } else {
@@ -297,7 +300,7 @@ impl Original {
             return Err("relies on its delays more than the original does".into());
         }
         Ok(Run {
-            outline: outline(&study, context).map_err(flaw)?,
+            outline: outline(&study, context).map_err(does_not_run)?,
             study,
             delays: tolerated,
         })

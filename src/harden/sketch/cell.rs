@@ -44,7 +44,7 @@ pub struct Output {
 }
 
 impl Cell {
-    pub(super) fn is_like(&self, other: &Self) -> bool {
+    pub fn is_like(&self, other: &Self) -> bool {
         let is_alike =
             |(a, b): (&Output, &Output)| a.function == b.function && a.variables == b.variables;
         (self.kind, &self.original, &self.pins, self.outputs.len())

@@ -1,12 +1,14 @@
 //! A flat netlist of cells that can be changed, and what it can be changed with.
 //!
 //! [`copy`] makes a sketch of a design, whose parts are of a [`cell`] and have a [`timing`]. The [`stock`] has each [`item`]
-//! that may be added, and a [`blueprint`] is a small circuit of them. [`retime`] follows the changed loads.
+//! that may be added, and a [`blueprint`] is a small circuit of them. [`retime`] follows the changed loads,
+//! and a [`rater`] foresees them.
 
 mod blueprint;
 mod cell;
 mod copy;
 mod item;
+mod rater;
 mod retime;
 mod stock;
 mod timing;
@@ -14,6 +16,7 @@ mod timing;
 pub use blueprint::{Blueprint, Signal};
 pub use cell::{Cell, CellIndex, Kind, Output};
 pub use item::Item;
+pub use rater::Rater;
 pub use retime::Retimer;
 pub use stock::Stock;
 pub use timing::Timing;
@@ -56,6 +59,7 @@ pub struct Changes {
     pub checks: usize,
     pub interlocked: usize,
     pub strengthened: usize,
+    pub tuned: usize,
     /// The digits that have got a checker.
     pub watched: usize,
 }

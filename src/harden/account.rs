@@ -28,6 +28,8 @@ pub struct Hardening {
     pub loads: usize,
     /// The gates that have got a faster cell.
     pub strengthened: usize,
+    /// The gates whose delays or sizes were tuned at the end.
+    pub tuned: usize,
     /// The digits that have got a checker, and the new output that those raise.
     pub checkers: usize,
     pub alarm: Option<String>,

@@ -112,6 +112,14 @@ impl Hardening {
                 ),
             ));
         }
+        if self.tuned > 0 {
+            let how = if self.retimed {
+                "with another drive strength"
+            } else {
+                "with other delays, which only the setup has"
+            };
+            lines.push(("Tuned", format!("{}, {how}", count(self.tuned, "gate"))));
+        }
         if let Some(why) = &self.flat_because {
             lines.push(("Netlist", format!("one flat module, as {why}")));
         }

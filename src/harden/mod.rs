@@ -2,9 +2,10 @@
 //!
 //! - [`original`] is the design as it is, with what the [`wishes`] allow. [`fitness`] refuses one that cannot be hardened.
 //!   [`c_element`] finds what checks are made of, and [`latches`] what can be interlocked.
-//! - [`files`] has [`mod@write`] make the netlist and what goes with it, and adds a [`setup`]. [`trial`] reads those files
-//!   back and checks them, so that every figure is one of the files that the user gets. [`robustness`] tries other delays.
+//! - [`files`] has [`mod@write`] make the netlist and what goes with it, and adds a [`setup`] with the keys that it must [`restate`]. [`trial`] reads those files
+//!   back and makes the [`checks`], so that every figure is one of the files that the user gets. [`robustness`] tries other delays.
 //! - [`tries`] decides what to try within a [`budget`] and with a [`reserve`], and [`search`] which try wins by the [`goal`].
+//! - [`mod@tune`] changes only delays, of the design or of the winner.
 //! - [`summary`] makes an [`account`] of the winner, [`account_text`] puts that in words, and [`folder`] saves the files.
 
 mod account;
@@ -12,6 +13,7 @@ mod account_text;
 mod budget;
 mod c_element;
 mod changes;
+mod checks;
 mod files;
 mod fitness;
 pub mod folder;
@@ -19,6 +21,7 @@ mod goal;
 mod latches;
 mod original;
 mod reserve;
+mod restate;
 mod robustness;
 pub mod search;
 mod setup;
@@ -26,6 +29,7 @@ mod sketch;
 pub mod summary;
 mod trial;
 mod tries;
+pub mod tune;
 mod wishes;
 mod write;
 

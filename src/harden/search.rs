@@ -2,6 +2,7 @@
 
 use super::trial::{Conditions, Trial};
 use super::tries::Tries;
+use super::tune::{Limits, tune_winner};
 use super::wishes::unfit;
 use super::{Aim, Minimize, Original};
 use crate::base::table::{printable, rounded};
@@ -109,13 +110,29 @@ pub fn best(original: &Original, watcher: &dyn Watcher) -> Result<Found> {
         most,
         is_scouted,
     };
-    let (scouted, winner) = search.winner()?;
+    let (scouted, mut winner) = search.winner()?;
+    if let Some(limits) = &wishes.tune {
+        let limits = Limits {
+            untouched: wishes.untouched.clone(),
+            ..limits.clone()
+        };
+        let tuned = tune_winner(&search.tries, &winner, &limits, most)?;
+        let is_allowed = |tuned: &Trial| {
+            search
+                .tries
+                .goal
+                .allows(&tuned.report, &search.before.report)
+        };
+        winner = tuned.filter(is_allowed).map_or(winner, Arc::new);
+    }
     if wishes.alarm.is_some() && winner.sketch.alarm.is_none() {
         watcher.tell(
             "No alarm is added, as no checker that fits the budget would see a silent error.",
         );
     }
-    let widened = if winner.sketch.filters() > 0 {
+    // Tuned delays that only the setup has would be missing from a new try of the sketch.
+    let is_in_its_sketch = winner.sketch.changes.tuned == 0 || original.retimer.is_some();
+    let widened = if winner.sketch.filters() > 0 && is_in_its_sketch {
         search.widened(&winner, wishes.samples.map_or(samples, Effort::Samples))?
     } else {
         None
@@ -289,7 +306,7 @@ impl Search<'_> {
         } = self.tries;
         let conditions = Conditions {
             effort,
-            widening: WIDENING,
+            widening: Some(WIDENING),
             ..conditions
         };
         let report = |trial: &Trial| {

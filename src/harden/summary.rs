@@ -63,6 +63,7 @@ pub fn of(original: &Original, found: &Found) -> Hardening {
         filters: sketch.filters(),
         loads: sketch.loads(),
         strengthened: sketch.changes.strengthened,
+        tuned: sketch.changes.tuned,
         checkers: sketch.changes.watched,
         alarm: sketch.alarm.map(|alarm| sketch.nets[alarm].name.clone()),
         flat_because: (winner.form == Form::Flat).then(why_flat),

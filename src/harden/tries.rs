@@ -67,6 +67,7 @@ impl Sketch {
             (self.changes.checks, "check"),
             (self.filters(), "filter"),
             (self.changes.watched, "checker"),
+            (self.changes.tuned, "tuned gate"),
         ];
         let made = Vec::from_iter(
             changes
@@ -127,7 +128,7 @@ impl<'a> Tries<'a> {
                 form,
                 effort,
                 delays,
-                widening: 1.0,
+                widening: Some(1.0),
             },
             check,
             all,

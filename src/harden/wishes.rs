@@ -1,5 +1,6 @@
 //! What the user asks of hardening.
 
+use super::tune::Limits;
 use crate::base::Diagnostic;
 
 /// What [`Job::hardener`](crate::Job::hardener) is to aim at, and what it may do.
@@ -26,6 +27,8 @@ pub struct Wishes {
     pub may_invent_cells: bool,
     /// The figures are estimated from so many strikes, if they are not to be exact.
     pub samples: Option<usize>,
+    /// The limits within which the winner is tuned at the end, if it is to be. The figure is that of `minimize`.
+    pub tune: Option<Limits>,
 }
 
 /// What hardening is to reach.
@@ -66,6 +69,7 @@ impl Wishes {
             may_filter: true,
             may_invent_cells: false,
             samples: None,
+            tune: None,
         }
     }
 
@@ -85,6 +89,13 @@ impl Wishes {
                 "give a budget or an area of at least 1, or a target of at least 0",
             ));
         }
+        if self.tune.is_some() && self.samples.is_some() {
+            return Err(Diagnostic::usage(
+                "tuning needs exact figures",
+                "leave out --sample or --tune",
+            ));
+        }
+        self.tune.iter().try_for_each(Limits::check)?;
         match &self.alarm {
             Some(name) if *name != crate::read::verilog::identifier(name) => {
                 Err(Diagnostic::usage(

@@ -26,8 +26,8 @@ mod sim;
 pub use api::{
     Analysis, Answer, Channel, Cluster, DelayArc, Delays, Design, Detector, Draft, Explanation,
     Gate, Hardened, Hardener, Inquiry, OutcomeAnalysis, OutcomeExplanation, PathStep, Render,
-    ReportFormat, Request, Runs, Simulation, Stage, Structure, Sweep, Token, Transition, process,
-    tools,
+    ReportFormat, Request, Runs, Sensitivity, Simulation, Stage, Structure, Sweep, Token,
+    Transition, Tuned, Tuner, WindowExplanation, process, tools,
 };
 pub use base::Diagnostic;
 pub use base::physical::Time;
@@ -37,10 +37,13 @@ pub use design::netlist::DelaySource;
 pub use engine::susceptibility::Verdict;
 pub use engine::{Outcome, Question, SafetyClass};
 pub use fault::Fault;
+pub use harden::tune::{Lessen, Limits};
 pub use harden::{Aim, Minimize, Wishes};
+pub use job::slopes::Ties;
 pub use job::waiting::{Canceller, Watcher};
 pub use job::{Corner, DelayModel, Hazards, Job, Method};
 pub use render::{Format, Part, Shard, View};
+pub use results::sensitivity::{GateSlopes, GroupSlopes, Measures, NamedSlope, Side, Slope, Tie};
 pub use results::{
     BadNet, Comparison, Convergence, Difference, FigureRange, Gap, GapCause, Judgement, NetReport,
     PartReport, RangeDifference, Rank, Report, Safety, SilentWindow, Spread, Thresholds,

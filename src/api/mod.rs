@@ -4,6 +4,7 @@
 //! - A [`Design`] leads to a [`Structure`], its [`Delays`], a [`Simulation`], or an [`Inquiry`] and its [`Answer`].
 //!   [`analysis`] and [`outcomes`] are the short ways to a report, and explain single strikes.
 //! - [`runs`], [`converge`] and [`mod@sweep`] repeat an analysis, and [`slurm`] splits one.
+//! - [`sensitivity`] traces windows to delays, and [`tune`] changes those.
 //! - [`draft`] writes a setup file, and [`harden`] a netlist.
 //! - [`stage`] and [`render`] have what all of those share.
 
@@ -21,12 +22,14 @@ pub mod process;
 mod render;
 mod reports;
 mod runs;
+mod sensitivity;
 mod simulation;
 mod slurm;
 mod stage;
 mod structure;
 mod sweep;
 pub mod tools;
+mod tune;
 
 pub use analysis::Analysis;
 pub use answer::Answer;
@@ -40,6 +43,7 @@ pub use outcomes::{OutcomeAnalysis, OutcomeExplanation};
 pub use render::Render;
 pub use reports::ReportFormat;
 pub use runs::Runs;
+pub use sensitivity::{Sensitivity, WindowExplanation};
 pub use simulation::{Channel, Simulation, Token, Transition};
 pub use slurm::Cluster;
 pub use stage::Stage;
@@ -48,3 +52,4 @@ pub use stage::Stage;
 pub(crate) use stage::Staged;
 pub use structure::{Detector, Gate, Structure};
 pub use sweep::Sweep;
+pub use tune::{Tuned, Tuner};

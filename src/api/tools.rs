@@ -63,6 +63,16 @@ pub fn report_schema(question: Question) -> String {
     report_json::schema(question)
 }
 
+/// The JSON Schema of a [`Sensitivity`](crate::Sensitivity).
+pub fn sensitivity_schema() -> String {
+    crate::render::slopes::schema()
+}
+
+/// The JSON Schema of the summary of a [`Tuned`](crate::Tuned) design.
+pub fn tune_schema() -> String {
+    crate::harden::tune::schema()
+}
+
 /// Builds the Yosys plugin with `yosys-config`, and writes it to a file.
 pub fn build_plugin(path: impl AsRef<Path>) -> Result<(), Diagnostic> {
     let folder = tempfile::tempdir().map_err(|error| unwritable(&std::env::temp_dir(), error))?;

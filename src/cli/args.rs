@@ -4,6 +4,8 @@ use super::console::Result;
 use super::harden::Harden;
 use super::input::{Input, KeyValue};
 use super::output::{Output, Shown};
+use super::sensitivity::Sensitivity;
+use super::tune::Tune;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use qdiscope::{
     Answer, Comparison, Delays, Design, Explanation, Format, Method, Part, Question, Rank, Render,
@@ -30,9 +32,13 @@ pub enum Command {
     Outcomes(Outcomes),
     /// Write a netlist with fewer errors, by doubling gates and interlocking latches
     Harden(Harden),
+    /// Find how the windows follow each delay, and which gates to make faster or slower
+    Sensitivity(Sensitivity),
+    /// Write delays or drive strengths that give fewer errors, with no further logic
+    Tune(Tune),
     /// Run without faults: tokens, throughput, waveforms
     Simulate(Simulate),
-    /// Follow one strike, gate by gate
+    /// Follow one strike gate by gate, or trace its window to the delays
     Explain(Explain),
     /// Show gates, digits, completion detectors and roles, without simulating
     Inspect(Inspect),
@@ -73,7 +79,7 @@ fn shard(text: &str) -> Result<Part, &'static str> {
 }
 
 /// The line of a command's help that lists the formats of its result.
-fn formats<T: Render>() -> String {
+pub fn formats<T: Render>() -> String {
     format!("Formats: {}", Format::list(&T::formats()))
 }
 
@@ -220,6 +226,9 @@ pub struct Explain {
     /// Follow a real fault, as `outcomes` does, beside the fault-free run
     #[arg(long)]
     pub outcomes: bool,
+    /// Give the chain of gates behind each end of the window that holds the strike, and its length as a sum of delays
+    #[arg(long)]
+    pub window: bool,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
@@ -372,4 +381,6 @@ pub enum Schema {
     Report,
     /// The report of `outcomes`
     Outcomes,
+    Sensitivity,
+    Tune,
 }

@@ -4,7 +4,10 @@ use super::args::{Explain, Init, Inspect, ListDelays, Rules, Simulate};
 use super::console::{Console, Result, note};
 use super::output;
 use super::output::{Shown, Targets};
-use qdiscope::{Delays, Design, Diagnostic, Explanation, Render, Simulation, Stage, Structure};
+use qdiscope::{
+    Delays, Design, Diagnostic, Explanation, Render, Simulation, Stage, Structure,
+    WindowExplanation,
+};
 use std::path::Path;
 
 /// Shows the warnings of the `stage` that gave a `result`, and writes the result.
@@ -26,28 +29,44 @@ pub fn simulate(args: &Simulate, console: &mut Console) -> Result<()> {
 }
 
 pub fn explain(args: &Explain, console: &mut Console) -> Result<()> {
-    let targets = args.output.targets(&Explanation::formats(), &args.shown)?;
-    let design = args.input.job().load_once()?;
-    if args.outcomes {
-        let analysis = console.after(design.outcome_analysis()?);
-        show(
-            &analysis.explain_part(
-                args.shown.part.unwrap_or(1),
-                &args.net,
-                design.time(&args.at)?,
-            )?,
-            &analysis,
-            &targets,
-            console,
-        )
+    let formats = if args.window {
+        WindowExplanation::formats()
     } else {
-        let analysis = console.after(design.analysis()?);
-        show(
-            &analysis.explain(&args.net, design.time(&args.at)?)?,
-            &analysis,
-            &targets,
-            console,
-        )
+        Explanation::formats()
+    };
+    let targets = args.output.targets(&formats, &args.shown)?;
+    let design = args.input.job().load_once()?;
+    let (net, part) = (&args.net, args.shown.part.unwrap_or(1));
+    if args.outcomes {
+        let (analysis, at) = (
+            console.after(design.outcome_analysis()?),
+            design.time(&args.at)?,
+        );
+        match args.window {
+            true => show(
+                &analysis.explain_window(part, net, at)?,
+                &analysis,
+                &targets,
+                console,
+            ),
+            false => show(
+                &analysis.explain_part(part, net, at)?,
+                &analysis,
+                &targets,
+                console,
+            ),
+        }
+    } else {
+        let (analysis, at) = (console.after(design.analysis()?), design.time(&args.at)?);
+        match args.window {
+            true => show(
+                &analysis.explain_window(net, at)?,
+                &analysis,
+                &targets,
+                console,
+            ),
+            false => show(&analysis.explain(net, at)?, &analysis, &targets, console),
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! `harden`: writes a netlist with fewer errors into a folder.
 
-use super::console::{Console, Result, note};
+use super::console::{Console, Result};
 use super::input::Input;
 use super::output;
+use super::tune::Leeway;
 use clap::{ArgGroup, Args};
 use qdiscope::{Aim, Format, Hardened, Method, Minimize, Render, Request, View, Wishes};
 use std::path::PathBuf;
@@ -43,6 +44,9 @@ pub struct Harden {
     /// Let interlocked latches be new cells, which the library does not have yet
     #[arg(long, conflicts_with = "no_interlock")]
     new_cells: bool,
+    /// Tune the winner's delays or drive strengths at the end, as `qdiscope tune` does. Any of its limits implies this
+    #[arg(long)]
+    tune: bool,
     /// How the errors of each netlist are found
     #[arg(long, value_enum, default_value_t)]
     method: Method,
@@ -52,6 +56,8 @@ pub struct Harden {
     /// The form of the summary on standard output: text or json
     #[arg(long, default_value = "text", hide_possible_values = true, value_parser = output::format_names())]
     format: Format,
+    #[command(flatten)]
+    leeway: Leeway,
     #[command(flatten)]
     input: Input,
 }
@@ -94,14 +100,11 @@ pub fn run(args: &Harden, console: &mut Console) -> Result<()> {
     wishes.untouched.clone_from(&args.exclude_instance);
     wishes.may_interlock = !args.no_interlock;
     wishes.samples = args.sample.map(|samples| samples as usize);
+    wishes.tune = (args.tune || args.leeway.is_given()).then(|| args.leeway.limits());
     let hardener = console.after(args.input.job().method(args.method).hardener(&wishes)?);
     hardener.check_folder(&args.output)?;
     let hardened = hardener.run(console)?;
     hardened.write(&args.output)?;
-    let folder = args.output.to_string_lossy();
-    let folder = folder.replace(char::is_control, "?");
-    note(&format!(
-        "Wrote {folder}. Pass its setup.yaml to any command with --setup.\n"
-    ));
+    output::note_folder(&args.output);
     output::write(None, &hardened.render_as(args.format, &View::default())?)
 }

@@ -9,8 +9,10 @@ mod harden;
 mod input;
 mod lookup;
 mod output;
+mod sensitivity;
 mod slurm;
 mod tools;
+mod tune;
 
 use analyze::Call;
 use args::{Cli, Command};
@@ -57,6 +59,8 @@ fn run(command: &Command, console: &mut Console) -> Result<Status> {
         Command::Diff(args) => return analyze::diff(args, console),
         Command::Slurm(args) => return slurm::run(args, console),
         Command::Harden(args) => harden::run(args, console),
+        Command::Sensitivity(args) => sensitivity::run(args, console),
+        Command::Tune(args) => tune::run(args, console),
         Command::Sweep(args) => analyze::sweep(args, console),
         Command::Simulate(args) => describe::simulate(args, console),
         Command::Explain(args) => describe::explain(args, console),

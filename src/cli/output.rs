@@ -1,6 +1,6 @@
 //! Results: to standard output, or to files that appear whole or not at all.
 
-use super::console::Result;
+use super::console::{Result, note};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use qdiscope::process::{check_target, write_file};
@@ -42,7 +42,7 @@ pub struct Shown {
     pub part: Option<usize>,
 }
 
-fn rows(text: &str) -> Result<usize, std::num::ParseIntError> {
+pub fn rows(text: &str) -> Result<usize, std::num::ParseIntError> {
     text.parse()
         .map(|rows| if rows == 0 { usize::MAX } else { rows })
 }
@@ -154,4 +154,12 @@ pub fn write(path: Option<&Path>, text: &str) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Says that a folder with a setup has been written.
+pub fn note_folder(folder: &Path) {
+    let folder = folder.to_string_lossy().replace(char::is_control, "?");
+    note(&format!(
+        "Wrote {folder}. Pass its setup.yaml to any command with --setup.\n"
+    ));
 }

@@ -46,6 +46,8 @@ pub fn schema(kind: Schema) -> Result<()> {
         Schema::Setup => tools::setup_schema(),
         Schema::Report => tools::report_schema(Question::Susceptibility),
         Schema::Outcomes => tools::report_schema(Question::Outcomes),
+        Schema::Sensitivity => tools::sensitivity_schema(),
+        Schema::Tune => tools::tune_schema(),
     };
     output::write(None, &text)
 }

@@ -51,5 +51,5 @@ pub use stage::Stage;
 #[cfg(fuzzing)]
 pub(crate) use stage::Staged;
 pub use structure::{Detector, Gate, Structure};
-pub use sweep::Sweep;
+pub use sweep::{Sweep, SweepPlan};
 pub use tune::{Tuned, Tuner};

@@ -1,13 +1,14 @@
-//! One analysis for each value of one or two setup keys.
+//! One analysis for each combination of the values of some setup keys.
 
 use super::design::Design;
 use super::render::Render;
 use super::stage::{HasContext, Staged};
 use crate::base::{Context, Diagnostic, Femtos, Result, Set, Unit, count, limits};
 use crate::engine::{Progress, Question};
-use crate::job::Job;
 use crate::job::setup::KEYS;
+use crate::job::strike::no_quick_outcomes;
 use crate::job::waiting::{Watcher, step};
+use crate::job::{Job, Method};
 use crate::render::{Format, View};
 use crate::results;
 use crate::results::{Axis, Point, Report};
@@ -15,8 +16,69 @@ use crate::results::{Axis, Point, Report};
 /// The figures of a design at each of several settings. [`Job::sweep`] makes it.
 pub struct Sweep(Staged<results::Sweep>);
 
+/// What a sweep varies, and what it asks at each point.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SweepPlan {
+    /// What is asked about each strike.
+    pub question: Question,
+    /// Only estimate the figures of each point, from so many random strikes.
+    pub samples: Option<usize>,
+    axes: Vec<(String, Values)>,
+}
+
+#[derive(Clone, Debug)]
+enum Values {
+    /// As `--vary` takes them.
+    Written(String),
+    Listed(Vec<String>),
+}
+
+impl SweepPlan {
+    /// A plan for exact figures, with no parameter yet.
+    pub fn new(question: Question) -> Self {
+        Self {
+            question,
+            samples: None,
+            axes: Vec::new(),
+        }
+    }
+
+    /// Adds a parameter with its values as `--vary` takes them, such as `("sink_delay", "1..25")`.
+    pub fn vary(mut self, key: &str, values: &str) -> Self {
+        self.axes.push((key.into(), Values::Written(values.into())));
+        self
+    }
+
+    /// Adds a parameter with a list of values. Each is YAML, and may hold commas.
+    pub fn vary_over(
+        mut self,
+        key: &str,
+        values: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.axes.push((
+            key.into(),
+            Values::Listed(values.into_iter().map(Into::into).collect()),
+        ));
+        self
+    }
+
+    /// The formats that its result will have. A picture shows at most two parameters.
+    pub fn offered_formats(&self) -> Vec<Format> {
+        formats_for(self.axes.len())
+    }
+}
+
+fn formats_for(parameters: usize) -> Vec<Format> {
+    let mut formats = Format::those(|format| {
+        format.sweep.is_some() && (parameters <= 2 || format.picture.is_none())
+    });
+    formats.sort_by_key(|&format| format != Format::CSV);
+    formats
+}
+
 impl Job {
-    /// Answers the `question` for each value of one or two keys, as `qdiscope sweep` does. Each is a
+    /// Answers the `question` for each value of some keys, as `qdiscope sweep` does. Each is a
     /// key with its values as `--vary` takes them, such as `("sink_delay", "1..25")`.
     ///
     /// It is an error only if no point can be analyzed.
@@ -26,9 +88,25 @@ impl Job {
         vary: &[(&str, &str)],
         watcher: &dyn Watcher,
     ) -> Result<Sweep, Diagnostic> {
-        let axes = axes(vary)?;
-        let total: usize = axes.iter().map(|axis| axis.values.len()).product();
+        let plan = vary
+            .iter()
+            .fold(SweepPlan::new(question), |plan, (key, values)| {
+                plan.vary(key, values)
+            });
+        self.sweep_by(&plan, watcher)
+    }
+
+    /// As [`Job::sweep`], with all its options.
+    pub fn sweep_by(&self, plan: &SweepPlan, watcher: &dyn Watcher) -> Result<Sweep, Diagnostic> {
+        let axes = axes(&plan.axes)?;
+        let total = axes
+            .iter()
+            .map(|axis| axis.values.len())
+            .fold(1, usize::saturating_mul);
         limits::SWEEP_POINTS.check(total)?;
+        if plan.question == Question::Outcomes && self.method == Method::Quick {
+            return Err(no_quick_outcomes());
+        }
         // Each point is a change to the first design that could be loaded, so the netlist is read once.
         let (mut first, mut context) = (None::<Design>, Context::default());
         let mut analyze = |point: usize, progress: Progress| {
@@ -38,22 +116,14 @@ impl Job {
                 Some(first) => first.with(|_| job)?,
                 None => first.insert(job.load()?).clone(),
             };
-            let answered = design.answer(
-                question,
-                design.effort(None),
-                Progress {
-                    advance: &|_| {},
-                    ..progress
-                },
-            )?;
+            let answered = design.answer(plan.question, design.effort(plan.samples), progress)?;
             context.sources = answered.context.sources;
             Ok(Point::new(&answered.value.report))
         };
         let mut points: Vec<Result<Point>> = Vec::new();
         step(watcher, "sweeping", |progress| {
             (0..total).try_for_each(|point| {
-                points.push(analyze(point, progress));
-                (progress.advance)(1.0 / total as f64);
+                points.push(progress.part(1.0 / total as f64, |progress| analyze(point, progress)));
                 progress.check()
             })
         })?;
@@ -117,30 +187,32 @@ impl HasContext for Sweep {
 
 impl Render for Sweep {
     fn formats() -> Vec<Format> {
-        let mut formats = Format::those(|format| format.sweep.is_some());
-        formats.sort_by_key(|&format| format != Format::CSV);
-        formats
+        formats_for(1)
     }
 
     fn render_as(&self, format: Format, _: &View) -> Result<String, Diagnostic> {
+        format.check_among(&formats_for(self.0.value.axes.len()))?;
         let write = format.sweep.ok_or_else(|| format.unfit(&Self::formats()))?;
         Ok(write(&self.0.value))
     }
 }
 
-fn axes(vary: &[(&str, &str)]) -> Result<Vec<Axis>> {
+fn axes(vary: &[(String, Values)]) -> Result<Vec<Axis>> {
     let axes = vary.iter().map(axis).collect::<Result<Vec<_>>>()?;
     let keys = Vec::from_iter(axes.iter().flat_map(|axis| &axis.keys));
-    if !(1..=2).contains(&axes.len()) || Set::from_iter(&keys).len() < keys.len() {
+    if axes.is_empty()
+        || axes.iter().any(|axis| axis.values.is_empty())
+        || Set::from_iter(&keys).len() < keys.len()
+    {
         return Err(Diagnostic::usage(
-            "a sweep has one or two parameters",
-            "give --vary once, or twice with different keys",
+            "a sweep needs parameters that are all different, and values for each",
+            "give --vary once for each key",
         ));
     }
     Ok(axes)
 }
 
-fn axis(&(key, values): &(&str, &str)) -> Result<Axis> {
+fn axis((key, values): &(String, Values)) -> Result<Axis> {
     // A net's name may hold a comma, so commas only part what are all setup keys.
     let is_key = |path: &str| KEYS.iter().any(|&key| path.split('.').next() == Some(key));
     let keys: Vec<String> = if key.split(',').all(is_key) {
@@ -148,7 +220,10 @@ fn axis(&(key, values): &(&str, &str)) -> Result<Axis> {
     } else {
         vec![key.into()]
     };
-    let values = expand(values)?;
+    let values = match values {
+        Values::Written(text) => expand(text)?,
+        Values::Listed(values) => values.clone(),
+    };
     let misfits = |value: &&String| keys.len() > 1 && value.split(':').count() != keys.len();
     if let Some(value) = values.iter().find(misfits) {
         return Err(Diagnostic::usage(

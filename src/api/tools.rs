@@ -73,6 +73,11 @@ pub fn tune_schema() -> String {
     crate::harden::tune::schema()
 }
 
+/// The JSON Schema of a [`Sweep`](crate::Sweep).
+pub fn sweep_schema() -> String {
+    crate::render::sweep_json::schema()
+}
+
 /// Builds the Yosys plugin with `yosys-config`, and writes it to a file.
 pub fn build_plugin(path: impl AsRef<Path>) -> Result<(), Diagnostic> {
     let folder = tempfile::tempdir().map_err(|error| unwritable(&std::env::temp_dir(), error))?;

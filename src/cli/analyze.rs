@@ -6,7 +6,7 @@ use super::output::Shown;
 use super::{args, output};
 use qdiscope::process::check_target;
 use qdiscope::{
-    Cluster, Comparison, Diagnostic, Question, Render, Report, Request, Shard, Stage, Sweep,
+    Cluster, Comparison, Diagnostic, Question, Render, Report, Request, Shard, Stage, SweepPlan,
 };
 use std::fs;
 use std::path::Path;
@@ -103,12 +103,20 @@ impl<'a> Call<'a> {
 }
 
 pub fn sweep(args: &args::Sweep, console: &mut Console) -> Result<()> {
-    let targets = args.output.targets(&Sweep::formats(), &Shown::default())?;
-    let vary = Vec::from_iter(args.vary.iter().map(|axis| (&*axis.key, &*axis.value)));
+    let mut plan = args.vary.iter().fold(
+        SweepPlan::new(args::question(args.outcomes)),
+        |plan, axis| plan.vary(&axis.key, &axis.value),
+    );
+    plan.samples = args.sample.map(|samples| samples as usize);
+    let targets = args
+        .output
+        .targets(&plan.offered_formats(), &Shown::default())?;
+    targets.check(&[])?;
     let sweep = args
         .input
         .job()
-        .sweep(args::question(args.outcomes), &vary, console)?;
+        .method(args.method)
+        .sweep_by(&plan, console)?;
     console.warn(sweep.warnings());
     targets.write(&sweep, &sweep.inputs())
 }

@@ -48,7 +48,7 @@ pub enum Command {
     Rules(Rules),
     /// Write a commented setup file with what is inferred
     Init(Init),
-    /// Analyze over one or two parameters
+    /// Analyze over any number of parameters
     Sweep(Sweep),
     /// Compare two JSON reports
     Diff(Diff),
@@ -286,6 +286,12 @@ pub struct Sweep {
     /// Run `outcomes` at each point, in place of `analyze`
     #[arg(long)]
     pub outcomes: bool,
+    /// How the windows are found
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// Only estimate the figures of each point, from N random strikes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=Request::MOST_SAMPLES as i64), conflicts_with = "method")]
+    pub sample: Option<u32>,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
@@ -383,4 +389,5 @@ pub enum Schema {
     Outcomes,
     Sensitivity,
     Tune,
+    Sweep,
 }

@@ -48,6 +48,7 @@ pub fn schema(kind: Schema) -> Result<()> {
         Schema::Outcomes => tools::report_schema(Question::Outcomes),
         Schema::Sensitivity => tools::sensitivity_schema(),
         Schema::Tune => tools::tune_schema(),
+        Schema::Sweep => tools::sweep_schema(),
     };
     output::write(None, &text)
 }

@@ -63,6 +63,7 @@ impl Format {
         comparison: Some(|comparison, _| json::write(comparison)),
         described: Some(|result, _| result.json()),
         slopes: Some(slopes::json),
+        sweep: Some(Sweep::json),
         ..Self::called("json", Detail::Figures)
     };
     /// One row for each net, or for each point of a sweep.

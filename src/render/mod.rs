@@ -6,7 +6,7 @@
 //!   and [`outcome_net_json`], [`csv`], [`wires`], and [`shard`] with its [`checksum`].
 //! - [`pictures`] chooses [`waves`], which [`svg`] draws and [`vcd`] dumps.
 //! - The other results have [`diff_text`], [`simulate`], [`explain`], [`outcome_story`], [`inspect`], [`delays`], [`sdf`], [`rules`] and
-//!   [`models`], and a sweep has [`sweep_text`], [`sweep_csv`] and [`plot`].
+//!   [`models`], and a sweep has [`sweep_text`], [`sweep_csv`], [`sweep_json`] and [`plot`], which share its [`sweep_columns`].
 //! - [`slopes`] sets the [`slope_words`] of a sensitivity, and [`window_text`] tells the chains of one window.
 
 mod checksum;
@@ -40,7 +40,9 @@ mod slope_words;
 pub mod slopes;
 mod spread_text;
 mod svg;
+mod sweep_columns;
 mod sweep_csv;
+pub mod sweep_json;
 mod sweep_text;
 mod text;
 mod vcd;

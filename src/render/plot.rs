@@ -4,7 +4,7 @@ use super::xml::{COOL, Canvas, FAIL, FAINT, GRID, LATENT, round_numbers};
 use crate::base::Result;
 use crate::base::table::rounded;
 use crate::engine::Class;
-use crate::results::{Axis, Figure, Sweep, throughput};
+use crate::results::{Axis, Sweep};
 use std::ops::Range;
 
 /// The height of a plot, in pixels. A heat map is also this wide.
@@ -18,17 +18,12 @@ const TOP: f64 = 70.0;
 struct Panel {
     name: String,
     series: Vec<Option<f64>>,
+    /// The 95% interval of each value that is an estimate.
+    intervals: Vec<Option<[f64; 2]>>,
     colour: &'static str,
 }
 
 impl Sweep {
-    fn series(&self, figure: Figure) -> Vec<Option<f64>> {
-        self.points
-            .iter()
-            .map(|point| point.as_ref().ok().and_then(figure))
-            .collect()
-    }
-
     pub fn svg(&self) -> String {
         let (first, terms) = (self.first(), self.terms());
         let (top, unit) = first.map_or(("", ""), |report| (&report.top, &report.time_unit));
@@ -40,24 +35,42 @@ impl Sweep {
                 .collect::<Vec<_>>()
                 .join(" and ")
         );
-        let panel = |name: &str, figure: Figure, colour| Panel {
-            name: name.into(),
-            series: self.series(figure),
-            colour,
+        let columns = Vec::from_iter(self.columns().into_iter().flatten());
+        let panel = |name: &str, key: &str, colour| {
+            let column = columns.iter().find(|column| column.name == key);
+            let points = || {
+                self.points
+                    .iter()
+                    .map(|point| point.as_ref().ok().zip(column))
+            };
+            Panel {
+                name: name.into(),
+                series: points()
+                    .map(|point| point.and_then(|(point, column)| (column.figure)(point)))
+                    .collect(),
+                intervals: points()
+                    .map(|point| point.and_then(|(point, column)| (column.interval)(point)))
+                    .collect(),
+                colour,
+            }
         };
-        let mut panels = vec![panel(
-            terms.probability,
-            |point| Some(point.report.p_fail),
-            FAIL,
-        )];
-        let latent = panel("P(latent)", |point| Some(point.report.p_latent), LATENT);
+        let mut panels = vec![panel(terms.probability, terms.key, FAIL)];
+        let latent = panel("P(latent)", "p_latent", LATENT);
         if !self.has_class(Class::Latent) {
             let name = format!("{} per token ({unit})", terms.per_token);
-            panels.push(panel(
-                &name,
-                |point| point.report.risk.exposure_per_token,
-                FAIL,
-            ));
+            panels.push(panel(&name, terms.per_token_key, FAIL));
+            if self
+                .points
+                .iter()
+                .flatten()
+                .any(|point| point.report.has_alarms())
+            {
+                panels.push(panel(
+                    &format!("silent errors per token ({unit})"),
+                    "silent_per_token",
+                    FAIL,
+                ));
+            }
         } else if latent.series.iter().flatten().all(|&share| share == 0.0) {
             panels[0].name += "; P(latent) is 0 throughout";
         } else {
@@ -65,26 +78,42 @@ impl Sweep {
         }
         panels.push(panel(
             &format!("throughput (tokens per {unit})"),
-            throughput,
+            "throughput",
             COOL,
         ));
         let mut canvas = Canvas::default();
         canvas.title((16.0, 24.0), &title);
-        for (
-            place,
-            Panel {
-                name,
-                series,
-                colour,
-            },
-        ) in panels.iter().enumerate()
-        {
+        for (place, panel) in panels.iter().enumerate() {
             let left = 64.0 + PANEL * place as f64;
-            canvas.text((left, TOP - 12.0), "start", "font-weight=\"bold\"", name);
+            canvas.text(
+                (left, TOP - 12.0),
+                "start",
+                "font-weight=\"bold\"",
+                &panel.name,
+            );
             match &self.axes[..] {
-                [rows, columns] => heat_map(&mut canvas, left, rows, columns, series, colour),
-                axes => line_plot(&mut canvas, left, &axes[0], series, colour),
+                [rows, columns] => heat_map(
+                    &mut canvas,
+                    left,
+                    rows,
+                    columns,
+                    &panel.series,
+                    panel.colour,
+                ),
+                axes => line_plot(&mut canvas, left, &axes[0], panel),
             }
+        }
+        if self.is_estimate() {
+            let intervals = if self.axes.len() == 1 {
+                "the bars are"
+            } else {
+                "the CSV has"
+            };
+            canvas.label(
+                (PANEL + 64.0, 40.0),
+                "start",
+                &format!("These are estimates; {intervals} their 95% intervals."),
+            );
         }
         if self.points.iter().any(Result::is_err) {
             canvas.label(
@@ -127,7 +156,13 @@ fn some_values(axis: &Axis) -> impl Iterator<Item = (usize, &String)> {
         .step_by((axis.values.len() * (widest + 1)).div_ceil(40))
 }
 
-fn line_plot(canvas: &mut Canvas, left: f64, axis: &Axis, series: &[Option<f64>], colour: &str) {
+fn line_plot(canvas: &mut Canvas, left: f64, axis: &Axis, panel: &Panel) {
+    let Panel {
+        series,
+        intervals,
+        colour,
+        ..
+    } = panel;
     let (width, bottom) = (SIDE + 50.0, TOP + SIDE);
     let numbers: Option<Vec<f64>> = axis
         .values
@@ -136,7 +171,14 @@ fn line_plot(canvas: &mut Canvas, left: f64, axis: &Axis, series: &[Option<f64>]
         .collect();
     let places =
         numbers.unwrap_or_else(|| (0..axis.values.len()).map(|place| place as f64).collect());
-    let highest = extent(series.iter().flatten().copied()).end;
+    let highest = extent(
+        series
+            .iter()
+            .flatten()
+            .chain(intervals.iter().flatten().flatten())
+            .copied(),
+    )
+    .end;
     let (across, up) = (
         extent(places.iter().copied()),
         0.0..if highest > 0.0 { highest * 1.08 } else { 1.0 },
@@ -169,6 +211,10 @@ fn line_plot(canvas: &mut Canvas, left: f64, axis: &Axis, series: &[Option<f64>]
     points
         .split(Option::is_none)
         .for_each(|run| canvas.line(run.iter().flatten().copied(), colour, 1.8));
+    for (ends, &place) in intervals.iter().zip(&places) {
+        ends.iter()
+            .for_each(|ends| canvas.line(ends.map(|end| at(place, end)), colour, 1.0));
+    }
     for (point, &place) in points.iter().zip(&places) {
         match *point {
             Some(point) => canvas.dot(point, colour),

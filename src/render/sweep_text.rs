@@ -1,45 +1,55 @@
 //! A parameter sweep as a table, for reading in a terminal.
 
 use crate::base::Result;
-use crate::base::table::{printable, rounded, table};
+use crate::base::table::{estimated_cell, printable, rounded, table};
 use crate::engine::{Class, Outcome};
-use crate::results::{Figure, Point, Sweep};
+use crate::results::{Point, Report, Sweep};
 
 impl Sweep {
     /// One row for each point, and below them the points' errors and warnings.
     pub fn text(&self) -> String {
-        let [probability, per_token] =
-            [self.terms().probability, self.terms().per_token].map(|name| format!(">{name}"));
-        let mut figures: Vec<(&str, Figure)> = vec![
-            (">period", |point| point.report.period),
-            (&probability, |point| Some(point.report.p_fail)),
-        ];
-        if self.has_class(Class::Latent) {
-            figures.push((">P(latent)", |point| Some(point.report.p_latent)));
-        }
-        figures.push((&per_token, |point| point.report.risk.exposure_per_token));
-        // Otherwise the silent errors are just those of `value`.
-        let has_own_checks = |point: &Point| {
-            point.report.has_alarms() || point.report.noticed() != Outcome::USUALLY_NOTICED
-        };
-        if self.points.iter().flatten().any(has_own_checks) {
-            figures.push((">silent", |point| point.report.risk.silent_per_token));
-        }
-        let outcomes = self.breakdown();
-        let outcome_names = Vec::from_iter(
-            outcomes
-                .iter()
-                .map(|outcome| format!(">{}", outcome.name())),
+        let (terms, columns) = (
+            self.terms(),
+            Vec::from_iter(self.columns().into_iter().flatten()),
         );
+        let any =
+            |has: fn(&Report) -> bool| self.points.iter().flatten().any(|point| has(&point.report));
+        let mut shown = Vec::from_iter([("period", "period"), (terms.probability, terms.key)]);
+        shown.extend(
+            self.has_class(Class::Latent)
+                .then_some(("P(latent)", "p_latent")),
+        );
+        shown.push((terms.per_token, terms.per_token_key));
+        // Otherwise the silent errors are just those of `value`.
+        if any(|report| report.has_alarms() || report.noticed() != Outcome::USUALLY_NOTICED) {
+            shown.extend([("silent", "silent_per_token"), ("coverage", "coverage")]);
+        }
+        shown.extend(
+            any(|report| report.has_rates() && report.is_of_outcomes())
+                .then_some(("silent FIT", "silent_fit")),
+        );
+        let of_outcomes = Vec::from_iter(
+            self.breakdown()
+                .into_iter()
+                .map(|outcome| (outcome.name(), format!("{}_per_token", outcome.name()))),
+        );
+        let with_intervals = shown.len();
+        shown.extend(of_outcomes.iter().map(|(name, key)| (*name, &**key)));
 
+        let names = Vec::from_iter(shown.iter().map(|(name, _)| format!(">{name}")));
         let mut headings = self.keys();
         headings.push(">victims");
-        headings.extend(figures.iter().map(|(name, _)| name));
-        headings.extend(outcome_names.iter().map(String::as_str));
+        headings.extend(names.iter().map(String::as_str));
         let cells = |point: &Point| {
-            let numbers = figures.iter().map(|(_, figure)| figure(point));
-            let numbers = numbers.chain(outcomes.iter().map(|&outcome| point.per_token(outcome)));
-            let numbers = numbers.map(|number| number.map_or("-".into(), rounded));
+            let cell = |(place, &(_, key)): (usize, &(&str, &str))| {
+                let column = columns.iter().find(|column| column.name == key)?;
+                let interval = (column.interval)(point).filter(|_| place < with_intervals);
+                Some(estimated_cell((column.figure)(point)?, interval, rounded))
+            };
+            let numbers = shown
+                .iter()
+                .enumerate()
+                .map(|column| cell(column).unwrap_or("-".into()));
             Vec::from_iter([point.victims.to_string()].into_iter().chain(numbers))
         };
         let row = |(place, point): (usize, &Result<Point, String>)| {
@@ -75,7 +85,12 @@ impl Sweep {
         } else {
             "each point's time_unit"
         };
-        format!("\nTimes are in {unit}. {what},\n{weighted}summed over the victims.\n")
+        let estimates = if self.is_estimate() {
+            "These are estimates, with 95% intervals in brackets. The CSV and the JSON have those of all figures.\n"
+        } else {
+            ""
+        };
+        format!("\nTimes are in {unit}. {what},\n{weighted}summed over the victims.\n{estimates}")
     }
 
     fn notes(&self) -> String {

@@ -49,6 +49,6 @@ pub use report::{FORMAT, NetReport, Report};
 pub use safety::{AlarmNet, Detection, Gap, GapCause, PartReport, Safety, SilentWindow};
 pub use sampled::{Sample, Samples};
 pub use sites::Site;
-pub use sweep::{Axis, Figure, Point, Sweep, throughput};
+pub use sweep::{Axis, Point, Sweep, throughput};
 pub use terms::{Bounds, ByOutcome, Terms};
 pub use threshold::{Judgement, Thresholds};

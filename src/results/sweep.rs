@@ -24,14 +24,11 @@ pub struct Point {
 }
 
 pub struct Sweep {
-    /// There are one or two.
+    /// There is at least one.
     pub axes: Vec<Axis>,
     /// The last axis changes fastest. Each is a point, or why there is none.
     pub points: Vec<Result<Point, String>>,
 }
-
-/// Reads one figure off a point, if the point has it.
-pub type Figure = fn(&Point) -> Option<f64>;
 
 pub fn throughput(point: &Point) -> Option<f64> {
     point.report.period.map(|period| 1.0 / period)
@@ -57,7 +54,16 @@ impl Point {
     /// The time for each token in which a strike has `outcome`. Those of the errors add up to the
     /// errors per token.
     pub(crate) fn per_token(&self, outcome: Outcome) -> Option<f64> {
+        if self.report.estimate.is_some() {
+            return Some(self.report.share_of(outcome) * self.strikes_per_token()?);
+        }
         Some(self.outcomes.get(&outcome).unwrap_or(&0.0) * self.report.period?)
+    }
+
+    /// What turns the share of an outcome into its time per token. An estimate has no such share by weight.
+    pub(crate) fn strikes_per_token(&self) -> Option<f64> {
+        let is_plain = self.report.weighting.is_none() && self.report.parts.is_empty();
+        Some(self.victims as f64 * self.report.period.filter(|_| is_plain)?)
     }
 }
 
@@ -65,6 +71,10 @@ impl Sweep {
     /// The report of the first point that has one. All answer the same question.
     pub fn first(&self) -> Option<&Report> {
         Some(&self.points.iter().flatten().next()?.report)
+    }
+
+    pub fn is_estimate(&self) -> bool {
+        self.first().is_some_and(|report| report.estimate.is_some())
     }
 
     pub fn terms(&self) -> &'static Terms {

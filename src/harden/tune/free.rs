@@ -162,13 +162,7 @@ impl FreeDelays {
     }
 
     fn find_filters(&self) -> Vec<(String, Vec<(usize, Femtos)>)> {
-        let widths = self
-            .study
-            .faults()
-            .parts
-            .iter()
-            .filter_map(|part| Some(part.fault.width()?.0));
-        let widths = Vec::from_iter(widths.filter(|_| self.study.question() == Question::Outcomes));
+        let widths = self.widths();
         let mut kinds: IndexMap<String, Vec<_>> = IndexMap::new();
         for (place, knob) in self.knobs.iter().enumerate() {
             let enough = widths.iter().map(|width| {
@@ -217,9 +211,28 @@ impl FreeDelays {
         }
     }
 
-    /// Whether some delay of a setting is there to swallow pulses.
+    /// The widths of the real pulses. X passes a gate of any delay.
+    fn widths(&self) -> Vec<Femtos> {
+        let widths = self
+            .study
+            .faults()
+            .parts
+            .iter()
+            .filter_map(|part| Some(part.fault.width()?.0));
+        widths
+            .filter(|_| self.study.question() == Question::Outcomes)
+            .collect()
+    }
+
+    /// Whether some delay of a setting has become longer than a pulse.
     pub fn has_filters(&self, setting: &[Turn]) -> bool {
-        setting.iter().any(|turn| turn.floor.is_positive())
+        let widths = self.widths();
+        let swallows = |(knob, turn): (&Knob, &Turn)| {
+            widths
+                .iter()
+                .any(|width| (knob.given..turn.delay).contains(width))
+        };
+        self.knobs.iter().zip(setting).any(swallows)
     }
 
     /// The files for these `delays`, with a run that is so many times as long.

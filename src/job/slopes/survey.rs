@@ -114,15 +114,13 @@ pub fn survey(
         .map(|gradient| gradient.untraced)
         .max()
         .unwrap_or(0);
-    if untraced > 0 {
+    if untraced > 0 && unmeasured > 0 {
         let message = format!(
-            "no chain of delays was found for {} of windows, so the slopes leave those out",
+            "no chain of delays was found for {} of windows",
             count(untraced, "end")
         );
-        context.warn(
-            Diagnostic::new("tied-delays", message)
-                .help("pass --ties all, which measures every slope"),
-        );
+        return Err(Diagnostic::new("tied-delays", message)
+            .help("pass --ties all, which measures every slope"));
     }
     outline.warnings = context
         .warnings

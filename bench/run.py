@@ -146,6 +146,14 @@ def shapes(work: Path, _large: bool) -> None:
     compare("16x60, and 16x6", analyze(pipeline(work, 16, 60, 200_000)), analyze(pipeline(work, 16, 6, 200_000)))
 
 
+def sensitivity(work: Path, _large: bool) -> None:
+    for shape, question in [((32, 8, 400_000), ["analyze"]), ((8, 6, 20_000), ["outcomes", "--pulse-width", "700"])]:
+        folder, options = pipeline(work, *shape), ["-s", "setup.yaml", "-j", "2", "-o", "result.json", *question[1:]]
+        flags = ["--outcomes", "--ties", "0"] if question[0] == "outcomes" else []
+        slopes, analysis = (measure(folder, QDISCOPE, *command, *options) for command in [["sensitivity", *flags], question[:1]])
+        compare(f"all slopes of {folder.name}, and its {question[0]}", slopes, analysis)
+
+
 def mac5(work: Path, _large: bool) -> None:
     if "PULSAR" not in os.environ:
         print("mac5 is skipped: set PULSAR to a clone of https://github.com/marlls1989/pulsar")
@@ -212,7 +220,7 @@ def tables(work: Path, _large: bool) -> None:
 
 def main() -> None:
     parts = {"ratios": ratios, "seeds": seeds, "growth": growth, "shards": shards, "import": importing, "outcomes": outcomes}
-    parts |= {"shapes": shapes, "mac5": mac5, "safety": safety, "tables": tables}
+    parts |= {"shapes": shapes, "mac5": mac5, "sensitivity": sensitivity, "safety": safety, "tables": tables}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="take the ratio on 101,062 gates, and the outcomes on 9,862")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")

@@ -126,7 +126,14 @@ fn every_limit_is_listed() {
 
 #[test]
 fn the_published_schemas_are_the_product_s() {
-    for name in ["setup", "report", "outcomes"] {
+    for name in [
+        "setup",
+        "report",
+        "outcomes",
+        "sensitivity",
+        "tune",
+        "sweep",
+    ] {
         let path = format!("docs/schema/{name}.json");
         let schema = Lab::new().ok(&format!("qdiscope schema {name}"));
         if std::env::var("INSTA_UPDATE").as_deref() == Ok("always") {

@@ -1,0 +1,96 @@
+//! Sweeps with many parameters, with estimates, and as JSON.
+
+use crate::support::*;
+
+#[test]
+fn each_point_of_three_parameters_is_that_of_its_own_run() {
+    let lab = Lab::new();
+    let options = "-s examples/checked/setup.yaml --until 130";
+    let command = format!(
+        "sweep --outcomes {options} --vary sink_delay=4,30 --vary pulse_width=6,12 --vary delays.C3=6,soon"
+    );
+    let sweep = lab.json(&command);
+    let (points, report) = (
+        list(&sweep["points"]),
+        lab.json(&format!(
+            "outcomes {options} --set sink_delay=30 --pulse-width 6"
+        )),
+    );
+    assert_eq!(
+        points[4]["settings"].to_string(),
+        r#"{"delays.C3":"6","pulse_width":"6","sink_delay":"30"}"#
+    );
+    assert!(
+        points.len() == 8
+            && points[5]["error"].is_string()
+            && points[4]["figures"]["p_error"] == report["p_error"]
+    );
+    for key in [
+        "silent",
+        "detected",
+        "false_alarm",
+        "coverage",
+        "silent_fit",
+        "detected_fit",
+    ] {
+        assert_eq!(
+            points[4]["figures"][key], report["risk"]["safety"][key],
+            "{key}"
+        );
+    }
+    lab.refused(&format!("{command} -o three.svg"), "usage");
+    if has(&["check-jsonschema"]) {
+        lab.write("sweep.json", sweep.to_string());
+        lab.ok("qdiscope schema sweep > schema.json; check-jsonschema --schemafile schema.json sweep.json");
+    }
+}
+
+#[test]
+fn the_intervals_of_estimates_hold_the_exact_figures() {
+    let lab = Lab::new();
+    for (options, keys) in [
+        (
+            format!("{MULLER} --vary delays.sink=4,9"),
+            &["p_fail", "weighted_p_fail", "exposure_per_token"][..],
+        ),
+        (
+            format!("--outcomes {ADDER} --until 300 --vary sink_delay=4"),
+            &[
+                "p_error",
+                "errors_per_token",
+                "code",
+                "code_per_token",
+                "silent_per_token",
+                "coverage",
+            ],
+        ),
+        (
+            "--outcomes -s examples/checked/setup.yaml --until 130 --vary sink_delay=4".into(),
+            &["weighted_p_error", "silent", "silent_fit", "coverage"],
+        ),
+    ] {
+        let [exact, estimated] = ["", "--sample 4000"]
+            .map(|flag| lab.json(&format!("sweep {options} {flag}"))["points"][0].clone());
+        assert!(exact["intervals"].as_object().unwrap().is_empty() && estimated["samples"] == 4000);
+        let csv = lab.ok(&format!(
+            "qdiscope sweep {options} --sample 4000 --save s.txt --save s.svg"
+        ));
+        for &key in keys {
+            let [low, high] =
+                [0, 1].map(|end| estimated["intervals"][key][end].as_f64().expect(key));
+            // One interval in twenty misses, but hardly by half its width.
+            let (figure, slack) = (number(&exact["figures"][key]), (high - low) / 2.0);
+            assert!(
+                low < high && (low - slack..high + slack).contains(&figure),
+                "{key}: {figure} is not in {low} to {high}"
+            );
+            assert!(
+                csv.contains(&format!(",{key}_low,{key}_high"))
+                    && csv.contains(&format!(",{low},{high}"))
+            );
+        }
+        assert!(
+            lab.read("s.txt").contains(" to ") && lab.read("s.svg").contains("These are estimates")
+        );
+    }
+}

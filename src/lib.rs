@@ -26,13 +26,13 @@ mod sim;
 pub use api::{
     Analysis, Answer, Channel, Cluster, DelayArc, Delays, Design, Detector, Draft, Explanation,
     Gate, Hardened, Hardener, Inquiry, OutcomeAnalysis, OutcomeExplanation, PathStep, Render,
-    ReportFormat, Request, Runs, Sensitivity, Simulation, Stage, Structure, Sweep, Token,
-    Transition, Tuned, Tuner, WindowExplanation, process, tools,
+    ReportFormat, Request, Runs, Sensitivity, Simulation, Stage, Structure, Sweep, SweepPlan,
+    Token, Transition, Tuned, Tuner, WindowExplanation, process, tools,
 };
 pub use base::Diagnostic;
 pub use base::physical::Time;
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, main_with};
 pub use design::netlist::DelaySource;
 pub use engine::susceptibility::Verdict;
 pub use engine::{Outcome, Question, SafetyClass};

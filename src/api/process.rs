@@ -27,9 +27,9 @@ pub fn host<T: Send>(
     })
 }
 
-/// Starts `jobs` threads, or else one for each core, as far as a quarter of the address space holds
-/// them.
-fn start_workers(jobs: Option<usize>) -> Result<()> {
+/// Starts `jobs` threads as rayon's global pool, or else one for each core, as far as a quarter of the address space holds
+/// them. It is an error if that pool runs already.
+pub fn start_workers(jobs: Option<usize>) -> Result<(), Diagnostic> {
     let room = memory::address_room();
     let fitting = room.map_or(usize::MAX, |room| room.bytes / WORKER_BYTES);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);

@@ -86,6 +86,16 @@ impl Sources {
         }
     }
 
+    /// From now on, loading `path` gives this `text`.
+    pub fn provide(&mut self, path: &Path, text: &str) -> Result<()> {
+        if self.reused.get(path).is_none_or(|known| **known != *text) {
+            super::limits::FILE_BYTES.check(text.len())?;
+            let text = self.add(path, text);
+            self.reused.insert(path.into(), text);
+        }
+        Ok(())
+    }
+
     /// Reads a file, or standard input for `-`.
     pub fn load(&mut self, path: &Path) -> Result<Text> {
         if let Some(text) = self.reused.get(path) {

@@ -19,6 +19,9 @@ use args::{Cli, Command};
 use clap::Parser;
 use console::{Console, Result, Status};
 use qdiscope::{Diagnostic, process};
+use std::ffi::OsString;
+use std::io;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// The exit status of a command that ends with an error.
@@ -26,12 +29,20 @@ const REFUSED: u8 = 2;
 
 /// Runs the `qdiscope` command.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(main_with(
+        std::env::args_os().collect(),
+        std::env::current_exe(),
+    ))
+}
+
+/// The same in a process that is another `program`, such as Python with a script. Returns the exit status.
+pub fn main_with(arguments: Vec<OsString>, program: io::Result<PathBuf>) -> u8 {
+    let cli = Cli::parse_from(arguments);
     // Without a handler an interrupt could leave a temporary file, but still no partial result.
     let _ = ctrlc::set_handler(|| exit(130));
     let mut console = Console::default();
     let outcome = process::host(cli.jobs.map(usize::from), abandon, || {
-        run(&cli.command, &mut console)
+        run(&cli.command, program, &mut console)
     });
     let (status, last_shown) = match outcome {
         Ok(outcome) => (outcome as u8, console.last_warning()),
@@ -48,16 +59,16 @@ pub fn main() -> ExitCode {
     {
         console::point_to_lookup(name);
     }
-    ExitCode::from(status)
+    status
 }
 
-fn run(command: &Command, console: &mut Console) -> Result<Status> {
+fn run(command: &Command, program: io::Result<PathBuf>, console: &mut Console) -> Result<Status> {
     match command {
         Command::Analyze(args) => return Call::of_analyze(args).run(None, console),
         Command::Outcomes(args) => return Call::of_outcomes(args).run(None, console),
         Command::Merge(args) => return analyze::merge(args),
         Command::Diff(args) => return analyze::diff(args, console),
-        Command::Slurm(args) => return slurm::run(args, console),
+        Command::Slurm(args) => return slurm::run(args, program, console),
         Command::Harden(args) => harden::run(args, console),
         Command::Sensitivity(args) => sensitivity::run(args, console),
         Command::Tune(args) => tune::run(args, console),

@@ -5,6 +5,8 @@ use super::args::{Cli, Slurm};
 use super::console::{Console, Result, Status};
 use clap::Parser;
 use qdiscope::{Cluster, Diagnostic};
+use std::io;
+use std::path::PathBuf;
 
 /// The options of `analyze` and `outcomes` that are about its results, and so are not for the shards.
 const OF_RESULTS: [&str; 8] = [
@@ -18,7 +20,8 @@ const OF_RESULTS: [&str; 8] = [
     "--reach",
 ];
 
-pub fn run(args: &Slurm, console: &mut Console) -> Result<Status> {
+/// Each shard is a run of the `program`.
+pub fn run(args: &Slurm, program: io::Result<PathBuf>, console: &mut Console) -> Result<Status> {
     let command = if args.outcomes { "outcomes" } else { "analyze" };
     let cli = Cli::parse_from(
         ["qdiscope", command]
@@ -33,7 +36,7 @@ pub fn run(args: &Slurm, console: &mut Console) -> Result<Status> {
             "leave that out",
         ));
     };
-    let program = std::env::current_exe().map_err(|error| {
+    let program = program.map_err(|error| {
         Diagnostic::new("slurm", format!("cannot tell where qdiscope is: {error}"))
             .help("run the shards with --shard, and `merge` them")
     })?;

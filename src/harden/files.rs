@@ -12,7 +12,7 @@ use crate::job::setup::Setting;
 use crate::render::models::Style;
 
 pub const SETUP: &str = "setup.yaml";
-const NETLIST: &str = "netlist.v";
+pub const NETLIST: &str = "netlist.v";
 const LIBRARY: &str = "cells.yaml";
 const MODELS: &str = "cells.v";
 const NEW_MODELS: &str = "added.v";

@@ -6,6 +6,7 @@ use crate::base::{Context, Result, Sources, yaml};
 use crate::read::verilog::{FileList, PathsStart};
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// How the windows are found. The sweep and exhaustive injection give the same report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -37,6 +38,8 @@ pub struct Job {
     /// Verilog's own options, which add to the setup's keys.
     pub(crate) verilog: FileList,
     pub(crate) file_lists: Vec<(PathBuf, PathsStart)>,
+    /// The netlists that are given as text, by the names that they have among the files.
+    pub(crate) texts: Vec<(PathBuf, Arc<str>)>,
     pub(crate) method: Method,
     pub(crate) no_fast_lane: bool,
 }
@@ -74,6 +77,18 @@ impl Job {
         self
     }
 
+    /// Adds a netlist or production rules as text. Messages call it `name`, as they would a file.
+    ///
+    /// ```
+    /// let job = qdiscope::Job::new().netlist_text("ring.v", "module ring (input reset, output y); nor #1 (a, y, reset); buf #2 (y, a); endmodule");
+    /// assert_eq!(job.load()?.simulate()?.period(), Some(qdiscope::Time::ns(6)));
+    /// # Ok::<(), qdiscope::Diagnostic>(())
+    /// ```
+    pub fn netlist_text(mut self, name: &str, text: &str) -> Self {
+        self.texts.push((name.into(), text.into()));
+        self.netlist(name)
+    }
+
     /// Overrides a setup key with a YAML value. The key may be a path, as in `channels.0.delay`.
     pub fn set(self, key: &str, value: &str) -> Self {
         self.with_setting(key, Value::Yaml(value.into()))
@@ -100,6 +115,9 @@ impl Job {
     /// The setup, with Verilog's options made part of it.
     pub(crate) fn read_setup(&self, context: &mut Context) -> Result<Setup> {
         let mut overrides = Vec::new();
+        for (name, text) in &self.texts {
+            context.sources.provide(name, text)?;
+        }
         for setting in &self.settings {
             overrides.push((setting.key.clone(), setting.node(&mut context.sources)?));
         }

@@ -4,14 +4,15 @@ use super::free::FreeDelays;
 use super::search::search;
 use super::sizes::Sizes;
 use super::{Limits, Tuning};
+use crate::base::yaml::Node;
 use crate::base::{Context, Diagnostic, Result};
 use crate::design::netlist::DelaySource;
-use crate::harden::files::{SIGNATURE, SIGNATURE_OF_TUNE};
+use crate::harden::files::{NETLIST, SIGNATURE, SIGNATURE_OF_TUNE};
 use crate::harden::trial::Conditions;
 use crate::harden::{Aim, File, Original, Wishes, restate};
 use crate::job::Job;
 use crate::job::load::{Loaded, Retiming};
-use crate::job::setup::PATH_KEYS;
+use crate::job::setup::{PATH_KEYS, Setting};
 use crate::job::strike::pose;
 use crate::job::waiting::Watcher;
 
@@ -61,10 +62,19 @@ impl Plan {
         for key in PATH_KEYS {
             keys.extend(restate::paths(&loaded.setup, key)?);
         }
+        // A netlist that was given as text has no file that the setup could name.
+        let mut beside = Vec::new();
+        if let ([(_, text)], [_]) = (&job.texts[..], &job.verilog.files[..]) {
+            beside.push(File {
+                name: NETLIST,
+                text: format!("// {SIGNATURE}\n{text}"),
+            });
+            keys.insert(0, Setting::new("netlist", Node::list_of([NETLIST.into()])));
+        }
         let free = FreeDelays::new(
             pose(limits.lessen.question(), loaded, context)?,
             keys,
-            Vec::new(),
+            beside,
             limits,
         )?;
         Ok(Self {

@@ -7,7 +7,7 @@ use super::words::{ONLY_PROVEN, conditions, estimate, further_figures, lower_bou
 use super::{Found, safety_words, xml};
 use crate::base::{Femtos, Map, Result};
 use crate::engine::Class;
-use crate::results::{Grouping, Hierarchy, NetReport, Rank, Reach};
+use crate::results::{Grouping, Hierarchy, NetReport, Rank, Reach, Report};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::ops::Range;
@@ -19,7 +19,7 @@ struct Row<'r>(&'r str, Vec<i64>, Vec<usize>, Option<Victim<'r>>);
 
 /// The edges of each kind of window and then of each mark, the net's group of each kind, its P(fail),
 /// P(latent) and share, its gate's name and source line, its reach, and its figures of a safety case, with how much it
-/// counts in the mean of a group.
+/// counts in the mean of a group. Last come its probability and its share of each of the page's `measures`.
 #[derive(Serialize)]
 struct Victim<'r>(
     Vec<Vec<i64>>,
@@ -28,6 +28,7 @@ struct Victim<'r>(
     [&'r str; 2],
     &'r Option<Reach>,
     Option<[f64; 4]>,
+    Vec<[f64; 2]>,
 );
 
 #[derive(Serialize)]
@@ -38,17 +39,30 @@ struct Data<'r> {
 }
 
 const SCRIPT: &str = concat!(
+    include_str!("page/paint.js"),
     include_str!("page/waves.js"),
     include_str!("page/data.js"),
     include_str!("page/elements.js"),
+    include_str!("page/tilings.js"),
+    include_str!("page/filters.js"),
     include_str!("page/summary.js"),
     include_str!("page/groups.js"),
     include_str!("page/treemap.js"),
     include_str!("page/curve.js"),
     include_str!("page/cycle.js"),
     include_str!("page/detail.js"),
+    include_str!("page/search.js"),
     include_str!("page/nets.js"),
+    include_str!("page/navigation.js"),
+    include_str!("page/address.js"),
+    include_str!("page/print.js"),
     include_str!("page/page.js"),
+);
+
+const STYLE: &str = concat!(
+    include_str!("page/theme.css"),
+    include_str!("page/page.css"),
+    include_str!("page/adapt.css")
 );
 
 pub fn write(found: &Found) -> Result<String> {
@@ -57,7 +71,7 @@ pub fn write(found: &Found) -> Result<String> {
     // searched.
     let data = serde_json::to_string(&data(found, page)).unwrap_or_default();
     let data = data.replace('<', "\\u003c");
-    let page = include_str!("page/page.html").replace("/* style */", include_str!("page/page.css"));
+    let page = include_str!("page/page.html").replace("/* style */", STYLE);
     let page = page.replace("/* script */", SCRIPT);
     let (head, tail) = page.split_once("/* data */").unwrap_or_default();
     Ok([
@@ -96,6 +110,45 @@ fn cell(net: &NetReport) -> &str {
     }
 }
 
+/// For each net, its probability and its share of each outcome, and last of the silent errors. `analyze` has none of those.
+fn measures(report: &Report) -> Vec<Vec<[f64; 2]>> {
+    let outcomes = report.breakdown();
+    let weighted = |net: &NetReport, outcome| {
+        net.sites()
+            .iter()
+            .map(|site| site.weight() * report.share_on(site, outcome))
+            .sum::<f64>()
+    };
+    let totals = Vec::from_iter(outcomes.iter().map(|&outcome| {
+        report
+            .nets
+            .iter()
+            .map(|net| weighted(net, outcome))
+            .sum::<f64>()
+    }));
+    let of_net = |net: &NetReport| {
+        let of_outcome = |(&outcome, &total): (_, &f64)| {
+            [
+                report.share_on(net, outcome),
+                weighted(net, outcome) / total.max(f64::MIN_POSITIVE),
+            ]
+        };
+        let silent = net.safety.iter().map(|safety| {
+            [
+                safety.silent,
+                safety.silent_contribution.unwrap_or_default(),
+            ]
+        });
+        outcomes
+            .iter()
+            .zip(&totals)
+            .map(of_outcome)
+            .chain(silent)
+            .collect()
+    };
+    report.nets.iter().map(of_net).collect()
+}
+
 fn data<'r>(found: &Found<'r>, page: &'r Page) -> Data<'r> {
     let report = found.report;
     let nets = &report.nets;
@@ -111,6 +164,7 @@ fn data<'r>(found: &Found<'r>, page: &'r Page) -> Data<'r> {
         let times = spans.iter().flat_map(|span| [span.start, span.end]);
         differences(times, page.tick).collect()
     };
+    let measures = measures(report);
     let victim = |wave: &Wave| {
         let (&place, shading) = by_name.get(wave.name.as_str()).zip(wave.shading.as_ref())?;
         let net = &nets[place];
@@ -143,6 +197,7 @@ fn data<'r>(found: &Found<'r>, page: &'r Page) -> Data<'r> {
                 ]
                 .map(Option::unwrap_or_default)
             }),
+            measures[place].clone(),
         ))
     };
     let row = |(wave, inputs): (&'r Wave, &Vec<RowId>)| {
@@ -158,6 +213,7 @@ fn data<'r>(found: &Found<'r>, page: &'r Page) -> Data<'r> {
     let mut head = json!({
         "kinds": kinds_in(&page.waves.raw).into_iter().map(kind).collect::<Value>(),
         "marks": marks_in(&page.waves.raw).iter().map(|mark| json!({"name": mark.name(), "colour": mark.colour()})).collect::<Value>(),
+        "measures": Vec::from_iter(report.breakdown().iter().map(|outcome| outcome.name()).chain(report.safety.as_ref().map(|_| "silent"))),
         "parts": safety_words::parts(report, Rank::Failures),
         "shownPart": found.shown_part(),
         "gaps": safety_words::gaps(report),

@@ -90,7 +90,7 @@ impl Class {
             Self::Susceptible => "#f4b3b0",
             Self::Latent => return None,
             Self::Outcome(Outcome::Value) => "#d55e00",
-            Self::Outcome(Outcome::Code) => "#e69f00",
+            Self::Outcome(Outcome::Code) => "#9678dc",
             Self::Outcome(Outcome::Protocol) => "#cc79a7",
             Self::Outcome(Outcome::Deadlock) => "#0072b2",
             Self::Outcome(Outcome::Timing) => "#cce8f8",

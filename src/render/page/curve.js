@@ -10,8 +10,7 @@ const netsFor = (part) => curve.carried.findIndex((share) => share >= part * cur
 
 /** @param {number} worst */
 function chooseWorst(worst) {
-  const last = curve.nets[worst - 1]?.rank;
-  if (last !== undefined) setFilters({ worst: { label: `among the worst ${THOUSANDS.format(last + 1)} of all`, accepts: (net) => net.rank <= last } });
+  if (curve.nets.length) setFilters({ worst: frozen(worst, "worst") });
 }
 
 function showCurve() {
@@ -23,7 +22,7 @@ function showCurve() {
   if (curve.carried[curve.nets.length] > 0) {
     for (const [part, words] of /** @type {const} */ ([[0.5, "Half is on "], [0.9, ", and 90% on "]])) {
       marks.append(words);
-      addButton(marks, count(netsFor(part), "net"), () => chooseWorst(netsFor(part)), "link");
+      addButton(marks, count(netsFor(part), "net"), () => chooseWorst(netsFor(part)), "link").dataset.group = String(part);
     }
   }
   drawCurve();
@@ -44,24 +43,24 @@ function drawCurve(pointed) {
   pen.font = "12px system-ui, sans-serif";
   pen.textAlign = "right";
   for (const part of [0, 0.25, 0.5, 0.75, 1]) {
-    pen.fillStyle = "#dfe3e8";
+    pen.fillStyle = theme.grid;
     pen.fillRect(left, Math.round(y(part * total)), x(all) - left, 1);
-    pen.fillStyle = "#5b6675";
+    pen.fillStyle = theme.faint;
     pen.fillText(`${Number((100 * part * total).toPrecision(2))}%`, left - 4, y(part * total) + 4);
   }
   pen.textAlign = "center";
-  const step = Math.max(1, roundStep(all / 5));
+  const step = Math.max(1, roundStep((all * 70) / width));
   for (let worst = 0; worst <= all; worst += step) pen.fillText(THOUSANDS.format(worst), Math.min(x(worst), width - 24), y(0) + 15);
-  const caption = pointed ? `${percent(curve.carried[pointed])} of the risk is on the worst ${count(pointed, "net")}` : "nets, worst first (dashed: if all were alike)";
-  pen.fillText(caption, x(all / 2), height - 4);
-  pen.strokeStyle = "#8a94a0";
+  const caption = pointed ? `${percent(curve.carried[pointed])} of ${riskName()} is on the worst ${count(pointed, "net")}` : "nets, worst first (dashed: if all were alike)";
+  pen.fillText(caption, width / 2, height - 4, width);
+  pen.strokeStyle = theme.faint;
   pen.setLineDash([4, 4]);
   pen.stroke(new Path2D(`M${x(0)} ${y(0)}L${x(all)} ${y(total)}`));
   pen.setLineDash([]);
   pen.beginPath();
   for (let worst = 0; worst < all; worst += Math.ceil(all / width)) pen.lineTo(x(worst), y(curve.carried[worst]));
   pen.lineTo(x(all), y(total));
-  pen.strokeStyle = pen.fillStyle = "#d1342f";
+  pen.strokeStyle = pen.fillStyle = theme.fail;
   pen.lineWidth = 2;
   pen.stroke();
   for (const worst of pointed ? [pointed] : [netsFor(0.5), netsFor(0.9)]) {

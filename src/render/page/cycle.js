@@ -47,16 +47,21 @@ function slicesAt({ edges, high, cycles }, time) {
 }
 
 /**
- * For each slice of the cycle, the share of strikes on these nets that fail. A window is the time up to its end, less the time
+ * For each slice of the cycle, the share of strikes on these nets that the chosen measure counts. A window is the time up to its end, less the time
  * up to its start. Each of those covers some whole cycles, some whole slices and a part of one, so no window is walked through.
  * @type {(cycle: Cycle, among: Net[]) => Float64Array}
  */
 function openness(cycle, among) {
   const [open, endsAt] = [new Float64Array(SLICES), new Float64Array(SLICES)];
   let covering = 0;
+  // A report without alarms has no marks, and there the outcomes tell which errors are silent.
+  /** @type {(kind: Kind) => boolean | undefined} */
+  const isWanted = ({ name, isFailure }) =>
+    state.measure === "silent" && !data.marks.length ? isFailure && !report.detection.noticed.includes(name) : state.measure ? name === state.measure : isFailure;
+  const counts = [...data.kinds, ...data.marks].map(isWanted);
   for (const net of among) {
     net.spans.forEach((gaps, kind) => {
-      if (!data.kinds[kind]?.isFailure) return;
+      if (!counts[kind]) return;
       let [time, sign] = [0, 1];
       for (const gap of gaps) {
         time += gap;
@@ -96,7 +101,7 @@ function addStrip(row, cycle, open) {
   const canvas = add(add(row, "td", "", "wave"), "canvas");
   const width = byId("phases").clientWidth;
   const pen = prepare(canvas, width);
-  pen.fillStyle = "#f1f3f6";
+  pen.fillStyle = theme.panel;
   pen.fillRect(0, 0, cycle.high * width, STRIP_HEIGHT);
   pen.beginPath();
   pen.lineTo(0, STRIP_HEIGHT);
@@ -105,10 +110,10 @@ function addStrip(row, cycle, open) {
   pen.fillStyle = "#e0706b";
   pen.fill();
   canvas.setAttribute("role", "img");
-  canvas.setAttribute("aria-label", `${P_FAIL} over the cycle, from ${Math.min(...open).toFixed(2)} to ${Math.max(...open).toFixed(2)}`);
+  canvas.setAttribute("aria-label", `${probabilityName()} over the cycle, from ${Math.min(...open).toFixed(2)} to ${Math.max(...open).toFixed(2)}`);
   canvas.onpointermove = (/** @type {MouseEvent} */ event) => {
     const slice = Math.max(0, Math.min(SLICES - 1, Math.floor((event.offsetX / width) * SLICES)));
-    canvas.title = `${P_FAIL} ${open[slice].toFixed(2)} at about ${cycleTime((cycle.period * (slice + 0.5)) / SLICES)} after the rise`;
+    canvas.title = `${probabilityName()} ${open[slice].toFixed(2)} at about ${cycleTime((cycle.period * (slice + 0.5)) / SLICES)} after the rise`;
   };
 }
 
@@ -124,7 +129,7 @@ function showPhases(reference, { high, period, cycles }) {
     phase.title = phase.textContent;
     phase.style.width = `${100 * part}%`;
   }
-  byId("cycle-note").textContent = `The height is ${P_FAIL} at that moment, from 0 to 1, as a mean over ${count(cycles, "cycle")}.`;
+  byId("cycle-note").textContent = `The height is ${probabilityName()} at that moment, from 0 to 1, as a mean over ${count(cycles, "cycle")}.`;
 }
 
 function showCycle() {
@@ -143,31 +148,37 @@ function showCycle() {
   /** @type {(net: Net) => number} */
   const groupOf = grouping === "instance" ? (net) => child[net.instance] : (net) => net[grouping];
   const among = filtered(victims);
-  const sums = sumBy(among, groupOf).filter((sum) => sum.group !== NO_GROUP).slice(0, CYCLE_ROWS);
-  const members = membersOf(sums, among, groupOf);
-  const profiles = members.map((own) => openness(cycle, own));
+  const sums = sumBy(among, groupOf);
+  const rest = sums.splice(CYCLE_ROWS);
+  const members = membersOf([...sums, ...rest], among, groupOf);
+  const rows = [...members.slice(0, sums.length), ...(rest.length ? [members.slice(sums.length).flat()] : [])];
+  const profiles = rows.map((own) => openness(cycle, own));
   // The mean of all nets is made from those of the rows, so that no window is read twice.
-  const listed = new Set(sums.map((sum) => sum.group));
-  const others = among.filter((net) => !listed.has(groupOf(net)));
-  const overall = openness(cycle, others).map(
-    (share, slice) => sums.reduce((total, sum, place) => total + sum.nets * profiles[place][slice], share * others.length) / (among.length || 1),
-  );
-  const all = add(body, "tr");
-  add(all, "td", state.filters.size ? "All chosen nets" : "All nets");
-  add(all, "td", percent(shareOf(among)), "number");
-  addStrip(all, cycle, overall);
-  for (const [place, sum] of sums.entries()) {
+  const overall = new Float64Array(SLICES).map((_, slice) => rows.reduce((total, own, place) => total + own.length * profiles[place][slice], 0) / (among.length || 1));
+  /** @type {(name: string, own: Net[], profile: Float64Array) => HTMLElement} */
+  const addRow = (name, own, profile) => {
     const row = add(body, "tr");
-    addGroupButton(add(row, "td"), grouping, sum.group);
-    add(row, "td", percent(sum.share), "number");
-    addStrip(row, cycle, profiles[place]);
-  }
+    const cell = add(row, "td", name);
+    add(row, "td", percent(shareOf(own)), "number");
+    addStrip(row, cycle, profile);
+    return cell;
+  };
+  addRow(state.filters.size ? "All chosen nets" : "All nets", among, overall);
+  sums.forEach(({ group }, place) => {
+    const cell = addRow(group === NO_GROUP ? `Directly in ${data.groups.instance[chosenInstance()]}` : "", rows[place], profiles[place]);
+    if (group !== NO_GROUP) addGroupButton(cell, grouping, group);
+  });
+  if (rest.length) addRow(`${THOUSANDS.format(rest.length)} more`, rows[sums.length], profiles[sums.length]);
 }
 
 function connectCycle() {
-  byId("cycle-groups").onchange = showCycle;
+  byId("cycle-groups").onchange = () => {
+    showCycle();
+    keepAddress();
+  };
   byId("reference").onchange = () => {
     references.picked = references.offered[byId("reference").selectedIndex];
     showCycle();
+    keepAddress();
   };
 }

@@ -4,8 +4,10 @@
 /** @typedef {"role" | "module" | "cell" | "family" | "instance"} Grouping */
 /** @typedef {{name: string, steps: number[], inputs: number[], spans: number[][], monitored: boolean, role: number, module: number,
  *   cell: number, family: number, instance: number, pFail: number, pLatent: number, share: number, gate: string, source: string,
- *   silent: number, silentFit: number, detectedFit: number, counts: number, reach: any, rank: number, text: string, wave: Wave | null}} Net Its groups are places in `data.groups`. */
-/** @typedef {{label: string, accepts: (net: Net) => boolean, group?: number}} Filter */
+ *   silent: number, silentFit: number, detectedFit: number, counts: number, reach: any, rank: number, text: string, wave: Wave | null,
+ *   measures: number[][]}} Net Its groups are places in `data.groups`. `pFail` and `share` are one of its `measures`, of which the first is of all failures. */
+/** @typedef {{label: string, value: string, accepts: (net: Net) => boolean, group?: number}} Filter `value` is how the address gives it. */
+/** @typedef {Map<string, Filter>} Filters */
 /** @typedef {{group: number, nets: number, counts: number, pFail: number, pLatent: number, share: number, silent: number, silentFit: number, detectedFit: number}} Sum Its probabilities are sums too, which `counts` divides. */
 
 /** @type {(id: string) => any} */
@@ -15,7 +17,6 @@ const report = data.report;
 // In a report of outcomes, `p_fail` is P(error), and nothing is latent.
 const ofOutcomes = "outcomes" in report;
 const hasFit = ofOutcomes && report.weighting === "rates";
-const P_FAIL = ofOutcomes ? "P(error)" : "P(fail)";
 /** @type {(ticks: number) => number} */
 const toUnit = (ticks) => (ticks * data.tick) / data.unit;
 /** @type {Span} */
@@ -27,31 +28,50 @@ const NOT_STRUCK = [[], Array(5).fill(NO_GROUP), [0, 0, 0], ["", ""], null];
 
 /** @type {(row: any[]) => Net} */
 function readNet([name, steps, inputs, victim]) {
-  const [spans, [role, module, cell, family, instance], [pFail, pLatent, share], [gate, source], reach, safety] = victim ?? NOT_STRUCK;
+  const [spans, [role, module, cell, family, instance], [pFail, pLatent, share], [gate, source], reach, safety, further = []] = victim ?? NOT_STRUCK;
   const [silent, silentFit, detectedFit, counts] = safety ?? [0, 0, 0, 1];
   const monitored = !victim;
-  return { name, steps, inputs, spans, monitored, role, module, cell, family, instance, pFail, pLatent, share, silent, silentFit, detectedFit, counts, gate, source, reach, rank: Infinity, text: "", wave: null };
+  return { name, steps, inputs, spans, monitored, role, module, cell, family, instance, pFail, pLatent, share, silent, silentFit, detectedFit, counts, gate, source, reach, measures: [[pFail, share], ...further], rank: Infinity, text: "", wave: null };
 }
 
 /** @type {Net[]} */
 const nets = data.rows.map(readNet);
 /** They stay in the order in which they lie in memory, as that makes a pass over many of them faster. */
 const victims = nets.filter((net) => !net.monitored);
-/** The victims, worst first. */
-const ranked = [...victims].sort((a, b) => b.share - a.share);
-ranked.forEach((net, rank) => (net.rank = rank));
+/** The victims, worst first by the chosen measure. */
+const ranked = [...victims];
 
 const state = {
+  /** An outcome, `silent`, or for all failures nothing. */
+  measure: "",
   key: "share",
   descending: true,
   page: 0,
   view: whole,
-  /** At most one for each grouping, and one each for the curve, a net and its neighbours. @type {Map<string, Filter>} */
+  /** At most one of each kind that `filterOf` knows. @type {Filters} */
   filters: new Map(),
   /** @type {Net[]} */ found: [],
   /** @type {Net[]} */ shown: [],
-  /** @type {{net: Net, span: Window_} | null} */ chosen: null,
+  /** The strike that the footer tells of. @type {{net: Net, span: Window_ | undefined, tick: number} | null} */ chosen: null,
 };
+
+/** Gives each victim the figures of a measure, and its rank by them. @param {string} measure */
+function measureBy(measure) {
+  const place = data.measures.indexOf(measure) + 1;
+  state.measure = place ? measure : "";
+  for (const net of victims) [net.pFail, net.share] = net.measures[place];
+  victims.forEach((net, row) => (ranked[row] = net));
+  ranked.sort((a, b) => b.share - a.share).forEach((net, rank) => (net.rank = rank));
+}
+
+/** What the probability of the chosen measure is called. */
+const probabilityName = () => `P(${state.measure || (ofOutcomes ? "error" : "fail")})`;
+
+/** What the shares are shares of. */
+const riskName = () => (state.measure ? `the ${state.measure} ${state.measure === "silent" ? "errors" : "outcomes"}` : "the risk");
+
+/** @type {(parts: {share: number}[]) => number} */
+const shareOf = (parts) => parts.reduce((share, part) => share + part.share, 0);
 
 /** @type {(net: Net) => Wave} */
 const waveOf = (net) => (net.wave ??= decode(net, data.kinds, data.marks));
@@ -62,19 +82,17 @@ const groupName = (net, grouping) => data.groups[grouping][net[grouping]] ?? "";
 /** The instances from the top down to this one. @type {(instance: number) => number[]} */
 const pathTo = (instance) => (instance === TOP ? [TOP] : [...pathTo(data.parents[instance]), instance]);
 
-/** @type {(grouping: Grouping, group: number) => Filter} */
-function groupFilter(grouping, group) {
-  const label = `${grouping} ${data.groups[grouping][group]}`;
-  if (grouping !== "instance") return { label, group, accepts: (net) => net[grouping] === group };
-  const within = new Uint8Array(data.parents.length);
-  data.parents.forEach((/** @type {number} */ parent, /** @type {number} */ instance) => (within[instance] = instance === group ? 1 : within[parent]));
-  return { label, group, accepts: (net) => within[net.instance] === 1 };
+/** The nets that pass every filter but the one named `except`. @type {(among: Net[], except?: string, filters?: Filters) => Net[]} */
+function filtered(among, except, filters = state.filters) {
+  for (const [name, filter] of filters) if (name !== except) among = among.filter(filter.accepts);
+  return among;
 }
 
-/** The nets that pass every filter but the one named `except`. @type {(among: Net[], except?: string) => Net[]} */
-function filtered(among, except) {
-  for (const [name, filter] of state.filters) if (name !== except) among = among.filter(filter.accepts);
-  return among;
+/** The gates that read a net, and with them all that those gates read. @type {(net: Net) => {readers: Net[], around: Set<Net>}} */
+function neighbours(net) {
+  const row = nets.indexOf(net);
+  const readers = nets.filter((reader) => reader.inputs.includes(row));
+  return { readers, around: new Set([net, ...readers, ...readers.flatMap((reader) => reader.inputs.map((input) => nets[input]))]) };
 }
 
 /** The groups that some of these nets are in, worst first. @type {(among: Net[], groupOf: (net: Net) => number) => Sum[]} */
@@ -113,4 +131,7 @@ function childrenOf(outer) {
   return child;
 }
 
-const chosenInstance = () => state.filters.get("instance")?.group ?? TOP;
+const chosenInstance = (filters = state.filters) => filters.get("instance")?.group ?? TOP;
+
+/** Whether a block of the hierarchy is only some nets whose names start alike. @param {number} block */
+const isPrefix = (block) => block !== TOP && data.groups.instance[block].endsWith("*");

@@ -1,9 +1,6 @@
 
 // The footer, which tells what is known about a chosen window, and how to have it explained.
 
-/** How many nets a sentence names. */
-const MOST_NAMED = 4;
-
 /** A word as a POSIX shell reads it back. @type {(word: string) => string} */
 const quoted = (word) => `'${word.replaceAll("'", "'\\''")}'`;
 
@@ -14,16 +11,6 @@ function explainCommand(net, tick) {
   const options = [...(ofOutcomes ? ["--outcomes"] : []), "--at", String(toUnit(tick)), ...data.arguments.options];
   // After `--`, no name can be taken for an option.
   return ["qdiscope explain", ...options.map(safe), "--", quoted(net.name), ...data.arguments.files.map(safe)].join(" ");
-}
-
-/** @type {(names: string[]) => string} */
-const someOf = (names) => names.slice(0, MOST_NAMED).join(", ") + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "");
-
-/** The gates that read a net, and with them all that those gates read. @type {(net: Net) => {readers: Net[], around: Set<Net>}} */
-function neighbours(net) {
-  const row = nets.indexOf(net);
-  const readers = nets.filter((reader) => reader.inputs.includes(row));
-  return { readers, around: new Set([net, ...readers, ...readers.flatMap((reader) => reader.inputs.map((input) => nets[input]))]) };
 }
 
 /** The changes of these nets at exactly this time, in words. @type {(among: Set<Net>, time: number) => string[]} */
@@ -53,10 +40,12 @@ function addCommand(parent, command) {
   }, "chip copy");
 }
 
-/** @type {(net: Net, span: Window_ | undefined, tick: number) => void} */
-function showDetail(net, span, tick) {
+function showDetail() {
   const detail = byId("detail");
   detail.replaceChildren();
+  detail.hidden = !state.chosen;
+  if (!state.chosen) return;
+  const { net, span, tick } = state.chosen;
   add(detail, "strong", net.name, "name");
   const unit = report.time_unit;
   const outside = data.quick ? "has no proven window" : data.marks.length ? "changes no output" : "masks a strike";
@@ -65,22 +54,30 @@ function showDetail(net, span, tick) {
   const marks = waveOf(net).marks.filter((mark) => mark.start <= tick && tick < mark.end).map((mark) => (mark.kind.name === "alarm" ? "this strike raises an alarm" : "this strike is silent"));
   const reached = Object.entries(net.reach?.shares ?? {}).map(([name, share]) => `${name} ${percent(Number(share))}`);
   detail.append(` ${[verdict, span?.kind.meaning, ...marks, gateOf(net), net.source, reached.join(", ")].filter(Boolean).join(" · ")}`);
-  if (net.monitored) return;
+  if (!net.monitored) addCommand(add(detail, "div"), explainCommand(net, tick));
   const { readers, around } = neighbours(net);
-  if (readers.length) {
+  if (readers.length && !net.monitored) {
     const line = add(detail, "div", `It feeds ${someOf(readers.map((reader) => reader.name))}. ${span ? coincidences(around, span) : ""}`);
-    addButton(line, "Show these gates with their inputs", () => showAround(net, around), "link").id = "around";
+    addButton(line, "Show these gates with their inputs", () => showAround(net), "link").id = "around";
   }
-  addCommand(add(detail, "div"), explainCommand(net, tick));
+  addButton(detail, "Close", closeDetail, "chip").id = "close";
+}
+
+/** The focus goes back to the waveform. */
+function closeDetail() {
+  const net = state.chosen?.net;
+  choose(null);
+  if (net) goTo(waveformOf(net));
 }
 
 /** @type {(net: Net) => string} */
 const gateOf = (net) => [net.gate.endsWith(".") ? "" : net.gate, groupName(net, "cell")].filter(Boolean).join(" ");
 
-/** @type {(net: Net, around: Set<Net>) => void} */
-function showAround(net, around) {
+/** @param {Net} net */
+function showAround(net) {
   state.filters.clear();
   byId("search").value = "";
-  setFilters({ around: { label: `around ${net.name}`, accepts: (other) => around.has(other) } });
-  byId("search").scrollIntoView();
+  setFilters({ around: net.name });
+  goToNets();
+  goTo(waveformOf(net));
 }

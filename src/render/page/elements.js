@@ -29,17 +29,31 @@ const count = (number, noun) => `${THOUSANDS.format(number)} ${noun}${number ===
 /** @type {(row: Element, text: string, share: number) => void} */
 const addBar = (row, text, share) => add(row, "td", text, "number bar").style.setProperty("--share", `${100 * share}%`);
 
-/** @type {(parent: Element, kind: {name: string, colour: string | null}) => void} */
-function addSwatch(parent, { name, colour }) {
-  add(parent, "i", "", colour ? "swatch" : "swatch hatched").style.backgroundColor = colour ?? "";
-  parent.append(name);
+/** A sample of a kind of window or mark, and its name. @type {(parent: Element, kind: Kind) => void} */
+function addSwatch(parent, kind) {
+  const pen = prepare(add(parent, "canvas", "", "swatch"), 20, 14);
+  pen.fillStyle = fillFor(pen, kind);
+  if (["silent", "alarm"].includes(kind.name)) paintMark(pen, kind, 0, 20, 14);
+  else pen.fillRect(0, 0, 20, 14);
+  parent.append(kind.name);
 }
 
-/** @type {(table: Element, headings: string[], isNumber: (column: number) => boolean) => void} */
-function addHeadings(table, headings, isNumber) {
+/** Each heading has a text and its classes. @type {(table: Element, headings: string[][]) => void} */
+function addHeadings(table, headings) {
   const head = add(table, "tr");
-  headings.forEach((text, column) => add(head, "th", text, isNumber(column) ? "number" : ""));
+  for (const [text, className] of headings) add(head, "th", text, className);
 }
 
-/** The colour of a probability, from nearly white to a red on which black can still be read. @type {(p: number) => string} */
-const heat = (p) => `hsl(4 80% ${97 - 37 * p}%)`;
+/** How many nets a sentence names. */
+const MOST_NAMED = 4;
+
+/** @type {(names: string[]) => string} */
+const someOf = (names) => names.slice(0, MOST_NAMED).join(", ") + (names.length > MOST_NAMED ? ` and ${THOUSANDS.format(names.length - MOST_NAMED)} more` : "");
+
+/** Moves the keyboard's focus to an element, and that into view. @type {(element: HTMLElement | null | undefined, block?: ScrollLogicalPosition) => void} */
+function goTo(element, block = "nearest") {
+  element?.focus({ preventScroll: true });
+  element?.scrollIntoView({ block });
+}
+
+const isPrinting = () => document.documentElement.classList.contains("printing");

@@ -6,7 +6,7 @@ function showTable(id, { headings, rows }) {
   /** @type {(column: number) => boolean} */
   const isNumber = (column) => headings[column].startsWith(">");
   byId(id).closest("section").hidden = rows.length === 0;
-  addHeadings(byId(id), headings.map((heading) => heading.replace(/^>?(.)/, (_, first) => first.toUpperCase())), isNumber);
+  addHeadings(byId(id), headings.map((heading, column) => [heading.replace(/^>?(.)/, (_, first) => first.toUpperCase()), isNumber(column) ? "number" : ""]));
   for (const cells of rows) {
     const row = add(byId(id), "tr");
     cells.forEach((cell, column) => add(row, "td", cell, isNumber(column) ? "number" : ""));
@@ -19,13 +19,15 @@ function showOutcomes() {
   byId("shown-part").textContent = data.shownPart ? `${data.shownPart} The option --part chooses another.` : "";
   byId("p-error").textContent = report.p_fail.toFixed(5);
   byId("lower-bound").textContent = data.lowerBound ?? "";
-  addHeadings(byId("outcomes"), ["Outcome", "Strikes", "Error", "Meaning"], (column) => column === 1);
+  addHeadings(byId("outcomes"), [["Outcome"], ["Strikes", "number"], ["Error"], ["Meaning"]]);
   for (const kind of data.kinds) {
     const row = add(byId("outcomes"), "tr");
-    addSwatch(add(row, "td"), kind);
+    addMeasureButton(add(row, "td"), kind);
     add(row, "td", report.outcomes[kind.name].toFixed(5), "number");
     for (const text of [kind.isFailure ? "yes" : "no", kind.meaning]) add(row, "td", text);
   }
+  for (const measure of ["", ...data.measures]) add(byId("measure"), "option", { "": "all errors", silent: "silent errors" }[/** @type {string} */ (measure)] ?? measure).value = measure;
+  byId("measure").onchange = () => setMeasure(byId("measure").value);
 }
 
 function showVerdicts() {
@@ -42,7 +44,11 @@ function showSummary() {
   document.body.classList.toggle("with-fit", hasFit);
   if (!hasFit) for (const element of document.querySelectorAll("[data-for=rates]")) element.remove();
   (ofOutcomes ? showOutcomes : showVerdicts)();
-  for (const kind of [...data.kinds, ...data.marks, { name: "X", colour: UNKNOWN }]) addSwatch(byId("legend"), kind);
+  byId("legend").colSpan = byId("nets").rows[0].cells.length;
+  for (const kind of [...data.kinds, ...data.marks, { name: "X", colour: UNKNOWN }]) {
+    if (data.measures.includes(kind.name)) addMeasureButton(byId("legend"), kind);
+    else addSwatch(add(byId("legend"), "span"), kind);
+  }
   byId("stalled").hidden = !report.stalled;
   byId("stalled").textContent = report.stalled ? `Stalled: ${report.stalled}` : "";
   for (const [label, text] of [...data.conditions, ...data.figures]) {

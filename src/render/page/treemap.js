@@ -36,129 +36,77 @@ function squarify(shares, { x, y, width, height }) {
   return boxes;
 }
 
-/** @type {(parent: Element, box: Box, className: string) => HTMLElement} */
-function addBox(parent, box, className) {
+/** A tile is placed by its share of the `outer` box, so that it stays right if the page is scaled. @type {(parent: Element, box: Box, outer: Box, className: string) => HTMLElement} */
+function addBox(parent, box, outer, className) {
   const element = add(parent, "div", "", className);
-  Object.assign(element.style, { left: `${box.x}px`, top: `${box.y}px`, width: `${box.width}px`, height: `${box.height}px` });
+  const [left, width] = [box.x, box.width].map((length) => `${(100 * length) / outer.width}%`);
+  const [top, height] = [box.y, box.height].map((length) => `${(100 * length) / outer.height}%`);
+  Object.assign(element.style, { left, top, width, height });
   return element;
 }
 
-/** The name of an instance within its parent. @param {number} instance */
-function shortName(instance) {
-  const [name, outer] = [instance, data.parents[instance]].map((place) => data.groups.instance[place]);
-  const isInside = data.parents[instance] !== TOP && outer !== undefined && name.startsWith(outer);
-  return (isInside && name.slice(outer.length).replace(/^(\.|\/|__)/, "")) || name;
-}
-
-/** The name of a net's family, without the start that the name of its instance gives. @param {Net} net */
-function localFamily(net) {
-  const family = groupName(net, "family");
-  const outer = groupName(net, "instance").replace(/\*$/, "");
-  if (net.instance === TOP || !net.name.startsWith(outer)) return family;
-  // Each number or wildcard counts as one letter, which makes the two names line up.
-  /** @type {(name: string) => string[]} */
-  const letters = (name) => name.match(/\d+|[^]/gu) ?? [];
-  const local = letters(family).slice(letters(outer).length).join("").replace(/^(\.|\/|__)/, "");
-  return /^[^*]/.test(local) ? local : family;
-}
+/** The probability that has the deepest colour. */
+let hottest = 1;
 
 /**
- * A tile, as the treemap draws it. One that has `inner` tiles shows them if there is room.
- * @typedef {{name: string, label: string, className: string, filters: () => Record<string, Filter | null>, inner: Tiling | null}} Tile
- * @typedef {{groupOf: (net: Net) => number, tile: (group: number, members: Net[]) => Tile}} Tiling
+ * Fills a `box` within the `outer` one. The tiles that are too small to see are joined, and a click on them makes the `changes` of the tile around them.
+ * @type {(parent: Element, outer: Box, box: Box, tiling: Tiling, among: Net[], changes: Changes | null) => void}
  */
-
-/** The instances directly in `outer`, and the families of its own nets. @type {(outer: number) => Tiling} */
-function byInstance(outer) {
-  /** Only found for a tile that is opened. @type {number[] | undefined} */
-  let child;
-  // Instances and families are summed together, so the families are numbered after the instances.
-  const firstFamily = data.parents.length;
-  return {
-    groupOf: (net) => (net.instance === outer ? firstFamily + net.family : (child ??= childrenOf(outer))[net.instance]),
-    tile(group, members) {
-      if (group < firstFamily) {
-        const filters = () => ({ instance: instanceFilter(group) });
-        return { name: data.groups.instance[group], label: shortName(group), className: "instance", filters, inner: byInstance(group) };
-      }
-      const [net] = members;
-      const filters = () => ({ instance: instanceFilter(outer), family: groupFilter("family", net.family) });
-      const inner = members.some((other) => other.cell !== net.cell) ? byCell(filters) : byNet();
-      return { name: members.length > 1 ? groupName(net, "family") : net.name, label: localFamily(net), className: "", filters, inner };
-    },
-  };
-}
-
-/** The cells of a family. They are all that tells apart the nets that synthesis has numbered. @type {(outer: Tile["filters"]) => Tiling} */
-function byCell(outer) {
-  return {
-    groupOf: (net) => net.cell,
-    tile(cell) {
-      const name = data.groups.cell[cell];
-      return { name: `cell ${name}`, label: name, className: "cell", filters: () => ({ ...outer(), cell: groupFilter("cell", cell) }), inner: byNet() };
-    },
-  };
-}
-
-/** Single nets, which only show once the reader has come down to one family. @type {() => Tiling | null} */
-function byNet() {
-  if (!state.filters.has("family")) return null;
-  return {
-    groupOf: (net) => net.rank,
-    tile(rank) {
-      const net = ranked[rank];
-      const filters = () => ({ net: { label: `net ${net.name}`, accepts: (/** @type {Net} */ other) => other === net } });
-      return { name: net.name, label: net.name, className: "", filters, inner: null };
-    },
-  };
-}
-
-/** @type {(parent: Element, box: Box, tiling: Tiling, among: Net[], level: number) => void} */
-function addTiles(parent, box, tiling, among, level) {
+function addTiles(parent, outer, box, tiling, among, changes) {
   const all = sumBy(among, tiling.groupOf).filter((sum) => sum.share > 0);
   const least = (shareOf(all) * SMALLEST_TILE) / (box.width * box.height);
-  const sums = all.filter((sum) => sum.share >= least);
-  const rest = all.slice(sums.length);
-  const boxes = squarify([...sums.map((sum) => sum.share), ...(rest.length ? [shareOf(rest)] : [])], box);
+  // The largest always has a tile of its own, so that the joined ones are fewer than all.
+  const sums = all.filter((sum, place) => sum.share >= least || place === 0);
   const members = membersOf(sums, among, tiling.groupOf);
-  sums.forEach((sum, place) => {
-    const { name, label, className, filters, inner } = tiling.tile(sum.group, members[place]);
-    const { width, height } = boxes[place];
-    const element = addBox(parent, boxes[place], `tile ${className} ${height < 2 * TITLE ? "low" : ""}`);
-    const button = addButton(element, "", () => setFilters(filters()));
-    button.title = `${name}\n${percent(sum.share)} of the risk on ${count(sum.nets, "net")}, ${P_FAIL} ${(sum.pFail / sum.counts).toFixed(4)}`;
+  const tiles = sums.map((sum, place) => tiling.tile(sum.group, members[place]));
+  if (all.length > sums.length) {
+    const small = new Set(all.slice(sums.length).map((sum) => sum.group));
+    const name = `${THOUSANDS.format(small.size)} smaller`;
+    tiles.push({ name, label: name, className: "others", changes: changes ?? { smaller: frozen(sums.length) }, inner: null });
+    sums.push(...sumBy(among.filter((net) => small.has(tiling.groupOf(net))), () => NO_GROUP));
+  }
+  const boxes = squarify(sums.map((sum) => sum.share), box);
+  tiles.forEach((tile, place) => {
+    const [sum, { width, height }] = [sums[place], boxes[place]];
+    const element = addBox(parent, boxes[place], outer, `tile ${tile.className} ${height < 2 * TITLE ? "low" : ""}`);
+    element.style.background = heat(sum.pFail / sum.counts / hottest);
+    const button = addButton(element, "", () => enter(tile));
+    button.title = `${tile.name}\n${percent(sum.share)} of ${riskName()} on ${count(sum.nets, "net")}, ${probabilityName()} ${(sum.pFail / sum.counts).toFixed(4)}`;
     if (width > 36 && height >= TITLE) {
       const isNarrow = width < 70;
-      add(button, "span", isNarrow && className === "instance" ? label.replace(/_\*$/, "") : label);
+      add(button, "span", isNarrow && tile.className === "prefix" ? tile.label.replace(/_\*$/, "") : tile.label);
       if (!isNarrow || height >= 2 * TITLE) add(button, "small", percent(sum.share));
     }
     // Tiles within tiles soon turn to clutter, so those need more room to be opened.
-    const room = level === 0 && className === "instance" ? 1 : 1.6;
-    if (inner && width > 90 * room && height > 4 * TITLE * room) {
+    const room = changes === null && "instance" in tile.changes && !("family" in tile.changes) ? 1 : 1.6;
+    if (tile.inner && width > 90 * room && height > 4 * TITLE * room) {
       element.classList.add("open");
-      addTiles(element, { x: 2, y: TITLE, width: width - 6, height: height - TITLE - 4 }, inner, members[place], level + 1);
-    } else {
-      element.style.background = heat(sum.pFail / sum.counts);
+      addTiles(element, boxes[place], { x: 2, y: TITLE, width: width - 4, height: height - TITLE - 2 }, tile.inner, members[place], tile.changes);
     }
   });
-  if (!rest.length) return;
-  const others = addBox(parent, boxes[sums.length], "tile others");
-  others.title = `${THOUSANDS.format(rest.length)} smaller, with ${percent(shareOf(rest))}`;
-  if (boxes[sums.length].width > 60) others.textContent = others.title;
 }
 
-/** @type {(instance: number) => Filter | null} */
-const instanceFilter = (instance) => (instance === TOP ? null : groupFilter("instance", instance));
+/** The tile of the one net that is chosen already leads to its waveform. @param {Tile} tile */
+function enter({ changes }) {
+  if (!changes.net || state.filters.get("net")?.value !== changes.net) return setFilters(changes);
+  goToNets();
+  goTo(waveformOf(state.shown[0]));
+}
 
 function showTreemap() {
-  const [path, map, outer] = [byId("path"), byId("treemap"), chosenInstance()];
+  const [path, map, key] = [byId("path"), byId("treemap"), byId("heat")];
   path.replaceChildren();
-  for (const instance of pathTo(outer)) {
+  for (const instance of pathTo(chosenInstance())) {
     if (instance !== TOP) path.append(" › ");
-    addButton(path, shortName(instance), () => setFilters({ instance: instanceFilter(instance), family: null, cell: null, net: null }), "link name");
+    addButton(path, shortName(instance), () => setFilters({ ...intoInstance(instance), family: null, cell: null, net: null, smaller: null }), "link name");
   }
+  hottest = victims.reduce((most, net) => Math.max(most, net.pFail), 0) || 1;
+  byId("area").textContent = `The area of a tile is its share of ${riskName()}.`;
+  key.replaceChildren(`Its colour is ${probabilityName()}: 0`);
+  add(key, "i").style.background = `linear-gradient(to right, ${heat(0)}, ${heat(1)})`;
+  key.append(String(Number(hottest.toPrecision(2))));
   const [box, among] = [{ x: 0, y: 0, width: map.clientWidth, height: map.clientHeight }, filtered(victims)];
   map.replaceChildren();
-  if (shareOf(among) > 0) addTiles(map, box, byInstance(outer), among, 0);
-  else add(map, "p", "These nets carry no risk.", "hint");
+  if (shareOf(among) > 0) addTiles(map, box, box, tilingFor(state.filters, among), among, null);
+  else add(map, "p", `These nets have none of ${riskName()}.`, "hint");
 }

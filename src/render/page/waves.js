@@ -1,8 +1,7 @@
-"use strict";
+
 // Draws waveforms and the time axis. Times are in ticks.
 
 /** @typedef {{start: number, end: number}} Span */
-/** @typedef {{name: string, colour: string | null, meaning?: string, isFailure: boolean}} Kind One without a colour is hatched. */
 /** @typedef {Span & {kind: Kind}} Window_ */
 /** @typedef {{times: number[], values: number[], windows: Window_[], marks: Window_[]}} Wave Marks lie across the windows. */
 
@@ -35,35 +34,6 @@ function decode(row, kinds, stripes) {
 }
 
 /**
- * Sizes a canvas to its box, and clears it.
- * @param {HTMLCanvasElement} canvas
- * @param {number} width
- * @param {number} height
- * @returns {CanvasRenderingContext2D}
- */
-function prepare(canvas, width, height = 26) {
-  canvas.width = width * devicePixelRatio;
-  canvas.height = height * devicePixelRatio;
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  return pen;
-}
-
-/** @returns {HTMLCanvasElement} */
-function hatchTile() {
-  const tile = document.createElement("canvas");
-  tile.width = tile.height = 5;
-  const pen = /** @type {CanvasRenderingContext2D} */ (tile.getContext("2d"));
-  pen.fillStyle = "#fff6df";
-  pen.fillRect(0, 0, 5, 5);
-  pen.fillStyle = "#d99000";
-  for (let i = 0; i < 5; i++) pen.fillRect(i, 4 - i, 1.4, 1);
-  return tile;
-}
-const HATCH = hatchTile();
-const UNKNOWN = "#59636f";
-
-/**
  * @param {CanvasRenderingContext2D} pen
  * @param {number} width
  * @param {Span} view
@@ -74,16 +44,15 @@ const UNKNOWN = "#59636f";
 function drawWave(pen, width, view, wave, colour, chosen) {
   /** @type {(time: number) => number} */
   const x = (time) => Math.min(width + 2, Math.max(-2, ((time - view.start) / (view.end - view.start)) * width));
-  const hatch = pen.createPattern(HATCH, "repeat") ?? "#d99000";
+  /** @type {Map<Kind, string | CanvasPattern>} */
+  const fills = new Map();
   for (const span of wave.windows) {
     if (span.end < view.start || span.start > view.end) continue;
-    pen.fillStyle = span.kind.colour ?? hatch;
+    if (!fills.has(span.kind)) fills.set(span.kind, fillFor(pen, span.kind));
+    pen.fillStyle = fills.get(span.kind) ?? "";
     pen.fillRect(x(span.start), 1, x(span.end) - x(span.start), 24);
   }
-  for (const span of wave.marks) {
-    pen.fillStyle = span.kind.colour ?? hatch;
-    pen.fillRect(x(span.start), span.kind.name === "alarm" ? 22 : 1, x(span.end) - x(span.start), 3);
-  }
+  for (const span of wave.marks) paintMark(pen, span.kind, x(span.start), x(span.end) - x(span.start), 26);
   pen.beginPath();
   pen.fillStyle = UNKNOWN;
   wave.times.forEach((start, i) => {
@@ -94,11 +63,14 @@ function drawWave(pen, width, view, wave, colour, chosen) {
     pen.lineTo(x(start), y);
     pen.lineTo(x(end), y);
   });
-  pen.strokeStyle = colour;
-  pen.stroke();
+  // A rim in the colour of the page keeps the line in sight on any window.
+  for (const [stroke, lineWidth] of /** @type {const} */ ([[theme.paper, 2.5], [colour, 1]])) {
+    [pen.strokeStyle, pen.lineWidth] = [stroke, lineWidth];
+    pen.stroke();
+  }
   if (chosen) {
     pen.lineWidth = 2;
-    pen.strokeStyle = "#1c2430";
+    pen.strokeStyle = theme.ink;
     pen.strokeRect(x(chosen.start), 1, x(chosen.end) - x(chosen.start), 24);
   }
 }
@@ -117,7 +89,7 @@ function roundStep(rough) {
 function drawAxis(pen, width, view) {
   const step = roundStep(((view.end - view.start) / width) * 90);
   pen.font = "12px system-ui, sans-serif";
-  pen.fillStyle = "#5b6675";
+  pen.fillStyle = theme.faint;
   for (let i = Math.ceil(view.start / step); i * step <= view.end; i++) {
     const x = ((i * step - view.start) / (view.end - view.start)) * width;
     const label = String(Number((i * step).toPrecision(12)));

@@ -1,4 +1,4 @@
-"""Drives six pages in headless Chromium: page.py ANALYSIS DIFFERS ERRORS ADDER ADDER_JSON QUICK MIX MIX_JSON
+"""Drives six pages in headless Chromium: figures.py ANALYSIS DIFFERS ERRORS ADDER ADDER_JSON QUICK MIX MIX_JSON
 
 The first two are from `analyze` and `outcomes` on the Muller example, with hostile net names.
 The third is from `outcomes` on the 1-of-4 channel of `real_faults.rs`.
@@ -9,50 +9,21 @@ The commands that the pages offer are run, so `qdiscope` must be on the PATH.
 """
 
 import json
-import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from selenium import webdriver
+from browsers import Look, chromium
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
-options = webdriver.ChromeOptions()
-options.binary_location = shutil.which("chromium") or "chromium"
-for flag in [
-    "headless",
-    "disable-gpu",
-    "disable-quic",
-    "no-first-run",
-    "disable-background-networking",
-    "disable-component-update",
-    "disable-sync",
-]:
-    options.add_argument(f"--{flag}")
-options.add_argument("--window-size=1300,900")
-if os.geteuid() == 0:
-    options.add_argument("--no-sandbox")
-options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-
-with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as page:
-
-    def one(selector):
-        element = page.find_element(By.CSS_SELECTOR, selector)
-        # At the edges of the window, a bar would take the click.
-        page.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
-        return element
-
-    def texts(selector):
-        return [element.text for element in page.find_elements(By.CSS_SELECTOR, selector)]
+with chromium() as page:
+    look = Look(page)
+    one, texts, names = look.one, look.texts, look.names
 
     def explanation():
         return subprocess.run(["sh", "-c", one("#detail code").text], check=True, capture_output=True, text=True).stdout
-
-    def names():
-        return [cell.text for cell in page.find_elements(By.CSS_SELECTOR, "#nets tr:not(.monitored) td.name")]
 
     page.get(Path(sys.argv[1]).resolve().as_uri())
     assert one("#p-fail").text == "0.54375"
@@ -80,7 +51,7 @@ with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedrive
 
     assert one("#view").text == "0 to 32 ns"
     one("#zoom-in").click()
-    assert one("#view").text == "14 to 30 ns", one("#view").text
+    assert one("#view").text == "16 to 32 ns", one("#view").text
     wave.send_keys("0")
     assert one("#view").text == "0 to 32 ns"
 
@@ -96,18 +67,20 @@ with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedrive
     rows = [row.text.split() for row in page.find_elements(By.CSS_SELECTOR, "#outcomes tr")[1:]]
     assert [row[0] for row in rows] == ["value", "code", "protocol", "deadlock", "timing", "differs"]
     assert abs(sum(float(row[1]) for row in rows if row[2] == "yes") - float(one("#p-error").text)) < 1e-4
-    swatches = page.find_elements(By.CSS_SELECTOR, "#legend .swatch")
-    colours = [swatch.value_of_css_property("background-color") for swatch in swatches]
-    assert len(set(colours)) == 7
+    corner = "return [...document.querySelectorAll('#legend .swatch')].map((c) => [...c.getContext('2d').getImageData(1, 3, 1, 1).data])"
+    colours = page.execute_script(corner)
+    assert len(set(map(tuple, colours))) == 7
 
     one("#search").send_keys("a3")
-    assert names() == ["a3"] and len(page.find_elements(By.CSS_SELECTOR, "#nets tbody td")) == 6
+    assert names() == ["a3"] and len(page.find_elements(By.CSS_SELECTOR, "#nets tbody td")) == 7
+    assert texts("#nets td.kinds") == ["code, value, protocol"]
     wave = one("#nets tbody canvas")
-    line = "const [c] = arguments; return [...c.getContext('2d').getImageData(0, 3, c.width, 1).data]"
+    line = "const [c] = arguments; return [...c.getContext('2d').getImageData(0, 9, c.width, 1).data]"
     pixels = page.execute_script(line, wave)
     for tick, colour in zip([1, 8, 14], colours[:3], strict=True):
-        red, green, blue = pixels[len(pixels) // 4 * tick // 20 * 4 :][:3]
-        assert colour == f"rgba({red}, {green}, {blue}, 1)", (tick, colour)
+        # A texture has dots of another colour among them.
+        first = len(pixels) // 4 * tick // 20 * 4
+        assert colour in [pixels[place : place + 4] for place in (first, first + 4)], (tick, colour)
     wave.click()
     assert "has the outcome code from 3 to 13 ns" in one("#detail").text, one("#detail").text
     wave.send_keys(Keys.ARROW_RIGHT)
@@ -152,8 +125,8 @@ with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedrive
     assert shows(having("instance", "operands."))
     tile("operands.detector").send_keys(Keys.ENTER)
     assert shows(having("instance", "operands.detector.")) and one("#path").text == "adder › operands › detector"
-    tile("operands.detector.node[*]").send_keys(Keys.ENTER)
     worst = max(having("name", "operands.detector."), key=lambda name: nets[name]["contribution"])
+    tile(f"cell {nets[worst]['cell']}").send_keys(Keys.ENTER)
     tile(worst).send_keys(Keys.ENTER)
     assert names() == [worst]
     one("#path button").click()

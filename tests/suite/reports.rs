@@ -65,8 +65,31 @@ fn the_page_works_in_chromium() {
         lab.ok("qdiscope analyze -s examples/fork_join/setup.yaml --method quick -o quick.html");
         lab.ok("qdiscope outcomes -s examples/checked/mix.yaml --until 150 --part 2 -o mix.html --save mix.json");
         lab.ok(
-            "python3 \"$ROOT\"/tests/page.py r.html differs.html errors.html adder.html adder.json quick.html mix.html mix.json",
+            "python3 -B \"$ROOT\"/tests/page/figures.py r.html differs.html errors.html adder.html adder.json quick.html mix.html mix.json",
         );
+    }
+}
+
+fn use_the_page(browser: &str) {
+    Lab::new().ok(&format!(
+        "qdiscope outcomes {ADDER} --pulse-width 6 -o adder.html --save adder.json
+        python3 \"$ROOT\"/bench/circuits.py 16 6 40000 flat
+        qdiscope analyze -s flat/setup.yaml -o flat.html
+        python3 -B \"$ROOT\"/tests/page/use.py {browser} adder.html adder.json flat.html"
+    ));
+}
+
+#[test]
+fn the_page_can_be_used_and_printed_in_chromium() {
+    if has(&["chromium", "chromedriver", "pdftotext", "python:selenium"]) {
+        use_the_page("chromium");
+    }
+}
+
+#[test]
+fn the_page_can_be_used_and_printed_in_firefox() {
+    if has(&["firefox-esr", "geckodriver", "pdftotext", "python:selenium"]) {
+        use_the_page("firefox");
     }
 }
 
@@ -106,7 +129,7 @@ fn the_pictures_of_outcomes_mark_each_outcome() {
     let svg = lab.read("r.svg");
     for (outcome, colour, uses) in [
         ("value", "#d55e00", 2),
-        ("code", "#e69f00", 2),
+        ("code", "#9678dc", 2),
         ("protocol", "#cc79a7", 1),
     ] {
         assert_eq!(svg.matches(colour).count(), uses, "{outcome}");

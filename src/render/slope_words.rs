@@ -4,7 +4,9 @@ use super::group_text::NO_CELL;
 use super::words::conditions;
 use crate::base::count;
 use crate::base::table::{Line, Table, percent, rounded};
-use crate::results::sensitivity::{GroupSlopes, MOVE, Measures, NamedSlope, Side, Slope, Slopes};
+use crate::results::sensitivity::{
+    GroupSlopes, MOVE, Measures, NamedSlope, Reading, Side, Slope, Slopes,
+};
 
 /// How many of the best changes are told in sentences.
 const ADVISED: usize = 3;
@@ -118,22 +120,20 @@ impl Slopes {
     }
 
     fn group_section(&self, noun: &'static str, groups: &[GroupSlopes]) -> Section {
-        let mut figures: Vec<(String, fn(&Measures) -> Option<f64>)> =
+        let mut figures: Vec<(String, Reading)> =
             vec![(format!(">{}", self.figure()), |figures| {
                 Some(figures.main())
             })];
-        figures.extend(self.figures.silent.map(|_| {
-            (
-                ">silent".into(),
-                Measures::main_silent as fn(&Measures) -> Option<f64>,
-            )
-        }));
-        figures.extend(self.figures.period.map(|_| {
-            (
-                ">period".into(),
-                (|figures| figures.period) as fn(&Measures) -> Option<f64>,
-            )
-        }));
+        figures.extend(
+            self.figures
+                .silent
+                .map(|_| (">silent".into(), Measures::main_silent as Reading)),
+        );
+        figures.extend(
+            self.figures
+                .period
+                .map(|_| (">period".into(), (|figures| figures.period) as Reading)),
+        );
         let row = |group: &GroupSlopes| {
             let (slope, step) = (&group.scaled, group.scaled.better_step(MOVE).0);
             let name = if group.name.is_empty() {
@@ -199,7 +199,7 @@ impl Slopes {
         delays: impl Iterator<Item = (String, f64, &'s Slope)>,
     ) -> Section {
         let has = |figure: Option<f64>| figure.is_some();
-        let columns: [(&str, bool, fn(&Measures) -> Option<f64>); 4] = [
+        let columns: [(&str, bool, Reading); 4] = [
             (">windows", true, |figures| Some(figures.length)),
             (">per token", has(self.figures.per_token), |figures| {
                 Some(figures.main())

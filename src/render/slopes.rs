@@ -4,7 +4,7 @@ use super::slope_words::Section;
 use super::xml::escape;
 use super::{View, csv, json};
 use crate::base::table::{labelled, more, printable};
-use crate::results::sensitivity::{GateSlopes, Measures, Slope, Slopes};
+use crate::results::sensitivity::{GateSlopes, Reading, Slope, Slopes};
 
 /// The page lists so many rows of each table, or more if the user asks for that.
 const ROWS_OF_THE_PAGE: usize = 200;
@@ -30,7 +30,7 @@ pub fn json(slopes: &Slopes, _: &View) -> String {
 
 /// One row for each edge of each gate.
 pub fn csv(slopes: &Slopes, _: &View) -> String {
-    let figures: [(&str, fn(&Measures) -> Option<f64>); 7] = [
+    let figures: [(&str, Reading); 7] = [
         ("length", |figures| Some(figures.length)),
         ("period", |figures| figures.period),
         ("per_token", |figures| figures.per_token),

@@ -159,6 +159,9 @@ pub struct GroupSlopes {
     pub scaled: Slope,
 }
 
+/// Reads one figure, if there is such a figure.
+pub type Reading = fn(&Measures) -> Option<f64>;
+
 /// The share by which the groups are made faster or slower, to rank them.
 pub const MOVE: f64 = 0.1;
 

@@ -27,6 +27,9 @@ const FINALISTS: usize = 4;
 /// The chips of the search are not those of the final checks.
 const FIRST_SEED: u64 = 1000;
 
+/// A setting as its files have it, and those files.
+pub type Written<S> = Result<(S, Vec<File>), Flaw>;
+
 /// What can be changed about a design.
 pub trait Knobs {
     type Setting: Clone;
@@ -49,8 +52,7 @@ pub trait Knobs {
         boldness: f64,
     ) -> Option<(Self::Setting, Pull)>;
 
-    /// The files of a setting, and the setting as they have it.
-    fn write(&self, setting: Self::Setting) -> Result<Result<(Self::Setting, Vec<File>), Flaw>>;
+    fn write(&self, setting: Self::Setting) -> Result<Written<Self::Setting>>;
 
     /// How a setting differs from the start.
     fn changes(&self, setting: &Self::Setting) -> Vec<Change>;

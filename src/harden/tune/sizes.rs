@@ -2,14 +2,13 @@
 
 use super::account::Change;
 use super::guide::{Guide, Pull};
-use super::search::{BOLDEST, Knobs};
+use super::search::{BOLDEST, Knobs, Written};
 use super::{Lessen, Limits};
 use crate::base::rules::{Net, PerEdge};
 use crate::base::{Femtos, Map, Result, Set};
-use crate::harden::checks::Flaw;
+use crate::harden::Original;
 use crate::harden::sketch::{Item, PartIndex, Rater, Sketch};
 use crate::harden::trial::{Conditions, Trial};
-use crate::harden::{File, Original};
 use crate::read::hdl::Edge;
 
 pub struct Sizes<'a> {
@@ -159,7 +158,7 @@ impl Knobs for Sizes<'_> {
         Some((setting, swaps.iter().map(|swap| swap.pull).sum()))
     }
 
-    fn write(&self, setting: Sizing) -> Result<Result<(Sizing, Vec<File>), Flaw>> {
+    fn write(&self, setting: Sizing) -> Result<Written<Sizing>> {
         Ok(self
             .original
             .write_out(setting.sketch, self.conditions)?

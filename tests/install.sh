@@ -1,4 +1,4 @@
-# Installs the last commit from a git URL and from its packaged crate, and uses each outside the checkout.
+# Installs the last commit from its packaged crate, and uses it outside the checkout. `python/tests/run.sh` tries a git URL.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -13,7 +13,6 @@ cd "$work/clone"
 cargo package --locked --no-verify --quiet
 tar -xf "$work"/target/package/qdiscope-*.crate -C "$work"
 cd "$work"
-"${install[@]}" --root from-git --git "file://$work/clone"
 "${install[@]}" --root from-crate --path qdiscope-*/
 rm -rf clone qdiscope-*/
 
@@ -24,8 +23,6 @@ module stage (input a_t, a_f, z_ack, output z_t, z_f, a_ack);
   OR2 done (.Y(a_ack), .A(z_t), .B(z_f));
 endmodule
 END
-for origin in from-git from-crate; do
-  "$origin/bin/qdiscope" analyze stage.v --cells builtin -o "$origin.txt" 2> /dev/null
-  grep 'P(fail) *0\.[0-9]*[1-9]' "$origin.txt"
-  "$origin/bin/qdiscope" plugin --source | grep -c QdiscopePass
-done
+from-crate/bin/qdiscope analyze stage.v --cells builtin -o report.txt 2> /dev/null
+grep 'P(fail) *0\.[0-9]*[1-9]' report.txt
+from-crate/bin/qdiscope plugin --source | grep -c QdiscopePass

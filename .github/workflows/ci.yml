@@ -21,7 +21,7 @@ jobs:
     steps:
       - uses: actions/checkout@v5
         with:
-          # tests/install.sh has Cargo fetch from a clone of this checkout, so it must not be shallow.
+          # The trial installations clone this checkout, so it must not be shallow.
           fetch-depth: 0
           persist-credentials: false
 

@@ -166,6 +166,8 @@ def endless():
 
 
 def test_a_long_run_leaves_the_interpreter_free_and_stops_on_an_interrupt():
+    # A shell starts a job in the background with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     started = threading.Event()
 
     def interrupt():

@@ -3,7 +3,7 @@
 use super::args::{Command, Diff, Merge, SafetyCase, Strikes};
 use super::console::{Console, Result, Status, note, status_of};
 use super::output::Shown;
-use super::{args, output};
+use super::{args, input, output};
 use qdiscope::process::check_target;
 use qdiscope::{
     Cluster, Comparison, Diagnostic, Question, Render, Report, Request, Shard, Stage, SweepPlan,
@@ -104,7 +104,7 @@ impl<'a> Call<'a> {
 
 pub fn sweep(args: &args::Sweep, console: &mut Console) -> Result<()> {
     let mut plan = args.vary.iter().fold(
-        SweepPlan::new(args::question(args.outcomes)),
+        SweepPlan::new(input::question(args.outcomes)),
         |plan, axis| plan.vary(&axis.key, &axis.value),
     );
     plan.samples = args.sample.map(|samples| samples as usize);

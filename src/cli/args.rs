@@ -3,13 +3,13 @@
 use super::console::Result;
 use super::harden::Harden;
 use super::input::{Input, KeyValue};
-use super::output::{Output, Shown};
+use super::output::{Output, Shown, formats};
 use super::sensitivity::Sensitivity;
 use super::tune::Tune;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use qdiscope::{
-    Answer, Comparison, Delays, Design, Explanation, Format, Method, Part, Question, Rank, Render,
-    Report, Request, Simulation, Structure, Thresholds,
+    Answer, Comparison, Delays, Design, Explanation, Method, Part, Rank, Report, Request,
+    Simulation, Structure, Thresholds,
 };
 use std::path::PathBuf;
 
@@ -76,20 +76,6 @@ fn shard(text: &str) -> Result<Part, &'static str> {
     text.split_once('/')
         .and_then(part)
         .ok_or("write it as I/N, with I from 1 to N")
-}
-
-/// The line of a command's help that lists the formats of its result.
-pub fn formats<T: Render>() -> String {
-    format!("Formats: {}", Format::list(&T::formats()))
-}
-
-/// What a command asks about each strike, by whether it has the flag `--outcomes`.
-pub fn question(outcomes: bool) -> Question {
-    if outcomes {
-        Question::Outcomes
-    } else {
-        Question::Susceptibility
-    }
 }
 
 fn probability(text: &str) -> Result<f64, String> {

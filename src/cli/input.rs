@@ -3,7 +3,7 @@
 use super::console::Result;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use qdiscope::{Fault, Job};
+use qdiscope::{Fault, Job, Question};
 use std::path::PathBuf;
 
 /// What to read. Each flag overrides the setup key of the same name.
@@ -194,5 +194,14 @@ impl Input {
         self.set
             .iter()
             .fold(job, |job, setting| job.set(&setting.key, &setting.value))
+    }
+}
+
+/// What a command asks about each strike, by whether it has the flag `--outcomes`.
+pub fn question(outcomes: bool) -> Question {
+    if outcomes {
+        Question::Outcomes
+    } else {
+        Question::Susceptibility
     }
 }

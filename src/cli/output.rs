@@ -163,3 +163,8 @@ pub fn note_folder(folder: &Path) {
         "Wrote {folder}. Pass its setup.yaml to any command with --setup.\n"
     ));
 }
+
+/// The line of a command's help that lists the formats of its result.
+pub fn formats<T: Render>() -> String {
+    format!("Formats: {}", Format::list(&T::formats()))
+}

@@ -1,9 +1,8 @@
 //! `sensitivity`: the slope of every delay.
 
-use super::args::{formats, question};
 use super::console::{Console, Result};
-use super::input::Input;
-use super::output::{Output, Shown};
+use super::input::{Input, question};
+use super::output::{Output, Shown, formats};
 use clap::Args;
 use qdiscope::{Render, Stage, Ties};
 

@@ -1,12 +1,11 @@
 //! The result of `tune`: what was changed, and the figures before and after. The comments also describe the keys in the schema.
 
 use super::Limits;
+use super::change::Change;
 use super::endurance::Check;
 use super::search::{Found, Knobs};
-use crate::base::rules::PerEdge;
+use crate::base::count;
 use crate::base::table::{labelled, more, percent, rounded, table};
-use crate::base::{Femtos, Unit, count};
-use crate::read::hdl::Edge;
 use crate::render::{Described, View, json};
 use crate::results::{FORMAT, Report};
 use schemars::JsonSchema;
@@ -50,28 +49,6 @@ pub struct Figures {
     silent_per_token: Option<f64>,
     /// If the library gives the cells an area.
     area: Option<f64>,
-}
-
-/// A gate with other delays. Each pair has the value before and after.
-#[derive(Serialize, JsonSchema)]
-pub struct Change {
-    /// The net that it drives.
-    net: String,
-    cell: [String; 2],
-    rise: [f64; 2],
-    fall: [f64; 2],
-}
-
-impl Change {
-    pub fn new(net: &str, cell: [&str; 2], delays: [PerEdge<Femtos>; 2], unit: Unit) -> Self {
-        let of = |rises: bool| delays.map(|delays| unit.number(delays[Edge::to(rises)]));
-        Self {
-            net: net.into(),
-            cell: cell.map(String::from),
-            rise: of(true),
-            fall: of(false),
-        }
-    }
 }
 
 impl Tuning {

@@ -1,7 +1,7 @@
 //! Tries one setting of some knobs after another, and keeps the best that endures.
 
 use super::Limits;
-use super::account::Change;
+use super::change::Change;
 use super::endurance::{Check, Endurance};
 use super::guide::{Guide, Pull};
 use super::measure::Posed;

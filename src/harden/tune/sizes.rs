@@ -1,6 +1,6 @@
 //! The drive strengths that a Liberty file has of each cell. The netlist is timed again after every change.
 
-use super::account::Change;
+use super::change::Change;
 use super::guide::{Guide, Pull};
 use super::search::{BOLDEST, Knobs, Written};
 use super::{Lessen, Limits};

@@ -1,7 +1,7 @@
 //! From a study to the slopes of its figures.
 //!
-//! [`mod@subject`] poses the question to the engine, and [`units`] turns its answers into the user's units. [`groups`] says which
-//! gates move together, [`ties`] measures the moves whose sides may differ, and [`survey`] makes the result of all that.
+//! [`mod@subject`] poses the question to the engine, and [`units`] turns its answers into the user's units. [`mod@groups`] says which
+//! gates move together, [`ties`] measures the moves whose sides may differ, and [`mod@survey`] makes the result of all that.
 //! [`window`] explains one window.
 
 mod groups;

@@ -3,7 +3,7 @@
 mod files;
 
 use super::Limits;
-use super::account::Change;
+use super::change::Change;
 use super::guide::{Guide, Pull};
 use super::search::{Knobs, Written};
 use crate::base::rules::{Net, PerEdge};

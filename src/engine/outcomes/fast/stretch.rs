@@ -24,6 +24,8 @@ pub struct Stretch {
     touched: Vec<Site>,
     /// Whether further moving events may pass fixed ones, as the outcome no longer depends on that.
     is_settled: bool,
+    /// Whether an early output near the end has set the `length`.
+    pub is_cut_by_the_end: bool,
 }
 
 impl Stretch {
@@ -36,13 +38,14 @@ impl Stretch {
             last_moving: ti_vec![None; sites],
             touched: Vec::new(),
             is_settled: false,
+            is_cut_by_the_end: false,
         }
     }
 
     /// Starts a new run, whose stretch is of no use beyond `most`.
     pub fn restart(&mut self, most: Ticks) {
         (self.length, self.since_checkpoint, self.most) = (most, most, most);
-        self.is_settled = false;
+        (self.is_settled, self.is_cut_by_the_end) = (false, false);
         for site in self.touched.drain(..) {
             self.last_moving[site] = None;
         }
@@ -89,7 +92,9 @@ impl Stretch {
 
     /// Keeps an output's change at `early` in the run. A later strike can delay it, and the fault-free run may have it after the `end`.
     pub fn keep_early_output(&mut self, early: Time, end: Time) {
-        self.limit((end - early.tick_start()).max(Ticks::ONE));
+        let left = (end - early.tick_start()).max(Ticks::ONE);
+        self.is_cut_by_the_end = left < self.length;
+        self.limit(left);
     }
 
     #[inline]

@@ -18,7 +18,7 @@ use crate::engine::outcomes::reference::FaultFree;
 use crate::fault::{Strike, Victim};
 use crate::sim::{Ticks, Time};
 
-/// An overlay that sees less than this part of the reach ahead gives way to a whole run.
+/// A shortcut that leaves a stretch less than this part of the reach gives way to a whole run.
 const SHORTEST_OF_A_REACH: i64 = 32;
 
 /// Makes one run after another, for strikes that come in order of time.
@@ -38,6 +38,8 @@ pub struct Runner<'a> {
     foreseen_alarm: Option<Time>,
     /// How far a run is followed beyond its own stretch, for the sake of the runs that recall it.
     reach: Ticks,
+    /// Whether a run ends once it is in the state of a cut.
+    uses_cuts: bool,
 }
 
 impl<'a> Runner<'a> {
@@ -61,12 +63,32 @@ impl<'a> Runner<'a> {
             moving_checkpoints: Vec::new(),
             mixed_checkpoints: Vec::new(),
             foreseen_alarm: None,
+            uses_cuts: true,
             reach: Ticks::new(campaign.bench.circuit.mean_delay().count()) * 2,
         }
     }
 
     /// The fate of `strike`, and of how many ticks from its own on, up to `most`.
     pub fn run(&mut self, strike: Strike<Victim>, most: Ticks, memory: &mut Memory) -> RunResult {
+        let result = self.run_with_all_shortcuts(strike, most, memory);
+        if !self.watch.stretch.is_cut_by_the_end
+            || result.stretch >= self.reach / SHORTEST_OF_A_REACH
+        {
+            return result;
+        }
+        // If that output is fixed, it is just as near the end for every later strike. Only a run that minds the order can tell.
+        self.uses_cuts = false;
+        let ending = self.run_until_known(strike, most, memory);
+        self.uses_cuts = true;
+        self.finish(ending, memory)
+    }
+
+    fn run_with_all_shortcuts(
+        &mut self,
+        strike: Strike<Victim>,
+        most: Ticks,
+        memory: &mut Memory,
+    ) -> RunResult {
         let Some(overlay) = self
             .overlay
             .as_mut()

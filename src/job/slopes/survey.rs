@@ -138,7 +138,11 @@ pub fn survey(
         fault: outline.fault_in_words(),
         weighted: outline.weighting.is_some(),
         figures: units.figures(baseline.figures()),
-        has_ties: !slopes.as_ref().is_some_and(|slopes| slopes.is_smooth),
+        has_ties: !slopes.as_ref().is_some_and(|slopes| slopes.is_smooth)
+            || gates
+                .iter()
+                .flatten()
+                .any(|&own| moves.slope(own).tie.is_some()),
         unmeasured,
         assumptions: outline.assumptions.clone(),
         warnings: outline.warnings.clone(),

@@ -144,11 +144,14 @@ impl<'a> Moves<'a> {
 
     /// Measures the most urgent directions, of which so many are `affordable`. Returns how many are left that may have a tie.
     pub fn measure(&mut self, ties: Ties, affordable: usize, progress: Progress) -> Result<usize> {
+        // The nudges can miss a tie, so they are not relied on where all sides cost little.
+        let measures_all = match ties {
+            Ties::Affordable => self.measured.len() <= affordable / 4,
+            Ties::AtMost(most) => most == usize::MAX,
+        };
         let is_width = |id: DirectionId| self.direction(id).1 == Urgency::Width;
         let mut open = Vec::from_iter(self.measured.keys().filter(|&id| {
-            is_width(id)
-                || ties == Ties::AtMost(usize::MAX)
-                || !self.slopes.is_some_and(|slopes| slopes.is_smooth)
+            is_width(id) || measures_all || !self.slopes.is_some_and(|slopes| slopes.is_smooth)
         }));
         open.sort_by_cached_key(|&id| {
             let [first, second] = self.found(id);

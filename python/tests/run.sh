@@ -6,8 +6,8 @@ trap 'rm -rf "$work"' EXIT
 python3 -m venv "$work/venv"
 cd "$work"
 export PATH=$work/venv/bin:$PATH
-pip install -q --disable-pip-version-check --no-compile "qdiscope[pandas] @ git+file://$root" \
-  pandas-stubs pytest matplotlib nbclient ipykernel 'mypy==2.5.0'
+pip install -q --disable-pip-version-check --no-compile "git+file://$root" \
+  pandas pandas-stubs pytest matplotlib nbclient ipykernel 'mypy==2.5.0'
 
 pytest -q -p no:cacheprovider "$root/python/tests"
 mypy --strict -p qdiscope

@@ -120,6 +120,36 @@ impl<'a> Bench<'a> {
         self.lanes.position(is_blind).filter(|_| !self.drains)
     }
 
+    /// The monitored nets, the alarms, and the nets from which gates lead to one of those.
+    pub fn nets_that_matter(&self) -> PerNet<bool> {
+        let mut matters = self.monitored.clone();
+        self.alarms
+            .iter()
+            .for_each(|alarm| matters[alarm.net] = true);
+        let mut work: Vec<Net> = self.circuit.nets().filter(|&net| matters[net]).collect();
+        while let Some(gate) = work.pop() {
+            for &input in self.circuit.inputs(gate) {
+                if !std::mem::replace(&mut matters[input], true) {
+                    work.push(input);
+                }
+            }
+        }
+        matters
+    }
+
+    /// The gates that only the simulator can follow: grants of mutexes, those without a table, and those that a timed input overrides.
+    pub fn opaque_gates(&self) -> impl Iterator<Item = Net> {
+        let circuit = self.circuit;
+        let grants = circuit
+            .rivals
+            .iter()
+            .flat_map(|(&grant, rivals)| rivals.iter().flat_map(move |rival| [grant, rival.net]));
+        let wide = circuit.nets().filter(|&net| circuit.table(net).is_none());
+        let overridden = self.timed.iter().map(|change| change.net);
+        let all = grants.chain(wide).chain(overridden);
+        all.filter(|&net| circuit.is_driven(net))
+    }
+
     pub fn watchers(&self, net: Net) -> &[Watcher<'a>] {
         self.watchers.get(&net).map_or(&[], Vec::as_slice)
     }

@@ -119,19 +119,7 @@ impl Reference {
 
 /// A net that is X, and from which gates lead to a monitored net or an alarm.
 fn unknown_that_matters(bench: &Bench, simulator: &Simulator) -> Option<Net> {
-    let mut matters = bench.monitored.clone();
-    bench
-        .alarms
-        .iter()
-        .for_each(|alarm| matters[alarm.net] = true);
-    let mut work: Vec<Net> = bench.circuit.nets().filter(|&net| matters[net]).collect();
-    while let Some(gate) = work.pop() {
-        for &input in bench.circuit.inputs(gate) {
-            if !std::mem::replace(&mut matters[input], true) {
-                work.push(input);
-            }
-        }
-    }
+    let matters = bench.nets_that_matter();
     let unknown = bench
         .circuit
         .nets()

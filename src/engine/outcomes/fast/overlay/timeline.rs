@@ -172,17 +172,7 @@ fn audiences(bench: &Bench) -> PerNet<Audience> {
         Exposure::Monitored | Exposure::Alarm(_) => Audience::Outside,
     };
     let mut audiences: PerNet<Audience> = circuit.nets().map(of_net).collect();
-    let grants = circuit
-        .rivals
-        .iter()
-        .flat_map(|(&grant, rivals)| rivals.iter().flat_map(move |rival| [grant, rival.net]));
-    let wide = circuit.nets().filter(|&net| circuit.table(net).is_none());
-    let overridden = bench.timed.iter().map(|change| change.net);
-    for gate in grants
-        .chain(wide)
-        .chain(overridden)
-        .filter(|&net| circuit.is_driven(net))
-    {
+    for gate in bench.opaque_gates() {
         for &net in circuit.inputs(gate).iter().chain([&gate]) {
             audiences[net] = Audience::Simulator;
         }

@@ -9,6 +9,7 @@ use crate::engine::outcomes::events::Observer;
 use crate::engine::outcomes::faulty::FaultyRun;
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::simulator::Simulator;
+use crate::engine::outcomes::state::Difference;
 use crate::fault::{Strike, Victim};
 use crate::sim::Time;
 
@@ -62,13 +63,15 @@ impl<'a> Watch<'a> {
 
     /// As [`Cut::prospect`].
     #[inline]
-    pub fn prospect(&self, run: &FaultyRun) -> Option<Prospect> {
-        self.cut.as_ref()?.prospect(run)
+    pub fn prospect(&mut self, run: &FaultyRun) -> Option<Prospect> {
+        self.cut.as_mut()?.prospect(run)
     }
 
-    /// Starts on a faulty run that an overlay has begun, and of whose earlier events it knows nothing.
-    pub fn take_over(&mut self) {
-        self.cut.iter_mut().for_each(Cut::give_up);
+    /// Starts on a faulty run that an overlay has brought to these `differences` after the instant `now`.
+    pub fn take_over(&mut self, now: Time, differences: impl Iterator<Item = Difference>) {
+        if let Some(cut) = &mut self.cut {
+            cut.take_over(now, differences);
+        }
     }
 
     /// The run's outcome no longer depends on the order of its further events.

@@ -77,6 +77,25 @@ impl EventOrder {
         Some(&self.events[index])
     }
 
+    /// Fills in how many events each site has had by the end of the instant `now`, in the fault-free run.
+    fn count_events_by(&self, now: Time, counts: &mut TiVec<Site, u32>) {
+        let has_come = |&event: &EventIndex| self.events[event].time <= now;
+        for (count, events) in counts.iter_mut().zip(&self.by_site) {
+            // The runs of one thread are close in time, so the last count is near.
+            let mut place = events.len().min(*count as usize);
+            place += events[place..]
+                .iter()
+                .take_while(|event| has_come(event))
+                .count();
+            place -= events[..place]
+                .iter()
+                .rev()
+                .take_while(|event| !has_come(event))
+                .count();
+            *count = place as u32;
+        }
+    }
+
     #[inline]
     fn causes(&self, event: &Event) -> &[Cause] {
         &self.causes[event.causes.start as usize..event.causes.end as usize]

@@ -15,6 +15,7 @@ use super::order::{EventOrder, Prospect};
 use super::stretch::Stretch;
 use crate::engine::outcomes::campaign::Campaign;
 use crate::engine::outcomes::faulty::FaultyRun;
+use crate::engine::outcomes::state::Difference;
 use crate::fault::{Strike, Victim};
 use crate::sim::{Ticks, Time};
 use gates::Gates;
@@ -227,6 +228,10 @@ impl<'a> Overlay<'a> {
             self.gates.step(next, stretch);
         }
         stretch.since_checkpoint
+    }
+
+    pub fn differences(&self) -> impl Iterator<Item = Difference> {
+        self.gates.differences()
     }
 
     /// Puts a whole `run` and its `fingerprinter` into the state of this one.

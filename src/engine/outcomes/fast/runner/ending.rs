@@ -100,11 +100,10 @@ impl Runner<'_> {
         if print.moving == 0 && self.states.is_joined(print, now) {
             return Some(Ending::Joined);
         }
-        if self.uses_cuts
-            && let Some(prospect) = self.watch.prospect(&self.run)
-        {
+        if let Some(prospect) = self.watch.prospect(&self.run) {
             return Some(self.follow_in_order(prospect));
         }
+        let print = &self.watch.fingerprinter.print;
         if !is_checkpoint(print, now, &self.campaign.tuning) {
             return None;
         }

@@ -113,11 +113,13 @@ impl<'a> Runner<'a> {
             }
             Opening::HandedOver(prospect) => {
                 overlay.hand_over(&mut self.run, &mut self.watch.fingerprinter);
-                self.watch.take_over();
                 self.foreseen_alarm = None;
                 let ending = match prospect {
                     Some(prospect) => self.follow_in_order(prospect),
-                    None => self.go_on_until_known(memory),
+                    None => {
+                        self.watch.take_over(overlay.now, overlay.differences());
+                        self.go_on_until_known(memory)
+                    }
                 };
                 return self.finish(ending, memory);
             }

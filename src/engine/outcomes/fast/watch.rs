@@ -77,6 +77,11 @@ impl<'a> Watch<'a> {
     /// The run's outcome no longer depends on the order of its further events.
     pub fn settle(&mut self) {
         self.stretch.settle();
+        self.give_up_the_cut();
+    }
+
+    /// The run does not end in the state of a cut.
+    pub fn give_up_the_cut(&mut self) {
         self.cut.iter_mut().for_each(Cut::give_up);
     }
 }

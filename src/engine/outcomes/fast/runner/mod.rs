@@ -38,8 +38,6 @@ pub struct Runner<'a> {
     foreseen_alarm: Option<Time>,
     /// How far a run is followed beyond its own stretch, for the sake of the runs that recall it.
     reach: Ticks,
-    /// Whether a run ends once it is in the state of a cut.
-    uses_cuts: bool,
 }
 
 impl<'a> Runner<'a> {
@@ -63,7 +61,6 @@ impl<'a> Runner<'a> {
             moving_checkpoints: Vec::new(),
             mixed_checkpoints: Vec::new(),
             foreseen_alarm: None,
-            uses_cuts: true,
             reach: Ticks::new(campaign.bench.circuit.mean_delay().count()) * 2,
         }
     }
@@ -77,9 +74,9 @@ impl<'a> Runner<'a> {
             return result;
         }
         // If that output is fixed, it is just as near the end for every later strike. Only a run that minds the order can tell.
-        self.uses_cuts = false;
-        let ending = self.run_until_known(strike, most, memory);
-        self.uses_cuts = true;
+        self.prepare(strike, most);
+        self.watch.give_up_the_cut();
+        let ending = self.strike(strike, memory);
         self.finish(ending, memory)
     }
 
@@ -184,11 +181,19 @@ impl<'a> Runner<'a> {
         most: Ticks,
         memory: &Memory,
     ) -> Ending {
+        self.prepare(strike, most);
+        self.strike(strike, memory)
+    }
+
+    fn prepare(&mut self, strike: Strike<Victim>, most: Ticks) {
         self.fault_free_watch
             .run_through(&mut self.fault_free, strike.tick);
         self.watch.stretch.restart(most);
         self.watch.restart(&self.fault_free_watch, strike);
         self.foreseen_alarm = None;
+    }
+
+    fn strike(&mut self, strike: Strike<Victim>, memory: &Memory) -> Ending {
         let error = self.run.strike(&self.fault_free, strike, &mut self.watch);
         self.ending_after(error, memory)
             .unwrap_or_else(|| self.go_on_until_known(memory))

@@ -6,7 +6,7 @@
 //! - [`order`]: in a speed-independent circuit, a run ends when it is back among the fault-free events.
 //! - [`alarm`]: a stretch also ends where an alarm would miss its deadline, or begin to meet it.
 //! - [`knowledge`] has what they need of the fault-free run, and [`watch`] keeps them up to date.
-//! - [`runner`] makes one run, and this file shares the strikes out among the threads.
+//! - [`runner`] makes one run, and this file shares the strikes out among the threads, at the [`pace`] that a forecast needs.
 
 mod alarm;
 mod fingerprint;
@@ -14,6 +14,7 @@ mod futures;
 mod knowledge;
 mod order;
 mod overlay;
+mod pace;
 mod runner;
 mod stretch;
 #[cfg(test)]
@@ -28,6 +29,7 @@ use crate::fault::{Strike, Victim};
 use crate::sim::{Ticks, Time};
 use futures::Memory;
 pub(super) use knowledge::Knowledge;
+use pace::Pace;
 use rayon::prelude::*;
 use runner::Runner;
 use std::cmp::Reverse;
@@ -65,19 +67,21 @@ pub fn sweep(
     slices.par_iter().with_max_len(1).try_for_each(|slice| {
         let share = Ticks::of(slice).count() as f64 / all.count() as f64;
         progress.part(share, |progress| {
-            settle_slice(campaigns, &knowledge, logbook, slice, progress)
+            settle_slice(campaigns, &knowledge, logbook, slice, progress).map(drop)
         })
     })
 }
 
 /// Settles all strikes in a slice, in order of time, so that one fault-free run can start all of a campaign's.
+/// Returns how many runs that took.
 fn settle_slice<'a>(
     campaigns: &'a [Campaign<'a>],
     knowledge: &'a [Knowledge<'a>],
     logbook: &Logbook,
     slice: &Range<Time>,
     progress: Progress,
-) -> Result<(), Cancelled> {
+) -> Result<usize, Cancelled> {
+    let (mut pace, mut runs) = (Pace::new(slice.clone()), 0);
     let mut runners = Vec::from_iter(
         campaigns
             .iter()
@@ -104,14 +108,15 @@ fn settle_slice<'a>(
         let result = runners[part].run(strike, end - tick, &mut memory);
         logbook.of(part)[victim].settle(tick..tick + result.stretch, result.fate);
         open.extend(next_open(tick + result.stretch, part, victim));
-        // Progress is the time before which all is settled. A count of strikes would run ahead
-        // of the work, as the long stretches are the cheap ones.
+        runs += 1;
         let reached = open.peek().map_or(slice.end, |next| next.0.0);
-        if reached > tick {
-            (progress.advance)((reached - tick).count() as f64 / Ticks::of(slice).count() as f64);
+        if reached > tick
+            && let Some(share) = pace.reach(reached)
+        {
+            (progress.advance)(share);
         }
     }
-    Ok(())
+    Ok(runs)
 }
 
 /// The fate of each of the `strikes`, which must come in order of time.

@@ -5,6 +5,7 @@ use super::futures::{FaultFreeStates, Future, Memory, RunResult};
 use super::knowledge::Knowledge;
 use super::order::{EventOrder, Prospect};
 use super::runner::{Ending, Runner};
+use super::settle_slice;
 use super::watch::Watch;
 use crate::base::rules::{Net, Trit};
 use crate::engine::Outcome::{Code, Deadlock, Protocol, Timing, Value};
@@ -19,7 +20,7 @@ use crate::fault::{Fault, Strike};
 use crate::job::Job;
 use crate::job::run::Simulated;
 use crate::job::strike::Study;
-use crate::sim::{Environment, LaneIndex, Ticks, Time, TokenOrder, ticks_in};
+use crate::sim::{Environment, LaneIndex, Ticks, Time, TokenOrder};
 
 /// The page's circuit, whose tick is 1 ns.
 struct Example<'a> {
@@ -269,24 +270,10 @@ fn a_third_as_many_runs_settle_all_strikes() {
             (campaign.victims.len(), campaign.span.clone()),
             (7, at(0)..at(60))
         );
-        let knowledge = Knowledge::new(campaign, true);
-        let (mut runner, mut runs) = (Runner::new(campaign, &knowledge), 0);
-        let memory = &mut Memory::for_runs_that_end([campaign.bench.end]);
-        let mut first_open = [at(0); 7];
-        for tick in ticks_in(campaign.span.clone()) {
-            for (&victim, open) in campaign
-                .victims
-                .iter()
-                .zip(&mut first_open)
-                .filter(|(_, open)| **open == tick)
-            {
-                *open = tick
-                    + runner
-                        .run(Strike { tick, victim }, campaign.span.end - tick, memory)
-                        .stretch;
-                runs += 1;
-            }
-        }
+        let (campaigns, knowledge) = ([campaign.clone()], [Knowledge::new(campaign, true)]);
+        let (logbook, progress) = (Logbook::new(&campaigns), Progress::unwatched());
+        let runs =
+            settle_slice(&campaigns, &knowledge, &logbook, &campaign.span, progress).unwrap();
         assert_eq!(runs, 152);
     });
 }

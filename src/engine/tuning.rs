@@ -23,6 +23,10 @@ pub struct Tuning {
     pub sites_per_gate_awake: usize,
     /// Such an overlay has a checkpoint after so many mean delays.
     pub delays_per_checkpoint: i64,
+    /// The elastic stretch of a run with an error is at most so many mean delays long.
+    pub delays_per_elastic_stretch: i64,
+    /// Such a stretch is only sought if it is likely to be so many times as long as the plain one.
+    pub cost_of_elastic_run: i64,
     /// So many short sums of delays are tried for the end of a window, before its strike is run.
     pub most_probes: usize,
 }
@@ -38,6 +42,8 @@ impl Default for Tuning {
             strikes_per_site_for_proof: 1,
             sites_per_gate_awake: 3,
             delays_per_checkpoint: 2,
+            delays_per_elastic_stretch: 4,
+            cost_of_elastic_run: 4,
             most_probes: 200,
         }
     }
@@ -85,6 +91,8 @@ impl Tuning {
         strikes_per_site_for_proof: 0,
         sites_per_gate_awake: 1,
         delays_per_checkpoint: 0,
+        delays_per_elastic_stretch: 20,
+        cost_of_elastic_run: 0,
         most_probes: 1000,
     };
 
@@ -98,6 +106,8 @@ impl Tuning {
         strikes_per_site_for_proof: usize::MAX,
         sites_per_gate_awake: usize::MAX,
         delays_per_checkpoint: 1,
+        delays_per_elastic_stretch: 0,
+        cost_of_elastic_run: 1,
         most_probes: 0,
     };
 

@@ -78,6 +78,8 @@ impl Time {
 impl Ticks {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self::new(1);
+    /// Longer than any run. A few such lengths can still be added to a time.
+    pub const ENDLESS: Self = Self(Time::NEVER.0);
 
     pub const fn new(ticks: i64) -> Self {
         Self(2 * ticks)

@@ -19,7 +19,7 @@ impl Case {
     }
 
     /// Its single nets, and then some random pairs of them.
-    fn victims_and_pairs(&self, seed: u64) -> Vec<Victim> {
+    pub fn victims_and_pairs(&self, seed: u64) -> Vec<Victim> {
         let mut random = Random::new(seed);
         let mut net = || self.victims[random.below(self.victims.len() as u64) as usize];
         let pairs = (0..self.victims.len().div_ceil(4)).filter_map(|_| Victim::pair(net(), net()));

@@ -2,6 +2,7 @@
 //!
 //! - [`overlay`]: a run begins by simulating only the gates at which it differs from the fault-free one.
 //! - [`stretch`]: one run settles all the later strikes whose events meet the others in the same order.
+//! - [`elastic`]: for a run that ends in an error, only the orders that matter must be the same.
 //! - [`fingerprint`] and [`futures`]: a run ends when it is in a state whose future is known.
 //! - [`order`]: in a speed-independent circuit, a run ends when it is back among the fault-free events.
 //! - [`alarm`]: a stretch also ends where an alarm would miss its deadline, or begin to meet it.
@@ -9,6 +10,7 @@
 //! - [`runner`] makes one run, and this file shares the strikes out among the threads, at the [`pace`] that a forecast needs.
 
 mod alarm;
+mod elastic;
 mod fingerprint;
 mod futures;
 mod knowledge;

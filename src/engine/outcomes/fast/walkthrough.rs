@@ -1,5 +1,6 @@
 //! The figures in `docs/internals/outcomes.md`, each checked against the code that it illustrates.
 
+use super::elastic::Elastic;
 use super::fingerprint::{Digest, Fingerprint, Keys};
 use super::futures::{FaultFreeStates, Future, Memory, RunResult};
 use super::knowledge::Knowledge;
@@ -274,7 +275,7 @@ fn a_third_as_many_runs_settle_all_strikes() {
         let (logbook, progress) = (Logbook::new(&campaigns), Progress::unwatched());
         let runs =
             settle_slice(&campaigns, &knowledge, &logbook, &campaign.span, progress).unwrap();
-        assert_eq!(runs, 152);
+        assert_eq!(runs, 137);
     });
 }
 
@@ -293,6 +294,20 @@ fn a_stretch_ends_where_a_moving_event_would_pass_a_fixed_one() {
         );
         // This pulse drops the rise of `a_ack`, which is due at 10.
         assert_eq!(example.run("m_t", 8).stretch, 2);
+    });
+}
+
+#[test]
+fn an_elastic_stretch_goes_on_where_a_gate_only_waits_for_another_input() {
+    with_example(|example| {
+        let (campaign, plain) = (&example.campaign, example.run("a_t", 32));
+        assert_eq!((plain.outcome, plain.stretch), (Some(Code), 1));
+        let (tick, victim) = (at(32), example.net("a_t").into());
+        let mut fault_free = FaultFree::new(campaign.bench);
+        fault_free.run_through(tick, &mut ());
+        let (strike, most) = (Strike { tick, victim }, campaign.span.end - tick);
+        let mut elastic = Elastic::new(campaign).unwrap();
+        assert_eq!(elastic.stretch(&fault_free, strike, most).count(), 7);
     });
 }
 

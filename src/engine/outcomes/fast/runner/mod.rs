@@ -6,6 +6,7 @@ mod remember;
 
 pub use ending::Ending;
 
+use super::elastic::Elastic;
 use super::fingerprint::Digest;
 use super::futures::{Checkpoint, FaultFreeStates, Memory, RunResult};
 use super::knowledge::Knowledge;
@@ -28,6 +29,7 @@ pub struct Runner<'a> {
     fault_free: FaultFree<'a>,
     fault_free_watch: Watch<'a>,
     overlay: Option<Overlay<'a>>,
+    elastic: Option<Elastic<'a>>,
     run: FaultyRun<'a>,
     watch: Watch<'a>,
     /// The checkpoints of this run at which every pending event moved, with their times.
@@ -56,6 +58,7 @@ impl<'a> Runner<'a> {
                     knowledge.order.as_ref(),
                 )
             }),
+            elastic: Elastic::new(campaign),
             run: FaultyRun::new(campaign),
             watch: watch(),
             moving_checkpoints: Vec::new(),
@@ -67,6 +70,23 @@ impl<'a> Runner<'a> {
 
     /// The fate of `strike`, and of how many ticks from its own on, up to `most`.
     pub fn run(&mut self, strike: Strike<Victim>, most: Ticks, memory: &mut Memory) -> RunResult {
+        let mut result = self.run_for_a_plain_stretch(strike, most, memory);
+        let elastic = self.elastic.as_mut();
+        if let Some(elastic) = elastic.filter(|elastic| elastic.may_lengthen(result, most)) {
+            self.fault_free_watch
+                .run_through(&mut self.fault_free, strike.tick);
+            let stretch = elastic.stretch(&self.fault_free, strike, most);
+            result.stretch = result.stretch.max(stretch);
+        }
+        result
+    }
+
+    fn run_for_a_plain_stretch(
+        &mut self,
+        strike: Strike<Victim>,
+        most: Ticks,
+        memory: &mut Memory,
+    ) -> RunResult {
         let result = self.run_with_all_shortcuts(strike, most, memory);
         if !self.watch.stretch.is_cut_by_the_end
             || result.stretch >= self.reach / SHORTEST_OF_A_REACH

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// Exhaustive injection keeps the run busy for some seconds, however fast the other method becomes.
-const RUN: &str = "outcomes -s examples/adder/setup.yaml --pulse-width 6 --until 200";
+const RUN: &str = "outcomes -s examples/adder/setup.yaml --pulse-width 6 --until 600";
 const SLOW: &str = "--method exhaustive -j 1";
 
 /// Starts the slow run, and sends it a `signal` as soon as it has saved some work in the folder `out`.

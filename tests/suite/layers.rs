@@ -6,6 +6,7 @@ use petgraph::graphmap::DiGraphMap;
 use regex::Regex;
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::LazyLock;
 
 // Here the command is in another crate than the library, so it only compiles if it uses nothing private.
 #[allow(dead_code)]
@@ -16,6 +17,14 @@ const ROOMS: [&str; 12] = [
     "base", "read", "design", "sim", "fault", "engine", "results", "job", "render", "harden",
     "api", "cli",
 ];
+
+/// A regular expression that is compiled once, and not for each of hundreds of files.
+macro_rules! pattern {
+    ($text:literal) => {{
+        static COMPILED: LazyLock<Regex> = LazyLock::new(|| Regex::new($text).unwrap());
+        &*COMPILED
+    }};
+}
 
 type ModulePath = Vec<String>;
 
@@ -28,7 +37,7 @@ struct Module {
 
 /// The paths of a tree such as `a::{b, c::{d, e}}`.
 fn paths_in(tree: &str) -> Vec<String> {
-    let group = Regex::new(r"([\w:]*)\{([^{}]*)\}").unwrap();
+    let group = pattern!(r"([\w:]*)\{([^{}]*)\}");
     let mut flat = String::from_iter(tree.split_whitespace());
     while let Some(found) = group.captures(&flat) {
         let items = found[2].split(',').filter(|item| !item.is_empty());
@@ -54,11 +63,10 @@ fn from_root(path: &str, module: &[String]) -> ModulePath {
 fn read_module(file: &Path, path: ModulePath, modules: &mut BTreeMap<ModulePath, Module>) {
     let text = std::fs::read_to_string(file).unwrap();
     let code = text.split("#[cfg(test)]\nmod tests").next().unwrap();
-    let ignored =
-        Regex::new(r"(?m)^\s*//.*|#\[cfg\(test\)\]\n[^;{]*(\{[^}]*\})?;| as \w+").unwrap();
+    let ignored = pattern!(r"(?m)^\s*//.*|#\[cfg\(test\)\]\n[^;{]*(\{[^}]*\})?;| as \w+");
     let code = ignored.replace_all(code, "");
     let mut module = Module::default();
-    let statement = Regex::new(r"(?m)^\s*(pub\S* )?use ([^;]+);").unwrap();
+    let statement = pattern!(r"(?m)^\s*(pub\S* )?use ([^;]+);");
     for found in statement.captures_iter(&code) {
         let list = match found.get(1) {
             Some(_) => &mut module.reexports,
@@ -66,11 +74,11 @@ fn read_module(file: &Path, path: ModulePath, modules: &mut BTreeMap<ModulePath,
         };
         list.extend(paths_in(&found[2]).iter().map(|to| from_root(to, &path)));
     }
-    let inline = Regex::new(r"\b(crate|super)(::\w+)+").unwrap();
+    let inline = pattern!(r"\b(crate|super)(::\w+)+");
     for found in inline.find_iter(&statement.replace_all(&code, "")) {
         module.uses.push(from_root(found.as_str(), &path));
     }
-    let declaration = Regex::new(r"(?m)^(?:pub\S* )?mod (\w+);").unwrap();
+    let declaration = pattern!(r"(?m)^(?:pub\S* )?mod (\w+);");
     for found in declaration.captures_iter(&code) {
         let child = [&path[..], &[found[1].into()]].concat();
         let stem = Path::new(ROOT).join("src").join(child.join("/"));

@@ -208,3 +208,18 @@ fn every_format_keeps_names_as_text_and_any_threads_give_the_same() {
         lab.ok("qdiscope schema sensitivity > schema.json; check-jsonschema --schemafile schema.json s.json");
     }
 }
+
+#[test]
+fn a_window_of_a_design_that_needs_equal_delays_is_not_said_to_be_missing() {
+    let lab = Lab::new();
+    lab.write(
+        "m.v",
+        "module m (input a, output y); buf #2 (p, a), (q, a); xor #1 (y, p, q); endmodule",
+    );
+    let run = "p --at 3 m.v --set 'inputs={a: [[5, 1]]}'";
+    assert_eq!(
+        lab.json(&format!("explain {run}"))["verdict"],
+        "susceptible"
+    );
+    lab.refused(&format!("explain --window {run}"), "tied-delays");
+}

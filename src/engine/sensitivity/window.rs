@@ -42,16 +42,18 @@ impl TracedWindow {
 
 /// The window in which the subject's only victim has a strike in `tick`, for two opposite ways of breaking the ties.
 /// One is `None` if it has no such window, or if the circuit then does not work.
+/// It is `None` if the design runs in neither way, and empty if no window holds the strike.
 pub fn trace_window(
     subject: &Subject,
     tick: Time,
     progress: Progress,
-) -> Result<[Option<TracedWindow>; 2], Cancelled> {
+) -> Result<Option<Vec<TracedWindow>>, Cancelled> {
     let [first, second] = subject.opposite_nudges(0).map(|nudges| {
         let nudged = Nudged::new(subject, subject.fineness(), &nudges);
         unless_broken(nudged.and_then(|nudged| trace(&nudged, tick, progress)))
     });
-    Ok([first?.flatten(), second?.flatten()])
+    let ran = Vec::from_iter([first?, second?].into_iter().flatten());
+    Ok((!ran.is_empty()).then(|| ran.into_iter().flatten().collect()))
 }
 
 fn trace(nudged: &Nudged, tick: Time, progress: Progress) -> Result<Option<TracedWindow>, Halt> {

@@ -43,10 +43,8 @@ pub fn explain_window(
         None,
     );
     let traced = trace_window(&subject, strike.tick, Progress::unwatched())?;
-    let mut found = traced
-        .iter()
-        .flatten()
-        .map(|window| derive(run, &subject, window));
+    let traced = traced.ok_or_else(relies_on_ties)?;
+    let mut found = traced.iter().map(|window| derive(run, &subject, window));
     let Some(first) = found.next() else {
         if !run.trace.input_races.is_empty() && !is_real {
             return Err(relies_on_ties());

@@ -78,6 +78,15 @@ impl Femtos {
     pub fn gcd(self, other: Self) -> Self {
         Self(num_integer::gcd(self.0, other.0))
     }
+
+    /// The largest of 1, 2, 5, 10, 20 fs and so on that is not above this time, and at least the first.
+    pub fn round_below(self) -> Self {
+        let power = 10_i64.pow(self.get().max(1).ilog10());
+        let digit = [5, 2]
+            .into_iter()
+            .find(|&digit| digit <= self.get() / power);
+        Self::new(digit.unwrap_or(1) * power)
+    }
 }
 
 const SECOND: i64 = 1_000_000_000_000_000;

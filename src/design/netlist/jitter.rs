@@ -52,11 +52,8 @@ impl Jitter {
         let most = i64::max(
             reach(0) / FEWEST_STEPS,
             reach(delays.len() / 2) / MOST_STEPS,
-        )
-        .max(1);
-        let power = 10_i64.pow(most.ilog10());
-        let digit = [5, 2].into_iter().find(|&digit| digit <= most / power);
-        Femtos::new(digit.unwrap_or(1) * power)
+        );
+        Femtos::new(most).round_below()
     }
 }
 

@@ -116,7 +116,7 @@ impl FreeDelays {
             let help = "the key `delays` gives a gate one rise and one fall delay, so pass --delay-model gate, or a Liberty file with --cells";
             return Err(Diagnostic::new("cannot-harden", message).help(help));
         };
-        let grain = round_below(shortest.get() / STEPS_OF_A_DELAY);
+        let grain = Femtos::new(shortest.get() / STEPS_OF_A_DELAY).round_below();
         let mut free = Self {
             study,
             keys,
@@ -214,18 +214,6 @@ fn delay_in(run: &Simulated, gate: Net, edge: Edge) -> Femtos {
     run.circuit
         .time_base
         .length(run.circuit.delay(gate, edge.level()))
-}
-
-/// The largest of 1, 2, 5, 10, 20 and so on that is not above `most`.
-fn round_below(most: i64) -> Femtos {
-    let power = 10_i64.pow(most.max(1).ilog10());
-    Femtos::new(
-        [5, 2]
-            .into_iter()
-            .find(|digit| digit * power <= most)
-            .unwrap_or(1)
-            * power,
-    )
 }
 
 impl Knobs for FreeDelays {

@@ -9,6 +9,7 @@ use crate::base::table::{percent, printable, rounded};
 use crate::base::{Diagnostic, Result};
 use crate::harden::File;
 use crate::harden::checks::{Flaw, Scratch};
+use crate::harden::wishes::unfit;
 use crate::job::waiting::Watcher;
 use crate::results::Report;
 
@@ -92,17 +93,13 @@ pub fn search<K: Knobs>(
     limits: &Limits,
     watcher: &dyn Watcher,
 ) -> Result<Found<K::Setting>> {
-    let unfit = |flaw: Flaw| {
+    let refuse = |flaw: Flaw| {
         let help = "mend what `qdiscope simulate` shows, and let at least two tokens pass";
-        Diagnostic::new(
-            "cannot-harden",
-            format!("the design cannot be tuned, as it {flaw}"),
-        )
-        .help(help)
+        unfit(format!("the design cannot be tuned, as it {flaw}"), help)
     };
-    let (setting, files) = knobs.write(knobs.start())?.map_err(unfit)?;
+    let (setting, files) = knobs.write(knobs.start())?.map_err(refuse)?;
     let original =
-        Posed::new(&Scratch::of(&files)?.job(), limits.lessen.question(), None).map_err(unfit)?;
+        Posed::new(&Scratch::of(&files)?.job(), limits.lessen.question(), None).map_err(refuse)?;
     let best = vec![Tried {
         setting,
         files,
@@ -226,16 +223,7 @@ impl<K: Knobs> Search<'_, K> {
                 )?,
             );
             guide.blend(&earlier);
-            let steps = Vec::from_iter(
-                PRICES
-                    .iter()
-                    .filter_map(|&price| self.knobs.step(&last.setting, &guide, price, boldness)),
-            );
-            let fitting = steps
-                .iter()
-                .position(|(_, pull)| pull.period <= self.room(&last.report));
-            let chosen = fitting.unwrap_or(steps.len().saturating_sub(1));
-            let Some((setting, _)) = steps.into_iter().nth(chosen) else {
+            let Some(setting) = self.first_step_that_fits(&guide, boldness) else {
                 break;
             };
             let before = self.merit(&last.report);
@@ -256,6 +244,19 @@ impl<K: Knobs> Search<'_, K> {
             }
         }
         Ok(())
+    }
+
+    /// The step for the lowest price of the period at which that keeps to its limit, or else for the highest.
+    fn first_step_that_fits(&self, guide: &Guide, boldness: f64) -> Option<K::Setting> {
+        let (last, mut chosen) = (self.last(), None);
+        let step = |&price: &f64| self.knobs.step(&last.setting, guide, price, boldness);
+        for (setting, pull) in PRICES.iter().filter_map(step) {
+            chosen = Some(setting);
+            if pull.period <= self.room(&last.report) {
+                break;
+            }
+        }
+        chosen
     }
 
     fn winner(mut self) -> Result<Found<K::Setting>> {

@@ -7,9 +7,10 @@ use super::change::Change;
 use super::guide::{Guide, Pull};
 use super::search::{Knobs, Written};
 use crate::base::rules::{Net, PerEdge};
-use crate::base::{Diagnostic, Femtos, Result, Set, count};
+use crate::base::{Femtos, Result, Set, count};
 use crate::design::netlist::Driver;
 use crate::engine::Question;
+use crate::harden::wishes::unfit;
 use crate::harden::{File, fitness, restate};
 use crate::job::run::Simulated;
 use crate::job::setup::Keys;
@@ -114,7 +115,7 @@ impl FreeDelays {
                 count(with_pin_delays, "gate")
             );
             let help = "the key `delays` gives a gate one rise and one fall delay, so pass --delay-model gate, or a Liberty file with --cells";
-            return Err(Diagnostic::new("cannot-harden", message).help(help));
+            return Err(unfit(message, help));
         };
         let grain = Femtos::new(shortest.get() / STEPS_OF_A_DELAY).round_below();
         let mut free = Self {

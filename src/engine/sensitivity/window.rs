@@ -41,7 +41,6 @@ impl TracedWindow {
 }
 
 /// The window in which the subject's only victim has a strike in `tick`, for two opposite ways of breaking the ties.
-/// One is `None` if it has no such window, or if the circuit then does not work.
 /// It is `None` if the design runs in neither way, and empty if no window holds the strike.
 pub fn trace_window(
     subject: &Subject,

@@ -31,7 +31,7 @@ pub fn survey(
     watcher: &dyn Watcher,
     context: &mut Context,
 ) -> Result<Slopes> {
-    let (run, subject, mut outline) = (study.run(), subject(study), outline(study, context)?);
+    let (run, subject, outline) = (study.run(), subject(study), outline(study, context)?);
     let units = Units::new(run, &subject);
     let baseline = step(watcher, "analyzing", |progress| {
         Baseline::new(&subject, progress)
@@ -122,11 +122,6 @@ pub fn survey(
         return Err(Diagnostic::new("tied-delays", message)
             .help("pass --ties all, which measures every slope"));
     }
-    outline.warnings = context
-        .warnings
-        .iter()
-        .map(Diagnostic::in_one_line)
-        .collect();
     Ok(Slopes {
         format: FORMAT,
         top: outline.top.clone(),

@@ -194,14 +194,7 @@ impl Found {
 
     fn compare(&self, py: Python, newer: &Self) -> PyResult<Self> {
         let (old, new) = (self.report()?, newer.report()?);
-        if old.question() != new.question() {
-            let message = "one report is from `analyze`, and the other from `outcomes`";
-            return Err(raised(Diagnostic::usage(
-                message,
-                "compare two reports of the same command",
-            )));
-        }
-        let comparison = wait_for(py, None, |_| Ok(old.compare(new)))?;
+        let comparison = wait_for(py, None, |_| old.try_compare(new))?;
         let (warnings, inputs) = (
             Vec::from_iter(comparison.warning()),
             [&self.inputs[..], &newer.inputs].concat(),

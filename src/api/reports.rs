@@ -71,6 +71,17 @@ impl Report {
         Comparison::new(self, newer)
     }
 
+    /// As [`Self::compare`], but an error if one report is from `analyze` and the other from `outcomes`.
+    pub fn try_compare(&self, newer: &Self) -> Result<Comparison, Diagnostic> {
+        if self.question() != newer.question() {
+            return Err(Diagnostic::usage(
+                "one report is from `analyze`, and the other from `outcomes`",
+                "compare two reports of the same command",
+            ));
+        }
+        Ok(self.compare(newer))
+    }
+
     /// The victim with this name.
     pub fn net(&self, name: &str) -> Option<&NetReport> {
         self.nets.iter().find(|net| net.name == name)

@@ -143,13 +143,7 @@ pub fn diff(args: &Diff, console: &mut Console) -> Result<Status> {
         .output
         .targets(&Comparison::formats(), &Shown::default())?;
     let (old, new) = (Report::read(&args.old)?, Report::read(&args.new)?);
-    if old.question() != new.question() {
-        return Err(Diagnostic::usage(
-            "one report is from `analyze`, and the other from `outcomes`",
-            "compare two reports of the same command",
-        ));
-    }
-    let comparison = old.compare(&new);
+    let comparison = old.try_compare(&new)?;
     let of_silent = args
         .silent_margin
         .map(|margin| comparison.judge_silent(margin))

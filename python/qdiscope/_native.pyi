@@ -2,7 +2,7 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import TypeAlias, final
 
-__all__ = ["VERSION", "Design", "Found", "Job", "main", "read_report", "start_workers"]
+__all__ = ["VERSION", "Design", "Found", "Job", "main", "read_report", "start_workers", "usual_limits"]
 
 _Path: TypeAlias = str | PathLike[str]
 _Parts: TypeAlias = tuple[str, str, str | None, int | None, str | None, str]
@@ -12,6 +12,7 @@ VERSION: str
 
 def main(arguments: Sequence[str], program: _Path) -> int: ...
 def start_workers(threads: int) -> None: ...
+def usual_limits() -> list[tuple[str, float]]: ...
 def read_report(path: _Path) -> Found: ...
 
 @final

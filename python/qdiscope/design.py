@@ -12,7 +12,7 @@ from .values import Path, settings, words, yaml
 
 Method: TypeAlias = Literal["sweep", "exhaustive", "quick"]
 
-USUAL_LIMITS = {"faster": 30.0, "slower": 30.0, "period": 5.0}
+USUAL_LIMITS = dict(_native.usual_limits())
 
 
 def load(*files: Path, setup: Path | None = None, **keys: object) -> "Design":

@@ -44,6 +44,17 @@ struct Hardening {
     tune: Option<Leeway>,
 }
 
+/// The limits that tuning has unless it is given others, by the names of [`Leeway`].
+#[pyfunction]
+pub fn usual_limits() -> [(&'static str, f64); 3] {
+    let usual = Limits::default();
+    [
+        ("faster", usual.faster),
+        ("slower", usual.slower),
+        ("period", usual.period),
+    ]
+}
+
 impl From<Leeway> for Limits {
     fn from(leeway: Leeway) -> Self {
         let mut limits = Self::default();

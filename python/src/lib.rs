@@ -79,7 +79,7 @@ mod _native {
     #[pymodule_export]
     use super::design::Design;
     #[pymodule_export]
-    use super::job::Job;
+    use super::job::{Job, usual_limits};
     #[pymodule_export]
     use super::result::{Found, read_report};
     #[pymodule_export]

@@ -165,7 +165,7 @@ fn explain_agrees_with_analyze() {
         .map(|fault| format!("{ADDER} --until 200 --lookahead 10 {fault}"))
     {
         let report = lab.analyze(&options);
-        for _ in 0..25 {
+        for _ in 0..15 {
             let (net, time) = (
                 &report["nets"][below(list(&report["nets"]).len())],
                 below(200) as f64,

@@ -196,7 +196,7 @@ fn compare_all(seeds: u64, family: fn(u64) -> Case) {
 }
 
 /// A circuit of any family, with checkers on nets that are never high together once faults strike.
-fn checked(seed: u64) -> Option<Case> {
+pub(super) fn checked(seed: u64) -> Option<Case> {
     let case = [
         Case::new,
         Case::new,

@@ -18,7 +18,7 @@ mod trace;
 use super::futures::RunResult;
 use crate::engine::Outcome;
 use crate::engine::outcomes::campaign::Campaign;
-use crate::engine::outcomes::faulty::FaultyRun;
+use crate::engine::outcomes::faulty::{Alarm, FaultyRun};
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::simulator::Simulator;
 use crate::fault::{Strike, Victim};
@@ -44,7 +44,7 @@ pub struct Elastic<'a> {
 }
 
 impl<'a> Elastic<'a> {
-    /// `None` if the bounds say too little of the campaign: of an alarm, a watched lane, or tokens that may change places.
+    /// `None` if the bounds say too little of the campaign: of a watched lane, or of tokens that may change places.
     pub fn new(campaign: &'a Campaign) -> Option<Self> {
         let bench = campaign.bench;
         let is_plain = |lane: &Handshake| {
@@ -52,9 +52,12 @@ impl<'a> Elastic<'a> {
         };
         let mean_delay = Ticks::new(bench.circuit.mean_delay().count());
         let longest = mean_delay * campaign.tuning.delays_per_elastic_stretch;
-        (bench.alarms.is_empty() && bench.lanes.iter().all(is_plain)).then(|| Self {
+        // The channels of a later strike go on up to its own error, so those of this run must not stop.
+        let mut run = FaultyRun::new(campaign);
+        run.outlasts_errors = false;
+        bench.lanes.iter().all(is_plain).then(|| Self {
             campaign,
-            run: FaultyRun::new(campaign),
+            run,
             trace: Trace::new(bench),
             gates: Gates::new(bench),
             longest,
@@ -67,11 +70,12 @@ impl<'a> Elastic<'a> {
         let repays = |kind: usize| {
             result.stretch * self.campaign.tuning.cost_of_elastic_run < self.usual[kind].min(most)
         };
-        result.stretch < most && kind_of(result.fate.outcome).is_some_and(repays)
+        let is_decided = result.fate.is_alarmed || self.campaign.bench.alarms.is_empty();
+        is_decided && result.stretch < most && kind_of(result.fate.outcome).is_some_and(repays)
     }
 
-    /// How many ticks, from that of `strike` on and up to `most`, are sure to have its outcome. That is one
-    /// unless a sink sees a `code` or a `value` error. `fault_free` must have run through the start of that tick.
+    /// How many ticks, from that of `strike` on and up to `most`, are sure to have its fate. That is one unless a sink
+    /// sees a `code` or a `value` error, and any alarm has come by then. `fault_free` must have run through the start of that tick.
     pub fn stretch(
         &mut self,
         fault_free: &FaultFree<'a>,
@@ -137,6 +141,15 @@ impl<'a> Elastic<'a> {
         }
         gates.hold_to_the_end(trace, start, leeway);
         lanes.keep_first(failure, leeway);
+        match failure.alarm {
+            // No later strike has its error earlier, so an alarm by this one's time counts.
+            Some(Alarm { net, time }) => {
+                let alarm = trace.beginning(trace.level(net, time));
+                leeway.keep_by(alarm, Moment::fixed(failure.time));
+            }
+            None if self.campaign.bench.alarms.is_empty() => {}
+            None => leeway.give_up_at(failure.time),
+        }
         leeway.stretch()
     }
 }

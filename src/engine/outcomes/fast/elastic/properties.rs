@@ -1,6 +1,7 @@
 //! The elastic stretch of every strike against the definition, on seeded random circuits. A sweep only asks for a few of those.
 
 use super::Elastic;
+use crate::engine::outcomes::properties::checked;
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::{Bench, Campaign, Finish, Logbook, Reference, exhaustive};
 use crate::engine::{Outcome, Progress, Tuning};
@@ -37,6 +38,14 @@ fn check(seed: u64, case: &Case, fault: Effect) -> Option<Vec<Outcome>> {
                         tick + stretch <= window.end,
                         "seed {seed}, {fault:?}, {strike:?}: {stretch:?} leave {class:?}"
                     );
+                    let strikes = tick..tick + stretch;
+                    let alarmed = windows.alarm.within(strikes.clone()).next();
+                    assert!(
+                        stretch == Ticks::ONE
+                            || bench.alarms.is_empty()
+                            || alarmed == Some(strikes),
+                        "seed {seed}, {fault:?}, {strike:?}: {stretch:?} lose the alarm"
+                    );
                     long.extend(class.outcome().filter(|_| stretch > Ticks::ONE));
                 }
             }
@@ -45,21 +54,37 @@ fn check(seed: u64, case: &Case, fault: Effect) -> Option<Vec<Outcome>> {
     Some(long)
 }
 
-#[test]
-fn no_elastic_stretch_leaves_the_window_of_its_strike() {
-    let seeds = seeds(300);
+/// Checks the circuits of a `family`, which must have more than `least` long stretches of each outcome for each seed.
+fn check_all(seeds: u64, least: u64, family: impl Fn(u64) -> Option<Case> + Sync) {
     let of_seed = |seed: u64| {
-        let case =
-            [Case::new, Case::of_dataflow, Case::closed_or_merging][seed as usize % 3](seed / 3);
-        let long = case
-            .effects()
-            .into_iter()
-            .filter_map(|fault| check(seed, &case, fault));
-        Vec::from_iter(long.flatten())
+        let case = family(seed)?;
+        let faults = case.effects().into_iter();
+        Some(Vec::from_iter(
+            faults
+                .filter_map(|fault| check(seed, &case, fault))
+                .flatten(),
+        ))
     };
-    let long: Vec<Outcome> = (0..seeds).into_par_iter().flat_map_iter(of_seed).collect();
+    let long: Vec<Outcome> = (0..seeds)
+        .into_par_iter()
+        .filter_map(of_seed)
+        .flatten_iter()
+        .collect();
     for outcome in [Outcome::Code, Outcome::Value] {
         let count = long.iter().filter(|&&other| other == outcome).count() as u64;
-        assert!(count > 20 * seeds, "only {count} of {outcome:?}");
+        assert!(count > least * seeds, "only {count} of {outcome:?}");
     }
+}
+
+#[test]
+fn no_elastic_stretch_leaves_the_window_of_its_strike() {
+    let families = [Case::new, Case::of_dataflow, Case::closed_or_merging];
+    check_all(seeds(300), 20, |seed| {
+        Some(families[seed as usize % 3](seed / 3))
+    });
+}
+
+#[test]
+fn nor_does_it_lose_an_alarm() {
+    check_all(seeds(150), 0, checked);
 }

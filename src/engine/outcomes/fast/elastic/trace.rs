@@ -7,7 +7,7 @@ use crate::engine::Outcome;
 use crate::engine::outcomes::bench::{Bench, Place, Site};
 use crate::engine::outcomes::campaign::Campaign;
 use crate::engine::outcomes::events::Observer;
-use crate::engine::outcomes::faulty::FaultyRun;
+use crate::engine::outcomes::faulty::{Alarm, FaultyRun};
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::simulator::Simulator;
 use crate::fault::{Effect, Strike, Victim};
@@ -98,6 +98,8 @@ pub struct Failure {
     pub time: Time,
     /// A sink that has taken a wrong token then.
     pub wrong_taker: Option<LaneIndex>,
+    /// The first alarm, if one has come by then.
+    pub alarm: Option<Alarm>,
 }
 
 pub struct Trace {
@@ -151,6 +153,7 @@ impl Trace {
                     outcome,
                     time: run.now,
                     wrong_taker: run.wrong_taker,
+                    alarm: run.alarm,
                 });
             }
             recorder.now = run.simulator.next_time();

@@ -50,7 +50,7 @@ impl<'a> Elastic<'a> {
         let is_plain = |lane: &Handshake| {
             lane.channel.role != Role::Watch && lane.channel.order == TokenOrder::Fixed
         };
-        let mean_delay = Ticks::new(bench.circuit.mean_delay().count());
+        let mean_delay = Ticks::new(bench.circuit.mean_delay().count().max(1));
         let longest = mean_delay * campaign.tuning.delays_per_elastic_stretch;
         // The channels of a later strike go on up to its own error, so those of this run must not stop.
         let mut run = FaultyRun::new(campaign);

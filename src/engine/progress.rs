@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// The two lines between an analysis and whoever waits for it. Any thread may use them.
 #[derive(Clone, Copy)]
 pub struct Progress<'a> {
-    /// Is told of each further share of the work that is done. The shares add up to 1.
+    /// Is told of each further share of the work that is done. The shares add up to 1. A share of 0 before
+    /// any other says that the time so far has gone into preparing, and tells nothing of the rate.
     pub advance: &'a (dyn Fn(f64) + Sync),
     pub cancelled: &'a AtomicBool,
 }

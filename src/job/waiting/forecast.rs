@@ -7,6 +7,8 @@ use std::time::Duration;
 pub const SETTLED: Duration = Duration::from_secs(5);
 /// A shorter run is not worth a note.
 const LONG: Duration = Duration::from_secs(60);
+/// The shares that follow a preparation must have come for as long as that took, or for so long, before they have a rate.
+const SHORTEST_RATE: Duration = Duration::from_secs(3);
 
 /// The kind of a run, which decides what quicker way its note names.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,8 +47,11 @@ pub struct Forecast {
     /// How many more shares must come in before there is a rate. Until each thread has finished
     /// one, most of what has been done is not counted.
     awaited: usize,
+    /// How long the work went on that counts for no share, such as the search for the candidates of a sample.
+    preparation: Duration,
     done: f64,
-    told: Option<Duration>,
+    /// The last forecast, and when it was made.
+    told: Option<(Duration, Duration)>,
 }
 
 impl Forecast {
@@ -55,15 +60,20 @@ impl Forecast {
             work,
             before,
             awaited: threads,
+            preparation: Duration::ZERO,
             done: 0.0,
             told: None,
         }
     }
 
-    /// Takes in a further share of the work.
-    pub fn advance(&mut self, share: f64) {
+    /// Takes in a further share of the work, after the time `elapsed`. Shares of 0 before any other are of the preparation.
+    pub fn advance(&mut self, share: f64, elapsed: Duration) {
         self.done += share;
-        self.awaited = self.awaited.saturating_sub(1);
+        if self.done == 0.0 {
+            self.preparation = elapsed;
+        } else {
+            self.awaited = self.awaited.saturating_sub(1);
+        }
     }
 
     pub fn done(&self) -> f64 {
@@ -71,25 +81,28 @@ impl Forecast {
     }
 
     /// The note, if one is due when the shares so far have taken the time `elapsed`. After the
-    /// first, one is due only if the last proves wrong by a factor of two.
+    /// first, one is due only if the last proves wrong by a factor of two, and the wait has doubled since.
     pub fn note(&mut self, elapsed: Duration) -> Option<String> {
-        if self.awaited > 0 || self.before + elapsed <= SETTLED || self.done > 0.9 {
+        let counted = elapsed.saturating_sub(self.preparation);
+        let has_a_rate = self.awaited == 0
+            && self.before + elapsed > SETTLED
+            && counted >= SHORTEST_RATE.min(self.preparation);
+        if !has_a_rate || self.done > 0.9 {
             return None;
         }
-        // While nothing is done there is no rate, and the next share gets its turn.
-        let rest = Duration::try_from_secs_f64(elapsed.as_secs_f64() / self.done).ok()?;
-        let whole = self.before.saturating_add(rest);
+        let rest = Duration::try_from_secs_f64(counted.as_secs_f64() / self.done).ok()?;
+        let whole = (self.before + self.preparation).saturating_add(rest);
         let time = HumanDuration(whole);
         let note = match self.told {
             None if whole > LONG || matches!(self.work, Work::Windows | Work::Outcomes) => {
                 format!("At this rate it takes about {time}.{}", self.work.advice())
             }
-            Some(told) if whole / 2 > told || whole < told / 2 => {
+            Some((told, at)) if elapsed >= at * 2 && (whole / 2 > told || whole < told / 2) => {
                 format!("The rate has changed: it takes about {time} in all.")
             }
             _ => return None,
         };
-        self.told = Some(whole);
+        self.told = Some((whole, elapsed));
         Some(note)
     }
 }
@@ -101,7 +114,7 @@ mod tests {
     /// The notes of a run that does each share at the given second, each with that second.
     fn notes_of(mut forecast: Forecast, steps: &[(f64, u64)]) -> Vec<(u64, String)> {
         let note = |&(share, at): &(f64, u64)| {
-            forecast.advance(share);
+            forecast.advance(share, Duration::from_secs(at));
             Some((at, forecast.note(Duration::from_secs(at))?))
         };
         steps.iter().filter_map(note).collect()
@@ -119,10 +132,13 @@ mod tests {
             notes(Work::Outcomes, &[(0.005, 1), (0.005, 6), (0.1, 100)]),
             [(6, note.into())]
         );
-        assert_eq!(
-            notes(Work::Outcomes, &[(0.0, 6), (0.02, 12)]),
-            [(12, note.into())]
-        );
+    }
+
+    #[test]
+    fn work_that_counts_for_no_share_is_no_part_of_the_rate() {
+        let steps = [(0.0, 6), (0.0, 60), (0.0001, 61), (0.0099, 63)];
+        let note = "At this rate it takes about 6 minutes. Fewer samples take less time.";
+        assert_eq!(notes(Work::Samples, &steps), [(63, note.into())]);
     }
 
     #[test]
@@ -135,11 +151,14 @@ mod tests {
 
     #[test]
     fn a_note_that_proves_far_off_is_corrected() {
-        let notes = notes(Work::Shard, &[(0.01, 6), (0.01, 36), (0.48, 900)]);
+        let notes = notes(
+            Work::Shard,
+            &[(0.01, 6), (0.03, 7), (0.04, 144), (0.42, 900)],
+        );
         let texts = [
             (6, "At this rate it takes about 10 minutes.".into()),
             (
-                36,
+                144,
                 "The rate has changed: it takes about 30 minutes in all.".into(),
             ),
         ];

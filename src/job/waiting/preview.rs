@@ -66,7 +66,7 @@ impl<'a> Wait<'a> {
         let advance = |share: f64| {
             (self.progress.advance)(share);
             let mut forecast = forecast();
-            forecast.advance(share);
+            forecast.advance(share, began.elapsed());
             if is_shown.load(Ordering::Relaxed)
                 && let Some(text) = forecast.note(began.elapsed())
             {

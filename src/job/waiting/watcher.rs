@@ -70,7 +70,7 @@ pub fn step_with_forecast<T>(
         let advance = |share: f64| {
             (progress.advance)(share);
             let mut forecast = forecast.lock().unwrap_or_else(PoisonError::into_inner);
-            forecast.advance(share);
+            forecast.advance(share, start.elapsed());
             forecast
                 .note(start.elapsed())
                 .inspect(|text| watcher.tell(text));

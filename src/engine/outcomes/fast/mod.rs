@@ -54,6 +54,7 @@ pub fn sweep(
         .par_iter()
         .map(|campaign| Knowledge::new(campaign, true))
         .collect();
+    (progress.advance)(0.0);
     let from_first_open = |slice: Range<Time>| {
         let open = logbook
             .pages()
@@ -83,7 +84,7 @@ fn settle_slice<'a>(
     slice: &Range<Time>,
     progress: Progress,
 ) -> Result<usize, Cancelled> {
-    let (mut pace, mut runs) = (Pace::new(slice.clone()), 0);
+    let (mut pace, mut runs) = (Pace::new(slice.end), 0);
     let mut runners = Vec::from_iter(
         campaigns
             .iter()
@@ -130,6 +131,7 @@ pub fn sample(
     let strikes_per_site = strikes.len() / campaign.bench.sites().max(1);
     let is_worth_the_proof = strikes_per_site >= campaign.tuning.strikes_per_site_for_proof;
     let knowledge = Knowledge::new(campaign, is_worth_the_proof);
+    (progress.advance)(0.0);
     let follow_chunk = |chunk: &[Strike<Victim>]| {
         let mut runner = Runner::new(campaign, &knowledge);
         let mut memory = Memory::for_runs_that_end([campaign.bench.end]);

@@ -1,7 +1,6 @@
 //! How much of the work of a slice is done, so that a forecast can rest on its beginning.
 
-use crate::sim::{Ticks, Time};
-use std::ops::Range;
+use crate::sim::Time;
 use std::time::{Duration, Instant};
 
 /// The rate of a slice is measured over this part of its time, and no share is told before.
@@ -10,19 +9,20 @@ const MEASURED_PART: i64 = 64;
 /// A slice begins with a run for every victim, in which its time does not advance. After that the runs come at a
 /// steady rate. A count of strikes would run ahead of the work, as the long stretches are the cheap ones.
 pub struct Pace {
-    slice: Range<Time>,
+    end: Time,
     began: Instant,
-    /// How long the first runs took.
-    opening: Option<Duration>,
+    /// How long the first runs took, and what they settled.
+    opening: Option<(Duration, Time)>,
     /// Once it has been measured, the share of the work that they were.
     opening_share: Option<f64>,
     told: f64,
 }
 
 impl Pace {
-    pub fn new(slice: Range<Time>) -> Self {
+    /// For a slice that begins now, and has the strikes up to its `end`.
+    pub fn new(end: Time) -> Self {
         Self {
-            slice,
+            end,
             began: Instant::now(),
             opening: None,
             opening_share: None,
@@ -37,21 +37,17 @@ impl Pace {
     }
 
     fn reach_after(&mut self, time: Time, elapsed: impl Fn() -> Duration) -> Option<f64> {
-        let (passed, all) = (time - self.slice.start, Ticks::of(&self.slice));
-        let part = passed.count() as f64 / all.count() as f64;
-        let opening = *self.opening.get_or_insert_with(&elapsed);
-        if passed < all / MEASURED_PART {
+        let (opening, opened) = *self.opening.get_or_insert_with(|| (elapsed(), time));
+        let (passed, all) = (time - opened, self.end - opened);
+        if time == self.end {
+            return Some(1.0 - self.told);
+        } else if passed <= all / MEASURED_PART {
             return None;
         }
+        let part = passed.count() as f64 / all.count() as f64;
         let opening_share = *self.opening_share.get_or_insert_with(|| {
-            let rest = elapsed().saturating_sub(opening).div_f64(part);
-            // A slice whose first runs settle that part has no rate to measure.
-            let is_measured = rest > opening / 100;
-            if is_measured {
-                opening.div_duration_f64(opening + rest)
-            } else {
-                0.0
-            }
+            let whole = opening + elapsed().saturating_sub(opening).div_f64(part);
+            opening.div_duration_f64(whole.max(Duration::from_nanos(1)))
         });
         let done = opening_share + (1.0 - opening_share) * part;
         Some(done - std::mem::replace(&mut self.told, done))
@@ -64,15 +60,15 @@ mod tests {
 
     #[test]
     fn the_first_share_is_that_of_the_time_taken_and_all_add_up_to_one() {
-        let mut pace = Pace::new(Time::ZERO..Time::of_tick(6400));
+        let mut pace = Pace::new(Time::of_tick(6500));
         let mut reach =
             |tick, seconds| pace.reach_after(Time::of_tick(tick), || Duration::from_secs(seconds));
         // The first runs take 36 seconds, and each hundred ticks one more.
-        assert_eq!([reach(1, 36), reach(99, 36)], [None; 2]);
-        let shares = [reach(100, 37), reach(3200, 68), reach(6400, 100)].map(Option::unwrap);
+        assert_eq!([reach(100, 36), reach(200, 37)], [None; 2]);
+        let shares = [reach(300, 38), reach(3300, 68), reach(6500, 100)].map(Option::unwrap);
         assert_eq!(
             shares.map(|share| (share * 1000.0).round()),
-            [370.0, 310.0, 320.0]
+            [380.0, 300.0, 320.0]
         );
     }
 }

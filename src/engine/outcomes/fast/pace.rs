@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 /// The rate of a slice is measured over this part of its time, and no share is told before.
 const MEASURED_PART: i64 = 64;
+/// The first runs count for no more of a slice. If they seem to, the circuit is most likely still idle in that part.
+const MOST_OPENING_SHARE: f64 = 0.125;
 
 /// A slice begins with a run for every victim, in which its time does not advance. After that the runs come at a
 /// steady rate. A count of strikes would run ahead of the work, as the long stretches are the cheap ones.
@@ -47,7 +49,8 @@ impl Pace {
         let part = passed.count() as f64 / all.count() as f64;
         let opening_share = *self.opening_share.get_or_insert_with(|| {
             let whole = opening + elapsed().saturating_sub(opening).div_f64(part);
-            opening.div_duration_f64(whole.max(Duration::from_nanos(1)))
+            let share = opening.div_duration_f64(whole.max(Duration::from_nanos(1)));
+            share.min(MOST_OPENING_SHARE)
         });
         let done = opening_share + (1.0 - opening_share) * part;
         Some(done - std::mem::replace(&mut self.told, done))
@@ -58,17 +61,28 @@ impl Pace {
 mod tests {
     use super::*;
 
+    /// The shares in thousandths, for a slice of 9,100 ticks that reaches each tick after so many seconds.
+    fn shares<const N: usize>(steps: [(i64, u64); N]) -> [Option<f64>; N] {
+        let mut pace = Pace::new(Time::of_tick(9100));
+        steps.map(|(tick, seconds)| {
+            let share = pace.reach_after(Time::of_tick(tick), || Duration::from_secs(seconds));
+            share.map(|share| (share * 1000.0).round())
+        })
+    }
+
     #[test]
     fn the_first_share_is_that_of_the_time_taken_and_all_add_up_to_one() {
-        let mut pace = Pace::new(Time::of_tick(6500));
-        let mut reach =
-            |tick, seconds| pace.reach_after(Time::of_tick(tick), || Duration::from_secs(seconds));
-        // The first runs take 36 seconds, and each hundred ticks one more.
-        assert_eq!([reach(100, 36), reach(200, 37)], [None; 2]);
-        let shares = [reach(300, 38), reach(3300, 68), reach(6500, 100)].map(Option::unwrap);
         assert_eq!(
-            shares.map(|share| (share * 1000.0).round()),
-            [380.0, 300.0, 320.0]
+            shares([(100, 10), (200, 11), (300, 12), (4600, 55), (9100, 100)]),
+            [None, None, Some(120.0), Some(430.0), Some(450.0)]
+        );
+    }
+
+    #[test]
+    fn an_idle_beginning_does_not_make_the_first_runs_count_for_all() {
+        assert_eq!(
+            shares([(100, 10), (280, 10)])[1].map(|share| share < 150.0),
+            Some(true)
         );
     }
 }

@@ -120,6 +120,13 @@ impl<'a> Bench<'a> {
         self.lanes.position(is_blind).filter(|_| !self.drains)
     }
 
+    /// Whether every lane is a source or a sink, and has its tokens in a fixed order.
+    pub fn has_only_plain_lanes(&self) -> bool {
+        self.lanes
+            .iter()
+            .all(|lane| lane.channel.role != Role::Watch && lane.channel.order == TokenOrder::Fixed)
+    }
+
     /// The monitored nets, the alarms, and the nets from which gates lead to one of those.
     pub fn nets_that_matter(&self) -> PerNet<bool> {
         let mut matters = self.monitored.clone();

@@ -22,7 +22,7 @@ use crate::engine::outcomes::faulty::{Alarm, FaultyRun};
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::simulator::Simulator;
 use crate::fault::{Strike, Victim};
-use crate::sim::{Handshake, Role, Ticks, Time, TokenOrder};
+use crate::sim::{Ticks, Time};
 use gates::Gates;
 use lanes::Lanes;
 use moment::{Leeway, Moment};
@@ -47,15 +47,12 @@ impl<'a> Elastic<'a> {
     /// `None` if the bounds say too little of the campaign: of a watched lane, or of tokens that may change places.
     pub fn new(campaign: &'a Campaign) -> Option<Self> {
         let bench = campaign.bench;
-        let is_plain = |lane: &Handshake| {
-            lane.channel.role != Role::Watch && lane.channel.order == TokenOrder::Fixed
-        };
         let mean_delay = Ticks::new(bench.circuit.mean_delay().count().max(1));
         let longest = mean_delay * campaign.tuning.delays_per_elastic_stretch;
         // The channels of a later strike go on up to its own error, so those of this run must not stop.
         let mut run = FaultyRun::new(campaign);
         run.outlasts_errors = false;
-        bench.lanes.iter().all(is_plain).then(|| Self {
+        bench.has_only_plain_lanes().then(|| Self {
             campaign,
             run,
             trace: Trace::new(bench),

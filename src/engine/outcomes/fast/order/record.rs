@@ -7,7 +7,7 @@ use crate::engine::outcomes::bench::{Bench, Place, Site};
 use crate::engine::outcomes::events::Observer;
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::simulator::Simulator;
-use crate::sim::{Handshake, Role, Time, TokenOrder, clashing_rails};
+use crate::sim::{Role, Time, clashing_rails};
 
 /// The proof takes about 100 bytes for each event on each thread. A longer run goes without it.
 const MOST_EVENTS: usize = 1 << 21;
@@ -52,10 +52,7 @@ struct Recorder<'a> {
 /// `None` if the run is plainly not that of a speed-independent circuit, or is too long.
 pub fn record(bench: &Bench, origin: Time, horizon: Time) -> Option<EventOrder> {
     // The order has no events for a watched lane, and does not know which tokens may change places.
-    let is_plain = |lane: &Handshake| {
-        lane.channel.role != Role::Watch && lane.channel.order == TokenOrder::Fixed
-    };
-    if !bench.lanes.iter().all(is_plain) {
+    if !bench.has_only_plain_lanes() {
         return None;
     }
     let mut run = FaultFree::new(bench);

@@ -229,12 +229,7 @@ impl<'a> Gates<'a> {
         while let Some(gate) = self.drifting.pop()
             && !leeway.is_used_up()
         {
-            let of = Traced {
-                gate,
-                circuit: self.circuit,
-                trace,
-                start,
-            };
+            let of = Traced { gate, trace, start };
             let last = self.nodes[gate].last_action;
             let value = last.map_or(start.driven_to(gate), |last| trace.events[last].value());
             let level = value == Trit::Zero;

@@ -113,12 +113,7 @@ impl<'a> Elastic<'a> {
             if time > leeway.last_instant() || leeway.is_used_up() {
                 break;
             }
-            let of = |gate| Traced {
-                gate,
-                circuit: start.bench.circuit,
-                trace,
-                start,
-            };
+            let of = |gate| Traced { gate, trace, start };
             let moment = match event.kind {
                 Kind::Change { net, origin, .. } => match origin {
                     Origin::Gate => gates.switch(of(net), index, leeway),

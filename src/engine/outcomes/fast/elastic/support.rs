@@ -24,7 +24,6 @@ pub struct Support {
 #[derive(Clone, Copy)]
 pub struct Traced<'t> {
     pub gate: Net,
-    pub circuit: &'t Circuit,
     pub trace: &'t Trace,
     pub start: &'t Simulator<'t>,
 }
@@ -35,14 +34,19 @@ pub fn blocks(guards: Guards, level: bool) -> bool {
     guards.toward(level) == Trit::Zero || guards.toward(!level) == Trit::One
 }
 
-impl Traced<'_> {
+impl<'t> Traced<'t> {
+    #[inline]
+    fn circuit(self) -> &'t Circuit {
+        self.start.bench.circuit
+    }
+
     /// How much later the strike may come, with the gate kept from going back to `level` between its `change` and `until`.
     ///
     /// For a later strike, another input may be the one that has switched it. But its guards were against `level` at the
     /// change, and stay so as long as no input changes in a way that could turn them.
     pub fn lead_while_settling(self, level: bool, change: Moment, until: Moment) -> Option<Ticks> {
         let (trace, mut lead) = (self.trace, Ticks::ENDLESS);
-        for (pin, &net) in self.circuit.inputs(self.gate).iter().enumerate() {
+        for (pin, &net) in self.circuit().inputs(self.gate).iter().enumerate() {
             let present = trace.level(net, change.time);
             let value = trace.value(net, present, self.start);
             let may_turn = |value: Trit| self.may_enable(pin, value, level);
@@ -65,7 +69,7 @@ impl Traced<'_> {
 
     /// Whether there is a row in which the change of `pin` to `value` gives the gate an action towards `level`.
     fn may_enable(self, pin: usize, value: Trit, level: bool) -> bool {
-        let arity = self.circuit.inputs(self.gate).len();
+        let arity = self.circuit().inputs(self.gate).len();
         let enables = |table: &[Guards], levels: usize| {
             let drives_with = |own: Trit| {
                 let of_pin = |other| {
@@ -82,7 +86,7 @@ impl Traced<'_> {
             };
             drives_with(value) && !drives_with(!value)
         };
-        let table = self.circuit.table(self.gate);
+        let table = self.circuit().table(self.gate);
         table.is_none_or(|table| (0..1 << arity).any(|levels| enables(table, levels)))
     }
 }
@@ -100,7 +104,7 @@ impl Support {
     ) -> bool {
         let mut row = 0;
         self.inputs.clear();
-        for (pin, &net) in of.circuit.inputs(of.gate).iter().enumerate() {
+        for (pin, &net) in of.circuit().inputs(of.gate).iter().enumerate() {
             let level = of.trace.level(net, time);
             row |= (of.trace.value(net, level, of.start) as usize) << (2 * pin);
             self.inputs.push(Input {
@@ -110,7 +114,11 @@ impl Support {
                 last_change: level.ends,
             });
         }
-        let Some(table) = of.circuit.table(of.gate).filter(|table| wanted(table[row])) else {
+        let Some(table) = of
+            .circuit()
+            .table(of.gate)
+            .filter(|table| wanted(table[row]))
+        else {
             return false;
         };
         self.inputs.sort_unstable_by_key(|input| {

@@ -10,6 +10,7 @@ use crate::engine::outcomes::events::Observer;
 use crate::engine::outcomes::faulty::{Alarm, FaultyRun};
 use crate::engine::outcomes::reference::FaultFree;
 use crate::engine::outcomes::simulator::Simulator;
+use crate::engine::outcomes::state::Held;
 use crate::fault::{Effect, Strike, Victim};
 use crate::sim::{LaneIndex, Ticks, Time};
 use std::iter::successors;
@@ -261,18 +262,14 @@ struct Recorder<'r> {
 
 impl Recorder<'_> {
     fn begin(&mut self, fault: Effect) {
-        self.trace.release = None;
-        match fault {
-            Effect::OnWire { width, .. } => {
-                self.trace.release = Some(width.map_or(Time::NEVER, |width| self.now + width));
-            }
-            Effect::OnState { value } => {
-                let nets = self.strike.victim.nets().iter();
-                for &gate in nets.filter(|&&net| self.bench.circuit.is_driven(net)) {
-                    let value = value.in_place_of(self.start.driven_to(gate));
-                    self.trace
-                        .push(Kind::Upset { gate, value }, Moment::moving(self.now));
-                }
+        let driven_to = |net| self.start.driven_to(net);
+        self.trace.release = Held::of(self.strike, fault, driven_to).map(Held::until);
+        if let Effect::OnState { value } = fault {
+            let nets = self.strike.victim.nets().iter();
+            for &gate in nets.filter(|&&net| self.bench.circuit.is_driven(net)) {
+                let value = value.in_place_of(driven_to(gate));
+                self.trace
+                    .push(Kind::Upset { gate, value }, Moment::moving(self.now));
             }
         }
     }

@@ -14,7 +14,8 @@ mod cli;
 mod design;
 mod engine;
 mod fault;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, debug_assertions))]
+#[doc(hidden)]
 pub mod fuzz;
 mod harden;
 mod job;

@@ -48,7 +48,7 @@ pub use simulation::{Channel, Simulation, Token, Transition};
 pub use slurm::Cluster;
 pub use stage::Stage;
 
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, debug_assertions))]
 pub(crate) use stage::Staged;
 pub use structure::{Detector, Gate, Structure};
 pub use sweep::{Sweep, SweepPlan};

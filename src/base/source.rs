@@ -1,6 +1,6 @@
 //! The files that a job has read. They turn a span back into a path, a line and an excerpt.
 
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, debug_assertions))]
 pub use super::read::clean;
 pub use super::read::read_text;
 

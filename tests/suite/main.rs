@@ -27,6 +27,8 @@ mod library;
 mod limits;
 mod markdown;
 mod mixes;
+#[cfg(debug_assertions)]
+mod mutation;
 mod netlists;
 mod one_way_in;
 mod outcomes;

@@ -9,12 +9,12 @@ mod folders;
 mod format;
 mod ghdl;
 mod loaded;
-#[cfg(test)]
-mod mutation;
 mod options;
 mod top;
 pub mod unused;
 
 pub use delays::StatedDelays;
+#[cfg(any(fuzzing, debug_assertions))]
+pub use delays::timed;
 pub use files::{Definer, Retiming, Untimed, read_libraries};
 pub use loaded::Loaded;

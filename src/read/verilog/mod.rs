@@ -76,7 +76,7 @@ impl Reader {
     }
 
     /// A new compilation, which need not parse again the shapes of items that this one has seen.
-    #[cfg(test)]
+    #[cfg(any(fuzzing, debug_assertions))]
     pub fn afresh(&self) -> Self {
         Self {
             preprocessor: Preprocessor::new(&[]),

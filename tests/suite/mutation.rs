@@ -2,19 +2,9 @@
 //! them, but must not panic. `QDISCOPE_SEEDS` sets how many are tried, and `QDISCOPE_FIRST_SEED`
 //! from where.
 
-use super::delays::timed;
-use crate::base::random::Random;
-use crate::base::stack::on_deep_stack;
-use crate::base::time::Corner;
-use crate::base::{Context, Result, Sources};
-use crate::design::elaborate::{Catalog, Options, elaborate};
-use crate::design::recognize::Graph;
-use crate::job::setup::Setup;
-use crate::read::hdl::FileRole;
-use crate::read::library::Library;
-use crate::read::verilog::{Lane, Reader, identifier};
+use crate::support::{ROOT, random};
+use qdiscope::fuzz::{identifier, read_designs};
 use regex::Regex;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 /// The Verilog files under `path`, and the Verilog in the string literals of its Rust files.
@@ -73,8 +63,7 @@ fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
         "\\",
         "`",
     ];
-    let mut random = Random::new(seed);
-    let mut below = |bound: usize| random.below(bound as u64) as usize;
+    let mut below = random(seed);
     let mut tokens = corpus[below(corpus.len())].clone();
     for _ in 0..=below(2) * below(3) {
         let place = below(tokens.len());
@@ -120,43 +109,6 @@ fn mutated(corpus: &[Vec<&str>], seed: u64) -> String {
     tokens.join(" ")
 }
 
-/// Outlines a design, and takes it as far as its production rules. `earlier` lends the shapes that it has parsed.
-fn read(
-    text: &str,
-    earlier: &Reader,
-    catalog: &mut Catalog,
-    setup: &Setup,
-    context: &mut Context,
-) -> Result<()> {
-    let text = context.sources.add("input", text);
-    earlier
-        .afresh()
-        .outline(&mut context.sources, std::slice::from_ref(&text))?;
-    catalog.definitions.clear();
-    catalog.add(
-        earlier
-            .afresh()
-            .read(&mut context.sources, &text, FileRole::Netlist)?,
-        &context.sources,
-    )?;
-    let top = catalog.bench()?.map_or_else(|| catalog.top(), Ok)?;
-    let options = Options {
-        corner: Corner::Typ,
-        random: None,
-        unit: setup.unit,
-        parameters: Vec::new(),
-        forced: Vec::new(),
-    };
-    let lowered = timed(
-        setup,
-        elaborate(catalog, top, &options, context)?,
-        &catalog.library,
-        context,
-    )?;
-    Graph::new(&lowered.design);
-    Ok(())
-}
-
 #[test]
 fn no_mutated_design_makes_the_reader_panic() {
     let number = |name: &str, default: u64| {
@@ -172,10 +124,7 @@ fn no_mutated_design_makes_the_reader_panic() {
         "tests/suite/semantics.rs",
         "tests/suite/testbench.rs",
     ] {
-        gather(
-            &Path::new(env!("CARGO_MANIFEST_DIR")).join(folder),
-            &mut designs,
-        );
+        gather(&Path::new(ROOT).join(folder), &mut designs);
     }
     let token = Regex::new(
         r#"//.*\n|"[^"\n]*"|\\\S+|[`$]?\w+('\w[\w?]*)?|[<>=!]==?|&&|\|\||<<|>>|[=*]>|[+-]:|\(\*|\*\)|\n|\S"#,
@@ -183,41 +132,16 @@ fn no_mutated_design_makes_the_reader_panic() {
     .unwrap();
     let tokens = |text| token.find_iter(text).map(|token| token.as_str()).collect();
     let corpus: Vec<Vec<&str>> = designs.iter().map(|design| tokens(design)).collect();
-    let tried = on_deep_stack(|| {
-        let mut sources = Sources::default();
-        let reader = Reader::new(&mut sources, &[], &[], Lane::Fast)?;
-        let setup = Setup::new(None, &[], &mut sources)?;
-        let mut catalog = Catalog {
-            builtin: Library::builtin(&mut sources)?,
-            ..Catalog::default()
-        };
-        let mut accepted = 0;
-        let mut panicked = Vec::new();
-        for seed in first..first + runs {
-            let text = mutated(&corpus, seed);
-            let mut context = Context::default();
-            // Errors are rendered too, as that cuts excerpts out of the text.
-            let run = || {
-                read(&text, &reader, &mut catalog, &setup, &mut context)
-                    .map_err(|error| error.located(&context.sources).to_string())
-            };
-            match catch_unwind(AssertUnwindSafe(run)) {
-                Ok(outcome) => accepted += u64::from(outcome.is_ok()),
-                Err(_) => panicked.push(format!("seed {seed}:\n{text}")),
-            }
-        }
-        Ok((accepted, panicked))
-    });
-    let (accepted, panicked) = tried.unwrap();
+    let tally = read_designs(first..first + runs, &|seed| mutated(&corpus, seed));
+    let (accepted, panicked) = (tally.accepted, tally.panicked);
     println!(
         "{runs} runs on {} designs, of which {accepted} were accepted",
         corpus.len()
     );
     assert!(
         panicked.is_empty(),
-        "{} panicked; {}",
-        panicked.len(),
-        panicked[0]
+        "the seeds {panicked:?} panicked, and the first gives:\n{}",
+        mutated(&corpus, panicked[0])
     );
     assert!(accepted > runs / 20, "too few reach the later stages");
 }

@@ -167,12 +167,15 @@ fn a_real_layout_runs_from_its_netlist_its_spef_and_its_library() {
         "{report}"
     );
     lab.ok(&format!("qdiscope delays {run} {CONDITIONS} -o ours.sdf"));
+    // OpenSTA takes half a minute to write out the cells that only fill the rows, and they have no arcs.
+    let filler = Regex::new(r"\w+ (FILLER|TAP|PHY)_[^;]*;").unwrap();
+    lab.write("bare.v", &*filler.replace_all(&lab.read("ring.v"), ""));
     assert_close_to(
         &lab,
         &opensta(
             &lab,
             "sky.lib",
-            "ring.v",
+            "bare.v",
             "tt_um_tommythorn_ncl_lfsr",
             "read_spef ring.spef",
         )

@@ -24,20 +24,24 @@ impl Guards {
     }
 
     /// The guard of the rule that leads to `value`.
+    #[inline]
     pub fn toward(self, value: bool) -> Trit {
         Trit::unpack((self.0 >> (2 * u8::from(value))).into())
     }
 
     /// The value whose guard is 1.
+    #[inline]
     pub fn drive(self) -> Option<bool> {
         (self.0 == Self::DOWN || self.0 == Self::UP).then_some(self.0 == Self::UP)
     }
 
     /// Whether a rule that would change the known `value` has an X guard.
+    #[inline]
     pub fn upsets(self, value: Trit) -> bool {
         value != Trit::X && self.toward(value == Trit::Zero) == Trit::X
     }
 
+    #[inline]
     pub fn fight(self) -> bool {
         self == Self::pack([Trit::One; 2])
     }
@@ -184,6 +188,7 @@ impl Circuit {
         index::first(self.len())
     }
 
+    #[inline]
     pub fn is_driven(&self, net: Net) -> bool {
         self.delay[net][0] > Ticks::ZERO
     }
@@ -203,6 +208,7 @@ impl Circuit {
         self.functions[gate].as_deref()
     }
 
+    #[inline]
     pub fn inputs(&self, gate: Net) -> &[Net] {
         self.inputs.of(gate)
     }
@@ -222,6 +228,7 @@ impl Circuit {
         })
     }
 
+    #[inline]
     pub fn readers(&self, net: Net) -> &[Reader] {
         self.readers.of(net)
     }
@@ -233,6 +240,7 @@ impl Circuit {
     }
 
     /// The row of the table of `gate` when each net has the given value, or 0 if it has no table.
+    #[inline]
     pub fn row(&self, gate: Net, value: impl Fn(Net) -> Trit) -> u16 {
         let pins = self.pins(gate);
         pins.fold(0, |row, (net, bits)| row | value(net).on_every_pin() & bits)
@@ -258,6 +266,7 @@ impl Circuit {
     }
 
     /// The guards of `gate` when each net has the given value. Both are 0 for an input.
+    #[inline]
     pub fn guards(&self, gate: Net, value: impl Fn(Net) -> Trit) -> Guards {
         let inputs = self.inputs(gate);
         match (self.table(gate), &self.functions[gate]) {

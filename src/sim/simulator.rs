@@ -75,6 +75,7 @@ impl<'c> Simulator<'c> {
     }
 
     /// The value on the wire.
+    #[inline]
     pub fn value(&self, net: Net) -> Trit {
         if self.struck == Some(net) {
             Trit::X

@@ -22,6 +22,10 @@ pub fn c_element(arity: usize) -> Function {
     )
 }
 
+pub fn and() -> Function {
+    Function::combinational(2, Guard::all([0, 1].map(Guard::var)))
+}
+
 pub fn or(arity: usize) -> Function {
     Function::combinational(arity, Guard::any((0..arity).map(Guard::var)))
 }
@@ -109,7 +113,6 @@ impl Builder {
                 if has_slow_fork {
                     a[0] = self.gate(or(1), &[a[0]]);
                 }
-                let and = || Function::combinational(2, Guard::all([0, 1].map(Guard::var)));
                 let minterm = || if has_ands { and() } else { c_element(2) };
                 let minterms = [0, 1, 2, 3].map(|m| self.gate(minterm(), &[a[m & 1], b[m >> 1]]));
                 word[1] = [[0, 3], [1, 2]]
@@ -195,10 +198,7 @@ impl Builder {
         self.environment.timed.sort_by_key(|change| change.time);
         // Most X must die out, so only the AND of the last two gates is monitored.
         let last = [1, 2].map(|back| Net::from(self.rules.len() - back));
-        vec![self.gate(
-            Function::combinational(2, Guard::all([0, 1].map(Guard::var))),
-            &last,
-        )]
+        vec![self.gate(and(), &last)]
     }
 
     /// Any functions, wired any way, under timed inputs: full of hazards, races and lasting X.

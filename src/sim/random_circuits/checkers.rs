@@ -1,11 +1,7 @@
 //! Random checkers for the circuits of the property tests.
 
-use super::builder::{Builder, c_element, inverter, or};
+use super::builder::{Builder, and, c_element, inverter, or};
 use crate::base::rules::{Function, Guard, Net, NetLevel};
-
-fn and() -> Function {
-    Function::combinational(2, Guard::all([0, 1].map(Guard::var)))
-}
 
 impl Builder {
     /// Adds gates that raise an alarm if two nets of one of the `pairs` are high together. Some

@@ -3,12 +3,15 @@
 mod builder;
 mod checkers;
 mod dataflow;
+mod documented;
+
+pub use documented::Names;
 
 use super::{Change, Circuit, Environment, Run, Ticks, Time, TimeBase};
 use crate::base::Femtos;
 use crate::base::random::Random;
-use crate::base::rules::{Function, Guard, Net, RuleSet, Trit};
-use builder::{Builder, or};
+use crate::base::rules::{Net, RuleSet, Trit};
+use builder::{Builder, and, or};
 use std::ops::Range;
 
 /// How many seeds a test tries: `QDISCOPE_SEEDS`, or else its `usual` number.
@@ -182,8 +185,7 @@ impl Case {
         let racing = b.gate(or(2), &[falling, taking_over]);
         b.rules[racing].as_mut().unwrap().delay = [Femtos::new(4); 2];
         let last = (0..buffers).fold(racing, |net, _| b.gate(or(1), &[net]));
-        let and = Function::combinational(2, Guard::all([0, 1].map(Guard::var)));
-        let output = b.gate(and, &[last, enable]);
+        let output = b.gate(and(), &[last, enable]);
         let changes = [
             (46, falling, true),
             (49, rising, true),

@@ -17,15 +17,13 @@ use crate::engine::outcomes::{
     Bench, Campaign, Finish, Logbook, Reference, exhaustive, sweep, waveforms,
 };
 use crate::engine::{Outcome, Progress, Tuning};
-use crate::fault::{Fault, Strike};
-use crate::job::Job;
-use crate::job::run::Simulated;
-use crate::job::strike::Study;
+use crate::fault::{Effect, Forced, Strike};
+use crate::sim::random_circuits::{Case, Names};
 use crate::sim::{Environment, LaneIndex, Ticks, Time, TokenOrder};
 
 /// The page's circuit, whose tick is 1 ns.
 struct Example<'a> {
-    study: &'a Simulated,
+    names: Names,
     finish: Finish,
     campaign: Campaign<'a>,
 }
@@ -36,29 +34,28 @@ fn with_example(check: impl FnOnce(&Example)) {
 
 /// As [`with_example`], after a `change` to the channels or to the fault.
 fn with_changed_example(
-    change: impl FnOnce(&mut Environment, &mut Fault),
+    change: impl FnOnce(&mut Environment, &mut Effect),
     check: impl FnOnce(&Example),
 ) {
-    let job = Job::new().setup("examples/two_stages/setup.yaml");
-    let study = &job.load().unwrap().analysis().unwrap().study.value;
-    let (study, faults) = (study.run(), study.faults());
-    let mut environment = study.plan.environment.clone();
-    let mut fault = faults.only_fault().unwrap();
-    change(&mut environment, &mut fault);
-    let fault = fault.effect(study.circuit.time_base);
-    let finish = Finish::find(&study.circuit, &environment, study.end, fault);
-    let bench = &Bench::new(&study.circuit, &environment, finish);
+    let (mut case, names) = Case::two_stages();
+    let mut fault = Effect::OnWire {
+        value: Forced::Opposite,
+        width: Some(case.width),
+    };
+    change(&mut case.environment, &mut fault);
+    let finish = Finish::find(&case.circuit, &case.environment, case.end, fault);
+    let bench = &Bench::new(&case.circuit, &case.environment, finish);
     let campaign = Campaign {
         bench,
-        reference: &Reference::new(bench, study.span.start).unwrap(),
-        victims: &faults.victims,
+        reference: &Reference::new(bench, case.span.start).unwrap(),
+        victims: &case.single_victims(),
         fault,
         alarm_within: Ticks::ZERO,
-        span: study.span.clone(),
+        span: case.span.clone(),
         tuning: Tuning::default(),
     };
     check(&Example {
-        study,
+        names,
         finish,
         campaign,
     });
@@ -86,7 +83,7 @@ struct Instant {
 
 impl Example<'_> {
     fn net(&self, name: &str) -> Net {
-        self.study.design.find(name).unwrap()[0]
+        self.names.net(name)
     }
 
     fn site(&self, name: &str) -> Site {
@@ -509,7 +506,7 @@ fn a_run_in_the_state_of_a_cut_has_a_prospect() {
 
 #[test]
 fn with_a_slow_source_a_late_event_has_slack() {
-    let swap_delays = |environment: &mut Environment, _: &mut Fault| {
+    let swap_delays = |environment: &mut Environment, _: &mut Effect| {
         let [source, sink] = &mut environment.channels.raw[..] else {
             panic!("two channels")
         };
@@ -573,7 +570,12 @@ fn the_design_drains_and_so_shows_a_lost_token() {
 #[test]
 fn a_stuck_enable_is_a_deadlock() {
     with_changed_example(
-        |_, fault| *fault = Fault::Stuck(false),
+        |_, fault| {
+            *fault = Effect::OnWire {
+                value: Forced::Level(false),
+                width: None,
+            }
+        },
         |example| {
             assert!(!Knowledge::new(&example.campaign, true).has_order());
             let told = example.run("en2", 30);

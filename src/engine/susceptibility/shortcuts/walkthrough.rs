@@ -11,30 +11,30 @@ use super::timeline::Timelines;
 use crate::base::rules::Net;
 use crate::engine::Tuning;
 use crate::engine::susceptibility::{Campaign, Verdict};
-use crate::job::Job;
-use crate::job::run::Simulated;
-use crate::job::strike::Study;
-use crate::sim::Time;
+use crate::fault::Effect;
+use crate::sim::random_circuits::{Case, Names};
+use crate::sim::{Run, Time};
 use std::ops::Range;
 
 /// The page's circuit, whose tick is 1 ns.
 struct Example<'a> {
-    study: &'a Simulated,
+    names: Names,
     campaign: &'a Campaign<'a>,
     timelines: &'a Timelines<'a>,
     known: &'a KnownFailures<'a>,
 }
 
 fn with_example(check: impl FnOnce(&Example, &mut Overlay)) {
-    let job = Job::new().setup("examples/fork_join/setup.yaml");
-    let study = &job.load().unwrap().analysis().unwrap().study.value;
-    let (study, campaign) = (study.run(), &study.campaign());
+    let (case, names) = Case::fork_join();
+    let mut run = Run::new(&case.circuit, &case.environment);
+    assert!(run.advance(case.end, |_| false).is_ok());
+    let campaign = &case.campaign(&run.trace, Effect::GLITCH, Tuning::default());
     let timelines = &Timelines::new(campaign);
     let known = &KnownFailures::susceptible(campaign, timelines);
     let mut overlay = Overlay::new(campaign, timelines, Time::ZERO);
     check(
         &Example {
-            study,
+            names,
             campaign,
             timelines,
             known,
@@ -45,7 +45,7 @@ fn with_example(check: impl FnOnce(&Example, &mut Overlay)) {
 
 impl Example<'_> {
     fn net(&self, name: &str) -> Net {
-        self.study.design.find(name).unwrap()[0]
+        self.names.net(name)
     }
 
     fn strikes(&self, name: &str, span: Range<i64>) -> Strikes {
@@ -201,7 +201,7 @@ fn the_memory_recognizes_less_x_than_a_masked_run_and_the_needs_of_a_failed_one(
         let at_seven = memory.failed_run_fits(Time::of_tick(7), |_| true).unwrap();
         let mut gates: Vec<&str> = at_seven
             .iter()
-            .map(|need: &Need| example.study.design.name(need.gate))
+            .map(|need: &Need| example.names.name(need.gate))
             .collect();
         gates.sort_unstable();
         gates.dedup();

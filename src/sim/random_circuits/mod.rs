@@ -1,4 +1,5 @@
 //! Seeded random circuits with their environments, for the property tests of both analyses.
+//! [`documented`] adds the two that the walkthroughs follow.
 
 mod builder;
 mod checkers;

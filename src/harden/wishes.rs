@@ -100,7 +100,7 @@ impl Wishes {
             Some(name) if *name != crate::read::verilog::identifier(name) => {
                 Err(Diagnostic::usage(
                     format!("`{name}` is no plain name for an output"),
-                    "use letters, digits and `_`, as in `alarm`",
+                    "use letters, digits and `_`, as in `alarm`, and no keyword of SystemVerilog",
                 ))
             }
             _ => Ok(()),

@@ -293,5 +293,16 @@ fn checkers_turn_silent_errors_into_detected_ones() {
         report["detection"]["alarms"][0]["net"] == "wrong"
             && report["risk"]["silent_per_token"] == summary["after"]["silent_per_token"]
     );
-    lab.refused(&format!("harden {run} --add-alarm reset -o none"), "usage");
+    if has(&["iverilog", "yosys"]) {
+        lab.ok("iverilog -g2012 -o unused out/netlist.v out/cells.v");
+        lab.ok(
+            "yosys -q -p 'read_verilog -sv out/cells.v out/netlist.v; hierarchy -check -top adder'",
+        );
+    }
+    for unfit in ["reset", "checker"] {
+        lab.refused(
+            &format!("harden {run} --add-alarm {unfit} -o none"),
+            "usage",
+        );
+    }
 }

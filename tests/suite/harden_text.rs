@@ -152,6 +152,27 @@ fn a_design_whose_text_cannot_be_edited_is_written_flat_and_the_summary_says_why
 }
 
 #[test]
+fn a_name_that_only_systemverilog_reserves_is_escaped() {
+    let lab = Lab::new();
+    fifo(&lab, LATCHES, "");
+    lab.ok(r"sed -i 's/m_ack/\\do /g; s/n_ack/\\cell /g; s/\ben\b/\\ref /g; s/\binvert\b/\\bind /' top.v");
+    lab.ok("qdiscope rules -s s.yaml -o top.prs");
+    let bare = Regex::new(r"[ (](do|cell|ref|bind)\b[ ,;)]").unwrap();
+    // The text of the first is edited, and the second is written flat.
+    for design in ["-s s.yaml", "top.prs --set sink_delay=20"] {
+        harden(&lab, &format!("{design} --budget 2 --sample 1000"));
+        let netlist = lab.read("out/netlist.v");
+        assert!(
+            netlist.contains("\\do ") && !bare.is_match(&netlist),
+            "{netlist}"
+        );
+        if has(&["iverilog"]) {
+            lab.ok("iverilog -g2012 -o unused out/netlist.v out/cells.v");
+        }
+    }
+}
+
+#[test]
 fn icarus_applies_every_arc_of_the_sdf_and_wires_have_a_file_of_their_own() {
     if !has(&["iverilog"]) {
         return;

@@ -51,6 +51,20 @@ fn a_design_in_vhdl_runs_with_no_setup() {
 }
 
 #[test]
+fn a_hardened_design_may_have_names_that_systemverilog_reserves() {
+    if !has(&["ghdl", "iverilog"]) {
+        return;
+    }
+    let lab = Lab::new();
+    lab.ok(&format!(
+        r"sed -i 's/\boutput\b/do/g; s/\bwhole\b/int/g; s/\bhold\b/bind/g' {FIFO}"
+    ));
+    lab.ok(&format!("qdiscope harden {FIFO} --budget 1 -o out"));
+    assert!(lab.read("out/netlist.v").contains("output [3:0] \\do "));
+    lab.ok("iverilog -g2012 -o unused out/netlist.v out/cells.v");
+}
+
+#[test]
 fn a_language_that_is_not_read_is_named_with_its_converter() {
     let lab = Lab::new();
     let ran = lab.sh(&format!(

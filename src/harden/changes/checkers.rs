@@ -65,7 +65,7 @@ pub fn watch(sketch: &Sketch, digits: &[Digit], stock: &Stock, name: &str) -> Op
         Place::Logic,
         false,
     );
-    for part in sketch.build(&blueprint, &rails, alarm, None, "checker") {
+    for part in sketch.build(&blueprint, &rails, alarm, None, "watch") {
         // Synthesis could prove that no two rails are ever valid together.
         (sketch.parts[part].is_kept, sketch.parts[part].is_fixed) = (true, true);
     }

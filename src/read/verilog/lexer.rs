@@ -44,7 +44,7 @@ impl Token {
 }
 
 /// Words such as `logic`, `bit` and `do` are left out: Verilog netlists use them as names.
-const KEYWORDS: &str = "always always_comb always_ff always_latch and assign automatic begin buf bufif0 bufif1 case \
+pub const KEYWORDS: &str = "always always_comb always_ff always_latch and assign automatic begin buf bufif0 bufif1 case \
     casex casez cmos deassign default defparam disable edge else end endcase endfunction endgenerate endmodule \
     endpackage endprimitive endspecify endtable endtask event for force forever fork function generate genvar highz0 \
     highz1 if ifnone import initial inout input integer join localparam macromodule module nand negedge nmos nor not \
@@ -71,19 +71,8 @@ const INITIAL_STATES: [&str; 3] = [
 ];
 const SHORT_DELAYS: [&str; 2] = [SHORT_DELAY, "#PRAGMA: zero delay"];
 
-fn in_word(byte: u8) -> bool {
+pub fn in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$'
-}
-
-/// `name` as Verilog source, escaped if it must be.
-pub fn identifier(name: &str) -> String {
-    let plain = name.bytes().all(in_word)
-        && name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-    if plain && !KEYWORDS.split(' ').any(|keyword| keyword == name) {
-        name.into()
-    } else {
-        format!("\\{name} ")
-    }
 }
 
 /// Shares the text of equal tokens, and knows the keywords.

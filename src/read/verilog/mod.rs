@@ -7,13 +7,15 @@
 //! `specify` and `expression`. This is the fast lane. For any other item, `syntax` asks sv-parser
 //! for the structure, which `structure` and `statement` then follow. `effects` deals with code that
 //! is valid but not supported. `file_list` reads the command files that list Verilog files.
-//! `outline` says where the parts of each module stand in its text, for a tool that edits it.
+//! `outline` says where the parts of each module stand in its text, for a tool that edits it, and
+//! `identifier` escapes the names that such a tool writes.
 
 mod cursor;
 mod declaration;
 mod effects;
 mod expression;
 mod file_list;
+mod identifier;
 mod item;
 mod lexer;
 mod macros;
@@ -28,7 +30,7 @@ mod udp;
 
 pub use expression::constant;
 pub use file_list::{FileList, PathsStart};
-pub use lexer::identifier;
+pub use identifier::{identifier, is_keyword};
 pub use syntax::Lane;
 
 use crate::base::{Diagnostic, Name, Result, Set, Sources, Text};

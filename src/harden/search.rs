@@ -99,7 +99,7 @@ pub fn best(original: &Original, watcher: &dyn Watcher) -> Result<Found> {
         tries.within(&bases, most, &meets)?;
         tries.mind_the_other(most)?;
         if let Some(name) = &wishes.alarm {
-            tries.watched(name, most)?;
+            tries.watched(&bases, name, most)?;
         }
         shrink(&mut tries, &bases, &meets)?;
     }

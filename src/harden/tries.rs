@@ -467,22 +467,31 @@ impl<'a> Tries<'a> {
     }
 
     /// Adds checkers to the best netlists that leave room for them.
-    pub fn watched(&mut self, name: &str, most: f64) -> Result<()> {
+    pub fn watched(&mut self, bases: &[Arc<Trial>], name: &str, most: f64) -> Result<()> {
         // Checkers remove no error, so they get much of the budget only if the silent ones are the aim.
         let shares: &[f64] = if self.goal.aim == Minimize::Silent {
             &[0.1, 0.4, 1.0]
         } else {
             &[0.1]
         };
-        let mut bases: Vec<Arc<Trial>> = Vec::new();
+        let mut chosen: Vec<Arc<Trial>> = Vec::new();
         for share in shares {
-            let leaves_room = |trial: &&Arc<Trial>| {
-                self.room(trial, most) >= share * self.room(&self.all[0], most)
+            let needed = share * self.room(&self.all[0], most);
+            let leaves_room = |trial: &&Arc<Trial>| self.room(trial, most) >= needed;
+            let roomy = self.best(self.all.iter().filter(leaves_room).cloned());
+            // Doubling spends all that it is given, so it takes a try of its own to leave some of the budget.
+            let is_crowded_out = self.best(self.all.clone()).is_some_and(|best| {
+                best.sketch.changes.doubled > 0 && self.room(&best, most) < needed
+            });
+            let doubled = if is_crowded_out {
+                self.doubled(bases, most - share * (most - 1.0))?
+            } else {
+                None
             };
-            let base = self.best(self.all.iter().filter(leaves_room).cloned());
-            bases.extend(base.filter(|base| !bases.iter().any(|other| Arc::ptr_eq(other, base))));
+            let base = self.best(roomy.into_iter().chain(doubled));
+            chosen.extend(base.filter(|base| !chosen.iter().any(|other| Arc::ptr_eq(other, base))));
         }
-        bases
+        chosen
             .iter()
             .try_for_each(|base| self.watch(base, name, most))
     }

@@ -306,3 +306,18 @@ fn checkers_turn_silent_errors_into_detected_ones() {
         );
     }
 }
+
+#[test]
+fn doubling_leaves_room_for_an_alarm() {
+    let lab = Lab::new();
+    let run = "-s examples/adder/setup.yaml --pulse-width 6 --budget 1.5 --sample 3000";
+    let summary = harden(&lab, &format!("{run} --add-alarm wrong"));
+    // Interlocks and checkers alone leave three fifths of the errors, and raise the silent ones.
+    assert!(
+        summary["alarm"] == "wrong"
+            && ratio(&summary, "errors_per_token") < 0.3
+            && ratio(&summary, "silent_per_token") < 0.6
+            && ratio(&summary, "victims") <= 1.5,
+        "{summary}"
+    );
+}

@@ -32,30 +32,25 @@ impl Original {
             sketch: &self.sketch,
             stock: &self.stock,
         };
-        let size = if self.wishes.is_about_area() {
-            "an area and "
+        let wanted = if self.wishes.is_about_area() {
+            "a C-element with two inputs, an area and a delay"
         } else {
-            ""
+            "a C-element with two inputs and a delay"
         };
         let help = "add one to a library, as in `C2: {pins: [Y, A, B], outputs: {Y: {up: \"A & B\", down: \"!A & !B\", delay: 5}}}`, and name it with --c-element";
         let Some(name) = self.wishes.c_element.as_deref() else {
             return finder.own(None).or_else(|| Check::built(&self.stock)).ok_or_else(|| {
                 let lacking = Check::lacking(&self.stock);
-                let message = format!("checks are made of a C-element with two inputs, {size}a delay. The libraries have none, and to build one they lack {lacking}");
+                let message = format!("checks are made of {wanted}. The libraries have none, and to build one they lack {lacking}");
                 unfit(message, help)
             });
         };
         let in_stock = || single(self.stock.items.iter().find(|item| item.name() == name)?);
         match finder.own(Some(name)).or_else(in_stock) {
             Some(check) => Ok(check),
-            None => self.probe(name)?.ok_or_else(|| {
-                unfit(
-                    format!(
-                        "`{name}` is not a C-element with two inputs, {size}a delay, and no hazard"
-                    ),
-                    help,
-                )
-            }),
+            None => self
+                .probe(name)?
+                .ok_or_else(|| unfit(format!("`{name}` is not {wanted}, or has a hazard"), help)),
         }
     }
 

@@ -1,13 +1,20 @@
-//! The files that bb665bd wrote still open, whole. They are in `testdata/format1_outcomes`, and are never edited.
+//! The files that releases wrote still open, whole. They are never edited.
+//!
+//! Those of bb665bd are in `testdata/format1_outcomes`, and those of the release after it in `testdata/format1_safety`.
 
 use crate::support::*;
 use qdiscope::{Report, ReportFormat};
 use serde_json::Value;
 
 const SAVED: &str = "\"$ROOT\"/testdata/format1_outcomes";
+const SAFETY: &str = "\"$ROOT\"/testdata/format1_safety";
 
 fn saved(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/testdata/format1_outcomes/{name}.json")).unwrap()
+}
+
+fn saved_with_safety(name: &str) -> String {
+    std::fs::read_to_string(format!("{ROOT}/testdata/format1_safety/{name}.json")).unwrap()
 }
 
 #[test]
@@ -68,4 +75,52 @@ fn results_of_the_two_definitions_of_outcomes_are_not_mixed() {
         "{}",
         diff.err
     );
+}
+
+#[test]
+fn reports_with_safety_figures_are_read_without_loss() {
+    for name in ["windows", "mix", "pairs", "sampled", "runs", "hardened"] {
+        let saved = saved_with_safety(name);
+        assert_eq!(
+            Report::from_json(&saved).unwrap().to_json(),
+            saved,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn shards_with_a_checksum_merge_into_the_report_of_their_release() {
+    let lab = Lab::new();
+    for name in ["windows", "mix"] {
+        let merged = lab.ok(&format!(
+            "qdiscope merge {SAFETY}/{name}-?.json --format json"
+        ));
+        assert_eq!(merged, saved_with_safety(name), "{name}");
+    }
+}
+
+#[test]
+fn setups_with_alarms_a_mix_or_a_placement_give_the_figures_that_they_gave() {
+    let lab = Lab::new();
+    for (setup, report) in [
+        ("mix", "mix"),
+        ("placed", "pairs"),
+        ("hardened/setup", "hardened"),
+    ] {
+        let then: Value = serde_json::from_str(&saved_with_safety(report)).unwrap();
+        let now = lab.json(&format!("outcomes -s {SAFETY}/{setup}.yaml"));
+        for figure in [
+            "/p_error",
+            "/safety/silent",
+            "/safety/false_alarm",
+            "/risk/safety/silent_fit",
+        ] {
+            let [then, now] = [&then, &now].map(|report| number(report.pointer(figure).unwrap()));
+            assert!(
+                then > 0.0 && now == then,
+                "{setup} {figure}: {now}, not {then}"
+            );
+        }
+    }
 }

@@ -224,7 +224,7 @@ fn axis((key, values): &(String, Values)) -> Result<Axis> {
         Values::Written(text) => expand(text)?,
         Values::Listed(values) => values.clone(),
     };
-    let misfits = |value: &&String| keys.len() > 1 && value.split(':').count() != keys.len();
+    let misfits = |value: &&String| keys.len() > 1 && Axis::cut(value, ':').count() != keys.len();
     if let Some(value) = values.iter().find(misfits) {
         return Err(Diagnostic::usage(
             format!("`{value}` is not one value for each of `{key}`"),
@@ -241,8 +241,7 @@ fn axis((key, values): &(String, Values)) -> Result<Axis> {
 /// The values of `a,b,c`, or of `FIRST..LAST` with an optional `:STEP`.
 fn expand(text: &str) -> Result<Vec<String>> {
     let Some((first, rest)) = text.split_once("..").filter(|_| !text.contains([',', '/'])) else {
-        return Ok(text
-            .split(',')
+        return Ok(Axis::cut(text, ',')
             .map(|value| value.trim().to_string())
             .collect());
     };

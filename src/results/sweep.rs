@@ -14,6 +14,21 @@ pub struct Axis {
     pub values: Vec<String>,
 }
 
+impl Axis {
+    /// Cuts `text` at each `sign` that is outside brackets, so that a YAML list or map stays one value.
+    pub fn cut(text: &str, sign: char) -> impl Iterator<Item = &str> {
+        let mut depth = 0_usize;
+        text.split(move |next| {
+            match next {
+                '[' | '{' => depth += 1,
+                ']' | '}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            next == sign && depth == 0
+        })
+    }
+}
+
 /// What a sweep keeps of one analysis.
 pub struct Point {
     /// It has no nets.
@@ -101,8 +116,10 @@ impl Sweep {
                 .map(|axis| axis.values.len())
                 .product();
             let value = &axis.values[point / stride % axis.values.len()];
-            let keys = axis.keys.iter().map(String::as_str);
-            settings.extend(keys.zip(value.splitn(axis.keys.len(), ':')));
+            match &axis.keys[..] {
+                [key] => settings.push((key.as_str(), value.as_str())),
+                keys => settings.extend(keys.iter().map(String::as_str).zip(Axis::cut(value, ':'))),
+            }
         }
         settings
     }

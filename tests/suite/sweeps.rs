@@ -94,3 +94,30 @@ fn the_intervals_of_estimates_hold_the_exact_figures() {
         );
     }
 }
+
+#[test]
+fn a_value_may_be_a_list_or_a_map() {
+    let lab = Lab::new();
+    let options = "-s examples/two_stages/setup.yaml";
+    let (widths, noticed) = ("{3: 1, 6: 2}", "[code, deadlock]");
+    let alone = lab.json(&format!(
+        "outcomes {options} --set 'pulse_width={widths}' --set 'noticed={noticed}'"
+    ));
+    for vary in [
+        format!("--vary 'pulse_width=6,{widths}' --vary 'noticed=[],{noticed}'"),
+        format!("--vary 'pulse_width,noticed=6:[],{widths}:{noticed}'"),
+    ] {
+        let sweep = lab.json(&format!("sweep --outcomes {options} {vary}"));
+        let points = list(&sweep["points"]);
+        let last = &points[points.len() - 1]["figures"];
+        assert!(
+            points.iter().all(|point| point["error"].is_null()),
+            "{sweep}"
+        );
+        assert!(
+            last["p_error"] == alone["p_error"]
+                && last["silent"] == alone["risk"]["safety"]["silent"],
+            "{sweep}"
+        );
+    }
+}

@@ -121,3 +121,21 @@ fn a_value_may_be_a_list_or_a_map() {
         );
     }
 }
+
+#[test]
+fn the_delay_of_one_channel_is_said_to_be_unused_beside_that_of_all() {
+    let lab = Lab::new();
+    let options = "-s examples/two_stages/setup.yaml --set sink_delay=3";
+    assert!(!warns(
+        &lab.analyze(&format!("{options} --set channels.0.delay=2")),
+        "unused"
+    ));
+    let table = lab.ok(&format!(
+        "qdiscope sweep {options} --vary channels.1.delay=2,30"
+    ));
+    assert_eq!(
+        table.matches("`channels.1.delay` has no effect").count(),
+        2,
+        "{table}"
+    );
+}

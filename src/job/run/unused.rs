@@ -1,6 +1,7 @@
 //! Warns of the keys about the run that had no effect, as each is probably a slip.
 
 use crate::base::rules::Net;
+use crate::base::yaml::Node;
 use crate::base::{Context, Result};
 use crate::design::netlist::Design;
 use crate::job::load::unused::{warn, warn_of_key};
@@ -13,6 +14,9 @@ pub fn of_keys(setup: &Setup, design: &Design, plan: &Plan, context: &mut Contex
     for (key, role) in [("source_delay", Role::Source), ("sink_delay", Role::Sink)] {
         if channels.iter().all(|channel| channel.role != role) {
             warn_of_key(context, setup, key, &format!("there is no {}", role.name()));
+        }
+        if setup.get(key).is_some() {
+            of_overridden_delays(setup, key, role, context)?;
         }
     }
     if channels.iter().all(|channel| !channel.role.receives()) {
@@ -39,6 +43,20 @@ pub fn of_keys(setup: &Setup, design: &Design, plan: &Plan, context: &mut Contex
                 format!("no gate reads the input `{}`", name.text()?),
                 "check the netlist, or leave it out",
             );
+        }
+    }
+    Ok(())
+}
+
+/// Warns of each option for the delay of one channel, as `key` gives one to all that have this `role`.
+/// The delays in a setup file get no warning, since overriding those is what the key is for.
+fn of_overridden_delays(setup: &Setup, key: &str, role: Role, context: &mut Context) -> Result<()> {
+    let says_role = |(name, value): &(Node, Node)| name.is("role") && value.is(role.name());
+    for (place, channel) in setup.items("channels").iter().enumerate() {
+        let path = format!("channels.{place}.delay");
+        if setup.has_option(&path) && channel.entries()?.iter().any(says_role) {
+            let message = format!("`{path}` has no effect, as `{key}` overrides it");
+            warn(context, channel, message, "leave out one of the two");
         }
     }
     Ok(())

@@ -118,6 +118,8 @@ pub type Keys = Vec<Setting>;
 #[derive(Clone)]
 pub struct Setup {
     root: Node,
+    /// The keys and the paths that options have set.
+    options: Vec<String>,
     /// The file's folder, or `None` if there is no file.
     pub folder: Option<PathBuf>,
     /// The unit of times that are written without one.
@@ -174,7 +176,18 @@ impl Setup {
         let unit = fields
             .read("time_unit", |node| node.read(Unit::parse))?
             .unwrap_or_default();
-        Ok(Self { root, folder, unit })
+        let options = overrides.iter().map(|(key, _)| key.clone()).collect();
+        Ok(Self {
+            root,
+            options,
+            folder,
+            unit,
+        })
+    }
+
+    /// Whether an option has set this key, or this path such as `channels.0.delay`.
+    pub fn has_option(&self, path: &str) -> bool {
+        self.options.iter().any(|option| option == path)
     }
 
     /// The same setup with other values for some keys.
@@ -185,6 +198,7 @@ impl Setup {
         }
         Ok(Self {
             root,
+            options: self.options.clone(),
             folder: self.folder.clone(),
             unit: self.unit,
         })

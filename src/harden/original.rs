@@ -52,11 +52,15 @@ impl Original {
         fitness::refuse_unfit(&loaded, study, &sketch, context)?;
         fitness::fix_parts(&mut sketch, &loaded.design, &wishes.untouched)?;
         let source = source(&loaded, &mut sketch, context)?;
-        if let Some(name) = wishes
-            .alarm
-            .as_ref()
-            .filter(|name| sketch.is_taken(name) || !loaded.design.names.find(name).is_empty())
-        {
+        let is_taken = |name: &&String| {
+            let names = &loaded.design.names;
+            sketch.is_taken(name)
+                || !names.find(name).is_empty()
+                || source
+                    .as_ref()
+                    .is_ok_and(|source| source.top_uses(names, name))
+        };
+        if let Some(name) = wishes.alarm.as_ref().filter(is_taken) {
             return Err(Diagnostic::usage(
                 format!("the design has something called `{name}` already"),
                 "give the alarm another name",

@@ -299,7 +299,7 @@ fn checkers_turn_silent_errors_into_detected_ones() {
             "yosys -q -p 'read_verilog -sv out/cells.v out/netlist.v; hierarchy -check -top adder'",
         );
     }
-    for unfit in ["reset", "checker"] {
+    for unfit in ["reset", "checker", "operands"] {
         lab.refused(
             &format!("harden {run} --add-alarm {unfit} -o none"),
             "usage",

@@ -88,6 +88,12 @@ impl Source {
         self.is_open[ScopeId::TOP]
     }
 
+    /// Whether the text of the top module uses `name`, be it for a net, an instance, a block or a parameter.
+    pub fn top_uses(&self, names: &Names, name: &str) -> bool {
+        self.module(names, ScopeId::TOP)
+            .is_some_and(|module| module.words.contains(name))
+    }
+
     /// Why a part of the design cannot be changed where it is written, in words that follow its name.
     pub fn obstacle(
         &self,

@@ -537,6 +537,11 @@ impl<'a> Tries<'a> {
             };
             last = next;
         }
+        // Each checker is a victim and a load, so those of the last digits may cost more than they show.
+        while self.goal.aim == Minimize::Silent && digits.len() > 1 {
+            digits.truncate(digits.len() / 2);
+            self.attempt(changes::watch(&base.sketch, &digits, &original.stock, name))?;
+        }
         Ok(())
     }
 }

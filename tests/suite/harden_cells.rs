@@ -287,6 +287,9 @@ fn checkers_turn_silent_errors_into_detected_ones() {
             && ratio(&summary, "victims") <= 1.15,
         "{summary}"
     );
+    // Fewer checkers than fit are tried too, as they may be enough, or the only ones that raise no errors.
+    let is_tried = |point: &Value| point["changes"] == "1 checker";
+    assert!(list(&summary["curve"]).iter().any(is_tried), "{summary}");
     assert!(lab.read("out/netlist.v").contains("output wire wrong)"));
     let report = lab.json("outcomes -s out/setup.yaml --sample 3000");
     assert!(

@@ -33,6 +33,8 @@ pub struct Hardening {
     /// The digits that have got a checker, and the new output that those raise.
     pub checkers: usize,
     pub alarm: Option<String>,
+    /// Why there is no alarm, if one was asked for.
+    pub no_alarm_because: Option<&'static str>,
     /// Why the netlist is one flat module. `None` if it is the user's own text.
     pub flat_because: Option<String>,
     /// Whether the delays follow the new loads.

@@ -112,6 +112,9 @@ impl Hardening {
                 ),
             ));
         }
+        if let Some(why) = self.no_alarm_because {
+            lines.push(("Checkers", format!("none, and so no new output, as {why}")));
+        }
         if self.tuned > 0 {
             let how = if self.retimed {
                 "with another drive strength"

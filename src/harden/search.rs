@@ -36,6 +36,8 @@ pub struct Found {
     pub widened: Option<[Report; 2]>,
     /// Why the design's own text could not be kept.
     pub why_flat: Option<String>,
+    /// Why the winner lacks the alarm that was asked for.
+    pub why_no_alarm: Option<&'static str>,
 }
 
 pub fn best(original: &Original, watcher: &dyn Watcher) -> Result<Found> {
@@ -125,11 +127,8 @@ pub fn best(original: &Original, watcher: &dyn Watcher) -> Result<Found> {
         };
         winner = tuned.filter(is_allowed).map_or(winner, Arc::new);
     }
-    if wishes.alarm.is_some() && winner.sketch.alarm.is_none() {
-        watcher.tell(
-            "No alarm is added, as no checker that fits the budget would see a silent error.",
-        );
-    }
+    let why_no_alarm = (wishes.alarm.is_some() && winner.sketch.alarm.is_none())
+        .then(|| search.why_no_alarm(&winner));
     // Tuned delays that only the setup has would be missing from a new try of the sketch.
     let is_in_its_sketch = winner.sketch.changes.tuned == 0 || original.retimer.is_some();
     let widened = if winner.sketch.filters() > 0 && is_in_its_sketch {
@@ -150,6 +149,7 @@ pub fn best(original: &Original, watcher: &dyn Watcher) -> Result<Found> {
         curve,
         widened,
         why_flat,
+        why_no_alarm,
     })
 }
 
@@ -264,6 +264,23 @@ impl Search<'_> {
             });
         }
         Err(self.no_gain(best.as_deref()))
+    }
+
+    fn why_no_alarm(&self, winner: &Trial) -> &'static str {
+        if Minimize::Silent.per_token(&winner.report) == 0.0 {
+            "no silent error is left"
+        } else if self.target.is_some() {
+            "this is the smallest netlist that meets the target"
+        } else if self
+            .tries
+            .all
+            .iter()
+            .all(|trial| trial.sketch.alarm.is_none())
+        {
+            "no checker that fits the budget would see a silent error"
+        } else {
+            "each netlist with checkers gains nothing, or raises the other figure"
+        }
     }
 
     /// A try with the figures that the user wants.

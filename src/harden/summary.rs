@@ -66,6 +66,7 @@ pub fn of(original: &Original, found: &Found) -> Hardening {
         tuned: sketch.changes.tuned,
         checkers: sketch.changes.watched,
         alarm: sketch.alarm.map(|alarm| sketch.nets[alarm].name.clone()),
+        no_alarm_because: found.why_no_alarm,
         flat_because: (winner.form == Form::Flat).then(why_flat),
         retimed: original.retimer.is_some(),
         speed_independent: delays == Delays::Any,

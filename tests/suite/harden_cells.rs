@@ -324,3 +324,23 @@ fn doubling_leaves_room_for_an_alarm() {
         "{summary}"
     );
 }
+
+#[test]
+fn the_summary_says_why_an_alarm_is_missing() {
+    let lab = Lab::new();
+    let run = "-s examples/adder/setup.yaml --pulse-width 6 --sample 3000 --add-alarm wrong";
+    let text = lab.ok(&format!("qdiscope harden {run} --target 90% -o out"));
+    assert!(
+        text.contains("no new output, as this is the smallest netlist that meets the target"),
+        "{text}"
+    );
+    assert!(!lab.read("out/netlist.v").contains("wrong"));
+    let summary = harden(&lab, &format!("{run} --budget 1"));
+    assert!(
+        summary["alarm"].is_null()
+            && summary["no_alarm_because"]
+                .to_string()
+                .contains("no checker that fits"),
+        "{summary}"
+    );
+}

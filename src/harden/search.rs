@@ -339,12 +339,21 @@ impl Search<'_> {
 
     fn no_gain(&self, best: Option<&Trial>) -> Diagnostic {
         let (tries, goal, before) = (&self.tries, self.tries.goal, &self.before.report);
-        let more = if before.estimate.is_some() {
-            "take more samples, "
-        } else {
-            ""
-        };
-        let help = format!("{more}raise the budget, exclude fewer instances, or allow --new-cells");
+        let wishes = &tries.original.wishes;
+        let others = [
+            (before.estimate.is_some(), ", or take more samples"),
+            (!wishes.untouched.is_empty(), ", or exclude fewer instances"),
+            (
+                wishes.may_interlock && !tries.original.may_invent_cells(),
+                ", or allow --new-cells",
+            ),
+            (
+                wishes.alarm.is_none() && goal.aim == Minimize::Silent,
+                ", or allow checkers with --add-alarm",
+            ),
+        ];
+        let others = String::from_iter(others.iter().filter(|other| other.0).map(|other| other.1));
+        let help = format!("raise the budget{others}");
         let none = format!(
             "no netlist was found that has fewer {} per token",
             goal.aim.in_words()

@@ -97,11 +97,15 @@ fn nothing_is_written_without_a_gain_or_over_the_user_s_files() {
         &format!("tune {STAGES} --faster 0% --slower 0% -o tuned"),
         "no-gain",
     );
-    assert!(refusal.contains("no delays were found"));
-    lab.refused(
+    assert!(
+        refusal.contains("no try is better than the design"),
+        "{refusal}"
+    );
+    let refusal = lab.refused(
         &format!("tune {STAGES} --faster 5% --period=-50% -o tuned"),
         "no-gain",
     );
+    assert!(refusal.contains("change the period by -50%"), "{refusal}");
     lab.refused(&format!("tune {STAGES} --faster 100% -o tuned"), "usage");
     lab.refused(&format!("tune {STAGES} --jitter 5% -o tuned"), "usage");
     lab.refused(

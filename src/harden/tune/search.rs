@@ -259,6 +259,29 @@ impl<K: Knobs> Search<'_, K> {
         chosen
     }
 
+    /// The error for a search in which no try both gains enough and keeps to the period.
+    fn none_is_fit(&self) -> Diagnostic {
+        let [now, best] = [&self.best[0], self.last()].map(|tried| self.figures(&tried.report));
+        let wanted = if self.room(&self.last().report) < 0.0 {
+            format!("change the period by {}%", rounded(self.limits.period))
+        } else {
+            "gain 1%".into()
+        };
+        let found = if self.best.len() == 1 {
+            format!("no try is better than the design, which has {now}")
+        } else {
+            format!("the best have {best}, against {now}")
+        };
+        let flaw = self
+            .flaw
+            .as_ref()
+            .map(|flaw| format!("; one try {flaw}"))
+            .unwrap_or_default();
+        no_gain(format!(
+            "no delays were found that {wanted} within the limits: {found}{flaw}"
+        ))
+    }
+
     fn winner(mut self) -> Result<Found<K::Setting>> {
         let (lessen, before) = (self.limits.lessen, self.best[0].report.clone());
         let gain = |tried: &Tried<K::Setting>| {
@@ -270,15 +293,7 @@ impl<K: Knobs> Search<'_, K> {
         // Tries that follow each other are much alike, so the finalists are spread over all of them.
         let fit = Vec::from_iter((1..self.best.len()).rev().filter(is_fit));
         let Some(&first) = fit.first() else {
-            let flaw = self
-                .flaw
-                .as_ref()
-                .map(|flaw| format!("; one try {flaw}"))
-                .unwrap_or_default();
-            let (best, now) = (self.figures(&self.last().report), self.figures(&before));
-            return Err(no_gain(format!(
-                "no delays were found that gain 1% within the limits: the best have {best}, against {now}{flaw}"
-            )));
+            return Err(self.none_is_fit());
         };
         let (endurance, mut failure) = (
             Endurance::new(

@@ -1,7 +1,6 @@
 //! Warns of the keys about the run that had no effect, as each is probably a slip.
 
 use crate::base::rules::Net;
-use crate::base::yaml::Node;
 use crate::base::{Context, Result};
 use crate::design::netlist::Design;
 use crate::job::load::unused::{warn, warn_of_key};
@@ -16,7 +15,7 @@ pub fn of_keys(setup: &Setup, design: &Design, plan: &Plan, context: &mut Contex
             warn_of_key(context, setup, key, &format!("there is no {}", role.name()));
         }
         if setup.get(key).is_some() {
-            of_overridden_delays(setup, key, role, context)?;
+            of_overridden_delays(setup, plan, key, role, context);
         }
     }
     if channels.iter().all(|channel| !channel.role.receives()) {
@@ -50,16 +49,19 @@ pub fn of_keys(setup: &Setup, design: &Design, plan: &Plan, context: &mut Contex
 
 /// Warns of each option for the delay of one channel, as `key` gives one to all that have this `role`.
 /// The delays in a setup file get no warning, since overriding those is what the key is for.
-fn of_overridden_delays(setup: &Setup, key: &str, role: Role, context: &mut Context) -> Result<()> {
-    let says_role = |(name, value): &(Node, Node)| name.is("role") && value.is(role.name());
-    for (place, channel) in setup.items("channels").iter().enumerate() {
+fn of_overridden_delays(setup: &Setup, plan: &Plan, key: &str, role: Role, context: &mut Context) {
+    let channels = plan
+        .environment
+        .channels
+        .iter()
+        .zip(setup.items("channels"));
+    for (place, (channel, node)) in channels.enumerate() {
         let path = format!("channels.{place}.delay");
-        if setup.has_option(&path) && channel.entries()?.iter().any(says_role) {
+        if channel.role == role && setup.has_option(&path) {
             let message = format!("`{path}` has no effect, as `{key}` overrides it");
-            warn(context, channel, message, "leave out one of the two");
+            warn(context, node, message, "leave out one of the two");
         }
     }
-    Ok(())
 }
 
 /// Warns of the patterns that match nets, but none that faults could strike.

@@ -7,7 +7,7 @@ use super::write::patch::Source;
 use super::{Wishes, fitness};
 use crate::base::rules::{Net, PerNet};
 use crate::base::{Context, Diagnostic, Result, Set};
-use crate::design::netlist::{Driver, TableUse};
+use crate::design::netlist::{Driver, ScopeId, TableUse};
 use crate::job::Job;
 use crate::job::load::{Loaded, Retiming, StatedDelays, Untimed};
 use crate::job::strike::{Effort, RealFaults, Study, outline};
@@ -58,7 +58,7 @@ impl Original {
                 || !names.find(name).is_empty()
                 || source
                     .as_ref()
-                    .is_ok_and(|source| source.top_uses(names, name))
+                    .is_ok_and(|source| source.uses(names, ScopeId::TOP, name))
         };
         if let Some(name) = wishes.alarm.as_ref().filter(is_taken) {
             return Err(Diagnostic::usage(

@@ -88,9 +88,9 @@ impl Source {
         self.is_open[ScopeId::TOP]
     }
 
-    /// Whether the text of the top module uses `name`, be it for a net, an instance, a block or a parameter.
-    pub fn top_uses(&self, names: &Names, name: &str) -> bool {
-        self.module(names, ScopeId::TOP)
+    /// Whether the text of the module of a scope uses `name`, be it for a net, an instance, a block or a parameter.
+    pub fn uses(&self, names: &Names, scope: ScopeId, name: &str) -> bool {
+        self.module(names, scope)
             .is_some_and(|module| module.words.contains(name))
     }
 

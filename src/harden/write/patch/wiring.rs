@@ -95,17 +95,13 @@ impl<'a> Wiring<'a> {
     /// `wanted`, or that with a number, so that it neither hides a name nor is hidden by one. Two blocks side by side
     /// may have the same name, so that those of one loop can stay alike.
     pub fn new_name(&mut self, scope: ScopeId, wanted: &str) -> String {
-        let words = self
-            .source
-            .module(self.names, scope)
-            .map(|module| &module.words);
         let has = |scope: ScopeId, names: fn(&NewNets) -> &Set<String>, name: &str| {
             self.scopes
                 .get(&scope)
                 .is_some_and(|new| names(new).contains(name))
         };
         let name = numbered(wanted, |name| {
-            !words.is_some_and(|words| words.contains(name))
+            !self.source.uses(self.names, scope, name)
                 && !has(scope, |new| &new.inner_names, name)
                 && !self
                     .visible(scope)

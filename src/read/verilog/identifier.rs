@@ -17,23 +17,19 @@ const RESERVED_ELSEWHERE: &str = "accept_on alias assert assume before bind bins
     throughout type union unique unique0 until until_with untyped use var virtual void wait_order weak wildcard with \
     within wone wreal";
 
-static RESERVED: LazyLock<Set<&str>> = LazyLock::new(|| {
-    KEYWORDS
-        .split(' ')
-        .chain(RESERVED_ELSEWHERE.split(' '))
-        .collect()
-});
+static OWN: LazyLock<Set<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
+static OTHERS: LazyLock<Set<&str>> = LazyLock::new(|| RESERVED_ELSEWHERE.split(' ').collect());
 
 /// Whether this reader, and not only some other tool, takes `word` as a keyword.
 pub fn is_keyword(word: &str) -> bool {
-    KEYWORDS.split(' ').any(|keyword| keyword == word)
+    OWN.contains(word)
 }
 
 /// `name` as Verilog source, escaped if it must be.
 pub fn identifier(name: &str) -> String {
     let plain = name.bytes().all(in_word)
         && name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-    if plain && !RESERVED.contains(name) {
+    if plain && !is_keyword(name) && !OTHERS.contains(name) {
         name.into()
     } else {
         format!("\\{name} ")

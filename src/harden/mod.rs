@@ -4,12 +4,13 @@
 //!   [`c_element`] finds what checks are made of, and [`latches`] what can be interlocked.
 //! - [`files`] has [`mod@write`] make the netlist and what goes with it, and adds a [`setup`] with the keys that it must [`restate`]. [`trial`] reads those files
 //!   back and makes the [`checks`], so that every figure is one of the files that the user gets. [`robustness`] tries other delays.
-//! - [`tries`] decides what to try within a [`budget`] and with a [`reserve`], and [`search`] which try wins by the [`goal`].
+//! - [`tries`] decides what to try within a [`budget`] and with a [`reserve`], [`alarm`] which tries get checkers, and [`search`] which try wins by the [`goal`].
 //! - [`mod@tune`] changes only delays, of the design or of the winner.
 //! - [`summary`] makes an [`account`] of the winner, [`account_text`] puts that in words, and [`folder`] saves the files.
 
 mod account;
 mod account_text;
+mod alarm;
 mod budget;
 mod c_element;
 mod changes;

@@ -98,7 +98,8 @@ fn nothing_is_written_without_a_gain_or_over_the_user_s_files() {
         "no-gain",
     );
     assert!(
-        refusal.contains("no try is better than the design"),
+        refusal.contains("no delays were found")
+            && refusal.contains("no try is better than the design"),
         "{refusal}"
     );
     let refusal = lab.refused(
